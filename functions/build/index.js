@@ -1,0 +1,34 @@
+// Bundles the code that runs in AWS into dist/, so that users need no bundler to synthesise.
+const fs = require('node:fs');
+const path = require('node:path');
+const esbuild = require('esbuild');
+const { minify_sync: minify } = require('terser');
+const { toTemplate } = require('./template');
+
+const root = path.join(__dirname, '..', '..');
+
+function buildRedirectFunction() {
+  const bundle = esbuild.buildSync({
+    entryPoints: [path.join(root, 'functions/redirect/handler.ts')],
+    bundle: true,
+    format: 'esm',
+    target: 'es2017',
+    external: ['cloudfront', 'crypto'],
+    write: false,
+  }).outputFiles[0].text;
+  // CloudFront finds `handler` by its name and rejects `export`. The bundler repeats an import for each file that has it.
+  const script = bundle
+    .replace(/^export \{[^}]*\};/m, '')
+    .replace(/^import cf\d+ from .*/gm, '')
+    .replace(/\bcf\d+\./g, 'cf.');
+  // Names are shortened, but nothing is compressed: that would bring in syntax that the runtime lacks.
+  const { code } = minify(script, {
+    ecma: 5,
+    compress: false,
+    mangle: { toplevel: true, reserved: ['handler', 'cf', 'crypto'] },
+    format: { ascii_only: true, shorthand: false },
+  });
+  fs.writeFileSync(path.join(root, 'dist/functions/redirect/template.json'), JSON.stringify(toTemplate(code)));
+}
+
+buildRedirectFunction();
