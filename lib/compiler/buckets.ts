@@ -1,0 +1,81 @@
+// Nodes are hashed into buckets, and every bucket exists. So a miss costs one read like a hit, a key of any length
+// takes 12 bytes, and a read that fails can only mean that the store is unavailable.
+import { hash } from 'node:crypto';
+import { Layout, Mark, Separator } from '../../functions/redirect/format';
+import type { TextNode } from './nodes';
+import { LIMITS } from './program';
+
+export interface Buckets {
+  readonly store: Map<string, string>;
+  readonly count: number;
+  /** How many further reads each node takes that did not fit its bucket. */
+  readonly spilled: Map<TextNode, number>;
+}
+
+const NODE_OVERHEAD = Layout.FINGERPRINT_LENGTH + 1;
+/** `{"key":"12345","value":""},` */
+const BUCKET_OVERHEAD = 27;
+
+function pieces(text: string): string[] {
+  const bytes = Buffer.from(text);
+  const result: string[] = [];
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = Math.min(start + LIMITS.valueBytes, bytes.length);
+    while ((bytes[end] & 0xc0) === 0x80) end--;
+    result.push(bytes.toString('utf8', start, end));
+  }
+  return result;
+}
+
+/** Few nodes to a bucket keep the scan short; as many buckets are made as the import file has room for. */
+function chooseCount(places: Uint32Array, sizes: Uint32Array, room: number): number {
+  const most = Math.max(Math.ceil(places.length / 4), Math.floor(room / BUCKET_OVERHEAD));
+  let count = Math.min(most, Math.max(1, Math.ceil(places.length / 1.5)));
+  let best = { count, overfull: Infinity };
+  for (let attempt = 0; attempt < 24 && best.overfull; attempt++) {
+    const loads = new Uint32Array(count);
+    places.forEach((place, i) => (loads[place % count] += sizes[i] > LIMITS.valueBytes ? 40 : sizes[i]));
+    const overfull = loads.reduce((n, load) => n + (load > LIMITS.valueBytes ? 1 : 0), 0);
+    if (overfull < best.overfull) best = { count, overfull };
+    const grown = Math.ceil(count * 1.1);
+    count = grown <= most ? grown : Math.max(1, count - 1);
+  }
+  return best.count;
+}
+
+export function fillBuckets(nodes: readonly TextNode[]): Buckets {
+  const places = new Uint32Array(nodes.length);
+  const sizes = new Uint32Array(nodes.length);
+  let bytes = 0;
+  const fingerprints = nodes.map(({ key, text }, i) => {
+    const digest = hash('md5', key);
+    places[i] = parseInt(digest.slice(0, Layout.BUCKET_DIGITS), 16);
+    bytes += sizes[i] = Buffer.byteLength(text) + NODE_OVERHEAD;
+    return digest.slice(Layout.FINGERPRINT_START);
+  });
+  // In JSON each separator takes a byte more; a node has about four.
+  const count = chooseCount(places, sizes, LIMITS.storeBytes * 0.98 - bytes - 4 * nodes.length);
+
+  const texts = nodes.map(({ text }) => text);
+  const loads = new Uint32Array(count);
+  places.forEach((place, i) => (loads[place % count] += sizes[i]));
+  const store = new Map<string, string>();
+  const spilled = new Map<TextNode, number>();
+  const crowded = [...places.keys()].filter((i) => loads[places[i] % count] > LIMITS.valueBytes).sort((a, b) => sizes[b] - sizes[a]);
+  for (const i of crowded) {
+    if (loads[places[i] % count] <= LIMITS.valueBytes) continue;
+    const keys = pieces(texts[i]).map((piece) => {
+      const key = Mark.SPILLED + store.size.toString(36);
+      store.set(key, piece);
+      return key;
+    });
+    texts[i] = keys.join(' ');
+    loads[places[i] % count] += texts[i].length + NODE_OVERHEAD - sizes[i];
+    spilled.set(nodes[i], keys.length);
+  }
+
+  const buckets = new Array<string>(count).fill('');
+  places.forEach((place, i) => (buckets[place % count] += fingerprints[i] + texts[i] + Separator.NODE));
+  buckets.forEach((bucket, n) => store.set(String(n), bucket || '-'));
+  return { store, count, spilled };
+}

@@ -1,0 +1,86 @@
+import { count, type Findings } from '../rules/findings';
+import type { Node } from '../rules/partition';
+import type { Settings } from '../rules/settings';
+import { RuleTable } from '../rules/table';
+import { Dictionary } from './dictionary';
+import { FieldWriter } from './fields';
+import { type LaidOut, layOut } from './layout';
+import { writeNodes } from './nodes';
+import { importFile, LIMITS } from './program';
+import { compileSettings } from './settings';
+
+export interface Compiled extends LaidOut {
+  /** Present with `store`. */
+  readonly importFile?: string;
+}
+
+/** Room for the value of a token, which is in the code at most twice. */
+const LATE_TARGET_BYTES = 600;
+/** Larger leaves mean more work for a request but fewer reads. */
+const LARGER_LEAVES = [15, 45];
+
+function compileTable(settings: Settings, table: RuleTable, room: number, dictionary?: Dictionary): Compiled {
+  const base = compileSettings(settings);
+  const features = new Set(base.features);
+  const nodes = writeNodes(table, new FieldWriter(settings, features, dictionary?.abbreviate), features);
+  if (table.rules.length) features.add('rules');
+  if (table.exact.size) features.add('exact');
+  if (table.byHost) features.add('exactByHost');
+  if (table.foldExact) features.add('fold').add('foldExact');
+  if (table.foldPatterns) features.add('fold').add('foldPatterns');
+  if (features.has('countries') || features.has('languages')) features.add('varies');
+  if (dictionary) features.add('dictionary');
+  const program = layOut({ ...base, features, config: { ...base.config, dictionary: dictionary?.text ?? '' } }, nodes, room);
+  return { ...program, importFile: program.store && importFile(program.store) };
+}
+
+/** The node whose rules are tried one by one at the greatest length. */
+function longestScan(node: Node): Node {
+  return node.branches.flatMap(({ children }) => [...children.values()].map(longestScan)).reduce((a, b) => (b.entries.length > a.entries.length ? b : a), node);
+}
+
+function reportReads({ reads }: Compiled, table: RuleTable, findings: Findings): void {
+  const scans = [table.patterns, ...[...table.exact.keys()].map((key) => table.treeOf(key)!)].map(longestScan);
+  const { entries } = scans.reduce((a, b) => (b.entries.length > a.entries.length ? b : a));
+  const size = ({ body, target, regex }: RuleTable['rules'][number]): number => (body?.length ?? 0) + (target?.path.length ?? 0) + (target?.query.length ?? 0) + (regex?.source.length ?? 0);
+  const largest = table.rules.reduce((a, b) => (size(b) > size(a) ? b : a));
+  const [place, cause, fix] = size(largest) > 50 * entries.length
+    ? [largest.place, 'This rule is very long', 'Shorten it, or serve a large body from an origin.']
+    : [entries[0].rule.place, `This and ${count(entries.length - 1, 'other rule')} have no fixed part that tells them apart`, 'Start each regex with "^/" and literal text, or merge the rules.'];
+  const message = `${cause}, so a request can take ${reads} store reads.`;
+  if (reads > LIMITS.toleratedReads) findings.error(place, `${message} The limit is ${LIMITS.toleratedReads}.`, fix);
+  else findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
+}
+
+/** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
+export function compile(settings: Settings, first: RuleTable, findings: Findings, functionBytes: number = LIMITS.functionBytes - 1): Compiled {
+  const room = functionBytes - (settings.lateTarget ? LATE_TARGET_BYTES : 0);
+  const storeBytes = (program: Compiled): number => Buffer.byteLength(program.importFile ?? '');
+
+  let table = first;
+  let dictionary: Dictionary | undefined;
+  let program = compileTable(settings, table, room);
+  if (storeBytes(program) > LIMITS.storeBytes) {
+    const implied = settings.hosts.names.every((name) => settings.hosts.routeOf(name) === settings.hosts.target) ? settings.hosts.target.origin : '';
+    dictionary = new Dictionary(table.rules, implied, 1500);
+    program = compileTable(settings, table, room, dictionary);
+  }
+  for (const leafWeight of LARGER_LEAVES) {
+    if (program.reads <= LIMITS.reads || storeBytes(program) > LIMITS.storeBytes) break;
+    const coarser = new RuleTable(table.rules, leafWeight);
+    const other = compileTable(settings, coarser, room, dictionary);
+    if (other.reads < program.reads) [table, program] = [coarser, other];
+  }
+
+  const bytes = (n: number): string => count(n, 'byte');
+  const codeBytes = program.code.length + (settings.lateTarget ? LATE_TARGET_BYTES : 0);
+  if (codeBytes >= LIMITS.functionBytes) {
+    findings.error('hostTargets', `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`, 'Wildcard hosts and the target cannot move to the store. Use fewer or shorter ones, or split the hosts between two constructs.');
+  }
+  if (storeBytes(program) > LIMITS.storeBytes) {
+    findings.error('rules', `The ${count(table.rules.length, 'rule')} need a store of ${bytes(storeBytes(program))}, and the limit is ${bytes(LIMITS.storeBytes)}.`, 'Replace runs of similar rules with patterns, or split the hosts between two constructs.');
+  } else if (program.reads > LIMITS.reads) {
+    reportReads(program, table, findings);
+  }
+  return program;
+}

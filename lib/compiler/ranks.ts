@@ -1,0 +1,63 @@
+// The function keeps the match of lowest rank and skips whatever cannot beat it. Giving an exact path the lowest
+// rank that is still behind every earlier rule that might claim it lets nearly every hit end after one read.
+import { Subject } from '../../functions/redirect/format';
+import { fold } from '../../functions/redirect/spelling';
+import { cutHost, cutPath, type Entry } from '../rules/discriminators';
+import { regexOf, shapeRegex } from '../rules/match';
+import { covers } from '../rules/names';
+import type { Node } from '../rules/partition';
+import { onlyHost, type RuleTable } from '../rules/table';
+
+/** Whether some request for the exact entry's path could match the pattern. When in doubt, yes. */
+function mayOverlap(pattern: Entry, { rule, exact }: Entry): boolean {
+  const host = onlyHost(rule);
+  if (host && pattern.rule.hosts && !pattern.rule.hosts.some((name) => covers(name, host))) return false;
+  const { text } = exact!;
+  if (!shapeRegex(pattern, () => fold(pattern.shape)).test(fold(text))) return false;
+  const { regex } = pattern.rule;
+  if (!regex || regex.seesEscapes || regex.on === Subject.PATH_AND_QUERY || rule.ignoreCase) return true;
+  return regexOf(regex).test(text) || regexOf(regex).test(text.slice(0, -1));
+}
+
+/** The order of the last pattern before this exact entry that might match its path, or -1. */
+function lastRival(node: Node, entry: Entry, table: RuleTable): number {
+  const { order } = entry.rule;
+  let last = -1;
+  for (const pattern of node.entries) if (pattern.rule.order < order && mayOverlap(pattern, entry)) last = pattern.rule.order;
+  for (const { by, children, entries } of node.branches) {
+    if (entries[0].rule.order > order) continue;
+    const { text } = entry.exact!;
+    const host = onlyHost(entry.rule);
+    let value: string | undefined;
+    if (by.kind === 'host' && host) value = cutHost(host, by.labels);
+    if (by.kind === 'path' && (table.foldPatterns || !entry.rule.ignoreCase)) value = cutPath((table.foldPatterns ? fold(text) : text).split('/'), by.cut);
+    const child = value === undefined ? undefined : children.get(value);
+    if (value === undefined) last = Math.max(last, Math.min(order - 1, entries.at(-1)!.rule.order));
+    else if (child) last = Math.max(last, lastRival(child, entry, table));
+  }
+  return last;
+}
+
+export class Ranks {
+  /** The gap between patterns, wide enough for all the rules of one path. */
+  private readonly step: number = 2;
+
+  constructor(private readonly table: RuleTable) {
+    for (const group of table.exact.values()) this.step = Math.max(this.step, group.length + 1);
+  }
+
+  readonly ofPattern = (entry: Entry): number => (entry.rule.order + 1) * this.step;
+
+  /** The ranks of the rules for one exact path. */
+  ofGroup(group: readonly Entry[]): (entry: Entry) => number {
+    const lowest = (entry: Entry): number => {
+      const rival = lastRival(this.table.patterns, entry, this.table);
+      return rival < 0 ? 0 : (rival + 1) * this.step + 1;
+    };
+    if (group.length === 1) return lowest;
+    const ranks = new Map<Entry, number>();
+    let previous = -1;
+    for (const entry of group) ranks.set(entry, (previous = Math.max(previous + 1, lowest(entry))));
+    return (entry) => ranks.get(entry)!;
+  }
+}

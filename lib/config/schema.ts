@@ -1,0 +1,63 @@
+// The JSON Schema of the config file. Values are checked further where they are used, with better messages.
+
+const text = (description: string): object => ({ type: 'string', description });
+const flag = (description: string): object => ({ type: 'boolean', description });
+const integer = (description: string): object => ({ type: 'integer', description });
+const list = (items: object, description: string): object => ({ type: 'array', items, description });
+const strings = (description: string): object => list({ type: 'string' }, description);
+const choice = (values: readonly string[], description: string): object => ({ enum: values, description });
+const record = (required: string[], properties: Record<string, object>, description?: string): object => ({ type: 'object', description, required, properties, additionalProperties: false });
+const duration = (description: string): object => ({ type: ['integer', 'string'], minimum: 0, pattern: '^\\d+ ?(s|m|h|d|(second|minute|hour|day)s?)?$', description: `${description} Seconds, or a number with a unit: "30m", "1h", "365d".` });
+
+const rule = record(['source'], {
+  source: text('"/path" for every served host, or "host/path" or a URL for one. May end in query terms.'),
+  match: choice(['pattern', 'literal', 'regex'], 'How the source is read. Default: pattern.'),
+  target: text('A URL, or a path on the host that the request\'s host redirects to.'),
+  status: integer('A redirect status; 404, 410 or 451 with no target; or 200.'),
+  body: text('A fixed answer.'),
+  contentType: text('The media type of the body.'),
+  hosts: strings('The hosts that the rule applies to.'),
+  methods: strings('The methods that the rule applies to.'),
+  preserveQuery: flag('In place of the general setting.'),
+});
+
+const ruleFile = record(['path'], {
+  path: text('Relative to this file.'),
+  format: choice(['netlify'], 'Default: detected from name and content.'),
+  skipInvalid: flag('Whether a bad line is a warning instead of an error.'),
+});
+
+const hostedZone = record(['zoneName', 'hostedZoneId'], {
+  zoneName: text('The name of the zone.'),
+  hostedZoneId: text('The id of the zone.'),
+});
+
+export const CONFIG_SCHEMA = {
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'cdk-domain-redirect config',
+  ...record(['target'], {
+    $schema: text('Where an editor finds this schema.'),
+    stackName: { ...text('The CloudFormation stack. Default: DomainRedirect. Do not change it once deployed.'), pattern: '^[A-Za-z][A-Za-z0-9-]{0,127}$' },
+    account: { ...text('The 12-digit AWS account, in quotes. Default: that of your credentials.'), pattern: '^\\d{12}$' },
+    region: { ...text('The region of the stack, such as eu-west-1. Default: us-east-1.'), pattern: '^[a-z]+(-[a-z]+)+-\\d+$' },
+    target: text('Where requests go: a host, or an http(s) URL.'),
+    domainNames: strings('The hosts that redirect.'),
+    includeWww: flag('Whether www. of each apex is served too.'),
+    hostTargets: { type: 'object', additionalProperties: { type: 'string' }, description: 'Hosts with a target of their own.' },
+    rules: list(rule, 'Rules, tried in order.'),
+    ruleFiles: list({ ...ruleFile, type: ['object', 'string'] }, 'Files of rules, tried after rules. Each is a path, or has one.'),
+    status: integer('301, 302, 303, 307 or 308. Default: 301.'),
+    nonGetStatus: integer('The status for methods other than GET and HEAD.'),
+    preservePath: flag('Whether the path is kept when no rule matches. Default: true.'),
+    preserveQuery: flag('Whether the query is kept. Default: true.'),
+    caseSensitive: flag('Whether rules tell letter case apart. Default: true.'),
+    maxAge: duration('How long a 301, 308 or 410 may be cached.'),
+    hsts: record([], {
+      enabled: flag('Default: true.'),
+      maxAge: duration('Default: 365d.'),
+      includeSubdomains: flag('Default: false, or true with preload.'),
+      preload: flag('Default: false.'),
+    }, 'The Strict-Transport-Security header.'),
+    hostedZones: list(hostedZone, 'The Route 53 zones. Default: looked up in your account.'),
+  }),
+};

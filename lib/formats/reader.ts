@@ -1,0 +1,16 @@
+import type { Draft } from '../rules/model';
+import type { Settings } from '../rules/settings';
+
+export interface ReadContext {
+  /** The file's name, without its folder. */
+  readonly name: string;
+  readonly bytes: Buffer;
+  readonly settings: Settings;
+  /** The bytes as text. */
+  text(): string;
+  /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported at that place, and reading goes on. */
+  add(line: number | string, read: (place: string) => Draft | Draft[]): void;
+}
+
+/** Bytes in, rules out. It throws a `Refusal` if the file as a whole cannot be read. */
+export type Reader = (context: ReadContext) => void;

@@ -1,0 +1,38 @@
+import { isUtf8 } from 'node:buffer';
+import { Refusal } from '../rules/findings';
+
+function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Without a mark: URLs are mostly ASCII, so every other byte is zero.
+  const head = bytes.subarray(0, 400);
+  const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  if (zeros(1) > head.length / 4 && zeros(0) < head.length / 20) return 'utf-16le';
+  return zeros(0) > head.length / 4 && zeros(1) < head.length / 20 ? 'utf-16be' : undefined;
+}
+
+export interface Decoded {
+  /** With `\n` for every line end, and no byte-order mark. */
+  readonly text: string;
+  /** The first line that is not UTF-8, if the file was taken to be Windows-1252. */
+  readonly guessedAt?: number;
+}
+
+function decodeLegacy(bytes: Buffer): Decoded {
+  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
+  const isUnicode = (line: string): boolean => isUtf8(Buffer.from(line, 'latin1'));
+  const guessedAt = lines.findIndex((line) => !isUnicode(line)) + 1;
+  const unicodeAt = lines.findIndex((line) => /[\x80-\xff]/.test(line) && isUnicode(line)) + 1;
+  if (unicodeAt) throw new Refusal(`The file mixes encodings: line ${unicodeAt} is UTF-8 and line ${guessedAt} is not.`, `Retype the special characters on line ${guessedAt}, and save the file as UTF-8.`);
+  // Node's own decoder for this code page reads it as Latin-1 in some releases.
+  return { text: (require('iconv-lite') as typeof import('iconv-lite')).decode(bytes, 'windows-1252'), guessedAt };
+}
+
+/** The text of a file, however it was saved. */
+export function decodeText(bytes: Buffer): Decoded {
+  const order = utf16Order(bytes);
+  const { text, guessedAt } = order || isUtf8(bytes) ? { text: new TextDecoder(order ?? 'utf-8').decode(bytes), guessedAt: undefined } : decodeLegacy(bytes);
+  if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');
+  // Files that were joined together have a mark at the start of each part, and DOS tools end with Ctrl-Z.
+  return { text: text.replace(/\r\n?/g, '\n').replace(/\ufeff|\x1a$/g, ''), guessedAt };
+}

@@ -1,0 +1,3 @@
+export * from './domain-redirect';
+export * from './props';
+export * from './simulation';

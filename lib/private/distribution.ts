@@ -1,0 +1,36 @@
+import type { ICertificate } from 'aws-cdk-lib/aws-certificatemanager';
+import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
+import type { Construct } from 'constructs';
+import { comment } from './names';
+
+/** A distribution needs an origin even if the function answers every request. This name can never resolve. */
+class NoOrigin extends cloudfront.OriginBase {
+  constructor() {
+    super('redirect.invalid', { originId: 'none' });
+  }
+
+  protected override renderCustomOriginConfig(): cloudfront.CfnDistribution.CustomOriginConfigProperty {
+    return { originProtocolPolicy: 'https-only', originSslProtocols: ['TLSv1.2'] };
+  }
+}
+
+export function createDistribution(scope: Construct, names: string[], certificate: ICertificate, edgeFunction: cloudfront.IFunction): cloudfront.Distribution {
+  return new cloudfront.Distribution(scope, 'Distribution', {
+    comment: comment(`Redirects ${names.join(', ')}`),
+    domainNames: names,
+    certificate,
+    minimumProtocolVersion: cloudfront.SecurityPolicyProtocol.TLS_V1_2_2021,
+    enableIpv6: true,
+    httpVersion: cloudfront.HttpVersion.HTTP2_AND_3,
+    defaultBehavior: {
+      origin: new NoOrigin(),
+      allowedMethods: cloudfront.AllowedMethods.ALLOW_ALL,
+      // CloudFront's own upgrade to HTTPS would act before the function, and cost a hop.
+      viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.ALLOW_ALL,
+      cachePolicy: cloudfront.CachePolicy.CACHING_DISABLED,
+      // This managed policy is what shows the function the viewer's scheme and country.
+      originRequestPolicy: cloudfront.OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER,
+      functionAssociations: [{ function: edgeFunction, eventType: cloudfront.FunctionEventType.VIEWER_REQUEST }],
+    },
+  });
+}

@@ -1,0 +1,45 @@
+import { Annotations } from 'aws-cdk-lib';
+import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
+import type { Construct } from 'constructs';
+import type { Build } from '../build';
+import { describeWarning, type Findings } from '../rules/findings';
+import type { SimulatedResponse, SimulateOptions } from '../simulation';
+import type { Edge } from '../simulator/edge';
+import { comment, physicalName } from './names';
+
+/** The function and store of either construct. Their ids under `scope` are contract. */
+export class EdgeFunction {
+  readonly function: cloudfront.Function;
+  readonly store?: cloudfront.KeyValueStore;
+  private edge?: Edge;
+
+  /** Throws if `findings` holds an error. */
+  constructor(scope: Construct, private readonly built: Build, findings: Findings) {
+    findings.throwIfErrors(scope.node.path);
+    for (const group of findings.warnings) Annotations.of(scope).addWarningV2(group.id, describeWarning(group));
+
+    const { code, importFile } = built.program;
+    if (importFile) {
+      // A store is only filled when it is created. A new name replaces it, and the function switches over in one step.
+      this.store = new cloudfront.KeyValueStore(scope, 'Store', {
+        keyValueStoreName: physicalName(scope, importFile),
+        comment: comment(`Redirect rules of ${scope.node.path}`),
+        source: cloudfront.ImportSource.fromInline(importFile),
+      });
+    }
+    this.function = new cloudfront.Function(scope, 'Function', {
+      functionName: physicalName(scope),
+      comment: comment(`Redirects of ${scope.node.path}`),
+      runtime: cloudfront.FunctionRuntime.JS_2_0,
+      code: cloudfront.FunctionCode.fromInline(code),
+      keyValueStore: this.store,
+    });
+  }
+
+  simulate(url: string, options: SimulateOptions): SimulatedResponse {
+    const { toWire } = require('../simulator/event') as typeof import('../simulator/event');
+    this.edge ??= new (require('../simulator/edge') as typeof import('../simulator/edge')).Edge(this.built.program);
+    const { status, headers, body, reads } = this.edge.request(toWire(url, options.method, options.headers));
+    return { status, location: headers.location, headers, body, storeReads: reads };
+  }
+}

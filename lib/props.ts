@@ -1,0 +1,164 @@
+import type { Duration } from 'aws-cdk-lib';
+
+/** How a rule's source is read. */
+export enum RuleMatch {
+  /** `:name` takes one whole segment, and one `*` takes the rest. */
+  PATTERN = 'pattern',
+  /** `:` and `*` are plain characters, in the source and the target. */
+  LITERAL = 'literal',
+  /** A regular expression, tried on the path as it was sent. The target uses its groups as `$1`. */
+  REGEX = 'regex',
+}
+
+/** The format of a rule file. */
+export enum RuleFileFormat {
+  /** Netlify's `_redirects`. */
+  NETLIFY = 'netlify',
+}
+
+/** One redirect, or other answer, for some requests. The first rule that matches wins. */
+export interface Rule {
+  /** `/path` for every served host, or `host/path` or a URL for one. May end in query terms: `/item?id=:id`. */
+  readonly source: string;
+  /**
+   * How the source is read.
+   * @default RuleMatch.PATTERN
+   */
+  readonly match?: RuleMatch;
+  /**
+   * A URL, or a path on the host that this request's host redirects to.
+   * @default - none, for a rule that does not redirect
+   */
+  readonly target?: string;
+  /**
+   * A redirect status; 404, 410 or 451 with no target; or 200 with a body.
+   * @default - the construct's status, or 200 with a body
+   */
+  readonly status?: number;
+  /**
+   * A fixed answer, such as the text of `robots.txt`.
+   * @default - no body
+   */
+  readonly body?: string;
+  /**
+   * The media type of the body.
+   * @default "text/plain; charset=utf-8"
+   */
+  readonly contentType?: string;
+  /**
+   * The hosts that the rule applies to. Wildcards are allowed.
+   * @default - every served host
+   */
+  readonly hosts?: string[];
+  /**
+   * The methods that the rule applies to.
+   * @default - every method
+   */
+  readonly methods?: string[];
+  /**
+   * Whether the request's query is carried over.
+   * @default - the construct's setting
+   */
+  readonly preserveQuery?: boolean;
+}
+
+/** A file of rules, read at synth. */
+export interface RuleFile {
+  /** Absolute, or relative to the working directory. */
+  readonly path: string;
+  /**
+   * The file's format.
+   * @default - detected from its name and content
+   */
+  readonly format?: RuleFileFormat;
+  /**
+   * Whether a line that cannot be read or expressed is a warning instead of an error.
+   * @default false
+   */
+  readonly skipInvalid?: boolean;
+}
+
+/** The `Strict-Transport-Security` header. It is never sent on plain HTTP. */
+export interface HstsOptions {
+  /**
+   * Whether to send the header.
+   * @default true
+   */
+  readonly enabled?: boolean;
+  /**
+   * How long browsers insist on HTTPS.
+   * @default Duration.days(365)
+   */
+  readonly maxAge?: Duration;
+  /**
+   * Whether browsers insist on HTTPS for subdomains too.
+   * @default - false, or true with `preload`
+   */
+  readonly includeSubdomains?: boolean;
+  /**
+   * Whether to meet the terms of the preload list. Plain HTTP then goes to HTTPS on the same host first.
+   * @default false
+   */
+  readonly preload?: boolean;
+}
+
+/** What is answered. */
+export interface RedirectOptions {
+  /** Where requests go: a host, or an http(s) URL with an optional port, path, query and fragment. */
+  readonly target: string;
+  /**
+   * Whether `www.` of each listed apex is served too, unless that is a target.
+   * @default false
+   */
+  readonly includeWww?: boolean;
+  /**
+   * Hosts with a target of their own. They are served too. `'*.cows.example': '*.bulls.example'` keeps the subdomain.
+   * @default - every host goes to `target`
+   */
+  readonly hostTargets?: { [host: string]: string };
+  /**
+   * Rules, tried in order.
+   * @default - none
+   */
+  readonly rules?: Rule[];
+  /**
+   * Files of rules, tried in order after `rules`.
+   * @default - none
+   */
+  readonly ruleFiles?: RuleFile[];
+  /**
+   * The redirect status for GET and HEAD: 301, 302, 303, 307 or 308.
+   * @default 301
+   */
+  readonly status?: number;
+  /**
+   * The status that other methods get wherever GET gets `status`.
+   * @default - the twin that keeps method and body: 308 for 301, 307 for 302
+   */
+  readonly nonGetStatus?: number;
+  /**
+   * Whether the path is appended to the target's when no rule matches.
+   * @default true
+   */
+  readonly preservePath?: boolean;
+  /**
+   * Whether the query is carried over.
+   * @default true
+   */
+  readonly preserveQuery?: boolean;
+  /**
+   * Whether rules tell letter case apart, in path and query.
+   * @default true
+   */
+  readonly caseSensitive?: boolean;
+  /**
+   * How long a 301, 308 or 410 may be cached. All else is `no-store`.
+   * @default Duration.hours(1)
+   */
+  readonly maxAge?: Duration;
+  /**
+   * The `Strict-Transport-Security` header.
+   * @default - on, for one year, for this host only
+   */
+  readonly hsts?: HstsOptions;
+}

@@ -1,0 +1,71 @@
+import { type Findings, count, Omission, quote, Refusal } from './findings';
+import type { CheckedRule, Draft } from './model';
+import { parseDomainName } from './names';
+import { parseRule } from './parse';
+import type { Settings } from './settings';
+
+/** Where drafts come from, which decides what is an error and what a warning. */
+export interface Provenance {
+  readonly fromFile: boolean;
+  readonly skipInvalid?: boolean;
+}
+
+/** Turns drafts into checked rules, in order, and accounts for every one that it leaves out. */
+export class RuleCollector {
+  private readonly rules: CheckedRule[] = [];
+  private readonly unserved = new Map<string, { place: string; rules: number }>();
+  private readonly hostLists = new Map<string, { all: string[]; served: string[] }>();
+
+  constructor(private readonly settings: Settings, private readonly findings: Findings) {}
+
+  /** Adds the drafts that `read` makes of one line or entry, unless it is refused. */
+  add(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): void {
+    try {
+      const drafts = read(place);
+      if (Array.isArray(drafts)) drafts.forEach((draft) => this.addOne(draft, provenance));
+      else this.addOne(drafts, provenance);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error instanceof Omission) this.findings.warn('no-effect', place, error.message, error.fix);
+      else if (provenance.skipInvalid) this.findings.warn('skipped-line', place, `Skipped. ${error.message}`, error.fix);
+      else this.findings.error(place, error.message, error.fix);
+    }
+  }
+
+  finish(): CheckedRule[] {
+    for (const [host, { place, rules }] of this.unserved) {
+      this.findings.warn('unserved-host', place, `${quote(host)} is not served, which leaves out ${count(rules, 'rule')}.`, 'Add the host to domainNames to use its rules.');
+    }
+    return this.rules;
+  }
+
+  private addOne(draft: Draft, provenance: Provenance): void {
+    const hosts = draft.hosts && this.hostsOf(draft.hosts);
+    if (hosts && hosts.served.length < hosts.all.length) {
+      const missing = hosts.all.find((name) => !hosts.served.includes(name))!;
+      if (!provenance.fromFile) throw new Refusal(`The rule for ${quote(draft.source)} names ${quote(missing)}, which is not served.`, 'Add the host to domainNames, or remove it from the rule.');
+      if (!hosts.served.length) {
+        if (!this.unserved.has(missing)) this.unserved.set(missing, { place: draft.place, rules: 0 });
+        this.unserved.get(missing)!.rules++;
+        return;
+      }
+    }
+    const rule = parseRule(draft, hosts?.served, this.rules.length, this.settings);
+    if (draft.match !== 'regex' && draft.path.includes('#')) {
+      this.findings.warn('fragment-source', draft.place, `${quote(draft.source)} has a fragment, which browsers never send.`, 'It matches only where the "#" is sent as %23. Redirect the page itself; the browser keeps the fragment.');
+    }
+    this.rules.push(rule);
+  }
+
+  private hostsOf(written: readonly string[]): { all: string[]; served: string[] } {
+    const key = written.length === 1 ? written[0] : written.join(' ');
+    let hosts = this.hostLists.get(key);
+    if (!hosts) {
+      if (!written.length) throw new Refusal('hosts is empty, so the rule can never match.', 'List at least one, or leave the field out.');
+      const all = [...new Set(written.map(parseDomainName))];
+      hosts = { all, served: all.filter((name) => this.settings.hosts.serves(name)) };
+      this.hostLists.set(key, hosts);
+    }
+    return hosts;
+  }
+}

@@ -1,0 +1,97 @@
+/** One thing that is wrong: where, what (with the value), and how to mend it. */
+export interface Problem {
+  readonly place: string;
+  readonly message: string;
+  readonly fix: string;
+}
+
+export interface WarningGroup {
+  /** What `Annotations.acknowledgeWarning` takes. */
+  readonly id: string;
+  readonly problems: Problem[];
+}
+
+const ERRORS_SHOWN = 25;
+const WARNINGS_SHOWN = 5;
+
+/** Users' text in a message: in quotes, on one line, of a readable length, and safe for a terminal. */
+export function quote(value: unknown): string {
+  const text = typeof value === 'string' && value.length > 160 ? `${value.slice(0, 157)}...` : value;
+  return (JSON.stringify(text) ?? String(text))
+    .replace(/[\u007f-\u009f\u2028-\u202e]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    .replace(/\{(?=Token\[)/g, '{ ');
+}
+
+export function count(n: number, noun: string): string {
+  return `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
+}
+
+/** Lists problems, giving a fix once for a run of problems that share it. */
+function describe(problems: readonly Problem[], most: number): string {
+  const shown = problems.slice(0, most);
+  const lines = shown.map((problem, i) => `${problem.place}: ${problem.message}${shown[i + 1]?.fix === problem.fix ? '' : `\n  ${problem.fix}`}`);
+  if (problems.length > most) lines.push(`... and ${(problems.length - most).toLocaleString('en-US')} more.`);
+  return lines.join('\n');
+}
+
+export function describeWarning(group: WarningGroup): string {
+  return describe(group.problems, WARNINGS_SHOWN);
+}
+
+/** Mistakes in the user's input. A trace of our own code would only bury them, so there is none. */
+export class RedirectError extends Error {
+  constructor(readonly problems: readonly Problem[], subject?: string) {
+    super(`${count(problems.length, 'problem')}${subject ? ` in ${subject}` : ''}:\n${describe(problems, ERRORS_SHOWN)}`);
+    this.name = 'RedirectError';
+    this.stack = `${this.name}: ${this.message}`;
+    Object.defineProperty(this, 'problems', { enumerable: false });
+  }
+}
+
+/** Thrown where a value is refused, and caught by whoever knows its place. */
+export class Refusal extends Error {
+  constructor(message: string, readonly fix: string) {
+    // A file may hold thousands of bad lines, and the traces are never shown.
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = 0;
+    super(message);
+    Error.stackTraceLimit = limit;
+  }
+}
+
+/** Thrown for a rule that had no effect where it came from either. It is left out with a warning. */
+export class Omission extends Refusal {}
+
+/** Collects every error and warning, so that they are reported together. */
+export class Findings {
+  readonly errors: Problem[] = [];
+  private readonly groups = new Map<string, Problem[]>();
+
+  error(place: string, message: string, fix: string): void {
+    this.errors.push({ place, message, fix });
+  }
+
+  warn(kind: string, place: string, message: string, fix: string): void {
+    if (!this.groups.has(kind)) this.groups.set(kind, []);
+    this.groups.get(kind)!.push({ place, message, fix });
+  }
+
+  /** Runs `action`, and turns its refusal into an error at `place`. */
+  attempt<T>(place: string, action: () => T): T | undefined {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.error(place, error.message, error.fix);
+      return undefined;
+    }
+  }
+
+  get warnings(): WarningGroup[] {
+    return [...this.groups].map(([kind, problems]) => ({ id: `cdk-domain-redirect:${kind}`, problems }));
+  }
+
+  throwIfErrors(subject?: string): void {
+    if (this.errors.length) throw new RedirectError(this.errors, subject);
+  }
+}

@@ -1,0 +1,147 @@
+import { Route } from '../../functions/redirect/format';
+import { type Findings, quote } from './findings';
+import type { Target } from './model';
+import { covers, parseDomainName, registrableDomain } from './names';
+import { parseHostTarget } from './targets';
+
+export interface HostOptions {
+  readonly target: string;
+  /** Whether `target` holds a value that is only known at deploy time. */
+  readonly lateTarget?: boolean;
+  /** Whether the function sits on a distribution that serves the target itself. */
+  readonly site?: boolean;
+  readonly domainNames?: readonly string[];
+  readonly includeWww?: boolean;
+  readonly hostTargets?: Readonly<Record<string, string>>;
+  readonly passThroughHosts?: readonly string[];
+}
+
+export interface Listing {
+  readonly place: string;
+  readonly route: Target | Route.TARGET | Route.AS_IT_IS;
+}
+
+/** Stands in for a target that is unknown or was refused, so that the other checks can go on. */
+const UNKNOWN: Target = { origin: 'https://target.invalid', host: 'target.invalid', path: '/', query: '', fragment: '' };
+
+/** The hosts that are served, and what each does when no rule matches. */
+export class Hosts {
+  readonly target: Target;
+  readonly site: boolean;
+  /** Whether hosts that are not listed pass through. */
+  readonly onlyListed: boolean;
+  readonly listed = new Map<string, Listing>();
+  /** Longest first. */
+  readonly wildcards: string[];
+
+  constructor(options: HostOptions, findings: Findings) {
+    this.site = !!options.site;
+    this.onlyListed = this.site && options.domainNames !== undefined;
+    this.target = (options.lateTarget ? undefined : findings.attempt('target', () => parseHostTarget(options.target))) ?? UNKNOWN;
+
+    const list = (place: string, written: unknown, route: (name: string) => Listing['route']): void => {
+      findings.attempt(place, () => {
+        const name = parseDomainName(written);
+        const earlier = this.listed.get(name);
+        const listing = { place, route: route(name) };
+        if (earlier && earlier.route !== Route.TARGET && JSON.stringify(earlier.route) !== JSON.stringify(listing.route)) {
+          findings.error(place, `${quote(name)} is also in ${earlier.place}, which says otherwise.`, 'Keep one of the two.');
+        } else if (earlier && listing.route === Route.AS_IT_IS && earlier.route !== Route.AS_IT_IS) {
+          findings.error(place, `${quote(name)} is also in ${earlier.place}.`, 'A host either redirects or passes through. Keep one of the two.');
+        }
+        this.listed.set(name, listing);
+      });
+    };
+    const each = (prop: string, names: unknown, route: Listing['route']): void => {
+      if (Array.isArray(names)) names.forEach((name, i) => list(`${prop}[${i}]`, name, () => route));
+      else if (names !== undefined) findings.error(prop, `${quote(names)} is not a list.`, 'Write a list of names, such as ["cows.example"].');
+    };
+    each('domainNames', options.domainNames, Route.TARGET);
+    for (const [name, target] of Object.entries(options.hostTargets ?? {})) {
+      list(`hostTargets[${quote(name)}]`, name, (parsed) => parseHostTarget(target, parsed[0] === '*'));
+    }
+    each('passThroughHosts', options.passThroughHosts, Route.AS_IT_IS);
+    if (!this.site && !options.domainNames?.length && !Object.keys(options.hostTargets ?? {}).length) {
+      findings.error('domainNames', 'There is no host to redirect.', 'List at least one, such as ["cows.example"].');
+    }
+    if (options.includeWww) this.addWww();
+    this.wildcards = [...this.listed.keys()].filter((name) => name[0] === '*').sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
+    this.findCycles(findings);
+  }
+
+  /** Sorted, so that the order in which they were written changes nothing. */
+  get names(): string[] {
+    return [...this.listed.keys()].sort();
+  }
+
+  get targetIsKnown(): boolean {
+    return this.target !== UNKNOWN;
+  }
+
+  /** The name or wildcard under which a host is listed. */
+  listedAs(host: string): string | undefined {
+    return this.listed.has(host) ? host : this.wildcards.find((wildcard) => covers(wildcard, host));
+  }
+
+  /** Where a host redirects to, or how it passes through. */
+  routeOf(host: string): Target | Route.SITE | Route.AS_IT_IS {
+    if (this.site && host === this.target.host) return Route.SITE;
+    const name = this.listedAs(host);
+    const route = name ? this.listed.get(name)!.route : this.onlyListed ? Route.AS_IT_IS : Route.TARGET;
+    if (route === Route.TARGET) return this.target;
+    if (route === Route.AS_IT_IS || route.host[0] !== '*') return route;
+    const subdomain = host.slice(0, 1 - name!.length);
+    return { ...route, origin: route.origin.replace('*', subdomain), host: route.host.replace('*', subdomain) };
+  }
+
+  /** Whether a request for this host is known to reach the function. */
+  answers(host: string): boolean {
+    if (this.listed.has(host) || (this.site && host === this.target.host)) return true;
+    if (!this.listedAs(host)) return false;
+    // A wildcard's own target must have a DNS record of its own, which beats the wildcard.
+    const route = this.routeOf(host);
+    return typeof route === 'string' || route.host !== host;
+  }
+
+  /** Whether a rule for this name or wildcard can ever see a request. */
+  serves(name: string): boolean {
+    if (this.site && (!this.onlyListed || !this.targetIsKnown || covers(name, this.target.host))) return true;
+    return !!this.listedAs(name) || (name[0] === '*' && [...this.listed.keys()].some((listed) => covers(name, listed)));
+  }
+
+  private addWww(): void {
+    const targets = new Set([this.target.host]);
+    for (const { route } of this.listed.values()) if (typeof route !== 'string') targets.add(route.host);
+    for (const [name, listing] of [...this.listed]) {
+      const www = `www.${name}`;
+      if (listing.route !== Route.AS_IT_IS && registrableDomain(name) === name && !targets.has(www) && !this.listed.has(www)) this.listed.set(www, listing);
+    }
+  }
+
+  private findCycles(findings: Findings): void {
+    const reported = new Set<string>();
+    for (const [start, { place, route: own }] of this.listed) {
+      if (this.site && start === this.target.host && own !== Route.AS_IT_IS) {
+        findings.error(place, `${quote(start)} is the target, so it cannot redirect.`, 'Remove it from the hosts that redirect.');
+        continue;
+      }
+      const hops = [start];
+      // A path through more hosts than are listed has met one of them twice.
+      while (hops.length <= this.listed.size + 8 && !reported.has(this.listedAs(hops.at(-1)!)!)) {
+        const route = this.routeOf(hops.at(-1)!);
+        if (typeof route === 'string' || !this.answers(route.host)) break;
+        const closed = hops.includes(route.host);
+        hops.push(route.host);
+        if (closed || hops.length > this.listed.size + 8) {
+          for (const hop of hops) reported.add(this.listedAs(hop)!);
+          if (hops.length === 2) findings.error(place, `${quote(start)} redirects to itself.`, 'Remove it from the hosts that redirect, or give it another target.');
+          else findings.error(place, `These hosts redirect in a cycle: ${closed ? hops.join(' -> ') : `${hops.slice(0, 4).join(' -> ')} -> ...`}.`, 'Point one of them at a host that is not redirected.');
+        }
+      }
+      const route = this.routeOf(start);
+      if (typeof route !== 'string' && route.host[0] !== '*' && !this.site && this.listedAs(route.host) === start && start[0] === '*') {
+        findings.warn('target-under-wildcard', place, `${quote(start)} covers its own target, ${quote(route.host)}.`, 'The target needs a DNS record of its own. Requests for it that arrive here get 404.');
+      }
+    }
+  }
+}

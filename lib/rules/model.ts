@@ -1,0 +1,130 @@
+import type { QueryMode, Slash, Subject } from '../../functions/redirect/format';
+
+/** The wildcards of a shape. Canonical text holds no control characters, so these stand for nothing else. */
+export const enum Wild {
+  /** One character, perhaps a slash. */
+  ONE = '\x01',
+  /** One or more characters, none a slash. */
+  SEGMENT = '\x02',
+  /** Any text. */
+  ANY = '\x03',
+  ONE_IN_SEGMENT = '\x04',
+  /** No or more characters, none a slash. */
+  MAYBE_SEGMENT = '\x05',
+}
+
+export const HAS_WILD = /[\x01-\x05]/;
+
+export interface Term {
+  readonly name: string;
+  /** Absent if any value will do. */
+  readonly value?: string;
+  /** The name under which the target can use the value. */
+  readonly capture?: string;
+  /** Whether the parameter stays in the query although it was matched. */
+  readonly kept?: boolean;
+}
+
+export interface RegexTest {
+  readonly source: string;
+  readonly on: Subject;
+  readonly ignoreCase?: boolean;
+  readonly negate?: boolean;
+  /** Put before each group's number to name its capture, as `%` makes `%1`. */
+  readonly capturePrefix?: string;
+}
+
+export type TargetPiece = string | { readonly capture: string; readonly withoutLeadingSlash?: boolean };
+
+/** A rule as a reader or the props give it: split into parts, but not yet checked or normalised. */
+export interface Draft {
+  place: string;
+  /** The source as it was written, for messages. */
+  source: string;
+  hosts?: readonly string[];
+  /** `prefix` is a literal path followed by a splat. */
+  match: 'pattern' | 'literal' | 'prefix' | 'regex';
+  path: string;
+  /** What a regex is tried on, if not the path as sent. */
+  on?: Subject;
+  ignoreCase?: boolean;
+  /** Makes a literal path insist on its trailing slash, or on having none. */
+  strictSlash?: boolean;
+  terms?: readonly Term[];
+  tests?: readonly RegexTest[];
+  methods?: readonly string[];
+  countries?: readonly string[];
+  languages?: readonly string[];
+  /** Text may use `:name`, or `$1` after a regex, unless the match is literal. Pieces are taken as they are. */
+  target?: string | readonly TargetPiece[];
+  /** Whether `:splat` in the target leaves out a slash that it starts with. */
+  dropSplatSlash?: boolean;
+  status?: number;
+  queryMode?: QueryMode;
+  body?: string;
+  contentType?: string;
+  passThrough?: boolean;
+}
+
+/** A URL in parts, percent-encoded. In a rule, all but the origin may hold captures: see `Placing`. */
+export interface Target {
+  /** Scheme, host and port. Empty for a path on the host that the request's host redirects to. */
+  readonly origin: string;
+  readonly host: string;
+  readonly path: string;
+  /** Without its `?`. */
+  readonly query: string;
+  /** With its `#`. */
+  readonly fragment: string;
+}
+
+/** One path that a regex amounts to. */
+export interface ExactForm {
+  readonly text: string;
+  readonly slash?: Slash;
+}
+
+export interface RegexPath extends RegexTest {
+  /** Between them, these cover the canonical path of every request that can match. */
+  readonly shapes: readonly string[];
+  /** Present if the regex matches these paths and no others. */
+  readonly exact?: readonly ExactForm[];
+  /** Whether a request must be spelt without escapes to match one of the exact forms, or needs the regex run. */
+  readonly proof?: 'unescaped' | 'regex';
+  /** Whether a path can match in one spelling although its plainest spelling does not. */
+  readonly seesEscapes: boolean;
+}
+
+/** A checked rule. Its captures are numbered in this order: path, terms, tests. */
+export interface CheckedRule {
+  readonly place: string;
+  readonly source: string;
+  /** Its position among all rules; the lowest that matches wins. */
+  readonly order: number;
+  /** The canonical path with its wildcards, ending in a slash or a splat. Empty for a regex. */
+  readonly glob: string;
+  readonly regex?: RegexPath;
+  readonly slash?: Slash;
+  readonly ignoreCase: boolean;
+  readonly hosts?: readonly string[];
+  readonly terms?: readonly Term[];
+  readonly tests?: readonly RegexTest[];
+  readonly methods?: readonly string[];
+  readonly countries?: readonly string[];
+  readonly languages?: readonly string[];
+  /** An HTTP status, or `Layout.PASS`. */
+  readonly status: number;
+  readonly target?: Target;
+  readonly usesCaptures: boolean;
+  readonly queryMode: QueryMode;
+  readonly body?: string;
+  readonly contentType?: string;
+}
+
+export function isRedirect(status: number): boolean {
+  return status === 301 || status === 302 || status === 303 || status === 307 || status === 308;
+}
+
+export function urlOf(target: Target): string {
+  return target.origin + target.path + (target.query && `?${target.query}`) + target.fragment;
+}

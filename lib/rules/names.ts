@@ -1,0 +1,44 @@
+import { isIP } from 'node:net';
+import { domainToASCII } from 'node:url';
+import { quote, Refusal } from './findings';
+
+function toAscii(name: string): string {
+  // The URL parser would quietly stop at a slash, or decode an escape.
+  return /[\s/\\?#@:%]/.test(name) ? '' : domainToASCII(name).replace(/\.$/, '');
+}
+
+function hasLabels(name: string, label: RegExp): boolean {
+  return name.length <= 253 && name.split('.').every((part) => label.test(part));
+}
+
+/** A name that can be on a certificate, in lower-case punycode. It may start with `*.`. */
+export function parseDomainName(written: unknown): string {
+  if (typeof written !== 'string') throw new Refusal(`${quote(written)} is not a domain name.`, 'Write a name such as "cows.example".');
+  const wildcard = written.startsWith('*.') ? '*.' : '';
+  const name = toAscii(written.slice(wildcard.length));
+  if (hasLabels(name, /^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/) && name.includes('.') && !isIP(name) && (wildcard + name).length <= 253) return wildcard + name;
+  let fix = 'Use two or more labels of letters, digits and inner hyphens, at most 63 bytes each and 253 in all.';
+  if (/[/:]/.test(written)) fix = 'Give the name alone, with no scheme, port or path.';
+  else if (written.includes('*', wildcard.length)) fix = 'A wildcard is a whole first label, as in "*.cows.example".';
+  throw new Refusal(`${quote(written)} is not a valid domain name.`, fix);
+}
+
+/** Any host that a URL can point at, in lower-case punycode. */
+export function parseHost(written: string): string {
+  if (/^\[.*\]$/.test(written) && isIP(written.slice(1, -1)) === 6) return written.toLowerCase();
+  const name = toAscii(written);
+  if (hasLabels(name, /^[\w-]{1,63}$/)) return name;
+  throw new Refusal(`${quote(written)} is not a valid host.`, 'Write a host such as "www.bulls.example", with no user name, spaces or wildcard.');
+}
+
+/** Whether `pattern`, a name or a wildcard, takes in `name`, which may be a wildcard itself. */
+export function covers(pattern: string, name: string): boolean {
+  return pattern === name || (pattern[0] === '*' && name.endsWith(pattern.slice(1)));
+}
+
+/** The name under which a host was registered, by the public suffix list. */
+export function registrableDomain(name: string): string {
+  const { getDomain } = require('tldts') as typeof import('tldts');
+  const host = name.replace(/^\*\./, '');
+  return getDomain(host, { allowPrivateDomains: true }) ?? host;
+}

@@ -1,0 +1,152 @@
+import { Layout, QueryMode, Slash, Subject } from '../../functions/redirect/format';
+import { canonical, canonicalParameter, fold } from '../../functions/redirect/spelling';
+import { quote, Refusal } from './findings';
+import { type CheckedRule, type Draft, isRedirect, type RegexPath, type RegexTest, type Target, Wild } from './model';
+import type { Settings } from './settings';
+import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
+
+const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'POST', 'DELETE'];
+
+/** Numbers a rule's captures in the order in which the function takes them. */
+class CaptureList {
+  readonly byName: Captures = new Map();
+  private next = 0;
+
+  constructor(private readonly source: string) {}
+
+  add(names: readonly (string | null | undefined)[], from: 'path' | 'query' | 'whole'): void {
+    for (const name of names) {
+      if (!name) continue;
+      if (this.byName.has(name)) throw new Refusal(`The source ${quote(this.source)} captures ${quote(name)} twice.`, 'Give each capture its own name, and use at most one "*".');
+      this.byName.set(name, { index: this.next, from });
+    }
+    this.next++;
+  }
+}
+
+function parseGlob(draft: Draft, captures: CaptureList): string {
+  if (draft.match === 'prefix') {
+    captures.add(['splat'], 'path');
+    return canonical(draft.path) + Wild.ANY;
+  }
+  const glob = draft.match === 'literal' ? canonical(draft.path) : draft.path.split('/').map((segment) => {
+    if (/^:[a-z_]/i.test(segment)) {
+      if (!/^:[\w-]+$/.test(segment)) {
+        throw new Refusal(`In the source ${quote(draft.source)}, ${quote(segment)} is more than a name.`, 'A ":name" takes one whole segment. Use "*" or a regex for part of one, or match "literal" for plain text.');
+      }
+      captures.add([segment.slice(1)], 'path');
+      return Wild.SEGMENT;
+    }
+    const parts = segment.split('*');
+    parts.slice(1).forEach(() => captures.add(['splat'], 'path'));
+    return parts.map(canonical).join(Wild.ANY);
+  }).join('/').replace(/\x03\/$/, Wild.ANY);
+  return glob.endsWith('/') || glob.endsWith(Wild.ANY) ? glob : `${glob}/`;
+}
+
+/** Checks a regex and numbers its groups. The regex parser is loaded only for those who use one. */
+function parseTest(test: RegexTest, captures: CaptureList): import('./regex').ParsedRegex {
+  const parsed = (require('./regex') as typeof import('./regex')).parseRegex(test.source);
+  const from = test.on === Subject.RAW_PATH || test.on === Subject.DECODED_PATH ? 'path' : 'whole';
+  if (!test.negate) [null, ...parsed.groups].forEach((name, n) => captures.add([test.capturePrefix && test.capturePrefix + n, name], from));
+  return parsed;
+}
+
+function parseRegexPath(draft: Draft, ignoreCase: boolean, captures: CaptureList): RegexPath {
+  // No browser sends a space or a non-ASCII letter as it is, so a regex that holds one must mean the decoded path.
+  const on = draft.on ?? (/[^!-~]/.test(draft.path.replace(/\[\^[^\]]*\]/g, '')) ? Subject.DECODED_PATH : Subject.RAW_PATH);
+  const test = { source: draft.path, on, ignoreCase, capturePrefix: '$' };
+  return (require('./shapes') as typeof import('./shapes')).analysePath(test, parseTest(test, captures).pattern);
+}
+
+function parseList(field: string, values: readonly string[] | undefined, normalise: (value: string) => string | false, fix: string): string[] | undefined {
+  if (values?.length === 0) throw new Refusal(`${field} is empty, so the rule can never match.`, 'List at least one, or leave the field out.');
+  return values?.map((value) => {
+    const normal = normalise(value);
+    if (!normal) throw new Refusal(`${quote(value)} is not valid in ${field}.`, fix);
+    return normal;
+  });
+}
+
+function parseStatus(draft: Draft, settings: Settings): number {
+  const refuse = (what: string, fix: string): never => {
+    throw new Refusal(`The rule for ${quote(draft.source)} ${what}.`, fix);
+  };
+  const hasTarget = draft.target !== undefined;
+  const hasBody = draft.body !== undefined;
+  if (draft.contentType !== undefined) {
+    if (!hasBody) refuse('has a contentType but no body', 'Add a body, or remove contentType.');
+    if (!/^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/.test(draft.contentType)) refuse(`has the contentType ${quote(draft.contentType)}`, 'Write a media type, such as "text/plain; charset=utf-8".');
+  }
+  if (draft.passThrough) {
+    if (hasTarget || hasBody || draft.status !== undefined) refuse('passes through and has a target, status or body too', 'Keep one or the other.');
+    if (!settings.hasOrigin) refuse('passes through, but there is no origin', 'Set the origin prop, or use status 200 with a target.');
+    return Layout.PASS;
+  }
+  const status = draft.status ?? (hasBody && !hasTarget ? 200 : settings.status);
+  if (isRedirect(status)) {
+    if (!hasTarget) refuse(`has status ${status} but no target`, 'Add a target, or use status 410 for a page that is gone.');
+    if (hasBody) refuse('redirects and has a body', 'Remove the body.');
+  } else if (status === 404 || status === 410 || status === 451) {
+    if (hasTarget) refuse(`has status ${status} and a target`, 'Remove the target, or use a redirect status.');
+  } else if (status !== 200) {
+    refuse(`has status ${quote(status)}`, 'Use 301, 302, 303, 307 or 308 to redirect, 404, 410 or 451 to refuse, or 200.');
+  } else if (hasTarget === hasBody) {
+    refuse(`has status 200 with ${hasBody ? 'both a target and a body' : 'neither a target nor a body'}`, 'Give exactly one of them.');
+  }
+  return status;
+}
+
+function parseTarget({ target, match, dropSplatSlash }: Draft, captures: Captures): Target | undefined {
+  if (typeof target !== 'string') return target && parseRuleTarget(target, captures);
+  const pieces = match === 'literal' ? [target] : findCaptures(target, captures, match === 'regex');
+  return parseRuleTarget(dropSplatSlash ? pieces.map((piece) => (typeof piece !== 'string' && piece.capture === 'splat' ? { ...piece, withoutLeadingSlash: true } : piece)) : pieces, captures);
+}
+
+/** Checks one rule by itself and puts it in canonical form. `hosts` are the draft's, already parsed. */
+export function parseRule(draft: Draft, hosts: readonly string[] | undefined, order: number, settings: Settings): CheckedRule {
+  requirePrintable(draft.path, 'source');
+  const status = parseStatus(draft, settings);
+  const ignoreCase = !!draft.ignoreCase || !settings.caseSensitive;
+  const captures = new CaptureList(draft.source);
+  const regex = draft.match === 'regex' ? parseRegexPath(draft, ignoreCase, captures) : undefined;
+  const glob = regex ? '' : parseGlob(draft, captures);
+
+  const comparable = (text: string): string => {
+    requirePrintable(text, 'query term');
+    return settings.caseSensitive ? canonicalParameter(text) : fold(canonicalParameter(text));
+  };
+  const terms = draft.terms?.map(({ name, value, capture, kept }) => {
+    if (!name) throw new Refusal(`The source ${quote(draft.source)} has a query term with no name.`, 'Write each term as name=value.');
+    if (capture) captures.add([capture], 'query');
+    return { name: comparable(name), value: value && comparable(value), capture, kept };
+  });
+  for (const test of draft.tests ?? []) {
+    requirePrintable(test.source, 'condition');
+    parseTest(test, captures);
+  }
+
+  const target = parseTarget(draft, captures.byName);
+  return {
+    place: draft.place,
+    source: draft.source,
+    order,
+    glob,
+    regex,
+    slash: draft.strictSlash && glob !== '/' ? (draft.path.endsWith('/') ? Slash.PRESENT : Slash.ABSENT) : undefined,
+    ignoreCase,
+    hosts,
+    terms: terms?.length ? terms : undefined,
+    tests: draft.tests?.length ? draft.tests : undefined,
+    methods: draft.methods && parseList('methods', draft.methods, (method) => METHODS.includes(method.toUpperCase()) && method.toUpperCase(), `CloudFront accepts ${METHODS.join(', ')}.`),
+    countries: draft.countries && parseList('countries', draft.countries, (code) => /^(?!uk)[a-z]{2}$/i.test(code) && code.toUpperCase(), 'Use two-letter ISO 3166 codes, such as "JP" or "GB".'),
+    languages: draft.languages && parseList('languages', draft.languages, (tag) => /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(tag) && tag.toLowerCase(), 'Use language tags, such as "de" or "pt-BR".'),
+    status,
+    target,
+    usesCaptures: !!target && captures.byName.size > 0 && (target.path + target.query + target.fragment).includes('{'),
+    // A proxied request is meant to arrive intact, whatever redirects do with their query.
+    queryMode: draft.queryMode ?? (status === 200 && target ? QueryMode.MERGE : settings.queryMode),
+    body: draft.body,
+    contentType: draft.body === undefined ? undefined : draft.contentType ?? 'text/plain; charset=utf-8',
+  };
+}

@@ -1,0 +1,96 @@
+// Sorts rules into a tree in which a request meets only the few rules that it could match.
+import { type Discriminator, type Entry, suggestedBy, valueFor } from './discriminators';
+
+export interface Node {
+  /** Tried one by one. */
+  readonly entries: readonly Entry[];
+  readonly branches: readonly Branch[];
+}
+
+/** The rules that have a value for a discriminator, by that value. */
+export interface Branch {
+  readonly by: Discriminator;
+  readonly children: ReadonlyMap<string, Node>;
+  /** Every entry below, in order. */
+  readonly entries: readonly Entry[];
+}
+
+/** The weight of rules that it is as cheap to try one by one as to look up. */
+export const LEAF_WEIGHT = 5;
+const DEEPEST = 24;
+const NO_BRANCHES: readonly Branch[] = [];
+
+/** Compiling a regex costs about as much as trying five other rules. */
+function weightOf(entries: readonly Entry[]): number {
+  let weight = 0;
+  for (const { rule, exact } of entries) weight += (rule.regex && !exact ? 5 : 1) + 5 * (rule.tests?.length ?? 0);
+  return weight;
+}
+
+/** A fixed scatter: even steps would fall in with any pattern in the file. */
+function sample<T>(items: readonly T[], most: number): readonly T[] {
+  if (items.length <= most) return items;
+  const picks = new Set(Array.from({ length: most }, (_, i) => Math.floor(((i * 0.6180339887) % 1) * items.length)));
+  return [...picks].map((i) => items[i]);
+}
+
+/** The discriminator that promises the fewest further lookups, judged on a sample so that the cost stays linear. */
+function choose(entries: readonly Entry[], leafWeight: number, judged = sample(entries, 128)): Discriminator | undefined {
+  const pathsDiffer = judged.some((entry) => entry.shape !== judged[0].shape);
+  const suggestions = new Map<string, Discriminator>();
+  const [anchored, floating] = [judged.filter(({ shape }) => shape[0] === '/'), judged.filter(({ shape }) => shape[0] !== '/')];
+  for (const entry of [...sample(anchored, 12), ...sample(floating, 8)]) {
+    for (const by of suggestedBy(entry, pathsDiffer)) suggestions.set(by.kind === 'path' ? by.cut.join() : JSON.stringify(by), by);
+  }
+
+  const scale = entries.length / judged.length;
+  const each = weightOf(judged) / judged.length;
+  const lookups = (size: number): number => (size * each <= leafWeight ? (0.5 * size * each) / leafWeight : 1 + Math.log((size * each) / leafWeight) / Math.log(16));
+  let best: Discriminator | undefined;
+  let lowest = Infinity;
+  for (const by of suggestions.values()) {
+    const sizes = new Map<string, number>();
+    let placed = 0;
+    for (const entry of judged) {
+      const value = valueFor(entry, by);
+      if (value === undefined) continue;
+      placed++;
+      sizes.set(value, (sizes.get(value) ?? 0) + 1);
+    }
+    // A lookup is worth it only if it tells rules apart, and spares a request more than it costs.
+    if (placed < 2 || placed * scale * each <= leafWeight || (sizes.size === 1 && placed === judged.length)) continue;
+    let cost = 2 * lookups((judged.length - placed) * scale) + (sizes.size === 1 ? 1 : 0) + (by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0);
+    for (const size of sizes.values()) cost += (size / placed) * lookups(1 + (size - 1) * scale);
+    if (cost < lowest) [best, lowest] = [by, cost];
+  }
+  return best;
+}
+
+export function partition(all: readonly Entry[], leafWeight: number, depth = 0): Node {
+  if (all.length < 2) return { entries: all, branches: NO_BRANCHES };
+  const branches: Branch[] = [];
+  let entries = all;
+  while (entries.length > 1 && weightOf(entries) > leafWeight && depth + branches.length < DEEPEST) {
+    const by = choose(entries, leafWeight);
+    if (!by) break;
+    const groups = new Map<string, Entry[]>();
+    const placed: Entry[] = [];
+    const rest: Entry[] = [];
+    for (const entry of entries) {
+      const value = valueFor(entry, by);
+      if (value === undefined) {
+        rest.push(entry);
+        continue;
+      }
+      placed.push(entry);
+      const group = groups.get(value);
+      if (group) group.push(entry);
+      else groups.set(value, [entry]);
+    }
+    const children = new Map<string, Node>();
+    for (const [value, group] of groups) children.set(value, partition(group, leafWeight, depth + 1));
+    branches.push({ by, children, entries: placed });
+    entries = rest;
+  }
+  return { entries, branches };
+}

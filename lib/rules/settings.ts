@@ -1,0 +1,81 @@
+import { QueryMode } from '../../functions/redirect/format';
+import { type Findings, quote } from './findings';
+import { type HostOptions, Hosts } from './hosts';
+import { isRedirect } from './model';
+
+/** The props that decide answers, with durations in seconds. */
+export interface SettingOptions extends HostOptions {
+  readonly status?: number;
+  readonly nonGetStatus?: number;
+  readonly preservePath?: boolean;
+  readonly preserveQuery?: boolean;
+  readonly caseSensitive?: boolean;
+  readonly maxAge?: number;
+  readonly hsts?: { readonly enabled?: boolean; readonly maxAge?: number; readonly includeSubdomains?: boolean; readonly preload?: boolean };
+  readonly forceHttps?: boolean;
+  /** Whether the distribution has an origin of the user's. */
+  readonly hasOrigin?: boolean;
+}
+
+export interface Settings {
+  readonly hosts: Hosts;
+  /** The target as written, if it is only known at deploy time. */
+  readonly lateTarget?: string;
+  readonly status: number;
+  readonly nonGetStatus: number;
+  readonly preservePath: boolean;
+  readonly queryMode: QueryMode;
+  readonly caseSensitive: boolean;
+  readonly maxAge: number;
+  /** The header's value; empty for none. */
+  readonly hsts: string;
+  readonly preload: boolean;
+  readonly forceHttps: boolean;
+  readonly hasOrigin: boolean;
+}
+
+const YEAR = 31_536_000;
+
+export function methodSafe(status: number): number {
+  return status === 301 ? 308 : status === 302 ? 307 : status;
+}
+
+export function checkSettings(options: SettingOptions, findings: Findings): Settings {
+  const redirectStatus = (place: string, value: number | undefined, fallback: number): number => {
+    if (value === undefined || isRedirect(value)) return value ?? fallback;
+    findings.error(place, `${quote(value)} is not a redirect status.`, 'Use 301, 302, 303, 307 or 308.');
+    return fallback;
+  };
+  const seconds = (place: string, value: number | undefined, fallback: number): number => {
+    if (value === undefined || (Number.isSafeInteger(value) && value >= 0)) return value ?? fallback;
+    findings.error(place, `${quote(value)} is not a whole number of seconds.`, 'Use a duration of zero or more whole seconds.');
+    return fallback;
+  };
+
+  const hosts = new Hosts(options, findings);
+  const status = redirectStatus('status', options.status, 301);
+  const forceHttps = hosts.site && options.forceHttps !== false;
+  const { enabled = true, preload = false, includeSubdomains = preload } = options.hsts ?? {};
+  const hstsAge = seconds('hsts.maxAge', options.hsts?.maxAge, YEAR);
+  if (preload) {
+    const needs = (place: string, value: unknown, fix: string): void => findings.error(place, `${quote(value)} cannot go with hsts.preload.`, `The preload list requires ${fix}.`);
+    if (!enabled) needs('hsts.enabled', enabled, 'the header. Remove one of the two');
+    if (!includeSubdomains) needs('hsts.includeSubdomains', includeSubdomains, 'includeSubDomains. Set it, or turn preload off');
+    if (hstsAge < YEAR) needs('hsts.maxAge', hstsAge, `at least a year (${YEAR} seconds)`);
+    if (hosts.site && !forceHttps) needs('forceHttps', forceHttps, 'a redirect from HTTP. Remove one of the two');
+  }
+  return {
+    hosts,
+    lateTarget: options.lateTarget ? options.target : undefined,
+    status,
+    nonGetStatus: redirectStatus('nonGetStatus', options.nonGetStatus, methodSafe(status)),
+    preservePath: options.preservePath !== false,
+    queryMode: options.preserveQuery === false ? QueryMode.DROP : QueryMode.MERGE,
+    caseSensitive: options.caseSensitive !== false,
+    maxAge: seconds('maxAge', options.maxAge, 3600),
+    hsts: enabled ? `max-age=${hstsAge}${includeSubdomains ? '; includeSubDomains' : ''}${preload ? '; preload' : ''}` : '',
+    preload,
+    forceHttps,
+    hasOrigin: hosts.site || !!options.hasOrigin,
+  };
+}
