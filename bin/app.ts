@@ -1,0 +1,11 @@
+// The CDK app that cdk.json runs. `-c config=FILE` chooses another config file.
+import { App } from 'aws-cdk-lib';
+import { loadConfig } from '../lib/config/load';
+import { DEFAULT_CONFIG, run } from './run';
+import { redirectFromConfig } from './stack';
+
+run(() => {
+  const app = new App({ autoSynth: false });
+  redirectFromConfig(app, loadConfig(app.node.tryGetContext('config') ?? DEFAULT_CONFIG), process.env.CDK_DEFAULT_ACCOUNT);
+  app.synth();
+});

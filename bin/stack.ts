@@ -1,0 +1,17 @@
+import { type App, Duration, Stack } from 'aws-cdk-lib';
+import { HostedZone } from 'aws-cdk-lib/aws-route53';
+import { DomainRedirect, type DomainRedirectProps } from '../lib';
+import { type ConfigFile, withLines } from '../lib/config/load';
+
+/** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
+export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
+  const { stackName = 'DomainRedirect', account = defaultAccount, region = 'us-east-1', hostedZones, maxAge, hsts, ...rest } = file.config;
+  const stack = new Stack(app, stackName, { env: { account, region } });
+  const duration = (seconds?: number): Duration | undefined => (seconds === undefined ? undefined : Duration.seconds(seconds));
+  return withLines(file, () => new DomainRedirect(stack, 'Redirect', {
+    ...(rest as DomainRedirectProps),
+    maxAge: duration(maxAge),
+    hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
+    hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
+  }));
+}

@@ -1,0 +1,40 @@
+const cases = require('./cases.json');
+const { runInNjs } = require('./support/njs');
+const { filler, newStack, programOf, redirectIn } = require('./support/stacks');
+const { testWith } = require('./support/tools');
+
+function construct({ props }, moreRules = []) {
+  const stack = newStack();
+  return { stack, redirect: redirectIn(stack, { ...props, rules: [...(props.rules ?? []), ...moreRules] }) };
+}
+
+function expectCase({ url, method, headers: sent, ...expected }, { status, headers, body, passed }) {
+  const actual = {
+    status: passed ? 'pass' : status,
+    location: headers.location,
+    hsts: headers['strict-transport-security'] ?? null,
+    cache: headers['cache-control'] ?? null,
+    body,
+    origin: passed?.origin?.domainName,
+    uri: passed?.uri,
+  };
+  expect({ url, method, sent, ...actual }).toMatchObject({ url, method, sent, location: undefined, ...expected });
+}
+
+describe.each(cases.filter(({ requests }) => requests))('$name', (one) => {
+  describe.each([['inline', []], ['in the store', filler()]])('%s', (_, moreRules) => {
+    test('in the simulator', () => {
+      const { redirect } = construct(one, moreRules);
+      expect(!!redirect.store).toBe(moreRules.length > 0);
+      for (const request of one.requests) expectCase(request, redirect.simulate(request.url, request));
+    });
+
+    testWith('njs')('under njs', () => {
+      runInNjs(programOf(construct(one, moreRules).stack), one.requests).forEach((outcome, i) => expectCase(one.requests[i], outcome));
+    });
+  });
+});
+
+test.each(cases.filter(({ error }) => error))('$name', (one) => {
+  for (const word of one.error) expect(() => construct(one)).toThrow(word);
+});

@@ -1,0 +1,36 @@
+const path = require('node:path');
+const { loadConfig } = require('../../dist/lib/config/load');
+const { scratchFile } = require('../support/tools');
+
+const YAML = 'target: www.bulls.example\ndomainNames:\n  - café.example\nmaxAge: 2h\nhsts: { maxAge: 60 }\n';
+const load = (content, name = 'redirect.yaml') => loadConfig(scratchFile(name, content)).config;
+
+test.each([
+  ['YAML', YAML],
+  ['JSON with tabs', JSON.stringify({ target: 'www.bulls.example', domainNames: ['café.example'], maxAge: 7200, hsts: { maxAge: '1m' } }, null, '\t')],
+  ['a byte-order mark and CRLF', `\ufeff${YAML.replace(/\n/g, '\r\n')}`],
+  ['CR line ends', YAML.replace(/\n/g, '\r')],
+  ['UTF-16', Buffer.from(`\ufeff${YAML}`, 'utf16le')],
+  ['UTF-16 big-endian with no mark', Buffer.from(YAML, 'utf16le').swap16()],
+  ['Windows-1252', Buffer.from(YAML, 'latin1')],
+  ['non-breaking spaces', YAML.replace(/ /g, '\u00a0').replace('\u00a0}', ' }').replace('{\u00a0', '{ ')],
+])('%s gives the same config', (_, content) => {
+  expect(load(content)).toEqual({ target: 'www.bulls.example', domainNames: ['café.example'], maxAge: 7200, hsts: { maxAge: 60 } });
+});
+
+test('rule files are found beside the config', () => {
+  const file = scratchFile('c.yaml', 'target: a.example\nruleFiles: [maps/a.csv]');
+  expect(loadConfig(file).config.ruleFiles).toEqual([{ path: path.join(path.dirname(file), 'maps/a.csv') }]);
+});
+
+test.each([
+  [`${YAML}includeWWW: true`, /:6 \(includeWWW\): There is no key "includeWWW".\n {2}Did you mean "includeWww"\?/],
+  [`${YAML}rules:\n  - source: /a\n    to: /b`, /:8 \(rules\[0\].to\).*\n {2}Did you mean "target"\?/],
+  [`${YAML}status: moved`, /:6 \(status\): The value is "moved".\n {2}Give a whole number/],
+  [`${YAML}account: 012345678901`, /in quotes/],
+  [YAML.replace('2h', 'soon'), /:4 \(maxAge\): "soon" is not valid/],
+  [`${YAML}target: again`, /:6: Map keys must be unique/],
+  ['target: a.example\ndomainNames:\n  - *.cows.example', /quotes around a wildcard/],
+  ['', /\(target\): This key is missing/],
+  ['- a', /a map of keys/],
+])('a mistake is shown with its line: %j', (content, message) => expect(() => load(content)).toThrow(message));

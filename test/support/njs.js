@@ -1,0 +1,49 @@
+const { execFileSync } = require('node:child_process');
+const { outcomeOf } = require('../../dist/lib/simulator/edge');
+const { splitResource, toEvent, toWire } = require('../../dist/lib/simulator/event');
+const { scratch } = require('./tools');
+
+const CLOUDFRONT = `export default {
+  kvs: () => ({ get: async (key) => {
+    if (++globalThis.run.reads === globalThis.run.failAt || globalThis.store[key] === undefined) throw new Error('unavailable');
+    return globalThis.store[key];
+  } }),
+  updateRequestOrigin: (origin) => { globalThis.run.origin = origin; },
+};`;
+
+const DRIVER = `
+async function drive() {
+  const input = JSON.parse(require('fs').readFileSync('input.json', 'utf8'));
+  globalThis.store = input.store;
+  for (let i = 0; i < input.requests.length; i++) {
+    const one = input.requests[i];
+    const run = globalThis.run = { reads: 0, failAt: one.failAt };
+    if (!one.withoutRawQuery) Object.defineProperty(one.event.request, 'rawQueryString', { value: () => one.rawQuery });
+    try { run.result = await handler(one.event); } catch (error) { run.error = String(error); }
+    console.log(JSON.stringify(run));
+  }
+}
+drive();`;
+
+/** njs frees nothing until it exits. */
+const BATCH = 8000;
+
+/**
+ * Runs a program under njs, the engine nearest to CloudFront's. A request is a URL or `{ url, method, headers }`,
+ * and may have `failAt` (the store read that throws), `withoutRawQuery`, or `edit` (changes the event).
+ */
+function runInNjs(program, requests) {
+  if (requests.length > BATCH) return [...runInNjs(program, requests.slice(0, BATCH)), ...runInNjs(program, requests.slice(BATCH))];
+  const all = requests.map((request) => (typeof request === 'string' ? { url: request } : request));
+  const wires = all.map(({ url, method, headers }) => toWire(url, method, headers));
+  const input = wires.map((wire, i) => {
+    const event = toEvent(wire);
+    all[i].edit?.(event.request);
+    return { event, rawQuery: splitResource(wire.resource).rawQuery, failAt: all[i].failAt, withoutRawQuery: all[i].withoutRawQuery };
+  });
+  const cwd = scratch({ cloudfront: CLOUDFRONT, 'main.js': program.code + DRIVER, 'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests: input }) });
+  const lines = execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, encoding: 'utf8', maxBuffer: 1 << 30, timeout: 100_000 }).trimEnd().split('\n');
+  return wires.map((wire, i) => outcomeOf(wire, JSON.parse(lines[i])));
+}
+
+module.exports = { runInNjs };
