@@ -3,9 +3,8 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const { minify_sync: minify } = require('terser');
+const { bundleWithSdk, root } = require('./bundle');
 const { toTemplate } = require('./template');
-
-const root = path.join(__dirname, '..', '..');
 
 function buildRedirectFunction() {
   const bundle = esbuild.buildSync({
@@ -31,4 +30,6 @@ function buildRedirectFunction() {
   fs.writeFileSync(path.join(root, 'dist/functions/redirect/template.json'), JSON.stringify(toTemplate(code)));
 }
 
+bundleWithSdk('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
+// Last, since bin/ready.js takes its output as the sign of a finished build.
 buildRedirectFunction();

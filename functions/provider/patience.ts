@@ -1,0 +1,52 @@
+export interface Clock {
+  now(): number;
+  sleep(milliseconds: number): Promise<void>;
+}
+
+/** This invocation is about to end. The work goes on in another. */
+export class OutOfTime extends Error {}
+
+const MINUTE = 60_000;
+/** CloudFormation waits an hour for an answer. The rest of it is for cleaning up. */
+const WAIT = 45 * MINUTE;
+const RETRY = 52 * MINUTE;
+const TRANSIENT = /Throttl|TooManyRequests|PriorRequestNotComplete|RequestLimitExceeded|Conflict/;
+
+/** Waits and retries within the time that CloudFormation and Lambda allow. */
+export class Patience {
+  constructor(private readonly clock: Clock, private readonly startedAt: number, private readonly remaining: () => number) {}
+
+  get elapsed(): number {
+    return this.clock.now() - this.startedAt;
+  }
+
+  /** Polls until `check` gives something. Gives nothing if it never does. */
+  async until<T>(check: () => Promise<T | undefined>): Promise<T | undefined> {
+    for (let attempt = 0; ; attempt++) {
+      const result = await check();
+      if (result !== undefined || this.elapsed > WAIT) return result;
+      await this.pause(attempt + 1);
+    }
+  }
+
+  /** Makes one call, for as long as it is throttled. A hundred certificates at once outlast the SDK's own retries. */
+  async call<T>(action: () => Promise<T>): Promise<T> {
+    for (let attempt = 0, denied = 0; ; attempt++) {
+      try {
+        return await action();
+      } catch (error) {
+        const { name, $metadata } = error as Error & { $metadata?: { httpStatusCode?: number } };
+        // A policy that this same deploy has just changed takes some seconds to reach every service.
+        const early = name.startsWith('AccessDenied') && ++denied <= 7;
+        const noAnswer = !!$metadata && ($metadata.httpStatusCode ?? 500) >= 500;
+        if (this.elapsed > RETRY || !(early || noAnswer || TRANSIENT.test(name))) throw error;
+        await this.pause(attempt);
+      }
+    }
+  }
+
+  private async pause(attempt: number): Promise<void> {
+    if (this.remaining() < 2 * MINUTE) throw new OutOfTime();
+    await this.clock.sleep(Math.min(20_000, 1000 * 2 ** attempt) * (0.5 + Math.random() / 2));
+  }
+}
