@@ -1,11 +1,13 @@
 import { type App, Duration, Stack } from 'aws-cdk-lib';
+import { Certificate } from 'aws-cdk-lib/aws-certificatemanager';
 import { HostedZone } from 'aws-cdk-lib/aws-route53';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { DomainRedirect, type DomainRedirectProps } from '../lib';
 import { type ConfigFile, withLines } from '../lib/config/load';
 
 /** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
-  const { stackName = 'DomainRedirect', account = defaultAccount, region = 'us-east-1', hostedZones, maxAge, hsts, ...rest } = file.config;
+  const { stackName = 'DomainRedirect', account = defaultAccount, region = 'us-east-1', hostedZones, certificateArn, logBucketName, maxAge, hsts, ...rest } = file.config;
   const stack = new Stack(app, stackName, { env: { account, region } });
   const duration = (seconds?: number): Duration | undefined => (seconds === undefined ? undefined : Duration.seconds(seconds));
   return withLines(file, () => new DomainRedirect(stack, 'Redirect', {
@@ -13,5 +15,8 @@ export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: 
     maxAge: duration(maxAge),
     hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
     hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
+    zoneRoles: Object.fromEntries(hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : [])) ?? []),
+    certificate: certificateArn ? Certificate.fromCertificateArn(stack, 'Certificate', certificateArn) : undefined,
+    logBucket: logBucketName ? Bucket.fromBucketName(stack, 'Logs', logBucketName) : undefined,
   }));
 }

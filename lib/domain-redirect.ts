@@ -1,65 +1,122 @@
-import { Stack } from 'aws-cdk-lib';
+import { Duration } from 'aws-cdk-lib';
 import type * as acm from 'aws-cdk-lib/aws-certificatemanager';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
-import type * as route53 from 'aws-cdk-lib/aws-route53';
+import type * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
 import { Construct } from 'constructs';
 import { build } from './build';
-import { checkCertificateNames, createCertificate } from './private/certificate';
+import { createCertificate } from './private/certificate';
+import { checkProvisioning } from './private/check-props';
 import { createDistribution } from './private/distribution';
 import { EdgeFunction } from './private/edge-function';
 import { toBuildOptions } from './private/options';
-import { createRecords } from './private/records';
-import { assignZones } from './private/zones';
-import type { RedirectOptions } from './props';
-import { Findings } from './rules/findings';
+import type { Provider } from './private/provider';
+import { createRecords, outputRecords } from './private/records';
+import { Zones } from './private/zones';
+import { CutoverStage, type DomainRedirectProps, type RedirectMetricOptions } from './provisioning';
+import { Findings, quote, Refusal } from './rules/findings';
+import { parseDomainName } from './rules/names';
 import type { SimulatedResponse, SimulateOptions } from './simulation';
-
-/** The props of `DomainRedirect`. */
-export interface DomainRedirectProps extends RedirectOptions {
-  /** The hosts that redirect. `*.cows.example` is a wildcard. */
-  readonly domainNames: string[];
-  /**
-   * The public zones of the names. Each name goes to the longest that holds it.
-   * @default - looked up by registrable domain
-   */
-  readonly hostedZones?: route53.IHostedZone[];
-}
+import { planSites, type Site } from './sites';
 
 /** Redirects whole domains, and paths on them, over HTTPS: alias records, a certificate, a distribution and a function. */
 export class DomainRedirect extends Construct {
   /** Every name that is served, in punycode and sorted. */
   public readonly domainNames: string[];
-  /** The distributions that serve the names. */
-  public readonly distributions: cloudfront.Distribution[];
+  /** The one distribution, or one for each registrable domain in order of name. */
+  public readonly distributions: cloudfront.Distribution[] = [];
   /** Their certificates, in the same order. */
-  public readonly certificates: acm.ICertificate[];
+  public readonly certificates: acm.ICertificate[] = [];
   /** The function that answers. */
   public readonly function: cloudfront.Function;
   /** The store of rules, if they do not fit in the function. */
   public readonly store?: cloudfront.KeyValueStore;
 
   private readonly edge: EdgeFunction;
+  private readonly sites: Site[];
 
   constructor(scope: Construct, id: string, props: DomainRedirectProps) {
     super(scope, id);
     const findings = new Findings();
     const built = build(toBuildOptions(props, findings), findings);
     const { hosts } = built.settings;
-    const zones = assignZones(this, hosts, props.hostedZones, findings);
-    checkCertificateNames(hosts.names, findings);
-    if (Stack.of(this).region !== 'us-east-1') findings.error('env', 'The stack is not in us-east-1.', 'CloudFront takes its certificate from us-east-1. Put the stack there.');
+    const makesRecords = props.createRecords !== false && (!props.cutover || props.cutover === CutoverStage.DNS);
+    const zones = makesRecords || !props.certificate ? new Zones(this, hosts, props, findings) : undefined;
+    checkProvisioning(props, findings);
+    this.domainNames = hosts.names;
+    this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 
     this.edge = new EdgeFunction(this, built, findings);
     this.function = this.edge.function;
     this.store = this.edge.store;
-    this.domainNames = hosts.names;
-    this.certificates = [createCertificate(this, hosts.names, zones)];
-    this.distributions = [createDistribution(this, hosts.names, this.certificates[0], this.function)];
-    createRecords(this, hosts.names, zones, this.distributions[0]);
+
+    let made: Provider | undefined;
+    const provider = (): Provider => (made ??= new (require('./private/provider') as typeof import('./private/provider')).Provider(this));
+    for (const site of this.sites) {
+      const parent = site.domain ? new Construct(this, site.domain) : this;
+      const certificate = props.certificate ?? createCertificate(parent, site.names, zones!, provider);
+      const distribution = createDistribution(parent, site.names, certificate, this.function, props);
+      if (makesRecords) createRecords(parent, site, distribution.distributionDomainName, zones!, props, provider);
+      else outputRecords(parent, site, distribution, !!props.cutover);
+      this.certificates.push(certificate);
+      this.distributions.push(distribution);
+    }
   }
 
   /** What a URL gets from the synthesised function and store. It needs no AWS account. */
   public simulate(url: string, options: SimulateOptions = {}): SimulatedResponse {
     return this.edge.simulate(url, options);
   }
+
+  /** The number of requests. Like every metric here it is in us-east-1, wherever the stack is. */
+  public metricRequests(options: RedirectMetricOptions = {}): cloudwatch.Metric {
+    return this.cloudFrontMetric('Requests', 'Sum', options);
+  }
+
+  /** The percentage of answers with a 5xx status. A store that cannot be read shows here, and not as a function error. */
+  public metric5xxErrorRate(options: RedirectMetricOptions = {}): cloudwatch.Metric {
+    return this.cloudFrontMetric('5xxErrorRate', 'Average', options);
+  }
+
+  /** The number of times that the function failed to run. */
+  public metricFunctionErrors(options: RedirectMetricOptions = {}): cloudwatch.Metric {
+    return this.cloudFrontMetric('FunctionExecutionErrors', 'Sum', options);
+  }
+
+  /** The number of times that the function was throttled. */
+  public metricFunctionThrottles(options: RedirectMetricOptions = {}): cloudwatch.Metric {
+    return this.cloudFrontMetric('FunctionThrottles', 'Sum', options);
+  }
+
+  /** The highest share of its allowed time that the function used, in percent. */
+  public metricComputeUtilization(options: RedirectMetricOptions = {}): cloudwatch.Metric {
+    return this.cloudFrontMetric('FunctionComputeUtilization', 'Maximum', options);
+  }
+
+  /** The days until the certificate expires. ACM renews at 45, so fewer than 40 means that renewal has failed. */
+  public metricCertificateExpiry(options: RedirectMetricOptions = {}): cloudwatch.Metric {
+    const dimensionsMap = { CertificateArn: this.certificates[this.siteOf(options)].certificateArn };
+    return globalMetric({ namespace: 'AWS/CertificateManager', metricName: 'DaysToExpiry', dimensionsMap, statistic: 'Minimum', period: Duration.days(1), ...options });
+  }
+
+  private cloudFrontMetric(metricName: string, statistic: string, options: RedirectMetricOptions): cloudwatch.Metric {
+    const dimensionsMap: Record<string, string> = { DistributionId: this.distributions[this.siteOf(options)].distributionId, Region: 'Global' };
+    if (metricName.startsWith('Function')) dimensionsMap.FunctionName = this.function.functionName;
+    return globalMetric({ namespace: 'AWS/CloudFront', metricName, dimensionsMap, statistic, ...options });
+  }
+
+  private siteOf({ domainName }: RedirectMetricOptions): number {
+    if (domainName === undefined && this.sites.length === 1) return 0;
+    const findings = new Findings();
+    const index = findings.attempt('domainName', () => {
+      const found = domainName === undefined ? -1 : this.sites.findIndex(({ names }) => names.includes(parseDomainName(domainName)));
+      if (found >= 0) return found;
+      throw new Refusal(domainName === undefined ? 'There are several distributions.' : `${quote(domainName)} is not served.`, `Say which is meant, as in { domainName: ${quote(this.domainNames[0])} }.`);
+    });
+    findings.throwIfErrors(this.node.path);
+    return index!;
+  }
+}
+
+function globalMetric(props: cloudwatch.MetricProps): cloudwatch.Metric {
+  return new (require('aws-cdk-lib/aws-cloudwatch') as typeof cloudwatch).Metric({ region: 'us-east-1', ...props });
 }

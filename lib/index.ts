@@ -1,3 +1,4 @@
 export * from './domain-redirect';
 export * from './props';
+export * from './provisioning';
 export * from './simulation';

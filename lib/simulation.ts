@@ -10,6 +10,11 @@ export interface SimulateOptions {
    * @default - none
    */
   readonly headers?: { [name: string]: string };
+  /**
+   * What the construct's `target` comes to at deploy time. Required if it holds a token.
+   * @default - the construct's own
+   */
+  readonly target?: string;
 }
 
 /** What a request gets. */

@@ -19,10 +19,11 @@ const BUCKET_OVERHEAD = 27;
 function pieces(text: string): string[] {
   const bytes = Buffer.from(text);
   const result: string[] = [];
-  for (let start = 0, end = 0; start < bytes.length; start = end) {
-    end = Math.min(start + LIMITS.valueBytes, bytes.length);
+  for (let start = 0; start < bytes.length;) {
+    let end = Math.min(start + LIMITS.valueBytes, bytes.length);
     while ((bytes[end] & 0xc0) === 0x80) end--;
     result.push(bytes.toString('utf8', start, end));
+    start = end;
   }
   return result;
 }

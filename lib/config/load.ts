@@ -12,7 +12,13 @@ export interface Config extends BuildOptions {
   readonly stackName?: string;
   readonly account?: string;
   readonly region?: string;
-  readonly hostedZones?: readonly { readonly zoneName: string; readonly hostedZoneId: string }[];
+  readonly hostedZones?: readonly { readonly zoneName: string; readonly hostedZoneId: string; readonly roleArn?: string }[];
+  readonly certificateArn?: string;
+  readonly createRecords?: boolean;
+  readonly maxNamesPerCertificate?: number;
+  readonly layout?: string;
+  readonly logBucketName?: string;
+  readonly cutover?: string;
 }
 
 export interface ConfigFile {

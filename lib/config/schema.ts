@@ -30,6 +30,7 @@ const ruleFile = record(['path'], {
 const hostedZone = record(['zoneName', 'hostedZoneId'], {
   zoneName: text('The name of the zone.'),
   hostedZoneId: text('The id of the zone.'),
+  roleArn: text('For a zone in another account, a role there that may change its records.'),
 });
 
 export const CONFIG_SCHEMA = {
@@ -59,5 +60,15 @@ export const CONFIG_SCHEMA = {
       preload: flag('Default: false.'),
     }, 'The Strict-Transport-Security header.'),
     hostedZones: list(hostedZone, 'The Route 53 zones. Default: looked up in your account.'),
+    certificateArn: { ...text('The ARN of your own certificate, in us-east-1.'), pattern: '^arn:[\\w-]+:acm:us-east-1:\\d{12}:certificate/.+$' },
+    createRecords: flag('Whether to make the alias records. Default: true.'),
+    minimumProtocolVersion: choice(['TLSv1.2_2018', 'TLSv1.2_2019', 'TLSv1.2_2021', 'TLSv1.2_2025', 'TLSv1.3_2025'], 'Default: TLSv1.2_2021.'),
+    maxNamesPerCertificate: integer('Your ACM quota. Default: 10.'),
+    layout: choice(['shared', 'per-domain'], 'One certificate and distribution, or one of each for every domain. Default: shared.'),
+    priceClass: choice(['PriceClass_100', 'PriceClass_200', 'PriceClass_All'], 'Default: PriceClass_All.'),
+    webAclId: text('The ARN of a web ACL with CloudFront scope.'),
+    logBucketName: { ...text('The name of a bucket for access logs, with ACLs enabled.'), pattern: '^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$' },
+    logFilePrefix: text('The prefix of log files.'),
+    cutover: choice(['certificate', 'aliases', 'dns'], 'How far a move from a bucket or another distribution has got.'),
   }),
 };

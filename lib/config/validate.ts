@@ -5,7 +5,7 @@ import { CONFIG_SCHEMA } from './schema';
 
 const TYPE_NAMES: Record<string, string> = { string: 'text', integer: 'a whole number', boolean: 'true or false', array: 'a list', object: 'a map of keys to values' };
 /** What other tools call our keys. */
-const SYNONYMS: Record<string, string> = { from: 'source', to: 'target', destination: 'target', domains: 'domainNames', redirects: 'rules', id: 'hostedZoneId', name: 'zoneName' };
+const SYNONYMS: Record<string, string> = { from: 'source', to: 'target', destination: 'target', domains: 'domainNames', redirects: 'rules', certificate: 'certificateArn', logBucket: 'logBucketName', id: 'hostedZoneId', name: 'zoneName' };
 
 function suggest(key: string, known: string[]): string {
   const lower = known.map((name) => name.toLowerCase());

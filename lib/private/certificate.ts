@@ -1,27 +1,28 @@
+import { Stack, Token } from 'aws-cdk-lib';
 import * as acm from 'aws-cdk-lib/aws-certificatemanager';
-import type { IHostedZone } from 'aws-cdk-lib/aws-route53';
 import type { Construct } from 'constructs';
 import { type Findings, quote } from '../rules/findings';
+import { certificateOrder } from '../sites';
+import type { Provider } from './provider';
+import type { Zones } from './zones';
 
-const LONGEST_FIRST_NAME = 64;
-
-/** Any change of order replaces the certificate, so it follows from the names alone. Shortest first also puts an apex before its wildcard. */
-export function certificateOrder(names: readonly string[]): string[] {
-  return [...names].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
-}
-
-export function checkCertificateNames(names: readonly string[], findings: Findings): void {
-  const [first] = certificateOrder(names);
-  if (first?.length > LONGEST_FIRST_NAME) {
-    findings.error('domainNames', `The shortest name, ${quote(first)}, is ${first.length} bytes, and a certificate's first name is at most ${LONGEST_FIRST_NAME}.`, 'Add a shorter name, or give your own certificate.');
+export function checkCertificate(certificate: acm.ICertificate, findings: Findings): void {
+  const region = certificate instanceof acm.Certificate ? Stack.of(certificate).region : /^arn:[^:]*:acm:([^:]+):/.exec(certificate.certificateArn)?.[1];
+  if (region && !Token.isUnresolved(region) && region !== 'us-east-1') {
+    findings.error('certificate', `The certificate is in ${quote(region)}, and CloudFront takes one only from us-east-1.`, 'Give one from us-east-1, or leave the prop out to have one made there.');
   }
 }
 
-export function createCertificate(scope: Construct, names: readonly string[], zones: ReadonlyMap<string, IHostedZone>): acm.ICertificate {
+export function createCertificate(scope: Construct, names: readonly string[], zones: Zones, provider: () => Provider): acm.ICertificate {
   const [domainName, ...others] = certificateOrder(names);
+  const groups = zones.group(names).map(({ properties }) => properties);
+  // CloudFormation's own resource works only in the stack's region and account.
+  if (Stack.of(scope).region !== 'us-east-1' || groups.some(({ RoleArn }) => RoleArn)) {
+    return acm.Certificate.fromCertificateArn(scope, 'Certificate', provider().certificate(scope, { Names: [domainName, ...others], Zones: groups }));
+  }
   return new acm.Certificate(scope, 'Certificate', {
     domainName,
     subjectAlternativeNames: others.length ? others : undefined,
-    validation: acm.CertificateValidation.fromDnsMultiZone(Object.fromEntries(names.map((name) => [name, zones.get(name)!]))),
+    validation: acm.CertificateValidation.fromDnsMultiZone(Object.fromEntries(names.map((name) => [name, zones.of(name)]))),
   });
 }

@@ -1,6 +1,8 @@
 import type { ICertificate } from 'aws-cdk-lib/aws-certificatemanager';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
+import type { DomainRedirectProps } from '../provisioning';
+import { ADOPTED_DISTRIBUTION_ID, adoptDistribution } from './https-redirect';
 import { comment } from './names';
 
 /** A distribution needs an origin even if the function answers every request. This name can never resolve. */
@@ -14,12 +16,16 @@ class NoOrigin extends cloudfront.OriginBase {
   }
 }
 
-export function createDistribution(scope: Construct, names: string[], certificate: ICertificate, edgeFunction: cloudfront.IFunction): cloudfront.Distribution {
-  return new cloudfront.Distribution(scope, 'Distribution', {
+export function createDistribution(scope: Construct, names: string[], certificate: ICertificate, edgeFunction: cloudfront.IFunction, props: DomainRedirectProps): cloudfront.Distribution {
+  const distribution = new cloudfront.Distribution(scope, props.migrateFromHttpsRedirect ? ADOPTED_DISTRIBUTION_ID : 'Distribution', {
     comment: comment(`Redirects ${names.join(', ')}`),
     domainNames: names,
     certificate,
-    minimumProtocolVersion: cloudfront.SecurityPolicyProtocol.TLS_V1_2_2021,
+    priceClass: props.priceClass,
+    webAclId: props.webAclId,
+    logBucket: props.logBucket,
+    logFilePrefix: props.logFilePrefix,
+    minimumProtocolVersion: props.minimumProtocolVersion ?? cloudfront.SecurityPolicyProtocol.TLS_V1_2_2021,
     enableIpv6: true,
     httpVersion: cloudfront.HttpVersion.HTTP2_AND_3,
     defaultBehavior: {
@@ -33,4 +39,8 @@ export function createDistribution(scope: Construct, names: string[], certificat
       functionAssociations: [{ function: edgeFunction, eventType: cloudfront.FunctionEventType.VIEWER_REQUEST }],
     },
   });
+  // An alias can be on one distribution only, and at this stage the old one still has it.
+  if (props.cutover === 'certificate') (distribution.node.defaultChild as cloudfront.CfnDistribution).addPropertyDeletionOverride('DistributionConfig.Aliases');
+  if (props.migrateFromHttpsRedirect) adoptDistribution(distribution);
+  return distribution;
 }

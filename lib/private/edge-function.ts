@@ -11,7 +11,7 @@ import { comment, physicalName } from './names';
 export class EdgeFunction {
   readonly function: cloudfront.Function;
   readonly store?: cloudfront.KeyValueStore;
-  private edge?: Edge;
+  private readonly edges = new Map<string | undefined, Edge>();
 
   /** Throws if `findings` holds an error. */
   constructor(scope: Construct, private readonly built: Build, findings: Findings) {
@@ -36,10 +36,11 @@ export class EdgeFunction {
     });
   }
 
-  simulate(url: string, options: SimulateOptions): SimulatedResponse {
+  simulate(url: string, { method, headers: sent, target }: SimulateOptions): SimulatedResponse {
     const { toWire } = require('../simulator/event') as typeof import('../simulator/event');
-    this.edge ??= new (require('../simulator/edge') as typeof import('../simulator/edge')).Edge(this.built.program);
-    const { status, headers, body, reads } = this.edge.request(toWire(url, options.method, options.headers));
+    const { Edge, withTarget } = require('../simulator/edge') as typeof import('../simulator/edge');
+    if (!this.edges.has(target)) this.edges.set(target, new Edge(withTarget(this.built.program, this.built.settings.lateTarget, target)));
+    const { status, headers, body, reads } = this.edges.get(target)!.request(toWire(url, method, sent));
     return { status, location: headers.location, headers, body, storeReads: reads };
   }
 }

@@ -1,9 +1,11 @@
 import { Stack, Token } from 'aws-cdk-lib';
 import * as route53 from 'aws-cdk-lib/aws-route53';
 import type { Construct } from 'constructs';
+import type { ZoneProperties } from '../../functions/provider/types';
+import type { DomainRedirectProps } from '../provisioning';
 import { type Findings, quote, Refusal } from '../rules/findings';
 import type { Hosts } from '../rules/hosts';
-import { parseHost, registrableDomain } from '../rules/names';
+import { parseHost, registrableDomain, suffixesOf } from '../rules/names';
 
 /** Absent if it is a token. */
 function nameOf(zone: route53.IHostedZone): string | undefined {
@@ -26,28 +28,53 @@ function lookUp(scope: Construct, hosts: Hosts, findings: Findings): route53.IHo
   return [...new Set(hosts.names.map(registrableDomain))].map((domainName) => route53.HostedZone.fromLookup(scope, `Zone-${domainName}`, { domainName }));
 }
 
-/** The zone of each served name: the longest that holds it. */
-export function assignZones(scope: Construct, hosts: Hosts, given: route53.IHostedZone[] | undefined, findings: Findings): Map<string, route53.IHostedZone> {
-  const assigned = new Map<string, route53.IHostedZone>();
-  const zones = given ?? lookUp(scope, hosts, findings);
-  if (!zones) return assigned;
+/** The zone of each served name, which is the longest that holds it, and the role through which it is reached. */
+export class Zones {
+  /** A zone whose name is a token is under the empty name. */
+  private readonly byName = new Map<string, route53.IHostedZone>();
+  private readonly roles = new Map<string, string>();
 
-  const byName = new Map<string, route53.IHostedZone>();
-  const errorsBefore = findings.errors.length;
-  zones.forEach((zone, i) => findings.attempt(`hostedZones[${i}]`, () => {
-    const name = nameOf(zone);
-    if (!name && zones.length > 1) throw new Refusal('The name of the zone is a token, so it cannot be told which names belong in it.', 'Give the name as plain text. The id can be a token.');
-    const twin = byName.get(name ?? '');
-    if (twin && twin.hostedZoneId !== zone.hostedZoneId) throw new Refusal(`There are two zones named ${quote(name)}.`, 'Keep the one that the domain is delegated to.');
-    byName.set(name ?? '', zone);
-  }));
-  if (findings.errors.length > errorsBefore) return assigned;
+  constructor(scope: Construct, hosts: Hosts, { hostedZones, zoneRoles = {} }: Pick<DomainRedirectProps, 'hostedZones' | 'zoneRoles'>, findings: Findings) {
+    const errorsBefore = findings.errors.length;
+    if (!hostedZones && Object.keys(zoneRoles).length) findings.error('zoneRoles', 'A zone in another account cannot be looked up.', 'Give hostedZones too.');
+    const zones = hostedZones ?? lookUp(scope, hosts, findings) ?? [];
+    zones.forEach((zone, i) => findings.attempt(`hostedZones[${i}]`, () => this.add(zone, zones.length)));
+    if (findings.errors.length > errorsBefore) return;
 
-  for (const name of hosts.names) {
-    const labels = name.split('.');
-    const zone = labels.map((_, i) => byName.get(labels.slice(i).join('.'))).find(Boolean) ?? byName.get('');
-    if (zone) assigned.set(name, zone);
-    else findings.error(hosts.listed.get(name)!.place, `${quote(name)} is in none of the zones (${[...byName.keys()].slice(0, 8).join(', ') || 'there are none'}).`, 'Add its zone to hostedZones.');
+    const known = [...this.byName.keys()].slice(0, 8).join(', ') || 'there are none';
+    for (const [name, { place }] of hosts.listed) {
+      if (this.zoneNameOf(name) === undefined) findings.error(place, `${quote(name)} is in none of the zones (${known}).`, 'Add its zone to hostedZones. If its DNS is hosted elsewhere, give a certificate and set createRecords to false.');
+    }
+    for (const [written, arn] of Object.entries(zoneRoles)) {
+      findings.attempt(`zoneRoles[${quote(written)}]`, () => {
+        const name = parseHost(written);
+        if (!this.byName.has(name)) throw new Refusal(`${quote(written)} is not one of the zones (${known}).`, 'Use the name of a zone in hostedZones.');
+        if (!Token.isUnresolved(arn) && !/^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/.test(arn)) throw new Refusal(`${quote(arn)} is not the ARN of a role.`, 'Write it as arn:aws:iam::123456789012:role/Name.');
+        this.roles.set(name, arn);
+      });
+    }
   }
-  return assigned;
+
+  of(name: string): route53.IHostedZone {
+    return this.byName.get(this.zoneNameOf(name)!)!;
+  }
+
+  group(names: readonly string[]): { zoneName: string; properties: ZoneProperties }[] {
+    return [...new Set(names.map((name) => this.zoneNameOf(name)!))].sort().map((zoneName) => ({
+      zoneName,
+      properties: { ZoneId: this.byName.get(zoneName)!.hostedZoneId, RoleArn: this.roles.get(zoneName), Names: names.filter((name) => this.zoneNameOf(name) === zoneName) },
+    }));
+  }
+
+  private add(zone: route53.IHostedZone, total: number): void {
+    const name = nameOf(zone) ?? '';
+    if (!name && total > 1) throw new Refusal('The name of the zone is a token, so it cannot be told which names belong in it.', 'Give the name as plain text. The id can be a token.');
+    const twin = this.byName.get(name);
+    if (twin && twin.hostedZoneId !== zone.hostedZoneId) throw new Refusal(`There are two zones named ${quote(name)}.`, 'Keep the one that the domain is delegated to.');
+    this.byName.set(name, zone);
+  }
+
+  private zoneNameOf(name: string): string | undefined {
+    return [...suffixesOf(name), ''].find((suffix) => this.byName.has(suffix));
+  }
 }

@@ -42,3 +42,8 @@ export function registrableDomain(name: string): string {
   const host = name.replace(/^\*\./, '');
   return getDomain(host, { allowPrivateDomains: true }) ?? host;
 }
+
+/** A name and each domain above it, longest first. */
+export function suffixesOf(name: string): string[] {
+  return name.split('.').map((_, i, labels) => labels.slice(i).join('.'));
+}

@@ -72,6 +72,15 @@ function overLimits({ code, store }: Program): Problem[] {
   return problems;
 }
 
+/** The program once CloudFormation has put `value` in place of a target that holds a token. */
+export function withTarget(program: Program, lateTarget: string | undefined, value: string | undefined): Program {
+  if (!lateTarget) return program;
+  if (!value || /[^!-~]|["\\]/.test(value)) {
+    throw new RedirectError([{ place: 'target', message: 'The target is a token, whose value is only known at deploy time.', fix: 'Give the host or percent-encoded URL that it will have, in the target option.' }]);
+  }
+  return { ...program, code: program.code.split(lateTarget).join(value) };
+}
+
 /** What the viewer gets once CloudFront has checked the function's output. */
 export function outcomeOf(wire: WireRequest, { result, error, origin, reads }: Execution): Outcome {
   const fail = (status: number, why: string): Outcome => ({ status, headers: {}, reads, error: why });

@@ -5,15 +5,30 @@ const { App, Stack, aws_route53: route53 } = require('aws-cdk-lib');
 const { DomainRedirect } = require('cdk-domain-redirect');
 
 fs.writeFileSync('_redirects', Array.from({ length: 500 }, (_, i) => `/old/${i} /new/${i}`).join('\n'));
-const stack = new Stack(new App({ outdir: 'cdk.out' }), 'Installed', { env: { account: '123456789012', region: 'us-east-1' } });
-const redirect = new DomainRedirect(stack, 'Redirect', {
-  domainNames: ['cows.example'],
-  includeWww: true,
-  target: 'bulls.example',
-  hostedZones: [new route53.PublicHostedZone(stack, 'Zone', { zoneName: 'cows.example' })],
-  rules: [{ source: '^/(\\d+)$', match: 'regex', target: '/n/$1' }],
-  ruleFiles: [{ path: '_redirects' }],
-});
-const { template } = stack.node.root.synth().getStackByName('Installed');
-assert(Object.values(template.Resources).some(({ Type }) => Type === 'AWS::CloudFront::KeyValueStore'));
-assert.equal(redirect.simulate('https://www.cows.example/old/7').location, 'https://bulls.example/new/7');
+const SHAPES = [
+  ['us-east-1', {}, 'AWS::CertificateManager::Certificate'],
+  ['us-east-1', { migrateFromHttpsRedirect: true }, 'AWS::Route53::RecordSet'],
+  ['us-east-1', { cutover: 'certificate' }, 'AWS::CloudFront::Distribution'],
+  ['eu-west-1', { layout: 'per-domain' }, 'AWS::Route53::RecordSetGroup'],
+  ['eu-west-1', { zoneRoles: { 'cows.example': 'arn:aws:iam::210987654321:role/Dns' } }, 'Custom::DomainRedirectRecords'],
+  [undefined, { cutover: 'dns' }, 'Custom::DomainRedirectCertificate'],
+];
+for (const [region, props, type] of SHAPES) {
+  const stack = new Stack(new App({ outdir: 'cdk.out' }), 'Installed', { env: { region } });
+  const redirect = new DomainRedirect(stack, 'Redirect', {
+    domainNames: ['cows.example', '*.cows.example'],
+    includeWww: true,
+    target: 'bulls.example',
+    hostedZones: [new route53.PublicHostedZone(stack, 'Zone', { zoneName: 'cows.example' })],
+    rules: [{ source: '^/(\\d+)$', match: 'regex', target: '/n/$1' }],
+    ruleFiles: [{ path: '_redirects' }],
+    ...props,
+  });
+  const resources = Object.values(stack.node.root.synth().getStackByName('Installed').template.Resources);
+  const find = (wanted) => resources.find(({ Type }) => Type === wanted)?.Properties;
+  assert(find(type) && find('AWS::CloudFront::KeyValueStore').ImportSource, type);
+  assert.equal(find('AWS::CloudFront::Function').FunctionConfig.KeyValueStoreAssociations.length, 1);
+  assert.equal(find('AWS::CertificateManager::Certificate')?.DomainValidationOptions.length ?? 2, 2);
+  assert.equal(redirect.simulate('https://www.cows.example/old/7').location, 'https://bulls.example/new/7');
+  assert.equal(redirect.metricCertificateExpiry().region, 'us-east-1');
+}
