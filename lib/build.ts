@@ -3,11 +3,12 @@ import { compile, type Compiled } from './compiler/compile';
 import { labelOf, readUsersFile } from './files';
 import { readRules } from './formats';
 import type { Rule, RuleFile } from './props';
+import { checkRules } from './rules/check';
 import { RuleCollector } from './rules/collect';
 import { type Findings, quote, Refusal } from './rules/findings';
 import { checkSettings, type SettingOptions, type Settings } from './rules/settings';
 import { draftOf } from './rules/sources';
-import { RuleTable } from './rules/table';
+import type { RuleTable } from './rules/table';
 
 export interface BuildOptions extends SettingOptions {
   readonly rules?: readonly Rule[];
@@ -29,6 +30,6 @@ export function build(options: BuildOptions, findings: Findings, functionBytes?:
     if (typeof file?.path !== 'string') throw new Refusal(`${quote(file)} has no path.`, 'Write { path: "redirects.csv" }.');
     readRules({ ...file, label: labelOf(file.path), bytes: readUsersFile(file.path) }, settings, collector, findings);
   }));
-  const table = new RuleTable(collector.finish());
+  const table = checkRules(collector.finish(), settings, findings);
   return { settings, table, program: compile(settings, table, findings, functionBytes) };
 }

@@ -2,8 +2,8 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { count, quote, Refusal } from './rules/findings';
 
-/** About ten times the largest map that fits a store. */
-export const LARGEST_FILE = 50_000_000;
+/** About five times a map that fills a store. */
+const LARGEST_FILE = 30_000_000;
 
 /** The bytes of a user's file, or a refusal that says what is wrong with it. */
 export function readUsersFile(file: string): Buffer {

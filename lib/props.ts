@@ -12,8 +12,20 @@ export enum RuleMatch {
 
 /** The format of a rule file. */
 export enum RuleFileFormat {
-  /** Netlify's `_redirects`. */
+  /** A spreadsheet: CSV, TSV or xlsx. */
+  TABLE = 'table',
+  /** Netlify's `_redirects` or `netlify.toml`. */
   NETLIFY = 'netlify',
+  /** The CSV of Cloudflare's Bulk Redirects. */
+  CLOUDFLARE = 'cloudflare',
+  /** `vercel.json`. */
+  VERCEL = 'vercel',
+  /** Apache's `.htaccess`. */
+  APACHE = 'apache',
+  /** The entries of an nginx `map`. */
+  NGINX = 'nginx',
+  /** The routing rules of an S3 website, as JSON or XML. */
+  S3 = 's3',
 }
 
 /** One redirect, or other answer, for some requests. The first rule that matches wins. */
@@ -126,6 +138,11 @@ export interface RedirectOptions {
    * @default - none
    */
   readonly ruleFiles?: RuleFile[];
+  /**
+   * Whether a rule whose target is itself a source is pointed at the end of that chain.
+   * @default false
+   */
+  readonly flattenChains?: boolean;
   /**
    * The redirect status for GET and HEAD: 301, 302, 303, 307 or 308.
    * @default 301

@@ -16,13 +16,13 @@ function notices(inputs) {
   return [...byText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join('\n\n----\n\n');
 }
 
-/** Bundles an entry point with the AWS SDK clients that it uses, which are far smaller this way than installed. */
-function bundleWithSdk(entry, outfile, options = {}) {
+/** Bundles an entry point with the libraries that it uses, for those that are far smaller this way than installed. */
+function bundle(entry, outfile, options = {}) {
   const { metafile } = esbuild.buildSync({
     absWorkingDir: root, entryPoints: [entry], outfile, bundle: true, platform: 'node', target: 'node20', mainFields: ['module', 'main'],
     minifyWhitespace: true, minifySyntax: true, metafile: true, logLevel: 'error', supported: { 'dynamic-import': false }, ...options,
   });
-  fs.writeFileSync(path.join(root, path.dirname(outfile), 'THIRD-PARTY-LICENSES.txt'), notices(Object.keys(metafile.inputs)));
+  fs.writeFileSync(path.join(root, outfile.replace(/\.js$/, '.LICENSES.txt')), notices(Object.keys(metafile.inputs)));
 }
 
-module.exports = { bundleWithSdk, root };
+module.exports = { bundle, root };

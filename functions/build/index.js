@@ -3,11 +3,11 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const { minify_sync: minify } = require('terser');
-const { bundleWithSdk, root } = require('./bundle');
+const { bundle, root } = require('./bundle');
 const { toTemplate } = require('./template');
 
 function buildRedirectFunction() {
-  const bundle = esbuild.buildSync({
+  const bundled = esbuild.buildSync({
     entryPoints: [path.join(root, 'functions/redirect/handler.ts')],
     bundle: true,
     format: 'esm',
@@ -16,7 +16,7 @@ function buildRedirectFunction() {
     write: false,
   }).outputFiles[0].text;
   // CloudFront finds `handler` by its name and rejects `export`. The bundler repeats an import for each file that has it.
-  const script = bundle
+  const script = bundled
     .replace(/^export \{[^}]*\};/m, '')
     .replace(/^import cf\d+ from .*/gm, '')
     .replace(/\bcf\d+\./g, 'cf.');
@@ -30,6 +30,7 @@ function buildRedirectFunction() {
   fs.writeFileSync(path.join(root, 'dist/functions/redirect/template.json'), JSON.stringify(toTemplate(code)));
 }
 
-bundleWithSdk('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
+bundle('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
+bundle('lib/formats/workbook.ts', 'dist/lib/formats/workbook.js', { external: ['../rules/*'] });
 // Last, since bin/ready.js takes its output as the sign of a finished build.
 buildRedirectFunction();

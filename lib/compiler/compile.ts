@@ -1,5 +1,4 @@
 import { count, type Findings } from '../rules/findings';
-import type { Node } from '../rules/partition';
 import type { Settings } from '../rules/settings';
 import { RuleTable } from '../rules/table';
 import { Dictionary } from './dictionary';
@@ -34,14 +33,8 @@ function compileTable(settings: Settings, table: RuleTable, room: number, dictio
   return { ...program, importFile: program.store && importFile(program.store) };
 }
 
-/** The node whose rules are tried one by one at the greatest length. */
-function longestScan(node: Node): Node {
-  return node.branches.flatMap(({ children }) => [...children.values()].map(longestScan)).reduce((a, b) => (b.entries.length > a.entries.length ? b : a), node);
-}
-
 function reportReads({ reads }: Compiled, table: RuleTable, findings: Findings): void {
-  const scans = [table.patterns, ...[...table.exact.keys()].map((key) => table.treeOf(key)!)].map(longestScan);
-  const { entries } = scans.reduce((a, b) => (b.entries.length > a.entries.length ? b : a));
+  const entries = table.longestScan();
   const size = ({ body, target, regex }: RuleTable['rules'][number]): number => (body?.length ?? 0) + (target?.path.length ?? 0) + (target?.query.length ?? 0) + (regex?.source.length ?? 0);
   const largest = table.rules.reduce((a, b) => (size(b) > size(a) ? b : a));
   const [place, cause, fix] = size(largest) > 50 * entries.length

@@ -2,9 +2,11 @@ import * as path from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { BuildOptions } from '../build';
 import { labelOf, readUsersFile } from '../files';
+import { FileRefusal, requireModestSize } from '../formats/limits';
+import { parseJson } from '../formats/structured';
 import { decodeText } from '../formats/text';
 import type { RuleFile } from '../props';
-import { Findings, type Problem, RedirectError } from '../rules/findings';
+import { count, type Problem, RedirectError, Refusal } from '../rules/findings';
 import { validateConfig } from './validate';
 
 /** A config file's values, with durations in seconds and paths resolved. */
@@ -27,6 +29,7 @@ export interface ConfigFile {
   locate(place: string): string;
 }
 
+const LARGEST_YAML = 2_000_000;
 const UNITS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
 function seconds(duration: unknown): number | undefined {
@@ -47,29 +50,51 @@ function offsetOf(document: Document, place: string): number | undefined {
   return offset;
 }
 
+interface Parsed {
+  readonly values: unknown;
+  lineOf(place: string): number | undefined;
+}
+
+function parseYaml(text: string): Parsed {
+  if (text.length > LARGEST_YAML) throw new Refusal(`The file is ${count(text.length, 'character')} long, and the limit for YAML is ${count(LARGEST_YAML, 'character')}.`, 'Move the rules to a file in ruleFiles.');
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  for (const { pos, message } of document.errors) {
+    throw new FileRefusal(lineCounter.linePos(pos[0]).line, `${message.split('\n')[0]}.`, 'The file must be valid YAML or JSON. Indent with spaces, and put quotes around a value that starts with "*" or holds ": ".');
+  }
+  const lineOf = (place: string): number | undefined => {
+    const offset = offsetOf(document, place);
+    return offset === undefined ? undefined : lineCounter.linePos(offset).line;
+  };
+  try {
+    return { values: document.toJS() ?? {}, lineOf };
+  } catch (error) {
+    throw new Refusal(`${(error as Error).message}.`, 'Put quotes around a wildcard, as in "*.cows.example".');
+  }
+}
+
+function parseConfig(file: string, label: string): Parsed {
+  try {
+    const bytes = readUsersFile(file);
+    requireModestSize(bytes);
+    // Text pasted from a page brings non-breaking spaces, which YAML would take for part of a name.
+    const text = decodeText(bytes).text.replace(/[ \u00a0]+/g, (spaces, at: number, all: string) => (/[\n:,[{-]/.test(all[at - 1] ?? '\n') || /[\n\]}]/.test(all[at + spaces.length] ?? '\n') ? ' '.repeat(spaces.length) : spaces));
+    // The YAML parser reads JSON too and knows every value's line, but takes much memory.
+    return text.length > LARGEST_YAML && text.trimStart()[0] === '{' ? { values: parseJson(text).value, lineOf: () => undefined } : parseYaml(text);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw new RedirectError([{ place: error instanceof FileRefusal ? `${label}:${error.line}` : label, message: error.message, fix: error.fix }]);
+  }
+}
+
 /** Reads a YAML or JSON config, and throws every way in which it departs from the schema. */
 export function loadConfig(file: string): ConfigFile {
   const label = labelOf(file);
-  const findings = new Findings();
-  // Text pasted from a page brings non-breaking spaces, which YAML would take for part of a name.
-  const text = findings.attempt(label, () => decodeText(readUsersFile(file)).text.replace(/^[ \u00a0]+|(?<=[:,-])[ \u00a0]+|[ \u00a0]+$/gm, (spaces) => ' '.repeat(spaces.length)));
-  findings.throwIfErrors();
-
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text!, { lineCounter, prettyErrors: false, merge: true });
-  const at = (offset: number): string => `${label}:${lineCounter.linePos(offset).line}`;
-  for (const { pos, message } of document.errors.slice(0, 1)) findings.error(at(pos[0]), `${message.split('\n')[0]}.`, 'The file must be valid YAML or JSON. Indent with spaces, and put quotes around a value that starts with "*" or holds ": ".');
-  findings.throwIfErrors();
-
-  let values: Config & { ruleFiles?: (RuleFile | string)[] };
-  try {
-    values = document.toJS() ?? {};
-  } catch (error) {
-    throw new RedirectError([{ place: label, message: `${(error as Error).message}.`, fix: 'Put quotes around a wildcard, as in "*.cows.example".' }]);
-  }
+  const parsed = parseConfig(file, label);
+  const values = parsed.values as Config;
   const locate = (place: string): string => {
-    const offset = /^[\w$]+(\[|\.\w|$)/.test(place) && !/:\d+$/.test(place) ? offsetOf(document, place) : undefined;
-    return offset === undefined ? place : `${at(offset)} (${place})`;
+    const line = /:\d+( \(.*\))?$/.test(place) ? undefined : parsed.lineOf(place);
+    return line ? `${label}:${line} (${place})` : place;
   };
   const problems = validateConfig(values).map((problem): Problem => ({ ...problem, place: locate(problem.place) === problem.place ? `${label}${problem.place && ` (${problem.place})`}` : locate(problem.place) }));
   if (problems.length) throw new RedirectError(problems);

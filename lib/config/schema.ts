@@ -1,4 +1,5 @@
 // The JSON Schema of the config file. Values are checked further where they are used, with better messages.
+import { FORMATS } from '../formats';
 
 const text = (description: string): object => ({ type: 'string', description });
 const flag = (description: string): object => ({ type: 'boolean', description });
@@ -23,7 +24,7 @@ const rule = record(['source'], {
 
 const ruleFile = record(['path'], {
   path: text('Relative to this file.'),
-  format: choice(['netlify'], 'Default: detected from name and content.'),
+  format: choice(FORMATS, 'Default: detected from name and content.'),
   skipInvalid: flag('Whether a bad line is a warning instead of an error.'),
 });
 
@@ -47,6 +48,7 @@ export const CONFIG_SCHEMA = {
     hostTargets: { type: 'object', additionalProperties: { type: 'string' }, description: 'Hosts with a target of their own.' },
     rules: list(rule, 'Rules, tried in order.'),
     ruleFiles: list({ ...ruleFile, type: ['object', 'string'] }, 'Files of rules, tried after rules. Each is a path, or has one.'),
+    flattenChains: flag('Whether a target that is itself a source is replaced by the end of that chain. Default: false.'),
     status: integer('301, 302, 303, 307 or 308. Default: 301.'),
     nonGetStatus: integer('The status for methods other than GET and HEAD.'),
     preservePath: flag('Whether the path is kept when no rule matches. Default: true.'),

@@ -3,7 +3,8 @@ import { canonical } from '../../functions/redirect/spelling';
 import { Omission, quote, Refusal } from '../rules/findings';
 import { escapeRegex } from '../rules/match';
 import { type Draft, isRedirect, type RegexTest, type Term } from '../rules/model';
-import { parseTerms, splitHost, splitSource } from '../rules/sources';
+import { onlyUpgrades, parseTerms, splitHost, splitSource } from '../rules/sources';
+import { isToml } from './detect';
 import type { Reader } from './reader';
 
 /** A rule as either of Netlify's files gives it. */
@@ -16,10 +17,6 @@ export interface NetlifyRule {
   readonly conditions: readonly (readonly [string, readonly string[]])[];
 }
 
-function onlyUpgrades({ from, to = '' }: NetlifyRule): boolean {
-  return /^http:\/\//i.test(from) && /^https:\/\//i.test(to) && from.slice(7).replace(/\*$/, ':splat').replace(/\/$/, '') === to.slice(8).replace(/\/$/, '');
-}
-
 /** Netlify does not apply `/docs/*` to `/docs/v2/:splat` under `/docs/v2`, where it would never end. */
 function loopGuard(path: string, to: string): RegexTest[] | undefined {
   const prefix = /^([^:*]*\/)\*$/.exec(path)?.[1];
@@ -28,10 +25,9 @@ function loopGuard(path: string, to: string): RegexTest[] | undefined {
   return [{ source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`, on: Subject.DECODED_PATH, negate: true }];
 }
 
-export function netlifyDrafts(rule: NetlifyRule, place: string): Draft[] {
+function netlifyDrafts(rule: NetlifyRule, place: string): Draft[] {
   const { from, status = 301 } = rule;
-  // Plain HTTP is upgraded in any case.
-  if (onlyUpgrades(rule) && isRedirect(status)) return [];
+  if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
   if (/^https?:\/\/[^/]*$/i.test(from)) throw new Omission(`${quote(from)} has no path, so Netlify never matches it. It is left out.`, 'End it with "/" for the home page, or "/*" for every page.');
   const to = status === 404 || status === 410 || status === 451 ? undefined : rule.to;
   const source = splitSource(from, true);
@@ -71,6 +67,10 @@ function parseLine(tokens: string[]): NetlifyRule {
 }
 
 export const readNetlify: Reader = (context) => {
+  if (context.name.endsWith('.toml') || isToml(context.text())) {
+    for (const { line, read } of (require('./netlify-toml') as typeof import('./netlify-toml')).tomlRules(context.text())) context.add(line, (place) => netlifyDrafts(read(), place));
+    return;
+  }
   context.text().split('\n').forEach((line, i) => {
     const tokens = line.replace(/(^|\s)#.*/s, '').split(/\s+/).filter(Boolean);
     if (tokens.length) context.add(i + 1, (place) => netlifyDrafts(parseLine(tokens), place));

@@ -2,7 +2,7 @@ import type { Draft } from '../rules/model';
 import type { Settings } from '../rules/settings';
 
 export interface ReadContext {
-  /** The file's name, without its folder. */
+  /** The file's name, without its folder, in lower case. */
   readonly name: string;
   readonly bytes: Buffer;
   readonly settings: Settings;
@@ -10,6 +10,7 @@ export interface ReadContext {
   text(): string;
   /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported at that place, and reading goes on. */
   add(line: number | string, read: (place: string) => Draft | Draft[]): void;
+  warn(kind: string, line: number | string, message: string, fix: string): void;
 }
 
 /** Bytes in, rules out. It throws a `Refusal` if the file as a whole cannot be read. */

@@ -57,6 +57,7 @@ export function toBuildOptions(props: AnswerProps, findings: Findings): BuildOpt
     preservePath: concrete(props.preservePath, 'preservePath'),
     preserveQuery: concrete(props.preserveQuery, 'preserveQuery'),
     caseSensitive: concrete(props.caseSensitive, 'caseSensitive'),
+    flattenChains: concrete(props.flattenChains, 'flattenChains'),
     forceHttps: concrete(props.forceHttps, 'forceHttps'),
     maxAge: seconds(props.maxAge, 'maxAge'),
     hsts: { ...concrete(hsts, 'hsts'), maxAge: seconds(hstsAge, 'hsts.maxAge') },

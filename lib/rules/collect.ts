@@ -4,6 +4,9 @@ import { parseDomainName } from './names';
 import { parseRule } from './parse';
 import type { Settings } from './settings';
 
+/** More than a store can hold, however short they are. */
+const MOST_RULES = 200_000;
+
 /** Where drafts come from, which decides what is an error and what a warning. */
 export interface Provenance {
   readonly fromFile: boolean;
@@ -12,6 +15,7 @@ export interface Provenance {
 
 /** Turns drafts into checked rules, in order, and accounts for every one that it leaves out. */
 export class RuleCollector {
+  private offered = 0;
   private readonly rules: CheckedRule[] = [];
   private readonly unserved = new Map<string, { place: string; rules: number }>();
   private readonly hostLists = new Map<string, { all: string[]; served: string[] }>();
@@ -20,6 +24,10 @@ export class RuleCollector {
 
   /** Adds the drafts that `read` makes of one line or entry, unless it is refused. */
   add(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): void {
+    if (++this.offered > MOST_RULES) {
+      if (this.offered === MOST_RULES + 1) this.findings.error(place, `There are more than the limit of ${count(MOST_RULES, 'rule')}.`, 'Replace runs of similar rules with patterns, or split the hosts between constructs.');
+      return;
+    }
     try {
       const drafts = read(place);
       if (Array.isArray(drafts)) drafts.forEach((draft) => this.addOne(draft, provenance));
@@ -36,7 +44,7 @@ export class RuleCollector {
     for (const [host, { place, rules }] of this.unserved) {
       this.findings.warn('unserved-host', place, `${quote(host)} is not served, which leaves out ${count(rules, 'rule')}.`, 'Add the host to domainNames to use its rules.');
     }
-    return this.rules;
+    return this.offered > MOST_RULES ? [] : this.rules;
   }
 
   private addOne(draft: Draft, provenance: Provenance): void {
@@ -51,7 +59,7 @@ export class RuleCollector {
       }
     }
     const rule = parseRule(draft, hosts?.served, this.rules.length, this.settings);
-    if (draft.match !== 'regex' && draft.path.includes('#')) {
+    if (draft.match !== 'regex' && draft.source.includes('#')) {
       this.findings.warn('fragment-source', draft.place, `${quote(draft.source)} has a fragment, which browsers never send.`, 'It matches only where the "#" is sent as %23. Redirect the page itself; the browser keeps the fragment.');
     }
     this.rules.push(rule);

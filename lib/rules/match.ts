@@ -5,7 +5,7 @@ import { canonical, canonicalParameter, fold, rawSlice } from '../../functions/r
 import { cutHost, cutPath, type Entry } from './discriminators';
 import type { CheckedRule, RegexTest } from './model';
 import { covers } from './names';
-import type { Node } from './partition';
+import type { Branch, Node } from './partition';
 import type { Settings } from './settings';
 import type { RuleTable } from './table';
 
@@ -88,13 +88,15 @@ export class Matcher {
   }
 
   /** Calls `meet` with every entry that the function could try for this request. */
-  candidates(visit: Visit, meet: (entry: Entry, text: string) => void): void {
+  candidates(visit: Visit, meet: (entry: Entry, text: string) => void, onQuery?: (branch: Branch) => void): void {
     const text = textOf(visit.path);
     const walk = (node: Node | undefined): void => {
       if (!node) return;
       for (const entry of node.entries) meet(entry, text);
-      for (const { by, children } of node.branches) {
+      for (const branch of node.branches) {
+        const { by, children } = branch;
         if (by.kind === 'parameter') {
+          onQuery?.(branch);
           const found = this.parameters(visit.query).find(({ name }) => name === by.name);
           if (found) walk(children.get(this.comparable(found.value)));
         } else {
@@ -104,6 +106,16 @@ export class Matcher {
     };
     walk(this.table.treeOf(this.table.keyOf(visit.host, text)));
     walk(this.table.patterns);
+  }
+
+  /** Whether some rule that could match this path, under another method, query or visitor, passes `test`. */
+  someCandidate(visit: Visit, test: (rule: CheckedRule) => boolean): boolean {
+    let found = false;
+    const consider = ({ rule }: Entry): void => {
+      found ||= test(rule) && !!this.test({ ...rule, methods: undefined, countries: undefined, languages: undefined, terms: undefined, tests: undefined }, visit);
+    };
+    this.candidates(visit, consider, ({ entries }) => (found ||= test(entries[0].rule)));
+    return found;
   }
 
   /** The rule's captures, if it matches. */

@@ -47,6 +47,9 @@ function parseGlob(draft: Draft, captures: CaptureList): string {
 /** Checks a regex and numbers its groups. The regex parser is loaded only for those who use one. */
 function parseTest(test: RegexTest, captures: CaptureList): import('./regex').ParsedRegex {
   const parsed = (require('./regex') as typeof import('./regex')).parseRegex(test.source);
+  if ((require('./backtracking') as typeof import('./backtracking')).canBacktrackCatastrophically(parsed.pattern, !!test.ignoreCase)) {
+    throw new Refusal(`The regex ${quote(test.source)} can backtrack catastrophically, which would fail requests with 503.`, 'Do not repeat a group that can match the same text in several ways, as (a+)+ does, and write [^/]+ where ".*" means one segment.');
+  }
   const from = test.on === Subject.RAW_PATH || test.on === Subject.DECODED_PATH ? 'path' : 'whole';
   if (!test.negate) [null, ...parsed.groups].forEach((name, n) => captures.add([test.capturePrefix && test.capturePrefix + n, name], from));
   return parsed;

@@ -12,6 +12,7 @@ export interface SettingOptions extends HostOptions {
   readonly caseSensitive?: boolean;
   readonly maxAge?: number;
   readonly hsts?: { readonly enabled?: boolean; readonly maxAge?: number; readonly includeSubdomains?: boolean; readonly preload?: boolean };
+  readonly flattenChains?: boolean;
   readonly forceHttps?: boolean;
   /** Whether the distribution has an origin of the user's. */
   readonly hasOrigin?: boolean;
@@ -30,6 +31,7 @@ export interface Settings {
   /** The header's value; empty for none. */
   readonly hsts: string;
   readonly preload: boolean;
+  readonly flattenChains: boolean;
   readonly forceHttps: boolean;
   readonly hasOrigin: boolean;
 }
@@ -75,6 +77,7 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
     maxAge: seconds('maxAge', options.maxAge, 3600),
     hsts: enabled ? `max-age=${hstsAge}${includeSubdomains ? '; includeSubDomains' : ''}${preload ? '; preload' : ''}` : '',
     preload,
+    flattenChains: !!options.flattenChains,
     forceHttps,
     hasOrigin: hosts.site || !!options.hasOrigin,
   };

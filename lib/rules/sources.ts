@@ -14,6 +14,12 @@ export function splitHost(source: string): { host?: string; rest: string } {
   return { host: host.replace(/:\d+$/, ''), rest: rest[0] === '/' ? rest : `/${rest}` };
 }
 
+/** Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway, and as a rule it would be a loop. */
+export function onlyUpgrades(source: string, target = ''): boolean {
+  const rest = (url: string): string => url.slice(url.indexOf('//')).replace(/\*$/, ':splat').replace(/\/$/, '');
+  return source.startsWith('http://') && target.startsWith('https://') && source.length - target.length < 2 && rest(source) === rest(target);
+}
+
 /** Reads `a=1&b=:name`. Without `captures`, a colon is a plain character. */
 export function parseTerms(query: string, captures: boolean): Term[] {
   return query.split('&').filter(Boolean).map((piece) => {

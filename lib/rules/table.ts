@@ -54,6 +54,18 @@ export class RuleTable {
     this.patterns = partition(patterns, leafWeight);
   }
 
+  /** The most rules that any one node tries in turn. */
+  longestScan(): readonly Entry[] {
+    let longest: readonly Entry[] = [];
+    const visit = ({ entries, branches }: Node): void => {
+      if (entries.length > longest.length) longest = entries;
+      for (const { children } of branches) children.forEach(visit);
+    };
+    visit(this.patterns);
+    for (const [key, group] of this.exact) if (group.length > longest.length) visit(this.treeOf(key, group)!);
+    return longest;
+  }
+
   keyOf(host: string | undefined, text: string): string {
     return (this.byHost ? host : '') + (this.foldExact ? fold(text) : text);
   }

@@ -84,7 +84,7 @@ export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captur
       const known = [...captures.keys()].filter((name) => !name.endsWith('0') || /^\w/.test(name)).map((name) => (/^\w/.test(name) ? `:${name}` : name));
       throw new Refusal(
         `The target ${quote(written)} uses the capture ${quote(reference.capture)}, which the source lacks.`,
-        `${known.length ? `The source has ${known.join(', ')}.` : 'The source has no captures.'} For plain text, write ":" as %3A and "$" as %24.`,
+        `${known.length ? `The source has ${known.join(', ')}.` : 'The source has no captures.'} For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
       );
     }
     if (capture.index > 70) throw new Refusal(`The target ${quote(written)} uses a capture past the 70th.`, 'Use (?:...) for groups that the target does not need.');

@@ -34,3 +34,9 @@ test.each([
   ['', /\(target\): This key is missing/],
   ['- a', /a map of keys/],
 ])('a mistake is shown with its line: %j', (content, message) => expect(() => load(content)).toThrow(message));
+
+test('a JSON config may hold 50,000 rules, and YAML that large is refused with the way out', () => {
+  const rules = Array.from({ length: 50_000 }, (_, i) => ({ source: `/old/page-${i}`, target: `/new/page-${i}` }));
+  expect(load(JSON.stringify({ target: 'a.example', rules })).rules).toHaveLength(50_000);
+  expect(() => load(`target: a.example\nrules: ${JSON.stringify(rules)}`)).toThrow('Move the rules to a file in ruleFiles');
+});

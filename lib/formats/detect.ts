@@ -1,0 +1,43 @@
+import { Refusal } from '../rules/findings';
+import type { ReadContext } from './reader';
+
+export function isWorkbook(bytes: Buffer): boolean {
+  if (bytes.subarray(0, 4).toString('hex') === 'd0cf11e0') throw new Refusal('This is an old or password-protected Excel file.', 'Save it as .xlsx without a password, or as CSV.');
+  return bytes.subarray(0, 4).toString('latin1') === 'PK\x03\x04';
+}
+
+export function isToml(text: string): boolean {
+  return /^[^\S\n]*(\[\[\s*redirects\s*\]\]|\[build[\].]|redirects\s*=\s*\[)/m.test(text);
+}
+
+/** Cloudflare's file is a table too, told apart by its columns of TRUE and FALSE. */
+function tableOrCloudflare(lines: string[]): string {
+  const cells = lines.map((line) => line.replace(/"[^"]*"/g, (cell) => cell.replace(/["\t,;]/g, '')).split(/[\t,;]/).map((cell) => cell.trim()));
+  if (/include.?subdomains|subpath.?matching/i.test(lines[0] ?? '')) return 'cloudflare';
+  const rows = cells.filter((row) => row.length > 1 && row[0]);
+  const flagged = rows.some(([source, , status, ...flags]) => /^[^/].*\./.test(source) && /^(30\d(\.0+)?)?$/.test(status) && flags.some(Boolean) && flags.every((flag) => /^(true|false|)$/i.test(flag)));
+  return flagged && /\./.test(rows[0][0]) ? 'cloudflare' : 'table';
+}
+
+/** The name decides where it can, and otherwise the content. */
+export function detectFormat({ name, bytes, text: read }: ReadContext): string {
+  if (isWorkbook(bytes)) return 'table';
+  if (name.endsWith('_redirects') || name.endsWith('.toml')) return 'netlify';
+  if (name.endsWith('htaccess')) return 'apache';
+  const text = read();
+  const all = text.split('\n').map((line) => line.trim()).filter((line) => line && line[0] !== '#');
+  if (/\.(csv|tsv)$/.test(name)) return tableOrCloudflare(all.slice(0, 2000));
+  if (isToml(text)) return 'netlify';
+  if (/^[{[]/.test(all[0]) || name.endsWith('.json')) return /"(Redirect|RedirectRule|RoutingRules|RedirectAllRequestsTo|IndexDocument)"\s*:/.test(text) ? 's3' : 'vercel';
+  if (/<(RoutingRules?|WebsiteConfiguration)\b/.test(text)) return 's3';
+  if (all.some((line) => /^(Redirect(Match|Permanent|Temp)?\s+["']?([/^]|\w+\s+["']?[/^])|Rewrite(Rule|Engine)\s|RedirectMatch\s)/i.test(line))) return 'apache';
+
+  const lines = all.slice(0, 200);
+  const most = (pattern: RegExp): boolean => lines.filter((line) => pattern.test(line)).length * 2 > lines.length;
+  if (all.some((line) => /^map\s+\S+\s+\$\w+/.test(line)) || name.endsWith('.map') || most(/^[^\s;]+\s+[^;]+;\s*(#.*)?$/)) return 'nginx';
+  const netlifyOnly = lines.some((line) => /\s\d{3}!(\s|$)|:splat\b/.test(line));
+  if (lines.some((line) => line.includes('\t')) && most(/\t/) && !netlifyOnly) return tableOrCloudflare(lines);
+  if (most(/^(\/|https?:)\S*(?<![,;|])\s+(\w+=\S+\s+)*(\/|https?:|\d{3})/) || !lines.length) return 'netlify';
+  if (most(/[,;|\t]/)) return tableOrCloudflare(lines);
+  throw new Refusal('Its format cannot be told from its name or content.', 'Set its format: table, netlify, cloudflare, vercel, apache, nginx or s3.');
+}

@@ -1,0 +1,24 @@
+import { count, Refusal } from '../rules/findings';
+
+/** A fault at one line that stops the whole file from being read. */
+export class FileRefusal extends Refusal {
+  constructor(readonly line: number, message: string, fix: string) {
+    super(message, fix);
+  }
+}
+
+const MOST_LINES = 500_000;
+/** Each of these characters can become an object in a parser, so their number bounds its memory. */
+const SEPARATORS = new Set(Buffer.from(',;\t|{[<='));
+const MOST_SEPARATORS = 2_000_000;
+
+export function requireModestSize(bytes: Buffer): void {
+  if (bytes.length <= MOST_LINES) return;
+  const counts = new Uint32Array(256);
+  for (let i = 0; i < bytes.length; i++) counts[bytes[i]]++;
+  const lines = Math.max(counts[10], counts[13]);
+  const separators = [...SEPARATORS].reduce((sum, byte) => sum + counts[byte], 0);
+  const fix = 'Remove the rows and columns that are not redirects, or split the hosts between constructs.';
+  if (lines > MOST_LINES) throw new Refusal(`The file has ${count(lines, 'line')}, and the limit is ${count(MOST_LINES, 'line')}.`, fix);
+  if (separators > MOST_SEPARATORS) throw new Refusal(`The file has about ${count(separators, 'value')}, and the limit is ${count(MOST_SEPARATORS, 'value')}.`, fix);
+}

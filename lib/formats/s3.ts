@@ -1,0 +1,73 @@
+import { Subject } from '../../functions/redirect/format';
+import { Omission, quote, Refusal } from '../rules/findings';
+import { escapeRegex } from '../rules/match';
+import type { Draft } from '../rules/model';
+import { FileRefusal } from './limits';
+import type { Reader } from './reader';
+import { type Fields, fieldsOf, linesOf, listOf, optionalStatus, optionalText, parseJson, plainSpaces, requireKnownKeys } from './structured';
+
+interface Website {
+  readonly rules: unknown[];
+  readonly lines: number[];
+  readonly redirectAll?: unknown;
+}
+
+function fromJson(text: string): Website {
+  const { value, lines } = parseJson(text);
+  if (Array.isArray(value)) return { rules: value, lines: lines() };
+  const { RoutingRules, RedirectAllRequestsTo } = fieldsOf(value, 'The file');
+  return { rules: listOf(RoutingRules, 'RoutingRules'), lines: lines('RoutingRules'), redirectAll: RedirectAllRequestsTo };
+}
+
+function fromXml(text: string): Website {
+  const { XMLParser, XMLValidator } = require('fast-xml-parser') as typeof import('fast-xml-parser');
+  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Refusal('The XML has a DOCTYPE.', 'Routing rules need none. Remove it.');
+  const verdict = XMLValidator.validate(text);
+  if (verdict !== true) throw new FileRefusal(verdict.err.line, `The XML is not valid: ${verdict.err.msg}`, 'Mend it, or set the right format.');
+  let document: Fields;
+  try {
+    document = new XMLParser({ parseTagValue: false, htmlEntities: true, isArray: (name) => name === 'RoutingRule' }).parse(text);
+  } catch (error) {
+    throw new Refusal(`The XML cannot be read: ${(error as Error).message}.`, 'Check that this is the right file.');
+  }
+  const website = fieldsOf(document.WebsiteConfiguration || document, 'WebsiteConfiguration');
+  const rules = fieldsOf(website.RoutingRules || website, 'RoutingRules').RoutingRule;
+  const uncommented = text.replace(/<!--.*?-->/gs, (comment) => comment.replace(/</g, ' '));
+  return { rules: listOf(rules, 'RoutingRule'), lines: linesOf(uncommented, /<RoutingRule[\s>/]/g), redirectAll: website.RedirectAllRequestsTo };
+}
+
+function draftOf(entry: unknown, place: string): Draft {
+  const rule = fieldsOf(entry, 'The rule');
+  // CloudFormation has its own names for the two parts.
+  requireKnownKeys(rule, ['Condition', 'Redirect', 'RoutingRuleCondition', 'RedirectRule']);
+  const condition = fieldsOf(rule.Condition || rule.RoutingRuleCondition || {}, 'Condition');
+  const redirect = fieldsOf(rule.Redirect ?? rule.RedirectRule, 'Redirect');
+  requireKnownKeys(condition, ['KeyPrefixEquals', 'HttpErrorCodeReturnedEquals']);
+  requireKnownKeys(redirect, ['Protocol', 'HostName', 'ReplaceKeyPrefixWith', 'ReplaceKeyWith', 'HttpRedirectCode']);
+  const [protocol = 'https', host, newPrefix, newKey] = ['Protocol', 'HostName', 'ReplaceKeyPrefixWith', 'ReplaceKeyWith'].map((key) => optionalText(redirect[key], key));
+  const prefix = optionalText(condition.KeyPrefixEquals, 'KeyPrefixEquals') ?? '';
+
+  const error = optionalStatus(condition.HttpErrorCodeReturnedEquals, 'HttpErrorCodeReturnedEquals') ?? 404;
+  if (error !== 403 && error !== 404) throw new Omission(`The rule is for error ${error}, which an empty bucket never gives. It is left out.`, 'Remove it.');
+  if (prefix[0] === '/') throw new Omission(`KeyPrefixEquals is ${quote(prefix)}, and keys have no leading slash, so S3 does not match it. It is left out.`, 'Remove the slash.');
+  if (newPrefix !== undefined && newKey !== undefined) throw new Refusal('The rule has both ReplaceKeyPrefixWith and ReplaceKeyWith.', 'Keep one.');
+
+  const start = `${host ? `${protocol}://${host}` : ''}/`;
+  const under = (key: string): string => start + (host ? key : key.replace(/^\/+/, ''));
+  return {
+    place,
+    source: `/${prefix}*`,
+    match: 'regex',
+    on: Subject.DECODED_PATH,
+    path: newPrefix === undefined ? `^/(${escapeRegex(prefix)}.*)$` : `^/${escapeRegex(prefix)}(.*)$`,
+    target: newKey === undefined ? [under(newPrefix ?? ''), { capture: '$1' }] : [under(newKey)],
+    status: optionalStatus(redirect.HttpRedirectCode, 'HttpRedirectCode') ?? 301,
+  };
+}
+
+export const readS3: Reader = (context) => {
+  const text = context.text();
+  const { rules, lines, redirectAll } = /^\s*</.test(text) ? fromXml(plainSpaces(text).replace(/^\s+(?=<\?xml)/, '')) : fromJson(text);
+  rules.forEach((rule, i) => context.add(lines[i] ?? 1, (place) => draftOf(rule, place)));
+  if (redirectAll) context.add(linesOf(text, /RedirectAllRequestsTo/g)[0], (place) => draftOf({ Redirect: redirectAll }, place));
+};

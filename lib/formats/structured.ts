@@ -1,0 +1,75 @@
+// Shared by the readers of JSON, TOML and XML.
+import { quote, Refusal } from '../rules/findings';
+import { FileRefusal } from './limits';
+
+export type Fields = Record<string, unknown>;
+
+export function fieldsOf(value: unknown, what: string): Fields {
+  if (!value || typeof value !== 'object' || Array.isArray(value)) throw new Refusal(`${what} is ${quote(value)}.`, 'It must be a set of keys and values.');
+  return value as Fields;
+}
+
+export function listOf(value: unknown, what: string): unknown[] {
+  if (value !== undefined && !Array.isArray(value)) throw new Refusal(`${what} is ${quote(value)}.`, 'It must be a list.');
+  return value ?? [];
+}
+
+export function textOf(value: unknown, what: string): string {
+  if (typeof value !== 'string' && typeof value !== 'number') throw new Refusal(`${what} is ${value === undefined ? 'missing' : quote(value)}.`, 'It must be text.');
+  return String(value).trim();
+}
+
+export function optionalText(value: unknown, what: string): string | undefined {
+  return value === undefined ? undefined : textOf(value, what);
+}
+
+export function optionalStatus(value: unknown, what: string): number | undefined {
+  const text = optionalText(value, what);
+  if (text !== undefined && !/^\d+(\.0+)?$/.test(text)) throw new Refusal(`${what} is ${quote(value)}.`, 'Use a number such as 301.');
+  return text === undefined ? undefined : +text;
+}
+
+/** A misspelt key would change a rule without a word. */
+export function requireKnownKeys(fields: Fields, known: readonly string[]): void {
+  const unknown = Object.keys(fields).find((key) => !known.includes(key));
+  if (unknown) throw new Refusal(`The key ${quote(unknown)} cannot be expressed.`, `The keys that are read here are ${known.join(', ')}.`);
+}
+
+/** The line of each offset, which must ascend. */
+export function linesAt(text: string, offsets: Iterable<number>): number[] {
+  let line = 1;
+  let next = text.indexOf('\n');
+  return Array.from(offsets, (offset) => {
+    for (; next >= 0 && next < offset; next = text.indexOf('\n', next + 1)) line++;
+    return line;
+  });
+}
+
+export function linesOf(text: string, pattern: RegExp): number[] {
+  return linesAt(text, Array.from(text.matchAll(pattern), ({ index }) => index));
+}
+
+/** Indentation that came from a web page. */
+export function plainSpaces(text: string): string {
+  return text.replace(/^[ \t\u00a0]+|(?<=[":,=\]{}[])[ \u00a0]+/gm, (spaces) => spaces.replace(/\u00a0/g, ' '));
+}
+
+/** Parses JSON. `lines` gives the line of each item of the list under a top-level key, or of a top-level list. */
+export function parseJson(source: string): { value: unknown; lines(key?: string): number[] } {
+  const jsonc = require('jsonc-parser') as typeof import('jsonc-parser');
+  const text = plainSpaces(source);
+  const errors: import('jsonc-parser').ParseError[] = [];
+  let tree: import('jsonc-parser').Node | undefined;
+  let value: unknown;
+  try {
+    tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
+    value = tree && jsonc.getNodeValue(tree);
+  } catch {
+    throw new Refusal('The JSON is nested too deeply.', 'Check that this is the right file.');
+  }
+  if (errors.length) {
+    const [{ error, offset }] = errors;
+    throw new FileRefusal(linesAt(text, [offset])[0], `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${jsonc.printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&').toLowerCase()}.`, 'Mend it, or set the right format.');
+  }
+  return { value, lines: (key) => linesAt(text, (key ? jsonc.findNodeAtLocation(tree!, [key]) : tree)?.children?.map(({ offset }) => offset) ?? []) };
+}

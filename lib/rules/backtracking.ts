@@ -1,0 +1,137 @@
+// A backtracking engine is slow exactly when one text can be read in very many ways. This builds the regex's position
+// automaton and looks for a loop with two readings (exponential), or a long row of loops that compete (a high power).
+import type { AST } from '@eslint-community/regexpp';
+import { accepts, type Atom } from './regex';
+
+const ALPHABET = [...Array.from({ length: 95 }, (_, i) => String.fromCharCode(32 + i)), '\u4e00'];
+const EVERYTHING = (1n << BigInt(ALPHABET.length)) - 1n;
+/** Three competing loops are common in real files, and harmless at the length of real paths. */
+const MOST_COMPETING_LOOPS = 3;
+const LONGEST_UNROLLED = 40;
+const MOST_STEPS = 400_000;
+
+interface Fragment {
+  readonly first: number[];
+  readonly last: number[];
+  readonly empty: boolean;
+}
+
+const NOTHING: Fragment = { first: [], last: [], empty: true };
+
+class TooComplex extends Error {}
+
+class Automaton {
+  /** The characters that lead to each position, and the positions that can follow it, once for each way. */
+  readonly sets: bigint[] = [];
+  readonly follow: number[][] = [];
+  readonly lookarounds: AST.Alternative[][] = [];
+  /** Positions before this one are followed by an assertion, which may still fail. */
+  private guardedBelow = 0;
+  private steps = 0;
+
+  constructor(alternatives: AST.Alternative[], private readonly ignoreCase: boolean) {
+    const { last } = this.choice(alternatives);
+    // Once a final `.*` is reached the match cannot fail, so nothing is tried again.
+    for (const position of last) {
+      if (position >= this.guardedBelow && this.sets[position] === EVERYTHING && this.follow[position].includes(position)) this.follow[position] = [];
+    }
+  }
+
+  /** Every tuple of positions that these can reach by reading one and the same text. */
+  reach(start: number[], backwards = false): Set<string> {
+    const edges = backwards ? this.follow.map((_, to) => [...this.follow.keys()].filter((from) => this.follow[from].includes(to))) : this.follow;
+    const seen = new Set<string>();
+    const queue = [start];
+    for (const tuple of queue) {
+      const successors = tuple.reduce((heads, position) => heads.flatMap(({ positions, set }) => edges[position].flatMap((next) => {
+        this.spend();
+        return set & this.sets[next] ? [{ positions: [...positions, next], set: set & this.sets[next] }] : [];
+      })), [{ positions: [] as number[], set: EVERYTHING }]);
+      for (const { positions } of successors) {
+        if (!seen.has(positions.join())) queue.push(positions);
+        seen.add(positions.join());
+      }
+    }
+    return seen;
+  }
+
+  private spend(): void {
+    if (++this.steps > MOST_STEPS) throw new TooComplex();
+  }
+
+  private choice(alternatives: AST.Alternative[]): Fragment {
+    const options = alternatives.map(({ elements }) => elements.reduce((head, element) => this.then(head, this.element(element)), NOTHING));
+    return { first: options.flatMap(({ first }) => first), last: options.flatMap(({ last }) => last), empty: options.some(({ empty }) => empty) };
+  }
+
+  private then(head: Fragment, tail: Fragment): Fragment {
+    for (const position of head.last) this.follow[position].push(...tail.first);
+    return { first: head.empty ? [...head.first, ...tail.first] : head.first, last: tail.empty ? [...head.last, ...tail.last] : tail.last, empty: head.empty && tail.empty };
+  }
+
+  private element(element: AST.Element): Fragment {
+    this.spend();
+    if (element.type === 'Group' || element.type === 'CapturingGroup') return this.choice(element.alternatives);
+    if (element.type === 'Quantifier') return this.repeat(element);
+    if (element.type === 'Assertion' || element.type === 'Backreference') {
+      if ('alternatives' in element) this.lookarounds.push(element.alternatives);
+      if (element.raw !== '$') this.guardedBelow = this.sets.length;
+      return NOTHING;
+    }
+    this.follow.push([]);
+    const position = this.sets.push(this.setOf(element)) - 1;
+    return { first: [position], last: [position], empty: false };
+  }
+
+  private repeat({ element, min, max }: AST.Quantifier): Fragment {
+    if (max > LONGEST_UNROLLED || (max > 8 && max > min && 'alternatives' in element)) {
+      const body = this.element(element);
+      this.then(body, body);
+      return { ...body, empty: body.empty || min === 0 };
+    }
+    const copies = Array.from({ length: max }, () => this.element(element));
+    return copies.reduceRight((tail, copy, i) => ({ ...this.then(copy, tail), ...(i >= min && { empty: true }) }), NOTHING);
+  }
+
+  private setOf(atom: Atom): bigint {
+    const matches = (character: string): boolean => accepts(atom, character) || (this.ignoreCase && (accepts(atom, character.toLowerCase()) || accepts(atom, character.toUpperCase())));
+    // Whatever lies beyond ASCII counts as one character.
+    return ALPHABET.reduce((set, character, i) => (matches(character) ? set | (1n << BigInt(i)) : set), 0n) || 1n << BigInt(ALPHABET.length - 1);
+  }
+}
+
+function isAmbiguous(alternatives: AST.Alternative[], ignoreCase: boolean): boolean {
+  const automaton = new Automaton(alternatives, ignoreCase);
+  const { follow } = automaton;
+  const reachable = follow.map((_, position) => automaton.reach([position]));
+  const leadsTo = (from: number, to: number): boolean => reachable[from].has(String(to));
+  const looping = [...follow.keys()].filter((position) => leadsTo(position, position));
+  if (looping.some((position) => follow[position].some((next, i, all) => all.indexOf(next) < i && leadsTo(next, position)))) return true;
+
+  const loops = looping.filter((position) => !looping.some((other) => other < position && leadsTo(position, other) && leadsTo(other, position)));
+  for (const loop of loops) {
+    const back = automaton.reach([loop, loop], true);
+    if ([...automaton.reach([loop, loop])].some((pair) => back.has(pair) && new Set(pair.split(',')).size > 1)) return true;
+  }
+
+  if (loops.length > MOST_COMPETING_LOOPS) {
+    const rows = new Map<number, number>();
+    for (const loop of loops) {
+      const rivals = loops.filter((earlier) => earlier < loop && leadsTo(earlier, loop) && automaton.reach([earlier, earlier, loop]).has([earlier, loop, loop].join()));
+      rows.set(loop, 1 + Math.max(0, ...rivals.map((earlier) => rows.get(earlier)!)));
+    }
+    if (Math.max(...rows.values()) > MOST_COMPETING_LOOPS) return true;
+  }
+  return automaton.lookarounds.some((inner) => isAmbiguous(inner, ignoreCase));
+}
+
+export function canBacktrackCatastrophically(pattern: AST.Pattern, ignoreCase: boolean): boolean {
+  // Most regexes repeat no group and have few loops.
+  if (!/\)[*+{]/.test(pattern.raw) && pattern.raw.split(/[*+{]/).length <= MOST_COMPETING_LOOPS + 1) return false;
+  try {
+    return isAmbiguous(pattern.alternatives, ignoreCase);
+  } catch (error) {
+    if (error instanceof TooComplex) return true;
+    throw error;
+  }
+}

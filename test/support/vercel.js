@@ -1,0 +1,12 @@
+const { getTransformedRoutes } = require('@vercel/routing-utils');
+
+/** What Vercel's own translation of a config into routes gives for a path, as "status location", if anything. */
+function vercelAnswer(redirects, path) {
+  for (const { src, status, headers } of getTransformedRoutes({ redirects }).routes) {
+    const groups = new RegExp(src).exec(path);
+    if (groups) return `${status} ${headers.Location.replace(/\$(\d)/g, (_, n) => groups[n] ?? '').replace(/^\//, 'https://www.bulls.example/')}`;
+  }
+  return undefined;
+}
+
+module.exports = { vercelAnswer };
