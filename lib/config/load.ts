@@ -79,8 +79,8 @@ function parseConfig(file: string, label: string): Parsed {
     requireModestSize(bytes);
     // Text pasted from a page brings non-breaking spaces, which YAML would take for part of a name.
     const text = decodeText(bytes).text.replace(/[ \u00a0]+/g, (spaces, at: number, all: string) => (/[\n:,[{-]/.test(all[at - 1] ?? '\n') || /[\n\]}]/.test(all[at + spaces.length] ?? '\n') ? ' '.repeat(spaces.length) : spaces));
-    // The YAML parser reads JSON too and knows every value's line, but takes much memory.
-    return text.length > LARGEST_YAML && text.trimStart()[0] === '{' ? { values: parseJson(text).value, lineOf: () => undefined } : parseYaml(text);
+    // The YAML parser reads JSON too and knows every value's line, but takes much memory and no comments.
+    return /^\s*[{/]/.test(text) && (text.length > LARGEST_YAML || /^\s*\/[/*]/m.test(text)) ? { values: parseJson(text).value, lineOf: () => undefined } : parseYaml(text);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     throw new RedirectError([{ place: error instanceof FileRefusal ? `${label}:${error.line}` : label, message: error.message, fix: error.fix }]);

@@ -13,10 +13,12 @@ export function isToml(text: string): boolean {
 /** Cloudflare's file is a table too, told apart by its columns of TRUE and FALSE. */
 function tableOrCloudflare(lines: string[]): string {
   const cells = lines.map((line) => line.replace(/"[^"]*"/g, (cell) => cell.replace(/["\t,;]/g, '')).split(/[\t,;]/).map((cell) => cell.trim()));
-  if (/include.?subdomains|subpath.?matching/i.test(lines[0] ?? '')) return 'cloudflare';
-  const rows = cells.filter((row) => row.length > 1 && row[0]);
-  const flagged = rows.some(([source, , status, ...flags]) => /^[^/].*\./.test(source) && /^(30\d(\.0+)?)?$/.test(status) && flags.some(Boolean) && flags.every((flag) => /^(true|false|)$/i.test(flag)));
-  return flagged && /\./.test(rows[0][0]) ? 'cloudflare' : 'table';
+  const first = cells.findIndex((row) => row.some((cell) => /^(\/|https?:)/i.test(cell)));
+  const above = cells.slice(0, Math.max(0, first));
+  if (above.some((row) => /include.?subdomains|subpath.?matching/i.test(row.join()))) return 'cloudflare';
+  const flagged = cells.some(([source, , , ...flags]) => /^[^/].*\./.test(source) && flags.some(Boolean) && flags.every((flag) => /^(true|false|)$/i.test(flag)));
+  // It has no header, so under any other one those columns mean something else.
+  return flagged && !above.some((row) => row.filter(Boolean).length > 3) ? 'cloudflare' : 'table';
 }
 
 /** The name decides where it can, and otherwise the content. */

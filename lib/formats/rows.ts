@@ -28,7 +28,7 @@ const STATUS_WORDS: Record<string, number> = { permanent: 301, 'moved permanentl
 
 /** `301`, `301.0`, `301 Moved Permanently` or `permanent`. */
 export function statusIn(cell: string): number | undefined {
-  if (cell.length === 3 && +cell >= 100) return +cell;
+  if (Number.isInteger(+cell) && +cell >= 100 && +cell < 1000) return +cell;
   const number = /^(?:[a-z][a-z ]*\(?)?(\d{3})(?:[.,]0+|\)|\s+[-:(a-z][^\d]*)?$/i.exec(cell)?.[1];
   const word = cell.toLowerCase().replace(/ redirect$/, '');
   return number ? +number : Object.hasOwn(STATUS_WORDS, word) ? STATUS_WORDS[word] : undefined;

@@ -8,6 +8,7 @@ const load = (content, name = 'redirect.yaml') => loadConfig(scratchFile(name, c
 test.each([
   ['YAML', YAML],
   ['JSON with tabs', JSON.stringify({ target: 'www.bulls.example', domainNames: ['café.example'], maxAge: 7200, hsts: { maxAge: '1m' } }, null, '\t')],
+  ['JSON with a comment', '// ours\n{ "target": "www.bulls.example", "domainNames": ["café.example"], "maxAge": "7200", "hsts": { "maxAge": 60 } }'],
   ['a byte-order mark and CRLF', `\ufeff${YAML.replace(/\n/g, '\r\n')}`],
   ['CR line ends', YAML.replace(/\n/g, '\r')],
   ['UTF-16', Buffer.from(`\ufeff${YAML}`, 'utf16le')],

@@ -111,6 +111,10 @@ describe.each([
   ])('is the same with %s', (_, content) => expect(programOf(name, content)).toEqual(programOf(name, text)));
 });
 
+test.each(['sep=,\n', 'Bulk redirects, spring\n,,\n', 'source_url,target_url,status_code,preserve_query_string,include_subdomains\n'])('a Cloudflare list is still one under %j', (top) => {
+  expect(built(withFile('list.csv', top + CLOUDFLARE)).program).toEqual(built(withFile('list.csv', CLOUDFLARE)).program);
+});
+
 test('format overrides detection', () => expectAnswers(withFile('r.csv', 'cows.example/a,https://new.example/b', { format: 'cloudflare' }), { '/a?q=1': '301 https://new.example/b' }));
 
 test.each([

@@ -33,6 +33,7 @@ test.each([
   ['no header, and a column of numbers first', join(ROWS.map((row, i) => [`${i + 1}`, ...row]))],
   ['a short row', CLEAN.replace(',301', '')],
   ['stray and non-breaking spaces', join([HEADER, ...ROWS]).replace(/,(?!b)/g, '\u00a0, ').replace('" ,', '",').replace('"\u00a0', '"').replace(/\n/g, ' \n')],
+  ['3.01E+02', CLEAN.replace('301', '3.01E+02')],
   ['301.0', CLEAN.replace(/(\d)\n/g, '$1.0\n')],
   ['a HYPERLINK formula', CLEAN.replace('https://new.example/x?y=1', '"=HYPERLINK(""https://new.example/x?y=1"",""new"")"')],
   ['a workbook with numbers', workbook({ Redirects: [['Site move'], [], HEADER, ...ROWS.map(([from, to, status]) => [from, to, +status])] })],
