@@ -1,13 +1,24 @@
 import { type App, Duration, Stack } from 'aws-cdk-lib';
 import { Certificate } from 'aws-cdk-lib/aws-certificatemanager';
+import { OriginProtocolPolicy } from 'aws-cdk-lib/aws-cloudfront';
+import { HttpOrigin } from 'aws-cdk-lib/aws-cloudfront-origins';
 import { HostedZone } from 'aws-cdk-lib/aws-route53';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { DomainRedirect, type DomainRedirectProps } from '../lib';
 import { type ConfigFile, withLines } from '../lib/config/load';
 
+function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
+  const secure = protocol === 'https:';
+  return new HttpOrigin(hostname, {
+    protocolPolicy: secure ? OriginProtocolPolicy.HTTPS_ONLY : OriginProtocolPolicy.HTTP_ONLY,
+    [secure ? 'httpsPort' : 'httpPort']: +port || undefined,
+    originPath: pathname === '/' ? undefined : pathname,
+  });
+}
+
 /** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
-  const { stackName = 'DomainRedirect', account = defaultAccount, region = 'us-east-1', hostedZones, certificateArn, logBucketName, maxAge, hsts, ...rest } = file.config;
+  const { stackName = 'DomainRedirect', account = defaultAccount, region = 'us-east-1', hostedZones, certificateArn, logBucketName, origin, maxAge, hsts, ...rest } = file.config;
   const stack = new Stack(app, stackName, { env: { account, region } });
   const duration = (seconds?: number): Duration | undefined => (seconds === undefined ? undefined : Duration.seconds(seconds));
   return withLines(file, () => new DomainRedirect(stack, 'Redirect', {
@@ -17,6 +28,7 @@ export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: 
     hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
     zoneRoles: Object.fromEntries(hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : [])) ?? []),
     certificate: certificateArn ? Certificate.fromCertificateArn(stack, 'Certificate', certificateArn) : undefined,
+    origin: origin ? originAt(new URL(origin)) : undefined,
     logBucket: logBucketName ? Bucket.fromBucketName(stack, 'Logs', logBucketName) : undefined,
   }));
 }

@@ -37,7 +37,7 @@ export class DomainRedirect extends Construct {
   constructor(scope: Construct, id: string, props: DomainRedirectProps) {
     super(scope, id);
     const findings = new Findings();
-    const built = build(toBuildOptions(props, findings), findings);
+    const built = build(toBuildOptions({ ...props, hasOrigin: !!props.origin }, findings), findings);
     const { hosts } = built.settings;
     const makesRecords = props.createRecords !== false && (!props.cutover || props.cutover === CutoverStage.DNS);
     const zones = makesRecords || !props.certificate ? new Zones(this, hosts, props, findings) : undefined;

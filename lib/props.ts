@@ -43,7 +43,8 @@ export interface Rule {
    */
   readonly target?: string;
   /**
-   * A redirect status; 404, 410 or 451 with no target; or 200 with a body.
+   * A redirect status; 404, 410 or 451 with no target; 200 with a body; or 200 with a target, which is then served
+   * without a redirect.
    * @default - the construct's status, or 200 with a body
    */
   readonly status?: number;
@@ -58,6 +59,11 @@ export interface Rule {
    */
   readonly contentType?: string;
   /**
+   * Whether the request goes to the origin untouched, whatever its host or scheme.
+   * @default false
+   */
+  readonly passThrough?: boolean;
+  /**
    * The hosts that the rule applies to. Wildcards are allowed.
    * @default - every served host
    */
@@ -67,6 +73,16 @@ export interface Rule {
    * @default - every method
    */
   readonly methods?: string[];
+  /**
+   * The visitor's countries that the rule applies to, as two-letter ISO 3166 codes.
+   * @default - every country
+   */
+  readonly countries?: string[];
+  /**
+   * The languages that the rule applies to. They match the visitor's first choice by prefix: `de` matches `de-CH`.
+   * @default - every language
+   */
+  readonly languages?: string[];
   /**
    * Whether the request's query is carried over.
    * @default - the construct's setting

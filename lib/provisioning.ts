@@ -63,6 +63,11 @@ export interface DomainRedirectProps extends RedirectOptions {
    */
   readonly layout?: RedirectLayout;
   /**
+   * Where requests go that a `passThrough` rule matches. Nothing from it is cached.
+   * @default - none, and such a rule is an error
+   */
+  readonly origin?: cloudfront.IOrigin;
+  /**
    * Which edge locations answer.
    * @default PriceClass.PRICE_CLASS_ALL
    */

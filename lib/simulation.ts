@@ -17,6 +17,29 @@ export interface SimulateOptions {
   readonly target?: string;
 }
 
+/** A request on its way to an origin. */
+export interface PassedRequest {
+  /**
+   * The host that it is sent to, which is also its Host header and its name in the TLS handshake.
+   * @default - the behaviour's own origin
+   */
+  readonly origin?: string;
+  /**
+   * `http` or `https`.
+   * @default - that of the behaviour's own origin
+   */
+  readonly protocol?: string;
+  /**
+   * The port that it is sent to.
+   * @default - that of the behaviour's own origin
+   */
+  readonly port?: number;
+  /** Its path. */
+  readonly uri: string;
+  /** Its query, without the `?`. */
+  readonly query: string;
+}
+
 /** What a request gets. */
 export interface SimulatedResponse {
   /**
@@ -36,6 +59,11 @@ export interface SimulatedResponse {
    * @default - there is none
    */
   readonly body?: string;
+  /**
+   * Where the request goes on to.
+   * @default - the function answered it
+   */
+  readonly passed?: PassedRequest;
   /** How many times the function read the KeyValueStore. */
   readonly storeReads: number;
 }

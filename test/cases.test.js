@@ -1,11 +1,14 @@
+const { RedirectFunction } = require('../dist/lib');
 const cases = require('./cases.json');
 const { runInNjs } = require('./support/njs');
+const { built } = require('./support/programs');
 const { filler, newStack, programOf, redirectIn } = require('./support/stacks');
 const { testWith } = require('./support/tools');
 
-function construct({ props }, moreRules = []) {
+function construct({ construct: kind, props }, moreRules = []) {
   const stack = newStack();
-  return { stack, redirect: redirectIn(stack, { ...props, rules: [...(props.rules ?? []), ...moreRules] }) };
+  const all = { ...props, rules: [...(props.rules ?? []), ...moreRules] };
+  return { stack, redirect: kind === 'RedirectFunction' ? new RedirectFunction(stack, 'Site', all) : redirectIn(stack, all) };
 }
 
 function expectCase({ url, method, headers: sent, ...expected }, { status, headers, body, passed }) {
@@ -15,7 +18,7 @@ function expectCase({ url, method, headers: sent, ...expected }, { status, heade
     hsts: headers['strict-transport-security'] ?? null,
     cache: headers['cache-control'] ?? null,
     body,
-    origin: passed?.origin?.domainName,
+    origin: passed?.origin?.domainName ?? passed?.origin,
     uri: passed?.uri,
   };
   expect({ url, method, sent, ...actual }).toMatchObject({ url, method, sent, location: undefined, ...expected });
@@ -32,6 +35,11 @@ describe.each(cases.filter(({ requests }) => requests))('$name', (one) => {
     testWith('njs')('under njs', () => {
       runInNjs(programOf(construct(one, moreRules).stack), one.requests).forEach((outcome, i) => expectCase(one.requests[i], outcome));
     });
+  });
+
+  testWith('njs')('under njs, with no rule left in the function', () => {
+    const { program } = built({ domainNames: undefined, ...one.props, site: one.construct === 'RedirectFunction' }, 0);
+    runInNjs(program, one.requests).forEach((outcome, i) => expectCase(one.requests[i], outcome));
   });
 });
 

@@ -21,6 +21,8 @@ export interface Config extends BuildOptions {
   readonly layout?: string;
   readonly logBucketName?: string;
   readonly cutover?: string;
+  /** A URL. */
+  readonly origin?: string;
 }
 
 export interface ConfigFile {
@@ -102,6 +104,7 @@ export function loadConfig(file: string): ConfigFile {
   const ruleFiles = (values.ruleFiles as (RuleFile | string)[] | undefined)?.map((entry) => (typeof entry === 'string' ? { path: entry } : entry));
   const config = {
     ...values,
+    ...(values.origin && { hasOrigin: true, origin: values.origin.replace(/^(?!https?:)/, 'https://') }),
     maxAge: seconds(values.maxAge),
     hsts: { ...values.hsts, maxAge: seconds(values.hsts?.maxAge) },
     ruleFiles: ruleFiles?.map((entry) => ({ ...entry, path: path.resolve(path.dirname(file), entry.path) })),

@@ -17,8 +17,11 @@ const rule = record(['source'], {
   status: integer('A redirect status; 404, 410 or 451 with no target; or 200.'),
   body: text('A fixed answer.'),
   contentType: text('The media type of the body.'),
+  passThrough: flag('Whether the request goes to the origin untouched.'),
   hosts: strings('The hosts that the rule applies to.'),
   methods: strings('The methods that the rule applies to.'),
+  countries: strings('The countries that the rule applies to, such as JP.'),
+  languages: strings('The languages that the rule applies to, such as de.'),
   preserveQuery: flag('In place of the general setting.'),
 });
 
@@ -67,6 +70,7 @@ export const CONFIG_SCHEMA = {
     minimumProtocolVersion: choice(['TLSv1.2_2018', 'TLSv1.2_2019', 'TLSv1.2_2021', 'TLSv1.2_2025', 'TLSv1.3_2025'], 'Default: TLSv1.2_2021.'),
     maxNamesPerCertificate: integer('Your ACM quota. Default: 10.'),
     layout: choice(['shared', 'per-domain'], 'One certificate and distribution, or one of each for every domain. Default: shared.'),
+    origin: { ...text('Where passThrough rules send requests: a host, or a URL with an optional port and path.'), pattern: '^(https?://)?[a-zA-Z][\\w.-]*(:[1-9]\\d{1,3}|:[1-5]\\d{4}|:6[0-4]\\d{3}|:65[0-4]\\d\\d)?(/[\\w.~/-]*)?$' },
     priceClass: choice(['PriceClass_100', 'PriceClass_200', 'PriceClass_All'], 'Default: PriceClass_All.'),
     webAclId: text('The ARN of a web ACL with CloudFront scope.'),
     logBucketName: { ...text('The name of a bucket for access logs, with ACLs enabled.'), pattern: '^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$' },

@@ -25,7 +25,7 @@ function loopGuard(path: string, to: string): RegexTest[] | undefined {
   return [{ source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`, on: Subject.DECODED_PATH, negate: true }];
 }
 
-function netlifyDrafts(rule: NetlifyRule, place: string): Draft[] {
+function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[] {
   const { from, status = 301 } = rule;
   if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
   if (/^https?:\/\/[^/]*$/i.test(from)) throw new Omission(`${quote(from)} has no path, so Netlify never matches it. It is left out.`, 'End it with "/" for the home page, or "/*" for every page.');
@@ -42,10 +42,15 @@ function netlifyDrafts(rule: NetlifyRule, place: string): Draft[] {
     dropSplatSlash: /[^/]\*$/.test(source.path),
     status,
     tests: to && isRedirect(status) ? loopGuard(source.path, to) : undefined,
-    queryMode: terms.length || /^[^#]*\?/.test(to ?? '') ? QueryMode.DROP : QueryMode.MERGE,
+    queryMode: (terms.length && isRedirect(status)) || /^[^#]*\?/.test(to ?? '') ? QueryMode.DROP : QueryMode.MERGE,
   };
   for (const [name, values] of rule.conditions) {
-    throw new Refusal(`The condition ${quote(`${name}=${values}`)} cannot be expressed.`, 'Remove the rule, or set skipInvalid.');
+    if (/^country$/i.test(name)) draft.countries = values;
+    else if (/^language$/i.test(name)) draft.languages = values;
+    else throw new Refusal(`The condition ${quote(`${name}=${values}`)} cannot be expressed.`, 'Only Country and Language can. Remove the rule, or set skipInvalid.');
+  }
+  if (site && !rule.force && !isRedirect(status) && /[*]|\/:/.test(source.path)) {
+    throw new Refusal(`On Netlify, ${quote(from)} applies only where no file exists, which a function cannot know.`, `Write ${status}! to apply it to every request, or use the distribution's error responses.`);
   }
   return [draft];
 }
@@ -67,12 +72,13 @@ function parseLine(tokens: string[]): NetlifyRule {
 }
 
 export const readNetlify: Reader = (context) => {
+  const { site } = context.settings.hosts;
   if (context.name.endsWith('.toml') || isToml(context.text())) {
-    for (const { line, read } of (require('./netlify-toml') as typeof import('./netlify-toml')).tomlRules(context.text())) context.add(line, (place) => netlifyDrafts(read(), place));
+    for (const { line, read } of (require('./netlify-toml') as typeof import('./netlify-toml')).tomlRules(context.text())) context.add(line, (place) => netlifyDrafts(read(), place, site));
     return;
   }
   context.text().split('\n').forEach((line, i) => {
     const tokens = line.replace(/(^|\s)#.*/s, '').split(/\s+/).filter(Boolean);
-    if (tokens.length) context.add(i + 1, (place) => netlifyDrafts(parseLine(tokens), place));
+    if (tokens.length) context.add(i + 1, (place) => netlifyDrafts(parseLine(tokens), place, site));
   });
 };

@@ -5,6 +5,15 @@ import type { DomainRedirectProps } from '../provisioning';
 import { ADOPTED_DISTRIBUTION_ID, adoptDistribution } from './https-redirect';
 import { comment } from './names';
 
+export const FORWARD_EVERYTHING: cloudfront.AddBehaviorOptions = {
+  allowedMethods: cloudfront.AllowedMethods.ALLOW_ALL,
+  // CloudFront's own upgrade to HTTPS would act before the function, and cost a hop.
+  viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.ALLOW_ALL,
+  cachePolicy: cloudfront.CachePolicy.CACHING_DISABLED,
+  // This managed policy also shows the function the viewer's scheme and country.
+  originRequestPolicy: cloudfront.OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER,
+};
+
 /** A distribution needs an origin even if the function answers every request. This name can never resolve. */
 class NoOrigin extends cloudfront.OriginBase {
   constructor() {
@@ -29,13 +38,8 @@ export function createDistribution(scope: Construct, names: string[], certificat
     enableIpv6: true,
     httpVersion: cloudfront.HttpVersion.HTTP2_AND_3,
     defaultBehavior: {
-      origin: new NoOrigin(),
-      allowedMethods: cloudfront.AllowedMethods.ALLOW_ALL,
-      // CloudFront's own upgrade to HTTPS would act before the function, and cost a hop.
-      viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.ALLOW_ALL,
-      cachePolicy: cloudfront.CachePolicy.CACHING_DISABLED,
-      // This managed policy is what shows the function the viewer's scheme and country.
-      originRequestPolicy: cloudfront.OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER,
+      origin: props.origin ?? new NoOrigin(),
+      ...FORWARD_EVERYTHING,
       functionAssociations: [{ function: edgeFunction, eventType: cloudfront.FunctionEventType.VIEWER_REQUEST }],
     },
   });

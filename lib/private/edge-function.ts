@@ -40,7 +40,15 @@ export class EdgeFunction {
     const { toWire } = require('../simulator/event') as typeof import('../simulator/event');
     const { Edge, withTarget } = require('../simulator/edge') as typeof import('../simulator/edge');
     if (!this.edges.has(target)) this.edges.set(target, new Edge(withTarget(this.built.program, this.built.settings.lateTarget, target)));
-    const { status, headers, body, reads } = this.edges.get(target)!.request(toWire(url, method, sent));
-    return { status, location: headers.location, headers, body, storeReads: reads };
+    const { status, headers, body, passed, reads } = this.edges.get(target)!.request(toWire(url, method, sent));
+    const { domainName: origin, customOriginConfig: connection } = passed?.origin ?? {};
+    return {
+      status,
+      location: headers.location,
+      headers,
+      body,
+      passed: passed && { origin, protocol: connection?.protocol, port: connection?.port, uri: passed.uri, query: passed.query },
+      storeReads: reads,
+    };
   }
 }

@@ -1,6 +1,7 @@
 import { Chains } from './chains';
 import { count, type Findings } from './findings';
 import { Hops } from './hops';
+import { guardLocalePrefixes } from './locales';
 import { findLoops } from './loops';
 import { Matcher } from './match';
 import type { CheckedRule } from './model';
@@ -13,7 +14,7 @@ const LONGEST_SCAN = 1500;
 
 /** The checks that look at rules together. Gives the rules, filed for lookup. */
 export function checkRules(all: readonly CheckedRule[], settings: Settings, findings: Findings): RuleTable {
-  let table = new RuleTable(dropDuplicates(all, findings));
+  let table = new RuleTable(guardLocalePrefixes(dropDuplicates(all, findings), settings));
   const scan = table.longestScan();
   if (scan.length > LONGEST_SCAN) {
     findings.error(scan[0].rule.place, `This and ${count(scan.length - 1, 'other rule')} have no fixed part that tells them apart, so a request would have to try them all.`, 'Start each regex with "^/" and literal text, or merge the rules.');

@@ -1,6 +1,7 @@
 import { Layout, QueryMode, Slash, Subject } from '../../functions/redirect/format';
 import { canonical, canonicalParameter, fold } from '../../functions/redirect/spelling';
 import { quote, Refusal } from './findings';
+import { checkForwarding } from './forwarding';
 import { type CheckedRule, type Draft, isRedirect, type RegexPath, type RegexTest, type Target, Wild } from './model';
 import type { Settings } from './settings';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
@@ -130,6 +131,7 @@ export function parseRule(draft: Draft, hosts: readonly string[] | undefined, or
   }
 
   const target = parseTarget(draft, captures.byName);
+  if (status === 200 && target) checkForwarding(target, hosts, settings.hosts);
   return {
     place: draft.place,
     source: draft.source,

@@ -39,8 +39,8 @@ export function splitSource(source: string, captures: boolean): Pick<Draft, 'hos
 }
 
 const FIELD_TYPES: Record<string, string> = {
-  source: 'string', match: 'string', target: 'string', status: 'number', body: 'string', contentType: 'string', 
-  preserveQuery: 'boolean', hosts: 'list', methods: 'list',
+  source: 'string', match: 'string', target: 'string', status: 'number', body: 'string', contentType: 'string', passThrough: 'boolean',
+  preserveQuery: 'boolean', hosts: 'list', methods: 'list', countries: 'list', languages: 'list',
 };
 
 /** JavaScript callers have no compiler to catch a misspelt field, which would quietly change the rule. */

@@ -1,8 +1,8 @@
 // Run by .ci/package in a project that has only the installed package and its peers.
 const assert = require('node:assert');
 const fs = require('node:fs');
-const { App, Stack, aws_route53: route53 } = require('aws-cdk-lib');
-const { DomainRedirect } = require('cdk-domain-redirect');
+const { App, Stack, aws_cloudfront: cloudfront, aws_cloudfront_origins: origins, aws_route53: route53 } = require('aws-cdk-lib');
+const { DomainRedirect, RedirectFunction } = require('cdk-domain-redirect');
 
 fs.writeFileSync('_redirects', Array.from({ length: 500 }, (_, i) => `/old/${i} /new/${i}`).join('\n'));
 const SHAPES = [
@@ -32,3 +32,9 @@ for (const [region, props, type] of SHAPES) {
   assert.equal(redirect.simulate('https://www.cows.example/old/7').location, 'https://bulls.example/new/7');
   assert.equal(redirect.metricCertificateExpiry().region, 'us-east-1');
 }
+
+const stack = new Stack(new App({ outdir: 'cdk.out' }), 'Site');
+const canonical = new RedirectFunction(stack, 'Canonical', { target: 'www.bulls.example' });
+new cloudfront.Distribution(stack, 'Distribution', { defaultBehavior: canonical.behavior({ origin: new origins.HttpOrigin('app.example') }) });
+stack.node.root.synth();
+assert.equal(canonical.simulate('https://www.bulls.example/a').passed.uri, '/a');

@@ -1,0 +1,104 @@
+import { Duration } from 'aws-cdk-lib';
+import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
+import { Construct } from 'constructs';
+import { build, type Build } from './build';
+import { checkBehaviors, neededHeaders } from './private/check-behaviors';
+import { FORWARD_EVERYTHING } from './private/distribution';
+import { EdgeFunction } from './private/edge-function';
+import { physicalName } from './private/names';
+import { toBuildOptions } from './private/options';
+import type { RedirectOptions } from './props';
+import { Findings, RedirectError } from './rules/findings';
+import type { SimulatedResponse, SimulateOptions } from './simulation';
+
+/** The props of `RedirectFunction`. */
+export interface RedirectFunctionProps extends RedirectOptions {
+  /**
+   * The hosts that redirect. All others then pass through.
+   * @default - every host but the target and `passThroughHosts`
+   */
+  readonly domainNames?: string[];
+  /**
+   * Hosts that are served as they are. Only rules that name them, and `passThrough` rules, apply there.
+   * @default - none
+   */
+  readonly passThroughHosts?: string[];
+  /**
+   * Whether plain HTTP is redirected to HTTPS. `passThrough` rules are exempt.
+   * @default true
+   */
+  readonly forceHttps?: boolean;
+}
+
+/** One canonical host, forced HTTPS and redirect rules, for a distribution that serves the site itself. */
+export class RedirectFunction extends Construct {
+  /** The function that answers. */
+  public readonly function: cloudfront.Function;
+  /** The store of rules, if they do not fit in the function. */
+  public readonly store?: cloudfront.KeyValueStore;
+
+  private readonly built: Build;
+  private readonly edge: EdgeFunction;
+  private readonly hstsOnOrigin: boolean;
+  private requestPolicy?: cloudfront.OriginRequestPolicy;
+  private responsePolicy?: cloudfront.ResponseHeadersPolicy;
+
+  constructor(scope: Construct, id: string, props: RedirectFunctionProps) {
+    super(scope, id);
+    const findings = new Findings();
+    this.built = build(toBuildOptions({ ...props, site: true }, findings), findings);
+    this.edge = new EdgeFunction(this, this.built, findings);
+    this.function = this.edge.function;
+    this.store = this.edge.store;
+    // HSTS on the site would force HTTPS in all but name, so without forceHttps it must be asked for.
+    this.hstsOnOrigin = !!this.built.settings.hsts && (this.built.settings.forceHttps || !!props.hsts);
+    this.node.addValidation({ validate: () => checkBehaviors(this, this.function, this.built) });
+  }
+
+  /**
+   * Your behaviour with the function attached. Where it has none of its own, it also gets an origin request policy
+   * that shows the function the viewer's scheme, and a response headers policy for HSTS.
+   */
+  public behavior(options: cloudfront.BehaviorOptions): cloudfront.BehaviorOptions {
+    const eventType = cloudfront.FunctionEventType.VIEWER_REQUEST;
+    if (options.functionAssociations?.some((one) => one.eventType === eventType) || options.edgeLambdas?.some((one) => one.eventType.startsWith('viewer-'))) {
+      throw new RedirectError([{ place: 'behavior', message: 'It already has a function for viewer events.', fix: 'CloudFront allows one viewer-request function, and no Lambda@Edge for viewer events beside it. Remove the other.' }], this.node.path);
+    }
+    return {
+      ...options,
+      functionAssociations: [...(options.functionAssociations ?? []), { function: this.function, eventType }],
+      originRequestPolicy: options.originRequestPolicy ?? this.originRequestPolicy(),
+      responseHeadersPolicy: options.responseHeadersPolicy ?? this.responseHeadersPolicy(),
+    };
+  }
+
+  /** A behaviour for the paths that rules serve from another host: every method, every header, and no caching. */
+  public forwardingBehavior(origin: cloudfront.IOrigin): cloudfront.BehaviorOptions {
+    return this.behavior({ origin, ...FORWARD_EVERYTHING });
+  }
+
+  /** What a URL gets from the synthesised function and store. It needs no AWS account. */
+  public simulate(url: string, options: SimulateOptions = {}): SimulatedResponse {
+    return this.edge.simulate(url, options);
+  }
+
+  /** The managed policies with these headers also forward cookies, which would get private pages cached. */
+  private originRequestPolicy(): cloudfront.OriginRequestPolicy | undefined {
+    const headers = neededHeaders(this.built);
+    if (!headers.length) return undefined;
+    return (this.requestPolicy ??= new cloudfront.OriginRequestPolicy(this, 'RequestPolicy', {
+      originRequestPolicyName: physicalName(this),
+      headerBehavior: cloudfront.OriginRequestHeaderBehavior.allowList(...headers),
+    }));
+  }
+
+  private responseHeadersPolicy(): cloudfront.ResponseHeadersPolicy | undefined {
+    const { hsts, preload } = this.built.settings;
+    if (!this.hstsOnOrigin) return undefined;
+    const accessControlMaxAge = Duration.seconds(+/\d+/.exec(hsts)![0]);
+    return (this.responsePolicy ??= new cloudfront.ResponseHeadersPolicy(this, 'ResponsePolicy', {
+      responseHeadersPolicyName: physicalName(this),
+      securityHeadersBehavior: { strictTransportSecurity: { accessControlMaxAge, includeSubdomains: hsts.includes('includeSubDomains'), preload, override: false } },
+    }));
+  }
+}
