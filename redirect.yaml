@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=config.schema.json
 # An example rebrand: cows.example becomes www.bulls.example.
 # Edit this file, see its answers with `npm start`, and deploy it with `npx cdk deploy`.
 target: www.bulls.example

@@ -1,7 +1,8 @@
 // The CDK app that cdk.json runs. `-c config=FILE` chooses another config file.
 import { App } from 'aws-cdk-lib';
 import { loadConfig } from '../lib/config/load';
-import { DEFAULT_CONFIG, run } from './run';
+import { DEFAULT_CONFIG } from '../lib/naming';
+import { run } from './run';
 import { redirectFromConfig } from './stack';
 
 run(() => {

@@ -3,9 +3,10 @@ import * as path from 'node:path';
 import { App, Stack } from 'aws-cdk-lib';
 import { build } from '../lib/build';
 import { loadConfig } from '../lib/config/load';
+import { DEFAULT_CONFIG } from '../lib/naming';
 import { exampleOf, urlOfVisit } from '../lib/rules/examples';
 import { describeWarning, Findings } from '../lib/rules/findings';
-import { DEFAULT_CONFIG, run } from './run';
+import { run } from './run';
 import { redirectFromConfig } from './stack';
 
 /** Lets zones be looked up, which gives the CDK's placeholders when nothing answers. */
@@ -42,7 +43,7 @@ run(() => {
     const { status, location, headers } = redirect.simulate(url, { method });
     return [method, url, String(status ?? 'pass'), location ?? headers['content-type'] ?? ''];
   }));
-  for (const group of findings.warnings) {
+  for (const group of findings.warnings.filter(({ id }) => !file.config.acknowledge?.includes(id))) {
     console.log(`\nWarning (${group.id})\n${describeWarning({ ...group, problems: group.problems.map((problem) => ({ ...problem, place: file.locate(problem.place) })) })}`);
   }
 });

@@ -1,7 +1,5 @@
 import { RedirectError } from '../lib/rules/findings';
 
-export const DEFAULT_CONFIG = 'redirect.yaml';
-
 /** Runs a program, and ends with the message alone if the user's input is wrong. */
 export function run(main: () => void): void {
   try {

@@ -1,4 +1,4 @@
-import { type App, Duration, Stack } from 'aws-cdk-lib';
+import { Annotations, type App, Duration, Stack } from 'aws-cdk-lib';
 import { Certificate } from 'aws-cdk-lib/aws-certificatemanager';
 import { OriginProtocolPolicy } from 'aws-cdk-lib/aws-cloudfront';
 import { HttpOrigin } from 'aws-cdk-lib/aws-cloudfront-origins';
@@ -6,6 +6,7 @@ import { HostedZone } from 'aws-cdk-lib/aws-route53';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { DomainRedirect, type DomainRedirectProps } from '../lib';
 import { type ConfigFile, withLines } from '../lib/config/load';
+import { CONFIG_CONSTRUCT_ID, DEFAULT_STACK_NAME } from '../lib/naming';
 
 function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
   const secure = protocol === 'https:';
@@ -18,10 +19,11 @@ function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
 
 /** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
-  const { stackName = 'DomainRedirect', account = defaultAccount, region = 'us-east-1', hostedZones, certificateArn, logBucketName, origin, maxAge, hsts, ...rest } = file.config;
+  const { stackName = DEFAULT_STACK_NAME, account = defaultAccount, region = 'us-east-1', hostedZones, certificateArn, logBucketName, origin, maxAge, hsts, ...rest } = file.config;
   const stack = new Stack(app, stackName, { env: { account, region } });
+  for (const id of file.config.acknowledge ?? []) Annotations.of(stack).acknowledgeWarning(id);
   const duration = (seconds?: number): Duration | undefined => (seconds === undefined ? undefined : Duration.seconds(seconds));
-  return withLines(file, () => new DomainRedirect(stack, 'Redirect', {
+  return withLines(file, () => new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, {
     ...(rest as DomainRedirectProps),
     maxAge: duration(maxAge),
     hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },

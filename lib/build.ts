@@ -12,10 +12,12 @@ import type { RuleTable } from './rules/table';
 
 export interface BuildOptions extends SettingOptions {
   readonly rules?: readonly Rule[];
-  readonly ruleFiles?: readonly RuleFile[];
+  /** A `label` is what messages call a file that has been copied. */
+  readonly ruleFiles?: readonly (RuleFile & { readonly label?: string })[];
 }
 
 export interface Build {
+  readonly options: BuildOptions;
   readonly settings: Settings;
   readonly table: RuleTable;
   readonly program: Compiled;
@@ -28,8 +30,8 @@ export function build(options: BuildOptions, findings: Findings, functionBytes?:
   options.rules?.forEach((rule, i) => collector.add(`rules[${i}]`, { fromFile: false }, (place) => draftOf(rule, place)));
   options.ruleFiles?.forEach((file, i) => findings.attempt(`ruleFiles[${i}]`, () => {
     if (typeof file?.path !== 'string') throw new Refusal(`${quote(file)} has no path.`, 'Write { path: "redirects.csv" }.');
-    readRules({ ...file, label: labelOf(file.path), bytes: readUsersFile(file.path) }, settings, collector, findings);
+    readRules({ ...file, label: file.label ?? labelOf(file.path), bytes: readUsersFile(file.path) }, settings, collector, findings);
   }));
   const table = checkRules(collector.finish(), settings, findings);
-  return { settings, table, program: compile(settings, table, findings, functionBytes) };
+  return { options, settings, table, program: compile(settings, table, findings, functionBytes) };
 }

@@ -1,4 +1,4 @@
-import { Duration } from 'aws-cdk-lib';
+import { Duration, Token } from 'aws-cdk-lib';
 import type * as acm from 'aws-cdk-lib/aws-certificatemanager';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
@@ -45,7 +45,14 @@ export class DomainRedirect extends Construct {
     this.domainNames = hosts.names;
     this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 
-    this.edge = new EdgeFunction(this, built, findings);
+    this.edge = new EdgeFunction(this, built, findings, () => ({
+      hostedZones: zones?.group(this.domainNames).map(({ zoneName, properties }) => ({ zoneName, hostedZoneId: unlessToken(properties.ZoneId), roleArn: unlessToken(properties.RoleArn) })),
+      ownCertificate: !!props.certificate,
+      certificateArn: unlessToken(props.certificate?.certificateArn),
+      createRecords: props.createRecords,
+      cutover: props.cutover,
+      migrateFromHttpsRedirect: props.migrateFromHttpsRedirect,
+    }));
     this.function = this.edge.function;
     this.store = this.edge.store;
 
@@ -115,6 +122,10 @@ export class DomainRedirect extends Construct {
     findings.throwIfErrors(this.node.path);
     return index!;
   }
+}
+
+function unlessToken(value?: string): string | undefined {
+  return Token.isUnresolved(value) ? undefined : value;
 }
 
 function globalMetric(props: cloudwatch.MetricProps): cloudwatch.Metric {

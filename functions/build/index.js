@@ -1,4 +1,4 @@
-// Bundles the code that runs in AWS into dist/, so that users need no bundler to synthesise.
+// What follows the compiler in a build: bundles the code that runs in AWS, so that users need no bundler, and large libraries.
 const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
@@ -32,5 +32,8 @@ function buildRedirectFunction() {
 
 bundle('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
 bundle('lib/formats/workbook.ts', 'dist/lib/formats/workbook.js', { external: ['../rules/*'] });
+for (const name of ['aws-sdk', 'throwaway-certificate']) bundle(`lib/cli/${name}.ts`, `dist/lib/cli/${name}.js`);
+fs.copyFileSync(path.join(root, 'lib/cli/report.html'), path.join(root, 'dist/lib/cli/report.html'));
+fs.chmodSync(path.join(root, 'dist/bin/domain-redirect.js'), 0o755);
 // Last, since bin/ready.js takes its output as the sign of a finished build.
 buildRedirectFunction();

@@ -1,5 +1,5 @@
-import { type Change, ChangeResourceRecordSetsCommand, GetHostedZoneCommand, ListResourceRecordSetsCommand, type ResourceRecordSet, Route53Client } from '@aws-sdk/client-route-53';
-import { AssumeRoleCommand, STSClient } from '@aws-sdk/client-sts';
+import { type Change, ChangeResourceRecordSetsCommand, GetHostedZoneCommand, ListResourceRecordSetsCommand, type ListResourceRecordSetsResponse, type ResourceRecordSet, Route53Client } from '@aws-sdk/client-route-53';
+import { AssumeRoleCommand, STSClient, type STSClientConfig } from '@aws-sdk/client-sts';
 import type { Patience } from './patience';
 import type { ZoneProperties } from './types';
 
@@ -13,7 +13,7 @@ export function plainName(name = ''): string {
 /** The records of one name. `page` fetches the zone's records from a name and type on. */
 export async function recordsNamed(
   name: string,
-  page: (from: Pick<ListResourceRecordSetsCommand['input'], 'StartRecordName' | 'StartRecordType' | 'StartRecordIdentifier' | 'MaxItems'>) => Promise<import('@aws-sdk/client-route-53').ListResourceRecordSetsResponse>,
+  page: (from: Pick<ListResourceRecordSetsCommand['input'], 'StartRecordName' | 'StartRecordType' | 'StartRecordIdentifier' | 'MaxItems'>) => Promise<ListResourceRecordSetsResponse>,
 ): Promise<ResourceRecordSet[]> {
   const records: ResourceRecordSet[] = [];
   let reply = await page({ StartRecordName: name.replace('*', '\\052'), MaxItems: 20 });
@@ -22,6 +22,11 @@ export async function recordsNamed(
     if (!reply.IsTruncated || plainName(reply.NextRecordName) !== name) return records;
     reply = await page({ StartRecordName: reply.NextRecordName, StartRecordType: reply.NextRecordType, StartRecordIdentifier: reply.NextRecordIdentifier, MaxItems: 20 });
   }
+}
+
+export async function assumeRole(RoleArn: string, options: STSClientConfig): Promise<{ accessKeyId: string; secretAccessKey: string; sessionToken?: string }> {
+  const { Credentials } = await new STSClient(options).send(new AssumeRoleCommand({ RoleArn, RoleSessionName: 'cdk-domain-redirect' }));
+  return { accessKeyId: Credentials!.AccessKeyId!, secretAccessKey: Credentials!.SecretAccessKey!, sessionToken: Credentials!.SessionToken };
 }
 
 /** One hosted zone, reached through its role if it has one. */
@@ -56,8 +61,6 @@ export class Zone {
 
   private async connect(): Promise<Route53Client> {
     const { RoleArn } = this.properties;
-    if (!RoleArn) return new Route53Client(CLIENT_OPTIONS);
-    const { Credentials } = await new STSClient(CLIENT_OPTIONS).send(new AssumeRoleCommand({ RoleArn, RoleSessionName: 'cdk-domain-redirect' }));
-    return new Route53Client({ ...CLIENT_OPTIONS, credentials: { accessKeyId: Credentials!.AccessKeyId!, secretAccessKey: Credentials!.SecretAccessKey!, sessionToken: Credentials!.SessionToken } });
+    return new Route53Client({ ...CLIENT_OPTIONS, credentials: RoleArn ? await assumeRole(RoleArn, CLIENT_OPTIONS) : undefined });
   }
 }

@@ -6,7 +6,7 @@ import { FileRefusal, requireModestSize } from '../formats/limits';
 import { parseJson } from '../formats/structured';
 import { decodeText } from '../formats/text';
 import type { RuleFile } from '../props';
-import { count, type Problem, RedirectError, Refusal } from '../rules/findings';
+import { count, type Problem, RedirectError, Refusal, warningId } from '../rules/findings';
 import { validateConfig } from './validate';
 
 /** A config file's values, with durations in seconds and paths resolved. */
@@ -21,6 +21,8 @@ export interface Config extends BuildOptions {
   readonly layout?: string;
   readonly logBucketName?: string;
   readonly cutover?: string;
+  /** The ids of warnings, in full. */
+  readonly acknowledge?: readonly string[];
   /** A URL. */
   readonly origin?: string;
 }
@@ -105,6 +107,7 @@ export function loadConfig(file: string): ConfigFile {
   const config = {
     ...values,
     ...(values.origin && { hasOrigin: true, origin: values.origin.replace(/^(?!https?:)/, 'https://') }),
+    acknowledge: values.acknowledge?.map((id) => (id.includes(':') ? id : warningId(id))),
     maxAge: seconds(values.maxAge),
     hsts: { ...values.hsts, maxAge: seconds(values.hsts?.maxAge) },
     ruleFiles: ruleFiles?.map((entry) => ({ ...entry, path: path.resolve(path.dirname(file), entry.path) })),

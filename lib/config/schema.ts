@@ -52,6 +52,7 @@ export const CONFIG_SCHEMA = {
     rules: list(rule, 'Rules, tried in order.'),
     ruleFiles: list({ ...ruleFile, type: ['object', 'string'] }, 'Files of rules, tried after rules. Each is a path, or has one.'),
     flattenChains: flag('Whether a target that is itself a source is replaced by the end of that chain. Default: false.'),
+    acknowledge: strings('Warnings to silence, by id, such as "chain".'),
     status: integer('301, 302, 303, 307 or 308. Default: 301.'),
     nonGetStatus: integer('The status for methods other than GET and HEAD.'),
     preservePath: flag('Whether the path is kept when no rule matches. Default: true.'),

@@ -36,7 +36,7 @@ function findColumn(header: Row, role: keyof typeof HEADERS, suits: (column: num
 }
 
 /** Nothing if the rows hold no URLs at all. */
-export function findColumns(all: readonly Row[], context: ReadContext): Columns | undefined {
+export function findColumns(all: readonly Row[], context: Pick<ReadContext, 'warn'>): Columns | undefined {
   const isHeader = (row: Row): boolean => !row.cells.some(looksLikeUrl) && row.cells.filter(Boolean).length > 1 && (findColumn(row, 'source') >= 0 || findColumn(row, 'target') >= 0);
   const isRule = ({ cells }: Row): boolean => cells.some(looksLikeUrl) && cells.filter((cell) => looksLikeUrl(cell) || statusIn(cell)).length > 1;
   const firstRule = all.findIndex(isRule);

@@ -78,7 +78,7 @@ function parseDelimited(whole: string): Sheet {
   return { rows, delimited: delimiter !== '\t' };
 }
 
-export function readSheets(context: ReadContext): Sheet[] {
+export function readSheets(context: Pick<ReadContext, 'bytes' | 'text'>): Sheet[] {
   const sheets = isWorkbook(context.bytes)
     ? (require('./workbook') as typeof import('./workbook')).readWorkbook(context.bytes).map((rows) => ({
       delimited: false,

@@ -2,9 +2,8 @@ import { Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
 import { escapeRegex } from '../rules/match';
 import type { Draft } from '../rules/model';
-import { FileRefusal } from './limits';
 import type { Reader } from './reader';
-import { type Fields, fieldsOf, linesOf, listOf, optionalStatus, optionalText, parseJson, plainSpaces, requireKnownKeys } from './structured';
+import { fieldsOf, linesOf, listOf, optionalStatus, optionalText, parseJson, parseXml, requireKnownKeys } from './structured';
 
 interface Website {
   readonly rules: unknown[];
@@ -20,16 +19,7 @@ function fromJson(text: string): Website {
 }
 
 function fromXml(text: string): Website {
-  const { XMLParser, XMLValidator } = require('fast-xml-parser') as typeof import('fast-xml-parser');
-  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Refusal('The XML has a DOCTYPE.', 'Routing rules need none. Remove it.');
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true) throw new FileRefusal(verdict.err.line, `The XML is not valid: ${verdict.err.msg}`, 'Mend it, or set the right format.');
-  let document: Fields;
-  try {
-    document = new XMLParser({ parseTagValue: false, htmlEntities: true, isArray: (name) => name === 'RoutingRule' }).parse(text);
-  } catch (error) {
-    throw new Refusal(`The XML cannot be read: ${(error as Error).message}.`, 'Check that this is the right file.');
-  }
+  const document = parseXml(text, 'RoutingRule');
   const website = fieldsOf(document.WebsiteConfiguration || document, 'WebsiteConfiguration');
   const rules = fieldsOf(website.RoutingRules || website, 'RoutingRules').RoutingRule;
   const uncommented = text.replace(/<!--.*?-->/gs, (comment) => comment.replace(/</g, ' '));
@@ -67,7 +57,7 @@ function draftOf(entry: unknown, place: string): Draft {
 
 export const readS3: Reader = (context) => {
   const text = context.text();
-  const { rules, lines, redirectAll } = /^\s*</.test(text) ? fromXml(plainSpaces(text).replace(/^\s+(?=<\?xml)/, '')) : fromJson(text);
+  const { rules, lines, redirectAll } = /^\s*</.test(text) ? fromXml(text) : fromJson(text);
   rules.forEach((rule, i) => context.add(lines[i] ?? 1, (place) => draftOf(rule, place)));
   if (redirectAll) context.add(linesOf(text, /RedirectAllRequestsTo/g)[0], (place) => draftOf({ Redirect: redirectAll }, place));
 };

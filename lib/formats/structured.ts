@@ -73,3 +73,17 @@ export function parseJson(source: string): { value: unknown; lines(key?: string)
   }
   return { value, lines: (key) => linesAt(text, (key ? jsonc.findNodeAtLocation(tree!, [key]) : tree)?.children?.map(({ offset }) => offset) ?? []) };
 }
+
+/** Parses XML, with the elements of this name always in a list. */
+export function parseXml(source: string, listed: string): Fields {
+  const { XMLParser, XMLValidator } = require('fast-xml-parser') as typeof import('fast-xml-parser');
+  const text = plainSpaces(source).replace(/^\s+(?=<\?xml)/, '');
+  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Refusal('The XML has a DOCTYPE.', 'It needs none. Remove it.');
+  const verdict = XMLValidator.validate(text);
+  if (verdict !== true) throw new FileRefusal(verdict.err.line, `The XML is not valid: ${verdict.err.msg}`, 'Mend it, or check that this is the right file.');
+  try {
+    return new XMLParser({ parseTagValue: false, htmlEntities: true, isArray: (name) => name === listed }).parse(text);
+  } catch (error) {
+    throw new Refusal(`The XML cannot be read: ${(error as Error).message}.`, 'Check that this is the right file.');
+  }
+}

@@ -1,11 +1,12 @@
-import { Annotations } from 'aws-cdk-lib';
+import { Annotations, Stage } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
 import type { Build } from '../build';
 import { describeWarning, type Findings } from '../rules/findings';
+import { type Provisioning, sidecarFile, writeSidecar } from '../sidecar';
 import type { SimulatedResponse, SimulateOptions } from '../simulation';
 import type { Edge } from '../simulator/edge';
-import { comment, physicalName } from './names';
+import { comment, identity, physicalName } from './names';
 
 /** The function and store of either construct. Their ids under `scope` are contract. */
 export class EdgeFunction {
@@ -14,8 +15,10 @@ export class EdgeFunction {
   private readonly edges = new Map<string | undefined, Edge>();
 
   /** Throws if `findings` holds an error. */
-  constructor(scope: Construct, private readonly built: Build, findings: Findings) {
+  constructor(scope: Construct, private readonly built: Build, findings: Findings, provisioning?: () => Provisioning) {
     findings.throwIfErrors(scope.node.path);
+    const stage = Stage.of(scope);
+    if (stage) writeSidecar(sidecarFile(stage.outdir, identity(scope)), { constructPath: scope.node.path, options: built.options, provisioning: provisioning?.() });
     for (const group of findings.warnings) Annotations.of(scope).addWarningV2(group.id, describeWarning(group));
 
     const { code, importFile } = built.program;

@@ -5,7 +5,7 @@ import * as lambda from 'aws-cdk-lib/aws-lambda';
 import * as logs from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import { ALIAS_TYPES, CERTIFICATE_TYPE, type CertificateProperties, OWNER_TAG, RECORDS_TYPE, type RecordsProperties, type ZoneProperties } from '../../functions/provider/types';
-import { digest } from './names';
+import { digest } from '../naming';
 
 /** One statement serves for reading too, which halves a policy that may list 100 zones: reads have none of these keys. */
 function zoneAccess(types: readonly string[], actions: string[], more: object = {}): iam.PolicyStatement {

@@ -34,6 +34,10 @@ function describe(problems: readonly Problem[], most: number): string {
   return lines.join('\n');
 }
 
+export function warningId(kind: string): string {
+  return `cdk-domain-redirect:${kind}`;
+}
+
 export function describeWarning(group: WarningGroup): string {
   return describe(group.problems, WARNINGS_SHOWN);
 }
@@ -88,7 +92,7 @@ export class Findings {
   }
 
   get warnings(): WarningGroup[] {
-    return [...this.groups].map(([kind, problems]) => ({ id: `cdk-domain-redirect:${kind}`, problems }));
+    return [...this.groups].map(([kind, problems]) => ({ id: warningId(kind), problems }));
   }
 
   throwIfErrors(subject?: string): void {

@@ -1,12 +1,12 @@
 import { isIP } from 'node:net';
 import { quote, Refusal } from './findings';
 import type { Hosts } from './hosts';
-import { type Target, urlOf } from './model';
+import { describeTarget, type Target } from './model';
 import { covers } from './names';
 
 /** Checks the target of a rule that serves it without a redirect. `ruleHosts` are those that the rule names. */
 export function checkForwarding(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): void {
-  const written = quote(urlOf(target).replace(/\{../g, '...'));
+  const written = quote(describeTarget(target));
   if (target.fragment) throw new Refusal(`The target ${written} has a fragment, which is never sent to a server.`, 'Remove it, or redirect instead.');
   if (/\/(\.|%2e){2}(\/|$)/i.test(target.path)) throw new Refusal(`The target ${written} holds "..".`, 'Write the path that it comes to.');
 

@@ -76,6 +76,8 @@ export interface Target {
   readonly query: string;
   /** With its `#`. */
   readonly fragment: string;
+  /** As it was written, if it holds captures. */
+  readonly written?: string;
 }
 
 /** One path that a regex amounts to. */
@@ -127,4 +129,9 @@ export function isRedirect(status: number): boolean {
 
 export function urlOf(target: Target): string {
   return target.origin + target.path + (target.query && `?${target.query}`) + target.fragment;
+}
+
+/** A target for people to read. */
+export function describeTarget(target: Target): string {
+  return target.written ?? urlOf(target);
 }

@@ -1,9 +1,10 @@
 // Rules that an earlier one leaves nothing to do.
+import { Layout } from '../../functions/redirect/format';
 import { fold } from '../../functions/redirect/spelling';
 import { exampleOf } from './examples';
 import { type Findings, quote } from './findings';
 import { appliesEverywhere, escapeRegex, type Matcher } from './match';
-import { type CheckedRule, HAS_WILD, urlOf } from './model';
+import { type CheckedRule, describeTarget, HAS_WILD, urlOf } from './model';
 import { covers } from './names';
 import type { Settings } from './settings';
 import type { RuleTable } from './table';
@@ -16,8 +17,12 @@ function signatureOf(rule: CheckedRule): string {
   return `${path}\n${rule.hosts ?? ''}\n${query}\n${rest}${rule.slash ?? ''}${rule.ignoreCase ? 'i' : ''}${rule.hosts || !appliesEverywhere(rule) ? '' : 'e'}`;
 }
 
+function effectOf({ status, target, body, queryMode }: CheckedRule): string {
+  return JSON.stringify([status, target && urlOf(target), body, queryMode]);
+}
+
 function answerOf({ status, target, body }: CheckedRule): string {
-  return `${status === 1 ? 'pass through' : status}${target ? ` ${urlOf(target).replace(/\{../g, '...')}` : ''}${body === undefined ? '' : ` ${quote(body)}`}`;
+  return `${status === Layout.PASS ? 'pass through' : status}${target ? ` ${describeTarget(target)}` : ''}${body === undefined ? '' : ` ${quote(body)}`}`;
 }
 
 /** Leaves out each rule whose source has been seen before. */
@@ -27,7 +32,7 @@ export function dropDuplicates(rules: readonly CheckedRule[], findings: Findings
     const signature = signatureOf(rule);
     const first = firsts.get(signature);
     if (!first) return firsts.set(signature, rule);
-    if (JSON.stringify([first.status, first.target, first.body, first.queryMode]) !== JSON.stringify([rule.status, rule.target, rule.body, rule.queryMode])) {
+    if (effectOf(first) !== effectOf(rule)) {
       findings.warn('duplicate-source', rule.place, `${quote(rule.source)} says ${answerOf(rule)}, but ${first.place} has the same source and says ${answerOf(first)}.`, 'The first one wins. Remove the one that is wrong.');
     }
     return false;

@@ -94,7 +94,7 @@ export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captur
     else if (capture.from === 'query' && into === 'path') placing = Placing.QUERY_TO_PATH;
     return `{${String.fromCharCode(48 + capture.index)}${placing}`;
   });
-  return { ...target, path: fill(target.path, 'path'), query: fill(target.query, 'query'), fragment: fill(target.fragment, 'fragment') };
+  return { ...target, written, path: fill(target.path, 'path'), query: fill(target.query, 'query'), fragment: fill(target.fragment, 'fragment') };
 }
 
 /** Finds the `:name` and `$1` references in a target's text. What only looks like one is left as text. */

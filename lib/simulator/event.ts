@@ -1,6 +1,8 @@
+import { domainToASCII } from 'node:url';
+import { firstLanguage } from '../../functions/redirect/conditions';
 import type { Value } from '../../functions/redirect/types';
 import { quote, RedirectError } from '../rules/findings';
-import { parseHost } from '../rules/names';
+import type { Visit } from '../rules/match';
 
 /** A request as it is on the wire. */
 export interface WireRequest {
@@ -27,7 +29,7 @@ export function toWire(url: string, method = 'GET', headers: Readonly<Record<str
   return {
     scheme: scheme.toLowerCase(),
     method: method.toUpperCase(),
-    host: (/[^ -~]/.test(host) ? parseHost(host) : host) + (port ?? ''),
+    host: (/[^ -~]/.test(host) ? domainToASCII(host) : host) + (port ?? ''),
     resource: (rest[0] === '/' ? rest : `/${rest}`).replace(/[^!-~]+/g, (run) => encodeURIComponent(Buffer.from(run).toString())),
     headers: Object.entries(headers),
   };
@@ -69,5 +71,18 @@ export function toEvent(wire: WireRequest): ViewerEvent {
       headers: collect([['host', sent.find(([name]) => name === 'host')?.[1] ?? wire.host], ['cloudfront-forwarded-proto', wire.scheme], ...visible]),
       cookies: collect(sent.flatMap(([name, value]) => (name === 'cookie' ? pairsOf(value, /;\s*/) : []))),
     },
+  };
+}
+
+/** The request as the rules see it. */
+export function toVisit(wire: WireRequest): Visit {
+  const { request } = toEvent(wire);
+  return {
+    host: request.headers.host.value.toLowerCase().replace(/\.?(:\d*)?$/, ''),
+    path: request.uri,
+    query: splitResource(wire.resource).rawQuery ?? '',
+    method: wire.method,
+    country: request.headers['cloudfront-viewer-country']?.value,
+    language: firstLanguage(request),
   };
 }

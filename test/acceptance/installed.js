@@ -1,6 +1,7 @@
 // Run by .ci/package in a project that has only the installed package and its peers.
 const assert = require('node:assert');
 const fs = require('node:fs');
+const path = require('node:path');
 const { App, Stack, aws_cloudfront: cloudfront, aws_cloudfront_origins: origins, aws_route53: route53 } = require('aws-cdk-lib');
 const { DomainRedirect, RedirectFunction } = require('cdk-domain-redirect');
 
@@ -38,3 +39,10 @@ const canonical = new RedirectFunction(stack, 'Canonical', { target: 'www.bulls.
 new cloudfront.Distribution(stack, 'Distribution', { defaultBehavior: canonical.behavior({ origin: new origins.HttpOrigin('app.example') }) });
 stack.node.root.synth();
 assert.equal(canonical.simulate('https://www.bulls.example/a').passed.uri, '/a');
+
+// The parts that are bundled, or loaded only on demand, must have all that they need too.
+assert(!Object.keys(require.cache).some((file) => /lib[\\/]cli|commander/.test(file)));
+for (const folder of ['cli', 'formats', 'rules']) {
+  const within = path.join(path.dirname(require.resolve('cdk-domain-redirect')), folder);
+  for (const name of fs.readdirSync(within)) if (name.endsWith('.js')) require(path.join(within, name));
+}

@@ -1,4 +1,7 @@
-const { spawnSync } = require('node:child_process');
+const { execFile, spawn, spawnSync } = require('node:child_process');
+const { on } = require('node:events');
+const path = require('node:path');
+const readline = require('node:readline');
 const { ROOT } = require('./tools');
 
 /** Runs a program to its end, in the repository unless `cwd` says otherwise. */
@@ -7,4 +10,34 @@ function command(program, args, { env, ...options } = {}) {
   return { status, stdout, stderr };
 }
 
-module.exports = { command };
+const CLI = path.join(ROOT, 'dist/bin/domain-redirect.js');
+
+/** As `command`, but servers in this process go on answering meanwhile. */
+function commandAsync(program, args, { env, ...options } = {}) {
+  return new Promise((resolve) => execFile(program, args, { cwd: ROOT, timeout: 100_000, maxBuffer: 1 << 28, env: { ...process.env, ...env }, ...options }, (error, stdout, stderr) => resolve({ status: error ? error.code : 0, stdout, stderr })));
+}
+
+const cli = (args, options) => commandAsync('node', [CLI, ...args], options);
+
+async function cliJson(args, options) {
+  const { status, stdout, stderr } = await cli([...args, '--json'], options);
+  expect(stderr).toBe('');
+  return { status, ...JSON.parse(stdout) };
+}
+
+/** Starts `domain-redirect serve` on a free port. `next` waits for its next event of a kind. */
+async function startServe(args, env) {
+  const child = spawn('node', [CLI, 'serve', '--port', '0', '--json', ...args], { env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = new Promise((resolve) => child.on('exit', resolve));
+  const lines = on(readline.createInterface(child.stdout), 'line');
+  const next = async (kind) => {
+    for (;;) {
+      const event = JSON.parse((await lines.next()).value[0]);
+      if (event.error) throw new Error(event.error);
+      if (event.event === kind) return event;
+    }
+  };
+  return { ...(await next('listening')), next, stop: () => child.kill() && exited };
+}
+
+module.exports = { CLI, cli, cliJson, command, commandAsync, startServe };

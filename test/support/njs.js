@@ -41,9 +41,16 @@ function runInNjs(program, requests) {
     all[i].edit?.(event.request);
     return { event, rawQuery: splitResource(wire.resource).rawQuery, failAt: all[i].failAt, withoutRawQuery: all[i].withoutRawQuery };
   });
-  const cwd = scratch({ cloudfront: CLOUDFRONT, 'main.js': program.code + DRIVER, 'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests: input }) });
-  const lines = execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, encoding: 'utf8', maxBuffer: 1 << 30, timeout: 100_000 }).trimEnd().split('\n');
-  return wires.map((wire, i) => outcomeOf(wire, JSON.parse(lines[i])));
+  return execute(program, input).map((execution, i) => outcomeOf(wires[i], execution));
 }
 
-module.exports = { runInNjs };
+function execute(program, requests) {
+  const cwd = scratch({ cloudfront: CLOUDFRONT, 'main.js': program.code + DRIVER, 'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests }) });
+  const lines = execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, encoding: 'utf8', maxBuffer: 1 << 30, timeout: 100_000 }).trimEnd().split('\n');
+  expect(lines).toHaveLength(requests.length);
+  return lines.map((line) => JSON.parse(line));
+}
+
+const runEventInNjs = (program, event) => execute(program, [{ event, withoutRawQuery: true }])[0];
+
+module.exports = { runEventInNjs, runInNjs };

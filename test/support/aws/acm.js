@@ -62,8 +62,9 @@ class Acm {
     };
   }
 
-  ListCertificates({ NextToken = '0' }) {
-    const listed = this.certificates.filter(({ at }) => this.aws.now - at >= this.delays.listed);
+  ListCertificates({ NextToken = '0', CertificateStatuses }) {
+    const statusOf = (arn) => this.DescribeCertificate({ CertificateArn: arn }).Certificate.Status;
+    const listed = this.certificates.filter(({ at, arn }) => this.aws.now - at >= this.delays.listed && (CertificateStatuses?.includes(statusOf(arn)) ?? true));
     const end = +NextToken + 2;
     return {
       CertificateSummaryList: listed.slice(+NextToken, end).map(({ arn, names }) => ({ CertificateArn: arn, DomainName: names[0], SubjectAlternativeNameSummaries: names })),

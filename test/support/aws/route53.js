@@ -33,6 +33,12 @@ class Route53 {
     return { Id: `/hostedzone/${id}`, Name: `${name}.`, CallerReference: id, Config: { PrivateZone: isPrivate } };
   }
 
+  ListHostedZones({ role, query }) {
+    const visible = this.zones.filter((zone) => zone.role === role);
+    const [first, next] = visible.slice(Math.max(0, visible.findIndex(({ id }) => id === query.get('marker'))));
+    return { HostedZones: { HostedZone: first ? [this.summary(first)] : [] }, IsTruncated: !!next, NextMarker: next?.id, MaxItems: 1 };
+  }
+
   GetHostedZone({ id, role }) {
     const zone = this.find(id, role);
     return { HostedZone: this.summary(zone), DelegationSet: zone.isPrivate ? undefined : { NameServers: { NameServer: zone.nameServers } } };

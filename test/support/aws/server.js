@@ -3,6 +3,7 @@ const http = require('node:http');
 const { text } = require('node:stream/consumers');
 const { XMLBuilder, XMLParser } = require('fast-xml-parser');
 const { Acm } = require('./acm');
+const { CloudFront } = require('./cloudfront');
 const { Fault } = require('./fault');
 const { Route53 } = require('./route53');
 
@@ -14,6 +15,7 @@ class FakeAws {
   now = 0;
   acm = new Acm(this);
   route53 = new Route53();
+  cloudFront = new CloudFront();
   /** Every call, as "service:Operation". */
   calls = [];
   /** What custom resources answered, and the events with which functions were invoked. */
@@ -50,6 +52,11 @@ class FakeAws {
       return { name: `acm:${operation}`, json: true, run: () => (region === 'us-east-1' ? this.acm : new Acm(this))[operation](JSON.parse(body)) };
     }
     if (service === 'lambda') return { name: 'lambda:InvokeFunction', json: true, run: () => void this.invocations.push(JSON.parse(body)) };
+    if (service === 'cloudfront') {
+      const [, kind, name, action] = /^\/2020-05-31\/(distribution|function)(?:\/([^/]+)\/(describe|test))?$/.exec(pathname);
+      const operation = { distribution: 'ListDistributions', function: 'ListFunctions', describe: 'DescribeFunction', test: 'TestFunction' }[action ?? kind];
+      return { name: `cloudfront:${operation}`, run: () => this.cloudFront[operation]({ name, query, headers, body: body && parser.parse(body) }) };
+    }
     if (service === 'sts') {
       const AccessKeyId = `ROLE${Buffer.from(new URLSearchParams(body).get('RoleArn')).toString('hex')}`;
       return { name: 'sts:AssumeRole', run: () => ({ AssumeRoleResponse: { AssumeRoleResult: { Credentials: { AccessKeyId, SecretAccessKey: 'dummy', SessionToken: 'dummy', Expiration: '2099-01-01T00:00:00Z' } } } }) };
@@ -61,7 +68,7 @@ class FakeAws {
 
   async serve(request, response) {
     const { name, json, run } = this.route(request, await text(request));
-    const send = (status, value) => response.writeHead(status, { 'content-type': json ? 'application/x-amz-json-1.1' : 'text/xml' }).end(value && (json ? JSON.stringify(value) : toXml(value)));
+    const send = (status, value) => response.writeHead(status, { etag: CloudFront.ETAG, 'content-type': json ? 'application/x-amz-json-1.1' : 'text/xml' }).end(value && (json ? JSON.stringify(value) : toXml(value)));
     this.calls.push(name);
     try {
       const drop = this.interfere(name) === 'drop';

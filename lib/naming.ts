@@ -1,0 +1,15 @@
+import { createHash } from 'node:crypto';
+
+/** The ids that the app in bin/ gives its stack and construct. */
+export const DEFAULT_STACK_NAME = 'DomainRedirect';
+export const CONFIG_CONSTRUCT_ID = 'Redirect';
+export const DEFAULT_CONFIG = 'redirect.yaml';
+
+export function digest(text: string, length: number): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, length);
+}
+
+/** What tells one construct's physical names from every other's. Changing this recipe replaces deployed functions. */
+export function identityOf(stackName: string, constructPath: string): string {
+  return digest(`${stackName}/${constructPath}`, 10);
+}
