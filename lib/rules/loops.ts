@@ -51,10 +51,10 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
       const rule = hop.hit?.rule;
       if (rule) visits.set(rule, (visits.get(rule) ?? 0) + 1);
       if (positions.has(key) || (rule && visits.get(rule)! > MOST_VISITS)) {
-        let from = positions.get(key) ?? journey.findIndex((step) => step.rule === rule);
+        const from = positions.get(key) ?? journey.findIndex((step) => step.rule === rule);
         // "/shop/" to "/shop" only repeats from its second hop, and the first is the one that the user wrote.
         const selfish = from === journey.length - 1 && from > 0 && journey[from - 1].rule === journey[from].rule;
-        const cycle = selfish ? [journey[--from]] : journey.slice(from);
+        const cycle = selfish ? [journey[from - 1]] : journey.slice(from);
         if (cycle.some((step) => step.rule && !reported.has(step.rule))) report(cycle, visit, findings);
         for (const step of cycle) if (step.rule) reported.add(step.rule);
         break;

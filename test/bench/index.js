@@ -1,0 +1,28 @@
+// npm run bench [-- function | synth]. Prints the tables of docs/performance.md, and fails if a bound is missed.
+require('../support/offline');
+require('../support/scratch-setup')();
+const { benchFunction } = require('./function');
+const { benchSynth } = require('./synth');
+
+function table(header, binding = true) {
+  console.log(`\n| ${header.join(' | ')} |\n|${'---|'.repeat(header.length)}`);
+  return (cells, met = true) => {
+    console.log(`| ${cells.map((cell) => cell.toLocaleString('en-US')).join(' | ')} |${met ? '' : ' MISSED'}`);
+    if (!met && binding) process.exitCode = 1;
+  };
+}
+
+async function main(only) {
+  if (only !== 'synth') {
+    const { bytes, usual } = await benchFunction(table(['Work', 'Instructions', 'Ratio', 'Bound', 'Most reads']));
+    console.log(`\nMemory: ${Math.round(usual / 1000)} KB for a usual request, and ${Math.round(bytes / 1000)} KB for the dearest, of 2,000 KB.`);
+    if (bytes > 1_000_000) process.exitCode = 1;
+  }
+  if (only !== 'function') {
+    const header = ['Seconds', 'Peak MB', 'Ratio', 'Bound'];
+    benchSynth(table(['Synth', ...header]), { CDK_VALIDATION: 'true' });
+    benchSynth(table(['Synth with CDK_VALIDATION=false', ...header], false), { CDK_VALIDATION: 'false' });
+  }
+}
+
+main(process.argv[2]);
