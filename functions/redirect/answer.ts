@@ -2,21 +2,17 @@ import { Layout, QueryMode, Route } from './format';
 import { climbs, forward } from './forward';
 import { splitTarget } from './hosts';
 import { mergeQuery } from './query';
-import type { Match, Request, Response } from './types';
-
-/** An answer other than a redirect. */
-export function refuse(status: number, plainHttp: boolean, cacheable?: boolean): Response {
-  const response: Response = { statusCode: status, headers: { 'cache-control': { value: cacheable ? CONFIG.cacheControl : 'no-store' } } };
-  if (USES.hsts && !plainHttp) response.headers['strict-transport-security'] = { value: CONFIG.hsts };
-  return response;
-}
+import { redirect, refuse } from './respond';
+import type { Match, Request, Response, Search } from './types';
 
 /** Turns the winning rule, or the host's route where no rule matched, into what CloudFront should do. */
 export function answer(
-  request: Request, host: string, uri: string, query: string, plainHttp: boolean, route: string, match: Match | undefined, varies: boolean,
+  request: Request, host: string, uri: string, query: string, plainHttp: boolean, route: string, match: Match | undefined, search: Search | undefined,
 ): Request | Response {
+  const varies = USES.varies && !!search && search.varies! <= search.rank;
   const stays = USES.site && (route === Route.SITE || route === Route.AS_IT_IS);
-  const safe = request.method === 'GET' || request.method === 'HEAD';
+  const method = request.method;
+  const safe = method === 'GET' || method === 'HEAD';
   let status = USES.status && match && match.status ? match.status : CONFIG.status;
   let location: string;
 
@@ -65,8 +61,8 @@ export function answer(
 
     if (USES.rules && match) {
       location = match.to[0] === '/' ? origin + match.to : match.to;
-      own = match.query || '';
-      fragment = match.fragment || '';
+      if (USES.mergesQuery) own = match.query || '';
+      if (USES.tails) fragment = match.fragment || '';
     } else {
       // Only a wildcard or a token can bring a request for the target here, and redirecting it would never end.
       if (host === targetHost) return refuse(404, plainHttp);
@@ -74,34 +70,28 @@ export function answer(
     }
 
     const queryMode = USES.queryMode && match && match.queryMode ? match.queryMode : CONFIG.queryMode;
-    let search = queryMode === QueryMode.DROP ? '' : query;
+    let kept = queryMode === QueryMode.DROP ? '' : query;
     if (USES.mergesQuery && (own || (match && match.matched))) {
-      if (!search) search = own;
-      else if (queryMode === QueryMode.APPEND) search = own ? own + '&' + search : search;
-      else search = mergeQuery(own, search, (match && match.matched) || []);
+      if (!kept) kept = own;
+      else if (queryMode === QueryMode.APPEND) kept = own ? own + '&' + kept : kept;
+      else kept = mergeQuery(own, kept, (match && match.matched) || [], search);
     }
 
     if (USES.proxy && status === 200) {
       if (climbs(location)) return refuse(400, plainHttp);
-      if (search !== query) request.querystring = search;
+      if (kept !== query) request.querystring = kept;
       return forward(request, USES.site && match!.to[0] === '/' && (stays || route.length < 2) ? match!.to : location);
     }
 
-    if (USES.rules && match && search === query && !plainHttp && location === 'https://' + host + uri) {
+    if (USES.rules && match && (USES.returns || host === targetHost) && kept === query && !plainHttp && location === 'https://' + host + uri) {
       return stays ? request : refuse(404, false);
     }
-    if (search) location += '?' + search;
+    if (kept) location += '?' + kept;
     if (USES.tails) location += fragment;
     if (!safe) {
       if (USES.status && status !== CONFIG.status) status = status === 301 ? 308 : status === 302 ? 307 : status;
       else status = CONFIG.nonGetStatus;
     }
   }
-
-  const headers: Response['headers'] = {
-    location: { value: location },
-    'cache-control': { value: (status === 301 || status === 308) && !varies ? CONFIG.cacheControl : 'no-store' },
-  };
-  if (USES.hsts && !plainHttp) headers['strict-transport-security'] = { value: CONFIG.hsts };
-  return { statusCode: status, headers: headers };
+  return redirect(status, location, plainHttp, varies);
 }

@@ -1,17 +1,13 @@
 import { Placing } from './format';
+import { replaceEach } from './spelling';
 
-function place(capture: string, placing: string): string {
-  if (placing === Placing.PATH_TO_QUERY) return capture.replace(/[&+=#]/g, (character) => encodeURIComponent(character));
-  if (placing === Placing.QUERY_TO_PATH) return capture.replace(/[/\\?+#]/g, (character) => encodeURIComponent(character === '+' ? ' ' : character));
-  return placing === Placing.NO_LEADING_SLASH && capture[0] === '/' ? capture.slice(1) : capture;
-}
-
-export function fill(template: string, captures: string[]): string {
-  const parts = template.split('{');
-  let filled = parts[0];
-  for (let i = 1; i < parts.length; i++) {
-    const capture = captures[parts[i].codePointAt(0)! - 48];
-    filled += (USES.placing ? place(capture, parts[i][1]) : capture) + parts[i].slice(2);
+export function place(capture: string, placing: string): string {
+  if (placing === Placing.AS_IS) return capture;
+  if (placing === Placing.NO_LEADING_SLASH) return capture[0] === '/' ? capture.slice(1) : capture;
+  const special = placing === Placing.PATH_TO_QUERY ? '&+=#' : '/\\?+#';
+  let placed = capture;
+  for (let i = 0; i < special.length; i++) {
+    placed = replaceEach(placed, special[i], special[i] === '+' && placing === Placing.QUERY_TO_PATH ? '%20' : encodeURIComponent(special[i]));
   }
-  return filled;
+  return placed;
 }

@@ -1,19 +1,19 @@
 import { RegexFlag, Subject } from './format';
-import { canonical, rawSlice } from './spelling';
+import { rawSlice } from './spelling';
 import type { Request, Search } from './types';
 
-/** Tests a regex field and adds its groups, from 0, to `captures`. */
+/** Tests the regex of a step and adds its groups, from 0, to `captures`. */
 export function testRegex(field: string, search: Search, captures: string[]): boolean {
-  const on = field[1];
-  const flags = +field[2];
+  const on = field[0];
+  const flags = +field[1];
   let subject = search.uri;
-  if (USES.decodedRegex && on === Subject.DECODED_PATH) subject = canonical(subject);
+  if (USES.decodedRegex && on === Subject.DECODED_PATH) subject = search.path;
   if (USES.otherRegex) {
     if (on === Subject.HOST) subject = search.host;
     if (on === Subject.QUERY) subject = search.query;
     if (on === Subject.PATH_AND_QUERY && search.query) subject += '?' + search.query;
   }
-  const groups = new RegExp(field.slice(3), flags & RegexFlag.IGNORE_CASE ? 'i' : '').exec(subject);
+  const groups = new RegExp(field.slice(2), flags & RegexFlag.IGNORE_CASE ? 'i' : '').exec(subject);
   if (USES.otherRegex && flags & RegexFlag.NEGATE) return !groups;
   if (!groups) return false;
   let from = 0;

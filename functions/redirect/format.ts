@@ -1,15 +1,16 @@
 // The contract between the compiler, which writes a program's data, and the function, which reads it.
 // docs/architecture.md describes the layout.
 
-/** A node is items, an item is fields, and an item's first field is its rank. Canonical text never holds these. */
+/** A node is items, one after another. An item is its number of fields, its rank, and steps. Canonical text never holds these. */
 export const enum Separator {
   FIELD = '\t',
-  ITEM = '\n',
+  /** Between the nodes of a table that is in the code. */
   NODE = '\r',
 }
 
-/** The first character of a field. Fields run in order, and the first test that fails ends the item. */
+/** A step is two fields: one of these, and an argument. Steps run in order, and the first test that fails ends the item. */
 export const enum Tag {
+  /** Always an item's first step. */
   HOST = 'H',
   HOSTS = 'O',
   METHODS = 'M',
@@ -17,19 +18,24 @@ export const enum Tag {
   EVERYWHERE = 'A',
   /** The path tests that follow read the case-folded path. */
   FOLD = 'I',
+  /** The path tests that follow stand for a regex, and read this `Subject`, with no slash added. */
+  SUBJECT = 'J',
   TEXT = '^',
+  CHARACTER = '.',
+  /** The path ends here, or a segment starts. */
+  BOUNDARY = '/',
   /** Steps over text that the node's key has already proved. */
   SKIP = 'N',
   REMAINDER = '=',
   SEGMENT = ':',
   /** Has an argument if it starts within a segment, where a lone trailing slash is not part of it. */
   SPLAT = '*',
-  /** A splat that stops this many segments before the end, and before the text in the next field. */
+  /** A splat that stops before this text, in which whole segments may be left empty. */
   INNER_SPLAT = '<',
-  /** Followed by a `Slash`. */
+  /** Takes a `Slash`. */
   SLASH = '~',
   UNESCAPED = 'U',
-  /** Followed by a `Subject`, a digit of `RegexFlag`s and the source. */
+  /** Takes a `Subject`, a digit of `RegexFlag`s and the source. */
   REGEX = 'R',
   PARAMETER = 'Q',
   /** As PARAMETER, but the parameter stays in the query. */
@@ -39,7 +45,7 @@ export const enum Tag {
   CAPTURE_VALUE = 'C',
   COUNTRIES = 'G',
   LANGUAGES = 'L',
-  /** The probes look up another node. Each is followed by an id, and its arguments are the fields after it. */
+  /** The probes look up another node. Each takes the start of that node's key, and has further arguments after it. */
   PROBE_PATH = 'P',
   PROBE_HOST = 'D',
   PROBE_PARAMETER = 'E',
@@ -48,10 +54,14 @@ export const enum Tag {
   QUERY_MODE = 'K',
   BODY = 'B',
   CONTENT_TYPE = 'Y',
-  TARGET_QUERY = '?',
-  TARGET_FRAGMENT = '#',
-  /** Six digits, offset and length in the dictionary, stand for the start of the field. */
-  ABBREVIATED = '|',
+  /** These two add to the text being written, which is the target's path unless one of the next two takes it. */
+  WRITE = '>',
+  /** Takes the capture's index as a character from `0`, and a `Placing`. */
+  WRITE_CAPTURE = '$',
+  TAKE_QUERY = '?',
+  TAKE_FRAGMENT = '#',
+  /** No earlier rule can match what this one does, so the search may end. */
+  LAST = '!',
 }
 
 export const enum Slash {
@@ -79,7 +89,7 @@ export const enum QueryMode {
   APPEND = '2',
 }
 
-/** In a target, `{`, the capture's index as a character from `0`, and one of these stand for a capture. */
+/** How a capture is escaped. In a checked rule's target, `{`, its index as a character from `0`, and one of these stand for it. */
 export const enum Placing {
   AS_IS = '-',
   PATH_TO_QUERY = 'q',
@@ -103,19 +113,22 @@ export const enum Layout {
   PASS = 1,
   /** A rank behind every rule's. */
   NO_RANK = 1e15,
-  /** Hex digits of a key's MD5 that choose its bucket. */
-  BUCKET_DIGITS = 7,
-  /** Where the digits start that identify a key within its bucket, and how many there are. */
-  FINGERPRINT_START = 20,
-  FINGERPRINT_LENGTH = 12,
+  /** The hex digits of a key's MD5 that choose its bucket and identify it there: as many as a number holds exactly. */
+  FINGERPRINT_LENGTH = 13,
+  /** In a bucket, a node follows its fingerprint and this many digits of its length. */
+  LENGTH_DIGITS = 3,
 }
 
 export const enum Mark {
   HOST_KEY = '@',
   /** A node too large for its bucket: this, then the keys of its pieces, separated by spaces. */
   SPILLED = '+',
-  /** A node that sorts at or after this and holds no fields is just a target, and nothing outranks it. */
-  PLAIN_TARGET = '/',
+  /** This and six digits, for offset and length in the dictionary, stand for the start of a target or host. */
+  ABBREVIATED = '|',
+  /** Items start with a digit. An exact path's node that does not is just a target, which nothing outranks. */
+  AFTER_DIGITS = ':',
+  /** Before such a target if it has a fragment. */
+  WITH_FRAGMENT = '~',
 }
 
 /** Parts of the function. The linker removes the code of those that a configuration does not use. */
@@ -123,6 +136,7 @@ export type Feature =
   | 'lookups' | 'store' | 'inline' | 'spills' | 'dictionary' | 'rules' | 'items' | 'exact' | 'exactByHost' | 'root'
   | 'fold' | 'foldExact' | 'foldPatterns' | 'foldQuery'
   | 'routes' | 'namedHosts' | 'hostsInStore' | 'wildcards' | 'subdomains' | 'ownTargets' | 'lateTarget'
+  | 'onlyTarget' | 'fragments' | 'hostName' | 'readsHost' | 'returns' | 'readsQuery' | 'readsRequest' | 'subject' | 'character' | 'boundary' | 'last'
   | 'site' | 'asItIs' | 'onlyListed' | 'upgrade' | 'hsts' | 'preload' | 'preservePath'
   | 'host' | 'hosts' | 'methods' | 'text' | 'skip' | 'remainder' | 'segment' | 'splat' | 'innerSplat' | 'slash'
   | 'unescaped' | 'regex' | 'decodedRegex' | 'otherRegex' | 'parameters' | 'anyValue' | 'captureValue' | 'countries'
@@ -134,6 +148,7 @@ export interface Config {
   /** The default target whole, for when it is only known at deploy time. */
   target: string;
   origin: string;
+  originAndPath: string;
   targetHost: string;
   targetPath: string;
   targetQuery: string;
@@ -148,8 +163,8 @@ export interface Config {
   hosts: string[];
   /** Suffix and route in turn, longest suffix first. */
   wildcards: string[];
-  /** The items that every request tries, last first. */
-  root: string[];
+  /** The fields of the items that every request tries. Lengths and ranks are numbers, which saves converting them. */
+  root: (string | number)[];
   inline: string[];
   /** Has a `1` at the length of each inline key. */
   inlineLengths: string;

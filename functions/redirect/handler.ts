@@ -1,51 +1,54 @@
 import cf from 'cloudfront';
 import crypto from 'crypto';
-import { answer, refuse } from './answer';
-import { Layout, Mark, Route, Separator, Tag } from './format';
-import { routeOf } from './hosts';
+import { answer } from './answer';
+import { Layout, Mark, QueryMode, Route } from './format';
+import { hostName, routeOf } from './hosts';
 import { rebuildQuery } from './query';
+import { redirect, refuse } from './respond';
 import { advance } from './search';
-import { canonical, fold } from './spelling';
+import { fold, unescape } from './spelling';
 import { expand, inlineNode } from './tables';
 import type { Match, Request, Response, Search, Value } from './types';
 
-/** The viewer-request handler. It is the only async function, as each one costs a third of a whole plain redirect. */
+/** The viewer-request handler. It is the only async function, as each one costs about as much as a whole plain redirect. */
 export async function handler(event: { request: Request }): Promise<Request | Response> {
   const request = event.request;
-  const uri = request.uri[0] === '/' ? request.uri : '/' + request.uri;
+  const headers = request.headers;
+  let uri = request.uri;
+  if (uri[0] !== '/') uri = '/' + uri;
   const query = request.rawQueryString ? request.rawQueryString() || '' : rebuildQuery(request.querystring as Record<string, Value>);
   // Without this header the scheme is unknown. Taking it as HTTPS can never loop.
-  const scheme = request.headers['cloudfront-forwarded-proto'];
+  const scheme = headers['cloudfront-forwarded-proto'];
   const plainHttp = scheme ? scheme.value === 'http' : false;
-  let host = request.headers.host ? request.headers.host.value.toLowerCase() : '';
-  // A port and a final dot both end in a character that sorts before the letters.
-  if (host[host.length - 1] < 'a') host = host.replace(/\.?(:\d*)?$/, '');
+  const hostHeader = headers.host;
+  let host = hostHeader ? hostHeader.value : '';
+  if (USES.hostName) host = hostName(host);
 
   let route: string = Route.UNLISTED;
   let match: Match | undefined;
-  let varies = false;
+  let search: Search | undefined;
   if (USES.routes) route = routeOf(host, USES.namedHosts ? inlineNode(CONFIG.hosts, host) : '');
 
   if (USES.lookups) {
-    let text = canonical(uri);
-    if (text[text.length - 1] !== '/') text += '/';
-    const folded = USES.fold ? fold(text) : text;
+    const path = uri.includes('%') ? unescape(uri) : uri;
+    const text = path.endsWith('/') ? path : path + '/';
+    let folded = text;
+    if (USES.fold) folded = path === uri ? text.toLowerCase() : fold(text);
     let exactKey = '';
     if (USES.exact) exactKey = USES.foldExact ? folded : text;
     if (USES.exactByHost) exactKey = host + exactKey;
 
     let key = USES.hostsInStore ? Mark.HOST_KEY + host : exactKey;
-    let search: Search | undefined;
     try {
       for (;;) {
         let node = '';
         if (USES.inline && (USES.store ? CONFIG.inlineLengths[key.length] === '1' : key)) node = inlineNode(CONFIG.inline, key);
         if (USES.store && key && !node) {
           // Every bucket exists, so a read that throws is a failure of the store and never a miss.
-          const digest = crypto.createHash('md5').update(key).digest('hex');
-          const bucket = await cf.kvs().get('' + (parseInt(digest.slice(0, Layout.BUCKET_DIGITS), 16) % CONFIG.buckets));
-          const at = bucket.indexOf(digest.slice(Layout.FINGERPRINT_START));
-          if (at >= 0) node = bucket.slice(at + Layout.FINGERPRINT_LENGTH, bucket.indexOf(Separator.NODE, at + Layout.FINGERPRINT_LENGTH));
+          const fingerprint = crypto.createHash('md5').update(key).digest('hex').slice(-Layout.FINGERPRINT_LENGTH);
+          const bucket = await cf.kvs().get('' + (parseInt(fingerprint, 16) % CONFIG.buckets));
+          const at = bucket.indexOf(fingerprint) + Layout.FINGERPRINT_LENGTH;
+          if (at >= Layout.FINGERPRINT_LENGTH) node = bucket.substr(at + Layout.LENGTH_DIGITS, +bucket.substr(at, Layout.LENGTH_DIGITS));
           if (USES.spills && node[0] === Mark.SPILLED) {
             const pieces = node.split(' ');
             node = '';
@@ -59,22 +62,29 @@ export async function handler(event: { request: Request }): Promise<Request | Re
         if (USES.hostsInStore && key !== exactKey && key[0] === Mark.HOST_KEY) {
           route = routeOf(host, node);
           key = exactKey;
-        } else if (USES.exact && !search && (node[0] === Mark.PLAIN_TARGET || node[0] > '9')) {
-          if (USES.dictionary && node[0] === Tag.ABBREVIATED) node = expand(node);
-          if (USES.asItIs ? route !== Route.AS_IT_IS : true) {
-            match = { to: node };
+        } else if (USES.exact && !search && (node[0] === '/' || node > Mark.AFTER_DIGITS)) {
+          if (USES.asItIs && route === Route.AS_IT_IS) {
+            key = '';
+          } else if (USES.fragments && node[0] === Mark.WITH_FRAGMENT) {
+            const at = node.lastIndexOf('#');
+            match = { to: USES.dictionary ? expand(node.slice(1, at)) : node.slice(1, at), fragment: node.slice(at) };
+            break;
+          } else {
+            match = { to: USES.dictionary ? expand(node) : node };
             break;
           }
-          key = '';
         } else if (USES.items && (USES.root || node || search)) {
           if (!search) {
-            search = { request: request, host: host, uri: uri, query: query, text: text, folded: folded, pending: CONFIG.root, rank: Layout.NO_RANK };
+            search = { uri: uri, path: path, text: text, waiting: { fields: CONFIG.root, at: 0 }, rank: Layout.NO_RANK } as Search;
+            if (USES.fold) search.folded = folded;
+            if (USES.readsHost) search.host = USES.hostName ? host : hostName(host);
+            if (USES.readsQuery) search.query = query;
+            if (USES.readsRequest) search.request = request;
             if (USES.asItIs) search.asItIs = route === Route.AS_IT_IS;
           }
           key = advance(search, node);
           if (!key) {
             match = search.match;
-            if (USES.varies) varies = search.varies! <= search.rank;
             break;
           }
         } else {
@@ -85,5 +95,14 @@ export async function handler(event: { request: Request }): Promise<Request | Re
       return refuse(503, plainHttp);
     }
   }
-  return answer(request, host, uri, query, plainHttp, route, match, varies);
+
+  if (USES.onlyTarget) {
+    // What `answer` comes to when every request goes to one plain target, which is most redirects.
+    if (host === CONFIG.targetHost) return refuse(404, plainHttp);
+    const method = request.method;
+    const location = USES.preservePath ? CONFIG.originAndPath + uri : CONFIG.originAndPath;
+    return redirect(method === 'GET' || method === 'HEAD' ? CONFIG.status : CONFIG.nonGetStatus, query && CONFIG.queryMode !== QueryMode.DROP ? location + '?' + query : location, plainHttp, false);
+  } else {
+    return answer(request, host, uri, query, plainHttp, route, match, search);
+  }
 }

@@ -1,5 +1,12 @@
 import { Route } from './format';
 
+/** The Host header without case, port or final dot. */
+export function hostName(header: string): string {
+  const host = header.toLowerCase();
+  // A port and a final dot both end in a character that sorts before the letters.
+  return host[host.length - 1] < 'a' ? host.replace(/\.?(:\d*)?$/, '') : host;
+}
+
 /** Scheme, authority, host, path, query and fragment of a target that the compiler could not split in advance. */
 export function splitTarget(target: string): string[] {
   return /^(https?:\/\/|)(([^/?#:]*)[^/?#]*)([^?#]*)\??([^#]*)(.*)/i.exec(target)!;

@@ -9,11 +9,14 @@ export function rebuildQuery(parameters: Record<string, Value>): string {
 }
 
 export function comparable(raw: string): string {
-  return USES.foldQuery ? fold(canonicalParameter(raw)) : canonicalParameter(raw);
+  const plain = canonicalParameter(raw);
+  if (USES.foldQuery) return plain === raw ? raw.toLowerCase() : fold(plain);
+  else return plain;
 }
 
 export function nameOf(piece: string): string {
-  return comparable(piece.split('=', 1)[0]);
+  const at = piece.indexOf('=');
+  return comparable(at < 0 ? piece : piece.slice(0, at));
 }
 
 export function valueOf(piece: string): string {
@@ -30,8 +33,10 @@ export function findParameter(search: Search, name: string): string | undefined 
 }
 
 /** The target's own query, then the request's parameters that neither it sets nor the source matched. */
-export function mergeQuery(own: string, query: string, matched: string[]): string {
+export function mergeQuery(own: string, query: string, matched: string[], search?: Search): string {
   const taken = own ? matched.concat(own.split('&').map(nameOf)) : matched;
-  const kept = query.split('&').filter((piece) => !taken.includes(nameOf(piece))).join('&');
+  // The search may have taken the query apart already.
+  const names = search && search.names;
+  const kept = (names ? search.pieces! : query.split('&')).filter((piece, i) => !taken.includes(names ? names[i] : nameOf(piece))).join('&');
   return own && kept ? own + '&' + kept : own || kept;
 }

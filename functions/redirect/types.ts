@@ -33,17 +33,25 @@ export interface Match {
   contentType?: string;
 }
 
-/** The state of one request's search through the rules. */
+/** The nodes that have items left, as a linked list: the runtime is slow to join arrays. */
+export interface Waiting {
+  fields: string[];
+  at: number;
+  outer?: Waiting;
+}
+
+/** The state of one request's search through the rules. Its request, host and query are there only if a rule reads them. */
 export interface Search {
   request: Request;
   host: string;
   uri: string;
   query: string;
-  /** The canonical path, ending in a slash. */
+  /** The canonical path, and the same ending in a slash. */
+  path: string;
   text: string;
-  folded: string;
-  /** Items still to try, last first. */
-  pending: string[];
+  folded?: string;
+  waiting?: Waiting;
+  ended?: boolean;
   /** The rank of `match`. */
   rank: number;
   match?: Match;

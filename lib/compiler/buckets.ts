@@ -1,7 +1,7 @@
 // Nodes are hashed into buckets, and every bucket exists. So a miss costs one read like a hit, a key of any length
-// takes 12 bytes, and a read that fails can only mean that the store is unavailable.
+// takes 13 bytes, and a read that fails can only mean that the store is unavailable.
 import { hash } from 'node:crypto';
-import { Layout, Mark, Separator } from '../../functions/redirect/format';
+import { Layout, Mark } from '../../functions/redirect/format';
 import type { TextNode } from './nodes';
 import { LIMITS } from './program';
 
@@ -12,7 +12,9 @@ export interface Buckets {
   readonly spilled: Map<TextNode, number>;
 }
 
-const NODE_OVERHEAD = Layout.FINGERPRINT_LENGTH + 1;
+const NODE_OVERHEAD = Layout.FINGERPRINT_LENGTH + Layout.LENGTH_DIGITS;
+/** The runtime counts such a character as one and Node as two, so no length would suit both. */
+const BEYOND_BMP = /[\ud800-\udfff]/;
 /** `{"key":"12345","value":""},` */
 const BUCKET_OVERHEAD = 27;
 
@@ -29,7 +31,7 @@ function pieces(text: string): string[] {
 }
 
 /** Few nodes to a bucket keep the scan short; as many buckets are made as the import file has room for. */
-function chooseCount(places: Uint32Array, sizes: Uint32Array, room: number): number {
+function chooseCount(places: Float64Array, sizes: Uint32Array, room: number): number {
   const most = Math.max(Math.ceil(places.length / 4), Math.floor(room / BUCKET_OVERHEAD));
   let count = Math.min(most, Math.max(1, Math.ceil(places.length / 1.5)));
   let best = { count, overfull: Infinity };
@@ -45,26 +47,26 @@ function chooseCount(places: Uint32Array, sizes: Uint32Array, room: number): num
 }
 
 export function fillBuckets(nodes: readonly TextNode[]): Buckets {
-  const places = new Uint32Array(nodes.length);
+  const places = new Float64Array(nodes.length);
   const sizes = new Uint32Array(nodes.length);
   let bytes = 0;
   const fingerprints = nodes.map(({ key, text }, i) => {
-    const digest = hash('md5', key);
-    places[i] = parseInt(digest.slice(0, Layout.BUCKET_DIGITS), 16);
+    const fingerprint = hash('md5', key).slice(-Layout.FINGERPRINT_LENGTH);
+    places[i] = parseInt(fingerprint, 16);
     bytes += sizes[i] = Buffer.byteLength(text) + NODE_OVERHEAD;
-    return digest.slice(Layout.FINGERPRINT_START);
+    return fingerprint;
   });
-  // In JSON each separator takes a byte more; a node has about four.
-  const count = chooseCount(places, sizes, LIMITS.storeBytes * 0.98 - bytes - 4 * nodes.length);
+  // In JSON each separator takes a byte more; a node has about five.
+  const count = chooseCount(places, sizes, LIMITS.storeBytes * 0.98 - bytes - 5 * nodes.length);
 
   const texts = nodes.map(({ text }) => text);
   const loads = new Uint32Array(count);
   places.forEach((place, i) => (loads[place % count] += sizes[i]));
   const store = new Map<string, string>();
   const spilled = new Map<TextNode, number>();
-  const crowded = [...places.keys()].filter((i) => loads[places[i] % count] > LIMITS.valueBytes).sort((a, b) => sizes[b] - sizes[a]);
-  for (const i of crowded) {
-    if (loads[places[i] % count] <= LIMITS.valueBytes) continue;
+  const mustSpill = (i: number): boolean => loads[places[i] % count] > LIMITS.valueBytes || BEYOND_BMP.test(texts[i]);
+  for (const i of [...places.keys()].filter(mustSpill).sort((a, b) => sizes[b] - sizes[a])) {
+    if (!mustSpill(i)) continue;
     const keys = pieces(texts[i]).map((piece) => {
       const key = Mark.SPILLED + store.size.toString(36);
       store.set(key, piece);
@@ -76,7 +78,7 @@ export function fillBuckets(nodes: readonly TextNode[]): Buckets {
   }
 
   const buckets = new Array<string>(count).fill('');
-  places.forEach((place, i) => (buckets[place % count] += fingerprints[i] + texts[i] + Separator.NODE));
+  places.forEach((place, i) => (buckets[place % count] += fingerprints[i] + String(texts[i].length).padStart(Layout.LENGTH_DIGITS, '0') + texts[i]));
   buckets.forEach((bucket, n) => store.set(String(n), bucket || '-'));
   return { store, count, spilled };
 }

@@ -1,3 +1,4 @@
+import type { Feature } from '../../functions/redirect/format';
 import { count, type Findings } from '../rules/findings';
 import type { Settings } from '../rules/settings';
 import { RuleTable } from '../rules/table';
@@ -28,6 +29,12 @@ function compileTable(settings: Settings, table: RuleTable, room: number, dictio
   if (table.foldExact) features.add('fold').add('foldExact');
   if (table.foldPatterns) features.add('fold').add('foldPatterns');
   if (features.has('countries') || features.has('languages')) features.add('varies');
+  const anyOf = (...some: Feature[]): boolean => some.some((feature) => features.has(feature));
+  if (anyOf('routes', 'upgrade', 'exactByHost') || base.features.has('returns')) features.add('hostName');
+  if (anyOf('host', 'hosts', 'probeHost', 'otherRegex')) features.add('readsHost');
+  if (anyOf('parameters', 'probeParameter', 'otherRegex')) features.add('readsQuery');
+  if (anyOf('methods', 'varies')) features.add('readsRequest');
+  if (!anyOf('rules', 'routes', 'upgrade', 'ownTargets', 'mergesQuery', 'tails')) features.add('onlyTarget');
   if (dictionary) features.add('dictionary');
   const program = layOut({ ...base, features, config: { ...base.config, dictionary: dictionary?.text ?? '' } }, nodes, room);
   return { ...program, importFile: program.store && importFile(program.store) };

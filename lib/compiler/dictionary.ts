@@ -1,4 +1,4 @@
-import { Tag } from '../../functions/redirect/format';
+import { Mark } from '../../functions/redirect/format';
 import type { CheckedRule } from '../rules/model';
 import { onlyHost } from '../rules/table';
 
@@ -6,7 +6,8 @@ const REFERENCE_BYTES = 7;
 const LONGEST = 99;
 
 /** The starts of a field that are worth a reference: up to each slash or hyphen, and the whole. Longest first. */
-function starts(field: string): string[] {
+function starts(template: string): string[] {
+  const [field] = template.split('{');
   const found = field.length <= LONGEST ? [field] : [];
   for (let end = Math.min(field.length - 1, LONGEST); end > REFERENCE_BYTES + 2; end--) {
     if (field[end - 1] === '/' || field[end - 1] === '-') found.push(field.slice(0, end));
@@ -22,7 +23,7 @@ export class Dictionary {
   constructor(rules: readonly CheckedRule[], impliedOrigin: string, bytes: number) {
     const step = Math.ceil(rules.length / 2000) | 1;
     const fields = rules.filter((_, i) => i % step === 0).flatMap((rule) => [
-      ...(onlyHost(rule) ? [Tag.HOST + onlyHost(rule)] : []),
+      ...(onlyHost(rule) ? [onlyHost(rule)!] : []),
       ...(rule.target ? [(rule.target.origin === impliedOrigin ? '' : rule.target.origin) + rule.target.path] : []),
     ]);
     const users = new Map<string, number[]>();
@@ -41,7 +42,7 @@ export class Dictionary {
       const [start, list] = best;
       for (const i of list) saved[i] = Math.max(saved[i], start.length);
       if (!this.text.includes(start)) this.text += start;
-      this.references.set(start, Tag.ABBREVIATED + String(this.text.indexOf(start) * 100 + start.length).padStart(6, '0'));
+      this.references.set(start, Mark.ABBREVIATED + String(this.text.indexOf(start) * 100 + start.length).padStart(6, '0'));
     }
   }
 

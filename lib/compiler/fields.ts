@@ -1,10 +1,11 @@
-import { type Feature, Layout, Separator, Subject, Tag } from '../../functions/redirect/format';
+import { type Feature, Layout, Placing, Subject, Tag } from '../../functions/redirect/format';
 import { fold } from '../../functions/redirect/spelling';
 import type { Entry } from '../rules/discriminators';
 import { appliesEverywhere, regexFlags } from '../rules/match';
 import { type CheckedRule, type RegexTest, Wild } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import { onlyHost } from '../rules/table';
+import { regexSteps } from './steps';
 
 /** What the lookups that lead to a node have already established, so that its rules need not test it again. */
 export interface Proven {
@@ -18,111 +19,121 @@ export interface Proven {
   readonly parameters?: readonly string[];
 }
 
-/** Writes rules as the fields that the function runs, and notes the features that they need. */
+/** Writes rules as the steps that the function runs, and notes the features that they need. */
 export class FieldWriter {
-  private fields = '';
+  private fields: string[] = [];
 
   constructor(
     private readonly settings: Settings,
     private readonly features: Set<Feature>,
-    private readonly abbreviate: (field: string) => string = (field) => field,
+    private readonly abbreviate: (text: string) => string = (text) => text,
   ) {}
 
-  /** Each field comes after a separator. */
-  write(entry: Entry, proven: Proven): string {
+  /** Gives each step's tag and argument in turn. */
+  write(entry: Entry, proven: Proven): string[] {
     const { rule } = entry;
-    this.fields = '';
-    if (rule.hosts && !proven.host) this.add(onlyHost(rule) ? 'host' : 'hosts', this.abbreviate((onlyHost(rule) ? Tag.HOST : Tag.HOSTS) + rule.hosts.join(' ')));
-    if (rule.methods) this.add('methods', Tag.METHODS + rule.methods.join(' '));
+    this.fields = [];
+    if (rule.hosts && !proven.host) {
+      if (onlyHost(rule)) this.add('host', Tag.HOST, this.abbreviate(rule.hosts[0]));
+      else this.add('hosts', Tag.HOSTS, rule.hosts.join(' '));
+    }
+    if (rule.methods) this.add('methods', Tag.METHODS, rule.methods.join(' '));
     if (this.features.has('asItIs') && appliesEverywhere(rule)) this.add('asItIs', Tag.EVERYWHERE);
     this.writePath(entry, proven);
     if (rule.terms) this.writeTerms(rule, proven);
     rule.tests?.forEach((test) => this.writeRegex(test));
     // These come last, since reaching one makes the answer uncacheable.
-    if (rule.countries) this.add('countries', Tag.COUNTRIES + rule.countries.join(' '));
-    if (rule.languages) this.add('languages', Tag.LANGUAGES + rule.languages.join(' '));
+    if (rule.countries) this.add('countries', Tag.COUNTRIES, rule.countries.join(' '));
+    if (rule.languages) this.add('languages', Tag.LANGUAGES, rule.languages.join(' '));
     this.writeAction(rule);
     return this.fields;
   }
 
-  private add(feature: Feature, field: string): void {
+  private add(feature: Feature, tag: Tag, argument = ''): void {
     this.features.add(feature);
-    this.fields += Separator.FIELD + field;
+    this.fields.push(tag, argument);
   }
 
   private writePath({ rule, exact }: Entry, proven: Proven): void {
-    if (rule.regex && (!exact || rule.usesCaptures || rule.regex.proof === 'regex')) return this.writeRegex(rule.regex);
+    if (rule.regex && (!exact || rule.usesCaptures || rule.regex.proof === 'regex')) {
+      const steps = regexSteps(rule);
+      return steps ? steps.forEach((step) => this.add(...step)) : this.writeRegex(rule.regex);
+    }
     const slash = exact?.slash ?? rule.slash;
-    if (slash) this.add('slash', Tag.SLASH + slash);
+    if (slash) this.add('slash', Tag.SLASH, slash);
     if (rule.regex?.proof) this.add('unescaped', Tag.UNESCAPED);
     const trusted = rule.ignoreCase || !proven.folded;
-    if (proven.path && trusted) return;
+    if (!proven.path || !trusted) this.writeGlob(exact?.text ?? rule.glob, rule, trusted ? proven.prefix : undefined);
+  }
 
-    let glob = exact?.text ?? rule.glob;
-    if (rule.ignoreCase) {
-      glob = fold(glob);
-      this.add('fold', Tag.FOLD);
-    }
+  private writeGlob(written: string, { ignoreCase, usesCaptures }: CheckedRule, prefix = '/'): void {
+    const glob = ignoreCase ? fold(written) : written;
+    if (ignoreCase) this.add('fold', Tag.FOLD);
+    if (glob === prefix + Wild.ANY && !usesCaptures) return;
     const parts = glob.split(/([\x02\x03])/);
     // Lengths count characters beyond the BMP differently in the runtime.
-    if (trusted && proven.prefix && parts[0].startsWith(proven.prefix) && !/[\ud800-\udfff]/.test(proven.prefix)) {
-      if (parts[0] !== proven.prefix || parts[1] !== Wild.ANY || parts[2] || rule.usesCaptures) this.add('skip', Tag.SKIP + proven.prefix.length);
-      parts[0] = parts[0].slice(proven.prefix.length);
+    if (prefix !== '/' && parts[0].startsWith(prefix) && !/[\ud800-\udfff]/.test(prefix)) {
+      this.add('skip', Tag.SKIP, String(prefix.length));
+      parts[0] = parts[0].slice(prefix.length);
     }
+    const open = glob.endsWith(Wild.ANY);
     parts.forEach((part, i) => {
-      if (part === Wild.SEGMENT) {
-        this.add('segment', Tag.SEGMENT);
-      } else if (part === Wild.ANY && !glob.endsWith(Wild.ANY)) {
-        const after = parts.slice(i + 1).join('').split('/');
-        this.add('innerSplat', Tag.INNER_SPLAT + (after.length - 2) + Separator.FIELD + after[0]);
-      } else if (part === Wild.ANY) {
-        if (rule.usesCaptures) this.add('splat', glob.at(-2) === '/' ? Tag.SPLAT : `${Tag.SPLAT}1`);
-      } else if (i === parts.length - 1 && !glob.endsWith(Wild.ANY)) {
-        this.add('remainder', Tag.REMAINDER + part);
-      } else if (part && !(i === 0 && glob === `/${Wild.ANY}` && !rule.usesCaptures)) {
-        this.add('text', Tag.TEXT + part);
-      }
+      if (part === Wild.SEGMENT) this.add('segment', Tag.SEGMENT);
+      else if (part === Wild.ANY && !open) this.add('innerSplat', Tag.INNER_SPLAT, parts.slice(i + 1).join('').replaceAll(Wild.SEGMENT, ''));
+      else if (part === Wild.ANY && usesCaptures) this.add('splat', Tag.SPLAT, glob.at(-2) === '/' ? '' : '1');
+      else if (i === parts.length - 1 && !open) this.add('remainder', Tag.REMAINDER, part);
+      else if (part && part !== Wild.ANY) this.add('text', Tag.TEXT, part);
     });
   }
 
   private writeRegex(test: RegexTest): void {
-    if (test.on === Subject.DECODED_PATH) this.features.add('decodedRegex');
     if (test.negate || (test.on !== Subject.DECODED_PATH && test.on !== Subject.RAW_PATH)) this.features.add('otherRegex');
-    this.add('regex', Tag.REGEX + test.on + regexFlags(test) + test.source);
+    if (test.on === Subject.DECODED_PATH) this.features.add('decodedRegex');
+    this.add('regex', Tag.REGEX, test.on + regexFlags(test) + test.source);
   }
 
   private writeTerms({ terms }: CheckedRule, proven: Proven): void {
     for (const term of terms!) {
-      this.add('parameters', (term.kept ? Tag.KEPT_PARAMETER : Tag.PARAMETER) + term.name);
+      this.add('parameters', term.kept ? Tag.KEPT_PARAMETER : Tag.PARAMETER, term.name);
       this.features.add('mergesQuery');
       if (term.capture) this.add('captureValue', Tag.CAPTURE_VALUE);
       if (term.value === undefined) continue;
-      if (terms!.some((other) => other !== term && other.name === term.name)) this.add('anyValue', Tag.ANY_VALUE + term.value);
-      else if (!proven.parameters?.includes(term.name)) this.add('parameters', Tag.VALUE + term.value);
+      if (terms!.some((other) => other !== term && other.name === term.name)) this.add('anyValue', Tag.ANY_VALUE, term.value);
+      else if (!proven.parameters?.includes(term.name)) this.add('parameters', Tag.VALUE, term.value);
     }
   }
 
   private writeAction(rule: CheckedRule): void {
     const { target, status } = rule;
-    if (status !== this.settings.status) this.add('status', Tag.STATUS + status);
+    if (status !== this.settings.status) this.add('status', Tag.STATUS, String(status));
     if (!target) {
       this.features.add(status === Layout.PASS ? 'pass' : 'fixed');
-      if (rule.body !== undefined) this.add('body', Tag.CONTENT_TYPE + rule.contentType + Separator.FIELD + Tag.BODY + JSON.stringify(rule.body));
-      return;
+      if (rule.body === undefined) return;
+      this.add('body', Tag.CONTENT_TYPE, rule.contentType);
+      return this.add('body', Tag.BODY, JSON.stringify(rule.body));
     }
     if (status === 200) this.features.add('proxy');
-    if (rule.queryMode !== this.settings.queryMode) this.add('queryMode', Tag.QUERY_MODE + rule.queryMode);
-    if (rule.usesCaptures) {
-      this.features.add('captures');
-      if (/\{.[^-]/.test(target.path + target.query + target.fragment)) this.features.add('placing');
-    }
+    if (target.origin && this.settings.hosts.listedAs(target.host)) this.features.add('returns');
+    if (rule.queryMode !== this.settings.queryMode) this.add('queryMode', Tag.QUERY_MODE, rule.queryMode);
     // Where every path target lands on the default target, its origin need not be stored.
     const implied = target.origin === this.settings.hosts.target.origin && !this.features.has('ownTargets') && !this.features.has('asItIs') && status !== 200;
-    this.add('rules', this.abbreviate(implied ? target.path : target.origin + target.path));
+    if (target.fragment) {
+      this.writeText(target.fragment);
+      this.add('tails', Tag.TAKE_FRAGMENT);
+    }
     if (target.query) {
-      this.add('tails', Tag.TARGET_QUERY + target.query);
+      this.writeText(target.query);
+      this.add('tails', Tag.TAKE_QUERY);
       this.features.add('mergesQuery');
     }
-    if (target.fragment) this.add('tails', target.fragment);
+    this.writeText(this.abbreviate(implied ? target.path : target.origin + target.path));
+  }
+
+  private writeText(template: string): void {
+    if (!template.includes('{')) return this.add('rules', Tag.WRITE, template);
+    template.split(/\{(..)/).forEach((part, i) => {
+      if (i % 2 && part[1] !== Placing.AS_IS) this.features.add('placing');
+      if (part) this.add(i % 2 ? 'captures' : 'rules', i % 2 ? Tag.WRITE_CAPTURE : Tag.WRITE, part);
+    });
   }
 }

@@ -11,15 +11,16 @@ export interface LaidOut extends Program {
   readonly reads: number;
 }
 
-function lengthsOf(key: string): Set<number> {
-  // The runtime counts code points and Node counts UTF-16 units.
-  return new Set([key.length, [...key].length]);
+/** A key's characters as the runtime counts them, in code points, and as Node does, in UTF-16 units. */
+function countings(key: string): string[][] {
+  return /[\ud800-\udfff]/.test(key) ? [[...key], key.split('')] : [key.split('')];
 }
 
 function inlineTable(nodes: readonly TextNode[]): string[] {
-  const buckets = new Array<string>(Math.min(13, Math.ceil(nodes.length / 3))).fill(Separator.NODE);
+  const buckets = new Array<string>(Math.min(17, Math.ceil(nodes.length / 3))).fill(Separator.NODE);
   for (const { key, text } of nodes) {
-    for (const length of lengthsOf(key)) buckets[length % buckets.length] += key + Separator.FIELD + text + Separator.NODE;
+    const places = countings(key).map((characters) => (characters.length * 7 + (characters.slice(-2, characters.length > 1 ? undefined : 0).join('').codePointAt(0) ?? 0)) % buckets.length);
+    for (const place of new Set(places)) buckets[place] += key + Separator.FIELD + text + Separator.NODE;
   }
   return buckets;
 }
@@ -75,7 +76,7 @@ class Layouter {
     const reach = (node: TextNode): number => (inline.has(node) ? 0 : 1 + (spilled.get(node) ?? 0)) + (node.probes?.reduce((sum, children) => sum + worst(children), 0) ?? 0);
     const worst = (nodes: readonly TextNode[]): number => nodes.reduce((most, node) => Math.max(most, reach(node)), 1);
     const rootReads = this.root.reduce((sum, { children }) => sum + (children ? worst(children) : 0), 0);
-    const exactReads = this.nodes.exact.reduce((most, node) => Math.max(most, reach(node) + (/^[/h|]/.test(node.text) ? 0 : rootReads)), (this.nodes.exact.length ? 1 : 0) + rootReads);
+    const exactReads = this.nodes.exact.reduce((most, node) => Math.max(most, reach(node) + (/^\D/.test(node.text) ? 0 : rootReads)), (this.nodes.exact.length ? 1 : 0) + rootReads);
     return { code: this.link(), store, reads: (hosts.length ? worst(hosts) : 0) + exactReads };
   }
 
@@ -84,8 +85,9 @@ class Layouter {
     const { root } = this.nodes;
     const keep = (n: number): boolean => {
       const rest = root.slice(n);
-      const key = Tag.PROBE_ALWAYS;
-      this.root = rest.length ? [...root.slice(0, n), { rank: rest[0].rank, text: rest[0].rank + Separator.FIELD + key, children: [toNode(key, rest)] }] : root;
+      const key = '#';
+      const rank = rest.reduce((best, item) => Math.min(best, item.rank), Infinity);
+      this.root = rest.length ? [...root.slice(0, n), { rank, steps: [Tag.PROBE_ALWAYS, key], children: [toNode(key, rest)] }] : root;
       if (rest.length) this.features.add('probeAlways');
       return this.fits();
     };
@@ -115,11 +117,11 @@ class Layouter {
     if (this.base.hosts.length && !inStore) features.add('namedHosts');
     if (inStore || this.nodes.root.length || this.nodes.exact.length) features.add('lookups');
     const lengths: string[] = [];
-    for (const { key } of this.inline) for (const length of lengthsOf(key)) lengths[length] = '1';
+    for (const { key } of this.inline) for (const { length } of countings(key)) lengths[length] = '1';
     const config: Config = {
       ...this.base.config,
       hosts: inStore ? [] : inlineTable(this.base.hosts.map(({ key, text }) => ({ key: key.slice(1), text }))),
-      root: this.root.map(({ text }) => text).reverse(),
+      root: this.root.flatMap(({ rank, steps }) => [steps.length + 2, rank, ...steps]),
       inline: inlineTable(this.inline),
       inlineLengths: Array.from(lengths, (mark) => mark ?? '0').join(''),
       buckets: this.buckets,

@@ -1,9 +1,10 @@
-import { type Feature, Separator, Tag } from '../../functions/redirect/format';
+import { type Feature, Mark, Separator, Tag } from '../../functions/redirect/format';
 import type { Discriminator, Entry } from '../rules/discriminators';
 import type { Branch, Node } from '../rules/partition';
 import { onlyHost, type RuleTable } from '../rules/table';
 import type { FieldWriter, Proven } from './fields';
 import { Ranks } from './ranks';
+import { hasRival } from './rivals';
 
 /** A node as text, under the key by which the function finds it. */
 export interface TextNode {
@@ -14,27 +15,35 @@ export interface TextNode {
 }
 
 export interface Item {
+  /** A probe's is that of the best rule below it. */
   readonly rank: number;
-  readonly text: string;
+  readonly steps: readonly string[];
   readonly children?: readonly TextNode[];
 }
 
 export interface Nodes {
   readonly exact: readonly TextNode[];
-  /** What every request tries, best rank first. */
+  /** What every request tries. */
   readonly root: readonly Item[];
 }
 
 export function toNode(key: string, items: readonly Item[]): TextNode {
-  if (items.length === 1 && !items[0].children) return { key, text: items[0].text };
-  const probes = items.flatMap(({ children }) => (children ? [children] : []));
-  return { key, text: items.map(({ text }) => text).reverse().join(Separator.ITEM), probes: probes.length ? probes : undefined };
+  const text = items.map(({ rank, steps }) => [steps.length + 2, rank || '', ...steps].join(Separator.FIELD)).join(Separator.FIELD);
+  return { key, text, probes: items.some(({ children }) => children) ? items.flatMap(({ children }) => (children ? [children] : [])) : undefined };
 }
 
-function probeFields(by: Discriminator, id: string): { feature: Feature; fields: (string | number)[] } {
-  if (by.kind === 'parameter') return { feature: 'probeParameter', fields: [Tag.PROBE_PARAMETER + id, by.name] };
-  if (by.kind === 'host') return { feature: 'probeHost', fields: [Tag.PROBE_HOST + id, ...(by.labels ? [by.labels] : [])] };
-  return { feature: 'probePath', fields: [Tag.PROBE_PATH + id, ...by.cut.slice(0, by.cut[2] || by.cut[3] ? 4 : 2)] };
+/** The short form of an exact path's node, if all that it does is redirect. */
+function plainTarget([{ rank, steps }, ...others]: readonly Item[]): string | undefined {
+  if (rank || others.length || steps[0] !== Tag.WRITE) return undefined;
+  if (steps.length === 2) return steps[1];
+  return steps.length === 6 && steps[2] === Tag.TAKE_FRAGMENT ? Mark.WITH_FRAGMENT + steps[5] + steps[1] : undefined;
+}
+
+/** The step of a probe whose keys start with `prefix`, and the feature that runs it. */
+function probeStep(by: Discriminator, prefix: string): [Feature, ...string[]] {
+  if (by.kind === 'parameter') return ['probeParameter', Tag.PROBE_PARAMETER, prefix, by.name];
+  if (by.kind === 'host') return ['probeHost', Tag.PROBE_HOST, prefix, ...(by.labels ? [String(by.labels)] : [])];
+  return ['probePath', Tag.PROBE_PATH, prefix, ...by.cut.slice(0, by.cut[2] || by.cut[3] ? 4 : 2).map((n) => (n ? String(n) : ''))];
 }
 
 function prove(proven: Proven, by: Discriminator, value: string): Proven {
@@ -47,44 +56,53 @@ function prove(proven: Proven, by: Discriminator, value: string): Proven {
 
 /** Writes a table's trees out as nodes. */
 export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<Feature>): Nodes {
+  const ranks = new Ranks(table);
   let probes = 0;
 
-  function probeItem({ by, children, entries }: Branch, proven: Proven, rankOf: (entry: Entry) => number): Item {
-    const { feature, fields } = probeFields(by, (probes++).toString(36));
+  function probeItem({ by, children, entries }: Branch, proven: Proven, rankOf: (entry: Entry) => number, followed: boolean): Item {
+    // No path or host starts like this.
+    const prefix = `#${(probes++).toString(36)} `;
+    const [feature, ...step] = probeStep(by, prefix);
     features.add(feature);
     // A host that all the rules below share is tested once, here, which spares other hosts the read.
     const host = onlyHost(entries[0].rule);
     const guarded = host && !proven.host && entries.every(({ rule }) => onlyHost(rule) === host);
     if (guarded) features.add('host');
     const below = guarded ? { ...proven, host: true } : proven;
-    const rank = rankOf(entries[0]);
     return {
-      rank,
-      text: [rank || '', ...(guarded ? [Tag.HOST + host] : []), ...fields].join(Separator.FIELD),
-      children: Array.from(children, ([value, child]) => toNode(`${fields[0]} ${value}`, itemsOf(child, prove(below, by, value), rankOf))),
+      rank: rankOf(entries[0]),
+      steps: [...(guarded ? [Tag.HOST, host] : []), ...step],
+      children: Array.from(children, ([value, child]) => toNode(prefix + value, itemsOf(child, prove(below, by, value), rankOf, followed))),
     };
   }
 
-  function itemsOf(node: Node, proven: Proven, rankOf: (entry: Entry) => number): Item[] {
-    const items: Item[] = [];
+  /** `followed` says that a node above still has items to try. */
+  function itemsOf(node: Node, proven: Proven, rankOf: (entry: Entry) => number, followed = false): Item[] {
+    const rules: Item[] = [];
     for (const entry of node.entries) {
-      const rank = rankOf(entry);
-      const text = (rank || '') + writer.write(entry, proven);
+      const [rank, steps] = [rankOf(entry), writer.write(entry, proven)];
+      if (rankOf === ranks.ofPattern && followed && !hasRival(table.patterns, entry)) {
+        features.add('last');
+        steps.push(Tag.LAST, '');
+      }
       // Two shapes of one regex may end up side by side.
-      if (text !== items.at(-1)?.text) items.push({ rank, text });
+      if (rank !== rules.at(-1)?.rank || steps.join() !== rules.at(-1)!.steps.join()) rules.push({ rank, steps });
     }
-    if (!node.branches.length) return items;
-    return [...items, ...node.branches.map((branch) => probeItem(branch, proven, rankOf))].sort((a, b) => a.rank - b.rank);
+    if (!node.branches.length) return rules;
+    // Any order gives the same answer. Rules that outrank every probe can save a read, and the first probe has the most rules.
+    const best = Math.min(...node.branches.map(({ entries }) => rankOf(entries[0])));
+    const [before, after] = [rules.filter(({ rank }) => rank < best), rules.filter(({ rank }) => rank >= best)];
+    const probed = node.branches.map((branch, i) => probeItem(branch, proven, rankOf, followed || after.length > 0 || i < node.branches.length - 1));
+    return [...before, ...(rankOf === ranks.ofPattern ? probed : probed.sort((a, b) => a.rank - b.rank)), ...after];
   }
 
-  const ranks = new Ranks(table);
   const proven = { path: true, host: table.byHost, folded: table.foldExact };
   const exact: TextNode[] = [];
   for (const [key, group] of table.exact) {
-    const node = toNode(key, itemsOf(table.treeOf(key, group)!, proven, ranks.ofGroup(group)));
-    const plain = /^\t[/h|][^\t\n]*$/.test(node.text);
-    if (!plain) features.add('items');
-    exact.push(plain ? { key, text: node.text.slice(1) } : node);
+    const items = itemsOf(table.treeOf(key, group)!, proven, ranks.ofGroup(group));
+    const text = plainTarget(items);
+    features.add(!text ? 'items' : text[0] === Mark.WITH_FRAGMENT ? 'fragments' : 'exact');
+    exact.push(text ? { key, text } : toNode(key, items));
   }
   return { exact, root: itemsOf(table.patterns, { folded: table.foldPatterns }, ranks.ofPattern) };
 }

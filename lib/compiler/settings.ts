@@ -30,6 +30,7 @@ export function compileSettings(settings: Settings): Base {
   const named = hosts.names.filter((name) => name[0] !== '*' && needed(name));
   const wildcards = hosts.wildcards.filter(needed);
 
+  const targetPath = settings.preservePath ? target.path.replace(/\/$/, '') : target.path;
   const targets = [target, ...ownTargets];
   const uses: Partial<Record<Feature, unknown>> = {
     routes: named.length || wildcards.length || hosts.site,
@@ -39,6 +40,8 @@ export function compileSettings(settings: Settings): Base {
     lateTarget,
     mergesQuery: lateTarget || targets.some(({ query }) => query),
     tails: lateTarget || targets.some(({ fragment }) => fragment),
+    // Whether a target may be a host that reaches the function.
+    returns: hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host)),
     site: hosts.site,
     asItIs: hosts.onlyListed || listings.some(({ route }) => route === Route.AS_IT_IS),
     onlyListed: hosts.onlyListed,
@@ -56,7 +59,8 @@ export function compileSettings(settings: Settings): Base {
       target: lateTarget ?? urlOf(target),
       origin: lateTarget ? '' : target.origin,
       targetHost: lateTarget ? '' : target.host,
-      targetPath: settings.preservePath ? target.path.replace(/\/$/, '') : target.path,
+      targetPath,
+      originAndPath: target.origin + targetPath,
       targetQuery: target.query,
       targetFragment: target.fragment,
       queryMode: settings.queryMode,

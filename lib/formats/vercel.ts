@@ -1,4 +1,4 @@
-import { type Key, parse, pathToRegexp } from 'path-to-regexp';
+import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { QueryMode, Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
 import { escapeRegex } from '../rules/match';
@@ -8,12 +8,33 @@ import type { Reader } from './reader';
 import { type Fields, fieldsOf, listOf, optionalStatus, optionalText, parseJson, requireKnownKeys, textOf } from './structured';
 
 /** The path's part of a draft, and the capture that each name in the destination stands for. */
-function readSource(source: string): { path: Pick<Draft, 'match' | 'path'>; names: Map<string, string> } {
+interface Source {
+  readonly path: Pick<Draft, 'match' | 'path'>;
+  readonly names: Map<string, string>;
+}
+
+/** Whole segments and a final `:name*` are a pattern of ours, which is much cheaper to match than a regex. */
+function asPattern(tokens: Token[]): Source | undefined {
+  const names = new Map<string, string>();
+  const parts = tokens.map((token, i) => {
+    if (typeof token === 'string') return /^\/[^:*]*$/.test(token) ? token : undefined;
+    const splat = token.modifier === '*' && i === tokens.length - 1;
+    if (token.prefix !== '/' || token.suffix || token.pattern !== '[^\\/]+?' || (token.modifier && !splat)) return undefined;
+    const capture = splat ? 'splat' : `p${i}`;
+    names.set(`$${tokens.slice(0, i + 1).filter((one) => typeof one !== 'string').length}`, capture).set(String(token.name), capture);
+    return splat ? '/*' : `/:${capture}`;
+  });
+  return parts.includes(undefined) ? undefined : { path: { match: 'pattern', path: parts.join('') }, names };
+}
+
+function readSource(source: string): Source {
   if (source[0] !== '/') throw new Refusal(`The source ${quote(source)} is not a path.`, 'Start it with "/". A host goes in a "has" condition.');
   const keys: Key[] = [];
   try {
     const tokens = parse(source, { delimiter: '/' });
     if (tokens.every((token) => typeof token === 'string')) return { path: { match: 'literal', path: tokens.join('') }, names: new Map() };
+    const pattern = asPattern(tokens);
+    if (pattern) return pattern;
     const regex = pathToRegexp(source, keys, { delimiter: '/', sensitive: true, strict: true }).source.replace(/(\\\/)?\$$/, '\\/?$');
     return { path: { match: 'regex', path: regex }, names: new Map(keys.map(({ name }, i) => [String(name), `$${i + 1}`])) };
   } catch (error) {
@@ -58,9 +79,9 @@ function readDestination(destination: string, names: Map<string, string>): Targe
   let at = 0;
   for (const found of destination.matchAll(/(?<!\\):([a-z_]\w*)(?:[*+]|\?(?=$|[/?#]))?|\$(\d|[a-z_]\w*)/gi)) {
     const [whole, name, dollar] = found;
-    const capture = /^\d/.test(dollar) ? `$${dollar}` : names.get(name ?? dollar) ?? (destination[found.index - 1] === '/' ? name : undefined);
+    const capture = /^\d/.test(dollar) ? names.get(`$${dollar}`) ?? `$${dollar}` : names.get(name ?? dollar) ?? (destination[found.index - 1] === '/' ? name : undefined);
     if (!capture) continue;
-    pieces.push(destination.slice(at, found.index), { capture });
+    pieces.push(destination.slice(at, found.index), { capture, written: whole });
     at = found.index + whole.length;
   }
   return withSlashAfterHost([...pieces, destination.slice(at)].map((piece) => (typeof piece === 'string' ? piece.replace(/\\([:()*+?{}])/g, '$1') : piece)));
@@ -80,7 +101,7 @@ function draftOf(entry: unknown, place: string): Draft {
     ...path,
     ...conditions,
     // Vercel tells "/a" from "/a/", so a rule from one to the other is no loop there.
-    strictSlash: destination.replace(/\/$/, '') === source.replace(/\/$/, ''),
+    strictSlash: path.match === 'literal' && destination.replace(/\/$/, '') === source.replace(/\/$/, ''),
     target: readDestination(destination, names),
     status: optionalStatus(fields.statusCode, '"statusCode"') ?? (fields.permanent === false ? 307 : 308),
     queryMode: QueryMode.MERGE,

@@ -59,7 +59,7 @@ function choose(entries: readonly Entry[], leafWeight: number, judged = sample(e
     }
     // A lookup is worth it only if it tells rules apart, and spares a request more than it costs.
     if (placed < 2 || placed * scale * each <= leafWeight || (sizes.size === 1 && placed === judged.length)) continue;
-    let cost = 2 * lookups((judged.length - placed) * scale) + (sizes.size === 1 ? 1 : 0) + (by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0);
+    let cost = (leafWeight > LEAF_WEIGHT ? 2 : 1) * lookups((judged.length - placed) * scale) + (sizes.size === 1 ? 1 : 0) + (by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0);
     for (const size of sizes.values()) cost += (size / placed) * lookups(1 + (size - 1) * scale);
     if (cost < lowest) [best, lowest] = [by, cost];
   }
@@ -70,7 +70,8 @@ export function partition(all: readonly Entry[], leafWeight: number, depth = 0):
   if (all.length < 2) return { entries: all, branches: NO_BRANCHES };
   const branches: Branch[] = [];
   let entries = all;
-  while (entries.length > 1 && weightOf(entries) > leafWeight && depth + branches.length < DEEPEST) {
+  // What is left over at the root stays in the function, where trying it is cheaper than another read.
+  while (entries.length > 1 && weightOf(entries) > (depth || !branches.length ? leafWeight : 2 * leafWeight) && depth + branches.length < DEEPEST) {
     const by = choose(entries, leafWeight);
     if (!by) break;
     const groups = new Map<string, Entry[]>();

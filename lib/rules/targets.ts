@@ -68,7 +68,7 @@ export function parseHostTarget(written: unknown, keepsSubdomain = false): Targe
 /** The target of a rule: a URL or a path, with its captures in the form that the function fills in. */
 export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captures): Target {
   const references = pieces.filter((piece) => typeof piece !== 'string');
-  const written = pieces.map((piece) => (typeof piece === 'string' ? piece : /^\w/.test(piece.capture) ? `:${piece.capture}` : piece.capture)).join('');
+  const written = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.written ?? (/^\w/.test(piece.capture) ? `:${piece.capture}` : piece.capture))).join('');
   requirePrintable(written, 'target');
   const url = (references.length ? pieces.map((piece) => (typeof piece === 'string' ? piece : '\0')).join('') : written).replace(/^\/\/(?=[^/])/, 'https://');
   if (!references.length) return split(url, written);

@@ -1,5 +1,6 @@
 import { domainToASCII } from 'node:url';
 import { firstLanguage } from '../../functions/redirect/conditions';
+import { hostName } from '../../functions/redirect/hosts';
 import type { Value } from '../../functions/redirect/types';
 import { quote, RedirectError } from '../rules/findings';
 import type { Visit } from '../rules/match';
@@ -78,7 +79,7 @@ export function toEvent(wire: WireRequest): ViewerEvent {
 export function toVisit(wire: WireRequest): Visit {
   const { request } = toEvent(wire);
   return {
-    host: request.headers.host.value.toLowerCase().replace(/\.?(:\d*)?$/, ''),
+    host: hostName(request.headers.host.value),
     path: request.uri,
     query: splitResource(wire.resource).rawQuery ?? '',
     method: wire.method,

@@ -27,7 +27,7 @@ const pathSource = fc.tuple(
 const regexSource = fc.tuple(
   fc.constantFrom('^', '^', '^', ''),
   some(fc.constantFrom('/a', '/a', '/b', '/ab.md', '/ab\\.md', '/([^/]+)', '/(a|b)', '(/a)?', '/(\\d+)', '/.61', '/caf%C3%A9', '/[aA]', '/(?!a)\\w+', '/...', '/.*1'), 1, 3),
-  fc.constantFrom('$', '$', '/?$', '/$', '', '/(.*)', '(/|$)'),
+  fc.constantFrom('$', '$', '/?$', '/$', '', '/(.*)', '(/|$)', '(/.*)?$', '(.*)$'),
 ).map(([start, parts, end]) => {
   const source = start + parts.join('') + end;
   return { source, match: 'regex', captures: /\((?!\?)/.test(source) ? ['$1'] : [] };

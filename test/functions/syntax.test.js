@@ -11,8 +11,8 @@ const NODES = `Program ImportDeclaration ImportDefaultSpecifier FunctionDeclarat
   BlockStatement EmptyStatement ExpressionStatement IfStatement ForStatement WhileStatement BreakStatement ContinueStatement ReturnStatement
   TryStatement CatchClause Identifier Literal ArrayExpression ObjectExpression Property MemberExpression CallExpression NewExpression
   UnaryExpression UpdateExpression BinaryExpression LogicalExpression AssignmentExpression ConditionalExpression AwaitExpression`.split(/\s+/);
-const GLOBALS = 'Object String RegExp JSON Math parseInt decodeURIComponent encodeURIComponent undefined'.split(' ');
-const METHODS = `keys fromCharCode parse floor indexOf lastIndexOf replace slice split substr toLowerCase trim codePointAt endsWith includes startsWith exec test
+const GLOBALS = 'Object String RegExp JSON Math NaN parseInt decodeURIComponent encodeURIComponent undefined'.split(' ');
+const METHODS = `keys fromCharCode parse floor max indexOf lastIndexOf replace slice split substr toLowerCase trim codePointAt endsWith includes startsWith exec test
   concat filter forEach join map pop push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(/\s+/);
 
 function violations(code) {
@@ -36,7 +36,7 @@ const features = [...new Set(JSON.stringify(template).match(/(?<="feature":")\w+
 const { config } = compileSettings(built({}).settings);
 
 test('with all features, none, and each one on or off alone, the code keeps to what the runtime lists', () => {
-  const sets = [features, [], ...features.flatMap((one) => [[one, 'lookups', 'items'], features.filter((other) => other !== one)])];
+  const sets = [features, [], features.filter((one) => one !== 'onlyTarget'), ...features.flatMap((one) => [[one, 'lookups', 'items'], features.filter((other) => other !== one && other !== 'onlyTarget')])];
   expect(features.length).toBeGreaterThan(40);
   for (const set of sets) expect(violations(link(new Set(set), config))).toEqual([]);
 });
