@@ -3,11 +3,11 @@ import { climbs, forward } from './forward';
 import { splitTarget } from './hosts';
 import { mergeQuery } from './query';
 import { redirect, refuse } from './respond';
-import type { Match, Request, Response, Search } from './types';
+import type { Extras, Request, Response, Search } from './types';
 
-/** Turns the winning rule, or the host's route where no rule matched, into what CloudFront should do. */
+/** Turns the winning rule, or the host's route if there is no `match`, into what CloudFront should do. */
 export function answer(
-  request: Request, host: string, uri: string, query: string, plainHttp: boolean, route: string, match: Match | undefined, search: Search | undefined,
+  request: Request, host: string, uri: string, query: string, plainHttp: boolean, route: string, to: string, match: Extras | undefined, search: Search | undefined,
 ): Request | Response {
   const varies = USES.varies && !!search && search.varies! <= search.rank;
   const stays = USES.site && (route === Route.SITE || route === Route.AS_IT_IS);
@@ -22,7 +22,7 @@ export function answer(
   let upgrade = false;
   if (USES.upgrade && plainHttp) {
     const redirects = match ? status > 300 && status < 400 : !stays;
-    const forwarded = status === 200 && !stays && match!.to;
+    const forwarded = status === 200 && !stays && to;
     upgrade = USES.preload ? !forwarded && (USES.site || !!route) : stays && !redirects;
   }
 
@@ -32,7 +32,7 @@ export function answer(
     status = safe ? 301 : CONFIG.nonGetUpgradeStatus;
   } else {
     if (USES.site && stays && !match) return request;
-    if (USES.fixed && match && !match.to) {
+    if (USES.fixed && match && !to) {
       const response = refuse(status, plainHttp, status === 410 && !varies);
       if (USES.body && match.contentType) {
         response.headers['content-type'] = { value: match.contentType };
@@ -60,7 +60,7 @@ export function answer(
     }
 
     if (USES.rules && match) {
-      location = match.to[0] === '/' ? origin + match.to : match.to;
+      location = to[0] === '/' ? origin + to : to;
       if (USES.mergesQuery) own = match.query || '';
       if (USES.tails) fragment = match.fragment || '';
     } else {
@@ -80,7 +80,7 @@ export function answer(
     if (USES.proxy && status === 200) {
       if (climbs(location)) return refuse(400, plainHttp);
       if (kept !== query) request.querystring = kept;
-      return forward(request, USES.site && match!.to[0] === '/' && (stays || route.length < 2) ? match!.to : location);
+      return forward(request, USES.site && to[0] === '/' && (stays || route.length < 2) ? to : location);
     }
 
     if (USES.rules && match && (USES.returns || host === targetHost) && kept === query && !plainHttp && location === 'https://' + host + uri) {

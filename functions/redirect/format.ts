@@ -62,6 +62,8 @@ export const enum Tag {
   TAKE_FRAGMENT = '#',
   /** No earlier rule can match what this one does, so the search may end. */
   LAST = '!',
+  /** No earlier rule behind a probe on the path can. */
+  SETTLED = '%',
 }
 
 export const enum Slash {
@@ -117,6 +119,8 @@ export const enum Layout {
   FINGERPRINT_LENGTH = 13,
   /** In a bucket, a node follows its fingerprint and this many digits of its length. */
   LENGTH_DIGITS = 3,
+  /** The root is built on each request, so a rule there for one host has just its HOST step, and its others joined in one field. */
+  PACKED_FIELDS = 3,
 }
 
 export const enum Mark {
@@ -127,8 +131,6 @@ export const enum Mark {
   ABBREVIATED = '|',
   /** Items start with a digit. An exact path's node that does not is just a target, which nothing outranks. */
   AFTER_DIGITS = ':',
-  /** Before such a target if it has a fragment. */
-  WITH_FRAGMENT = '~',
 }
 
 /** Parts of the function. The linker removes the code of those that a configuration does not use. */
@@ -136,7 +138,7 @@ export type Feature =
   | 'lookups' | 'store' | 'inline' | 'spills' | 'dictionary' | 'rules' | 'items' | 'exact' | 'exactByHost' | 'root'
   | 'fold' | 'foldExact' | 'foldPatterns' | 'foldQuery'
   | 'routes' | 'namedHosts' | 'hostsInStore' | 'wildcards' | 'subdomains' | 'ownTargets' | 'lateTarget'
-  | 'onlyTarget' | 'fragments' | 'hostName' | 'readsHost' | 'returns' | 'readsQuery' | 'readsRequest' | 'subject' | 'character' | 'boundary' | 'last'
+  | 'oneTarget' | 'answer' | 'hostName' | 'readsHost' | 'returns' | 'readsQuery' | 'readsRequest' | 'subject' | 'character' | 'boundary' | 'last' | 'settled' | 'packed'
   | 'site' | 'asItIs' | 'onlyListed' | 'upgrade' | 'hsts' | 'preload' | 'preservePath'
   | 'host' | 'hosts' | 'methods' | 'text' | 'skip' | 'remainder' | 'segment' | 'splat' | 'innerSplat' | 'slash'
   | 'unescaped' | 'regex' | 'decodedRegex' | 'otherRegex' | 'parameters' | 'anyValue' | 'captureValue' | 'countries'

@@ -8,7 +8,7 @@ import { redirect, refuse } from './respond';
 import { advance } from './search';
 import { fold, unescape } from './spelling';
 import { expand, inlineNode } from './tables';
-import type { Match, Request, Response, Search, Value } from './types';
+import type { Extras, Request, Response, Search, Value } from './types';
 
 /** The viewer-request handler. It is the only async function, as each one costs about as much as a whole plain redirect. */
 export async function handler(event: { request: Request }): Promise<Request | Response> {
@@ -25,7 +25,9 @@ export async function handler(event: { request: Request }): Promise<Request | Re
   if (USES.hostName) host = hostName(host);
 
   let route: string = Route.UNLISTED;
-  let match: Match | undefined;
+  // What the winning rule says, if there is one.
+  let to = '';
+  let extras: Extras | undefined;
   let search: Search | undefined;
   if (USES.routes) route = routeOf(host, USES.namedHosts ? inlineNode(CONFIG.hosts, host) : '');
 
@@ -65,17 +67,13 @@ export async function handler(event: { request: Request }): Promise<Request | Re
         } else if (USES.exact && !search && (node[0] === '/' || node > Mark.AFTER_DIGITS)) {
           if (USES.asItIs && route === Route.AS_IT_IS) {
             key = '';
-          } else if (USES.fragments && node[0] === Mark.WITH_FRAGMENT) {
-            const at = node.lastIndexOf('#');
-            match = { to: USES.dictionary ? expand(node.slice(1, at)) : node.slice(1, at), fragment: node.slice(at) };
-            break;
           } else {
-            match = { to: USES.dictionary ? expand(node) : node };
+            to = USES.dictionary ? expand(node) : node;
             break;
           }
         } else if (USES.items && (USES.root || node || search)) {
           if (!search) {
-            search = { uri: uri, path: path, text: text, waiting: { fields: CONFIG.root, at: 0 }, rank: Layout.NO_RANK } as Search;
+            search = { uri: uri, path: path, text: text, waiting: { fields: CONFIG.root, at: 0 }, rank: Layout.NO_RANK, to: '' } as Search;
             if (USES.fold) search.folded = folded;
             if (USES.readsHost) search.host = USES.hostName ? host : hostName(host);
             if (USES.readsQuery) search.query = query;
@@ -84,7 +82,8 @@ export async function handler(event: { request: Request }): Promise<Request | Re
           }
           key = advance(search, node);
           if (!key) {
-            match = search.match;
+            to = search.to;
+            extras = search.extras;
             break;
           }
         } else {
@@ -96,13 +95,13 @@ export async function handler(event: { request: Request }): Promise<Request | Re
     }
   }
 
-  if (USES.onlyTarget) {
-    // What `answer` comes to when every request goes to one plain target, which is most redirects.
-    if (host === CONFIG.targetHost) return refuse(404, plainHttp);
+  if (USES.oneTarget && !extras && host !== CONFIG.targetHost && (USES.returns ? to !== 'https://' + host + uri : true)) {
+    // What `answer` comes to for most requests, at half its cost.
     const method = request.method;
-    const location = USES.preservePath ? CONFIG.originAndPath + uri : CONFIG.originAndPath;
-    return redirect(method === 'GET' || method === 'HEAD' ? CONFIG.status : CONFIG.nonGetStatus, query && CONFIG.queryMode !== QueryMode.DROP ? location + '?' + query : location, plainHttp, false);
-  } else {
-    return answer(request, host, uri, query, plainHttp, route, match, search);
+    let location = USES.preservePath ? CONFIG.originAndPath + uri : CONFIG.originAndPath;
+    if (USES.rules && to) location = to[0] === '/' ? CONFIG.origin + to : to;
+    if (query && CONFIG.queryMode !== QueryMode.DROP) location += '?' + query;
+    return redirect(method === 'GET' || method === 'HEAD' ? CONFIG.status : CONFIG.nonGetStatus, location, plainHttp, false);
   }
+  return USES.answer ? answer(request, host, uri, query, plainHttp, route, to, extras || (to ? {} : undefined), search) : refuse(404, plainHttp);
 }

@@ -1,10 +1,10 @@
 import { place } from './captures';
 import { firstLanguage, testRegex } from './conditions';
-import { QueryMode, Separator, Slash, Subject, Tag } from './format';
+import { Layout, QueryMode, Separator, Slash, Subject, Tag } from './format';
 import { comparable, findParameter, valueOf } from './query';
 import { rawIndex, rawSlice } from './spelling';
 import { expand } from './tables';
-import type { Match, Search } from './types';
+import type { Extras, Search } from './types';
 
 /**
  * Runs the steps of the item from `start` to `end`. A rule that holds becomes the search's match; a probe gives the key
@@ -12,7 +12,7 @@ import type { Match, Search } from './types';
  */
 function runItem(fields: string[], start: number, end: number, rank: number, search: Search): string | void {
   const captures: string[] = [];
-  const match: Match = { to: '' };
+  let extras: Extras | undefined;
   const uri = search.uri;
   let text = search.text;
   // Whether a place in `text` is another place in `uri`.
@@ -31,6 +31,7 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
       const capture = captures[argument.codePointAt(0)! - 48];
       written += USES.placing ? place(capture, argument[1]) : capture;
     } else if (USES.probePath && tag === Tag.PROBE_PATH) {
+      if (USES.settled && search.settled) return;
       if (!search.segments) search.segments = (USES.foldPatterns ? search.folded! : text).split('/');
       const piece = search.segments.slice(+fields[i + 2], +fields[i + 3] || undefined).join('/');
       return argument + (i + 4 < end ? piece.slice(+fields[i + 4], +fields[i + 5] || undefined) : piece);
@@ -45,6 +46,8 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
     } else if (USES.last && tag === Tag.LAST) {
       // This step comes after every test.
       search.ended = USES.asItIs ? !search.asItIs || everywhere : true;
+    } else if (USES.settled && tag === Tag.SETTLED) {
+      search.settled = USES.asItIs ? !search.asItIs || everywhere : true;
     } else if (USES.remainder && tag === Tag.REMAINDER) {
       if (text.slice(at) !== argument) return;
     } else if (USES.splat && tag === Tag.SPLAT) {
@@ -64,19 +67,19 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
     } else if (USES.boundary && tag === Tag.BOUNDARY) {
       if (at < text.length && text[at] !== '/') return;
     } else if (USES.status && tag === Tag.STATUS) {
-      match.status = +argument;
+      (extras = extras || {}).status = +argument;
     } else if (USES.queryMode && tag === Tag.QUERY_MODE) {
-      match.queryMode = argument as QueryMode;
+      (extras = extras || {}).queryMode = argument as QueryMode;
     } else if (USES.parameters && (tag === Tag.PARAMETER || tag === Tag.KEPT_PARAMETER)) {
       name = argument;
       parameter = findParameter(search, name);
       if (!parameter) return;
-      if (tag === Tag.PARAMETER) match.matched = match.matched ? match.matched.concat(name) : [name];
+      if (tag === Tag.PARAMETER) (extras = extras || {}).matched = extras.matched ? extras.matched.concat(name) : [name];
     } else if (USES.tails && tag === Tag.TAKE_FRAGMENT) {
-      match.fragment = written;
+      (extras = extras || {}).fragment = written;
       written = '';
     } else if (USES.tails && tag === Tag.TAKE_QUERY) {
-      match.query = written;
+      (extras = extras || {}).query = written;
       written = '';
     } else if (USES.regex && tag === Tag.REGEX) {
       if (!testRegex(argument, search, captures)) return;
@@ -119,14 +122,14 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
         if (!argument.split(' ').some((wanted) => language.startsWith(wanted + '-'))) return;
       }
     } else if (USES.body && tag === Tag.BODY) {
-      match.body = JSON.parse(argument);
+      (extras = extras || {}).body = JSON.parse(argument);
     } else if (USES.body && tag === Tag.CONTENT_TYPE) {
-      match.contentType = argument;
+      (extras = extras || {}).contentType = argument;
     }
   }
   if (USES.asItIs && search.asItIs && !everywhere) return;
-  match.to = written;
-  search.match = match;
+  search.to = written;
+  search.extras = extras;
   search.rank = rank;
 }
 
@@ -149,7 +152,8 @@ export function advance(search: Search, node: string): string {
       at += +fields[at];
       // A rule for another host, the commonest miss, is passed over without a call.
       if (rank >= best || (USES.host && fields[start] === Tag.HOST && (USES.dictionary ? expand(fields[start + 1]) : fields[start + 1]) !== host)) continue;
-      const key = runItem(fields, start, at, rank, search);
+      const packed = USES.packed && at - start === Layout.PACKED_FIELDS && fields[start] === Tag.HOST ? fields[start + 2].split(Separator.FIELD) : undefined;
+      const key = USES.packed && packed ? runItem(packed, 0, packed.length, rank, search) : runItem(fields, start, at, rank, search);
       if (key) {
         search.waiting = at < count ? { fields: fields, at: at, outer: waiting } : waiting;
         return key;

@@ -19,10 +19,8 @@ export interface Response {
   body?: { encoding: 'text'; data: string };
 }
 
-/** What the winning rule says, with its captures filled in. */
-export interface Match {
-  /** A path, or an origin and a path. */
-  to: string;
+/** What a rule says besides where it goes, with its captures filled in. Most say nothing more. */
+export interface Extras {
   query?: string;
   fragment?: string;
   status?: number;
@@ -52,9 +50,12 @@ export interface Search {
   folded?: string;
   waiting?: Waiting;
   ended?: boolean;
-  /** The rank of `match`. */
+  /** Whether probes on the path can no longer find anything better. */
+  settled?: boolean;
+  /** The best rule so far: its rank, its target as a path or as an origin and a path, and the rest. */
   rank: number;
-  match?: Match;
+  to: string;
+  extras?: Extras;
   asItIs?: boolean;
   /** The lowest rank at which country or language decided anything. */
   varies?: number;

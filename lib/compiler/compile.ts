@@ -34,7 +34,8 @@ function compileTable(settings: Settings, table: RuleTable, room: number, dictio
   if (anyOf('host', 'hosts', 'probeHost', 'otherRegex')) features.add('readsHost');
   if (anyOf('parameters', 'probeParameter', 'otherRegex')) features.add('readsQuery');
   if (anyOf('methods', 'varies')) features.add('readsRequest');
-  if (!anyOf('rules', 'routes', 'upgrade', 'ownTargets', 'mergesQuery', 'tails')) features.add('onlyTarget');
+  if (features.has('varies')) features.delete('oneTarget');
+  if (features.has('rules') || !features.has('oneTarget')) features.add('answer');
   if (dictionary) features.add('dictionary');
   const program = layOut({ ...base, features, config: { ...base.config, dictionary: dictionary?.text ?? '' } }, nodes, room);
   return { ...program, importFile: program.store && importFile(program.store) };

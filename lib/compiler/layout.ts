@@ -116,12 +116,18 @@ class Layouter {
     if (this.nodes.root.length) features.add('root').add('items');
     if (this.base.hosts.length && !inStore) features.add('namedHosts');
     if (inStore || this.nodes.root.length || this.nodes.exact.length) features.add('lookups');
+    const root = this.root.flatMap(({ rank, steps, children }) => {
+      const packs = !children && steps[0] === Tag.HOST && steps.length > 2;
+      if (packs) features.add('packed');
+      const fields = packs ? [steps[0], steps[1], steps.slice(2).join(Separator.FIELD)] : steps;
+      return [fields.length + 2, rank, ...fields];
+    });
     const lengths: string[] = [];
     for (const { key } of this.inline) for (const { length } of countings(key)) lengths[length] = '1';
     const config: Config = {
       ...this.base.config,
       hosts: inStore ? [] : inlineTable(this.base.hosts.map(({ key, text }) => ({ key: key.slice(1), text }))),
-      root: this.root.flatMap(({ rank, steps }) => [steps.length + 2, rank, ...steps]),
+      root,
       inline: inlineTable(this.inline),
       inlineLengths: Array.from(lengths, (mark) => mark ?? '0').join(''),
       buckets: this.buckets,

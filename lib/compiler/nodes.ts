@@ -1,4 +1,4 @@
-import { type Feature, Mark, Separator, Tag } from '../../functions/redirect/format';
+import { type Feature, Separator, Tag } from '../../functions/redirect/format';
 import type { Discriminator, Entry } from '../rules/discriminators';
 import type { Branch, Node } from '../rules/partition';
 import { onlyHost, type RuleTable } from '../rules/table';
@@ -34,9 +34,7 @@ export function toNode(key: string, items: readonly Item[]): TextNode {
 
 /** The short form of an exact path's node, if all that it does is redirect. */
 function plainTarget([{ rank, steps }, ...others]: readonly Item[]): string | undefined {
-  if (rank || others.length || steps[0] !== Tag.WRITE) return undefined;
-  if (steps.length === 2) return steps[1];
-  return steps.length === 6 && steps[2] === Tag.TAKE_FRAGMENT ? Mark.WITH_FRAGMENT + steps[5] + steps[1] : undefined;
+  return !rank && !others.length && steps.length === 2 && steps[0] === Tag.WRITE ? steps[1] : undefined;
 }
 
 /** The step of a probe whose keys start with `prefix`, and the feature that runs it. */
@@ -57,6 +55,7 @@ function prove(proven: Proven, by: Discriminator, value: string): Proven {
 /** Writes a table's trees out as nodes. */
 export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<Feature>): Nodes {
   const ranks = new Ranks(table);
+  const firstProbe = Math.min(...table.patterns.branches.map(({ entries }) => ranks.ofPattern(entries[0])));
   let probes = 0;
 
   function probeItem({ by, children, entries }: Branch, proven: Proven, rankOf: (entry: Entry) => number, followed: boolean): Item {
@@ -69,10 +68,11 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
     const guarded = host && !proven.host && entries.every(({ rule }) => onlyHost(rule) === host);
     if (guarded) features.add('host');
     const below = guarded ? { ...proven, host: true } : proven;
+    const alike = by.kind === 'path' ? undefined : prove(below, by, '');
     return {
       rank: rankOf(entries[0]),
       steps: [...(guarded ? [Tag.HOST, host] : []), ...step],
-      children: Array.from(children, ([value, child]) => toNode(prefix + value, itemsOf(child, prove(below, by, value), rankOf, followed))),
+      children: Array.from(children, ([value, child]) => toNode(prefix + value, itemsOf(child, alike ?? prove(below, by, value), rankOf, followed))),
     };
   }
 
@@ -84,6 +84,10 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
       if (rankOf === ranks.ofPattern && followed && !hasRival(table.patterns, entry)) {
         features.add('last');
         steps.push(Tag.LAST, '');
+      }
+      if (rankOf !== ranks.ofPattern && rank > firstProbe && ranks.rivalsAreAtRoot(entry)) {
+        features.add('settled');
+        steps.push(Tag.SETTLED, '');
       }
       // Two shapes of one regex may end up side by side.
       if (rank !== rules.at(-1)?.rank || steps.join() !== rules.at(-1)!.steps.join()) rules.push({ rank, steps });
@@ -101,7 +105,7 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
   for (const [key, group] of table.exact) {
     const items = itemsOf(table.treeOf(key, group)!, proven, ranks.ofGroup(group));
     const text = plainTarget(items);
-    features.add(!text ? 'items' : text[0] === Mark.WITH_FRAGMENT ? 'fragments' : 'exact');
+    if (!text) features.add('items');
     exact.push(text ? { key, text } : toNode(key, items));
   }
   return { exact, root: itemsOf(table.patterns, { folded: table.foldPatterns }, ranks.ofPattern) };

@@ -48,6 +48,11 @@ export class Ranks {
 
   readonly ofPattern = (entry: Entry): number => (entry.rule.order + 1) * this.step;
 
+  /** Whether the only earlier patterns that might claim this exact entry's path are those that every request tries. */
+  rivalsAreAtRoot(entry: Entry): boolean {
+    return lastRival({ entries: [], branches: this.table.patterns.branches }, entry, this.table) < 0;
+  }
+
   /** The ranks of the rules for one exact path. */
   ofGroup(group: readonly Entry[]): (entry: Entry) => number {
     const lowest = (entry: Entry): number => {

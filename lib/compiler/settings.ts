@@ -42,6 +42,7 @@ export function compileSettings(settings: Settings): Base {
     tails: lateTarget || targets.some(({ fragment }) => fragment),
     // Whether a target may be a host that reaches the function.
     returns: hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host)),
+    oneTarget: !hosts.site && !settings.preload && !lateTarget && !ownTargets.length && !target.query && !target.fragment,
     site: hosts.site,
     asItIs: hosts.onlyListed || listings.some(({ route }) => route === Route.AS_IT_IS),
     onlyListed: hosts.onlyListed,

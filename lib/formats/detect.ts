@@ -27,8 +27,9 @@ export function detectFormat({ name, bytes, text: read }: ReadContext): string {
   if (name.endsWith('_redirects') || name.endsWith('.toml')) return 'netlify';
   if (name.endsWith('htaccess')) return 'apache';
   const text = read();
-  const all = text.split('\n').map((line) => line.trim()).filter((line) => line && line[0] !== '#');
-  if (/\.(csv|tsv)$/.test(name)) return tableOrCloudflare(all.slice(0, 2000));
+  const linesOf = (most?: number): string[] => text.split('\n', most).map((line) => line.trim()).filter((line) => line && line[0] !== '#');
+  if (/\.(csv|tsv)$/.test(name)) return tableOrCloudflare(linesOf(/(true|false)\W*$/im.test(text) ? undefined : 50));
+  const all = linesOf();
   if (isToml(text)) return 'netlify';
   if (/^[{[]/.test(all[0]) || name.endsWith('.json')) return /"(Redirect|RedirectRule|RoutingRules|RedirectAllRequestsTo|IndexDocument)"\s*:/.test(text) ? 's3' : 'vercel';
   if (/<(RoutingRules?|WebsiteConfiguration)\b/.test(text)) return 's3';

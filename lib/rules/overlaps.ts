@@ -6,6 +6,7 @@ import { type Findings, quote } from './findings';
 import { appliesEverywhere, escapeRegex, type Matcher } from './match';
 import { type CheckedRule, describeTarget, HAS_WILD, urlOf } from './model';
 import { covers } from './names';
+import type { Node } from './partition';
 import type { Settings } from './settings';
 import type { RuleTable } from './table';
 
@@ -56,13 +57,22 @@ function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
   return new RegExp(`^${source}`, ignoreCase ? 'i' : '');
 }
 
+/** With no patterns about, an exact path that is the only rule that its requests meet has nothing to shadow it. */
+function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
+  if (table.patterns.entries.length || table.patterns.branches.length) return table.rules;
+  const crowded = new Set<CheckedRule>();
+  const visit = ({ entries, branches }: Node): void => {
+    if (entries.length + branches.length === 1) branches[0]?.children.forEach(visit);
+    else for (const list of [entries, ...branches.map((branch) => branch.entries)]) for (const { rule } of list) crowded.add(rule);
+  };
+  for (const [key, group] of table.exact) if (group.length > 1) visit(table.treeOf(key, group)!);
+  return [...crowded].sort((a, b) => a.order - b.order);
+}
+
 export function findShadowed(table: RuleTable, matcher: Matcher, settings: Settings, findings: Findings): void {
   const widths = new Map<CheckedRule, RegExp | undefined>();
-  const hasPatterns = table.patterns.entries.length + table.patterns.branches.length > 0;
-  for (const rule of table.rules) {
+  for (const rule of mayBeShadowed(table)) {
     const exact = rule.regex ? !!rule.regex.exact : !HAS_WILD.test(rule.glob);
-    // An exact path that shares its key with no other can only be shadowed by a pattern.
-    if (exact && !hasPatterns && !rule.regex && table.exact.get(table.keyOf(rule.hosts?.[0], rule.glob))!.length === 1) continue;
     const example = exampleOf(rule, settings);
     if (!example) continue;
     let shadow: CheckedRule | undefined;

@@ -32,6 +32,6 @@ describe.each(['cert-manager.io', 'new.example'])('cert-manager._redirects with 
     });
     const outcomes = runInNjs(programAt(path.join(folder, 'DomainRedirect.template.json')), urls.map(String));
     expect(outcomes.map((outcome, i) => `${urls[i].href.slice(8)} ${summary(outcome)}`).filter((line, i) => line !== expected[i])).toEqual([]);
-    expect(Math.max(...outcomes.map(({ reads }) => reads))).toBeLessThanOrEqual(5);
+    expect(Math.max(...outcomes.map(({ reads }) => reads))).toBeLessThanOrEqual(2);
   });
 });

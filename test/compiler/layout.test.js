@@ -35,6 +35,11 @@ test('an exact hit is one read although hundreds of splats and regexes come befo
   expect(program.reads).toBeLessThanOrEqual(5);
 });
 
+test('an exact hit is one read although a catch-all for another host comes between it and the splats', () => {
+  const rules = [...times(50, (i) => ({ source: `/${word(i)}/*`, target: '/s' })), { source: 'www.cows.example/*', target: '/www' }, ...times(500, (i) => ({ source: `/page/${i}`, target: '/new' }))];
+  expect(simulate(built({ rules }).program, [at('/page/7'), 'https://www.cows.example/page/7']).map(({ reads, headers }) => [reads, headers.location])).toEqual([[1, 'https://www.bulls.example/new'], [1, 'https://www.bulls.example/www']]);
+});
+
 test('rules that differ only by query take one read', () => {
   expectMap(5000, (i) => [{ source: `/p?${i % 3 ? 'id' : 'cat'}=${i}`, target: `/n/${i}` }, `/p?a=1&${i % 3 ? 'id' : 'cat'}=${i}`, `/n/${i}?a=1`], 1);
 });

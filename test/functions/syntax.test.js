@@ -36,7 +36,7 @@ const features = [...new Set(JSON.stringify(template).match(/(?<="feature":")\w+
 const { config } = compileSettings(built({}).settings);
 
 test('with all features, none, and each one on or off alone, the code keeps to what the runtime lists', () => {
-  const sets = [features, [], features.filter((one) => one !== 'onlyTarget'), ...features.flatMap((one) => [[one, 'lookups', 'items'], features.filter((other) => other !== one && other !== 'onlyTarget')])];
+  const sets = [features, [], ...features.flatMap((one) => [[one, 'lookups', 'items', 'answer'], features.filter((other) => other !== one)])];
   expect(features.length).toBeGreaterThan(40);
   for (const set of sets) expect(violations(link(new Set(set), config))).toEqual([]);
 });
