@@ -5,7 +5,7 @@ import { build } from '../lib/build';
 import { loadConfig } from '../lib/config/load';
 import { DEFAULT_CONFIG } from '../lib/naming';
 import { exampleOf, urlOfVisit } from '../lib/rules/examples';
-import { describeWarning, Findings } from '../lib/rules/findings';
+import { describeWarnings, Findings } from '../lib/rules/findings';
 import { run } from './run';
 import { redirectFromConfig } from './stack';
 
@@ -44,6 +44,6 @@ run(() => {
     return [method, url, String(status ?? 'pass'), location ?? headers['content-type'] ?? ''];
   }));
   for (const group of findings.warnings.filter(({ id }) => !file.config.acknowledge?.includes(id))) {
-    console.log(`\nWarning (${group.id})\n${describeWarning({ ...group, problems: group.problems.map((problem) => ({ ...problem, place: file.locate(problem.place) })) })}`);
+    console.log(`\nWarning (${group.id})\n${describeWarnings({ ...group, problems: group.problems.map((problem) => ({ ...problem, place: file.locate(problem.place) })) }).join('\n')}`);
   }
 });

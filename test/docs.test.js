@@ -3,9 +3,12 @@ const path = require('node:path');
 const { HttpOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
 const ts = require('typescript');
 const library = require('../dist/lib');
-const { blocksIn } = require('./support/manual');
+const { loadConfig } = require('../dist/lib/config/load');
+const { cli } = require('./support/commands');
+const { blocksIn, PAGES, textOf } = require('./support/manual');
+const { built } = require('./support/programs');
 const { newStack, validationErrors, zonesOf } = require('./support/stacks');
-const { ROOT, scratch } = require('./support/tools');
+const { ROOT, scratch, scratchFile } = require('./support/tools');
 
 const IMPORTS = {
   'aws-cdk-lib': ['Annotations', 'Duration', 'aws_certificatemanager as acm', 'aws_cloudfront as cloudfront', 'aws_cloudwatch as cloudwatch'],
@@ -42,4 +45,54 @@ test.each(examples)('the example at $place synthesises, and gives the answers in
     const answer = passed ? `pass ${passed.origin ?? ''}${passed.uri}${passed.query && `?${passed.query}`}` : [status, location].filter(Boolean).join(' ');
     expect(`${url} ${header ? `${header}: ${headers[header]}` : answer}`).toBe(`${url} ${expected}`);
   }
+});
+
+test.each(blocksIn('yaml'))('the config at $place is sound', ({ code }) => {
+  const folder = scratch({ 'redirect.yaml': code });
+  fs.cpSync(path.join(ROOT, 'test/samples'), folder, { recursive: true });
+  expect(built(loadConfig(path.join(folder, 'redirect.yaml')).config).findings.warnings).toEqual([]);
+});
+
+test.each(blocksIn('csv'))('the table at $place is sound', ({ code }) => {
+  expect(built({ ruleFiles: [{ path: scratchFile('r.csv', code) }] }).table.rules).toHaveLength(code.trim().split('\n').length - 1);
+});
+
+test.each(blocksIn('console'))('the commands at $place print what is shown', async ({ code }) => {
+  const cwd = scratch({ 'redirect.yaml': textOf('redirect.yaml') });
+  fs.cpSync(path.join(ROOT, 'test/samples'), cwd, { recursive: true });
+  for (const [, line, shown] of code.matchAll(/^\$ domain-redirect (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
+    // The function's size changes with every edit to it.
+    const steady = (text) => text.trim().replace(/Function .*/, 'Function');
+    expect(steady((await cli(line.split(' '), { cwd })).stdout)).toBe(steady(shown));
+  }
+});
+
+test('the shell examples name only scripts, commands and flags that exist', async () => {
+  const { scripts } = require('../package.json');
+  const lines = blocksIn('sh').flatMap(({ code }) => code.split('\n')).map((line) => line.replace(/ +#.*/, ''));
+  for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?(?!install)(\w+)/gm)) expect(scripts).toHaveProperty(script);
+  for (const [, name, rest] of lines.join('\n').matchAll(/domain-redirect (\w+)(.*)/g)) {
+    const { stdout } = await cli([name, '--help']);
+    for (const flag of [`domain-redirect ${name}`, ...(rest.match(/(?<= )--[\w-]+/g) ?? [])]) expect(stdout).toContain(flag);
+  }
+});
+
+test('every link leads to a file and a heading, and the README lists every page', () => {
+  const anchorsOf = (page) => (textOf(page).match(/^#+ .*/gm) ?? []).map((heading) => heading.replace(/^#+ /, '').toLowerCase().replace(/[^\w -]/g, '').replace(/ /g, '-'));
+  for (const page of PAGES) {
+    for (const [link, file, anchor] of textOf(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)) {
+      const target = file ? path.join(path.dirname(page), file) : page;
+      expect([page, link, fs.existsSync(path.join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))]).toEqual([page, link, true]);
+    }
+    if (page !== 'README.md') expect(textOf('README.md')).toContain(`](${page})`);
+  }
+});
+
+test('troubleshooting quotes only messages that exist, and lists every warning', () => {
+  const source = ['lib', 'functions'].flatMap((folder) => fs.readdirSync(path.join(ROOT, folder), { recursive: true }).filter((file) => file.endsWith('.ts')).map((file) => textOf(path.join(folder, file)))).join('\n');
+  const [errors, warnings] = textOf('docs/troubleshooting.md').split('## Warnings');
+  const quoted = errors.match(/(?<=^\| ")[^"]+/gm);
+  expect(quoted.length).toBeGreaterThan(15);
+  expect(quoted.filter((message) => !source.includes(message))).toEqual([]);
+  expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual([...new Set(source.match(/(?<=\.warn\(')[\w-]+/g))].sort());
 });

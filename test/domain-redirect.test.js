@@ -1,7 +1,9 @@
-const { App, Duration, Stack, Stage } = require('aws-cdk-lib');
+const cdk = require('aws-cdk-lib');
 const { Annotations, Match } = require('aws-cdk-lib/assertions');
 const { filler, newStack, propertiesOf, redirectIn, resourcesOf, synth, validationErrors, zonesOf } = require('./support/stacks');
 const { scratchFile } = require('./support/tools');
+
+const { App, Duration, Stack, Stage } = cdk;
 
 function smallest() {
   const stack = newStack();
@@ -117,8 +119,12 @@ test('all mistakes are reported at once, without a stack trace', () => {
   expect(resourcesOf({ Resources: {}, ...synth(stack).template }, 'AWS::CloudFront::Function')).toEqual([]);
 });
 
-test('warnings reach the CDK under an id that can be acknowledged', () => {
-  const stack = newStack();
-  redirectIn(stack, { ruleFiles: [{ path: scratchFile('_redirects', 'https://other.example/a /b') }] });
-  Annotations.fromStack(stack).hasWarning('/Test/Redirect', Match.stringLikeRegexp('other.example[^]*ack: cdk-domain-redirect:unserved-host'));
+test('each host that is not served gets a warning, under an id that can be acknowledged', () => {
+  const path = scratchFile('_redirects', [...'abcdefgh'].map((letter) => `https://${letter}.example/a /b\nhttps://${letter}.example/c /d`).join('\n'));
+  const [plain, acknowledged] = [newStack(), newStack()].map((stack, i) => {
+    const redirect = redirectIn(stack, { ruleFiles: [{ path }] });
+    if (i) cdk.Annotations.of(redirect).acknowledgeWarning('cdk-domain-redirect:unserved-host');
+    return Annotations.fromStack(stack).findWarning('/Test/Redirect', Match.anyValue());
+  });
+  expect([plain.length, acknowledged.length]).toEqual([8, 0]);
 });

@@ -6,6 +6,9 @@ const { minify_sync: minify } = require('terser');
 const { bundle, root } = require('./bundle');
 const { toTemplate } = require('./template');
 
+/** Fields of the function's own objects, which can be shortened. None is also a feature, a config key or CloudFront's. */
+const OWN_PROPERTIES = /^(segments|waiting|ended|folded|extras|fragment|matched|contentType|pieces|names|fields|outer|rank|path)$/;
+
 function buildRedirectFunction() {
   const bundled = esbuild.buildSync({
     entryPoints: [path.join(root, 'functions/redirect/handler.ts')],
@@ -19,12 +22,13 @@ function buildRedirectFunction() {
   const script = bundled
     .replace(/^export \{[^}]*\};/m, '')
     .replace(/^import cf\d+ from .*/gm, '')
-    .replace(/\bcf\d+\./g, 'cf.');
+    .replace(/\bcf\d+\./g, 'cf.')
+    .replace(/\bconst /g, 'let ');
   // Names are shortened, but nothing is compressed: that would bring in syntax that the runtime lacks.
   const { code } = minify(script, {
     ecma: 5,
     compress: false,
-    mangle: { toplevel: true, reserved: ['handler', 'cf', 'crypto'] },
+    mangle: { toplevel: true, reserved: ['handler', 'cf', 'crypto'], properties: { regex: OWN_PROPERTIES, builtins: true } },
     format: { ascii_only: true, shorthand: false },
   });
   fs.writeFileSync(path.join(root, 'dist/functions/redirect/template.json'), JSON.stringify(toTemplate(code)));

@@ -25,6 +25,8 @@ function toTemplate(code) {
   const topLevel = analyze(program, { ecmaVersion: 2017, sourceType: 'module' }).scopes.find((scope) => scope.type === 'module');
   const references = new Set(topLevel.variables.flatMap((variable) => variable.references.map((reference) => reference.identifier)));
 
+  // These statements can go without leaving an empty one.
+  const inList = new Set();
   const choose = ({ name, needs }, met, unmet) => [{ feature: name, on: needs ? met : unmet, off: needs ? unmet : met }];
 
   function verbatim(node, convert) {
@@ -44,12 +46,13 @@ function toTemplate(code) {
   }
 
   function cut(node) {
+    if (node.type === 'BlockStatement') for (const statement of node.body) inList.add(statement);
     if (references.has(node)) return [{ reference: node.name }];
     if (member(node, 'CONFIG')) return [{ config: node.property.name }];
     const branching = node.type === 'IfStatement' || node.type === 'ConditionalExpression';
     const feature = leadingFeature(branching ? node.test : node);
     if (feature && branching) {
-      const otherwise = node.alternate ? cut(node.alternate) : [';'];
+      const otherwise = node.alternate ? cut(node.alternate) : [inList.has(node) ? '' : ';'];
       if (feature.whole) return choose(feature, cut(node.consequent), otherwise);
       const head = (part) => verbatim(part, (child) => (child === node.test ? restOfChain(child) : cut(child)));
       if (!node.alternate) return choose(feature, head(node), otherwise);

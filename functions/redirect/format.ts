@@ -119,8 +119,11 @@ export const enum Layout {
   FINGERPRINT_LENGTH = 13,
   /** In a bucket, a node follows its fingerprint and this many digits of its length. */
   LENGTH_DIGITS = 3,
-  /** The root is built on each request, so a rule there for one host has just its HOST step, and its others joined in one field. */
-  PACKED_FIELDS = 3,
+}
+
+/** The root is built on each request, so a rule there for one host has just its HOST step, and its others joined in one field. */
+export const enum Packed {
+  FIELDS = 3,
 }
 
 export const enum Mark {

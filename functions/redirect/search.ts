@@ -1,6 +1,6 @@
 import { place } from './captures';
 import { firstLanguage, testRegex } from './conditions';
-import { Layout, QueryMode, Separator, Slash, Subject, Tag } from './format';
+import { Packed, QueryMode, Separator, Slash, Subject, Tag } from './format';
 import { comparable, findParameter, valueOf } from './query';
 import { rawIndex, rawSlice } from './spelling';
 import { expand } from './tables';
@@ -152,7 +152,7 @@ export function advance(search: Search, node: string): string {
       at += +fields[at];
       // A rule for another host, the commonest miss, is passed over without a call.
       if (rank >= best || (USES.host && fields[start] === Tag.HOST && (USES.dictionary ? expand(fields[start + 1]) : fields[start + 1]) !== host)) continue;
-      const packed = USES.packed && at - start === Layout.PACKED_FIELDS && fields[start] === Tag.HOST ? fields[start + 2].split(Separator.FIELD) : undefined;
+      const packed = USES.packed && at - start === Packed.FIELDS && fields[start] === Tag.HOST ? fields[start + 2].split(Separator.FIELD) : undefined;
       const key = USES.packed && packed ? runItem(packed, 0, packed.length, rank, search) : runItem(fields, start, at, rank, search);
       if (key) {
         search.waiting = at < count ? { fields: fields, at: at, outer: waiting } : waiting;

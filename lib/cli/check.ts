@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { importFile, LIMITS } from '../compiler/program';
-import { count, type Problem, quote, RedirectError } from '../rules/findings';
+import { count, describeWarnings, type Problem, quote, RedirectError } from '../rules/findings';
 import { HAS_WILD } from '../rules/model';
 import { encodeOnce } from '../rules/targets';
 import { toVisit, toWire, type WireRequest } from '../simulator/event';
@@ -82,12 +82,7 @@ function constructLines({ name, hosts, target, rules, function: code, store, dol
     `  Store     ${store.bytes ? `${used(store)}; reads for a request: ${store.meanReads} on average, at most ${store.mostReads}` : 'not needed'}`,
     `  Cost      about $${dollarsPerMillion.toFixed(2)} for a million requests`,
     ...errorLines(errors),
-    ...warnings.flatMap(({ id, problems }) => [
-      '',
-      paint('yellow', `${count(problems.length, 'warning')}: ${id}`),
-      ...capped(problems, 5, ({ place, message }) => [printable(`  ${place}: ${message}`)]),
-      ...[...new Set(problems.slice(0, 5).map(({ fix }) => `    ${fix}`))],
-    ]),
+    ...warnings.flatMap((group) => ['', paint('yellow', `${count(group.problems.length, 'warning')}: ${group.id}`), printable(describeWarnings(group).join('\n').replace(/^/gm, '  '))]),
   ];
 }
 

@@ -81,7 +81,7 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
     const rules: Item[] = [];
     for (const entry of node.entries) {
       const [rank, steps] = [rankOf(entry), writer.write(entry, proven)];
-      if (rankOf === ranks.ofPattern && followed && !hasRival(table.patterns, entry)) {
+      if (rankOf === ranks.ofPattern && followed && !hasRival(table, entry)) {
         features.add('last');
         steps.push(Tag.LAST, '');
       }

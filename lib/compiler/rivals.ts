@@ -1,8 +1,10 @@
 // Whether a pattern that has matched can end the search, because no earlier one could match the same request.
+import { fold } from '../../functions/redirect/spelling';
 import { type Entry, valueFor } from '../rules/discriminators';
 import { Wild } from '../rules/model';
 import { covers } from '../rules/names';
 import type { Node } from '../rules/partition';
+import type { RuleTable } from '../rules/table';
 
 /** Comparing with more rules than this would be quadratic. They are then assumed to overlap. */
 const MOST_COMPARED = 100;
@@ -34,11 +36,16 @@ function isRival(other: Entry, entry: Entry): boolean {
   return /[\ud800-\udfff]/.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
 }
 
-export function hasRival(node: Node, entry: Entry): boolean {
+function hasRivalIn(node: Node, entry: Entry): boolean {
   const among = (entries: readonly Entry[]): boolean => entries.length > MOST_COMPARED || entries.some((other) => isRival(other, entry));
   return among(node.entries) || node.branches.some(({ by, children, entries }) => {
     if (entries[0].rule.order >= entry.rule.order) return false;
     const value = valueFor(entry, by);
-    return value === undefined ? among(entries) : children.has(value) && hasRival(children.get(value)!, entry);
+    return value === undefined ? among(entries) : children.has(value) && hasRivalIn(children.get(value)!, entry);
   });
+}
+
+/** A regex matches as a whole under whichever of its shapes it was found, so all of them count. */
+export function hasRival(table: RuleTable, { rule, shape }: Entry): boolean {
+  return (rule.regex?.shapes ?? [shape]).some((one) => hasRivalIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }));
 }

@@ -1,11 +1,12 @@
 // Looks at the behaviours that use a RedirectFunction as they will be deployed, however they were attached.
-import { Annotations, type CfnResource, Stack, Stage } from 'aws-cdk-lib';
+import { type CfnResource, Stack, Stage } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct, IConstruct } from 'constructs';
 import type { Build } from '../build';
 import { exampleOf } from '../rules/examples';
-import { describeWarning, Findings, quote, RedirectError } from '../rules/findings';
+import { Findings, quote, RedirectError } from '../rules/findings';
 import { escapeRegex } from '../rules/match';
+import { addWarnings } from './warnings';
 
 type Behavior = cloudfront.CfnDistribution.CacheBehaviorProperty;
 
@@ -126,6 +127,6 @@ export function checkBehaviors(scope: Construct, edgeFunction: cloudfront.IFunct
   };
   const all = (Stage.of(scope) ?? own).node.findAll();
   for (const node of all) if (node instanceof cloudfront.CfnDistribution && related(node)) new DistributionCheck(node, all, findings).run(edgeFunction, built);
-  for (const group of findings.warnings) Annotations.of(scope).addWarningV2(group.id, describeWarning(group));
+  addWarnings(scope, findings);
   return findings.errors.length ? [new RedirectError(findings.errors).message] : [];
 }

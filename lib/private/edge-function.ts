@@ -1,12 +1,13 @@
-import { Annotations, Stage } from 'aws-cdk-lib';
+import { Stage } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
 import type { Build } from '../build';
-import { describeWarning, type Findings } from '../rules/findings';
+import type { Findings } from '../rules/findings';
 import { type Provisioning, sidecarFile, writeSidecar } from '../sidecar';
 import type { SimulatedResponse, SimulateOptions } from '../simulation';
 import type { Edge } from '../simulator/edge';
 import { comment, identity, physicalName } from './names';
+import { addWarnings } from './warnings';
 
 /** The function and store of either construct. Their ids under `scope` are contract. */
 export class EdgeFunction {
@@ -19,7 +20,7 @@ export class EdgeFunction {
     findings.throwIfErrors(scope.node.path);
     const stage = Stage.of(scope);
     if (stage) writeSidecar(sidecarFile(stage.outdir, identity(scope)), { constructPath: scope.node.path, options: built.options, provisioning: provisioning?.() });
-    for (const group of findings.warnings) Annotations.of(scope).addWarningV2(group.id, describeWarning(group));
+    addWarnings(scope, findings);
 
     const { code, importFile } = built.program;
     if (importFile) {

@@ -38,8 +38,10 @@ export function warningId(kind: string): string {
   return `cdk-domain-redirect:${kind}`;
 }
 
-export function describeWarning(group: WarningGroup): string {
-  return describe(group.problems, WARNINGS_SHOWN);
+/** One text for the group. Hosts are few and each matters, so they get one apiece, within reason. */
+export function describeWarnings({ id, problems }: WarningGroup): string[] {
+  const apiece = id === warningId('unserved-host') ? ERRORS_SHOWN : 0;
+  return [...problems.slice(0, apiece).map((problem) => [problem]), problems.slice(apiece)].filter((some) => some.length).map((some) => describe(some, WARNINGS_SHOWN));
 }
 
 /** Mistakes in the user's input. A trace of our own code would only bury them, so there is none. */

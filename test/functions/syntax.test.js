@@ -46,6 +46,10 @@ test.each([
   'export const a = 1;', 'async function handler() { parseInt(await 1); }',
 ])('the allow-list refuses %s', (code) => expect(violations(code)).not.toEqual([]));
 
+test('even with every feature, the code leaves room for its data', () => {
+  expect(link(new Set(features.filter((one) => one !== 'oneTarget')), config).length).toBeLessThan(9500);
+});
+
 test('a plain host redirect holds no code for rules or the store', () => {
   expect(built({}).program.code).not.toMatch(/async|import|RegExp|decodeURI/);
 });

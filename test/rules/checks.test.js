@@ -1,4 +1,4 @@
-const { describeWarning } = require('../../dist/lib/rules/findings');
+const { describeWarnings } = require('../../dist/lib/rules/findings');
 const { Matcher } = require('../../dist/lib/rules/match');
 const { built, errorsOf, expectAnswers, tryBuild, warningsOf, withFile } = require('../support/programs');
 
@@ -74,7 +74,7 @@ describe('warnings', () => {
 
   test('20,000 of a kind are one short warning', () => {
     const { findings } = built(withFile('r.csv', Array.from({ length: 40_000 }, (_, i) => `/a${i >> 1},/b${i}`).join('\n')));
-    expect(findings.warnings.map((group) => [group.id, describeWarning(group).split('\n').length])).toEqual([['cdk-domain-redirect:duplicate-source', 7]]);
+    expect(findings.warnings.map((group) => [group.id, describeWarnings(group).join('\n').split('\n').length])).toEqual([['cdk-domain-redirect:duplicate-source', 7]]);
   });
 });
 
