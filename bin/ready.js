@@ -6,7 +6,7 @@ const path = require('node:path');
 const root = path.join(__dirname, '..');
 const modified = (file) => fs.statSync(path.join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 // To stderr, since `cdk synth` prints the template on stdout.
-const run = (command) => execSync(command, { cwd: root, stdio: ['ignore', 2, 2], env: { ...process.env, JSII_SILENCE_WARNING_END_OF_LIFE_NODE_VERSION: '1' } });
+const run = (command) => execSync(command, { cwd: root, stdio: ['ignore', 2, 2], env: { ...process.env, JSII_SILENCE_WARNING_END_OF_LIFE_NODE_VERSION: '20' } });
 
 try {
   if (!modified('node_modules/jsii/package.json')) run('npm ci --include=dev --ignore-scripts --no-audit --no-fund');

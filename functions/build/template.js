@@ -66,10 +66,11 @@ function toTemplate(code) {
     return verbatim(node, cut);
   }
 
+  // Imports are spelt and ordered as CloudFront's guide has them, with `cloudfront` on the first line.
   return program.body.map((node) => {
     const name = node.type === 'ImportDeclaration' ? node.specifiers[0].local.name : node.id?.name;
     if (!name) throw new Error(`Only imports and functions may be at the top level, which runs on every request: ${code.slice(node.start, node.end)}`);
-    return { name, pieces: node.type === 'ImportDeclaration' ? [code.slice(node.start, node.end)] : cut(node) };
+    return { name, pieces: node.type === 'ImportDeclaration' ? [`import ${name} from '${node.source.value}';`] : cut(node) };
   }).sort((a, b) => Number(b.name === 'cf') - Number(a.name === 'cf'));
 }
 

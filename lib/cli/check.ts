@@ -100,7 +100,7 @@ export function check(options: CheckOptions): Result {
   const lists = (): typeof import('./url-lists') => require('./url-lists') as typeof import('./url-lists');
   const urls = options.urls?.flatMap((file) => lists().readUrls(file));
   const expectations = options.expect?.flatMap((file) => lists().readExpectations(file));
-  const subjects = readSubjects(options);
+  const subjects = readSubjects({ ...options, deployable: true });
   const constructs = subjects.map(summarise);
   const errors = constructs.reduce((sum, one) => sum + one.errors.length, 0);
   const warnings = constructs.flatMap((one) => one.warnings).reduce((sum, { problems }) => sum + problems.length, 0);

@@ -1,5 +1,6 @@
 import type { ResourceRecordSet } from '@aws-sdk/client-route-53';
 import { ALIAS_TYPES } from '../../functions/provider/types';
+import { zoneNameOf } from '../check-provisioning';
 import { registrableDomain, suffixesOf } from '../rules/names';
 import type { Provisioning } from '../sidecar';
 import { AMAZON_ISSUERS, assumeRole, GetHostedZoneCommand, ListResourceRecordSetsCommand, paginateListHostedZones, plainName, recordsNamed, Route53Client } from './aws-sdk';
@@ -46,14 +47,13 @@ async function checkZone(exam: Examination, { zoneName: name, hostedZoneId, role
 /** Gives the zone of each name that has a usable one. */
 export async function checkZones(exam: Examination, names: readonly string[], { hostedZones }: Provisioning): Promise<Map<string, FoundZone>> {
   const options: readonly ZoneOption[] = hostedZones?.every(({ zoneName }) => zoneName) ? hostedZones : [...new Set(names.map(registrableDomain))].map((zoneName) => ({ zoneName }));
+  const zoneNames = options.map(({ zoneName }) => zoneName);
   const checked = new Map<ZoneOption, FoundZone | undefined>();
   const zones = new Map<string, FoundZone>();
   for (const name of names) {
-    const option = suffixesOf(name).flatMap((suffix) => options.find(({ zoneName }) => zoneName === suffix) ?? [])[0];
-    if (!option) {
-      exam.problem('zone', name, 'The name is in none of the zones.', 'Add its zone to hostedZones.');
-      continue;
-    }
+    const option = options[zoneNames.indexOf(zoneNameOf(name, zoneNames)!)];
+    // A name outside every zone gets this far only at a stage of a cutover that needs none.
+    if (!option) continue;
     const permission = `route53:GetHostedZone and route53:ListHostedZones${option.roleArn ? `, and sts:AssumeRole on ${option.roleArn}` : ''}`;
     if (!checked.has(option)) checked.set(option, await exam.attempt('zone', option.zoneName, permission, () => checkZone(exam, option, !!hostedZones)));
     if (checked.get(option)) zones.set(name, checked.get(option)!);

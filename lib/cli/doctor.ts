@@ -44,7 +44,7 @@ async function examine(exam: Examination, subject: Subject, most: number): Promi
 
 export async function doctor(options: DoctorOptions): Promise<Result> {
   if (options.dnsServer && !isIP(parseAddress(options.dnsServer, '--dns-server').host)) throw new Misuse(`--dns-server takes an IP address, not ${quote(options.dnsServer)}.`);
-  const subjects = readSoundSubjects(options);
+  const subjects = readSoundSubjects({ ...options, deployable: true });
   const exam = new Examination(options.profile, options.dnsServer);
   for (const subject of subjects) await examine(exam, subject, options.sample);
 

@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { domainToASCII } from 'node:url';
 import { build, type Build, type BuildOptions } from '../build';
+import { checkValues, makesRecords, requireZones } from '../check-provisioning';
 import type { Program } from '../compiler/program';
 import { labelOf } from '../files';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME, identityOf } from '../naming';
@@ -19,6 +20,8 @@ export interface SourceOptions {
   readonly app?: string;
   readonly construct?: string;
   readonly target?: string;
+  /** Whether a config's provisioning is checked too, which does not bear on its answers. */
+  readonly deployable?: boolean;
 }
 
 export interface Definition {
@@ -80,7 +83,8 @@ export class Subject {
   private readonly located = (problem: Problem): Problem => ({ ...problem, place: this.definition.locate(problem.place) });
 }
 
-function fromConfig(file: string, watch: (file: string) => void): Subject {
+function fromConfig(options: SourceOptions, watch: (file: string) => void): Subject {
+  const file = options.config ?? DEFAULT_CONFIG;
   watch(file);
   if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) throw new Misuse(`There is no file ${quote(file)}. Give --config FILE, or --app cdk.out.`);
   const { config, locate } = (require('../config/load') as typeof import('../config/load')).loadConfig(file);
@@ -89,15 +93,20 @@ function fromConfig(file: string, watch: (file: string) => void): Subject {
   const hostedZones = config.hostedZones?.map((zone) => ({ ...zone, zoneName: domainToASCII(zone.zoneName).replace(/\.$/, '') }));
   const provisioning = { ...config, hostedZones, ownCertificate: !!config.certificateArn };
   const subject = new Subject({ name: labelOf(file), identity: identityOf(stackName, `${stackName}/${CONFIG_CONSTRUCT_ID}`), region, options: config, provisioning, origin, acknowledged, locate });
-  planSites(subject.names, provisioning, subject.findings);
+  if (options.deployable) {
+    planSites(subject.names, provisioning, subject.findings);
+    checkValues(config, !!config.logBucketName, subject.findings);
+    if (hostedZones && (makesRecords(config) || !config.certificateArn)) requireZones(subject.built.settings.hosts, hostedZones.map(({ zoneName }) => zoneName), subject.findings);
+  }
   return subject;
 }
 
 /** `watch` is told of each file that is read, or is looked for. */
-export function readSubjects({ config, app, construct, target }: SourceOptions, watch: (file: string) => void = () => undefined): Subject[] {
+export function readSubjects(options: SourceOptions, watch: (file: string) => void = () => undefined): Subject[] {
+  const { app, construct, target } = options;
   if (!app) {
     if (construct || target) throw new Misuse('--construct and --target go with --app.');
-    return [fromConfig(config ?? DEFAULT_CONFIG, watch)];
+    return [fromConfig(options, watch)];
   }
   const all = readAssembly(app, watch);
   const chosen = all.filter(({ name }) => !construct || name === construct || name.endsWith(`/${construct}`));

@@ -1,3 +1,5 @@
+import { LONGEST_LINE, shortLines, tooLong } from './limits';
+
 export interface Directive {
   readonly line: number;
   /** In lower case. */
@@ -22,11 +24,14 @@ function wordsOf(line: string): string[] {
 export function directivesOf(text: string): Directive[] {
   const directives: (Directive & { hosts?: string[] })[] = [];
   const sections: { name: string; text: string; from: number }[] = [];
-  const lines = text.split('\n');
+  const lines = shortLines(text);
   for (let i = 0; i < lines.length; i++) {
     const line = i + 1;
     let whole = lines[i].trim();
-    while (whole.endsWith('\\') && i + 1 < lines.length) whole = whole.slice(0, -1) + lines[++i].trimEnd();
+    while (whole.endsWith('\\') && i + 1 < lines.length) {
+      whole = whole.slice(0, -1) + lines[++i].trimEnd();
+      if (whole.length > LONGEST_LINE) throw tooLong(line);
+    }
     if (!whole || whole[0] === '#') continue;
     const [first, ...words] = wordsOf(whole);
     const name = first.toLowerCase();

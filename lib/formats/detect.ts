@@ -27,7 +27,7 @@ export function detectFormat({ name, bytes, text: read }: ReadContext): string {
   if (name.endsWith('_redirects') || name.endsWith('.toml')) return 'netlify';
   if (name.endsWith('htaccess')) return 'apache';
   const text = read();
-  const linesOf = (most?: number): string[] => text.split('\n', most).map((line) => line.trim()).filter((line) => line && line[0] !== '#');
+  const linesOf = (most?: number): string[] => text.split('\n', most).map((line) => line.trim().slice(0, 5000)).filter((line) => line && line[0] !== '#');
   if (/\.(csv|tsv)$/.test(name)) return tableOrCloudflare(linesOf(/(true|false)\W*$/im.test(text) ? undefined : 50));
   const all = linesOf();
   if (isToml(text)) return 'netlify';

@@ -22,3 +22,17 @@ export function requireModestSize(bytes: Buffer): void {
   if (lines > MOST_LINES) throw new Refusal(`The file has ${count(lines, 'line')}, and the limit is ${count(MOST_LINES, 'line')}.`, fix);
   if (separators > MOST_SEPARATORS) throw new Refusal(`The file has about ${count(separators, 'value')}, and the limit is ${count(MOST_SEPARATORS, 'value')}.`, fix);
 }
+
+export const LONGEST_LINE = 100_000;
+
+/** The lines of a format that has a rule on each. */
+export function shortLines(text: string): string[] {
+  const lines = text.split('\n');
+  const long = lines.findIndex((line) => line.length > LONGEST_LINE);
+  if (long >= 0) throw tooLong(long + 1);
+  return lines;
+}
+
+export function tooLong(line: number): FileRefusal {
+  return new FileRefusal(line, `The line is longer than the limit of ${count(LONGEST_LINE, 'character')}.`, 'Put each rule on a line of its own, or set the right format.');
+}

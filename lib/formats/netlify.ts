@@ -5,6 +5,7 @@ import { escapeRegex } from '../rules/match';
 import { type Draft, isRedirect, type RegexTest, type Term } from '../rules/model';
 import { onlyUpgrades, parseTerms, splitHost, splitSource } from '../rules/sources';
 import { isToml } from './detect';
+import { shortLines } from './limits';
 import type { Reader } from './reader';
 
 /** A rule as either of Netlify's files gives it. */
@@ -77,7 +78,7 @@ export const readNetlify: Reader = (context) => {
     for (const { line, read } of (require('./netlify-toml') as typeof import('./netlify-toml')).tomlRules(context.text())) context.add(line, (place) => netlifyDrafts(read(), place, site));
     return;
   }
-  context.text().split('\n').forEach((line, i) => {
+  shortLines(context.text()).forEach((line, i) => {
     const tokens = line.replace(/(^|\s)#.*/s, '').split(/\s+/).filter(Boolean);
     if (tokens.length) context.add(i + 1, (place) => netlifyDrafts(parseLine(tokens), place, site));
   });

@@ -2,7 +2,7 @@ import { QueryMode, Subject } from '../../functions/redirect/format';
 import { quote, Refusal } from '../rules/findings';
 import type { Draft, TargetPiece } from '../rules/model';
 import { splitSource } from '../rules/sources';
-import { FileRefusal } from './limits';
+import { FileRefusal, shortLines } from './limits';
 import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from './pcre';
 import { withSlashAfterHost } from './prefixes';
 import type { Reader } from './reader';
@@ -62,11 +62,21 @@ function readValue(value: string): Pick<Draft, 'target' | 'tests' | 'queryMode'>
   };
 }
 
+/** On $request_uri, a final `(\?.*)?$` only says that any query will do. Without it the regex may amount to an exact path. */
+function withoutAnyQuery(key: string, value: string): [string, string] {
+  const [, head, uncaptured] = /^(.*)\((\?:)?(?:\\\?\.\*\)\?\$|\$\|\\\?\)|\\\?\|\$\))$/s.exec(key) ?? [];
+  if (!head) return [key, value];
+  const reference = `$${(head.replace(/\\.|\[[^\]]*\]/g, '').match(/\((?!\?)|\(\?P?<\w/g)?.length ?? 0) + 1}`;
+  if (uncaptured || !value.includes(reference)) return [`${head}$`, value];
+  return value.indexOf(reference) === value.length - reference.length ? [`${head}$`, value.replace(reference, () => '$is_args$args')] : [key, value];
+}
+
 const otherSpelling = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
 
 function draftOf({ words, block, unfinished }: Statement, place: string, keys: ReadonlySet<string>): Draft {
   if (words.length !== 2 || unfinished) throw new Refusal(`${quote(words.join(' '))} is not an entry of a map.`, 'Write "key value;", with its semicolon, and quotes around a key that holds a space.');
-  const [key, value] = words;
+  const [key] = words;
+  const [pattern, value] = key[0] === '~' ? withoutAnyQuery(key, words[1]) : words;
   const variable = block?.[1] ?? '';
   const draft = { place, source: key, ...readValue(value) };
   if (key === 'default') return { ...draft, match: 'prefix', path: '/' };
@@ -75,7 +85,7 @@ function draftOf({ words, block, unfinished }: Statement, place: string, keys: R
     return { ...draft, ...splitSource(key.replace(/^\\/, ''), false), match: 'literal', ignoreCase: true, strictSlash: keys.has(otherSpelling(key)) || value.toLowerCase() === otherSpelling(key) };
   }
 
-  const regex = fromPcre(key.replace(/^~\*?/, ''), key[1] === '*');
+  const regex = fromPcre(pattern.replace(/^~\*?/, ''), key[1] === '*');
   const [, host, path = regex.source] = (variable.includes('host') && /^\^((?:[\w-]|\\?\.)+)(\\?\/.*)$/s.exec(regex.source)) || [];
   if (variable.includes('host') && !host) throw new Refusal(`The regex ${quote(key)} does not start with a plain host.`, 'Write one entry for each host, as in "~^cows\\.example/old".');
   const raw = variable ? variable.includes('request_uri') : /%[\da-f]{2}|\\\?/i.test(path);
@@ -93,7 +103,7 @@ function draftOf({ words, block, unfinished }: Statement, place: string, keys: R
 }
 
 export const readNginx: Reader = (context) => {
-  const statements = statementsOf(context.text());
+  const statements = statementsOf(shortLines(context.text()).join('\n'));
   const wholeConfig = statements.some(({ block }) => block);
   const entries: Statement[] = [];
   for (const statement of statements) {

@@ -2,10 +2,11 @@ import { Stack, Token } from 'aws-cdk-lib';
 import * as route53 from 'aws-cdk-lib/aws-route53';
 import type { Construct } from 'constructs';
 import type { ZoneProperties } from '../../functions/provider/types';
+import { listZones, requireZones, zoneNameOf } from '../check-provisioning';
 import type { DomainRedirectProps } from '../provisioning';
 import { type Findings, quote, Refusal } from '../rules/findings';
 import type { Hosts } from '../rules/hosts';
-import { parseHost, registrableDomain, suffixesOf } from '../rules/names';
+import { parseHost, registrableDomain } from '../rules/names';
 
 /** Absent if it is a token. */
 function nameOf(zone: route53.IHostedZone): string | undefined {
@@ -41,14 +42,12 @@ export class Zones {
     zones.forEach((zone, i) => findings.attempt(`hostedZones[${i}]`, () => this.add(zone, zones.length)));
     if (findings.errors.length > errorsBefore) return;
 
-    const known = [...this.byName.keys()].slice(0, 8).join(', ') || 'there are none';
-    for (const [name, { place }] of hosts.listed) {
-      if (this.zoneNameOf(name) === undefined) findings.error(place, `${quote(name)} is in none of the zones (${known}).`, 'Add its zone to hostedZones. If its DNS is hosted elsewhere, give a certificate and set createRecords to false.');
-    }
+    const zoneNames = [...this.byName.keys()];
+    requireZones(hosts, zoneNames, findings);
     for (const [written, arn] of Object.entries(zoneRoles)) {
       findings.attempt(`zoneRoles[${quote(written)}]`, () => {
         const name = parseHost(written);
-        if (!this.byName.has(name)) throw new Refusal(`${quote(written)} is not one of the zones (${known}).`, 'Use the name of a zone in hostedZones.');
+        if (!this.byName.has(name)) throw new Refusal(`${quote(written)} is not one of the zones (${listZones(zoneNames)}).`, 'Use the name of a zone in hostedZones.');
         if (!Token.isUnresolved(arn) && !/^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/.test(arn)) throw new Refusal(`${quote(arn)} is not the ARN of a role.`, 'Write it as arn:aws:iam::123456789012:role/Name.');
         this.roles.set(name, arn);
       });
@@ -75,6 +74,6 @@ export class Zones {
   }
 
   private zoneNameOf(name: string): string | undefined {
-    return [...suffixesOf(name), ''].find((suffix) => this.byName.has(suffix));
+    return zoneNameOf(name, [...this.byName.keys()]);
   }
 }

@@ -37,7 +37,13 @@ test('check reports counts, sizes, cost and warnings, which fail it only with --
   expect((await cli(['check', '--strict'], inFolder({ 'redirect.yaml': `${CONFIG}acknowledge: [chain]` }))).status).toBe(0);
 });
 
-test('check reports every error that synth would, short of zones', async () => {
+test('what stands in the way of a deploy fails check, but not try', async () => {
+  const folder = inFolder({ 'redirect.yaml': `${CONFIG}hostedZones: [{ zoneName: cows.example, hostedZoneId: Z1 }]\nlogFilePrefix: x` });
+  expect((await cliJson(['check'], folder)).constructs[0].errors.map(({ message }) => message)).toEqual([expect.stringContaining('no log bucket'), expect.stringContaining('"old.example" is in none of the zones')]);
+  expect((await cli(['try', '/a'], folder)).status).toBe(0);
+});
+
+test('check reports errors in rules and in names together', async () => {
   const names = Array.from({ length: 11 }, (_, i) => `n${i}.example`);
   const { status, stdout } = await cli(['check'], inFolder({ 'redirect.yaml': CONFIG.replace('[cows.example]', `[${names}]`), 'map.csv': `${MAP}/bad,relative` }));
   expect([status, stdout]).toEqual([1, expect.stringMatching(/error map.csv:6: [^]*error redirect.yaml:2 \(domainNames\): .*maxNamesPerCertificate[^]*2 errors/)]);

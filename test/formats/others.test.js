@@ -86,6 +86,12 @@ test('nginx entries need no block, and may be keyed by host and query', () => {
   });
 });
 
+test('an nginx regex that allows any query is one on the path', () => {
+  const options = { preserveQuery: false, ...withFile('r.map', 'map $request_uri $new {\n~^/a/?(\\?.*)?$ /b$1;\n~^/(c|d)($|\\?) /e;\n}') };
+  expectAnswers(options, { '/a/?q=1': '301 /b?q=1', '/d?q=1': '301 /e', '/dx': '301 /dx' });
+  expect(built(options).table.exact.size).toBe(3);
+});
+
 test('nginx regexes that amount to exact paths cost what exact paths cost', () => {
   const [regexes, exact] = [(i) => `~*^/a/p${i}/?$`, (i) => `/a/p${i}`].map((key) => built(withFile('r.map', Array.from({ length: 3000 }, (_, i) => `${key(i)} /b/${i};`).join('\n'))).program);
   expect(regexes).toEqual(exact);

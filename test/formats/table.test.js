@@ -85,6 +85,7 @@ test.each([
   ['depth', 'vercel.json', () => '['.repeat(400_000), /nested too deeply/],
   ['rules', 'r.csv', () => Array.from({ length: 450_000 }, (_, i) => `/a${i},/b${i}\n`).join(''), /limit of 200,000 rules/],
   ['URL length', 'r.csv', () => `from,to\n/${'a'.repeat(20_000_000)},/b`, /r.csv:2: .*at most 8192 bytes/],
+  ...['.htaccess', 'r.map', '_redirects'].map((name) => [`a line of ${name}`, name, () => `/${'a'.repeat(20_000_000)}`, /:1: The line is longer than the limit/]),
   ['expansion', 'r.xlsx', () => zipSync({ 'xl/sharedStrings.xml': Buffer.alloc(80_000_000, ' ') }, { level: 1 }), /expands to more than the limit/],
   ['cells', 'r.xlsx', () => zipSync({ 'xl/worksheets/sheet1.xml': Buffer.from('<hyperlink ref="A1:XFD1048576"/>') }), /limit of 1,000,000 cells/],
 ])('past the limit on %s, the refusal is clear under a 512 MB heap', (_, name, make, message) => {
