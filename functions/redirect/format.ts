@@ -47,6 +47,7 @@ export const enum Tag {
   LANGUAGES = 'L',
   /** The probes look up another node. Each takes the start of that node's key, and has further arguments after it. */
   PROBE_PATH = 'P',
+  PROBE_RANGE = 'Z',
   PROBE_HOST = 'D',
   PROBE_PARAMETER = 'E',
   PROBE_ALWAYS = 'F',
@@ -128,6 +129,8 @@ export const enum Packed {
 
 export const enum Mark {
   HOST_KEY = '@',
+  /** Starts the key of a node that is sure to exist, and so is stored under that key, not in a bucket. */
+  DIRECT_KEY = '#+',
   /** A node too large for its bucket: this, then the keys of its pieces, separated by spaces. */
   SPILLED = '+',
   /** This and six digits, for offset and length in the dictionary, stand for the start of a target or host. */
@@ -145,7 +148,7 @@ export type Feature =
   | 'site' | 'asItIs' | 'onlyListed' | 'upgrade' | 'hsts' | 'preload' | 'preservePath'
   | 'host' | 'hosts' | 'methods' | 'text' | 'skip' | 'remainder' | 'segment' | 'splat' | 'innerSplat' | 'slash'
   | 'unescaped' | 'regex' | 'decodedRegex' | 'otherRegex' | 'parameters' | 'anyValue' | 'captureValue' | 'countries'
-  | 'languages' | 'varies' | 'probePath' | 'probeHost' | 'probeParameter' | 'probeAlways'
+  | 'languages' | 'varies' | 'probePath' | 'probeRange' | 'probeHost' | 'probeParameter' | 'probeAlways'
   | 'status' | 'queryMode' | 'body' | 'tails' | 'mergesQuery' | 'captures' | 'placing' | 'fixed' | 'pass' | 'proxy' | 'usersOrigin';
 
 /** The data of a program. The linker writes each value as a literal where it is read. */

@@ -46,11 +46,16 @@ export async function handler(event: { request: Request }): Promise<Request | Re
         let node = '';
         if (USES.inline && (USES.store ? CONFIG.inlineLengths[key.length] === '1' : key)) node = inlineNode(CONFIG.inline, key);
         if (USES.store && key && !node) {
-          // Every bucket exists, so a read that throws is a failure of the store and never a miss.
-          const fingerprint = crypto.createHash('md5').update(key).digest('hex').slice(-Layout.FINGERPRINT_LENGTH);
-          const bucket = await cf.kvs().get('' + (parseInt(fingerprint, 16) % CONFIG.buckets));
-          const at = bucket.indexOf(fingerprint) + Layout.FINGERPRINT_LENGTH;
-          if (at >= Layout.FINGERPRINT_LENGTH) node = bucket.substr(at + Layout.LENGTH_DIGITS, +bucket.substr(at, Layout.LENGTH_DIGITS));
+          if (USES.probeRange && key.startsWith(Mark.DIRECT_KEY)) {
+            const direct = await cf.kvs().get(key);
+            node = direct;
+          } else {
+            // Every bucket exists, so a read that throws is a failure of the store and never a miss.
+            const fingerprint = crypto.createHash('md5').update(key).digest('hex').slice(-Layout.FINGERPRINT_LENGTH);
+            const bucket = await cf.kvs().get('' + (parseInt(fingerprint, 16) % CONFIG.buckets));
+            const at = bucket.indexOf(fingerprint) + Layout.FINGERPRINT_LENGTH;
+            if (at >= Layout.FINGERPRINT_LENGTH) node = bucket.substr(at + Layout.LENGTH_DIGITS, +bucket.substr(at, Layout.LENGTH_DIGITS));
+          }
           if (USES.spills && node[0] === Mark.SPILLED) {
             const pieces = node.split(' ');
             node = '';

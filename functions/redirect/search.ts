@@ -101,6 +101,12 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
       if (uri.endsWith('/') !== (argument === Slash.PRESENT)) return;
     } else if (USES.unescaped && tag === Tag.UNESCAPED) {
       if (escaped) return;
+    } else if (USES.probeRange && tag === Tag.PROBE_RANGE) {
+      if (USES.settled && search.settled) return;
+      const piece = (USES.foldPatterns ? search.folded! : text).split('/').slice(+fields[i + 2]).join('/').slice(+fields[i + 3]);
+      let bound = i + 4;
+      while (bound < end && piece >= fields[bound]) bound++;
+      return argument + (bound - i - 4);
     } else if (USES.probeHost && tag === Tag.PROBE_HOST) {
       return argument + (i + 2 < end ? search.host.split('.').slice(-fields[i + 2]).join('.') : search.host);
     } else if (USES.probeAlways && tag === Tag.PROBE_ALWAYS) {

@@ -46,10 +46,31 @@ function chooseCount(places: Float64Array, sizes: Uint32Array, room: number): nu
   return best.count;
 }
 
-export function fillBuckets(nodes: readonly TextNode[]): Buckets {
+export function fillBuckets(all: readonly TextNode[]): Buckets {
+  const store = new Map<string, string>();
+  const spilled = new Map<TextNode, number>();
+  /** Stores a node in pieces, and gives what stands in its place. */
+  const spill = (node: TextNode): string => {
+    const keys = pieces(node.text).map((piece) => {
+      const key = Mark.SPILLED + store.size.toString(36);
+      store.set(key, piece);
+      return key;
+    });
+    spilled.set(node, keys.length);
+    return keys.join(' ');
+  };
+
+  let bytes = 0;
+  const nodes = all.filter((node) => {
+    if (!node.key.startsWith(Mark.DIRECT_KEY)) return true;
+    const size = Buffer.byteLength(node.text);
+    store.set(node.key, size > LIMITS.valueBytes ? spill(node) : node.text);
+    // Such a node is large, and a third of its characters may be separators.
+    bytes += size * 1.3 + BUCKET_OVERHEAD;
+    return false;
+  });
   const places = new Float64Array(nodes.length);
   const sizes = new Uint32Array(nodes.length);
-  let bytes = 0;
   const fingerprints = nodes.map(({ key, text }, i) => {
     const fingerprint = hash('md5', key).slice(-Layout.FINGERPRINT_LENGTH);
     places[i] = parseInt(fingerprint, 16);
@@ -62,19 +83,11 @@ export function fillBuckets(nodes: readonly TextNode[]): Buckets {
   const texts = nodes.map(({ text }) => text);
   const loads = new Uint32Array(count);
   places.forEach((place, i) => (loads[place % count] += sizes[i]));
-  const store = new Map<string, string>();
-  const spilled = new Map<TextNode, number>();
   const mustSpill = (i: number): boolean => loads[places[i] % count] > LIMITS.valueBytes || BEYOND_BMP.test(texts[i]);
   for (const i of [...places.keys()].filter(mustSpill).sort((a, b) => sizes[b] - sizes[a])) {
     if (!mustSpill(i)) continue;
-    const keys = pieces(texts[i]).map((piece) => {
-      const key = Mark.SPILLED + store.size.toString(36);
-      store.set(key, piece);
-      return key;
-    });
-    texts[i] = keys.join(' ');
+    texts[i] = spill(nodes[i]);
     loads[places[i] % count] += texts[i].length + NODE_OVERHEAD - sizes[i];
-    spilled.set(nodes[i], keys.length);
   }
 
   const buckets = new Array<string>(count).fill('');

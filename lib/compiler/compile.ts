@@ -1,5 +1,6 @@
 import type { Feature } from '../../functions/redirect/format';
 import { count, type Findings } from '../rules/findings';
+import { FULL_LEAF, LEAF_WEIGHT } from '../rules/partition';
 import type { Settings } from '../rules/settings';
 import { RuleTable } from '../rules/table';
 import { Dictionary } from './dictionary';
@@ -17,7 +18,7 @@ export interface Compiled extends LaidOut {
 /** Room for the value of a token, which is in the code at most twice. */
 const LATE_TARGET_BYTES = 600;
 /** Larger leaves mean more work for a request but fewer reads. */
-const LARGER_LEAVES = [15, 45];
+const LARGER_LEAVES = [3 * LEAF_WEIGHT, FULL_LEAF];
 
 function compileTable(settings: Settings, table: RuleTable, room: number, dictionary?: Dictionary): Compiled {
   const base = compileSettings(settings);
@@ -68,9 +69,11 @@ export function compile(settings: Settings, first: RuleTable, findings: Findings
   }
   for (const leafWeight of LARGER_LEAVES) {
     if (program.reads <= LIMITS.reads || storeBytes(program) > LIMITS.storeBytes) break;
+    // Somewhat larger leaves save a read or two at most.
+    if (leafWeight < FULL_LEAF && program.reads > LIMITS.reads + 1) continue;
     const coarser = new RuleTable(table.rules, leafWeight);
     const other = compileTable(settings, coarser, room, dictionary);
-    if (other.reads < program.reads) [table, program] = [coarser, other];
+    if (other.reads < program.reads && storeBytes(other) <= LIMITS.storeBytes) [table, program] = [coarser, other];
   }
 
   const bytes = (n: number): string => count(n, 'byte');

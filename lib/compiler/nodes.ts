@@ -1,4 +1,4 @@
-import { type Feature, Separator, Tag } from '../../functions/redirect/format';
+import { type Feature, Mark, Separator, Tag } from '../../functions/redirect/format';
 import type { Discriminator, Entry } from '../rules/discriminators';
 import type { Branch, Node } from '../rules/partition';
 import { onlyHost, type RuleTable } from '../rules/table';
@@ -40,6 +40,7 @@ function plainTarget([{ rank, steps }, ...others]: readonly Item[]): string | un
 /** The step of a probe whose keys start with `prefix`, and the feature that runs it. */
 function probeStep(by: Discriminator, prefix: string): [Feature, ...string[]] {
   if (by.kind === 'parameter') return ['probeParameter', Tag.PROBE_PARAMETER, prefix, by.name];
+  if (by.kind === 'range') return ['probeRange', Tag.PROBE_RANGE, prefix, String(by.segment), String(by.skip), ...by.bounds];
   if (by.kind === 'host') return ['probeHost', Tag.PROBE_HOST, prefix, ...(by.labels ? [String(by.labels)] : [])];
   return ['probePath', Tag.PROBE_PATH, prefix, ...by.cut.slice(0, by.cut[2] || by.cut[3] ? 4 : 2).map((n) => (n ? String(n) : ''))];
 }
@@ -47,6 +48,7 @@ function probeStep(by: Discriminator, prefix: string): [Feature, ...string[]] {
 function prove(proven: Proven, by: Discriminator, value: string): Proven {
   if (by.kind === 'parameter') return { ...proven, parameters: [...(proven.parameters ?? []), by.name] };
   if (by.kind === 'host') return by.labels ? proven : { ...proven, host: true };
+  if (by.kind === 'range') return proven;
   const [a, b, c, d] = by.cut;
   const wholeSegments = !a && b > 0 && !c && !d && value && !value.endsWith('/');
   return wholeSegments && value.length >= (proven.prefix?.length ?? 0) ? { ...proven, prefix: `${value}/` } : proven;
@@ -60,7 +62,7 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
 
   function probeItem({ by, children, entries }: Branch, proven: Proven, rankOf: (entry: Entry) => number, followed: boolean): Item {
     // No path or host starts like this.
-    const prefix = `#${(probes++).toString(36)} `;
+    const prefix = `${by.kind === 'range' ? Mark.DIRECT_KEY : '#'}${(probes++).toString(36)} `;
     const [feature, ...step] = probeStep(by, prefix);
     features.add(feature);
     // A host that all the rules below share is tested once, here, which spares other hosts the read.

@@ -30,7 +30,7 @@ function lastRival(node: Node, entry: Entry, table: RuleTable): number {
     const host = onlyHost(entry.rule);
     let value: string | undefined;
     if (by.kind === 'host' && host) value = cutHost(host, by.labels);
-    if (by.kind === 'path' && (table.foldPatterns || !entry.rule.ignoreCase)) value = cutPath((table.foldPatterns ? fold(text) : text).split('/'), by.cut);
+    if ((by.kind === 'path' || by.kind === 'range') && (table.foldPatterns || !entry.rule.ignoreCase)) value = cutPath(table.foldPatterns ? fold(text) : text, by);
     const child = value === undefined ? undefined : children.get(value);
     if (value === undefined) last = Math.max(last, Math.min(order - 1, entries.at(-1)!.rule.order));
     else if (child) last = Math.max(last, lastRival(child, entry, table));

@@ -16,7 +16,9 @@ export type Discriminator =
   | { readonly kind: 'host'; readonly labels: number }
   | { readonly kind: 'parameter'; readonly name: string }
   /** The path's segments sliced by the first two numbers, then that text by the last two. An end of 0 is the end. */
-  | { readonly kind: 'path'; readonly cut: readonly [number, number, number, number] };
+  | { readonly kind: 'path'; readonly cut: readonly [number, number, number, number] }
+  /** How many of the sorted `bounds` the path reaches, from a segment on and less its first characters. */
+  | { readonly kind: 'range'; readonly segment: number; readonly skip: number; readonly bounds: readonly string[] };
 
 const MAY_HOLD_SLASH = /[\x01\x03]/;
 /** Characters beyond the BMP count as one in the runtime and as two here. */
@@ -26,11 +28,14 @@ export function cutHost(host: string, labels: number): string {
   return labels ? host.split('.').slice(-labels).join('.') : host;
 }
 
-export function cutPath(segments: readonly string[], [a, b, c, d]: readonly number[]): string {
-  return segments.slice(a, b || undefined).join('/').slice(c, d || undefined);
+/** The value for a request with this canonical path. */
+export function cutPath(text: string, by: Discriminator & { kind: 'path' | 'range' }): string {
+  const [a, b, c, d] = by.kind === 'path' ? by.cut : [by.segment, 0, by.skip, 0];
+  const piece = text.split('/').slice(a, b || undefined).join('/').slice(c, d || undefined);
+  return by.kind === 'path' ? piece : String(by.bounds.filter((bound) => piece >= bound).length);
 }
 
-function cutShape(shape: string, cut: readonly number[]): string | undefined {
+export function cutShape(shape: string, cut: readonly number[]): string | undefined {
   const [a, b, c, d] = cut;
   const segments = shape.split('/');
   const countable = (n: number): boolean => !(n > 0 ? segments.slice(0, n) : n < 0 ? segments.slice(n) : []).some((segment) => MAY_HOLD_SLASH.test(segment));
@@ -44,6 +49,7 @@ function cutShape(shape: string, cut: readonly number[]): string | undefined {
 /** The value for every request that the entry matches, if there is just one. */
 export function valueFor({ rule, shape }: Entry, by: Discriminator): string | undefined {
   if (by.kind === 'path') return cutShape(shape, by.cut);
+  if (by.kind === 'range') return undefined;
   if (by.kind === 'parameter') {
     const terms = rule.terms?.filter((term) => term.name === by.name);
     return terms?.length === 1 ? terms[0].value : undefined;
@@ -73,6 +79,9 @@ export function suggestedBy({ rule, shape }: Entry, pathsDiffer: boolean): Discr
     const literal = rest.search(HAS_WILD);
     if (wild) for (const length of [literal, literal - (wild >> 1)]) add(start, 0, 0, length);
     if (!UNEVEN.test(rest)) add(start, 0, 0, literal - rest.length);
+    // A dot that nobody escaped is one character wide, so the text after it has a place too.
+    const after = UNEVEN.test(rest[literal]) ? 0 : `${rest.slice(literal + 1)}\x03`.search(HAS_WILD);
+    if (after > 1) for (const length of new Set([Math.min(after, 3), Math.min(after, 6), after])) add(start, 0, literal + 1, literal + 1 + length);
     if (MAY_HOLD_SLASH.test(segments[i])) break;
     start = i + 1;
   }

@@ -100,7 +100,7 @@ export class Matcher {
           const found = this.parameters(visit.query).find(({ name }) => name === by.name);
           if (found) walk(children.get(this.comparable(found.value)));
         } else {
-          walk(children.get(by.kind === 'host' ? cutHost(visit.host, by.labels) : cutPath((this.table.foldPatterns ? fold(text) : text).split('/'), by.cut)));
+          walk(children.get(by.kind === 'host' ? cutHost(visit.host, by.labels) : cutPath(this.table.foldPatterns ? fold(text) : text, by)));
         }
       }
     };

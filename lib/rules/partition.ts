@@ -1,5 +1,7 @@
 // Sorts rules into a tree in which a request meets only the few rules that it could match.
 import { type Discriminator, type Entry, suggestedBy, valueFor } from './discriminators';
+import { urlOf } from './model';
+import { type Split, splitByRange } from './ranges';
 
 export interface Node {
   /** Tried one by one. */
@@ -17,13 +19,18 @@ export interface Branch {
 
 /** The weight of rules that it is as cheap to try one by one as to look up. */
 export const LEAF_WEIGHT = 5;
+/** The weight of rules that fill a store value. Such leaves take the fewest reads, and may be reached by ranges. */
+export const FULL_LEAF = 48;
 const DEEPEST = 24;
 const NO_BRANCHES: readonly Branch[] = [];
 
-/** Compiling a regex costs about as much as trying five other rules. */
-function weightOf(entries: readonly Entry[]): number {
+/** Compiling a regex costs about as much as trying five other rules. For a full leaf what counts is size, in 20 bytes. */
+function weightOf(entries: readonly Entry[], leafWeight: number): number {
   let weight = 0;
-  for (const { rule, exact } of entries) weight += (rule.regex && !exact ? 5 : 1) + 5 * (rule.tests?.length ?? 0);
+  for (const { rule, exact, shape } of entries) {
+    if (leafWeight < FULL_LEAF) weight += (rule.regex && !exact ? 5 : 1) + 5 * (rule.tests?.length ?? 0);
+    else weight += (40 + (rule.regex?.source ?? shape).length + (rule.target ? urlOf(rule.target).length : 0)) / 20;
+  }
   return weight;
 }
 
@@ -44,7 +51,7 @@ function choose(entries: readonly Entry[], leafWeight: number, judged = sample(e
   }
 
   const scale = entries.length / judged.length;
-  const each = weightOf(judged) / judged.length;
+  const each = weightOf(judged, leafWeight) / judged.length;
   const lookups = (size: number): number => (size * each <= leafWeight ? (0.5 * size * each) / leafWeight : 1 + Math.log((size * each) / leafWeight) / Math.log(16));
   let best: Discriminator | undefined;
   let lowest = Infinity;
@@ -66,32 +73,40 @@ function choose(entries: readonly Entry[], leafWeight: number, judged = sample(e
   return best;
 }
 
+function splitBy(entries: readonly Entry[], by: Discriminator): Split {
+  const split: Split = { by, groups: new Map(), placed: [], rest: [] };
+  for (const entry of entries) {
+    const value = valueFor(entry, by);
+    (value === undefined ? split.rest : split.placed).push(entry);
+    if (value !== undefined) (split.groups.get(value) ?? split.groups.set(value, []).get(value)!).push(entry);
+  }
+  return split;
+}
+
+function bestSplit(entries: readonly Entry[], leafWeight: number): Split | undefined {
+  const by = choose(entries, leafWeight);
+  const hashed = by && splitBy(entries, by);
+  if (leafWeight < FULL_LEAF) return hashed;
+  const leaves = (some: readonly Entry[]): number => weightOf(some, leafWeight) / leafWeight;
+  const settles = (split?: Split): boolean => !!split && [split.rest, ...split.groups.values()].every((some) => leaves(some) <= 1);
+  if (settles(hashed)) return hashed;
+  const fromStart = !by || (by.kind === 'path' && by.cut[0] >= 0 && by.cut[2] === 0);
+  const ranged = fromStart ? splitByRange(entries, by?.kind === 'path' ? by.cut[0] : 0, Math.ceil(3 * leaves(entries))) : undefined;
+  // Reading a node in two pieces is no dearer than a split that does not finish the job.
+  return leaves(entries) <= 2 && !settles(ranged) ? undefined : ranged ?? hashed;
+}
+
 export function partition(all: readonly Entry[], leafWeight: number, depth = 0): Node {
-  if (all.length < 2) return { entries: all, branches: NO_BRANCHES };
   const branches: Branch[] = [];
   let entries = all;
   // What is left over at the root stays in the function, where trying it is cheaper than another read.
-  while (entries.length > 1 && weightOf(entries) > (depth || !branches.length ? leafWeight : 2 * leafWeight) && depth + branches.length < DEEPEST) {
-    const by = choose(entries, leafWeight);
-    if (!by) break;
-    const groups = new Map<string, Entry[]>();
-    const placed: Entry[] = [];
-    const rest: Entry[] = [];
-    for (const entry of entries) {
-      const value = valueFor(entry, by);
-      if (value === undefined) {
-        rest.push(entry);
-        continue;
-      }
-      placed.push(entry);
-      const group = groups.get(value);
-      if (group) group.push(entry);
-      else groups.set(value, [entry]);
-    }
+  while (entries.length > 1 && weightOf(entries, leafWeight) > (depth || !branches.length ? leafWeight : 2 * leafWeight) && depth + branches.length < DEEPEST) {
+    const split = bestSplit(entries, leafWeight);
+    if (!split) break;
     const children = new Map<string, Node>();
-    for (const [value, group] of groups) children.set(value, partition(group, leafWeight, depth + 1));
-    branches.push({ by, children, entries: placed });
-    entries = rest;
+    for (const [value, group] of split.groups) children.set(value, partition(group, leafWeight, depth + 1));
+    branches.push({ by: split.by, children, entries: split.placed });
+    entries = split.rest;
   }
-  return { entries, branches };
+  return { entries, branches: branches.length ? branches : NO_BRANCHES };
 }

@@ -70,6 +70,13 @@ describe.each([300, 4000])('%d rules', (n) => {
   });
 });
 
+testWith('njs')('10,000 prefixes of every length, nested ten deep, take at most five reads', () => {
+  const paths = ['/docs'];
+  for (let i = 1; paths.length < 10_000; i++) paths.push(`${paths[Math.floor(i / 2.3)]}${'/-'[i % 2]}${word(i)}${i % 50 ? '' : 'é'}`);
+  const program = expectMap(paths.length, (i) => [regex(`^${paths.at(-1 - i)}(.*)`, i), `${paths.at(-1 - i)}!x`, `/n/${i}/!x`], 5, {}, runInNjs);
+  expect([...program.store.keys()].some((key) => key.startsWith('#+'))).toBe(true);
+});
+
 test('sources and targets of 2,000 characters work within five reads', () => {
   const long = (letter, i) => `/${i}${letter.repeat(1990)}`;
   expectMap(40, (i) => (i % 2 ? [{ source: long('s', i), target: long('t', i) }, long('s', i), long('t', i)] : [{ source: `${long('s', i)}/*`, target: `${long('t', i)}/:splat` }, `${long('s', i)}/x`, `${long('t', i)}/x`]), 5);

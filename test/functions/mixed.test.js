@@ -1,9 +1,12 @@
 // What only files and RedirectFunction can say: rules that fold case among ones that do not, regexes on the decoded path,
 // hosts that pass through, languages. The index and its short cuts must not change what trying each rule in turn gives.
 const fc = require('fast-check');
+const { compile } = require('../../dist/lib/compiler/compile');
 const { Hops } = require('../../dist/lib/rules/hops');
 const { Matcher } = require('../../dist/lib/rules/match');
 const { urlOf } = require('../../dist/lib/rules/model');
+const { FULL_LEAF, LEAF_WEIGHT } = require('../../dist/lib/rules/partition');
+const { RuleTable } = require('../../dist/lib/rules/table');
 const { toVisit, toWire } = require('../../dist/lib/simulator/event');
 const { runInNjs } = require('../support/njs');
 const { built, simulate, summary } = require('../support/programs');
@@ -34,8 +37,9 @@ const request = fc.tuple(fc.constantFrom(...HOSTS), pathOf('a', 'a', 'b', 'A', '
   .map(([host, path, end, language]) => ({ url: `https://${host}${path}${end}`, headers: { 'accept-language': language } }));
 
 function agrees(run) {
-  fc.assert(fc.property(options, some(request, 150, 150), fc.constantFrom(undefined, 0), (given, requests, functionBytes) => {
-    const { program, table, settings } = built(given, functionBytes);
+  fc.assert(fc.property(options, some(request, 150, 150), fc.constantFrom(undefined, 0), fc.constantFrom(LEAF_WEIGHT, FULL_LEAF), (given, requests, functionBytes, leafWeight) => {
+    const { table, settings, findings } = built(given);
+    const program = compile(settings, new RuleTable(table.rules, leafWeight), findings, functionBytes);
     const matcher = new Matcher(table, settings);
     run(program, requests).forEach((outcome, i) => {
       const visit = toVisit(toWire(requests[i].url, 'GET', requests[i].headers));

@@ -69,7 +69,7 @@ function agreesWithReference(run, numRuns) {
 
 test('the function agrees with a plain first-match reference', () => agreesWithReference(simulate, RUNS));
 
-testWith('njs')('the function agrees with a plain first-match reference under njs', () => agreesWithReference(runInNjs, RUNS / 2));
+testWith('njs')('the function agrees with a plain first-match reference under njs', () => agreesWithReference(runInNjs, Math.ceil(RUNS / 2)));
 
 test('the matcher that checks use names the rule that the reference follows', () => {
   fc.assert(fc.property(options, some(request, 100, 100), (given, requests) => {
@@ -80,7 +80,7 @@ test('the matcher that checks use names the rule that the reference follows', ()
       const rules = hit ? [given.rules[/\d+/.exec(hit.rule.place)[0]]] : [];
       expect(reference({ ...given, rules }, visit)).toBe(reference(given, visit));
     }
-  }), { seed: SEED, numRuns: RUNS / 2, endOnFailure: true });
+  }), { seed: SEED, numRuns: Math.ceil(RUNS / 2), endOnFailure: true });
 });
 
 const noise = some(fc.constantFrom('/', '//', '\\', '@', '.', '..', ':', '%', '%0d%0a', '%ff', '%F0%9F%90%84', '%2f', '?', '&', '=', '{', '{0-', '$1', '|', '*', 'evil.example', '__proto__', 'a', 'id='), 0, 8).map((parts) => parts.join(''));
@@ -93,7 +93,7 @@ function staysOnConfiguredHosts(run) {
       expect([301, 302, 410]).toContain(status);
       if (status !== 410) expect(['www.bulls.example', 'store.example', 'other.example']).toContain(new URL(headers.location).host);
     }
-  }), { seed: SEED, numRuns: RUNS / 3, endOnFailure: true });
+  }), { seed: SEED, numRuns: Math.ceil(RUNS / 3), endOnFailure: true });
 }
 
 test('no request makes it throw or leave the configured hosts', () => staysOnConfiguredHosts(simulate));

@@ -47,7 +47,7 @@ test.each([
 ])('the allow-list refuses %s', (code) => expect(violations(code)).not.toEqual([]));
 
 test('even with every feature, the code leaves room for its data', () => {
-  expect(link(new Set(features.filter((one) => one !== 'oneTarget')), config).length).toBeLessThan(9500);
+  expect(link(new Set(features.filter((one) => one !== 'oneTarget')), config).length).toBeLessThan(9700);
 });
 
 test('a plain host redirect holds no code for rules or the store', () => {
