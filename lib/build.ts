@@ -5,7 +5,7 @@ import { readRules } from './formats';
 import type { Rule, RuleFile } from './props';
 import { checkRules } from './rules/check';
 import { RuleCollector } from './rules/collect';
-import { type Findings, quote, Refusal } from './rules/findings';
+import { type Findings, listIn, quote, Refusal } from './rules/findings';
 import { checkSettings, type SettingOptions, type Settings } from './rules/settings';
 import { draftOf } from './rules/sources';
 import type { RuleTable } from './rules/table';
@@ -27,8 +27,8 @@ export interface Build {
 export function build(options: BuildOptions, findings: Findings, functionBytes?: number): Build {
   const settings = checkSettings(options, findings);
   const collector = new RuleCollector(settings, findings);
-  options.rules?.forEach((rule, i) => collector.add(`rules[${i}]`, { fromFile: false }, (place) => draftOf(rule, place)));
-  options.ruleFiles?.forEach((file, i) => findings.attempt(`ruleFiles[${i}]`, () => {
+  listIn(options.rules, 'rules', findings).forEach((rule, i) => collector.add(`rules[${i}]`, { fromFile: false }, (place) => draftOf(rule, place)));
+  listIn(options.ruleFiles, 'ruleFiles', findings).forEach((file, i) => findings.attempt(`ruleFiles[${i}]`, () => {
     if (typeof file?.path !== 'string') throw new Refusal(`${quote(file)} has no path.`, 'Write { path: "redirects.csv" }.');
     readRules({ ...file, label: file.label ?? labelOf(file.path), bytes: readUsersFile(file.path) }, settings, collector, findings);
   }));

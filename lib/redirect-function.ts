@@ -52,7 +52,12 @@ export class RedirectFunction extends Construct {
     this.store = this.edge.store;
     // HSTS on the site would force HTTPS in all but name, so without forceHttps it must be asked for.
     this.hstsOnOrigin = !!this.built.settings.hsts && (this.built.settings.forceHttps || !!props.hsts);
-    this.node.addValidation({ validate: () => checkBehaviors(this, this.function, this.built) });
+    this.node.addValidation({
+      validate: () => {
+        checkBehaviors(this, this.function, this.built);
+        return [];
+      },
+    });
   }
 
   /**

@@ -23,7 +23,7 @@ export function routeOf(host: string, named: string): string {
         const route = wildcards[i + 1];
         if (USES.subdomains && route.includes('//*.')) {
           const subdomain = host.slice(0, -wildcards[i].length);
-          return /^[\w-]+(\.[\w-]+)*$/.test(subdomain) ? route.replace('*', subdomain) : Route.INVALID;
+          return /^[a-z\d-]+(\.[a-z\d-]+)*$/.test(subdomain) ? route.replace('*', subdomain) : Route.INVALID;
         }
         return route;
       }

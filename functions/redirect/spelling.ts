@@ -28,23 +28,34 @@ function escapeLength(raw: string, at: number): number {
 }
 
 /** `%2F`, controls and bytes that are not UTF-8 become private-use characters, so they equal only themselves. */
+function unescapeEach(raw: string): string {
+  // The runtime frees nothing, so adding each character to one long string would take memory by the square of its length.
+  let earlier = '';
+  let recent = '';
+  let done = 0;
+  for (let at = raw.indexOf('%'); at >= 0; at = raw.indexOf('%', done > at ? done : at + 1)) {
+    const byte = byteAt(raw, at);
+    if (byte >= 0) {
+      const length = byte < 128 ? 3 : escapeLength(raw, at);
+      recent += raw.slice(done, at) + (length > 3 ? decodeURIComponent(raw.substr(at, length)) : String.fromCharCode(byte >= 32 && byte < 128 && byte !== 47 ? byte : 0xf700 + byte));
+      done = at + length;
+    }
+    if (recent.length > 60) {
+      earlier += recent;
+      recent = '';
+    }
+  }
+  return earlier + recent + raw.slice(done);
+}
+
+/** The same, and far quicker on a long path. Its regex and its exception take too much memory to use for each parameter. */
 export function unescape(raw: string): string {
   try {
     if (!/%(2f|[01])/i.test(raw)) return decodeURIComponent(raw);
   } catch (malformed) {
     // It is taken apart below.
   }
-  const parts: string[] = [];
-  let done = 0;
-  for (let at = raw.indexOf('%'); at >= 0; at = raw.indexOf('%', Math.max(done, at + 1))) {
-    const length = escapeLength(raw, at);
-    const byte = byteAt(raw, at);
-    if (length) {
-      parts.push(raw.slice(done, at) + (length > 3 || (byte >= 32 && byte < 128 && byte !== 47) ? decodeURIComponent(raw.substr(at, length)) : String.fromCharCode(0xf700 + byte)));
-      done = at + length;
-    }
-  }
-  return parts.join('') + raw.slice(done);
+  return unescapeEach(raw);
 }
 
 export function canonical(raw: string): string {
@@ -54,7 +65,7 @@ export function canonical(raw: string): string {
 /** In a query, `+` is a space and a slash means nothing special. */
 export function canonicalParameter(raw: string): string {
   const spaced = replaceEach(raw, '+', ' ');
-  return raw.includes('%') ? replaceEach(unescape(spaced), '\uf72f', '/') : spaced;
+  return raw.includes('%') ? replaceEach(unescapeEach(spaced), '\uf72f', '/') : spaced;
 }
 
 /** Lower case, one character for one. Engines disagree about dotted I and final sigma, so those are settled apart. */

@@ -36,7 +36,7 @@ export function requireKnownKeys(fields: Fields, known: readonly string[]): void
 }
 
 /** The line of each offset, which must ascend. */
-export function linesAt(text: string, offsets: Iterable<number>): number[] {
+function linesAt(text: string, offsets: Iterable<number>): number[] {
   let line = 1;
   let next = text.indexOf('\n');
   return Array.from(offsets, (offset) => {

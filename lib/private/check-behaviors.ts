@@ -4,7 +4,7 @@ import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct, IConstruct } from 'constructs';
 import type { Build } from '../build';
 import { exampleOf } from '../rules/examples';
-import { Findings, quote, RedirectError } from '../rules/findings';
+import { Findings, quote } from '../rules/findings';
 import { escapeRegex } from '../rules/match';
 import { addWarnings } from './warnings';
 
@@ -116,8 +116,8 @@ class DistributionCheck {
   }
 }
 
-/** Adds its warnings to `scope`, and gives its errors. */
-export function checkBehaviors(scope: Construct, edgeFunction: cloudfront.IFunction, built: Build): string[] {
+/** Adds its warnings to `scope`, and throws its errors: the CDK would put a stack trace on returned ones. */
+export function checkBehaviors(scope: Construct, edgeFunction: cloudfront.IFunction, built: Build): void {
   const findings = new Findings();
   // References from another stack are resolved by now, but a twin stack with the same logical ids must not be mistaken for a user.
   const own = Stack.of(scope);
@@ -128,5 +128,5 @@ export function checkBehaviors(scope: Construct, edgeFunction: cloudfront.IFunct
   const all = (Stage.of(scope) ?? own).node.findAll();
   for (const node of all) if (node instanceof cloudfront.CfnDistribution && related(node)) new DistributionCheck(node, all, findings).run(edgeFunction, built);
   addWarnings(scope, findings);
-  return findings.errors.length ? [new RedirectError(findings.errors).message] : [];
+  findings.throwIfErrors(scope.node.path);
 }

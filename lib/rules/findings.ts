@@ -101,3 +101,10 @@ export class Findings {
     if (this.errors.length) throw new RedirectError(this.errors, subject);
   }
 }
+
+/** A prop that should be a list, from a caller who may have no compiler. */
+export function listIn<T>(value: readonly T[] | undefined, place: string, findings: Findings): readonly T[] {
+  if (value === undefined || Array.isArray(value)) return value ?? [];
+  findings.error(place, `${quote(value)} is not a list.`, 'Put it in square brackets.');
+  return [];
+}

@@ -1,5 +1,5 @@
 import { Route } from '../../functions/redirect/format';
-import { type Findings, quote } from './findings';
+import { type Findings, listIn, quote } from './findings';
 import type { Target } from './model';
 import { covers, parseDomainName, registrableDomain } from './names';
 import { parseHostTarget } from './targets';
@@ -52,10 +52,7 @@ export class Hosts {
         this.listed.set(name, listing);
       });
     };
-    const each = (prop: string, names: unknown, route: Listing['route']): void => {
-      if (Array.isArray(names)) names.forEach((name, i) => list(`${prop}[${i}]`, name, () => route));
-      else if (names !== undefined) findings.error(prop, `${quote(names)} is not a list.`, 'Write a list of names, such as ["cows.example"].');
-    };
+    const each = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void => listIn(names, prop, findings).forEach((name, i) => list(`${prop}[${i}]`, name, () => route));
     each('domainNames', options.domainNames, Route.TARGET);
     for (const [name, target] of Object.entries(options.hostTargets ?? {})) {
       list(`hostTargets[${quote(name)}]`, name, (parsed) => parseHostTarget(target, parsed[0] === '*'));

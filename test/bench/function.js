@@ -60,13 +60,14 @@ async function benchFunction(row) {
 
   // The dearest path: escapes to decode, a capture to map back, and a query to filter.
   const { program } = built({ rules: [{ source: '/p/*?id=:id', target: '/q/:splat?from=:id' }, ...pages] }, 0);
-  const sized = { URL: (n) => `https://cows.example/p/${'%C3%A9ab/'.repeat(Math.floor(n / 9))}?id=1`, query: (n) => `https://cows.example/p/a?${times(n - 1, (i) => `k${i}=v%20${i}`).join('&')}&id=1` };
+  const sized = { URL: (n) => `https://cows.example/p/${'%C3%A9ab/'.repeat(Math.floor(n / 9))}?id=1`, query: (n) => `https://cows.example/p/a?${times(n - 1, (i) => `k%5B${i}%5D=v%20${i}`).join('&')}&id=1` };
   for (const [kind, size, unit] of [['URL', 8000, 'bytes'], ['query', 200, 'parameters']]) {
     const quarter = await measure(`A ${kind} of ${(size / 4).toLocaleString('en-US')} ${unit}`, program, times(5, () => sized[kind](size / 4)), STORE);
     await measure(`A ${kind} of ${size.toLocaleString('en-US')} ${unit}`, program, times(5, () => sized[kind](size)), [quarter, 'a quarter of it'], 4.4);
   }
-  const bytes = Math.max(await memory(program, sized.URL(8000)), await memory(program, sized.query(200)));
-  return { bytes, usual: await memory(program, urls[0]) };
+  const most = async (requests) => Math.max(...(await Promise.all(requests.map((url) => memory(program, url)))));
+  const hostile = [`a?${'a&'.repeat(4000)}id=1`, `a?${'%41&'.repeat(2000)}id=1`, `${'%2F'.repeat(2650)}?id=1`, `${'&'.repeat(8000)}?id=1`].map((rest) => `https://cows.example/p/${rest}`);
+  return { usual: await most([urls[0]]), long: await most([sized.URL(8000), sized.query(200)]), hostile: await most(hostile) };
 }
 
 module.exports = { benchFunction };

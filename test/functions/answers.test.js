@@ -50,6 +50,7 @@ describe.each([['in the simulator', simulate, test], ['under njs', runInNjs, tes
     'https://a.old.cows.example/x': '301 /x',
     'https://evil.example\\.cows.example/x': '400',
     'https://a..cows.example/x': '400',
+    'https://a_b.cows.example/x': '400',
   }, run));
 
   test('a request for the target itself is not redirected', () => expectAnswers({

@@ -12,7 +12,7 @@ const NODES = `Program ImportDeclaration ImportDefaultSpecifier FunctionDeclarat
   TryStatement CatchClause Identifier Literal ArrayExpression ObjectExpression Property MemberExpression CallExpression NewExpression
   UnaryExpression UpdateExpression BinaryExpression LogicalExpression AssignmentExpression ConditionalExpression AwaitExpression`.split(/\s+/);
 const GLOBALS = 'Object String RegExp JSON Math NaN parseInt decodeURIComponent encodeURIComponent undefined'.split(' ');
-const METHODS = `keys fromCharCode parse floor max indexOf lastIndexOf replace slice split substr toLowerCase trim codePointAt endsWith includes startsWith exec test
+const METHODS = `keys fromCharCode parse floor indexOf lastIndexOf replace slice split substr toLowerCase trim codePointAt endsWith includes startsWith exec test
   concat filter forEach join map pop push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(/\s+/);
 
 function violations(code) {

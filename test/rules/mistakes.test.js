@@ -3,6 +3,7 @@ const { errorsOf, warningsOf } = require('../support/programs');
 test.each([
   [{ domainNames: [] }, 'domainNames: There is no host'],
   [{ domainNames: 'cows.example' }, 'is not a list'],
+  [{ rules: { source: '/a' } }, /^rules: .* is not a list/],
   [{ domainNames: ['https://cows.example'] }, /domainNames\[0\]: "https:\/\/cows.example".*no scheme/],
   [{ domainNames: ['a.*.example'] }, 'whole first label'],
   ...['cows', '-a.example', 'a_b.example', 'a..example', '10.0.0.1', `${'a'.repeat(64)}.example`, 'a b.example', ''].map((name) => [{ domainNames: [name] }, 'not a valid domain name']),
