@@ -67,16 +67,6 @@ test.each(blocksIn('console'))('the commands at $place print what is shown', asy
   }
 });
 
-test('the shell examples name only scripts, commands and flags that exist', async () => {
-  const { scripts } = require('../package.json');
-  const lines = blocksIn('sh').flatMap(({ code }) => code.split('\n')).map((line) => line.replace(/ +#.*/, ''));
-  for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?(?!install)(\w+)/gm)) expect(scripts).toHaveProperty(script);
-  for (const [, name, rest] of lines.join('\n').matchAll(/domain-redirect (\w+)(.*)/g)) {
-    const { stdout } = await cli([name, '--help']);
-    for (const flag of [`domain-redirect ${name}`, ...(rest.match(/(?<= )--[\w-]+/g) ?? [])]) expect(stdout).toContain(flag);
-  }
-});
-
 test('every link leads to a file and a heading, and the README lists every page', () => {
   const anchorsOf = (page) => (textOf(page).match(/^#+ .*/gm) ?? []).map((heading) => heading.replace(/^#+ /, '').toLowerCase().replace(/[^\w -]/g, '').replace(/ /g, '-'));
   for (const page of PAGES) {

@@ -8,16 +8,19 @@ export interface Finding extends Problem {
   readonly level: 'ok' | 'problem' | 'skipped';
 }
 
+/** Without a logger the SDK warns on stderr when it prefers a profile to keys in the environment, which is what `--profile` asks for. */
+const QUIET = { debug(): void {}, info(): void {}, warn(): void {}, error(): void {} };
+
 export class Examination {
   readonly findings: Finding[] = [];
-  readonly clientOptions: typeof CLIENT_OPTIONS & { region: string; profile?: string };
+  readonly clientOptions: typeof CLIENT_OPTIONS & { region: string; profile?: string; logger: typeof QUIET };
   readonly acm: ACMClient;
   readonly cloudFront: CloudFrontClient;
   readonly route53: Route53Client;
   readonly resolver = new Resolver({ timeout: 3000, tries: 2 });
 
   constructor(profile?: string, dnsServer?: string) {
-    this.clientOptions = { ...CLIENT_OPTIONS, maxAttempts: 5, region: 'us-east-1', profile };
+    this.clientOptions = { ...CLIENT_OPTIONS, maxAttempts: 5, region: 'us-east-1', profile, logger: QUIET };
     this.acm = new ACMClient(this.clientOptions);
     this.cloudFront = new CloudFrontClient(this.clientOptions);
     this.route53 = new Route53Client(this.clientOptions);

@@ -18,6 +18,8 @@ class FakeAws {
   cloudFront = new CloudFront();
   /** Every call, as "service:Operation". */
   calls = [];
+  /** The access keys that signed them. */
+  keys = new Set();
   /** What custom resources answered, and the events with which functions were invoked. */
   replies = [];
   invocations = [];
@@ -40,6 +42,7 @@ class FakeAws {
   route({ url, method, headers }, body) {
     const { pathname, searchParams: query } = new URL(url, this.url);
     const [, key, region, service] = /Credential=([^/]+)\/\d+\/([^/]+)\/([^/]+)/.exec(headers.authorization) ?? [];
+    this.keys.add(key);
     const role = key?.startsWith('ROLE') ? Buffer.from(key.slice(4), 'hex').toString() : undefined;
     if (pathname === '/reply') {
       return { name: 'cloudformation:Reply', run: () => {
