@@ -6,6 +6,7 @@ import { loadConfig } from '../lib/config/load';
 import { DEFAULT_CONFIG } from '../lib/naming';
 import { exampleOf, urlOfVisit } from '../lib/rules/examples';
 import { describeWarnings, Findings } from '../lib/rules/findings';
+import { sampleHost } from '../lib/rules/names';
 import { run } from './run';
 import { redirectFromConfig } from './stack';
 
@@ -30,7 +31,7 @@ run(() => {
 
   const findings = new Findings();
   const { settings, table } = build(file.config, findings);
-  const hosts = redirect.domainNames.slice(0, 4).map((name) => name.replace('*', 'any'));
+  const hosts = redirect.domainNames.slice(0, 4).map(sampleHost);
   const step = Math.ceil(table.rules.length / 12);
   const requests = [
     ['GET', `http://${hosts[0]}/`],

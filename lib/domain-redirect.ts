@@ -42,7 +42,7 @@ export class DomainRedirect extends Construct {
     const { hosts } = built.settings;
     const zones = makesRecords(props) || !props.certificate ? new Zones(this, hosts, props, findings) : undefined;
     checkProvisioning(props, findings);
-    this.domainNames = hosts.names;
+    this.domainNames = [...hosts.names];
     this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 
     this.edge = new EdgeFunction(this, built, findings, () => ({

@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { quote } from '../rules/findings';
 import { type Sidecar, SIDECAR_VERSION, sidecarFile } from '../sidecar';
+import { isTargetValue } from '../simulator/edge';
 import { Misuse } from './output';
 import type { Definition } from './subject';
 
@@ -69,7 +70,7 @@ export function readAssembly(folder: string, watch: (file: string) => void): Fou
       if (version !== SIDECAR_VERSION) throw new Misuse(`${name} was synthesised by another version of this package. Synthesise it again.`);
 
       const define = (target?: string): Definition => {
-        if (options.lateTarget && (!target || /[^!-~]|["\\]/.test(target))) throw new Misuse(`The target of ${name} is a token. Give its value, a host or a percent-encoded URL, with --target.`);
+        if (options.lateTarget && !isTargetValue(target)) throw new Misuse(`The target of ${name} is a token. Give its value, a host or a percent-encoded URL, with --target.`);
         const storeId = Properties.FunctionConfig.KeyValueStoreAssociations?.[0].KeyValueStoreARN['Fn::GetAtt']?.[0];
         const asset = storeId && assets[/[\da-f]{64}/.exec(JSON.stringify(resources[storeId].Properties.ImportSource))![0]];
         const entries = asset ? read<{ data: { key: string; value: string }[] }>(path.resolve(folder, asset.source.path)).data : undefined;

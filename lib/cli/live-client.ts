@@ -1,4 +1,4 @@
-// Asks the live service. Only GET and HEAD are ever sent.
+// Asks the live service. Only GET is ever sent.
 import * as http from 'node:http';
 import * as https from 'node:https';
 import * as net from 'node:net';

@@ -8,6 +8,7 @@ import { labelOf } from '../files';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME, identityOf } from '../naming';
 import { Findings, type Problem, quote, RedirectError, type WarningGroup } from '../rules/findings';
 import { type Hit, Matcher } from '../rules/match';
+import { sampleHost } from '../rules/names';
 import type { Provisioning } from '../sidecar';
 import { Edge, type Outcome } from '../simulator/edge';
 import { toVisit, type WireRequest } from '../simulator/event';
@@ -69,7 +70,7 @@ export class Subject {
 
   /** A host for each name, with a subdomain in place of a wildcard. */
   get sampleHosts(): string[] {
-    return this.names.map((name) => name.replace('*', 'any'));
+    return this.names.map(sampleHost);
   }
 
   answer(wire: WireRequest): Outcome {

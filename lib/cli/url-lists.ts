@@ -4,7 +4,7 @@ import { labelOf, readUsersFile } from '../files';
 import { findColumns } from '../formats/columns';
 import { isWorkbook } from '../formats/detect';
 import { requireModestSize } from '../formats/limits';
-import { cleanCell, looksLikeUrl, readSheets, type Row, statusIn } from '../formats/rows';
+import { cleanCell, fromFirstUrl, looksLikeUrl, readSheets, type Row, statusIn } from '../formats/rows';
 import { type Fields, parseXml } from '../formats/structured';
 import { decodeText } from '../formats/text';
 import { quote, Refusal } from '../rules/findings';
@@ -44,7 +44,7 @@ function withFile<T>(file: string, read: (content: { bytes: Buffer; text(): stri
 /** The rows from the first that holds a URL, and the columns that a header gives for URL and Location. */
 function tableOf(rows: Row[]): { rows: Row[]; source?: number; target?: number } {
   const columns = findColumns(rows, { warn: () => undefined });
-  return columns?.width ? { ...columns, rows: [...columns.rows] } : { rows: rows.slice(Math.max(0, rows.findIndex(({ cells }) => cells.some(looksLikeUrl)))) };
+  return columns?.width ? { ...columns, rows: [...columns.rows] } : { rows: fromFirstUrl(rows) };
 }
 
 /** A sitemap, a table, or one URL on each line. */

@@ -2,7 +2,7 @@
 import { Subject } from '../../functions/redirect/format';
 import { quote, Refusal } from '../rules/findings';
 import { escapeRegex } from '../rules/match';
-import type { RegexTest, Term } from '../rules/model';
+import { METHODS, type RegexTest, type Term } from '../rules/model';
 import { parseRegex } from '../rules/regex';
 import type { Settings } from '../rules/settings';
 import { parseTerms } from '../rules/sources';
@@ -18,7 +18,6 @@ export interface Branch {
 const SUBJECTS = new Map([['HTTP_HOST', Subject.HOST], ['SERVER_NAME', Subject.HOST], ['HTTP:HOST', Subject.HOST], ['QUERY_STRING', Subject.QUERY], ['REQUEST_URI', Subject.DECODED_PATH]]);
 /** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
 const OVER_HTTPS = new Map([['HTTPS', 'on'], ['SERVER_PORT', '443'], ['REQUEST_SCHEME', 'https'], ['HTTP:X-FORWARDED-PROTO', 'https']]);
-const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'POST', 'DELETE'];
 const MOST_BRANCHES = 64;
 
 export function flagsOf(word = '[]'): Map<string, string> {

@@ -4,7 +4,7 @@ import type { Draft } from '../rules/model';
 import { onlyUpgrades, splitHost } from '../rules/sources';
 import { subtree, withSlashAfterHost } from './prefixes';
 import type { Reader } from './reader';
-import { looksLikeUrl, readSheets, type Row, statusIn } from './rows';
+import { fromFirstUrl, readSheets, type Row, statusIn } from './rows';
 
 function flag(cell: string | undefined, fallback = false): boolean {
   if (cell && !/^(true|false)$/i.test(cell)) throw new Refusal(`${quote(cell)} is neither TRUE nor FALSE.`, 'The columns are source, target, status, preserve query, include subdomains, subpath matching and preserve path suffix.');
@@ -36,7 +36,7 @@ function draftsOf({ cells, fault }: Row, place: string): Draft[] {
 }
 
 export const readCloudflare: Reader = (context) => {
-  const rows = readSheets(context).flatMap((sheet) => sheet.rows.slice(Math.max(0, sheet.rows.findIndex(({ cells }) => cells.some(looksLikeUrl)))));
+  const rows = readSheets(context).flatMap((sheet) => fromFirstUrl(sheet.rows));
   const keyed = rows.map((row) => {
     const [source, , , , subdomains = '', subpaths = ''] = row.cells;
     const [, host, path] = /^(?:https?:\/\/)?([^/]*)(.*)$/is.exec(source)!;

@@ -2,7 +2,7 @@
 import { quote } from '../rules/findings';
 import { FileRefusal } from './limits';
 import type { ReadContext } from './reader';
-import { looksLikeUrl, type Row, statusIn } from './rows';
+import { looksLikeRule, looksLikeUrl, type Row, statusIn } from './rows';
 
 export interface Columns {
   readonly source: number;
@@ -38,14 +38,13 @@ function findColumn(header: Row, role: keyof typeof HEADERS, suits: (column: num
 /** Nothing if the rows hold no URLs at all. */
 export function findColumns(all: readonly Row[], context: Pick<ReadContext, 'warn'>): Columns | undefined {
   const isHeader = (row: Row): boolean => !row.cells.some(looksLikeUrl) && row.cells.filter(Boolean).length > 1 && (findColumn(row, 'source') >= 0 || findColumn(row, 'target') >= 0);
-  const isRule = ({ cells }: Row): boolean => cells.some(looksLikeUrl) && cells.filter((cell) => looksLikeUrl(cell) || statusIn(cell)).length > 1;
-  const firstRule = all.findIndex(isRule);
+  const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
   const above = all.slice(0, firstRule < 0 ? 50 : Math.min(firstRule, 50));
   const header = above.findLast(isHeader);
   if (!header && firstRule < 0) return undefined;
 
   // With no header, what stands above the first rule is a title, unless it starts like a rule.
-  const start = header ? all.indexOf(header) + 1 : all.findIndex((row) => isRule(row) || /^(\/|https?:)/i.test(row.cells.find(Boolean)!));
+  const start = header ? all.indexOf(header) + 1 : all.findIndex((row) => looksLikeRule(row.cells) || /^(\/|https?:)/i.test(row.cells.find(Boolean)!));
   const unknown = header ? undefined : all.slice(0, start).findLast(({ cells }) => cells.filter(Boolean).length > 1);
   if (unknown) context.warn('columns', unknown.line, `${quote(unknown.cells.join(', '))} is taken for a header, and the columns for source, target and status in that order.`, 'Name them "source", "target" and "status" to be sure.');
   // Files that were joined together repeat their header.

@@ -34,6 +34,16 @@ export function statusIn(cell: string): number | undefined {
   return number ? +number : Object.hasOwn(STATUS_WORDS, word) ? STATUS_WORDS[word] : undefined;
 }
 
+/** Whether a row has a URL beside another, or beside a status. */
+export function looksLikeRule(cells: readonly string[]): boolean {
+  return cells.some(looksLikeUrl) && cells.filter((cell) => looksLikeUrl(cell) || statusIn(cell)).length > 1;
+}
+
+/** The rows from the first that holds a URL, or all if none does. */
+export function fromFirstUrl(rows: readonly Row[]): Row[] {
+  return rows.slice(Math.max(0, rows.findIndex(({ cells }) => cells.some(looksLikeUrl))));
+}
+
 /** Without the spaces that nobody can see, and without the wrapping that makes a spreadsheet show a link or keep text. */
 export function cleanCell(cell: string): string {
   if (!/^[^!#-&(-<>-~]|[^!-~]$|\u00a0/.test(cell)) return cell;
@@ -46,7 +56,7 @@ function detectDelimiter(text: string): string {
   const sample = text.slice(0, 100_000);
   const scores = DELIMITERS.map((delimiter) => {
     const rows = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: 300, comments: '#' }).data.map((row) => row.map(cleanCell).filter(Boolean));
-    const rules = rows.filter((row) => row.some(looksLikeUrl) && row.filter((cell) => looksLikeUrl(cell) || statusIn(cell)).length > 1).length;
+    const rules = rows.filter(looksLikeRule).length;
     const headers = rows.filter((row) => row.length > 1 && row.every((cell) => /^[\p{L}\d ()_-]+$/u.test(cell))).length;
     return rules + Math.min(headers, 1) / 2;
   });

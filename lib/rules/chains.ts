@@ -6,6 +6,7 @@ import { type Findings, quote } from './findings';
 import type { Hop, Hops } from './hops';
 import type { Visit } from './match';
 import { type CheckedRule, isRedirect, type Target, urlOf } from './model';
+import { sampleHost } from './names';
 import { onlyHost } from './table';
 
 /** Matches no rule that names a host. */
@@ -76,7 +77,7 @@ export class Chains {
   private startOf(rule: CheckedRule): Link | undefined {
     const { hosts } = this.hops.settings;
     if (!isRedirect(rule.status) || (rule.target!.origin && !hosts.answers(rule.target!.host))) return undefined;
-    const host = rule.hosts?.[0].replace('*', 'any') ?? (hosts.site ? hosts.target.host : ANY_HOST);
+    const host = sampleHost(rule.hosts?.[0] ?? (hosts.site ? hosts.target.host : ANY_HOST));
     if (!rule.usesCaptures) {
       const visit = { host, path: rule.glob.replace(/[\x02\x03]/g, 'x'), query: '', method: 'GET' };
       return { visit, hop: this.hops.from(visit, { rule, captures: [] })! };

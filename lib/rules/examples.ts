@@ -3,6 +3,7 @@ import type { AST } from '@eslint-community/regexpp';
 import { Slash, Subject } from '../../functions/redirect/format';
 import { regexOf, type Visit } from './match';
 import type { CheckedRule, RegexTest } from './model';
+import { sampleHost } from './names';
 import type { Settings } from './settings';
 
 /** Canonical text as a client would send it. */
@@ -33,11 +34,8 @@ function usualHost({ hosts }: Settings): string {
   return hosts.site ? hosts.target.host : hosts.names.find((name) => name[0] !== '*') ?? hosts.names[0] ?? '';
 }
 
-const usualHosts = new WeakMap<Settings, string>();
-
 /** A request that the rule matches, if one can be worked out. An earlier rule may match it too. */
 export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefined {
-  if (!usualHosts.has(settings)) usualHosts.set(settings, usualHost(settings));
   const { regex } = rule;
   let path: string;
   const query = rule.terms?.map(({ name, value = 'x' }) => `${spell(name, UNSAFE_IN_QUERY)}=${spell(value, UNSAFE_IN_QUERY)}`) ?? [];
@@ -52,7 +50,7 @@ export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefi
     path = spell((bare ? rule.glob.slice(0, -1) : rule.glob).replace(/[\x02\x03]/g, 'x'), UNSAFE_IN_PATH);
   }
   for (const test of rule.tests ?? []) if (test.on === Subject.QUERY && !test.negate && !regexOf(test).test(query.join('&'))) query.push(sampleOf(test));
-  const host = (rule.hosts?.[0] ?? usualHosts.get(settings)!).replace('*', 'any');
+  const host = sampleHost(rule.hosts?.[0] ?? usualHost(settings));
   return { host, path, query: query.join('&'), method: rule.methods?.[0] ?? 'GET', country: rule.countries?.[0], language: rule.languages?.[0] };
 }
 

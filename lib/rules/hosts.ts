@@ -31,6 +31,8 @@ export class Hosts {
   /** Whether hosts that are not listed pass through. */
   readonly onlyListed: boolean;
   readonly listed = new Map<string, Listing>();
+  /** Sorted, so that the order in which they were written changes nothing. */
+  readonly names: readonly string[];
   /** Longest first. */
   readonly wildcards: string[];
 
@@ -62,13 +64,9 @@ export class Hosts {
       findings.error('domainNames', 'There is no host to redirect.', 'List at least one, such as ["cows.example"].');
     }
     if (options.includeWww) this.addWww();
-    this.wildcards = [...this.listed.keys()].filter((name) => name[0] === '*').sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
+    this.names = [...this.listed.keys()].sort();
+    this.wildcards = this.names.filter((name) => name[0] === '*').sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
     this.findCycles(findings);
-  }
-
-  /** Sorted, so that the order in which they were written changes nothing. */
-  get names(): string[] {
-    return [...this.listed.keys()].sort();
   }
 
   get targetIsKnown(): boolean {
@@ -103,7 +101,7 @@ export class Hosts {
   /** Whether a rule for this name or wildcard can ever see a request. */
   serves(name: string): boolean {
     if (this.site && (!this.onlyListed || !this.targetIsKnown || covers(name, this.target.host))) return true;
-    return !!this.listedAs(name) || (name[0] === '*' && [...this.listed.keys()].some((listed) => covers(name, listed)));
+    return !!this.listedAs(name) || (name[0] === '*' && this.names.some((listed) => covers(name, listed)));
   }
 
   private addWww(): void {

@@ -3,7 +3,7 @@ import { type Findings, quote } from './findings';
 import type { Hops } from './hops';
 import { textOf, type Visit } from './match';
 import { type CheckedRule, isRedirect } from './model';
-import { covers } from './names';
+import { covers, sampleHost } from './names';
 
 /** A rule met this often on one journey is making the URL longer each time. */
 const MOST_VISITS = 12;
@@ -68,7 +68,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
   }
 
   // A path target comes back to us only from these hosts. One for each destination is enough.
-  const names = [...hosts.names.map((name) => name.replace('*', 'any')), ...(hosts.site ? [hosts.target.host] : [])];
+  const names = [...hosts.names.map(sampleHost), ...(hosts.site ? [hosts.target.host] : [])];
   const returning = names.filter((name) => hosts.answers(hops.homeOf(name).host));
   const representatives = [...new Map(returning.map((name) => [hops.homeOf(name).host, name])).values()];
   for (const rule of rules) {

@@ -1,12 +1,12 @@
 // What a rule means, for the checks and reports that must know which rule answers. The function is the authority,
 // and a property test holds the two together.
 import { Layout, RegexFlag, Route, Slash, Subject } from '../../functions/redirect/format';
-import { canonical, canonicalParameter, fold, rawSlice } from '../../functions/redirect/spelling';
+import { canonical, fold, rawSlice } from '../../functions/redirect/spelling';
 import { cutHost, cutPath, type Entry } from './discriminators';
 import type { CheckedRule, RegexTest } from './model';
 import { covers } from './names';
 import type { Branch, Node } from './partition';
-import type { Settings } from './settings';
+import { comparableParameter, type Settings } from './settings';
 import type { RuleTable } from './table';
 
 export interface Visit {
@@ -67,13 +67,9 @@ function runTest(test: RegexTest, { host, path, query }: Visit): string[] | unde
 export class Matcher {
   constructor(private readonly table: RuleTable, private readonly settings: Settings) {}
 
-  comparable(raw: string): string {
-    return this.settings.caseSensitive ? canonicalParameter(raw) : fold(canonicalParameter(raw));
-  }
-
   /** Each `name=value` of a query, with its name as it is compared. */
   parameters(query: string): { name: string; value: string; piece: string }[] {
-    return query ? query.split('&').map((piece) => ({ name: this.comparable(piece.split('=', 1)[0]), value: piece.slice(piece.indexOf('=') + 1 || piece.length), piece })) : [];
+    return query ? query.split('&').map((piece) => ({ name: comparableParameter(piece.split('=', 1)[0], this.settings), value: piece.slice(piece.indexOf('=') + 1 || piece.length), piece })) : [];
   }
 
   /** The first rule that matches. */
@@ -98,7 +94,7 @@ export class Matcher {
         if (by.kind === 'parameter') {
           onQuery?.(branch);
           const found = this.parameters(visit.query).find(({ name }) => name === by.name);
-          if (found) walk(children.get(this.comparable(found.value)));
+          if (found) walk(children.get(comparableParameter(found.value, this.settings)));
         } else {
           walk(children.get(by.kind === 'host' ? cutHost(visit.host, by.labels) : cutPath(this.table.foldPatterns ? fold(text) : text, by)));
         }
@@ -133,7 +129,7 @@ export class Matcher {
     for (const term of rule.terms ?? []) {
       const named = parameters!.filter(({ name }) => name === term.name);
       const compared = rule.terms!.some((other) => other !== term && other.name === term.name) ? named : named.slice(0, 1);
-      if (!compared.some(({ value }) => term.value === undefined || this.comparable(value) === term.value)) return undefined;
+      if (!compared.some(({ value }) => term.value === undefined || comparableParameter(value, this.settings) === term.value)) return undefined;
       if (term.capture) captures.push(named[0].value);
     }
     for (const test of rule.tests ?? []) {

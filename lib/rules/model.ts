@@ -15,6 +15,9 @@ export const enum Wild {
 
 export const HAS_WILD = /[\x01-\x05]/;
 
+/** Those that CloudFront accepts. */
+export const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'POST', 'DELETE'];
+
 export interface Term {
   readonly name: string;
   /** Absent if any value will do. */

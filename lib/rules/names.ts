@@ -36,6 +36,11 @@ export function covers(pattern: string, name: string): boolean {
   return pattern === name || (pattern[0] === '*' && name.endsWith(pattern.slice(1)));
 }
 
+/** A host that a name or wildcard takes in. */
+export function sampleHost(name: string): string {
+  return name.replace('*', 'any');
+}
+
 /** The name under which a host was registered, by the public suffix list. */
 export function registrableDomain(name: string): string {
   const { getDomain } = require('tldts') as typeof import('tldts');

@@ -4,11 +4,11 @@ import { fold } from '../../functions/redirect/spelling';
 import { exampleOf } from './examples';
 import { type Findings, quote } from './findings';
 import { appliesEverywhere, escapeRegex, type Matcher } from './match';
-import { type CheckedRule, describeTarget, HAS_WILD, urlOf } from './model';
+import { type CheckedRule, describeTarget, urlOf } from './model';
 import { covers } from './names';
 import type { Node } from './partition';
 import type { Settings } from './settings';
-import type { RuleTable } from './table';
+import { exactForms, type RuleTable } from './table';
 
 function signatureOf(rule: CheckedRule): string {
   const { regex, terms, tests, methods, countries, languages } = rule;
@@ -72,7 +72,7 @@ function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
 export function findShadowed(table: RuleTable, matcher: Matcher, settings: Settings, findings: Findings): void {
   const widths = new Map<CheckedRule, RegExp | undefined>();
   for (const rule of mayBeShadowed(table)) {
-    const exact = rule.regex ? !!rule.regex.exact : !HAS_WILD.test(rule.glob);
+    const exact = !!exactForms(rule);
     const example = exampleOf(rule, settings);
     if (!example) continue;
     let shadow: CheckedRule | undefined;

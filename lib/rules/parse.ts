@@ -1,12 +1,10 @@
 import { Layout, QueryMode, Slash, Subject } from '../../functions/redirect/format';
-import { canonical, canonicalParameter, fold } from '../../functions/redirect/spelling';
+import { canonical } from '../../functions/redirect/spelling';
 import { quote, Refusal } from './findings';
 import { checkForwarding } from './forwarding';
-import { type CheckedRule, type Draft, isRedirect, type RegexPath, type RegexTest, type Target, Wild } from './model';
-import type { Settings } from './settings';
+import { type CheckedRule, type Draft, isRedirect, METHODS, type RegexPath, type RegexTest, type Target, Wild } from './model';
+import { comparableParameter, type Settings } from './settings';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
-
-const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'POST', 'DELETE'];
 
 /** Numbers a rule's captures in the order in which the function takes them. */
 class CaptureList {
@@ -118,7 +116,7 @@ export function parseRule(draft: Draft, hosts: readonly string[] | undefined, or
 
   const comparable = (text: string): string => {
     requirePrintable(text, 'query term');
-    return settings.caseSensitive ? canonicalParameter(text) : fold(canonicalParameter(text));
+    return comparableParameter(text, settings);
   };
   const terms = draft.terms?.map(({ name, value, capture, kept }) => {
     if (!name) throw new Refusal(`The source ${quote(draft.source)} has a query term with no name.`, 'Write each term as name=value.');

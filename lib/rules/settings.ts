@@ -1,4 +1,5 @@
 import { QueryMode } from '../../functions/redirect/format';
+import { canonicalParameter, fold } from '../../functions/redirect/spelling';
 import { type Findings, quote } from './findings';
 import { type HostOptions, Hosts } from './hosts';
 import { isRedirect } from './model';
@@ -40,6 +41,11 @@ const YEAR = 31_536_000;
 
 export function methodSafe(status: number): number {
   return status === 301 ? 308 : status === 302 ? 307 : status;
+}
+
+/** A query name or value in the spelling in which it is compared. */
+export function comparableParameter(raw: string, { caseSensitive }: Settings): string {
+  return caseSensitive ? canonicalParameter(raw) : fold(canonicalParameter(raw));
 }
 
 export function checkSettings(options: SettingOptions, findings: Findings): Settings {

@@ -6,7 +6,7 @@ import { LEAF_WEIGHT, type Node, partition } from './partition';
 /** So few rules that they can be tried one by one, and need not decide how the others are filed. */
 const FEW = 4;
 
-function exactForms(rule: CheckedRule): readonly ExactForm[] | undefined {
+export function exactForms(rule: CheckedRule): readonly ExactForm[] | undefined {
   if (rule.regex) return rule.regex.exact;
   return HAS_WILD.test(rule.glob) ? undefined : [{ text: rule.glob, slash: rule.slash }];
 }

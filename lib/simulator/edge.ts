@@ -3,6 +3,7 @@ import * as vm from 'node:vm';
 import type { Request, Response } from '../../functions/redirect/types';
 import { LIMITS, type Program } from '../compiler/program';
 import { count, type Problem, RedirectError } from '../rules/findings';
+import { METHODS } from '../rules/model';
 import { LONGEST_URL } from '../rules/targets';
 import { splitResource, toEvent, type WireRequest } from './event';
 
@@ -33,7 +34,6 @@ export interface Outcome {
   readonly error?: string;
 }
 
-const METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'POST', 'DELETE']);
 const LARGEST_RESPONSE = 40_000;
 
 /** Runs inside the sandbox, so that its promises settle before each run returns and the simulator can be synchronous. */
@@ -72,10 +72,15 @@ function overLimits({ code, store }: Program): Problem[] {
   return problems;
 }
 
+/** Whether a token's value can stand in the function's code as it is. */
+export function isTargetValue(value: string | undefined): value is string {
+  return !!value && !/[^!-~]|["\\]/.test(value);
+}
+
 /** The program once CloudFormation has put `value` in place of a target that holds a token. */
 export function withTarget(program: Program, lateTarget: string | undefined, value: string | undefined): Program {
   if (!lateTarget) return program;
-  if (!value || /[^!-~]|["\\]/.test(value)) {
+  if (!isTargetValue(value)) {
     throw new RedirectError([{ place: 'target', message: 'The target is a token, whose value is only known at deploy time.', fix: 'Give the host or percent-encoded URL that it will have, in the target option.' }]);
   }
   return { ...program, code: program.code.split(lateTarget).join(value) };
@@ -117,7 +122,7 @@ export class Edge {
   }
 
   request(wire: WireRequest): Outcome {
-    if (!METHODS.has(wire.method)) return { status: 403, headers: {}, reads: 0, error: `CloudFront does not accept the method ${wire.method}.` };
+    if (!METHODS.includes(wire.method)) return { status: 403, headers: {}, reads: 0, error: `CloudFront does not accept the method ${wire.method}.` };
     if (Buffer.byteLength(wire.resource) > LONGEST_URL) return { status: 414, headers: {}, reads: 0, error: `CloudFront takes URLs of at most ${LONGEST_URL} bytes.` };
     Object.assign(this.input, { event: JSON.stringify(toEvent(wire)), rawQuery: splitResource(wire.resource).rawQuery, output: undefined });
     INVOKE.runInContext(this.context);
