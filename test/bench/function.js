@@ -67,7 +67,10 @@ async function benchFunction(row) {
   }
   const most = async (requests) => Math.max(...(await Promise.all(requests.map((url) => memory(program, url)))));
   const hostile = [`a?${'a&'.repeat(4000)}id=1`, `a?${'%41&'.repeat(2000)}id=1`, `${'%2F'.repeat(2650)}?id=1`, `${'&'.repeat(8000)}?id=1`].map((rest) => `https://cows.example/p/${rest}`);
-  return { usual: await most([urls[0]]), long: await most([sized.URL(8000), sized.query(200)]), hostile: await most(hostile) };
+  // An inner splat and each lookup split the path anew, and the runtime frees nothing.
+  const splitting = built({ rules: [{ source: '/p/*/x?id=:id', target: '/q/:splat' }, ...times(300, (i) => ({ source: `/p/*/e${i}`, target: `/n/${i}/:splat` })), ...times(300, (i) => ({ source: `/p/s${i}/*`, target: `/n/${i}/:splat` })), ...pages] }, 0);
+  const slashes = await memory(splitting.program, `https://cows.example/p/${'/'.repeat(8000)}x?id=1`);
+  return { slashes, usual: await most([urls[0]]), long: await most([sized.URL(8000), sized.query(200)]), hostile: await most(hostile) };
 }
 
 module.exports = { benchFunction };
