@@ -1,7 +1,7 @@
 // The CDK app that cdk.json runs. `-c config=FILE` chooses another config file.
 import { App } from 'aws-cdk-lib';
 import { loadConfig } from '../lib/config/load';
-import { DEFAULT_CONFIG } from '../lib/naming';
+import { DEFAULT_CONFIG } from '../lib/config/defaults';
 import { run } from './run';
 import { redirectFromConfig } from './stack';
 

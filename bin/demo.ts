@@ -3,10 +3,10 @@ import * as path from 'node:path';
 import { App, Stack } from 'aws-cdk-lib';
 import { build } from '../lib/build';
 import { loadConfig } from '../lib/config/load';
-import { DEFAULT_CONFIG } from '../lib/naming';
-import { exampleOf, urlOfVisit } from '../lib/rules/examples';
+import { DEFAULT_CONFIG } from '../lib/config/defaults';
+import { exampleOf, urlOfVisit } from '../lib/lookup/examples';
 import { describeWarnings, Findings } from '../lib/rules/findings';
-import { sampleHost } from '../lib/rules/names';
+import { sampleHost } from '../lib/rules/domain-names';
 import { run } from './run';
 import { redirectFromConfig } from './stack';
 

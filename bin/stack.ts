@@ -6,7 +6,7 @@ import { HostedZone } from 'aws-cdk-lib/aws-route53';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { DomainRedirect, type DomainRedirectProps } from '../lib';
 import { type ConfigFile, withLines } from '../lib/config/load';
-import { CONFIG_CONSTRUCT_ID, DEFAULT_STACK_NAME } from '../lib/naming';
+import { CONFIG_CONSTRUCT_ID, DEFAULT_STACK_NAME } from '../lib/config/defaults';
 
 function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
   const secure = protocol === 'https:';

@@ -4,20 +4,20 @@ import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
 import { Construct } from 'constructs';
 import { build } from './build';
-import { makesRecords } from './check-provisioning';
-import { createCertificate } from './private/certificate';
-import { checkProvisioning } from './private/check-props';
-import { createDistribution } from './private/distribution';
-import { EdgeFunction } from './private/edge-function';
-import { toBuildOptions } from './private/options';
-import type { Provider } from './private/provider';
-import { createRecords, outputRecords } from './private/records';
-import { Zones } from './private/zones';
-import type { DomainRedirectProps, RedirectMetricOptions } from './provisioning';
+import { makesRecords } from './plan/provisioning';
+import { createCertificate } from './resources/certificate';
+import { checkProvisioning } from './resources/check-props';
+import { createDistribution } from './resources/distribution';
+import { EdgeFunction } from './resources/edge-function';
+import { toBuildOptions } from './resources/build-options';
+import type { Provider } from './resources/provider';
+import { createRecords, outputRecords } from './resources/records';
+import { Zones } from './resources/zones';
+import type { DomainRedirectProps, RedirectMetricOptions } from './props/domain-redirect-props';
 import { Findings, quote, Refusal } from './rules/findings';
-import { parseDomainName } from './rules/names';
-import type { SimulatedResponse, SimulateOptions } from './simulation';
-import { planSites, type Site } from './sites';
+import { parseDomainName } from './rules/domain-names';
+import type { SimulatedResponse, SimulateOptions } from './props/simulate-options';
+import { planSites, type Site } from './plan/sites';
 
 /** Redirects whole domains, and paths on them, over HTTPS: alias records, a certificate, a distribution and a function. */
 export class DomainRedirect extends Construct {
@@ -57,7 +57,7 @@ export class DomainRedirect extends Construct {
     this.store = this.edge.store;
 
     let made: Provider | undefined;
-    const provider = (): Provider => (made ??= new (require('./private/provider') as typeof import('./private/provider')).Provider(this));
+    const provider = (): Provider => (made ??= new (require('./resources/provider') as typeof import('./resources/provider')).Provider(this));
     for (const site of this.sites) {
       const parent = site.domain ? new Construct(this, site.domain) : this;
       const certificate = props.certificate ?? createCertificate(parent, site.names, zones!, provider);

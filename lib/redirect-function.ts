@@ -2,33 +2,14 @@ import { Duration } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import { Construct } from 'constructs';
 import { build, type Build } from './build';
-import { checkBehaviors, neededHeaders } from './private/check-behaviors';
-import { FORWARD_EVERYTHING } from './private/distribution';
-import { EdgeFunction } from './private/edge-function';
-import { physicalName } from './private/names';
-import { toBuildOptions } from './private/options';
-import type { RedirectOptions } from './props';
+import { checkBehaviors, neededHeaders } from './resources/check-behaviors';
+import { FORWARD_EVERYTHING } from './resources/distribution';
+import { EdgeFunction } from './resources/edge-function';
+import { physicalName } from './resources/physical-names';
+import { toBuildOptions } from './resources/build-options';
+import type { RedirectFunctionProps } from './props/redirect-function-props';
 import { Findings, RedirectError } from './rules/findings';
-import type { SimulatedResponse, SimulateOptions } from './simulation';
-
-/** The props of `RedirectFunction`. */
-export interface RedirectFunctionProps extends RedirectOptions {
-  /**
-   * The hosts that redirect. All others then pass through.
-   * @default - every host but the target and `passThroughHosts`
-   */
-  readonly domainNames?: string[];
-  /**
-   * Hosts that are served as they are. Only rules that name them, and `passThrough` rules, apply there.
-   * @default - none
-   */
-  readonly passThroughHosts?: string[];
-  /**
-   * Whether plain HTTP is redirected to HTTPS. `passThrough` rules are exempt.
-   * @default true
-   */
-  readonly forceHttps?: boolean;
-}
+import type { SimulatedResponse, SimulateOptions } from './props/simulate-options';
 
 /** One canonical host, forced HTTPS and redirect rules, for a distribution that serves the site itself. */
 export class RedirectFunction extends Construct {

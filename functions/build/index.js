@@ -36,8 +36,8 @@ function buildRedirectFunction() {
 
 bundle('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
 bundle('lib/formats/workbook.ts', 'dist/lib/formats/workbook.js', { external: ['../rules/*'] });
-for (const name of ['aws-sdk', 'throwaway-certificate']) bundle(`lib/cli/${name}.ts`, `dist/lib/cli/${name}.js`);
-fs.copyFileSync(path.join(root, 'lib/cli/report.html'), path.join(root, 'dist/lib/cli/report.html'));
+for (const name of ['doctor/aws-sdk', 'serve/throwaway-certificate']) bundle(`lib/cli/${name}.ts`, `dist/lib/cli/${name}.js`);
+fs.copyFileSync(path.join(root, 'lib/cli/check/report.html'), path.join(root, 'dist/lib/cli/check/report.html'));
 fs.chmodSync(path.join(root, 'dist/bin/domain-redirect.js'), 0o755);
 // Last, since bin/ready.js takes its output as the sign of a finished build.
 buildRedirectFunction();

@@ -1,7 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_CONFIG } from '../naming';
+import { DEFAULT_CONFIG } from '../config/defaults';
 import { RedirectError } from '../rules/findings';
-import { Exit, Misuse, printable, type Result } from './output';
+import { Exit, Misuse, printable, type Result } from './shared/output';
 
 const { version } = require('../../../package.json') as { version: string };
 

@@ -1,7 +1,7 @@
 import { quote, RedirectError } from '../rules/findings';
 import { splitResource, toVisit, toWire, type WireRequest } from '../simulator/event';
-import { Exit, Misuse, paint, printable, type Result } from './output';
-import { completeUrl, readSoundSubjects, servingSubject, type SourceOptions, type Subject, subjectFor } from './subject';
+import { Exit, Misuse, paint, printable, type Result } from './shared/output';
+import { completeUrl, readSoundSubjects, servingSubject, type SourceOptions, type Subject, subjectFor } from './shared/subject';
 
 export interface TryOptions extends SourceOptions {
   readonly method: string;

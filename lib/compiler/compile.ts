@@ -1,14 +1,14 @@
 import type { Feature } from '../../functions/redirect/format';
 import { count, type Findings } from '../rules/findings';
-import { FULL_LEAF, LEAF_WEIGHT } from '../rules/partition';
+import { FULL_LEAF, LEAF_WEIGHT } from '../lookup/partition';
 import type { Settings } from '../rules/settings';
-import { RuleTable } from '../rules/table';
+import { RuleTable } from '../lookup/rule-table';
 import { Dictionary } from './dictionary';
 import { FieldWriter } from './fields';
 import { type LaidOut, layOut } from './layout';
 import { writeNodes } from './nodes';
 import { importFile, LIMITS } from './program';
-import { compileSettings } from './settings';
+import { compileSettings } from './base';
 
 export interface Compiled extends LaidOut {
   /** Present with `store`. */

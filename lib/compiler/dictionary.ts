@@ -1,6 +1,6 @@
 import { Mark } from '../../functions/redirect/format';
 import type { CheckedRule } from '../rules/model';
-import { onlyHost } from '../rules/table';
+import { onlyHost } from '../lookup/rule-table';
 
 const REFERENCE_BYTES = 7;
 const LONGEST = 99;

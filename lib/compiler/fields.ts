@@ -1,10 +1,10 @@
 import { type Feature, Layout, Placing, Subject, Tag } from '../../functions/redirect/format';
 import { fold } from '../../functions/redirect/spelling';
-import type { Entry } from '../rules/discriminators';
-import { appliesEverywhere, regexFlags } from '../rules/match';
+import type { Entry } from '../lookup/discriminators';
+import { appliesEverywhere, regexFlags } from '../lookup/match';
 import { type CheckedRule, type RegexTest, Wild } from '../rules/model';
 import type { Settings } from '../rules/settings';
-import { onlyHost } from '../rules/table';
+import { onlyHost } from '../lookup/rule-table';
 import { regexSteps } from './steps';
 
 /** What the lookups that lead to a node have already established, so that its rules need not test it again. */

@@ -4,7 +4,7 @@ import { fillBuckets } from './buckets';
 import { link } from './link';
 import { type Item, type Nodes, type TextNode, toNode } from './nodes';
 import { LIMITS, type Program } from './program';
-import type { Base } from './settings';
+import type { Base } from './base';
 
 export interface LaidOut extends Program {
   /** The most store reads that any request can take. */

@@ -1,7 +1,7 @@
 import { type Feature, Mark, Separator, Tag } from '../../functions/redirect/format';
-import type { Discriminator, Entry } from '../rules/discriminators';
-import type { Branch, Node } from '../rules/partition';
-import { onlyHost, type RuleTable } from '../rules/table';
+import type { Discriminator, Entry } from '../lookup/discriminators';
+import type { Branch, Node } from '../lookup/partition';
+import { onlyHost, type RuleTable } from '../lookup/rule-table';
 import type { FieldWriter, Proven } from './fields';
 import { Ranks } from './ranks';
 import { hasRival } from './rivals';

@@ -2,11 +2,11 @@
 // rank that is still behind every earlier rule that might claim it lets nearly every hit end after one read.
 import { Subject } from '../../functions/redirect/format';
 import { fold } from '../../functions/redirect/spelling';
-import { cutHost, cutPath, type Entry } from '../rules/discriminators';
-import { regexOf, shapeRegex } from '../rules/match';
-import { covers } from '../rules/names';
-import type { Node } from '../rules/partition';
-import { onlyHost, type RuleTable } from '../rules/table';
+import { cutHost, cutPath, type Entry } from '../lookup/discriminators';
+import { regexOf, shapeRegex } from '../lookup/match';
+import { covers } from '../rules/domain-names';
+import type { Node } from '../lookup/partition';
+import { onlyHost, type RuleTable } from '../lookup/rule-table';
 
 /** Whether some request for the exact entry's path could match the pattern. When in doubt, yes. */
 function mayOverlap(pattern: Entry, { rule, exact }: Entry): boolean {

@@ -1,10 +1,10 @@
 // Whether a pattern that has matched can end the search, because no earlier one could match the same request.
 import { fold } from '../../functions/redirect/spelling';
-import { type Entry, valueFor } from '../rules/discriminators';
+import { type Entry, valueFor } from '../lookup/discriminators';
 import { Wild } from '../rules/model';
-import { covers } from '../rules/names';
-import type { Node } from '../rules/partition';
-import type { RuleTable } from '../rules/table';
+import { covers } from '../rules/domain-names';
+import type { Node } from '../lookup/partition';
+import type { RuleTable } from '../lookup/rule-table';
 
 /** Comparing with more rules than this would be quadratic. They are then assumed to overlap. */
 const MOST_COMPARED = 100;

@@ -1,11 +1,11 @@
 import * as path from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { BuildOptions } from '../build';
-import { labelOf, readUsersFile } from '../files';
+import { labelOf, readUsersFile } from '../build/files';
 import { FileRefusal, requireModestSize } from '../formats/limits';
 import { parseJson } from '../formats/structured';
 import { decodeText } from '../formats/text';
-import type { RuleFile } from '../props';
+import type { RuleFile } from '../props/rule';
 import { count, type Problem, RedirectError, Refusal, warningId } from '../rules/findings';
 import { validateConfig } from './validate';
 

@@ -1,7 +1,7 @@
 // RewriteCond.
 import { Subject } from '../../functions/redirect/format';
 import { quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import { METHODS, type RegexTest, type Term } from '../rules/model';
 import { parseRegex } from '../rules/regex';
 import type { Settings } from '../rules/settings';

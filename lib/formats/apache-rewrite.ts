@@ -2,9 +2,9 @@
 import { visitRegExpAST } from '@eslint-community/regexpp';
 import { QueryMode, Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import type { Draft, RegexTest, TargetPiece } from '../rules/model';
-import { covers } from '../rules/names';
+import { covers } from '../rules/domain-names';
 import { parseRegex } from '../rules/regex';
 import { type Branch, branchesOf, flagsOf, holdsFor, impliedTerms } from './apache-conditions';
 import { type Directive, statusNamed } from './apache-syntax';

@@ -1,7 +1,7 @@
 import { QueryMode, Subject } from '../../functions/redirect/format';
 import { canonical } from '../../functions/redirect/spelling';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import { type Draft, isRedirect, type RegexTest, type Term } from '../rules/model';
 import { onlyUpgrades, parseTerms, splitHost, splitSource } from '../rules/sources';
 import { isToml } from './detect';

@@ -1,5 +1,5 @@
 import { Subject } from '../../functions/redirect/format';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import type { RegexTest } from '../rules/model';
 
 const POSIX: Record<string, string> = { alpha: 'a-zA-Z', digit: '0-9', alnum: 'a-zA-Z0-9', upper: 'A-Z', lower: 'a-z', xdigit: '0-9a-fA-F', space: '\\s', word: '\\w' };

@@ -1,6 +1,6 @@
 import { Subject } from '../../functions/redirect/format';
 import { canonical } from '../../functions/redirect/spelling';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import type { Draft, TargetPiece } from '../rules/model';
 
 /** A path and all below it, by whole segments. `$1` is the rest: with its slash, unless the path ends in one. */

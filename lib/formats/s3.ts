@@ -1,6 +1,6 @@
 import { Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import type { Draft } from '../rules/model';
 import type { Reader } from './reader';
 import { fieldsOf, linesOf, listOf, optionalStatus, optionalText, parseJson, parseXml, requireKnownKeys } from './structured';

@@ -1,7 +1,7 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { QueryMode, Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../rules/match';
+import { escapeRegex } from '../lookup/match';
 import type { Draft, RegexTest, TargetPiece, Term } from '../rules/model';
 import { withSlashAfterHost } from './prefixes';
 import type { Reader } from './reader';

@@ -1,6 +1,6 @@
 import { type Findings, count, Omission, quote, Refusal } from './findings';
 import type { CheckedRule, Draft } from './model';
-import { parseDomainName } from './names';
+import { parseDomainName } from './domain-names';
 import { parseRule } from './parse';
 import type { Settings } from './settings';
 

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { quote, Refusal } from './findings';
 import type { Hosts } from './hosts';
 import { describeTarget, type Target } from './model';
-import { covers } from './names';
+import { covers } from './domain-names';
 
 /** Checks the target of a rule that serves it without a redirect. `ruleHosts` are those that the rule names. */
 export function checkForwarding(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): void {

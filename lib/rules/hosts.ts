@@ -1,7 +1,7 @@
 import { Route } from '../../functions/redirect/format';
 import { type Findings, listIn, quote } from './findings';
 import type { Target } from './model';
-import { covers, parseDomainName, registrableDomain } from './names';
+import { covers, parseDomainName, registrableDomain } from './domain-names';
 import { parseHostTarget } from './targets';
 
 export interface HostOptions {

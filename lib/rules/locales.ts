@@ -1,6 +1,6 @@
 import { Subject } from '../../functions/redirect/format';
 import { canonical } from '../../functions/redirect/spelling';
-import { escapeRegex } from './match';
+import { escapeRegex } from '../lookup/match';
 import { type CheckedRule, isRedirect } from './model';
 import type { Settings } from './settings';
 

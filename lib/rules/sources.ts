@@ -1,8 +1,8 @@
 import { QueryMode } from '../../functions/redirect/format';
-import type { Rule } from '../props';
+import type { Rule } from '../props/rule';
 import { quote, Refusal } from './findings';
 import type { Draft, Term } from './model';
-import { covers, parseDomainName } from './names';
+import { covers, parseDomainName } from './domain-names';
 
 /** Splits the host, if there is one, off a source. Scheme and port are ignored. */
 export function splitHost(source: string): { host?: string; rest: string } {

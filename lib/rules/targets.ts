@@ -1,7 +1,7 @@
 import { Placing } from '../../functions/redirect/format';
 import { quote, Refusal } from './findings';
 import type { Target, TargetPiece } from './model';
-import { parseHost } from './names';
+import { parseHost } from './domain-names';
 
 export const LONGEST_URL = 8192;
 

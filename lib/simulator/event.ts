@@ -3,7 +3,7 @@ import { firstLanguage } from '../../functions/redirect/conditions';
 import { hostName } from '../../functions/redirect/hosts';
 import type { Value } from '../../functions/redirect/types';
 import { quote, RedirectError } from '../rules/findings';
-import type { Visit } from '../rules/match';
+import type { Visit } from '../lookup/match';
 
 /** A request as it is on the wire. */
 export interface WireRequest {

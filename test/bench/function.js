@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { exampleOf, urlOfVisit } = require('../../dist/lib/rules/examples');
+const { exampleOf, urlOfVisit } = require('../../dist/lib/lookup/examples');
 const { built, withFile } = require('../support/programs');
 const { MAPS } = require('../support/tools');
 const baselines = require('./baselines');

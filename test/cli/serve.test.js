@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const net = require('node:net');
 const path = require('node:path');
-const { throwawayCertificate } = require('../../dist/lib/cli/throwaway-certificate');
+const { throwawayCertificate } = require('../../dist/lib/cli/serve/throwaway-certificate');
 const { startBackend } = require('../support/backend');
 const { withPage } = require('../support/browser');
 const { cli, commandAsync, startServe } = require('../support/commands');

@@ -1,4 +1,4 @@
-const { throwawayCertificate } = require('../../dist/lib/cli/throwaway-certificate');
+const { throwawayCertificate } = require('../../dist/lib/cli/serve/throwaway-certificate');
 const { startBackend } = require('../support/backend');
 const { CLI, cliJson, commandAsync, startServe } = require('../support/commands');
 const { filler } = require('../support/stacks');

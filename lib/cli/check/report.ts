@@ -1,0 +1,51 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { Layout } from '../../../functions/redirect/format';
+import type { Problem, WarningGroup } from '../../rules/findings';
+import { type CheckedRule, describeTarget } from '../../rules/model';
+import type { Subject } from '../shared/subject';
+
+interface Usage {
+  readonly bytes: number;
+  readonly limit: number;
+}
+
+interface UrlTests {
+  readonly total: number;
+  readonly failed: readonly { place: string; url: string; reason: string }[];
+}
+
+/** What `check` finds. Its JSON output and its page both show this. */
+export interface Report {
+  readonly constructs: readonly {
+    readonly name: string;
+    readonly hosts: readonly string[];
+    readonly target: string;
+    readonly rules: { total: number; exact: number; patterns: number; regexes: number };
+    readonly function: Usage;
+    readonly store: Usage & { meanReads: number; mostReads: number };
+    readonly dollarsPerMillion: number;
+    readonly errors: readonly Problem[];
+    readonly warnings: readonly WarningGroup[];
+  }[];
+  readonly coverage?: UrlTests;
+  readonly expectations?: UrlTests;
+}
+
+function conditionsOf({ hosts, methods, countries, languages, tests, source }: CheckedRule): string {
+  const unsaid = hosts?.filter((host) => !source.toLowerCase().includes(host));
+  return [unsaid, methods, countries, languages, tests && ['further conditions']].flatMap((values) => values ?? []).join(', ');
+}
+
+/** One page that needs nothing else. Its script reads the data as JSON and writes it as text, never as markup. */
+export function renderReport(report: Report, subjects: readonly Subject[]): string {
+  const rules = subjects.flatMap(({ built, definition }) => built.table.rules.map((rule) => [
+    definition.locate(rule.place),
+    rule.source,
+    rule.status === Layout.PASS ? 'pass' : String(rule.status),
+    rule.target ? describeTarget(rule.target) : rule.contentType ?? '',
+    conditionsOf(rule),
+  ]));
+  const data = JSON.stringify({ ...report, rules }).replace(/</g, '\\u003c');
+  return fs.readFileSync(path.join(__dirname, 'report.html'), 'utf8').replace('"DATA"', () => data);
+}

@@ -1,0 +1,73 @@
+// The files that `check` tests the rules against: old URLs, and expected answers.
+import { gunzipSync } from 'node:zlib';
+import { labelOf, readUsersFile } from '../../build/files';
+import { findColumns } from '../../formats/columns';
+import { isWorkbook } from '../../formats/detect';
+import { requireModestSize } from '../../formats/limits';
+import { cleanCell, fromFirstUrl, looksLikeUrl, readSheets, type Row, statusIn } from '../../formats/rows';
+import { type Fields, parseXml } from '../../formats/structured';
+import { decodeText } from '../../formats/text';
+import { quote, Refusal } from '../../rules/findings';
+import { Misuse } from '../shared/output';
+
+export interface Listed {
+  readonly place: string;
+  readonly url: string;
+}
+
+export interface Expectation extends Listed {
+  readonly status?: number | 'pass';
+  readonly location?: string;
+}
+
+/** The largest sitemap that the protocol allows. */
+const LARGEST_SITEMAP = 52_428_800;
+
+function withFile<T>(file: string, read: (content: { bytes: Buffer; text(): string }, label: string) => T[]): T[] {
+  const label = labelOf(file);
+  try {
+    let bytes = readUsersFile(file);
+    try {
+      if (bytes[0] === 0x1f && bytes[1] === 0x8b) bytes = gunzipSync(bytes, { maxOutputLength: LARGEST_SITEMAP });
+    } catch {
+      throw new Refusal('It cannot be unpacked, or holds more than 50 MB.', 'Unpack it, and split it if it is large.');
+    }
+    if (!isWorkbook(bytes)) requireModestSize(bytes);
+    const items = read({ bytes, text: () => decodeText(bytes).text }, label);
+    if (!items.length) throw new Refusal('It holds no URLs.', 'Check that this is the right file.');
+    return items;
+  } catch (error) {
+    throw error instanceof Refusal ? new Misuse(`${label}: ${error.message} ${error.fix}`) : error;
+  }
+}
+
+/** The rows from the first that holds a URL, and the columns that a header gives for URL and Location. */
+function tableOf(rows: Row[]): { rows: Row[]; source?: number; target?: number } {
+  const columns = findColumns(rows, { warn: () => undefined });
+  return columns?.width ? { ...columns, rows: [...columns.rows] } : { rows: fromFirstUrl(rows) };
+}
+
+/** A sitemap, a table, or one URL on each line. */
+export function readUrls(file: string): Listed[] {
+  return withFile(file, (content, label) => {
+    if (isWorkbook(content.bytes) || /\.[ct]sv$/i.test(file)) {
+      return readSheets(content).map(({ rows }) => tableOf(rows)).flatMap(({ rows, source }) => rows.map(({ line, cells }) => ({ place: `${label}:${line}`, url: cells[source!] ?? cells.find(looksLikeUrl) ?? cells[0] })));
+    }
+    const text = content.text();
+    if (!/^\s*</.test(text)) return text.split('\n').map((line, i) => ({ place: `${label}:${i + 1}`, url: cleanCell(line) })).filter(({ url }, i) => url && url[0] !== '#' && (i > 0 || !/^[a-z ]+$/i.test(url)));
+    const { urlset, sitemapindex } = parseXml(text, 'url');
+    if (sitemapindex) throw new Refusal('This is an index of sitemaps.', 'Download the sitemaps that it lists, and give --urls once for each.');
+    return (((urlset as Fields | undefined)?.url ?? []) as Fields[]).map(({ loc }, i) => ({ place: `${label} (URL ${i + 1})`, url: String(loc) }));
+  });
+}
+
+/** A table of URL, status and Location. */
+export function readExpectations(file: string): Expectation[] {
+  return withFile(file, (content, label) => readSheets(content).map(({ rows }) => tableOf(rows)).flatMap(({ rows, source, target }) => rows.map(({ line, cells, fault }) => {
+    const urls = cells.filter(looksLikeUrl);
+    const [url, location] = source === undefined ? urls : [cells[source], cells[target!]];
+    const status = cells.some((cell) => /^pass$/i.test(cell)) ? 'pass' as const : cells.slice(cells.indexOf(url) + 1).concat(cells).map(statusIn).find(Boolean);
+    if (fault || !url || !(status || location)) throw new Refusal(`Line ${line}, ${quote(cells.join(', '))}, is not a URL with a status or Location.`, 'Write: URL, status, Location.');
+    return { place: `${label}:${line}`, url, status, location: location || undefined };
+  })));
+}

@@ -1,0 +1,109 @@
+// An HTTP and HTTPS server on loopback that does with each request what CloudFront would.
+import * as http from 'node:http';
+import * as https from 'node:https';
+import * as net from 'node:net';
+import { pipeline } from 'node:stream';
+import type { Outcome } from '../../simulator/edge';
+import { toVisit, type WireRequest } from '../../simulator/event';
+import type { Address } from '../shared/addresses';
+import { type Subject, subjectFor } from '../shared/subject';
+
+export interface Routing {
+  /** In place of each subject's own. */
+  readonly origin?: string;
+  /** Where to connect for an origin's host, in place of what DNS says. */
+  readonly connectTo: ReadonlyMap<string, Address>;
+}
+
+const HOP_BY_HOP = new Set(['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'upgrade', 'expect', 'host']);
+const TLS_HANDSHAKE = 0x16;
+/** CloudFront's default time-out for an origin. */
+const ORIGIN_TIMEOUT = 30_000;
+
+function pairsOf(raw: readonly string[]): [string, string][] {
+  return raw.flatMap((name, i): [string, string][] => (i % 2 ? [] : [[name, raw[i + 1]]]));
+}
+
+const endToEnd = (raw: readonly string[]): string[] => pairsOf(raw).filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase())).flat();
+
+function say(response: http.ServerResponse, status: number, text: string): void {
+  if (response.headersSent) response.destroy();
+  else response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' }).end(`${text}\n`);
+}
+
+export class LocalEdge {
+  subjects: readonly Subject[] = [];
+  private readonly plain = http.createServer((request, response) => this.handle('http', request, response));
+  private readonly secure = https.createServer((request, response) => this.handle('https', request, response));
+  private readonly sockets = new Set<net.Socket>();
+  /** Both schemes share a port, so that one address stands in for a distribution. */
+  private readonly front = net.createServer((socket) => {
+    this.sockets.add(socket.on('error', () => socket.destroy()).on('close', () => this.sockets.delete(socket)));
+    socket.once('data', (first: Buffer) => {
+      socket.pause().unshift(first);
+      (first[0] === TLS_HANDSHAKE ? this.secure : this.plain).emit('connection', socket);
+      process.nextTick(() => socket.resume());
+    });
+  });
+
+  constructor(private readonly routing: Routing, private readonly log: (wire: WireRequest, outcome: Outcome) => void) {}
+
+  useCertificate(certificate: { key: string; cert: string }): void {
+    this.secure.setSecureContext(certificate);
+  }
+
+  /** Gives the port. */
+  listen(port: number): Promise<number> {
+    return new Promise((resolve, reject) => this.front.on('error', reject).listen(port, '127.0.0.1', () => resolve((this.front.address() as net.AddressInfo).port)));
+  }
+
+  close(): void {
+    this.front.close();
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  private handle(scheme: string, request: http.IncomingMessage, response: http.ServerResponse): void {
+    try {
+      const resource = request.url!.replace(/^https?:\/\/[^/?]*\/?/i, '/').replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+      if (resource[0] !== '/') return say(response, 400, 'The path must start with a slash.');
+      const wire = { scheme, method: request.method!, host: request.headers.host ?? '', resource, headers: pairsOf(request.rawHeaders) };
+      const subject = subjectFor(this.subjects, toVisit(wire).host);
+      if (!subject) return say(response, 403, `No construct serves ${wire.host}.`);
+      const outcome = subject.answer(wire);
+      this.log(wire, outcome);
+      if (outcome.passed) this.forward(request, response, outcome.passed, this.routing.origin ?? subject.definition.origin);
+      else if (outcome.error) say(response, outcome.status!, outcome.error);
+      else response.writeHead(outcome.status!, { ...outcome.headers, 'content-length': Buffer.byteLength(outcome.body ?? '') }).end(outcome.body);
+    } catch (error) {
+      say(response, 502, (error as Error).message);
+    }
+  }
+
+  private forward(request: http.IncomingMessage, response: http.ServerResponse, { origin: update, uri, query }: NonNullable<Outcome['passed']>, own?: string): void {
+    const base = update ? `${update.customOriginConfig.protocol}://${update.domainName}:${update.customOriginConfig.port}` : own;
+    if (!base) return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
+    const { protocol, hostname, port, pathname } = new URL(base);
+    const address = this.routing.connectTo.get(hostname);
+    const upstream = (protocol === 'https:' ? https : http).request({
+      host: address?.host ?? hostname,
+      port: address?.port ?? port,
+      servername: net.isIP(hostname) ? undefined : update?.sni ?? hostname,
+      method: request.method,
+      path: pathname.replace(/\/$/, '') + uri + (query && `?${query}`),
+      headers: ['Host', update?.hostHeader ?? hostname, ...endToEnd(request.rawHeaders)],
+      timeout: ORIGIN_TIMEOUT,
+      agent: false,
+    });
+    upstream.on('timeout', () => upstream.destroy(new Error('it did not answer in time')));
+    upstream.on('error', (error) => say(response, 502, `The origin ${hostname} cannot be reached: ${error.message}`));
+    upstream.on('response', (reply) => {
+      try {
+        pipeline(reply, response.writeHead(reply.statusCode!, endToEnd(reply.rawHeaders)), () => undefined);
+      } catch (error) {
+        upstream.destroy(error as Error);
+      }
+    });
+    response.on('close', () => upstream.destroy());
+    request.pipe(upstream);
+  }
+}

@@ -1,0 +1,62 @@
+// Where a request goes next, as far as the checks need to know.
+import { Placing, QueryMode } from '../../functions/redirect/format';
+import type { Hit, Matcher, Visit } from './match';
+import { isRedirect, type Target } from '../rules/model';
+import { methodSafe, type Settings } from '../rules/settings';
+
+export interface Hop {
+  /** Absent if no rule matched, and the host's target answers. */
+  readonly hit?: Hit;
+  readonly status: number;
+  /** With its origin, its captures filled in and the request's query merged. */
+  readonly to: Target;
+}
+
+function fill(template: string, captures: readonly string[]): string {
+  return template.replace(/\{(.)(.)/g, (_, index: string, placing: string) => {
+    const capture = captures[index.charCodeAt(0) - 48];
+    if (placing === Placing.NO_LEADING_SLASH) return capture.replace(/^\//, '');
+    return placing === Placing.AS_IS ? capture : capture.replace(placing === Placing.PATH_TO_QUERY ? /[&+=]/g : /[/?]/g, encodeURIComponent);
+  });
+}
+
+export class Hops {
+  constructor(readonly matcher: Matcher, readonly settings: Settings) {}
+
+  /** The origin on which a path target lands for this host. */
+  homeOf(host: string): Pick<Target, 'origin' | 'host'> {
+    const route = this.settings.hosts.routeOf(host);
+    return typeof route !== 'string' ? route : host === this.settings.hosts.target.host ? this.settings.hosts.target : { origin: `https://${host}`, host };
+  }
+
+  /** Nothing if the answer is not a redirect. */
+  from(visit: Visit, hit = this.matcher.first(visit)): Hop | undefined {
+    const { settings } = this;
+    if (!hit) {
+      const route = settings.hosts.routeOf(visit.host);
+      if (typeof route === 'string' || route.host === visit.host) return undefined;
+      const path = settings.preservePath ? route.path.replace(/\/$/, '') + visit.path : route.path;
+      return { status: settings.status, to: { ...route, path, query: this.merge(route.query, visit.query, settings.queryMode, []) } };
+    }
+    const { rule, captures } = hit;
+    if (!isRedirect(rule.status)) return undefined;
+    const target = rule.target!;
+    const { origin, host } = target.origin ? target : this.homeOf(visit.host);
+    const [path, own, fragment] = [target.path, target.query, target.fragment].map((part) => (rule.usesCaptures ? fill(part, captures) : part));
+    const matched = rule.terms?.flatMap(({ name, kept }) => (kept ? [] : [name])) ?? [];
+    return { hit, status: rule.status, to: { origin, host, path, query: this.merge(own, visit.query, rule.queryMode, matched), fragment } };
+  }
+
+  /** The request that a client makes on getting this redirect. */
+  follow(visit: Visit, { status, to }: Hop): Visit {
+    const sent = status === this.settings.status ? this.settings.nonGetStatus : methodSafe(status);
+    const [path, query = to.query] = to.path.split('?');
+    return { ...visit, host: to.host, path, query, method: sent >= 307 ? visit.method : 'GET' };
+  }
+
+  private merge(own: string, query: string, mode: QueryMode, matched: string[]): string {
+    if (!query || mode === QueryMode.DROP) return own;
+    const taken = mode === QueryMode.APPEND ? [] : [...matched, ...this.matcher.parameters(own).map(({ name }) => name)];
+    return [own, ...this.matcher.parameters(query).filter(({ name }) => !taken.includes(name)).map(({ piece }) => piece)].filter(Boolean).join('&');
+  }
+}

@@ -1,0 +1,152 @@
+// What a rule means, for the checks and reports that must know which rule answers. The function is the authority,
+// and a property test holds the two together.
+import { Layout, RegexFlag, Route, Slash, Subject } from '../../functions/redirect/format';
+import { canonical, fold, rawSlice } from '../../functions/redirect/spelling';
+import { cutHost, cutPath, type Entry } from './discriminators';
+import type { CheckedRule, RegexTest } from '../rules/model';
+import { covers } from '../rules/domain-names';
+import type { Branch, Node } from './partition';
+import { comparableParameter, type Settings } from '../rules/settings';
+import type { RuleTable } from './rule-table';
+
+export interface Visit {
+  readonly host: string;
+  /** As sent. */
+  readonly path: string;
+  readonly query: string;
+  readonly method: string;
+  readonly country?: string;
+  /** The first choice, in lower case. */
+  readonly language?: string;
+}
+
+export interface Hit {
+  readonly rule: CheckedRule;
+  readonly captures: readonly string[];
+}
+
+const WILDCARDS: Record<string, string> = { '\x01': '[^]', '\x02': '([^/]+)', '\x03': '([^]*)', '\x04': '[^/]', '\x05': '[^/]*' };
+const compiled = new WeakMap<object, RegExp>();
+
+export function escapeRegex(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+export function shapeRegex(owner: object, shape: () => string): RegExp {
+  if (!compiled.has(owner)) compiled.set(owner, new RegExp(`^${escapeRegex(shape()).replace(/[\x01-\x05]/g, (wild) => WILDCARDS[wild])}$`, 'd'));
+  return compiled.get(owner)!;
+}
+
+export function regexOf(test: RegexTest): RegExp {
+  if (!compiled.has(test)) compiled.set(test, new RegExp(test.source, test.ignoreCase ? 'di' : 'd'));
+  return compiled.get(test)!;
+}
+
+export function regexFlags(test: RegexTest): number {
+  return (test.ignoreCase ? RegexFlag.IGNORE_CASE : 0) | (test.negate ? RegexFlag.NEGATE : 0);
+}
+
+/** The canonical path, ending in a slash. */
+export function textOf(path: string): string {
+  const text = canonical(path);
+  return text.endsWith('/') ? text : `${text}/`;
+}
+
+/** Whether a rule applies on hosts that are served as they are. */
+export function appliesEverywhere(rule: CheckedRule): boolean {
+  return !!rule.hosts || rule.status === Layout.PASS;
+}
+
+function runTest(test: RegexTest, { host, path, query }: Visit): string[] | undefined {
+  const subjects = { [Subject.RAW_PATH]: path, [Subject.DECODED_PATH]: canonical(path), [Subject.HOST]: host, [Subject.QUERY]: query, [Subject.PATH_AND_QUERY]: query ? `${path}?${query}` : path };
+  const groups = regexOf(test).exec(subjects[test.on]);
+  if (test.negate) return groups ? undefined : [];
+  return groups?.map((group, n) => (group && test.on === Subject.DECODED_PATH ? rawSlice(path, ...groups.indices![n]!) : group ?? ''));
+}
+
+export class Matcher {
+  constructor(private readonly table: RuleTable, private readonly settings: Settings) {}
+
+  /** Each `name=value` of a query, with its name as it is compared. */
+  parameters(query: string): { name: string; value: string; piece: string }[] {
+    return query ? query.split('&').map((piece) => ({ name: comparableParameter(piece.split('=', 1)[0], this.settings), value: piece.slice(piece.indexOf('=') + 1 || piece.length), piece })) : [];
+  }
+
+  /** The first rule that matches. */
+  first(visit: Visit): Hit | undefined {
+    let best: Hit | undefined;
+    this.candidates(visit, ({ rule }, text) => {
+      if (best && best.rule.order <= rule.order) return;
+      const captures = this.test(rule, visit, text);
+      if (captures) best = { rule, captures };
+    });
+    return best;
+  }
+
+  /** Calls `meet` with every entry that the function could try for this request. */
+  candidates(visit: Visit, meet: (entry: Entry, text: string) => void, onQuery?: (branch: Branch) => void): void {
+    const text = textOf(visit.path);
+    const walk = (node: Node | undefined): void => {
+      if (!node) return;
+      for (const entry of node.entries) meet(entry, text);
+      for (const branch of node.branches) {
+        const { by, children } = branch;
+        if (by.kind === 'parameter') {
+          onQuery?.(branch);
+          const found = this.parameters(visit.query).find(({ name }) => name === by.name);
+          if (found) walk(children.get(comparableParameter(found.value, this.settings)));
+        } else {
+          walk(children.get(by.kind === 'host' ? cutHost(visit.host, by.labels) : cutPath(this.table.foldPatterns ? fold(text) : text, by)));
+        }
+      }
+    };
+    walk(this.table.treeOf(this.table.keyOf(visit.host, text)));
+    walk(this.table.patterns);
+  }
+
+  /** Whether some rule that could match this path, under another method, query or visitor, passes `test`. */
+  someCandidate(visit: Visit, test: (rule: CheckedRule) => boolean): boolean {
+    let found = false;
+    const consider = ({ rule }: Entry): void => {
+      found ||= test(rule) && !!this.test({ ...rule, methods: undefined, countries: undefined, languages: undefined, terms: undefined, tests: undefined }, visit);
+    };
+    this.candidates(visit, consider, ({ entries }) => (found ||= test(entries[0].rule)));
+    return found;
+  }
+
+  /** The rule's captures, if it matches. */
+  test(rule: CheckedRule, visit: Visit, text = textOf(visit.path)): string[] | undefined {
+    if (rule.hosts && !rule.hosts.some((host) => covers(host, visit.host))) return undefined;
+    if (this.settings.hosts.site && !appliesEverywhere(rule) && this.settings.hosts.routeOf(visit.host) === Route.AS_IT_IS) return undefined;
+    if (rule.methods && !rule.methods.includes(visit.method)) return undefined;
+    if (rule.countries && !rule.countries.includes(visit.country!)) return undefined;
+    if (rule.languages && !rule.languages.some((language) => `${visit.language}-`.startsWith(`${language}-`))) return undefined;
+    if (rule.slash && visit.path.endsWith('/') !== (rule.slash === Slash.PRESENT)) return undefined;
+    const captures = rule.regex ? runTest(rule.regex, visit) : this.testGlob(rule, visit.path, text);
+    if (!captures) return undefined;
+
+    const parameters = rule.terms && this.parameters(visit.query);
+    for (const term of rule.terms ?? []) {
+      const named = parameters!.filter(({ name }) => name === term.name);
+      const compared = rule.terms!.some((other) => other !== term && other.name === term.name) ? named : named.slice(0, 1);
+      if (!compared.some(({ value }) => term.value === undefined || comparableParameter(value, this.settings) === term.value)) return undefined;
+      if (term.capture) captures.push(named[0].value);
+    }
+    for (const test of rule.tests ?? []) {
+      const groups = runTest(test, visit);
+      if (!groups) return undefined;
+      captures.push(...groups);
+    }
+    return captures;
+  }
+
+  private testGlob(rule: CheckedRule, path: string, text: string): string[] | undefined {
+    if (rule.glob === text) return [];
+    const [glob, subject] = rule.ignoreCase ? [fold(rule.glob), fold(text)] : [rule.glob, text];
+    if (!/[\x02\x03]/.test(glob)) return glob === subject ? [] : undefined;
+    return shapeRegex(rule, () => glob).exec(subject)?.indices!.slice(1).map((span) => {
+      const [start, end] = span!;
+      return start === text.length - 1 && end === text.length && text[start - 1] !== '/' ? '' : rawSlice(path, start, end);
+    });
+  }
+}

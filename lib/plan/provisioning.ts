@@ -1,0 +1,51 @@
+// The checks on what is provisioned that need no CDK, so that the command can make them too.
+import { type Findings, quote } from '../rules/findings';
+import type { Hosts } from '../rules/hosts';
+import { suffixesOf } from '../rules/domain-names';
+
+export interface ProvisioningValues {
+  readonly layout?: string;
+  readonly cutover?: string;
+  readonly createRecords?: boolean;
+  readonly migrateFromHttpsRedirect?: boolean;
+  readonly minimumProtocolVersion?: string;
+  readonly webAclId?: string;
+  readonly logFilePrefix?: string;
+}
+
+export function makesRecords({ createRecords, cutover }: ProvisioningValues): boolean {
+  return createRecords !== false && (!cutover || cutover === 'dns');
+}
+
+/** The longest zone that holds a name. A zone with the empty name holds any. */
+export function zoneNameOf(name: string, zoneNames: readonly string[]): string | undefined {
+  return [...suffixesOf(name), ''].find((suffix) => zoneNames.includes(suffix));
+}
+
+export function listZones(zoneNames: readonly string[]): string {
+  return zoneNames.slice(0, 8).join(', ') || 'there are none';
+}
+
+export function requireZones(hosts: Hosts, zoneNames: readonly string[], findings: Findings): void {
+  for (const [name, { place }] of hosts.listed) {
+    if (zoneNameOf(name, zoneNames) !== undefined) continue;
+    findings.error(place, `${quote(name)} is in none of the zones (${listZones(zoneNames)}).`, 'Add its zone to hostedZones. If its DNS is hosted elsewhere, give a certificate and set createRecords to false.');
+  }
+}
+
+/** Values that CloudFormation would only refuse during the deploy, or that contradict each other. */
+export function checkValues(values: ProvisioningValues, hasLogBucket: boolean, findings: Findings): void {
+  const { minimumProtocolVersion: tls, webAclId, logFilePrefix, cutover, createRecords } = values;
+  if (tls && /^(SSL|TLSv1(\.1)?(_|$))/.test(tls)) findings.warn('old-tls', 'minimumProtocolVersion', `${quote(tls)} allows protocols older than TLS 1.2.`, 'Use TLSv1.2_2021 or later, unless you must serve very old clients.');
+  if (webAclId && /^arn:[^:]*:wafv2:[a-z\d-]+:/.test(webAclId) && !/:us-east-1:[^:]*:global\//.test(webAclId)) {
+    findings.error('webAclId', `${quote(webAclId)} is a regional web ACL.`, 'CloudFront takes one with CLOUDFRONT scope, from us-east-1.');
+  }
+  if (logFilePrefix && !hasLogBucket) findings.error('logFilePrefix', `${quote(logFilePrefix)} is given, but no log bucket.`, 'Give a bucket, or remove the prefix.');
+  if (cutover === 'dns' && createRecords === false) findings.error('cutover', '"dns" replaces records, but createRecords is false.', 'Stay at "aliases" if DNS is hosted elsewhere.');
+  if (values.migrateFromHttpsRedirect) {
+    const clash = (prop: string): void => findings.error(prop, 'This cannot go with migrateFromHttpsRedirect, since it would replace the distribution or delete the records.', `Remove ${prop}.`);
+    if (values.layout === 'per-domain') clash('layout');
+    if (cutover) clash('cutover');
+    if (createRecords === false) clash('createRecords');
+  }
+}

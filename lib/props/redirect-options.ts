@@ -1,0 +1,92 @@
+import type { Duration } from 'aws-cdk-lib';
+import type { Rule, RuleFile } from './rule';
+
+/** The `Strict-Transport-Security` header. It is never sent on plain HTTP. */
+export interface HstsOptions {
+  /**
+   * Whether to send the header.
+   * @default true
+   */
+  readonly enabled?: boolean;
+  /**
+   * How long browsers insist on HTTPS.
+   * @default Duration.days(365)
+   */
+  readonly maxAge?: Duration;
+  /**
+   * Whether browsers insist on HTTPS for subdomains too.
+   * @default - false, or true with `preload`
+   */
+  readonly includeSubdomains?: boolean;
+  /**
+   * Whether to meet the terms of the preload list. Plain HTTP then goes to HTTPS on the same host first.
+   * @default false
+   */
+  readonly preload?: boolean;
+}
+
+/** What is answered. */
+export interface RedirectOptions {
+  /** Where requests go: a host, or an http(s) URL with an optional port, path, query and fragment. */
+  readonly target: string;
+  /**
+   * Whether `www.` of each listed apex is served too, unless that is a target.
+   * @default false
+   */
+  readonly includeWww?: boolean;
+  /**
+   * Hosts with a target of their own. They are served too. `'*.cows.example': '*.bulls.example'` keeps the subdomain.
+   * @default - every host goes to `target`
+   */
+  readonly hostTargets?: { [host: string]: string };
+  /**
+   * Rules, tried in order.
+   * @default - none
+   */
+  readonly rules?: Rule[];
+  /**
+   * Files of rules, tried in order after `rules`.
+   * @default - none
+   */
+  readonly ruleFiles?: RuleFile[];
+  /**
+   * Whether a rule whose target is itself a source is pointed at the end of that chain.
+   * @default false
+   */
+  readonly flattenChains?: boolean;
+  /**
+   * The redirect status for GET and HEAD: 301, 302, 303, 307 or 308.
+   * @default 301
+   */
+  readonly status?: number;
+  /**
+   * The status that other methods get wherever GET gets `status`.
+   * @default - the twin that keeps method and body: 308 for 301, 307 for 302
+   */
+  readonly nonGetStatus?: number;
+  /**
+   * Whether the path is appended to the target's when no rule matches.
+   * @default true
+   */
+  readonly preservePath?: boolean;
+  /**
+   * Whether the query is carried over.
+   * @default true
+   */
+  readonly preserveQuery?: boolean;
+  /**
+   * Whether rules tell letter case apart, in path and query.
+   * @default true
+   */
+  readonly caseSensitive?: boolean;
+  /**
+   * How long a 301, 308 or 410 may be cached. All else is `no-store`.
+   * @default Duration.hours(1)
+   */
+  readonly maxAge?: Duration;
+  /**
+   * The `Strict-Transport-Security` header.
+   * @default - on, for one year, for this host only
+   */
+  readonly hsts?: HstsOptions;
+}

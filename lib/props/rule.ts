@@ -1,0 +1,105 @@
+/** How a rule's source is read. */
+export enum RuleMatch {
+  /** `:name` takes one whole segment, and one `*` takes the rest. */
+  PATTERN = 'pattern',
+  /** `:` and `*` are plain characters, in the source and the target. */
+  LITERAL = 'literal',
+  /** A regular expression, tried on the path as it was sent. The target uses its groups as `$1`. */
+  REGEX = 'regex',
+}
+
+/** The format of a rule file. */
+export enum RuleFileFormat {
+  /** A spreadsheet: CSV, TSV or xlsx. */
+  TABLE = 'table',
+  /** Netlify's `_redirects` or `netlify.toml`. */
+  NETLIFY = 'netlify',
+  /** The CSV of Cloudflare's Bulk Redirects. */
+  CLOUDFLARE = 'cloudflare',
+  /** `vercel.json`. */
+  VERCEL = 'vercel',
+  /** Apache's `.htaccess`. */
+  APACHE = 'apache',
+  /** The entries of an nginx `map`. */
+  NGINX = 'nginx',
+  /** The routing rules of an S3 website, as JSON or XML. */
+  S3 = 's3',
+}
+
+/** One redirect, or other answer, for some requests. The first rule that matches wins. */
+export interface Rule {
+  /** `/path` for every served host, or `host/path` or a URL for one. May end in query terms: `/item?id=:id`. */
+  readonly source: string;
+  /**
+   * How the source is read.
+   * @default RuleMatch.PATTERN
+   */
+  readonly match?: RuleMatch;
+  /**
+   * A URL, or a path on the host that this request's host redirects to.
+   * @default - none, for a rule that does not redirect
+   */
+  readonly target?: string;
+  /**
+   * A redirect status; 404, 410 or 451 with no target; 200 with a body; or 200 with a target, which is then served
+   * without a redirect.
+   * @default - the construct's status, or 200 with a body
+   */
+  readonly status?: number;
+  /**
+   * A fixed answer, such as the text of `robots.txt`.
+   * @default - no body
+   */
+  readonly body?: string;
+  /**
+   * The media type of the body.
+   * @default "text/plain; charset=utf-8"
+   */
+  readonly contentType?: string;
+  /**
+   * Whether the request goes to the origin untouched, whatever its host or scheme.
+   * @default false
+   */
+  readonly passThrough?: boolean;
+  /**
+   * The hosts that the rule applies to. Wildcards are allowed.
+   * @default - every served host
+   */
+  readonly hosts?: string[];
+  /**
+   * The methods that the rule applies to.
+   * @default - every method
+   */
+  readonly methods?: string[];
+  /**
+   * The visitor's countries that the rule applies to, as two-letter ISO 3166 codes.
+   * @default - every country
+   */
+  readonly countries?: string[];
+  /**
+   * The languages that the rule applies to. They match the visitor's first choice by prefix: `de` matches `de-CH`.
+   * @default - every language
+   */
+  readonly languages?: string[];
+  /**
+   * Whether the request's query is carried over.
+   * @default - the construct's setting
+   */
+  readonly preserveQuery?: boolean;
+}
+
+/** A file of rules, read at synth. */
+export interface RuleFile {
+  /** Absolute, or relative to the working directory. */
+  readonly path: string;
+  /**
+   * The file's format.
+   * @default - detected from its name and content
+   */
+  readonly format?: RuleFileFormat;
+  /**
+   * Whether a line that cannot be read or expressed is a warning instead of an error.
+   * @default false
+   */
+  readonly skipInvalid?: boolean;
+}
