@@ -1,11 +1,10 @@
 // A chain is a target that is itself a source. A path target counts even if it lands on a host that we do not serve:
 // the rules say that the page there has moved again, and nothing on that host will send the visitor on.
-import { QueryMode } from '../../functions/redirect/format';
 import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import type { Hop, Hops } from '../lookup/hops';
 import type { Visit } from '../lookup/match';
-import { type CheckedRule, isRedirect, type Target, urlOf } from '../rules/model';
+import { type CheckedRule, isRedirect, QueryMode, type Target, urlOf } from '../rules/model';
 import { sampleHost } from '../rules/domain-names';
 import { onlyHost } from '../lookup/rule-table';
 

@@ -1,14 +1,13 @@
 // Rules that an earlier one leaves nothing to do.
-import { Layout } from '../../functions/redirect/format';
-import { fold } from '../../functions/redirect/spelling';
 import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
-import { appliesEverywhere, escapeRegex, type Matcher } from '../lookup/match';
-import { type CheckedRule, describeTarget, urlOf } from '../rules/model';
+import { appliesEverywhere, type Matcher } from '../lookup/match';
+import { type CheckedRule, describeTarget, PASS_THROUGH, urlOf } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { Settings } from '../rules/settings';
 import { exactForms, type RuleTable } from '../lookup/rule-table';
+import { escapeRegex, fold } from '../rules/spelling';
 
 function signatureOf(rule: CheckedRule): string {
   const { regex, terms, tests, methods, countries, languages } = rule;
@@ -23,7 +22,7 @@ function effectOf({ status, target, body, queryMode }: CheckedRule): string {
 }
 
 function answerOf({ status, target, body }: CheckedRule): string {
-  return `${status === Layout.PASS ? 'pass through' : status}${target ? ` ${describeTarget(target)}` : ''}${body === undefined ? '' : ` ${quote(body)}`}`;
+  return `${status === PASS_THROUGH ? 'pass through' : status}${target ? ` ${describeTarget(target)}` : ''}${body === undefined ? '' : ` ${quote(body)}`}`;
 }
 
 /** Leaves out each rule whose source has been seen before. */

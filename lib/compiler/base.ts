@@ -1,9 +1,10 @@
-import { type Config, type Feature, Mark, Route } from '../../functions/redirect/format';
+import { type Config, type Feature, Mark, Route as WireRoute } from '../../functions/redirect/format';
 import type { Listing } from '../rules/hosts';
-import { urlOf } from '../rules/model';
+import { Route, urlOf } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import { methodSafe, type Settings } from '../rules/settings';
 import type { TextNode } from './nodes';
+import { WIRE_QUERY_MODE, WIRE_ROUTE } from './wire';
 
 /** The part of a program that does not come from rules. */
 export interface Base {
@@ -18,10 +19,10 @@ export function compileSettings(settings: Settings): Base {
   const { target } = hosts;
   const listings = [...hosts.listed.values()];
   const ownTargets = listings.flatMap(({ route }) => (typeof route === 'string' ? [] : [route]));
-  const encode = ({ route }: Listing): string => (typeof route === 'string' ? route : urlOf(route));
+  const encode = ({ route }: Listing): string => (typeof route === 'string' ? WIRE_ROUTE[route] : urlOf(route));
 
   // A name is left out if the function would come to the same route without it.
-  const unlisted = hosts.onlyListed ? Route.AS_IT_IS : settings.preload && !hosts.site ? Route.UNLISTED : Route.TARGET;
+  const unlisted = hosts.onlyListed ? WireRoute.AS_IT_IS : settings.preload && !hosts.site ? WireRoute.UNLISTED : WireRoute.TARGET;
   const needed = (name: string): boolean => {
     const wider = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
     const route = encode(hosts.listed.get(name)!);
@@ -64,7 +65,7 @@ export function compileSettings(settings: Settings): Base {
       originAndPath: target.origin + targetPath,
       targetQuery: target.query,
       targetFragment: target.fragment,
-      queryMode: settings.queryMode,
+      queryMode: WIRE_QUERY_MODE[settings.queryMode],
       status: settings.status,
       nonGetStatus: settings.nonGetStatus,
       nonGetUpgradeStatus: methodSafe(settings.nonGetStatus) === 307 && settings.status === 301 ? 307 : 308,

@@ -1,11 +1,12 @@
-import { type Feature, Layout, Placing, Subject, Tag } from '../../functions/redirect/format';
-import { fold } from '../../functions/redirect/spelling';
+import { type Feature, Tag } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
-import { appliesEverywhere, regexFlags } from '../lookup/match';
-import { type CheckedRule, type RegexTest, Wild } from '../rules/model';
+import { appliesEverywhere } from '../lookup/match';
+import { type CheckedRule, PASS_THROUGH, Placing, type RegexTest, RequestPart, Wild } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import { onlyHost } from '../lookup/rule-table';
+import { fold } from '../rules/spelling';
 import { regexSteps } from './steps';
+import { WIRE_PLACING, WIRE_QUERY_MODE, WIRE_SLASH, wireRegex, wireStatus } from './wire';
 
 /** What the lookups that lead to a node have already established, so that its rules need not test it again. */
 export interface Proven {
@@ -60,7 +61,7 @@ export class FieldWriter {
       return steps ? steps.forEach((step) => this.add(...step)) : this.writeRegex(rule.regex);
     }
     const slash = exact?.slash ?? rule.slash;
-    if (slash) this.add('slash', Tag.SLASH, slash);
+    if (slash) this.add('slash', Tag.SLASH, WIRE_SLASH[slash]);
     if (rule.regex?.proof) this.add('unescaped', Tag.UNESCAPED);
     const trusted = rule.ignoreCase || !proven.folded;
     if (!proven.path || !trusted) this.writeGlob(exact?.text ?? rule.glob, rule, trusted ? proven.prefix : undefined);
@@ -87,9 +88,9 @@ export class FieldWriter {
   }
 
   private writeRegex(test: RegexTest): void {
-    if (test.negate || (test.on !== Subject.DECODED_PATH && test.on !== Subject.RAW_PATH)) this.features.add('otherRegex');
-    if (test.on === Subject.DECODED_PATH) this.features.add('decodedRegex');
-    this.add('regex', Tag.REGEX, test.on + regexFlags(test) + test.source);
+    if (test.negate || (test.on !== RequestPart.DECODED_PATH && test.on !== RequestPart.RAW_PATH)) this.features.add('otherRegex');
+    if (test.on === RequestPart.DECODED_PATH) this.features.add('decodedRegex');
+    this.add('regex', Tag.REGEX, wireRegex(test));
   }
 
   private writeTerms({ terms }: CheckedRule, proven: Proven): void {
@@ -105,16 +106,16 @@ export class FieldWriter {
 
   private writeAction(rule: CheckedRule): void {
     const { target, status } = rule;
-    if (status !== this.settings.status) this.add('status', Tag.STATUS, String(status));
+    if (status !== this.settings.status) this.add('status', Tag.STATUS, String(wireStatus(status)));
     if (!target) {
-      this.features.add(status === Layout.PASS ? 'pass' : 'fixed');
+      this.features.add(status === PASS_THROUGH ? 'pass' : 'fixed');
       if (rule.body === undefined) return;
       this.add('body', Tag.CONTENT_TYPE, rule.contentType);
       return this.add('body', Tag.BODY, JSON.stringify(rule.body));
     }
     if (status === 200) this.features.add('proxy');
     if (target.origin && this.settings.hosts.listedAs(target.host)) this.features.add('returns');
-    if (rule.queryMode !== this.settings.queryMode) this.add('queryMode', Tag.QUERY_MODE, rule.queryMode);
+    if (rule.queryMode !== this.settings.queryMode) this.add('queryMode', Tag.QUERY_MODE, WIRE_QUERY_MODE[rule.queryMode]);
     // Where every path target lands on the default target, its origin need not be stored.
     const implied = target.origin === this.settings.hosts.target.origin && !this.features.has('ownTargets') && !this.features.has('asItIs') && status !== 200;
     if (target.fragment) {
@@ -133,7 +134,7 @@ export class FieldWriter {
     if (!template.includes('{')) return this.add('rules', Tag.WRITE, template);
     template.split(/\{(..)/).forEach((part, i) => {
       if (i % 2 && part[1] !== Placing.AS_IS) this.features.add('placing');
-      if (part) this.add(i % 2 ? 'captures' : 'rules', i % 2 ? Tag.WRITE_CAPTURE : Tag.WRITE, part);
+      if (part) this.add(i % 2 ? 'captures' : 'rules', i % 2 ? Tag.WRITE_CAPTURE : Tag.WRITE, i % 2 ? part[0] + WIRE_PLACING[part[1] as Placing] : part);
     });
   }
 }

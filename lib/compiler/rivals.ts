@@ -1,10 +1,10 @@
 // Whether a pattern that has matched can end the search, because no earlier one could match the same request.
-import { fold } from '../../functions/redirect/spelling';
 import { type Entry, valueFor } from '../lookup/discriminators';
 import { Wild } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { RuleTable } from '../lookup/rule-table';
+import { fold } from '../rules/spelling';
 
 /** Comparing with more rules than this would be quadratic. They are then assumed to overlap. */
 const MOST_COMPARED = 100;

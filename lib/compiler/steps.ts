@@ -1,7 +1,8 @@
 // Compiling a regex costs more than all the rest of a request. Most regexes in real files are only literal text,
 // whole segments and a tail, which the function can step through as it does a pattern.
-import { type Feature, Subject, Tag } from '../../functions/redirect/format';
-import type { CheckedRule } from '../rules/model';
+import { type Feature, Tag } from '../../functions/redirect/format';
+import { type CheckedRule, RequestPart } from '../rules/model';
+import { WIRE_SUBJECT } from './wire';
 
 export type Step = readonly [feature: Feature, tag: Tag, argument?: string];
 
@@ -16,8 +17,8 @@ const TAILS = new Map<string, Step[]>([
 export function regexSteps({ regex, target }: CheckedRule): Step[] | undefined {
   const { source, on, ignoreCase } = regex!;
   const usesWholeMatch = target && (target.path + target.query + target.fragment).includes('{0');
-  if (source[0] !== '^' || ignoreCase || usesWholeMatch || on === Subject.PATH_AND_QUERY) return undefined;
-  const steps: Step[] = [['subject', Tag.SUBJECT, on]];
+  if (source[0] !== '^' || ignoreCase || usesWholeMatch || on === RequestPart.PATH_AND_QUERY) return undefined;
+  const steps: Step[] = [['subject', Tag.SUBJECT, WIRE_SUBJECT[on]]];
   let at = (PART.lastIndex = 1);
   for (let part = PART.exec(source); part; part = PART.exec(source)) {
     steps.push(part[1] ? ['text', Tag.TEXT, part[1].replace(/\\(.)/g, '$1')] : part[2] ? ['character', Tag.CHARACTER] : ['segment', Tag.SEGMENT]);

@@ -1,11 +1,10 @@
 // RewriteCond.
-import { Subject } from '../../functions/redirect/format';
 import { quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../lookup/match';
-import { METHODS, type RegexTest, type Term } from '../rules/model';
+import { METHODS, type RegexTest, RequestPart, type Term } from '../rules/model';
 import { parseRegex } from '../rules/regex';
 import type { Settings } from '../rules/settings';
 import { parseTerms } from '../rules/sources';
+import { escapeRegex } from '../rules/spelling';
 import type { Directive } from './apache-syntax';
 import { fromPcre } from './pcre';
 
@@ -15,7 +14,7 @@ export interface Branch {
   readonly methods?: string[];
 }
 
-const SUBJECTS = new Map([['HTTP_HOST', Subject.HOST], ['SERVER_NAME', Subject.HOST], ['HTTP:HOST', Subject.HOST], ['QUERY_STRING', Subject.QUERY], ['REQUEST_URI', Subject.DECODED_PATH]]);
+const SUBJECTS = new Map([['HTTP_HOST', RequestPart.HOST], ['SERVER_NAME', RequestPart.HOST], ['HTTP:HOST', RequestPart.HOST], ['QUERY_STRING', RequestPart.QUERY], ['REQUEST_URI', RequestPart.DECODED_PATH]]);
 /** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
 const OVER_HTTPS = new Map([['HTTPS', 'on'], ['SERVER_PORT', '443'], ['REQUEST_SCHEME', 'https'], ['HTTP:X-FORWARDED-PROTO', 'https']]);
 const MOST_BRANCHES = 64;
@@ -46,7 +45,7 @@ function branchOf({ words: [subject = '', written = '', flags], line }: Directiv
   if (variable === 'REQUEST_METHOD') return { tests: [], methods: METHODS.filter((method) => holdsFor(test, method)) };
   const on = SUBJECTS.get(variable);
   if (!on) throw cannot();
-  return { tests: [{ ...test, on, ignoreCase: test.ignoreCase || on === Subject.HOST }] };
+  return { tests: [{ ...test, on, ignoreCase: test.ignoreCase || on === RequestPart.HOST }] };
 }
 
 /** Conditions joined by [OR] become separate branches, and so separate rules. */
@@ -71,5 +70,5 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
 /** The parameters that a test on the query insists on. They let thousands of rules for one path be looked up, not tried. */
 export function impliedTerms({ on, source, negate, ignoreCase }: RegexTest): Term[] {
   const query = /^(?:\^|\((?:\?:)?(?:\^\|&|&\|\^)\))((?:[\w=&-]|\\[.=&-])+)(?:\$|\((?:\?:)?(?:\$\|&|&\|\$)\))$/.exec(source)?.[1];
-  return query && on === Subject.QUERY && !negate && !ignoreCase ? parseTerms(query.replace(/\\/g, ''), false).filter(({ name }) => name).map((term) => ({ ...term, kept: true })) : [];
+  return query && on === RequestPart.QUERY && !negate && !ignoreCase ? parseTerms(query.replace(/\\/g, ''), false).filter(({ name }) => name).map((term) => ({ ...term, kept: true })) : [];
 }

@@ -1,11 +1,10 @@
 // RewriteRule, and the directives that bear on it.
 import { visitRegExpAST } from '@eslint-community/regexpp';
-import { QueryMode, Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../lookup/match';
-import type { Draft, RegexTest, TargetPiece } from '../rules/model';
+import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import { parseRegex } from '../rules/regex';
+import { escapeRegex } from '../rules/spelling';
 import { type Branch, branchesOf, flagsOf, holdsFor, impliedTerms } from './apache-conditions';
 import { type Directive, statusNamed } from './apache-syntax';
 import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from './pcre';
@@ -117,7 +116,7 @@ export class Rewrites {
     const { name } = this.context;
     if (rooted && !negate && name.endsWith('htaccess')) throw new Omission(`${quote(written)} starts with a slash, so in .htaccess Apache never matches it. It is left out.`, 'Remove the slash.');
     const grouped = captureWhole ? source.replace(/^(\^?)(.*)$/s, '$1($2)') : source;
-    return { source: rooted || name.endsWith('.conf') ? grouped : underDirectory(grouped, this.base), on: Subject.DECODED_PATH, ignoreCase, negate };
+    return { source: rooted || name.endsWith('.conf') ? grouped : underDirectory(grouped, this.base), on: RequestPart.DECODED_PATH, ignoreCase, negate };
   }
 
   /** Settles the tests on the host now, where the hosts are known. That also lets a target's host depend on them. */
@@ -127,14 +126,14 @@ export class Rewrites {
     const last = tests.findLast(({ negate }) => !negate);
     const numbered = tests.map((test) => (test === last ? { ...test, capturePrefix: '%' } : test));
     const to = substitution.replace(new RegExp(`^(https?|%\\{REQUEST_SCHEME\\})://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|$)`, 'i'), '') || '/';
-    const hostTests = tests.filter(({ on }) => on === Subject.HOST);
-    const usesHost = to.search(OWN_HOST) >= 0 || (last?.on === Subject.HOST && /(?<!\\)%\d/.test(to));
+    const hostTests = tests.filter(({ on }) => on === RequestPart.HOST);
+    const usesHost = to.search(OWN_HOST) >= 0 || (last?.on === RequestPart.HOST && /(?<!\\)%\d/.test(to));
     const open = hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
     if (!usesHost && (open || !hostTests.length)) return [{ tests: numbered, methods, to, names: virtualHosts }];
 
     const named = [...hosts.names.filter((name) => name[0] !== '*'), ...(hosts.site ? [hosts.target.host] : [])];
     const names = named.filter((name) => hostTests.every((test) => holdsFor(test, name)) && (virtualHosts?.some((one) => covers(one.toLowerCase(), name)) ?? true));
-    const others = numbered.filter(({ on }) => on !== Subject.HOST);
+    const others = numbered.filter(({ on }) => on !== RequestPart.HOST);
     if (!names.length) {
       const meant = hostTests.find(({ negate }) => !negate)?.source.replace(/\((\?:)?www\\?\.\)\?|[\^$\\]/g, '');
       // Naming the host gets it the usual warning, once.
@@ -143,7 +142,7 @@ export class Rewrites {
     }
     if (!usesHost) return [{ tests: others, methods, to, names }];
     return names.map((name) => {
-      const groups = last?.on === Subject.HOST ? new RegExp(last.source, 'i').exec(name) : undefined;
+      const groups = last?.on === RequestPart.HOST ? new RegExp(last.source, 'i').exec(name) : undefined;
       return { tests: others, methods, names: [name], to: to.replace(OWN_HOST, name).replace(/(?<!\\)%(\d)/g, (reference, n: string) => (groups ? groups[+n] ?? '' : reference)) };
     });
   }

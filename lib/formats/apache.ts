@@ -1,6 +1,5 @@
-import { QueryMode, Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import type { Draft, TargetPiece } from '../rules/model';
+import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../rules/model';
 import { type Directive, directivesOf, statusNamed } from './apache-syntax';
 import { Rewrites } from './apache-rewrite';
 import { fromPcre } from './pcre';
@@ -17,7 +16,7 @@ function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
   if (name === 'redirectmatch') {
     const { source: path, ignoreCase } = fromPcre(source);
     const pieces = to?.split(/(?<!\\)(\$\d)/).map((part, i): TargetPiece => (i % 2 ? { capture: part } : part.replace(/\\\$/g, '$')));
-    return { ...draft, match: 'regex', on: Subject.DECODED_PATH, path, ignoreCase, target: pieces && withSlashAfterHost(pieces) };
+    return { ...draft, match: 'regex', on: RequestPart.DECODED_PATH, path, ignoreCase, target: pieces && withSlashAfterHost(pieces) };
   }
   if (source[0] !== '/') throw new Omission(`${quote(source)} does not start with a slash, so Apache never matches it. It is left out.`, 'Write the path alone.');
   return { ...draft, ...subtree(source), target: to === undefined ? undefined : withSlashAfterHost([to, { capture: '$1' }]) };

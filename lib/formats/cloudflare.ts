@@ -1,6 +1,5 @@
-import { QueryMode } from '../../functions/redirect/format';
 import { quote, Refusal } from '../rules/findings';
-import type { Draft } from '../rules/model';
+import { type Draft, QueryMode } from '../rules/model';
 import { onlyUpgrades, splitHost } from '../rules/sources';
 import { subtree, withSlashAfterHost } from './prefixes';
 import type { Reader } from './reader';

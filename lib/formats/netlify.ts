@@ -1,9 +1,7 @@
-import { QueryMode, Subject } from '../../functions/redirect/format';
-import { canonical } from '../../functions/redirect/spelling';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../lookup/match';
-import { type Draft, isRedirect, type RegexTest, type Term } from '../rules/model';
+import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart, type Term } from '../rules/model';
 import { onlyUpgrades, parseTerms, splitHost, splitSource } from '../rules/sources';
+import { canonical, escapeRegex } from '../rules/spelling';
 import { isToml } from './detect';
 import { shortLines } from './limits';
 import type { Reader } from './reader';
@@ -23,7 +21,7 @@ function loopGuard(path: string, to: string): RegexTest[] | undefined {
   const prefix = /^([^:*]*\/)\*$/.exec(path)?.[1];
   const [, inside, splat] = /^([^:?#]*?)(\/:splat.*)?$/.exec(to) ?? [];
   if (!prefix || !inside?.startsWith(prefix) || inside === prefix) return undefined;
-  return [{ source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`, on: Subject.DECODED_PATH, negate: true }];
+  return [{ source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`, on: RequestPart.DECODED_PATH, negate: true }];
 }
 
 function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[] {

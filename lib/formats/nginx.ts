@@ -1,6 +1,5 @@
-import { QueryMode, Subject } from '../../functions/redirect/format';
 import { quote, Refusal } from '../rules/findings';
-import type { Draft, TargetPiece } from '../rules/model';
+import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../rules/model';
 import { splitSource } from '../rules/sources';
 import { FileRefusal, shortLines } from './limits';
 import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from './pcre';
@@ -96,7 +95,7 @@ function draftOf({ words, block, unfinished }: Statement, place: string, keys: R
     match: 'regex',
     path: host ? `^${path}` : path,
     ignoreCase: regex.ignoreCase,
-    on: onQuery ? Subject.PATH_AND_QUERY : raw ? Subject.RAW_PATH : Subject.DECODED_PATH,
+    on: onQuery ? RequestPart.PATH_AND_QUERY : raw ? RequestPart.RAW_PATH : RequestPart.DECODED_PATH,
     // Such a regex has dealt with the query itself.
     queryMode: onQuery ? QueryMode.DROP : draft.queryMode,
   };

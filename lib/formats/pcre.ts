@@ -1,6 +1,5 @@
-import { Subject } from '../../functions/redirect/format';
-import { escapeRegex } from '../lookup/match';
-import type { RegexTest } from '../rules/model';
+import { type RegexTest, RequestPart } from '../rules/model';
+import { escapeRegex } from '../rules/spelling';
 
 const POSIX: Record<string, string> = { alpha: 'a-zA-Z', digit: '0-9', alnum: 'a-zA-Z0-9', upper: 'A-Z', lower: 'a-z', xdigit: '0-9a-fA-F', space: '\\s', word: '\\w' };
 const SPELLINGS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
@@ -19,5 +18,5 @@ export function fromPcre(pcre: string, ignoreCase = false): { source: string; ig
 }
 
 /** Gives a target the whole path as it was sent, as the capture `WHOLE_PATH_CAPTURE`. */
-export const WHOLE_PATH: RegexTest = { source: '^.*', on: Subject.RAW_PATH, capturePrefix: '@' };
+export const WHOLE_PATH: RegexTest = { source: '^.*', on: RequestPart.RAW_PATH, capturePrefix: '@' };
 export const WHOLE_PATH_CAPTURE = '@0';

@@ -1,11 +1,9 @@
-import { Subject } from '../../functions/redirect/format';
-import { canonical } from '../../functions/redirect/spelling';
-import { escapeRegex } from '../lookup/match';
-import type { Draft, TargetPiece } from '../rules/model';
+import { type Draft, RequestPart, type TargetPiece } from '../rules/model';
+import { canonical, escapeRegex } from '../rules/spelling';
 
 /** A path and all below it, by whole segments. `$1` is the rest: with its slash, unless the path ends in one. */
 export function subtree(path: string): Pick<Draft, 'match' | 'path' | 'on'> {
-  return { match: 'regex', on: Subject.DECODED_PATH, path: `^${escapeRegex(canonical(path))}${path.endsWith('/') ? '(.*)' : '(/.*)?'}$` };
+  return { match: 'regex', on: RequestPart.DECODED_PATH, path: `^${escapeRegex(canonical(path))}${path.endsWith('/') ? '(.*)' : '(/.*)?'}$` };
 }
 
 /** Other servers let a capture follow the host directly, trusting it to start with a slash. We put the slash there ourselves. */

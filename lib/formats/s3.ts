@@ -1,7 +1,6 @@
-import { Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../lookup/match';
-import type { Draft } from '../rules/model';
+import { type Draft, RequestPart } from '../rules/model';
+import { escapeRegex } from '../rules/spelling';
 import type { Reader } from './reader';
 import { fieldsOf, linesOf, listOf, optionalStatus, optionalText, parseJson, parseXml, requireKnownKeys } from './structured';
 
@@ -48,7 +47,7 @@ function draftOf(entry: unknown, place: string): Draft {
     place,
     source: `/${prefix}*`,
     match: 'regex',
-    on: Subject.DECODED_PATH,
+    on: RequestPart.DECODED_PATH,
     path: newPrefix === undefined ? `^/(${escapeRegex(prefix)}.*)$` : `^/${escapeRegex(prefix)}(.*)$`,
     target: newKey === undefined ? [under(newPrefix ?? ''), { capture: '$1' }] : [under(newKey)],
     status: optionalStatus(redirect.HttpRedirectCode, 'HttpRedirectCode') ?? 301,

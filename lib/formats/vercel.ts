@@ -1,8 +1,7 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
-import { QueryMode, Subject } from '../../functions/redirect/format';
 import { Omission, quote, Refusal } from '../rules/findings';
-import { escapeRegex } from '../lookup/match';
-import type { Draft, RegexTest, TargetPiece, Term } from '../rules/model';
+import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece, type Term } from '../rules/model';
+import { escapeRegex } from '../rules/spelling';
 import { withSlashAfterHost } from './prefixes';
 import type { Reader } from './reader';
 import { type Fields, fieldsOf, listOf, optionalStatus, optionalText, parseJson, requireKnownKeys, textOf } from './structured';
@@ -59,13 +58,13 @@ function readConditions(fields: Fields, names: Map<string, string>): Pick<Draft,
 
       if (condition.type === 'host') {
         if (literal && !negate && !hosts) hosts = [literal];
-        else tests.push({ source: `^(?:${textOf(body, '"value"')})$`, on: Subject.HOST, ignoreCase: true, negate });
+        else tests.push({ source: `^(?:${textOf(body, '"value"')})$`, on: RequestPart.HOST, ignoreCase: true, negate });
       } else if (condition.type === 'query') {
         const name = textOf(condition.key, '"key"');
         if (value === undefined && !negate) names.set(name, name);
         if (!negate && (value === undefined || literal !== undefined)) terms.push({ name, value: literal, capture: value === undefined ? name : undefined, kept: true });
         // Within the query, a dot must stop at the end of its own parameter.
-        else tests.push({ source: `(?:^|&)${escapeRegex(name)}${body === undefined ? '(?:=[^&]*)?' : `=(?:${body.replace(/\\.|\[\^?(?:\\.|[^\]])*\]|\./g, (part) => (part === '.' ? '[^&]' : part.replace(/^\[\^/, '[^&')))})`}(?:&|$)`, on: Subject.QUERY, negate });
+        else tests.push({ source: `(?:^|&)${escapeRegex(name)}${body === undefined ? '(?:=[^&]*)?' : `=(?:${body.replace(/\\.|\[\^?(?:\\.|[^\]])*\]|\./g, (part) => (part === '.' ? '[^&]' : part.replace(/^\[\^/, '[^&')))})`}(?:&|$)`, on: RequestPart.QUERY, negate });
       } else {
         throw new Refusal(`A condition of type ${quote(condition.type)} cannot be expressed.`, 'Only host and query can. Remove the rule, or set skipInvalid.');
       }

@@ -1,8 +1,7 @@
 // A request made from a rule, for following where it leads and for trying it out.
 import type { AST } from '@eslint-community/regexpp';
-import { Slash, Subject } from '../../functions/redirect/format';
 import { regexOf, type Visit } from './match';
-import type { CheckedRule, RegexTest } from '../rules/model';
+import { type CheckedRule, type RegexTest, RequestPart, Slash } from '../rules/model';
 import { sampleHost } from '../rules/domain-names';
 import type { Settings } from '../rules/settings';
 
@@ -42,14 +41,14 @@ export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefi
   if (regex) {
     const sample = sampleOf(regex).replace(/^(?!\/)/, '/');
     if (!regexOf(regex).test(sample)) return undefined;
-    path = regex.on === Subject.DECODED_PATH ? spell(sample, UNSAFE_IN_PATH) : sample;
+    path = regex.on === RequestPart.DECODED_PATH ? spell(sample, UNSAFE_IN_PATH) : sample;
     if (path.includes('?')) query.push(path.slice(path.indexOf('?') + 1));
     path = path.split('?')[0];
   } else {
     const bare = rule.glob.length > 1 && rule.glob.endsWith('/') && (rule.slash ? rule.slash === Slash.ABSENT : !/\/(\?|$)/.test(rule.source) && !rule.glob.endsWith('//'));
     path = spell((bare ? rule.glob.slice(0, -1) : rule.glob).replace(/[\x02\x03]/g, 'x'), UNSAFE_IN_PATH);
   }
-  for (const test of rule.tests ?? []) if (test.on === Subject.QUERY && !test.negate && !regexOf(test).test(query.join('&'))) query.push(sampleOf(test));
+  for (const test of rule.tests ?? []) if (test.on === RequestPart.QUERY && !test.negate && !regexOf(test).test(query.join('&'))) query.push(sampleOf(test));
   const host = sampleHost(rule.hosts?.[0] ?? usualHost(settings));
   return { host, path, query: query.join('&'), method: rule.methods?.[0] ?? 'GET', country: rule.countries?.[0], language: rule.languages?.[0] };
 }

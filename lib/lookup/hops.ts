@@ -1,7 +1,6 @@
 // Where a request goes next, as far as the checks need to know.
-import { Placing, QueryMode } from '../../functions/redirect/format';
 import type { Hit, Matcher, Visit } from './match';
-import { isRedirect, type Target } from '../rules/model';
+import { isRedirect, Placing, QueryMode, type Target } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
 
 export interface Hop {

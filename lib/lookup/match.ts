@@ -1,9 +1,8 @@
 // What a rule means, for the checks and reports that must know which rule answers. The function is the authority,
 // and a property test holds the two together.
-import { Layout, RegexFlag, Route, Slash, Subject } from '../../functions/redirect/format';
-import { canonical, fold, rawSlice } from '../../functions/redirect/spelling';
+import { canonical, escapeRegex, fold, rawSlice } from '../rules/spelling';
 import { cutHost, cutPath, type Entry } from './discriminators';
-import type { CheckedRule, RegexTest } from '../rules/model';
+import { type CheckedRule, PASS_THROUGH, type RegexTest, RequestPart, Route, Slash } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import type { Branch, Node } from './partition';
 import { comparableParameter, type Settings } from '../rules/settings';
@@ -28,10 +27,6 @@ export interface Hit {
 const WILDCARDS: Record<string, string> = { '\x01': '[^]', '\x02': '([^/]+)', '\x03': '([^]*)', '\x04': '[^/]', '\x05': '[^/]*' };
 const compiled = new WeakMap<object, RegExp>();
 
-export function escapeRegex(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-}
-
 export function shapeRegex(owner: object, shape: () => string): RegExp {
   if (!compiled.has(owner)) compiled.set(owner, new RegExp(`^${escapeRegex(shape()).replace(/[\x01-\x05]/g, (wild) => WILDCARDS[wild])}$`, 'd'));
   return compiled.get(owner)!;
@@ -42,10 +37,6 @@ export function regexOf(test: RegexTest): RegExp {
   return compiled.get(test)!;
 }
 
-export function regexFlags(test: RegexTest): number {
-  return (test.ignoreCase ? RegexFlag.IGNORE_CASE : 0) | (test.negate ? RegexFlag.NEGATE : 0);
-}
-
 /** The canonical path, ending in a slash. */
 export function textOf(path: string): string {
   const text = canonical(path);
@@ -54,14 +45,14 @@ export function textOf(path: string): string {
 
 /** Whether a rule applies on hosts that are served as they are. */
 export function appliesEverywhere(rule: CheckedRule): boolean {
-  return !!rule.hosts || rule.status === Layout.PASS;
+  return !!rule.hosts || rule.status === PASS_THROUGH;
 }
 
 function runTest(test: RegexTest, { host, path, query }: Visit): string[] | undefined {
-  const subjects = { [Subject.RAW_PATH]: path, [Subject.DECODED_PATH]: canonical(path), [Subject.HOST]: host, [Subject.QUERY]: query, [Subject.PATH_AND_QUERY]: query ? `${path}?${query}` : path };
+  const subjects = { [RequestPart.RAW_PATH]: path, [RequestPart.DECODED_PATH]: canonical(path), [RequestPart.HOST]: host, [RequestPart.QUERY]: query, [RequestPart.PATH_AND_QUERY]: query ? `${path}?${query}` : path };
   const groups = regexOf(test).exec(subjects[test.on]);
   if (test.negate) return groups ? undefined : [];
-  return groups?.map((group, n) => (group && test.on === Subject.DECODED_PATH ? rawSlice(path, ...groups.indices![n]!) : group ?? ''));
+  return groups?.map((group, n) => (group && test.on === RequestPart.DECODED_PATH ? rawSlice(path, ...groups.indices![n]!) : group ?? ''));
 }
 
 export class Matcher {

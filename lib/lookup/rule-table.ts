@@ -1,4 +1,4 @@
-import { fold } from '../../functions/redirect/spelling';
+import { fold } from '../rules/spelling';
 import type { Entry } from './discriminators';
 import { type CheckedRule, type ExactForm, HAS_WILD } from '../rules/model';
 import { LEAF_WEIGHT, type Node, partition } from './partition';

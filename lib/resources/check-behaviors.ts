@@ -5,7 +5,7 @@ import type { Construct, IConstruct } from 'constructs';
 import type { Build } from '../build';
 import { exampleOf } from '../lookup/examples';
 import { Findings, quote } from '../rules/findings';
-import { escapeRegex } from '../lookup/match';
+import { escapeRegex } from '../rules/spelling';
 import { addWarnings } from './warnings';
 
 type Behavior = cloudfront.CfnDistribution.CacheBehaviorProperty;

@@ -1,6 +1,5 @@
-import { Route } from '../../functions/redirect/format';
 import { type Findings, listIn, quote } from './findings';
-import type { Target } from './model';
+import { Route, type Target } from './model';
 import { covers, parseDomainName, registrableDomain } from './domain-names';
 import { parseHostTarget } from './targets';
 

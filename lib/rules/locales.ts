@@ -1,8 +1,6 @@
-import { Subject } from '../../functions/redirect/format';
-import { canonical } from '../../functions/redirect/spelling';
-import { escapeRegex } from '../lookup/match';
-import { type CheckedRule, isRedirect } from './model';
+import { type CheckedRule, isRedirect, RequestPart } from './model';
 import type { Settings } from './settings';
+import { canonical, escapeRegex } from './spelling';
 
 /** For a rule such as `/*` to `/de/:splat`, the segment that it puts in. */
 function insertedSegment({ glob, target, status }: CheckedRule, { hosts }: Settings): string | undefined {
@@ -26,7 +24,7 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
     // Without a condition among them, only a site's own `/en/` can be told from a plain move to another folder.
     if (![...group].some(([rule, segment]) => rule.languages || rule.countries || (settings.hosts.site && /^[a-z]{2}([-_][a-z]{2,4})?$/i.test(segment)))) continue;
     const source = `^${escapeRegex(glob.slice(0, -1))}(?:${[...new Set(group.values())].map(escapeRegex).join('|')})(?:/|$)`;
-    for (const rule of group.keys()) guarded.set(rule, { ...rule, tests: [...(rule.tests ?? []), { source, on: Subject.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true }] });
+    for (const rule of group.keys()) guarded.set(rule, { ...rule, tests: [...(rule.tests ?? []), { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true }] });
   }
   return guarded.size ? rules.map((rule) => guarded.get(rule) ?? rule) : rules;
 }

@@ -1,4 +1,49 @@
-import type { QueryMode, Slash, Subject } from '../../functions/redirect/format';
+/** Whether a path must end in a slash, where that matters. */
+export const enum Slash {
+  ABSENT = 'absent',
+  PRESENT = 'present',
+}
+
+/** What a regex is tried on. */
+export const enum RequestPart {
+  RAW_PATH = 'raw path',
+  DECODED_PATH = 'decoded path',
+  QUERY = 'query',
+  PATH_AND_QUERY = 'path and query',
+  HOST = 'host',
+}
+
+/** What becomes of the request's query. */
+export const enum QueryMode {
+  DROP = 'drop',
+  /** Keep the request's parameters, except those that the target sets or the source matched. */
+  MERGE = 'merge',
+  /** Keep them all, after the target's own. */
+  APPEND = 'append',
+}
+
+/**
+ * How a capture is escaped for its place in a target. In a checked rule's target, three characters stand for a
+ * capture: `{`, its index as a character from `0`, and one of these.
+ */
+export const enum Placing {
+  AS_IS = '-',
+  PATH_TO_QUERY = 'q',
+  QUERY_TO_PATH = 'p',
+  NO_LEADING_SLASH = 's',
+}
+
+/** What a host with no target of its own does when no rule matches. */
+export const enum Route {
+  TARGET = 'target',
+  /** The site itself: it passes through, and rules apply. */
+  SITE = 'site',
+  /** Passes through, and only rules that name it, or that pass through, apply. */
+  AS_IT_IS = 'as it is',
+}
+
+/** In place of a status, for a rule that hands the request to the origin. */
+export const PASS_THROUGH = 0;
 
 /** The wildcards of a shape. Canonical text holds no control characters, so these stand for nothing else. */
 export const enum Wild {
@@ -30,7 +75,7 @@ export interface Term {
 
 export interface RegexTest {
   readonly source: string;
-  readonly on: Subject;
+  readonly on: RequestPart;
   readonly ignoreCase?: boolean;
   readonly negate?: boolean;
   /** Put before each group's number to name its capture, as `%` makes `%1`. */
@@ -49,7 +94,7 @@ export interface Draft {
   match: 'pattern' | 'literal' | 'prefix' | 'regex';
   path: string;
   /** What a regex is tried on, if not the path as sent. */
-  on?: Subject;
+  on?: RequestPart;
   ignoreCase?: boolean;
   /** Makes a literal path insist on its trailing slash, or on having none. */
   strictSlash?: boolean;
@@ -117,7 +162,7 @@ export interface CheckedRule {
   readonly methods?: readonly string[];
   readonly countries?: readonly string[];
   readonly languages?: readonly string[];
-  /** An HTTP status, or `Layout.PASS`. */
+  /** An HTTP status, or `PASS_THROUGH`. */
   readonly status: number;
   readonly target?: Target;
   readonly usesCaptures: boolean;

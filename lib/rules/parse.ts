@@ -1,9 +1,8 @@
-import { Layout, QueryMode, Slash, Subject } from '../../functions/redirect/format';
-import { canonical } from '../../functions/redirect/spelling';
 import { quote, Refusal } from './findings';
 import { checkForwarding } from './forwarding';
-import { type CheckedRule, type Draft, isRedirect, METHODS, type RegexPath, type RegexTest, type Target, Wild } from './model';
+import { type CheckedRule, type Draft, isRedirect, METHODS, PASS_THROUGH, QueryMode, type RegexPath, type RegexTest, RequestPart, Slash, type Target, Wild } from './model';
 import { comparableParameter, type Settings } from './settings';
+import { canonical } from './spelling';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
 
 /** Numbers a rule's captures in the order in which the function takes them. */
@@ -49,14 +48,14 @@ function parseTest(test: RegexTest, captures: CaptureList): import('./regex').Pa
   if ((require('./backtracking') as typeof import('./backtracking')).canBacktrackCatastrophically(parsed.pattern, !!test.ignoreCase)) {
     throw new Refusal(`The regex ${quote(test.source)} can backtrack catastrophically, which would fail requests with 503.`, 'Do not repeat a group that can match the same text in several ways, as (a+)+ does, and write [^/]+ where ".*" means one segment.');
   }
-  const from = test.on === Subject.RAW_PATH || test.on === Subject.DECODED_PATH ? 'path' : 'whole';
+  const from = test.on === RequestPart.RAW_PATH || test.on === RequestPart.DECODED_PATH ? 'path' : 'whole';
   if (!test.negate) [null, ...parsed.groups].forEach((name, n) => captures.add([test.capturePrefix && test.capturePrefix + n, name], from));
   return parsed;
 }
 
 function parseRegexPath(draft: Draft, ignoreCase: boolean, captures: CaptureList): RegexPath {
   // No browser sends a space or a non-ASCII letter as it is, so a regex that holds one must mean the decoded path.
-  const on = draft.on ?? (/[^!-~]/.test(draft.path.replace(/\[\^[^\]]*\]/g, '')) ? Subject.DECODED_PATH : Subject.RAW_PATH);
+  const on = draft.on ?? (/[^!-~]/.test(draft.path.replace(/\[\^[^\]]*\]/g, '')) ? RequestPart.DECODED_PATH : RequestPart.RAW_PATH);
   const test = { source: draft.path, on, ignoreCase, capturePrefix: '$' };
   return (require('./shapes') as typeof import('./shapes')).analysePath(test, parseTest(test, captures).pattern);
 }
@@ -83,7 +82,7 @@ function parseStatus(draft: Draft, settings: Settings): number {
   if (draft.passThrough) {
     if (hasTarget || hasBody || draft.status !== undefined) refuse('passes through and has a target, status or body too', 'Keep one or the other.');
     if (!settings.hasOrigin) refuse('passes through, but there is no origin', 'Set the origin prop, or use status 200 with a target.');
-    return Layout.PASS;
+    return PASS_THROUGH;
   }
   const status = draft.status ?? (hasBody && !hasTarget ? 200 : settings.status);
   if (isRedirect(status)) {

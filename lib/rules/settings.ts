@@ -1,8 +1,7 @@
-import { QueryMode } from '../../functions/redirect/format';
-import { canonicalParameter, fold } from '../../functions/redirect/spelling';
 import { type Findings, quote } from './findings';
 import { type HostOptions, Hosts } from './hosts';
-import { isRedirect } from './model';
+import { isRedirect, QueryMode } from './model';
+import { canonicalParameter, fold } from './spelling';
 
 /** The props that decide answers, with durations in seconds. */
 export interface SettingOptions extends HostOptions {

@@ -1,9 +1,8 @@
 // What can be known of a regex's matches without running it: enough to index it, and to see when it is an exact path.
 import type { AST } from '@eslint-community/regexpp';
-import { Slash, Subject } from '../../functions/redirect/format';
-import { canonical } from '../../functions/redirect/spelling';
-import { type ExactForm, HAS_WILD, type RegexPath, type RegexTest, Wild } from './model';
+import { type ExactForm, HAS_WILD, type RegexPath, type RegexTest, RequestPart, Slash, Wild } from './model';
 import { accepts } from './regex';
+import { canonical } from './spelling';
 
 const MOST_VARIANTS = 32;
 const START = '\x06';
@@ -70,9 +69,9 @@ function withFinalSlash(shape: string): string {
 export function analysePath(test: RegexTest, pattern: AST.Pattern): RegexPath {
   const expansion = new Expansion();
   const variants = expansion.ofAlternatives(pattern.alternatives);
-  const raw = test.on !== Subject.DECODED_PATH;
+  const raw = test.on !== RequestPart.DECODED_PATH;
 
-  if (test.on !== Subject.PATH_AND_QUERY && variants.every((variant) => /^\x06\/[^\x01-\x08]*\x07$/.test(variant))) {
+  if (test.on !== RequestPart.PATH_AND_QUERY && variants.every((variant) => /^\x06\/[^\x01-\x08]*\x07$/.test(variant))) {
     const paths = variants.map((variant) => variant.slice(1, -1));
     const forms = new Map<string, ExactForm>();
     for (const path of paths) {
@@ -88,7 +87,7 @@ export function analysePath(test: RegexTest, pattern: AST.Pattern): RegexPath {
     const bare = variant.replace(/\x08/g, '');
     let shape = (bare[0] === START ? '' : Wild.ANY) + bare.replace(/[\x06\x07]/g, '') + (bare.endsWith(END) ? '' : Wild.ANY);
     // Up to its first wildcard or "?", a regex on path and query speaks of the path.
-    if (test.on === Subject.PATH_AND_QUERY) shape = shape.replace(/\?.*/s, (rest, at: number) => (HAS_WILD.test(shape.slice(0, at)) ? rest : '')).replace(/[\x01-\x05].*/s, Wild.ANY);
+    if (test.on === RequestPart.PATH_AND_QUERY) shape = shape.replace(/\?.*/s, (rest, at: number) => (HAS_WILD.test(shape.slice(0, at)) ? rest : '')).replace(/[\x01-\x05].*/s, Wild.ANY);
     return withFinalSlash(raw ? decodeShape(shape) : shape).replace(/\x03+/g, Wild.ANY);
   });
   return { ...test, shapes: [...new Set(shapes)], seesEscapes: raw && expansion.seesEscapes };

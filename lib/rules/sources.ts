@@ -1,7 +1,6 @@
-import { QueryMode } from '../../functions/redirect/format';
 import type { Rule } from '../props/rule';
 import { quote, Refusal } from './findings';
-import type { Draft, Term } from './model';
+import { type Draft, QueryMode, type Term } from './model';
 import { covers, parseDomainName } from './domain-names';
 
 /** Splits the host, if there is one, off a source. Scheme and port are ignored. */

@@ -1,6 +1,5 @@
-import { Placing } from '../../functions/redirect/format';
 import { quote, Refusal } from './findings';
-import type { Target, TargetPiece } from './model';
+import { Placing, type Target, type TargetPiece } from './model';
 import { parseHost } from './domain-names';
 
 export const LONGEST_URL = 8192;

@@ -1,8 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { Layout } from '../../../functions/redirect/format';
 import type { Problem, WarningGroup } from '../../rules/findings';
-import { type CheckedRule, describeTarget } from '../../rules/model';
+import { type CheckedRule, describeTarget, PASS_THROUGH } from '../../rules/model';
 import type { Subject } from '../shared/subject';
 
 interface Usage {
@@ -42,7 +41,7 @@ export function renderReport(report: Report, subjects: readonly Subject[]): stri
   const rules = subjects.flatMap(({ built, definition }) => built.table.rules.map((rule) => [
     definition.locate(rule.place),
     rule.source,
-    rule.status === Layout.PASS ? 'pass' : String(rule.status),
+    rule.status === PASS_THROUGH ? 'pass' : String(rule.status),
     rule.target ? describeTarget(rule.target) : rule.contentType ?? '',
     conditionsOf(rule),
   ]));
