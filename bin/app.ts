@@ -7,6 +7,10 @@ import { redirectFromConfig } from './stack';
 
 run(() => {
   const app = new App({ autoSynth: false });
-  redirectFromConfig(app, loadConfig(app.node.tryGetContext('config') ?? DEFAULT_CONFIG), process.env.CDK_DEFAULT_ACCOUNT);
+  redirectFromConfig(
+    app,
+    loadConfig(app.node.tryGetContext('config') ?? DEFAULT_CONFIG),
+    process.env.CDK_DEFAULT_ACCOUNT,
+  );
   app.synth();
 });

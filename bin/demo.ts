@@ -15,12 +15,20 @@ const PLACEHOLDER_ACCOUNT = '123456789012';
 
 function printTable(rows: string[][]): void {
   const widths = rows[0].map((_, column) => Math.min(60, Math.max(...rows.map((row) => row[column].length))));
-  for (const row of rows) console.log(`  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ').trimEnd()}`);
+  for (const row of rows)
+    console.log(
+      `  ${row
+        .map((cell, column) => cell.padEnd(widths[column]))
+        .join('  ')
+        .trimEnd()}`,
+    );
 }
 
 run(() => {
   // npm runs scripts in the package's folder, and says where the user was.
-  const file = loadConfig(process.argv[2] ? path.resolve(process.env.INIT_CWD ?? '.', process.argv[2]) : DEFAULT_CONFIG);
+  const file = loadConfig(
+    process.argv[2] ? path.resolve(process.env.INIT_CWD ?? '.', process.argv[2]) : DEFAULT_CONFIG,
+  );
   const app = new App({ outdir: process.env.CDK_OUTDIR ?? 'cdk.out', autoSynth: false });
   const redirect = redirectFromConfig(app, file, PLACEHOLDER_ACCOUNT);
   const artifact = app.synth().getStackArtifact(Stack.of(redirect).artifactId);
@@ -37,14 +45,21 @@ run(() => {
     ['GET', `http://${hosts[0]}/`],
     ...hosts.map((host) => ['GET', `https://${host}/pricing?plan=pro`]),
     ['POST', `https://${hosts[0]}/hook`],
-    ...table.rules.filter((_, i) => i % step === 0).flatMap((rule) => exampleOf(rule, settings) ?? []).map((visit) => [visit.method, urlOfVisit(visit)]),
+    ...table.rules
+      .filter((_, i) => i % step === 0)
+      .flatMap((rule) => exampleOf(rule, settings) ?? [])
+      .map((visit) => [visit.method, urlOfVisit(visit)]),
   ];
   console.log(`\nAnswers of the synthesised function (${table.rules.length.toLocaleString('en-US')} rules)`);
-  printTable(requests.map(([method, url]) => {
-    const { status, location, headers } = redirect.simulate(url, { method });
-    return [method, url, String(status ?? 'pass'), location ?? headers['content-type'] ?? ''];
-  }));
+  printTable(
+    requests.map(([method, url]) => {
+      const { status, location, headers } = redirect.simulate(url, { method });
+      return [method, url, String(status ?? 'pass'), location ?? headers['content-type'] ?? ''];
+    }),
+  );
   for (const group of findings.warnings.filter(({ id }) => !file.config.acknowledge?.includes(id))) {
-    console.log(`\nWarning (${group.id})\n${describeWarnings({ ...group, problems: group.problems.map((problem) => ({ ...problem, place: file.locate(problem.place) })) }).join('\n')}`);
+    console.log(
+      `\nWarning (${group.id})\n${describeWarnings({ ...group, problems: group.problems.map((problem) => ({ ...problem, place: file.locate(problem.place) })) }).join('\n')}`,
+    );
   }
 });

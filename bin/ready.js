@@ -6,11 +6,18 @@ const path = require('node:path');
 const root = path.join(__dirname, '..');
 const modified = (file) => fs.statSync(path.join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 // To stderr, since `cdk synth` prints the template on stdout.
-const run = (command) => execSync(command, { cwd: root, stdio: ['ignore', 2, 2], env: { ...process.env, JSII_SILENCE_WARNING_END_OF_LIFE_NODE_VERSION: '20' } });
+const run = (command) =>
+  execSync(command, {
+    cwd: root,
+    stdio: ['ignore', 2, 2],
+    env: { ...process.env, JSII_SILENCE_WARNING_END_OF_LIFE_NODE_VERSION: '20' },
+  });
 
 try {
   if (!modified('node_modules/jsii/package.json')) run('npm ci --include=dev --ignore-scripts --no-audit --no-fund');
-  const sources = ['lib', 'bin', 'functions'].flatMap((folder) => fs.readdirSync(path.join(root, folder), { recursive: true }).map((file) => path.join(folder, file)));
+  const sources = ['lib', 'bin', 'functions'].flatMap((folder) =>
+    fs.readdirSync(path.join(root, folder), { recursive: true }).map((file) => path.join(folder, file)),
+  );
   const built = Math.min(modified('.jsii'), modified('dist/functions/redirect/template.json'));
   if (sources.some((file) => modified(file) > built)) run('npm run --silent build');
 } catch {

@@ -19,18 +19,36 @@ function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
 
 /** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
-  const { stackName = DEFAULT_STACK_NAME, account = defaultAccount, region = 'us-east-1', hostedZones, certificateArn, logBucketName, origin, maxAge, hsts, ...rest } = file.config;
+  const {
+    stackName = DEFAULT_STACK_NAME,
+    account = defaultAccount,
+    region = 'us-east-1',
+    hostedZones,
+    certificateArn,
+    logBucketName,
+    origin,
+    maxAge,
+    hsts,
+    ...rest
+  } = file.config;
   const stack = new Stack(app, stackName, { env: { account, region } });
   for (const id of file.config.acknowledge ?? []) Annotations.of(stack).acknowledgeWarning(id);
-  const duration = (seconds?: number): Duration | undefined => (seconds === undefined ? undefined : Duration.seconds(seconds));
-  return withLines(file, () => new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, {
-    ...(rest as DomainRedirectProps),
-    maxAge: duration(maxAge),
-    hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
-    hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
-    zoneRoles: Object.fromEntries(hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : [])) ?? []),
-    certificate: certificateArn ? Certificate.fromCertificateArn(stack, 'Certificate', certificateArn) : undefined,
-    origin: origin ? originAt(new URL(origin)) : undefined,
-    logBucket: logBucketName ? Bucket.fromBucketName(stack, 'Logs', logBucketName) : undefined,
-  }));
+  const duration = (seconds?: number): Duration | undefined =>
+    seconds === undefined ? undefined : Duration.seconds(seconds);
+  return withLines(
+    file,
+    () =>
+      new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, {
+        ...(rest as DomainRedirectProps),
+        maxAge: duration(maxAge),
+        hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
+        hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
+        zoneRoles: Object.fromEntries(
+          hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : [])) ?? [],
+        ),
+        certificate: certificateArn ? Certificate.fromCertificateArn(stack, 'Certificate', certificateArn) : undefined,
+        origin: origin ? originAt(new URL(origin)) : undefined,
+        logBucket: logBucketName ? Bucket.fromBucketName(stack, 'Logs', logBucketName) : undefined,
+      }),
+  );
 }

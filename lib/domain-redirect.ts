@@ -46,7 +46,13 @@ export class DomainRedirect extends Construct {
     this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 
     this.edge = new EdgeFunction(this, built, findings, () => ({
-      hostedZones: zones?.group(this.domainNames).map(({ zoneName, properties }) => ({ zoneName, hostedZoneId: unlessToken(properties.ZoneId), roleArn: unlessToken(properties.RoleArn) })),
+      hostedZones: zones
+        ?.group(this.domainNames)
+        .map(({ zoneName, properties }) => ({
+          zoneName,
+          hostedZoneId: unlessToken(properties.ZoneId),
+          roleArn: unlessToken(properties.RoleArn),
+        })),
       ownCertificate: !!props.certificate,
       certificateArn: unlessToken(props.certificate?.certificateArn),
       createRecords: props.createRecords,
@@ -57,12 +63,14 @@ export class DomainRedirect extends Construct {
     this.store = this.edge.store;
 
     let made: Provider | undefined;
-    const provider = (): Provider => (made ??= new (require('./resources/provider') as typeof import('./resources/provider')).Provider(this));
+    const provider = (): Provider =>
+      (made ??= new (require('./resources/provider') as typeof import('./resources/provider')).Provider(this));
     for (const site of this.sites) {
       const parent = site.domain ? new Construct(this, site.domain) : this;
       const certificate = props.certificate ?? createCertificate(parent, site.names, zones!, provider);
       const distribution = createDistribution(parent, site.names, certificate, this.function, props);
-      if (makesRecords(props)) createRecords(parent, site, distribution.distributionDomainName, zones!, props, provider);
+      if (makesRecords(props))
+        createRecords(parent, site, distribution.distributionDomainName, zones!, props, provider);
       else outputRecords(parent, site, distribution, !!props.cutover);
       this.certificates.push(certificate);
       this.distributions.push(distribution);
@@ -102,11 +110,21 @@ export class DomainRedirect extends Construct {
   /** The days until the certificate expires. ACM renews at 45, so fewer than 40 means that renewal has failed. */
   public metricCertificateExpiry(options: RedirectMetricOptions = {}): cloudwatch.Metric {
     const dimensionsMap = { CertificateArn: this.certificates[this.siteOf(options)].certificateArn };
-    return globalMetric({ namespace: 'AWS/CertificateManager', metricName: 'DaysToExpiry', dimensionsMap, statistic: 'Minimum', period: Duration.days(1), ...options });
+    return globalMetric({
+      namespace: 'AWS/CertificateManager',
+      metricName: 'DaysToExpiry',
+      dimensionsMap,
+      statistic: 'Minimum',
+      period: Duration.days(1),
+      ...options,
+    });
   }
 
   private cloudFrontMetric(metricName: string, statistic: string, options: RedirectMetricOptions): cloudwatch.Metric {
-    const dimensionsMap: Record<string, string> = { DistributionId: this.distributions[this.siteOf(options)].distributionId, Region: 'Global' };
+    const dimensionsMap: Record<string, string> = {
+      DistributionId: this.distributions[this.siteOf(options)].distributionId,
+      Region: 'Global',
+    };
     if (metricName.startsWith('Function')) dimensionsMap.FunctionName = this.function.functionName;
     return globalMetric({ namespace: 'AWS/CloudFront', metricName, dimensionsMap, statistic, ...options });
   }
@@ -115,9 +133,15 @@ export class DomainRedirect extends Construct {
     if (domainName === undefined && this.sites.length === 1) return 0;
     const findings = new Findings();
     const index = findings.attempt('domainName', () => {
-      const found = domainName === undefined ? -1 : this.sites.findIndex(({ names }) => names.includes(parseDomainName(domainName)));
+      const found =
+        domainName === undefined
+          ? -1
+          : this.sites.findIndex(({ names }) => names.includes(parseDomainName(domainName)));
       if (found >= 0) return found;
-      throw new Refusal(domainName === undefined ? 'There are several distributions.' : `${quote(domainName)} is not served.`, `Say which is meant, as in { domainName: ${quote(this.domainNames[0])} }.`);
+      throw new Refusal(
+        domainName === undefined ? 'There are several distributions.' : `${quote(domainName)} is not served.`,
+        `Say which is meant, as in { domainName: ${quote(this.domainNames[0])} }.`,
+      );
     });
     findings.throwIfErrors(this.node.path);
     return index!;

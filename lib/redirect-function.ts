@@ -47,8 +47,20 @@ export class RedirectFunction extends Construct {
    */
   public behavior(options: cloudfront.BehaviorOptions): cloudfront.BehaviorOptions {
     const eventType = cloudfront.FunctionEventType.VIEWER_REQUEST;
-    if (options.functionAssociations?.some((one) => one.eventType === eventType) || options.edgeLambdas?.some((one) => one.eventType.startsWith('viewer-'))) {
-      throw new RedirectError([{ place: 'behavior', message: 'It already has a function for viewer events.', fix: 'CloudFront allows one viewer-request function, and no Lambda@Edge for viewer events beside it. Remove the other.' }], this.node.path);
+    if (
+      options.functionAssociations?.some((one) => one.eventType === eventType) ||
+      options.edgeLambdas?.some((one) => one.eventType.startsWith('viewer-'))
+    ) {
+      throw new RedirectError(
+        [
+          {
+            place: 'behavior',
+            message: 'It already has a function for viewer events.',
+            fix: 'CloudFront allows one viewer-request function, and no Lambda@Edge for viewer events beside it. Remove the other.',
+          },
+        ],
+        this.node.path,
+      );
     }
     return {
       ...options,
@@ -84,7 +96,14 @@ export class RedirectFunction extends Construct {
     const accessControlMaxAge = Duration.seconds(+/\d+/.exec(hsts)![0]);
     return (this.responsePolicy ??= new cloudfront.ResponseHeadersPolicy(this, 'ResponsePolicy', {
       responseHeadersPolicyName: physicalName(this),
-      securityHeadersBehavior: { strictTransportSecurity: { accessControlMaxAge, includeSubdomains: hsts.includes('includeSubDomains'), preload, override: false } },
+      securityHeadersBehavior: {
+        strictTransportSecurity: {
+          accessControlMaxAge,
+          includeSubdomains: hsts.includes('includeSubDomains'),
+          preload,
+          override: false,
+        },
+      },
     }));
   }
 }

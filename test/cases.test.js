@@ -8,7 +8,10 @@ const { testWith } = require('./support/tools');
 function construct({ construct: kind, props }, moreRules = []) {
   const stack = newStack();
   const all = { ...props, rules: [...(props.rules ?? []), ...moreRules] };
-  return { stack, redirect: kind === 'RedirectFunction' ? new RedirectFunction(stack, 'Site', all) : redirectIn(stack, all) };
+  return {
+    stack,
+    redirect: kind === 'RedirectFunction' ? new RedirectFunction(stack, 'Site', all) : redirectIn(stack, all),
+  };
 }
 
 function expectCase({ url, method, headers: sent, ...expected }, { status, headers, body, passed }) {
@@ -25,7 +28,10 @@ function expectCase({ url, method, headers: sent, ...expected }, { status, heade
 }
 
 describe.each(cases.filter(({ requests }) => requests))('$name', (one) => {
-  describe.each([['inline', []], ['in the store', filler()]])('%s', (_, moreRules) => {
+  describe.each([
+    ['inline', []],
+    ['in the store', filler()],
+  ])('%s', (_, moreRules) => {
     test('in the simulator', () => {
       const { redirect } = construct(one, moreRules);
       expect(!!redirect.store).toBe(moreRules.length > 0);
@@ -33,7 +39,9 @@ describe.each(cases.filter(({ requests }) => requests))('$name', (one) => {
     });
 
     testWith('njs')('under njs', () => {
-      runInNjs(programOf(construct(one, moreRules).stack), one.requests).forEach((outcome, i) => expectCase(one.requests[i], outcome));
+      runInNjs(programOf(construct(one, moreRules).stack), one.requests).forEach((outcome, i) =>
+        expectCase(one.requests[i], outcome),
+      );
     });
   });
 

@@ -1,6 +1,15 @@
 const cdk = require('aws-cdk-lib');
 const { Annotations, Match } = require('aws-cdk-lib/assertions');
-const { filler, newStack, propertiesOf, redirectIn, resourcesOf, synth, validationErrors, zonesOf } = require('./support/stacks');
+const {
+  filler,
+  newStack,
+  propertiesOf,
+  redirectIn,
+  resourcesOf,
+  synth,
+  validationErrors,
+  zonesOf,
+} = require('./support/stacks');
 const { scratchFile } = require('./support/tools');
 
 const { App, Duration, Stack, Stage } = cdk;
@@ -18,14 +27,21 @@ function largest() {
     includeWww: true,
     hostTargets: { 'shop.cows.example': 'https://store.example/cows' },
     hostedZones: zonesOf(stack, 'cows.example', 'bulls.example', 'bücher.example'),
-    rules: [{ source: '/blog/*', target: '/news/:splat' }, { source: '/robots.txt', body: 'User-agent: *' }, ...filler()],
+    rules: [
+      { source: '/blog/*', target: '/news/:splat' },
+      { source: '/robots.txt', body: 'User-agent: *' },
+      ...filler(),
+    ],
     maxAge: Duration.days(1),
     hsts: { preload: true },
   });
   return stack;
 }
 
-test.each([['smallest', smallest], ['largest', largest]])('the %s stack is as recorded, and AWS\'s validator accepts it', (_, make) => {
+test.each([
+  ['smallest', smallest],
+  ['largest', largest],
+])("the %s stack is as recorded, and AWS's validator accepts it", (_, make) => {
   const stack = make();
   expect(synth(stack).template).toMatchSnapshot();
   expect(validationErrors(stack)).toEqual([]);
@@ -37,7 +53,7 @@ test('the validator would catch a broken template', () => {
   expect(validationErrors(stack)).not.toEqual([]);
 });
 
-test('logical ids and the function\'s name never change', () => {
+test("logical ids and the function's name never change", () => {
   const stack = newStack();
   redirectIn(stack, { rules: filler() });
   const { template } = synth(stack);
@@ -55,45 +71,83 @@ test('logical ids and the function\'s name never change', () => {
 
 test('it makes a certificate, a distribution, a function and three alias records for each name, and nothing else', () => {
   const stack = newStack();
-  redirectIn(stack, { domainNames: ['cows.example', 'old.example'], hostedZones: zonesOf(stack, 'cows.example', 'old.example') });
+  redirectIn(stack, {
+    domainNames: ['cows.example', 'old.example'],
+    hostedZones: zonesOf(stack, 'cows.example', 'old.example'),
+  });
   const { template } = synth(stack);
   expect(Object.keys(template.Resources)).toHaveLength(9);
-  expect(propertiesOf(template, 'AWS::CertificateManager::Certificate')).toMatchObject([{
-    ValidationMethod: 'DNS',
-    DomainValidationOptions: [{ DomainName: 'old.example', HostedZoneId: 'ZOLDEXAMPLE' }, { DomainName: 'cows.example', HostedZoneId: 'ZCOWSEXAMPLE' }],
-  }]);
-  expect(propertiesOf(template, 'AWS::CloudFront::Distribution')).toMatchObject([{
-    DistributionConfig: { Aliases: ['cows.example', 'old.example'], IPV6Enabled: true, HttpVersion: 'http2and3', DefaultCacheBehavior: { ViewerProtocolPolicy: 'allow-all', AllowedMethods: expect.arrayContaining(['POST', 'DELETE']) } },
-  }]);
+  expect(propertiesOf(template, 'AWS::CertificateManager::Certificate')).toMatchObject([
+    {
+      ValidationMethod: 'DNS',
+      DomainValidationOptions: [
+        { DomainName: 'old.example', HostedZoneId: 'ZOLDEXAMPLE' },
+        { DomainName: 'cows.example', HostedZoneId: 'ZCOWSEXAMPLE' },
+      ],
+    },
+  ]);
+  expect(propertiesOf(template, 'AWS::CloudFront::Distribution')).toMatchObject([
+    {
+      DistributionConfig: {
+        Aliases: ['cows.example', 'old.example'],
+        IPV6Enabled: true,
+        HttpVersion: 'http2and3',
+        DefaultCacheBehavior: {
+          ViewerProtocolPolicy: 'allow-all',
+          AllowedMethods: expect.arrayContaining(['POST', 'DELETE']),
+        },
+      },
+    },
+  ]);
   expect(propertiesOf(template, 'AWS::CloudFront::Function')[0].FunctionConfig.Runtime).toBe('cloudfront-js-2.0');
-  expect(propertiesOf(template, 'AWS::Route53::RecordSet').map(({ Type, Name, HostedZoneId }) => `${Type} ${Name} ${HostedZoneId}`)).toEqual(
-    ['cows.example. ZCOWSEXAMPLE', 'old.example. ZOLDEXAMPLE'].flatMap((name) => ['A', 'AAAA', 'HTTPS'].map((type) => `${type} ${name}`)),
+  expect(
+    propertiesOf(template, 'AWS::Route53::RecordSet').map(
+      ({ Type, Name, HostedZoneId }) => `${Type} ${Name} ${HostedZoneId}`,
+    ),
+  ).toEqual(
+    ['cows.example. ZCOWSEXAMPLE', 'old.example. ZOLDEXAMPLE'].flatMap((name) =>
+      ['A', 'AAAA', 'HTTPS'].map((type) => `${type} ${name}`),
+    ),
   );
 });
 
 test('includeWww follows the public suffix list, and skips targets', () => {
   const stack = newStack();
-  const { domainNames } = redirectIn(stack, { domainNames: ['shop.co.uk', 'a.cows.example', 'bulls.example'], includeWww: true, hostedZones: zonesOf(stack, 'example', 'shop.co.uk') });
+  const { domainNames } = redirectIn(stack, {
+    domainNames: ['shop.co.uk', 'a.cows.example', 'bulls.example'],
+    includeWww: true,
+    hostedZones: zonesOf(stack, 'example', 'shop.co.uk'),
+  });
   expect(domainNames).toEqual(['a.cows.example', 'bulls.example', 'shop.co.uk', 'www.shop.co.uk']);
 });
 
 describe('physical names', () => {
   function namesIn({ stage, stackName = 'Test', region = 'us-east-1', id, rules = filler() }) {
     const app = new App();
-    const stack = new Stack(stage ? new Stage(app, stage) : app, 'Test', { stackName: stage ? undefined : stackName, env: { account: '123456789012', region } });
+    const stack = new Stack(stage ? new Stage(app, stage) : app, 'Test', {
+      stackName: stage ? undefined : stackName,
+      env: { account: '123456789012', region },
+    });
     redirectIn(stack, { rules }, id);
     const { template } = synth(stack);
-    const [[edgeFunction], [store], [distribution]] = ['Function', 'KeyValueStore', 'Distribution'].map((type) => propertiesOf(template, `AWS::CloudFront::${type}`));
-    return { names: [edgeFunction.Name, store.Name], comments: [edgeFunction.FunctionConfig.Comment, store.Comment, distribution.DistributionConfig.Comment] };
+    const [[edgeFunction], [store], [distribution]] = ['Function', 'KeyValueStore', 'Distribution'].map((type) =>
+      propertiesOf(template, `AWS::CloudFront::${type}`),
+    );
+    return {
+      names: [edgeFunction.Name, store.Name],
+      comments: [edgeFunction.FunctionConfig.Comment, store.Comment, distribution.DistributionConfig.Comment],
+    };
   }
 
   test('are stable, and differ between stacks, stages and constructs', () => {
     expect(namesIn({})).toEqual(namesIn({}));
-    const all = [{}, { stackName: 'Other' }, { stage: 'Dev' }, { stage: 'Prod' }, { id: 'Second' }].flatMap((one) => namesIn(one).names);
+    const all = [{}, { stackName: 'Other' }, { stage: 'Dev' }, { stage: 'Prod' }, { id: 'Second' }].flatMap(
+      (one) => namesIn(one).names,
+    );
     expect(new Set(all).size).toBe(all.length);
   });
 
-  test('stay within CloudFront\'s limits, as do comments', () => {
+  test("stay within CloudFront's limits, as do comments", () => {
     const { names, comments } = namesIn({ stackName: 'S'.repeat(128), id: 'é Long'.repeat(30) });
     for (const name of names) expect(name).toMatch(/^[\w-]{1,64}$/);
     for (const comment of comments) expect(comment.length).toBeLessThanOrEqual(128);
@@ -110,7 +164,11 @@ test('all mistakes are reported at once, without a stack trace', () => {
   const stack = newStack();
   let error;
   try {
-    redirectIn(stack, { domainNames: ['cows', 'cows.test'], status: 304, rules: [{ source: '/a/:id', target: '/:slug' }] });
+    redirectIn(stack, {
+      domainNames: ['cows', 'cows.test'],
+      status: 304,
+      rules: [{ source: '/a/:id', target: '/:slug' }],
+    });
   } catch (thrown) {
     error = thrown;
   }
@@ -120,7 +178,10 @@ test('all mistakes are reported at once, without a stack trace', () => {
 });
 
 test('each host that is not served gets a warning, under an id that can be acknowledged', () => {
-  const path = scratchFile('_redirects', [...'abcdefgh'].map((letter) => `https://${letter}.example/a /b\nhttps://${letter}.example/c /d`).join('\n'));
+  const path = scratchFile(
+    '_redirects',
+    [...'abcdefgh'].map((letter) => `https://${letter}.example/a /b\nhttps://${letter}.example/c /d`).join('\n'),
+  );
   const [plain, acknowledged] = [newStack(), newStack()].map((stack, i) => {
     const redirect = redirectIn(stack, { ruleFiles: [{ path }] });
     if (i) cdk.Annotations.of(redirect).acknowledgeWarning('cdk-domain-redirect:unserved-host');

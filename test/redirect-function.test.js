@@ -10,71 +10,181 @@ const origin = new HttpOrigin('app.example');
 const HOOK = { source: '/hooks/*', target: 'https://callbacks.example/:splat', status: 200 };
 
 /** `distribution` makes the distribution's props from the function and the stack. */
-function site(props = {}, distribution = (canonical) => ({ defaultBehavior: canonical.behavior({ origin }) }), region = 'eu-west-1') {
+function site(
+  props = {},
+  distribution = (canonical) => ({ defaultBehavior: canonical.behavior({ origin }) }),
+  region = 'eu-west-1',
+) {
   const stack = newStack(region);
   const canonical = new RedirectFunction(stack, 'Canonical', { target: 'www.bulls.example', ...props });
   new cloudfront.Distribution(stack, 'Site', distribution(canonical, stack));
   return stack;
 }
 
-const withOptions = (options) => (canonical, stack) => ({ defaultBehavior: canonical.behavior({ origin, ...options(stack) }) });
+const withOptions = (options) => (canonical, stack) => ({
+  defaultBehavior: canonical.behavior({ origin, ...options(stack) }),
+});
 
 test.each(['us-east-1', 'eu-west-1', null])('in %s it attaches in one line, and supplies its policies', (region) => {
-  const stack = site({ rules: [{ source: '/', countries: ['JP'], target: '/ja/' }, ...filler()], hsts: { includeSubdomains: true } }, undefined, region);
+  const stack = site(
+    { rules: [{ source: '/', countries: ['JP'], target: '/ja/' }, ...filler()], hsts: { includeSubdomains: true } },
+    undefined,
+    region,
+  );
   const { template } = synth(stack);
   expect(Object.keys(template.Resources).filter((id) => id.startsWith('Canonical'))).toMatchSnapshot();
-  expect(propertiesOf(template, 'AWS::CloudFront::OriginRequestPolicy')).toMatchObject([{
-    OriginRequestPolicyConfig: { HeadersConfig: { Headers: ['CloudFront-Forwarded-Proto', 'CloudFront-Viewer-Country'] }, CookiesConfig: { CookieBehavior: 'none' } },
-  }]);
-  expect(propertiesOf(template, 'AWS::CloudFront::ResponseHeadersPolicy')[0].ResponseHeadersPolicyConfig.SecurityHeadersConfig.StrictTransportSecurity).toMatchObject({ AccessControlMaxAgeSec: 31_536_000, IncludeSubdomains: true });
+  expect(propertiesOf(template, 'AWS::CloudFront::OriginRequestPolicy')).toMatchObject([
+    {
+      OriginRequestPolicyConfig: {
+        HeadersConfig: { Headers: ['CloudFront-Forwarded-Proto', 'CloudFront-Viewer-Country'] },
+        CookiesConfig: { CookieBehavior: 'none' },
+      },
+    },
+  ]);
+  expect(
+    propertiesOf(template, 'AWS::CloudFront::ResponseHeadersPolicy')[0].ResponseHeadersPolicyConfig
+      .SecurityHeadersConfig.StrictTransportSecurity,
+  ).toMatchObject({ AccessControlMaxAgeSec: 31_536_000, IncludeSubdomains: true });
   expect(validationErrors(stack)).toEqual([]);
 });
 
 test('without forceHttps it makes no policy', () => {
-  expect(Object.values(synth(site({ forceHttps: false })).template.Resources).map(({ Type }) => Type)).toEqual(['AWS::CloudFront::Function', 'AWS::CloudFront::Distribution']);
+  expect(Object.values(synth(site({ forceHttps: false })).template.Resources).map(({ Type }) => Type)).toEqual([
+    'AWS::CloudFront::Function',
+    'AWS::CloudFront::Distribution',
+  ]);
 });
 
 test.each([
   ['a managed policy', () => ({ originRequestPolicy: OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER })],
   ['another', () => ({ originRequestPolicy: OriginRequestPolicy.ALL_VIEWER_AND_CLOUDFRONT_2022 })],
-  ['the user\'s own', (stack) => ({ originRequestPolicy: new OriginRequestPolicy(stack, 'P', { headerBehavior: Headers.all('CloudFront-Forwarded-Proto') }) })],
-  ['a cache policy', (stack) => ({ originRequestPolicy: OriginRequestPolicy.ALL_VIEWER, cachePolicy: new CachePolicy(stack, 'P', { headerBehavior: cloudfront.CacheHeaderBehavior.allowList('CloudFront-Forwarded-Proto') }) })],
-])('the scheme may come from %s', (_, options) => Annotations.fromStack(site({}, withOptions(options))).hasNoWarning('/Test/Canonical', Match.anyValue()));
+  [
+    "the user's own",
+    (stack) => ({
+      originRequestPolicy: new OriginRequestPolicy(stack, 'P', {
+        headerBehavior: Headers.all('CloudFront-Forwarded-Proto'),
+      }),
+    }),
+  ],
+  [
+    'a cache policy',
+    (stack) => ({
+      originRequestPolicy: OriginRequestPolicy.ALL_VIEWER,
+      cachePolicy: new CachePolicy(stack, 'P', {
+        headerBehavior: cloudfront.CacheHeaderBehavior.allowList('CloudFront-Forwarded-Proto'),
+      }),
+    }),
+  ],
+])('the scheme may come from %s', (_, options) =>
+  Annotations.fromStack(site({}, withOptions(options))).hasNoWarning('/Test/Canonical', Match.anyValue()),
+);
 
 test.each([
-  ['a managed policy that hides the scheme', {}, withOptions(() => ({ originRequestPolicy: OriginRequestPolicy.ALL_VIEWER })), 'forceHttps would do nothing'],
-  ['the user\'s own that does', {}, withOptions((stack) => ({ originRequestPolicy: new OriginRequestPolicy(stack, 'P', { headerBehavior: Headers.allowList('X-A') }) })), 'forceHttps would do nothing'],
-  ['attaching by hand with no policy', {}, (canonical) => ({ defaultBehavior: { origin, functionAssociations: [{ function: canonical.function, eventType: 'viewer-request' }] } }), 'forceHttps would do nothing'],
-  ['a second viewer function', {}, (canonical) => ({ defaultBehavior: canonical.behavior(canonical.behavior({ origin })) }), 'already has a function'],
-  ['forwarding from a behaviour that caches', { rules: [HOOK] }, undefined, 'the behaviour "*" of Test/Site caches answers'],
-  ['forwarding from one that refuses POST', { rules: [HOOK] }, withOptions(() => ({ cachePolicy: CachePolicy.CACHING_DISABLED })), 'does not allow POST'],
-  ['forwarding from one that drops headers', { rules: [HOOK] }, withOptions(() => ({ cachePolicy: CachePolicy.CACHING_DISABLED, allowedMethods: cloudfront.AllowedMethods.ALLOW_ALL })), 'does not forward every header'],
-])('%s stops the synth', (_, props, distribution, message) => expect(() => synth(site(props, distribution))).toThrow(message));
+  [
+    'a managed policy that hides the scheme',
+    {},
+    withOptions(() => ({ originRequestPolicy: OriginRequestPolicy.ALL_VIEWER })),
+    'forceHttps would do nothing',
+  ],
+  [
+    "the user's own that does",
+    {},
+    withOptions((stack) => ({
+      originRequestPolicy: new OriginRequestPolicy(stack, 'P', { headerBehavior: Headers.allowList('X-A') }),
+    })),
+    'forceHttps would do nothing',
+  ],
+  [
+    'attaching by hand with no policy',
+    {},
+    (canonical) => ({
+      defaultBehavior: {
+        origin,
+        functionAssociations: [{ function: canonical.function, eventType: 'viewer-request' }],
+      },
+    }),
+    'forceHttps would do nothing',
+  ],
+  [
+    'a second viewer function',
+    {},
+    (canonical) => ({ defaultBehavior: canonical.behavior(canonical.behavior({ origin })) }),
+    'already has a function',
+  ],
+  [
+    'forwarding from a behaviour that caches',
+    { rules: [HOOK] },
+    undefined,
+    'the behaviour "*" of Test/Site caches answers',
+  ],
+  [
+    'forwarding from one that refuses POST',
+    { rules: [HOOK] },
+    withOptions(() => ({ cachePolicy: CachePolicy.CACHING_DISABLED })),
+    'does not allow POST',
+  ],
+  [
+    'forwarding from one that drops headers',
+    { rules: [HOOK] },
+    withOptions(() => ({
+      cachePolicy: CachePolicy.CACHING_DISABLED,
+      allowedMethods: cloudfront.AllowedMethods.ALLOW_ALL,
+    })),
+    'does not forward every header',
+  ],
+])('%s stops the synth', (_, props, distribution, message) =>
+  expect(() => synth(site(props, distribution))).toThrow(message),
+);
 
 test('a distribution in another stack is checked too', () => {
   const first = newStack();
   const canonical = new RedirectFunction(first, 'Canonical', { target: 'www.bulls.example' });
   const second = new Stack(first.node.root, 'Second', { env: { account: first.account, region: first.region } });
-  new cloudfront.Distribution(second, 'Site', { defaultBehavior: canonical.behavior({ origin, originRequestPolicy: OriginRequestPolicy.ALL_VIEWER }) });
+  new cloudfront.Distribution(second, 'Site', {
+    defaultBehavior: canonical.behavior({ origin, originRequestPolicy: OriginRequestPolicy.ALL_VIEWER }),
+  });
   expect(() => synth(second)).toThrow('forceHttps would do nothing');
 });
 
 test.each([
-  ['unknown-policy', withOptions((stack) => ({ originRequestPolicy: OriginRequestPolicy.fromOriginRequestPolicyId(stack, 'P', 'imported') }))],
+  [
+    'unknown-policy',
+    withOptions((stack) => ({
+      originRequestPolicy: OriginRequestPolicy.fromOriginRequestPolicyId(stack, 'P', 'imported'),
+    })),
+  ],
   ['viewer-protocol', withOptions(() => ({ viewerProtocolPolicy: 'redirect-to-https' }))],
-  ['default-root-object', (canonical) => ({ defaultRootObject: 'index.html', defaultBehavior: canonical.behavior({ origin }) })],
-])('%s is a warning', (id, distribution) => Annotations.fromStack(site({}, distribution)).hasWarning('/Test/Canonical', Match.stringLikeRegexp(`cdk-domain-redirect:${id}`)));
+  [
+    'default-root-object',
+    (canonical) => ({ defaultRootObject: 'index.html', defaultBehavior: canonical.behavior({ origin }) }),
+  ],
+])('%s is a warning', (id, distribution) =>
+  Annotations.fromStack(site({}, distribution)).hasWarning(
+    '/Test/Canonical',
+    Match.stringLikeRegexp(`cdk-domain-redirect:${id}`),
+  ),
+);
 
 test('forwardingBehavior suits the paths that are served from another host', () => {
-  const stack = site({ rules: [HOOK] }, (canonical) => ({ defaultBehavior: canonical.behavior({ origin }), additionalBehaviors: { '/hooks/*': canonical.forwardingBehavior(origin) } }));
+  const stack = site({ rules: [HOOK] }, (canonical) => ({
+    defaultBehavior: canonical.behavior({ origin }),
+    additionalBehaviors: { '/hooks/*': canonical.forwardingBehavior(origin) },
+  }));
   expect(validationErrors(stack)).toEqual([]);
-  expect(stack.node.findChild('Canonical').simulate('https://cows.example/hooks/a?b', { method: 'POST' })).toMatchObject({ status: undefined, passed: { origin: 'callbacks.example', protocol: 'https', port: 443, uri: '/a', query: 'b' } });
+  expect(
+    stack.node.findChild('Canonical').simulate('https://cows.example/hooks/a?b', { method: 'POST' }),
+  ).toMatchObject({
+    status: undefined,
+    passed: { origin: 'callbacks.example', protocol: 'https', port: 443, uri: '/a', query: 'b' },
+  });
 });
 
 test('DomainRedirect hands passThrough rules to its origin', () => {
   const stack = newStack();
   const redirect = redirectIn(stack, { origin, rules: [{ source: '/.well-known/*', passThrough: true }] });
   expect(redirect.simulate('http://cows.example/.well-known/x').passed).toEqual({ uri: '/.well-known/x', query: '' });
-  expect(propertiesOf(synth(stack).template, 'AWS::CloudFront::Distribution')[0].DistributionConfig.Origins).toMatchObject([{ DomainName: 'app.example' }]);
+  expect(
+    propertiesOf(synth(stack).template, 'AWS::CloudFront::Distribution')[0].DistributionConfig.Origins,
+  ).toMatchObject([{ DomainName: 'app.example' }]);
   expect(validationErrors(stack)).toEqual([]);
 });

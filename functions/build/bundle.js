@@ -7,9 +7,14 @@ const root = path.join(__dirname, '..', '..');
 /** The licence of each package in a bundle, with the packages that share a text listed together. */
 function notices(inputs) {
   const byText = new Map();
-  for (const folder of new Set(inputs.flatMap((input) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []).sort())) {
+  for (const folder of new Set(
+    inputs.flatMap((input) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []).sort(),
+  )) {
     const { name, license } = JSON.parse(fs.readFileSync(path.join(root, folder, 'package.json'), 'utf8'));
-    const file = fs.readdirSync(path.join(root, folder)).sort().find((one) => /^licen[cs]e/i.test(one));
+    const file = fs
+      .readdirSync(path.join(root, folder))
+      .sort()
+      .find((one) => /^licen[cs]e/i.test(one));
     const text = file ? fs.readFileSync(path.join(root, folder, file), 'utf8') : license;
     byText.set(text, [...(byText.get(text) ?? []), name]);
   }
@@ -19,8 +24,19 @@ function notices(inputs) {
 /** Bundles an entry point with the libraries that it uses, for those that are far smaller this way than installed. */
 function bundle(entry, outfile, options = {}) {
   const { metafile } = esbuild.buildSync({
-    absWorkingDir: root, entryPoints: [entry], outfile, bundle: true, platform: 'node', target: 'node20', mainFields: ['module', 'main'],
-    minifyWhitespace: true, minifySyntax: true, metafile: true, logLevel: 'error', supported: { 'dynamic-import': false }, ...options,
+    absWorkingDir: root,
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    mainFields: ['module', 'main'],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    metafile: true,
+    logLevel: 'error',
+    supported: { 'dynamic-import': false },
+    ...options,
   });
   fs.writeFileSync(path.join(root, outfile.replace(/\.js$/, '.LICENSES.txt')), notices(Object.keys(metafile.inputs)));
 }

@@ -7,7 +7,8 @@ const { bundle, root } = require('./bundle');
 const { toTemplate } = require('./template');
 
 /** Fields of the function's own objects, which can be shortened. None is also a feature, a config key or CloudFront's. */
-const OWN_PROPERTIES = /^(segments|waiting|ended|folded|extras|fragment|matched|contentType|pieces|names|fields|outer|rank|path)$/;
+const OWN_PROPERTIES =
+  /^(segments|waiting|ended|folded|extras|fragment|matched|contentType|pieces|names|fields|outer|rank|path)$/;
 
 function buildRedirectFunction() {
   const bundled = esbuild.buildSync({
@@ -28,7 +29,11 @@ function buildRedirectFunction() {
   const { code } = minify(script, {
     ecma: 5,
     compress: false,
-    mangle: { toplevel: true, reserved: ['handler', 'cf', 'crypto'], properties: { regex: OWN_PROPERTIES, builtins: true } },
+    mangle: {
+      toplevel: true,
+      reserved: ['handler', 'cf', 'crypto'],
+      properties: { regex: OWN_PROPERTIES, builtins: true },
+    },
     format: { ascii_only: true, shorthand: false },
   });
   fs.writeFileSync(path.join(root, 'dist/functions/redirect/template.json'), JSON.stringify(toTemplate(code)));
@@ -36,7 +41,8 @@ function buildRedirectFunction() {
 
 bundle('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
 bundle('lib/formats/workbook.ts', 'dist/lib/formats/workbook.js', { external: ['../rules/*'] });
-for (const name of ['doctor/aws-sdk', 'serve/throwaway-certificate']) bundle(`lib/cli/${name}.ts`, `dist/lib/cli/${name}.js`);
+for (const name of ['doctor/aws-sdk', 'serve/throwaway-certificate'])
+  bundle(`lib/cli/${name}.ts`, `dist/lib/cli/${name}.js`);
 fs.copyFileSync(path.join(root, 'lib/cli/check/report.html'), path.join(root, 'dist/lib/cli/check/report.html'));
 fs.chmodSync(path.join(root, 'dist/bin/domain-redirect.js'), 0o755);
 // Last, since bin/ready.js takes its output as the sign of a finished build.

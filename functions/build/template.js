@@ -16,18 +16,26 @@ function leadingFeature(test) {
 }
 
 function childrenOf(node) {
-  const children = Object.values(node).flat().filter((value) => typeof value?.type === 'string');
+  const children = Object.values(node)
+    .flat()
+    .filter((value) => typeof value?.type === 'string');
   return [...new Set(children)].sort((a, b) => a.start - b.start);
 }
 
 function toTemplate(code) {
   const program = acorn.parse(code, { ecmaVersion: 2017, sourceType: 'module', ranges: true });
-  const topLevel = analyze(program, { ecmaVersion: 2017, sourceType: 'module' }).scopes.find((scope) => scope.type === 'module');
-  const references = new Set(topLevel.variables.flatMap((variable) => variable.references.map((reference) => reference.identifier)));
+  const topLevel = analyze(program, { ecmaVersion: 2017, sourceType: 'module' }).scopes.find(
+    (scope) => scope.type === 'module',
+  );
+  const references = new Set(
+    topLevel.variables.flatMap((variable) => variable.references.map((reference) => reference.identifier)),
+  );
 
   // These statements can go without leaving an empty one.
   const inList = new Set();
-  const choose = ({ name, needs }, met, unmet) => [{ feature: name, on: needs ? met : unmet, off: needs ? unmet : met }];
+  const choose = ({ name, needs }, met, unmet) => [
+    { feature: name, on: needs ? met : unmet, off: needs ? unmet : met },
+  ];
 
   function verbatim(node, convert) {
     const pieces = [];
@@ -41,7 +49,12 @@ function toTemplate(code) {
 
   /** An && chain without the feature at its left end. */
   function restOfChain(chain) {
-    if (leadingFeature(chain.left).whole) return [code.slice(chain.left.end + 2, chain.right.start), ...cut(chain.right), code.slice(chain.right.end, chain.end)];
+    if (leadingFeature(chain.left).whole)
+      return [
+        code.slice(chain.left.end + 2, chain.right.start),
+        ...cut(chain.right),
+        code.slice(chain.right.end, chain.end),
+      ];
     return verbatim(chain, (child) => (child === chain.left ? restOfChain(child) : cut(child)));
   }
 
@@ -59,19 +72,37 @@ function toTemplate(code) {
       // What follows `else` is needed either way.
       const opened = /\(*$/.exec(code.slice(0, node.alternate.start))[0];
       const end = node.alternate.start - opened.length;
-      return [...choose(feature, head({ ...node, alternate: null, end }), []), opened, ...otherwise, code.slice(node.alternate.end, node.end)];
+      return [
+        ...choose(feature, head({ ...node, alternate: null, end }), []),
+        opened,
+        ...otherwise,
+        code.slice(node.alternate.end, node.end),
+      ];
     }
     if (feature) return choose(feature, feature.whole ? ['true'] : restOfChain(node), ['false']);
-    if (node.async) return [{ feature: 'store', on: ['async '], off: [] }, 'function ', ...verbatim({ ...node, start: node.id.start }, cut)];
+    if (node.async)
+      return [
+        { feature: 'store', on: ['async '], off: [] },
+        'function ',
+        ...verbatim({ ...node, start: node.id.start }, cut),
+      ];
     return verbatim(node, cut);
   }
 
   // Imports are spelt and ordered as CloudFront's guide has them, with `cloudfront` on the first line.
-  return program.body.map((node) => {
-    const name = node.type === 'ImportDeclaration' ? node.specifiers[0].local.name : node.id?.name;
-    if (!name) throw new Error(`Only imports and functions may be at the top level, which runs on every request: ${code.slice(node.start, node.end)}`);
-    return { name, pieces: node.type === 'ImportDeclaration' ? [`import ${name} from '${node.source.value}';`] : cut(node) };
-  }).sort((a, b) => Number(b.name === 'cf') - Number(a.name === 'cf'));
+  return program.body
+    .map((node) => {
+      const name = node.type === 'ImportDeclaration' ? node.specifiers[0].local.name : node.id?.name;
+      if (!name)
+        throw new Error(
+          `Only imports and functions may be at the top level, which runs on every request: ${code.slice(node.start, node.end)}`,
+        );
+      return {
+        name,
+        pieces: node.type === 'ImportDeclaration' ? [`import ${name} from '${node.source.value}';`] : cut(node),
+      };
+    })
+    .sort((a, b) => Number(b.name === 'cf') - Number(a.name === 'cf'));
 }
 
 module.exports = { toTemplate };

@@ -1,6 +1,14 @@
 // A DNS-validated certificate in us-east-1. Every step can be repeated, by CloudFormation or by a later invocation.
 import { createHash } from 'node:crypto';
-import { ACMClient, type CertificateDetail, DeleteCertificateCommand, DescribeCertificateCommand, ListCertificatesCommand, ListTagsForCertificateCommand, RequestCertificateCommand } from '@aws-sdk/client-acm';
+import {
+  ACMClient,
+  type CertificateDetail,
+  DeleteCertificateCommand,
+  DescribeCertificateCommand,
+  ListCertificatesCommand,
+  ListTagsForCertificateCommand,
+  RequestCertificateCommand,
+} from '@aws-sdk/client-acm';
 import type { Change } from '@aws-sdk/client-route-53';
 import { explainDelay, explainFailure, type NameResolver } from './diagnosis';
 import { OutOfTime, type Patience } from './patience';
@@ -17,7 +25,11 @@ export class CertificateResource {
   /** Marks this resource's certificate for these names. */
   private readonly owner: string;
 
-  constructor(private readonly event: ResourceEvent<CertificateProperties>, private readonly patience: Patience, private readonly resolver: NameResolver) {
+  constructor(
+    private readonly event: ResourceEvent<CertificateProperties>,
+    private readonly patience: Patience,
+    private readonly resolver: NameResolver,
+  ) {
     this.names = event.ResourceProperties.Names;
     this.zones = event.ResourceProperties.Zones.map((zone) => new Zone(zone, patience));
     this.owner = digest(event.StackId, event.LogicalResourceId, ...this.names);
@@ -33,7 +45,10 @@ export class CertificateResource {
     }
     for (const zone of this.zones) {
       const { name, isPrivate } = await zone.describe();
-      if (isPrivate) throw new Error(`${zone.properties.Names[0]} cannot be validated: zone ${name} is private. Give the public zone.`);
+      if (isPrivate)
+        throw new Error(
+          `${zone.properties.Names[0]} cannot be validated: zone ${name} is private. Give the public zone.`,
+        );
     }
     const arn = (await this.reusable()) ?? (await this.request());
     try {
@@ -49,7 +64,12 @@ export class CertificateResource {
     const { PhysicalResourceId: current } = this.event;
     for (const arn of [...(current ? [current] : []), ...(await this.findOwn())]) {
       const certificate = await this.describe(arn);
-      if (certificate && isUsable(certificate) && [...(certificate.SubjectAlternativeNames ?? [])].sort().join() === [...this.names].sort().join()) return arn;
+      if (
+        certificate &&
+        isUsable(certificate) &&
+        [...(certificate.SubjectAlternativeNames ?? [])].sort().join() === [...this.names].sort().join()
+      )
+        return arn;
     }
     return undefined;
   }
@@ -60,7 +80,10 @@ export class CertificateResource {
     do {
       const page = await this.patience.call(() => this.acm.send(new ListCertificatesCommand({ NextToken })));
       for (const { CertificateArn, DomainName } of page.CertificateSummaryList ?? []) {
-        const tags = DomainName === this.names[0] ? await this.unlessGone(() => this.acm.send(new ListTagsForCertificateCommand({ CertificateArn }))) : undefined;
+        const tags =
+          DomainName === this.names[0]
+            ? await this.unlessGone(() => this.acm.send(new ListTagsForCertificateCommand({ CertificateArn })))
+            : undefined;
         if (tags?.Tags?.some(({ Key, Value }) => Key === OWNER_TAG && Value === this.owner)) own.push(CertificateArn!);
       }
       NextToken = page.NextToken;
@@ -71,18 +94,25 @@ export class CertificateResource {
   private async request(): Promise<string> {
     const [DomainName, ...others] = this.names;
     try {
-      const { CertificateArn } = await this.patience.call(() => this.acm.send(new RequestCertificateCommand({
-        DomainName,
-        SubjectAlternativeNames: others.length ? others : undefined,
-        ValidationMethod: 'DNS',
-        // The list lags behind a new certificate, so a quick repeat is caught by this instead.
-        IdempotencyToken: digest(this.owner, this.event.RequestId),
-        Tags: [{ Key: OWNER_TAG, Value: this.owner }],
-      })));
+      const { CertificateArn } = await this.patience.call(() =>
+        this.acm.send(
+          new RequestCertificateCommand({
+            DomainName,
+            SubjectAlternativeNames: others.length ? others : undefined,
+            ValidationMethod: 'DNS',
+            // The list lags behind a new certificate, so a quick repeat is caught by this instead.
+            IdempotencyToken: digest(this.owner, this.event.RequestId),
+            Tags: [{ Key: OWNER_TAG, Value: this.owner }],
+          }),
+        ),
+      );
       return CertificateArn!;
     } catch (error) {
       if ((error as Error).name !== 'LimitExceededException') throw error;
-      throw new Error(`An ACM quota in us-east-1 is used up, so there is no certificate for ${DomainName} (${this.names.length} names): ${(error as Error).message} Raise it in Service Quotas, or use layout "per-domain".`, { cause: error });
+      throw new Error(
+        `An ACM quota in us-east-1 is used up, so there is no certificate for ${DomainName} (${this.names.length} names): ${(error as Error).message} Raise it in Service Quotas, or use layout "per-domain".`,
+        { cause: error },
+      );
     }
   }
 
@@ -94,23 +124,39 @@ export class CertificateResource {
       latest = await this.describe(arn);
       if (!latest) return undefined;
       if (!isUsable(latest)) throw new Error(explainFailure(latest));
-      const recordOf = (name: string): { Name?: string; Value?: string } | undefined => latest!.DomainValidationOptions?.find(({ DomainName }) => DomainName === name)?.ResourceRecord;
+      const recordOf = (name: string): { Name?: string; Value?: string } | undefined =>
+        latest!.DomainValidationOptions?.find(({ DomainName }) => DomainName === name)?.ResourceRecord;
       // An issued certificate needs its records too, to renew: its zones may be new.
       if (!written && this.names.every(recordOf)) {
-        for (const zone of this.zones) await this.write(zone, new Map(zone.properties.Names.map((name) => [plainName(recordOf(name)!.Name), recordOf(name)!.Value!])));
+        for (const zone of this.zones)
+          await this.write(
+            zone,
+            new Map(zone.properties.Names.map((name) => [plainName(recordOf(name)!.Name), recordOf(name)!.Value!])),
+          );
         written = true;
       }
       return (written && latest.Status === 'ISSUED') || undefined;
     });
-    if (!issued) throw new Error(written && latest ? await explainDelay(latest, this.zones, this.resolver) : `ACM gave no validation records for ${this.names[0]}. Deploy again.`);
+    if (!issued)
+      throw new Error(
+        written && latest
+          ? await explainDelay(latest, this.zones, this.resolver)
+          : `ACM gave no validation records for ${this.names[0]}. Deploy again.`,
+      );
   }
 
   /** Other certificates for a name share its record, so one is never deleted, and one that is right is left alone. */
   private async write(zone: Zone, records: Map<string, string>): Promise<void> {
     const changes: Change[] = [];
     for (const [Name, Value] of records) {
-      const present = (await zone.records(Name)).some((record) => record.Type === 'CNAME' && plainName(record.ResourceRecords?.[0].Value) === plainName(Value));
-      if (!present) changes.push({ Action: 'UPSERT', ResourceRecordSet: { Name, Type: 'CNAME', TTL: 300, ResourceRecords: [{ Value }] } });
+      const present = (await zone.records(Name)).some(
+        (record) => record.Type === 'CNAME' && plainName(record.ResourceRecords?.[0].Value) === plainName(Value),
+      );
+      if (!present)
+        changes.push({
+          Action: 'UPSERT',
+          ResourceRecordSet: { Name, Type: 'CNAME', TTL: 300, ResourceRecords: [{ Value }] },
+        });
     }
     await zone.change(changes);
   }
@@ -132,18 +178,23 @@ export class CertificateResource {
       users = certificate?.InUseBy ?? [];
       if (users.length) return undefined;
       try {
-        if (certificate) await this.unlessGone(() => this.acm.send(new DeleteCertificateCommand({ CertificateArn: arn })));
+        if (certificate)
+          await this.unlessGone(() => this.acm.send(new DeleteCertificateCommand({ CertificateArn: arn })));
         return true;
       } catch (error) {
         if ((error as Error).name !== 'ResourceInUseException') throw error;
         return undefined;
       }
     });
-    if (!gone) throw new Error(`The certificate for ${this.names[0]}, ${arn}, is still in use by ${users.join(', ') || 'another resource'}. Detach it, and delete it by hand.`);
+    if (!gone)
+      throw new Error(
+        `The certificate for ${this.names[0]}, ${arn}, is still in use by ${users.join(', ') || 'another resource'}. Detach it, and delete it by hand.`,
+      );
   }
 
   private async describe(arn: string): Promise<CertificateDetail | undefined> {
-    return (await this.unlessGone(() => this.acm.send(new DescribeCertificateCommand({ CertificateArn: arn }))))?.Certificate;
+    return (await this.unlessGone(() => this.acm.send(new DescribeCertificateCommand({ CertificateArn: arn }))))
+      ?.Certificate;
   }
 
   private async unlessGone<T>(action: () => Promise<T>): Promise<T | undefined> {

@@ -9,17 +9,24 @@ export interface NameResolver {
 export const AMAZON_ISSUERS = ['amazon.com', 'amazontrust.com', 'awstrust.com', 'amazonaws.com'];
 
 function namesIn(certificate: CertificateDetail, status: string): string[] {
-  return (certificate.DomainValidationOptions ?? []).filter(({ ValidationStatus }) => ValidationStatus === status).map(({ DomainName }) => DomainName!);
+  return (certificate.DomainValidationOptions ?? [])
+    .filter(({ ValidationStatus }) => ValidationStatus === status)
+    .map(({ DomainName }) => DomainName!);
 }
 
 export function explainFailure(certificate: CertificateDetail): string {
   const failed = namesIn(certificate, 'FAILED');
-  const names = (failed.length ? failed : certificate.SubjectAlternativeNames ?? []).join(', ');
-  if (certificate.FailureReason === 'CAA_ERROR') return `A CAA record forbids Amazon to issue a certificate for ${names}. Add one that allows ${AMAZON_ISSUERS[0]}, and deploy again.`;
+  const names = (failed.length ? failed : (certificate.SubjectAlternativeNames ?? [])).join(', ');
+  if (certificate.FailureReason === 'CAA_ERROR')
+    return `A CAA record forbids Amazon to issue a certificate for ${names}. Add one that allows ${AMAZON_ISSUERS[0]}, and deploy again.`;
   return `ACM did not issue a certificate for ${names}: ${certificate.FailureReason ?? certificate.Status}. Its guide "Certificate request fails" explains each reason.`;
 }
 
-export async function explainDelay(certificate: CertificateDetail, zones: Zone[], resolver: NameResolver): Promise<string> {
+export async function explainDelay(
+  certificate: CertificateDetail,
+  zones: Zone[],
+  resolver: NameResolver,
+): Promise<string> {
   const pending = namesIn(certificate, 'PENDING_VALIDATION');
   const reasons: string[] = [];
   for (const zone of zones) {
@@ -27,9 +34,11 @@ export async function explainDelay(certificate: CertificateDetail, zones: Zone[]
     if (!names) continue;
     const { name, nameServers } = await zone.describe();
     const actual = (await resolver.resolveNs(name).catch(() => [])).map(plainName);
-    reasons.push(actual.some((server) => nameServers.includes(server))
-      ? `${names} did not validate, although the record is in zone ${name}. Check that no subdomain on the way is delegated elsewhere.`
-      : `${names} did not validate because zone ${name} is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}. Set its name servers to ${nameServers.join(', ')}.`);
+    reasons.push(
+      actual.some((server) => nameServers.includes(server))
+        ? `${names} did not validate, although the record is in zone ${name}. Check that no subdomain on the way is delegated elsewhere.`
+        : `${names} did not validate because zone ${name} is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}. Set its name servers to ${nameServers.join(', ')}.`,
+    );
   }
   return reasons.join(' ') || `ACM did not issue the certificate for ${certificate.DomainName} in time. Deploy again.`;
 }

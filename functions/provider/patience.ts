@@ -14,7 +14,11 @@ const TRANSIENT = /Throttl|TooManyRequests|PriorRequestNotComplete|RequestLimitE
 
 /** Waits and retries within the time that CloudFormation and Lambda allow. */
 export class Patience {
-  constructor(private readonly clock: Clock, private readonly startedAt: number, private readonly remaining: () => number) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly startedAt: number,
+    private readonly remaining: () => number,
+  ) {}
 
   get elapsed(): number {
     return this.clock.now() - this.startedAt;

@@ -12,22 +12,41 @@ function pointsAt(record: ResourceRecordSet, target: string | undefined): boolea
 async function removals(zone: Zone, names: string[], target: string): Promise<Change[]> {
   const changes: Change[] = [];
   for (const name of names) {
-    for (const record of await zone.records(name)) if (pointsAt(record, target)) changes.push({ Action: 'DELETE', ResourceRecordSet: record });
+    for (const record of await zone.records(name))
+      if (pointsAt(record, target)) changes.push({ Action: 'DELETE', ResourceRecordSet: record });
   }
   return changes;
 }
 
-async function additions(zone: Zone, { Names, Target, Overwrite }: RecordsProperties, oldTarget?: string): Promise<Change[]> {
+async function additions(
+  zone: Zone,
+  { Names, Target, Overwrite }: RecordsProperties,
+  oldTarget?: string,
+): Promise<Change[]> {
   const changes: Change[] = [];
   for (const name of Names) {
-    const rivals = (await zone.records(name)).filter(({ Type }) => Type === 'CNAME' || ALIAS_TYPES.some((type) => type === Type));
+    const rivals = (await zone.records(name)).filter(
+      ({ Type }) => Type === 'CNAME' || ALIAS_TYPES.some((type) => type === Type),
+    );
     const foreign = rivals.find((record) => !pointsAt(record, Target) && !pointsAt(record, oldTarget));
-    if (foreign && !Overwrite) throw new Error(`${name} already has a record of type ${foreign.Type}. Delete it, or set cutover to "dns" to replace it without downtime.`);
+    if (foreign && !Overwrite)
+      throw new Error(
+        `${name} already has a record of type ${foreign.Type}. Delete it, or set cutover to "dns" to replace it without downtime.`,
+      );
     // These cannot stand beside a plain alias. They go in the same batch, so the name always resolves.
-    for (const record of rivals) if (record.Type === 'CNAME' || record.SetIdentifier) changes.push({ Action: 'DELETE', ResourceRecordSet: record });
+    for (const record of rivals)
+      if (record.Type === 'CNAME' || record.SetIdentifier)
+        changes.push({ Action: 'DELETE', ResourceRecordSet: record });
     for (const Type of ALIAS_TYPES) {
       if (rivals.some((record) => record.Type === Type && pointsAt(record, Target))) continue;
-      changes.push({ Action: 'UPSERT', ResourceRecordSet: { Name: `${name}.`, Type, AliasTarget: { DNSName: Target, HostedZoneId: CLOUDFRONT_ZONE, EvaluateTargetHealth: false } } });
+      changes.push({
+        Action: 'UPSERT',
+        ResourceRecordSet: {
+          Name: `${name}.`,
+          Type,
+          AliasTarget: { DNSName: Target, HostedZoneId: CLOUDFRONT_ZONE, EvaluateTargetHealth: false },
+        },
+      });
     }
   }
   return changes;
@@ -49,7 +68,14 @@ export async function manageRecords(event: ResourceEvent<RecordsProperties>, pat
     return id;
   }
   const old = event.OldResourceProperties?.ZoneId === properties.ZoneId ? event.OldResourceProperties : undefined;
-  const dropped = old && !properties.Overwrite ? await removals(zone, old.Names.filter((name) => !properties.Names.includes(name)), old.Target) : [];
+  const dropped =
+    old && !properties.Overwrite
+      ? await removals(
+          zone,
+          old.Names.filter((name) => !properties.Names.includes(name)),
+          old.Target,
+        )
+      : [];
   await zone.change([...dropped, ...(await additions(zone, properties, old?.Target))]);
   return id;
 }

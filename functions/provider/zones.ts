@@ -1,9 +1,20 @@
-import { type Change, ChangeResourceRecordSetsCommand, GetHostedZoneCommand, ListResourceRecordSetsCommand, type ListResourceRecordSetsResponse, type ResourceRecordSet, Route53Client } from '@aws-sdk/client-route-53';
+import {
+  type Change,
+  ChangeResourceRecordSetsCommand,
+  GetHostedZoneCommand,
+  ListResourceRecordSetsCommand,
+  type ListResourceRecordSetsResponse,
+  type ResourceRecordSet,
+  Route53Client,
+} from '@aws-sdk/client-route-53';
 import { AssumeRoleCommand, STSClient, type STSClientConfig } from '@aws-sdk/client-sts';
 import type { Patience } from './patience';
 import type { ZoneProperties } from './types';
 
-export const CLIENT_OPTIONS = { maxAttempts: 1, requestHandler: { connectionTimeout: 5000, requestTimeout: 20_000, throwOnRequestTimeout: true } };
+export const CLIENT_OPTIONS = {
+  maxAttempts: 1,
+  requestHandler: { connectionTimeout: 5000, requestTimeout: 20_000, throwOnRequestTimeout: true },
+};
 
 /** A DNS name as we write it. Route 53 adds a final dot, and spells `*` in octal. */
 export function plainName(name = ''): string {
@@ -13,40 +24,80 @@ export function plainName(name = ''): string {
 /** The records of one name. `page` fetches the zone's records from a name and type on. */
 export async function recordsNamed(
   name: string,
-  page: (from: Pick<ListResourceRecordSetsCommand['input'], 'StartRecordName' | 'StartRecordType' | 'StartRecordIdentifier' | 'MaxItems'>) => Promise<ListResourceRecordSetsResponse>,
+  page: (
+    from: Pick<
+      ListResourceRecordSetsCommand['input'],
+      'StartRecordName' | 'StartRecordType' | 'StartRecordIdentifier' | 'MaxItems'
+    >,
+  ) => Promise<ListResourceRecordSetsResponse>,
 ): Promise<ResourceRecordSet[]> {
   const records: ResourceRecordSet[] = [];
   let reply = await page({ StartRecordName: name.replace('*', '\\052'), MaxItems: 20 });
   for (;;) {
     records.push(...(reply.ResourceRecordSets ?? []).filter((record) => plainName(record.Name) === name));
     if (!reply.IsTruncated || plainName(reply.NextRecordName) !== name) return records;
-    reply = await page({ StartRecordName: reply.NextRecordName, StartRecordType: reply.NextRecordType, StartRecordIdentifier: reply.NextRecordIdentifier, MaxItems: 20 });
+    reply = await page({
+      StartRecordName: reply.NextRecordName,
+      StartRecordType: reply.NextRecordType,
+      StartRecordIdentifier: reply.NextRecordIdentifier,
+      MaxItems: 20,
+    });
   }
 }
 
-export async function assumeRole(RoleArn: string, options: STSClientConfig): Promise<{ accessKeyId: string; secretAccessKey: string; sessionToken?: string }> {
-  const { Credentials } = await new STSClient(options).send(new AssumeRoleCommand({ RoleArn, RoleSessionName: 'cdk-domain-redirect' }));
-  return { accessKeyId: Credentials!.AccessKeyId!, secretAccessKey: Credentials!.SecretAccessKey!, sessionToken: Credentials!.SessionToken };
+export async function assumeRole(
+  RoleArn: string,
+  options: STSClientConfig,
+): Promise<{ accessKeyId: string; secretAccessKey: string; sessionToken?: string }> {
+  const { Credentials } = await new STSClient(options).send(
+    new AssumeRoleCommand({ RoleArn, RoleSessionName: 'cdk-domain-redirect' }),
+  );
+  return {
+    accessKeyId: Credentials!.AccessKeyId!,
+    secretAccessKey: Credentials!.SecretAccessKey!,
+    sessionToken: Credentials!.SessionToken,
+  };
 }
 
 /** One hosted zone, reached through its role if it has one. */
 export class Zone {
   private client?: Route53Client;
 
-  constructor(readonly properties: ZoneProperties, private readonly patience: Patience) {}
+  constructor(
+    readonly properties: ZoneProperties,
+    private readonly patience: Patience,
+  ) {}
 
   async describe(): Promise<{ name: string; isPrivate: boolean; nameServers: string[] }> {
-    const { HostedZone, DelegationSet } = await this.call((client) => client.send(new GetHostedZoneCommand({ Id: this.properties.ZoneId })));
-    return { name: plainName(HostedZone?.Name), isPrivate: !!HostedZone?.Config?.PrivateZone, nameServers: (DelegationSet?.NameServers ?? []).map(plainName) };
+    const { HostedZone, DelegationSet } = await this.call((client) =>
+      client.send(new GetHostedZoneCommand({ Id: this.properties.ZoneId })),
+    );
+    return {
+      name: plainName(HostedZone?.Name),
+      isPrivate: !!HostedZone?.Config?.PrivateZone,
+      nameServers: (DelegationSet?.NameServers ?? []).map(plainName),
+    };
   }
 
   records(name: string): Promise<ResourceRecordSet[]> {
-    return recordsNamed(name, (from) => this.call((client) => client.send(new ListResourceRecordSetsCommand({ HostedZoneId: this.properties.ZoneId, ...from }))));
+    return recordsNamed(name, (from) =>
+      this.call((client) =>
+        client.send(new ListResourceRecordSetsCommand({ HostedZoneId: this.properties.ZoneId, ...from })),
+      ),
+    );
   }
 
   /** All of the changes, or none. */
   async change(changes: Change[]): Promise<void> {
-    if (changes.length) await this.call((client) => client.send(new ChangeResourceRecordSetsCommand({ HostedZoneId: this.properties.ZoneId, ChangeBatch: { Changes: changes } })));
+    if (changes.length)
+      await this.call((client) =>
+        client.send(
+          new ChangeResourceRecordSetsCommand({
+            HostedZoneId: this.properties.ZoneId,
+            ChangeBatch: { Changes: changes },
+          }),
+        ),
+      );
   }
 
   private async call<T>(action: (client: Route53Client) => Promise<T>): Promise<T> {
@@ -54,13 +105,17 @@ export class Zone {
     try {
       return await this.patience.call(async () => action((this.client ??= await this.connect())));
     } catch (error) {
-      (error as Error).message = `Zone ${ZoneId} of ${Names[0]}${RoleArn ? `, through the role ${RoleArn}` : ''}: ${(error as Error).message}`;
+      (error as Error).message =
+        `Zone ${ZoneId} of ${Names[0]}${RoleArn ? `, through the role ${RoleArn}` : ''}: ${(error as Error).message}`;
       throw error;
     }
   }
 
   private async connect(): Promise<Route53Client> {
     const { RoleArn } = this.properties;
-    return new Route53Client({ ...CLIENT_OPTIONS, credentials: RoleArn ? await assumeRole(RoleArn, CLIENT_OPTIONS) : undefined });
+    return new Route53Client({
+      ...CLIENT_OPTIONS,
+      credentials: RoleArn ? await assumeRole(RoleArn, CLIENT_OPTIONS) : undefined,
+    });
   }
 }

@@ -7,7 +7,15 @@ import type { Extras, Request, Response, Search } from './types';
 
 /** Turns the winning rule, or the host's route if there is no `match`, into what CloudFront should do. */
 export function answer(
-  request: Request, host: string, uri: string, query: string, plainHttp: boolean, route: string, to: string, match: Extras | undefined, search: Search | undefined,
+  request: Request,
+  host: string,
+  uri: string,
+  query: string,
+  plainHttp: boolean,
+  route: string,
+  to: string,
+  match: Extras | undefined,
+  search: Search | undefined,
 ): Request | Response {
   const varies = USES.varies && !!search && search.varies! <= search.rank;
   const stays = USES.site && (route === Route.SITE || route === Route.AS_IT_IS);
@@ -83,7 +91,14 @@ export function answer(
       return forward(request, USES.site && to[0] === '/' && (stays || route.length < 2) ? to : location);
     }
 
-    if (USES.rules && match && (USES.returns || host === targetHost) && kept === query && !plainHttp && location === 'https://' + host + uri) {
+    if (
+      USES.rules &&
+      match &&
+      (USES.returns || host === targetHost) &&
+      kept === query &&
+      !plainHttp &&
+      location === 'https://' + host + uri
+    ) {
       return stays ? request : refuse(404, false);
     }
     if (kept) location += '?' + kept;

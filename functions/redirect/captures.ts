@@ -7,7 +7,11 @@ export function place(capture: string, placing: string): string {
   const special = placing === Placing.PATH_TO_QUERY ? '&+=#' : '/\\?+#';
   let placed = capture;
   for (let i = 0; i < special.length; i++) {
-    placed = replaceEach(placed, special[i], special[i] === '+' && placing === Placing.QUERY_TO_PATH ? '%20' : encodeURIComponent(special[i]));
+    placed = replaceEach(
+      placed,
+      special[i],
+      special[i] === '+' && placing === Placing.QUERY_TO_PATH ? '%20' : encodeURIComponent(special[i]),
+    );
   }
   return placed;
 }

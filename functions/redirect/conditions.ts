@@ -35,13 +35,16 @@ export function firstLanguage(request: Request): string {
   const header = request.headers['accept-language'];
   let language = '';
   let highest = 0;
-  (header ? header.value : '').toLowerCase().split(',').forEach((choice) => {
-    const parts = choice.split(/;\s*q=/);
-    const weight = parts[1] ? +parts[1] : 1;
-    if (weight > highest) {
-      highest = weight;
-      language = parts[0].trim();
-    }
-  });
+  (header ? header.value : '')
+    .toLowerCase()
+    .split(',')
+    .forEach((choice) => {
+      const parts = choice.split(/;\s*q=/);
+      const weight = parts[1] ? +parts[1] : 1;
+      if (weight > highest) {
+        highest = weight;
+        language = parts[0].trim();
+      }
+    });
   return language;
 }

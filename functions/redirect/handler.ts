@@ -16,7 +16,9 @@ export async function handler(event: { request: Request }): Promise<Request | Re
   const headers = request.headers;
   let uri = request.uri;
   if (uri[0] !== '/') uri = '/' + uri;
-  const query = request.rawQueryString ? request.rawQueryString() || '' : rebuildQuery(request.querystring as Record<string, Value>);
+  const query = request.rawQueryString
+    ? request.rawQueryString() || ''
+    : rebuildQuery(request.querystring as Record<string, Value>);
   // Without this header the scheme is unknown. Taking it as HTTPS can never loop.
   const scheme = headers['cloudfront-forwarded-proto'];
   const plainHttp = scheme ? scheme.value === 'http' : false;
@@ -44,7 +46,8 @@ export async function handler(event: { request: Request }): Promise<Request | Re
     try {
       for (;;) {
         let node = '';
-        if (USES.inline && (USES.store ? CONFIG.inlineLengths[key.length] === '1' : key)) node = inlineNode(CONFIG.inline, key);
+        if (USES.inline && (USES.store ? CONFIG.inlineLengths[key.length] === '1' : key))
+          node = inlineNode(CONFIG.inline, key);
         if (USES.store && key && !node) {
           if (USES.probeRange && key.startsWith(Mark.DIRECT_KEY)) {
             const direct = await cf.kvs().get(key);
@@ -54,7 +57,8 @@ export async function handler(event: { request: Request }): Promise<Request | Re
             const fingerprint = crypto.createHash('md5').update(key).digest('hex').slice(-Layout.FINGERPRINT_LENGTH);
             const bucket = await cf.kvs().get('' + (parseInt(fingerprint, 16) % CONFIG.buckets));
             const at = bucket.indexOf(fingerprint) + Layout.FINGERPRINT_LENGTH;
-            if (at >= Layout.FINGERPRINT_LENGTH) node = bucket.substr(at + Layout.LENGTH_DIGITS, +bucket.substr(at, Layout.LENGTH_DIGITS));
+            if (at >= Layout.FINGERPRINT_LENGTH)
+              node = bucket.substr(at + Layout.LENGTH_DIGITS, +bucket.substr(at, Layout.LENGTH_DIGITS));
           }
           if (USES.spills && node[0] === Mark.SPILLED) {
             const pieces = node.split(' ');
@@ -78,7 +82,14 @@ export async function handler(event: { request: Request }): Promise<Request | Re
           }
         } else if (USES.items && (USES.root || node || search)) {
           if (!search) {
-            search = { uri: uri, path: path, text: text, waiting: { fields: CONFIG.root, at: 0 }, rank: Layout.NO_RANK, to: '' } as Search;
+            search = {
+              uri: uri,
+              path: path,
+              text: text,
+              waiting: { fields: CONFIG.root, at: 0 },
+              rank: Layout.NO_RANK,
+              to: '',
+            } as Search;
             if (USES.fold) search.folded = folded;
             if (USES.readsHost) search.host = USES.hostName ? host : hostName(host);
             if (USES.readsQuery) search.query = query;
@@ -100,13 +111,25 @@ export async function handler(event: { request: Request }): Promise<Request | Re
     }
   }
 
-  if (USES.oneTarget && !extras && host !== CONFIG.targetHost && (USES.returns ? to !== 'https://' + host + uri : true)) {
+  if (
+    USES.oneTarget &&
+    !extras &&
+    host !== CONFIG.targetHost &&
+    (USES.returns ? to !== 'https://' + host + uri : true)
+  ) {
     // What `answer` comes to for most requests, at half its cost.
     const method = request.method;
     let location = USES.preservePath ? CONFIG.originAndPath + uri : CONFIG.originAndPath;
     if (USES.rules && to) location = to[0] === '/' ? CONFIG.origin + to : to;
     if (query && CONFIG.queryMode !== QueryMode.DROP) location += '?' + query;
-    return redirect(method === 'GET' || method === 'HEAD' ? CONFIG.status : CONFIG.nonGetStatus, location, plainHttp, false);
+    return redirect(
+      method === 'GET' || method === 'HEAD' ? CONFIG.status : CONFIG.nonGetStatus,
+      location,
+      plainHttp,
+      false,
+    );
   }
-  return USES.answer ? answer(request, host, uri, query, plainHttp, route, to, extras || (to ? {} : undefined), search) : refuse(404, plainHttp);
+  return USES.answer
+    ? answer(request, host, uri, query, plainHttp, route, to, extras || (to ? {} : undefined), search)
+    : refuse(404, plainHttp);
 }

@@ -14,7 +14,8 @@ export function splitTarget(target: string): string[] {
 
 /** What a host does when no rule matches. `named` is its route if it is listed by name. */
 export function routeOf(host: string, named: string): string {
-  if (USES.site && host === (USES.lateTarget ? splitTarget(CONFIG.target)[3].toLowerCase() : CONFIG.targetHost)) return Route.SITE;
+  if (USES.site && host === (USES.lateTarget ? splitTarget(CONFIG.target)[3].toLowerCase() : CONFIG.targetHost))
+    return Route.SITE;
   if (named) return named;
   if (USES.wildcards) {
     const wildcards = CONFIG.wildcards;

@@ -4,7 +4,11 @@ import type { Search, Value } from './types';
 /** For a runtime without `rawQueryString`. Values are still escaped, but their order is not promised. */
 export function rebuildQuery(parameters: Record<string, Value>): string {
   return Object.keys(parameters)
-    .map((name) => (parameters[name].multiValue || [parameters[name]]).map((one) => (one.value ? name + '=' + one.value : name)).join('&'))
+    .map((name) =>
+      (parameters[name].multiValue || [parameters[name]])
+        .map((one) => (one.value ? name + '=' + one.value : name))
+        .join('&'),
+    )
     .join('&');
 }
 
@@ -37,6 +41,8 @@ export function mergeQuery(own: string, query: string, matched: string[], search
   const taken = own ? matched.concat(own.split('&').map(nameOf)) : matched;
   // The search may have taken the query apart already.
   const names = search && search.names;
-  const kept = (names ? search.pieces! : query.split('&')).filter((piece, i) => !taken.includes(names ? names[i] : nameOf(piece))).join('&');
+  const kept = (names ? search.pieces! : query.split('&'))
+    .filter((piece, i) => !taken.includes(names ? names[i] : nameOf(piece)))
+    .join('&');
   return own && kept ? own + '&' + kept : own || kept;
 }

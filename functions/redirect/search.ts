@@ -74,7 +74,8 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
       name = argument;
       parameter = findParameter(search, name);
       if (!parameter) return;
-      if (tag === Tag.PARAMETER) (extras = extras || {}).matched = extras.matched ? extras.matched.concat(name) : [name];
+      if (tag === Tag.PARAMETER)
+        (extras = extras || {}).matched = extras.matched ? extras.matched.concat(name) : [name];
     } else if (USES.tails && tag === Tag.TAKE_FRAGMENT) {
       (extras = extras || {}).fragment = written;
       written = '';
@@ -85,14 +86,19 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
       if (!testRegex(argument, search, captures)) return;
     } else if (USES.innerSplat && tag === Tag.INNER_SPLAT) {
       const suffix = argument.split('/');
-      const to = text.split('/').slice(0, 1 - suffix.length).join('/').length - suffix[0].length;
+      const to =
+        text
+          .split('/')
+          .slice(0, 1 - suffix.length)
+          .join('/').length - suffix[0].length;
       if (to < at) return;
       captures.push(rawSlice(uri, at, to));
       at = to;
     } else if (USES.parameters && tag === Tag.VALUE) {
       if (comparable(valueOf(parameter!)) !== argument) return;
     } else if (USES.anyValue && tag === Tag.ANY_VALUE) {
-      if (!search.pieces!.some((piece, n) => search.names![n] === name && comparable(valueOf(piece)) === fields[i + 1])) return;
+      if (!search.pieces!.some((piece, n) => search.names![n] === name && comparable(valueOf(piece)) === fields[i + 1]))
+        return;
     } else if (USES.captureValue && tag === Tag.CAPTURE_VALUE) {
       captures.push(valueOf(parameter!));
     } else if (USES.fold && tag === Tag.FOLD) {
@@ -103,16 +109,33 @@ function runItem(fields: string[], start: number, end: number, rank: number, sea
       if (escaped) return;
     } else if (USES.probeRange && tag === Tag.PROBE_RANGE) {
       if (USES.settled && search.settled) return;
-      const piece = (USES.foldPatterns ? search.folded! : text).split('/').slice(+fields[i + 2]).join('/').slice(+fields[i + 3]);
+      const piece = (USES.foldPatterns ? search.folded! : text)
+        .split('/')
+        .slice(+fields[i + 2])
+        .join('/')
+        .slice(+fields[i + 3]);
       let bound = i + 4;
       while (bound < end && piece >= fields[bound]) bound++;
       return argument + (bound - i - 4);
     } else if (USES.probeHost && tag === Tag.PROBE_HOST) {
-      return argument + (i + 2 < end ? search.host.split('.').slice(-fields[i + 2]).join('.') : search.host);
+      return (
+        argument +
+        (i + 2 < end
+          ? search.host
+              .split('.')
+              .slice(-fields[i + 2])
+              .join('.')
+          : search.host)
+      );
     } else if (USES.probeAlways && tag === Tag.PROBE_ALWAYS) {
       return argument;
     } else if (USES.hosts && tag === Tag.HOSTS) {
-      if (!argument.split(' ').some((host) => (host[0] === '*' ? search.host.endsWith(host.slice(1)) : search.host === host))) return;
+      if (
+        !argument
+          .split(' ')
+          .some((host) => (host[0] === '*' ? search.host.endsWith(host.slice(1)) : search.host === host))
+      )
+        return;
     } else if (USES.methods && tag === Tag.METHODS) {
       if (!argument.split(' ').includes(search.request.method)) return;
     } else if (USES.asItIs && tag === Tag.EVERYWHERE) {
@@ -157,9 +180,21 @@ export function advance(search: Search, node: string): string {
       const rank = +fields[at + 1];
       at += +fields[at];
       // A rule for another host, the commonest miss, is passed over without a call.
-      if (rank >= best || (USES.host && fields[start] === Tag.HOST && (USES.dictionary ? expand(fields[start + 1]) : fields[start + 1]) !== host)) continue;
-      const packed = USES.packed && at - start === Packed.FIELDS && fields[start] === Tag.HOST ? fields[start + 2].split(Separator.FIELD) : undefined;
-      const key = USES.packed && packed ? runItem(packed, 0, packed.length, rank, search) : runItem(fields, start, at, rank, search);
+      if (
+        rank >= best ||
+        (USES.host &&
+          fields[start] === Tag.HOST &&
+          (USES.dictionary ? expand(fields[start + 1]) : fields[start + 1]) !== host)
+      )
+        continue;
+      const packed =
+        USES.packed && at - start === Packed.FIELDS && fields[start] === Tag.HOST
+          ? fields[start + 2].split(Separator.FIELD)
+          : undefined;
+      const key =
+        USES.packed && packed
+          ? runItem(packed, 0, packed.length, rank, search)
+          : runItem(fields, start, at, rank, search);
       if (key) {
         search.waiting = at < count ? { fields: fields, at: at, outer: waiting } : waiting;
         return key;

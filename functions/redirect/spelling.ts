@@ -37,7 +37,11 @@ function unescapeEach(raw: string): string {
     const byte = byteAt(raw, at);
     if (byte >= 0) {
       const length = byte < 128 ? 3 : escapeLength(raw, at);
-      recent += raw.slice(done, at) + (length > 3 ? decodeURIComponent(raw.substr(at, length)) : String.fromCharCode(byte >= 32 && byte < 128 && byte !== 47 ? byte : 0xf700 + byte));
+      recent +=
+        raw.slice(done, at) +
+        (length > 3
+          ? decodeURIComponent(raw.substr(at, length))
+          : String.fromCharCode(byte >= 32 && byte < 128 && byte !== 47 ? byte : 0xf700 + byte));
       done = at + length;
     }
     if (recent.length > 60) {

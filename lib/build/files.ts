@@ -10,12 +10,20 @@ export function readUsersFile(file: string): Buffer {
   try {
     const stats = fs.statSync(file);
     if (!stats.isFile()) throw new Refusal(`${quote(file)} is not a file.`, 'Give the path of a file.');
-    if (stats.size > LARGEST_FILE) throw new Refusal(`${quote(file)} is ${count(stats.size, 'byte')}, and the limit is ${count(LARGEST_FILE, 'byte')}.`, 'Remove what is not a redirect, or split the hosts between constructs.');
+    if (stats.size > LARGEST_FILE)
+      throw new Refusal(
+        `${quote(file)} is ${count(stats.size, 'byte')}, and the limit is ${count(LARGEST_FILE, 'byte')}.`,
+        'Remove what is not a redirect, or split the hosts between constructs.',
+      );
     return fs.readFileSync(file);
   } catch (error) {
     if (error instanceof Refusal) throw error;
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new Refusal(`There is no file ${quote(file)}.`, `Check the path. It was looked for at ${path.resolve(file)}.`);
+    if (code === 'ENOENT')
+      throw new Refusal(
+        `There is no file ${quote(file)}.`,
+        `Check the path. It was looked for at ${path.resolve(file)}.`,
+      );
     throw new Refusal(`${quote(file)} cannot be read (${code}).`, 'Check its path and permissions.');
   }
 }

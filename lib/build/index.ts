@@ -27,11 +27,21 @@ export interface Build {
 export function build(options: BuildOptions, findings: Findings, functionBytes?: number): Build {
   const settings = checkSettings(options, findings);
   const collector = new RuleCollector(settings, findings);
-  listIn(options.rules, 'rules', findings).forEach((rule, i) => collector.add(`rules[${i}]`, { fromFile: false }, (place) => draftOf(rule, place)));
-  listIn(options.ruleFiles, 'ruleFiles', findings).forEach((file, i) => findings.attempt(`ruleFiles[${i}]`, () => {
-    if (typeof file?.path !== 'string') throw new Refusal(`${quote(file)} has no path.`, 'Write { path: "redirects.csv" }.');
-    readRules({ ...file, label: file.label ?? labelOf(file.path), bytes: readUsersFile(file.path) }, settings, collector, findings);
-  }));
+  listIn(options.rules, 'rules', findings).forEach((rule, i) =>
+    collector.add(`rules[${i}]`, { fromFile: false }, (place) => draftOf(rule, place)),
+  );
+  listIn(options.ruleFiles, 'ruleFiles', findings).forEach((file, i) =>
+    findings.attempt(`ruleFiles[${i}]`, () => {
+      if (typeof file?.path !== 'string')
+        throw new Refusal(`${quote(file)} has no path.`, 'Write { path: "redirects.csv" }.');
+      readRules(
+        { ...file, label: file.label ?? labelOf(file.path), bytes: readUsersFile(file.path) },
+        settings,
+        collector,
+        findings,
+      );
+    }),
+  );
   const table = checkRules(collector.finish(), settings, findings);
   return { options, settings, table, program: compile(settings, table, findings, functionBytes) };
 }

@@ -8,7 +8,11 @@ import { labelOf } from './files';
 /** What a `DomainRedirect` provisions. A value that is a token is left out. */
 export interface Provisioning {
   /** Absent if they are looked up by registrable domain, or not needed. */
-  readonly hostedZones?: readonly { readonly zoneName: string; readonly hostedZoneId?: string; readonly roleArn?: string }[];
+  readonly hostedZones?: readonly {
+    readonly zoneName: string;
+    readonly hostedZoneId?: string;
+    readonly roleArn?: string;
+  }[];
   readonly ownCertificate: boolean;
   readonly certificateArn?: string;
   readonly createRecords?: boolean;
@@ -36,5 +40,8 @@ export function writeSidecar(file: string, sidecar: Omit<Sidecar, 'version'>): v
     fs.writeFileSync(path.join(path.dirname(file), `rules-${i}`), fs.readFileSync(ruleFile.path));
     return { ...ruleFile, path: `rules-${i}`, label: labelOf(ruleFile.path) };
   });
-  fs.writeFileSync(file, JSON.stringify({ ...sidecar, version: SIDECAR_VERSION, options: { ...sidecar.options, ruleFiles } }));
+  fs.writeFileSync(
+    file,
+    JSON.stringify({ ...sidecar, version: SIDECAR_VERSION, options: { ...sidecar.options, ruleFiles } }),
+  );
 }

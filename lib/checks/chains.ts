@@ -28,7 +28,13 @@ export class Chains {
     for (const rule of rules) {
       const start = this.startOf(rule);
       const next = start && this.after(start)?.hop.hit!.rule;
-      if (next) findings.warn('chain', rule.place, `${quote(rule.source)} goes to ${quote(urlOf(rule.target!.origin ? start.hop.to : { ...start.hop.to, origin: '' }))}, which ${next.place} redirects again.`, 'Point it at the final address, or set flattenChains.');
+      if (next)
+        findings.warn(
+          'chain',
+          rule.place,
+          `${quote(rule.source)} goes to ${quote(urlOf(rule.target!.origin ? start.hop.to : { ...start.hop.to, origin: '' }))}, which ${next.place} redirects again.`,
+          'Point it at the final address, or set flattenChains.',
+        );
     }
   }
 
@@ -38,7 +44,8 @@ export class Chains {
     return rules.map((rule) => {
       const start = rule.usesCaptures || rule.queryMode === QueryMode.APPEND ? undefined : this.startOf(rule);
       if (!start) return rule;
-      const keyOf = ({ visit, hop }: Link): string => `${hop.hit!.rule.order} ${visit.host} ${hop.to.path}?${hop.to.query}`;
+      const keyOf = ({ visit, hop }: Link): string =>
+        `${hop.hit!.rule.order} ${visit.host} ${hop.to.path}?${hop.to.query}`;
       const trail: Link[] = [start];
       const seen = new Set([keyOf(start)]);
       const visited = new Map<CheckedRule, number>();
@@ -58,11 +65,19 @@ export class Chains {
       for (const link of trail.reverse()) {
         const { to, hit } = link.hop;
         const own = { ...to, ...(!hit!.rule.target!.origin && { origin: '', host: '' }) };
-        const onward = end && (end.target.origin || !own.origin ? end.target : { ...end.target, ...this.originOnly(to.host) });
-        end = { target: onward ? { ...onward, fragment: onward.fragment || own.fragment } : own, dropsQuery: !!end?.dropsQuery || hit!.rule.queryMode === QueryMode.DROP };
+        const onward =
+          end && (end.target.origin || !own.origin ? end.target : { ...end.target, ...this.originOnly(to.host) });
+        end = {
+          target: onward ? { ...onward, fragment: onward.fragment || own.fragment } : own,
+          dropsQuery: !!end?.dropsQuery || hit!.rule.queryMode === QueryMode.DROP,
+        };
         ends.set(keyOf(link), cyclic ? undefined : end);
       }
-      if (cyclic || (end!.target.host === this.hops.settings.hosts.target.host && !this.hops.settings.hosts.targetIsKnown)) return rule;
+      if (
+        cyclic ||
+        (end!.target.host === this.hops.settings.hosts.target.host && !this.hops.settings.hosts.targetIsKnown)
+      )
+        return rule;
       return { ...rule, target: end!.target, queryMode: end!.dropsQuery ? QueryMode.DROP : rule.queryMode };
     });
   }
@@ -96,9 +111,18 @@ export class Chains {
     const next = { ...hops.follow(visit, hop), host: served ? hop.to.host : visit.host };
     const onward = hops.from(next);
     const other = onward?.hit?.rule;
-    if (!other || other === rule || (onward.to.path === hop.to.path && onward.to.host === hop.to.host && onward.to.query === hop.to.query)) return undefined;
+    if (
+      !other ||
+      other === rule ||
+      (onward.to.path === hop.to.path && onward.to.host === hop.to.host && onward.to.query === hop.to.query)
+    )
+      return undefined;
     // A catch-all for the old site says nothing about pages on the new one.
-    const catchAll = !served && !other.regex?.exact && /[\x02\x03]|^$/.test(other.glob) && !!hops.matcher.test(other, { ...next, path: visit.path || exampleOf(rule, hops.settings)?.path || '/' });
+    const catchAll =
+      !served &&
+      !other.regex?.exact &&
+      /[\x02\x03]|^$/.test(other.glob) &&
+      !!hops.matcher.test(other, { ...next, path: visit.path || exampleOf(rule, hops.settings)?.path || '/' });
     return catchAll ? undefined : { visit: next, hop: onward };
   }
 
@@ -106,8 +130,14 @@ export class Chains {
     const first = from.hop.hit!.rule;
     const { rule } = hop.hit!;
     if ((hop.status !== 301 && hop.status !== 308) || rule.queryMode === QueryMode.APPEND) return false;
-    if (!first.target!.origin && !onlyHost(first) && (this.homesDiffer || !!first.hosts && !!rule.hosts)) return false;
+    if (!first.target!.origin && !onlyHost(first) && (this.homesDiffer || (!!first.hosts && !!rule.hosts)))
+      return false;
     const carriesQuery = first.queryMode !== QueryMode.DROP;
-    return !this.hops.matcher.someCandidate(visit, (other) => other.order <= rule.order && !!(other.methods || other.countries || other.languages || (carriesQuery && (other.terms || other.tests))));
+    return !this.hops.matcher.someCandidate(
+      visit,
+      (other) =>
+        other.order <= rule.order &&
+        !!(other.methods || other.countries || other.languages || (carriesQuery && (other.terms || other.tests))),
+    );
   }
 }

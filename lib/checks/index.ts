@@ -17,7 +17,11 @@ export function checkRules(all: readonly CheckedRule[], settings: Settings, find
   let table = new RuleTable(guardLocalePrefixes(dropDuplicates(all, findings), settings));
   const scan = table.longestScan();
   if (scan.length > LONGEST_SCAN) {
-    findings.error(scan[0].rule.place, `This and ${count(scan.length - 1, 'other rule')} have no fixed part that tells them apart, so a request would have to try them all.`, 'Start each regex with "^/" and literal text, or merge the rules.');
+    findings.error(
+      scan[0].rule.place,
+      `This and ${count(scan.length - 1, 'other rule')} have no fixed part that tells them apart, so a request would have to try them all.`,
+      'Start each regex with "^/" and literal text, or merge the rules.',
+    );
     return new RuleTable([]);
   }
 
@@ -25,7 +29,8 @@ export function checkRules(all: readonly CheckedRule[], settings: Settings, find
   const errorsBefore = findings.errors.length;
   findLoops(table.rules, hopsOf(), findings);
   findShadowed(table, hopsOf().matcher, settings, findings);
-  if (settings.flattenChains && findings.errors.length === errorsBefore) table = new RuleTable(new Chains(hopsOf()).flatten(table.rules));
+  if (settings.flattenChains && findings.errors.length === errorsBefore)
+    table = new RuleTable(new Chains(hopsOf()).flatten(table.rules));
   new Chains(hopsOf()).warn(table.rules, findings);
   return table;
 }

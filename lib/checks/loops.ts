@@ -14,23 +14,43 @@ interface Step {
   readonly rule?: CheckedRule;
 }
 
-const show = ({ host, path, query }: Visit): string => `${host}${path}${query && `?${query}`}`.replace(/(?<=^.{120}).+/s, '...');
+const show = ({ host, path, query }: Visit): string =>
+  `${host}${path}${query && `?${query}`}`.replace(/(?<=^.{120}).+/s, '...');
 
 function report(cycle: Step[], end: Visit, findings: Findings): void {
   const rules = [...new Set(cycle.flatMap(({ rule }) => rule ?? []))];
   const folded = [...cycle.slice(1), { visit: end, rule: cycle[0].rule }].filter(({ rule }) => rule && !rule.regex);
   const writtenWithSlash = (rule: CheckedRule): boolean => /\/(\?|$)/.test(rule.source);
   const causes = [
-    folded.some(({ rule, visit }) => rule!.glob.endsWith('/') && visit.path !== '/' && writtenWithSlash(rule!) !== visit.path.endsWith('/')) ? 'A trailing slash is ignored in matching. ' : '',
-    folded.some(({ rule, visit }) => rule!.ignoreCase && !textOf(visit.path).startsWith(rule!.glob.split(/[\x02\x03]/)[0])) ? 'Letter case is ignored in matching. ' : '',
+    folded.some(
+      ({ rule, visit }) =>
+        rule!.glob.endsWith('/') && visit.path !== '/' && writtenWithSlash(rule!) !== visit.path.endsWith('/'),
+    )
+      ? 'A trailing slash is ignored in matching. '
+      : '',
+    folded.some(
+      ({ rule, visit }) => rule!.ignoreCase && !textOf(visit.path).startsWith(rule!.glob.split(/[\x02\x03]/)[0]),
+    )
+      ? 'Letter case is ignored in matching. '
+      : '',
   ].join('');
   const [first] = rules;
   if (rules.length === 1 && cycle.every(({ rule }) => rule)) {
     const hops = [...cycle.slice(0, 3).map(({ visit }) => show(visit)), cycle.length > 3 ? '...' : show(end)];
-    findings.error(first.place, `${quote(first.source)} redirects to itself (${hops.join(' -> ')}).`, `${causes}Remove the rule, or point it at another host.`);
+    findings.error(
+      first.place,
+      `${quote(first.source)} redirects to itself (${hops.join(' -> ')}).`,
+      `${causes}Remove the rule, or point it at another host.`,
+    );
   } else {
-    const hops = cycle.slice(0, HOPS_SHOWN).map(({ visit, rule }) => `${show(visit)} (${rule?.place ?? 'the host\'s target'})`);
-    findings.error(first.place, `${quote(first.source)} leads into a loop:\n    ${[...hops, cycle.length > HOPS_SHOWN ? `... (${cycle.length} hops in all)` : show(end)].join('\n    -> ')}`, `${causes}Remove one of these rules, or change its target.`);
+    const hops = cycle
+      .slice(0, HOPS_SHOWN)
+      .map(({ visit, rule }) => `${show(visit)} (${rule?.place ?? "the host's target"})`);
+    findings.error(
+      first.place,
+      `${quote(first.source)} leads into a loop:\n    ${[...hops, cycle.length > HOPS_SHOWN ? `... (${cycle.length} hops in all)` : show(end)].join('\n    -> ')}`,
+      `${causes}Remove one of these rules, or change its target.`,
+    );
   }
 }
 
@@ -61,7 +81,12 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
       }
       positions.set(key, journey.push({ visit, rule }) - 1);
       // A cycle of hosts alone has been reported already.
-      if (!hosts.answers(hop.to.host) || (!visits.size && journey.length > hosts.listed.size) || visit.path.length > 20_000) break;
+      if (
+        !hosts.answers(hop.to.host) ||
+        (!visits.size && journey.length > hosts.listed.size) ||
+        visit.path.length > 20_000
+      )
+        break;
       visit = hops.follow(visit, hop);
     }
     for (const key of positions.keys()) done.add(key);
@@ -76,7 +101,11 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
     if (!isRedirect(rule.status) || (target!.origin ? !hosts.answers(target!.host) : !returning.length)) continue;
     const example = exampleOf(rule, hops.settings);
     if (!example) continue;
-    const starts = rule.hosts ? [example.host, ...names.filter((name) => rule.hosts!.some((host) => covers(host, name)))] : target!.origin ? [example.host] : representatives;
+    const starts = rule.hosts
+      ? [example.host, ...names.filter((name) => rule.hosts!.some((host) => covers(host, name)))]
+      : target!.origin
+        ? [example.host]
+        : representatives;
     for (const host of starts) travel({ ...example, host });
   }
 }

@@ -12,7 +12,12 @@ import { escapeRegex, fold } from '../rules/spelling';
 function signatureOf(rule: CheckedRule): string {
   const { regex, terms, tests, methods, countries, languages } = rule;
   const path = regex ? `${regex.on}${regex.source}` : rule.ignoreCase ? fold(rule.glob) : rule.glob;
-  const query = terms ? terms.map(({ name, value }) => `${name}\t${value ?? '\n'}`).sort().join('\t') : '';
+  const query = terms
+    ? terms
+        .map(({ name, value }) => `${name}\t${value ?? '\n'}`)
+        .sort()
+        .join('\t')
+    : '';
   const rest = tests || methods || countries || languages ? JSON.stringify([tests, methods, countries, languages]) : '';
   return `${path}\n${rule.hosts ?? ''}\n${query}\n${rest}${rule.slash ?? ''}${rule.ignoreCase ? 'i' : ''}${rule.hosts || !appliesEverywhere(rule) ? '' : 'e'}`;
 }
@@ -33,26 +38,48 @@ export function dropDuplicates(rules: readonly CheckedRule[], findings: Findings
     const first = firsts.get(signature);
     if (!first) return firsts.set(signature, rule);
     if (effectOf(first) !== effectOf(rule)) {
-      findings.warn('duplicate-source', rule.place, `${quote(rule.source)} says ${answerOf(rule)}, but ${first.place} has the same source and says ${answerOf(first)}.`, 'The first one wins. Remove the one that is wrong.');
+      findings.warn(
+        'duplicate-source',
+        rule.place,
+        `${quote(rule.source)} says ${answerOf(rule)}, but ${first.place} has the same source and says ${answerOf(first)}.`,
+        'The first one wins. Remove the one that is wrong.',
+      );
     }
     return false;
   });
 }
 
 function conditionsCover(wide: CheckedRule, narrow: CheckedRule, settings: Settings): boolean {
-  const within = (outer?: readonly string[], inner?: readonly string[], test = (a: string, b: string): boolean => a === b): boolean => !outer || !!inner?.every((one) => outer.some((other) => test(other, one)));
-  return !wide.tests && !wide.slash && (wide.ignoreCase || !narrow.ignoreCase)
-    && within(wide.hosts, narrow.hosts, covers) && within(wide.methods, narrow.methods) && within(wide.countries, narrow.countries)
-    && within(wide.languages, narrow.languages, (a, b) => `${b}-`.startsWith(`${a}-`))
-    && (wide.terms ?? []).every((term) => narrow.terms?.some(({ name, value }) => name === term.name && (term.value === undefined || value === term.value)))
-    && (!settings.hosts.site || appliesEverywhere(wide) || !appliesEverywhere(narrow) || !!narrow.hosts?.every((host) => host === settings.hosts.target.host));
+  const within = (
+    outer?: readonly string[],
+    inner?: readonly string[],
+    test = (a: string, b: string): boolean => a === b,
+  ): boolean => !outer || !!inner?.every((one) => outer.some((other) => test(other, one)));
+  return (
+    !wide.tests &&
+    !wide.slash &&
+    (wide.ignoreCase || !narrow.ignoreCase) &&
+    within(wide.hosts, narrow.hosts, covers) &&
+    within(wide.methods, narrow.methods) &&
+    within(wide.countries, narrow.countries) &&
+    within(wide.languages, narrow.languages, (a, b) => `${b}-`.startsWith(`${a}-`)) &&
+    (wide.terms ?? []).every((term) =>
+      narrow.terms?.some(({ name, value }) => name === term.name && (term.value === undefined || value === term.value)),
+    ) &&
+    (!settings.hosts.site ||
+      appliesEverywhere(wide) ||
+      !appliesEverywhere(narrow) ||
+      !!narrow.hosts?.every((host) => host === settings.hosts.target.host))
+  );
 }
 
 /** What a rule is sure to match all of, if that can be said: its glob, or the literal start of a regex that takes any end. */
 function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
   const start = regex && /^\^((?:[\w/-]|\\[^\w])*)(?:\.\*\$?|\(\.\*\)\$?|(\(\/\.\*\)\?\$))?$/.exec(regex.source);
   if (regex && !start) return undefined;
-  const source = start ? start[1] + (start[2] ? '/' : '') : `${escapeRegex(glob).replace(/\x02/g, '[^/\\x01\\x03\\x05]+').replace(/\x03/g, '[^]*')}$`;
+  const source = start
+    ? start[1] + (start[2] ? '/' : '')
+    : `${escapeRegex(glob).replace(/\x02/g, '[^/\\x01\\x03\\x05]+').replace(/\x03/g, '[^]*')}$`;
   return new RegExp(`^${source}`, ignoreCase ? 'i' : '');
 }
 
@@ -62,7 +89,9 @@ function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
   const crowded = new Set<CheckedRule>();
   const visit = ({ entries, branches }: Node): void => {
     if (entries.length + branches.length === 1) branches[0]?.children.forEach(visit);
-    else for (const list of [entries, ...branches.map((branch) => branch.entries)]) for (const { rule } of list) crowded.add(rule);
+    else
+      for (const list of [entries, ...branches.map((branch) => branch.entries)])
+        for (const { rule } of list) crowded.add(rule);
   };
   for (const [key, group] of table.exact) if (group.length > 1) visit(table.treeOf(key, group)!);
   return [...crowded].sort((a, b) => a.order - b.order);
@@ -76,11 +105,22 @@ export function findShadowed(table: RuleTable, matcher: Matcher, settings: Setti
     if (!example) continue;
     let shadow: CheckedRule | undefined;
     matcher.candidates(example, ({ rule: wide }) => {
-      if (wide.order >= (shadow ?? rule).order || !conditionsCover(wide, rule, settings) || !matcher.test(wide, example)) return;
+      if (
+        wide.order >= (shadow ?? rule).order ||
+        !conditionsCover(wide, rule, settings) ||
+        !matcher.test(wide, example)
+      )
+        return;
       if (!widths.has(wide)) widths.set(wide, widthOf(wide));
       const shapes = rule.regex?.shapes ?? [rule.glob];
       if ((exact && shapes.length === 1) || shapes.every((shape) => widths.get(wide)?.test(shape))) shadow = wide;
     });
-    if (shadow) findings.warn('shadowed-rule', rule.place, `${quote(rule.source)} is not reached, since ${quote(shadow.source)} (${shadow.place}) matches first.`, 'Move it above that rule, or remove it.');
+    if (shadow)
+      findings.warn(
+        'shadowed-rule',
+        rule.place,
+        `${quote(rule.source)} is not reached, since ${quote(shadow.source)} (${shadow.place}) matches first.`,
+        'Move it above that rule, or remove it.',
+      );
   }
 }

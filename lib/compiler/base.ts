@@ -22,7 +22,11 @@ export function compileSettings(settings: Settings): Base {
   const encode = ({ route }: Listing): string => (typeof route === 'string' ? WIRE_ROUTE[route] : urlOf(route));
 
   // A name is left out if the function would come to the same route without it.
-  const unlisted = hosts.onlyListed ? WireRoute.AS_IT_IS : settings.preload && !hosts.site ? WireRoute.UNLISTED : WireRoute.TARGET;
+  const unlisted = hosts.onlyListed
+    ? WireRoute.AS_IT_IS
+    : settings.preload && !hosts.site
+      ? WireRoute.UNLISTED
+      : WireRoute.TARGET;
   const needed = (name: string): boolean => {
     const wider = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
     const route = encode(hosts.listed.get(name)!);
@@ -43,7 +47,8 @@ export function compileSettings(settings: Settings): Base {
     tails: lateTarget || targets.some(({ fragment }) => fragment),
     // Whether a target may be a host that reaches the function.
     returns: hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host)),
-    oneTarget: !hosts.site && !settings.preload && !lateTarget && !ownTargets.length && !target.query && !target.fragment,
+    oneTarget:
+      !hosts.site && !settings.preload && !lateTarget && !ownTargets.length && !target.query && !target.fragment,
     site: hosts.site,
     asItIs: hosts.onlyListed || listings.some(({ route }) => route === Route.AS_IT_IS),
     onlyListed: hosts.onlyListed,

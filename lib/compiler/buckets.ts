@@ -91,7 +91,11 @@ export function fillBuckets(all: readonly TextNode[]): Buckets {
   }
 
   const buckets = new Array<string>(count).fill('');
-  places.forEach((place, i) => (buckets[place % count] += fingerprints[i] + String(texts[i].length).padStart(Layout.LENGTH_DIGITS, '0') + texts[i]));
+  places.forEach(
+    (place, i) =>
+      (buckets[place % count] +=
+        fingerprints[i] + String(texts[i].length).padStart(Layout.LENGTH_DIGITS, '0') + texts[i]),
+  );
   buckets.forEach((bucket, n) => store.set(String(n), bucket || '-'));
   return { store, count, spilled };
 }

@@ -38,24 +38,40 @@ function compileTable(settings: Settings, table: RuleTable, room: number, dictio
   if (features.has('varies')) features.delete('oneTarget');
   if (features.has('rules') || !features.has('oneTarget')) features.add('answer');
   if (dictionary) features.add('dictionary');
-  const program = layOut({ ...base, features, config: { ...base.config, dictionary: dictionary?.text ?? '' } }, nodes, room);
+  const program = layOut(
+    { ...base, features, config: { ...base.config, dictionary: dictionary?.text ?? '' } },
+    nodes,
+    room,
+  );
   return { ...program, importFile: program.store && importFile(program.store) };
 }
 
 function reportReads({ reads }: Compiled, table: RuleTable, findings: Findings): void {
   const entries = table.longestScan();
-  const size = ({ body, target, regex }: RuleTable['rules'][number]): number => (body?.length ?? 0) + (target?.path.length ?? 0) + (target?.query.length ?? 0) + (regex?.source.length ?? 0);
+  const size = ({ body, target, regex }: RuleTable['rules'][number]): number =>
+    (body?.length ?? 0) + (target?.path.length ?? 0) + (target?.query.length ?? 0) + (regex?.source.length ?? 0);
   const largest = table.rules.reduce((a, b) => (size(b) > size(a) ? b : a));
-  const [place, cause, fix] = size(largest) > 50 * entries.length
-    ? [largest.place, 'This rule is very long', 'Shorten it, or serve a large body from an origin.']
-    : [entries[0].rule.place, `This and ${count(entries.length - 1, 'other rule')} have no fixed part that tells them apart`, 'Start each regex with "^/" and literal text, or merge the rules.'];
+  const [place, cause, fix] =
+    size(largest) > 50 * entries.length
+      ? [largest.place, 'This rule is very long', 'Shorten it, or serve a large body from an origin.']
+      : [
+          entries[0].rule.place,
+          `This and ${count(entries.length - 1, 'other rule')} have no fixed part that tells them apart`,
+          'Start each regex with "^/" and literal text, or merge the rules.',
+        ];
   const message = `${cause}, so a request can take ${reads} store reads.`;
   if (reads > LIMITS.toleratedReads) findings.error(place, `${message} The limit is ${LIMITS.toleratedReads}.`, fix);
-  else findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
+  else
+    findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
 }
 
 /** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
-export function compile(settings: Settings, first: RuleTable, findings: Findings, functionBytes: number = LIMITS.functionBytes - 1): Compiled {
+export function compile(
+  settings: Settings,
+  first: RuleTable,
+  findings: Findings,
+  functionBytes: number = LIMITS.functionBytes - 1,
+): Compiled {
   const room = functionBytes - (settings.lateTarget ? LATE_TARGET_BYTES : 0);
   const storeBytes = (program: Compiled): number => Buffer.byteLength(program.importFile ?? '');
 
@@ -63,7 +79,9 @@ export function compile(settings: Settings, first: RuleTable, findings: Findings
   let dictionary: Dictionary | undefined;
   let program = compileTable(settings, table, room);
   if (storeBytes(program) > LIMITS.storeBytes) {
-    const implied = settings.hosts.names.every((name) => settings.hosts.routeOf(name) === settings.hosts.target) ? settings.hosts.target.origin : '';
+    const implied = settings.hosts.names.every((name) => settings.hosts.routeOf(name) === settings.hosts.target)
+      ? settings.hosts.target.origin
+      : '';
     dictionary = new Dictionary(table.rules, implied, 1500);
     program = compileTable(settings, table, room, dictionary);
   }
@@ -79,10 +97,18 @@ export function compile(settings: Settings, first: RuleTable, findings: Findings
   const bytes = (n: number): string => count(n, 'byte');
   const codeBytes = program.code.length + (settings.lateTarget ? LATE_TARGET_BYTES : 0);
   if (codeBytes >= LIMITS.functionBytes) {
-    findings.error('hostTargets', `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`, 'Wildcard hosts and the target cannot move to the store. Use fewer or shorter ones, or split the hosts between two constructs.');
+    findings.error(
+      'hostTargets',
+      `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`,
+      'Wildcard hosts and the target cannot move to the store. Use fewer or shorter ones, or split the hosts between two constructs.',
+    );
   }
   if (storeBytes(program) > LIMITS.storeBytes) {
-    findings.error('rules', `The ${count(table.rules.length, 'rule')} need a store of ${bytes(storeBytes(program))}, and the limit is ${bytes(LIMITS.storeBytes)}.`, 'Replace runs of similar rules with patterns, or split the hosts between two constructs.');
+    findings.error(
+      'rules',
+      `The ${count(table.rules.length, 'rule')} need a store of ${bytes(storeBytes(program))}, and the limit is ${bytes(LIMITS.storeBytes)}.`,
+      'Replace runs of similar rules with patterns, or split the hosts between two constructs.',
+    );
   } else if (program.reads > LIMITS.reads) {
     reportReads(program, table, findings);
   }

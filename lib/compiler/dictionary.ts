@@ -22,12 +22,16 @@ export class Dictionary {
 
   constructor(rules: readonly CheckedRule[], impliedOrigin: string, bytes: number) {
     const step = Math.ceil(rules.length / 2000) | 1;
-    const fields = rules.filter((_, i) => i % step === 0).flatMap((rule) => [
-      ...(onlyHost(rule) ? [onlyHost(rule)!] : []),
-      ...(rule.target ? [(rule.target.origin === impliedOrigin ? '' : rule.target.origin) + rule.target.path] : []),
-    ]);
+    const fields = rules
+      .filter((_, i) => i % step === 0)
+      .flatMap((rule) => [
+        ...(onlyHost(rule) ? [onlyHost(rule)!] : []),
+        ...(rule.target ? [(rule.target.origin === impliedOrigin ? '' : rule.target.origin) + rule.target.path] : []),
+      ]);
     const users = new Map<string, number[]>();
-    fields.forEach((field, i) => starts(field).forEach((start) => (users.get(start) ?? users.set(start, []).get(start)!).push(i)));
+    fields.forEach((field, i) =>
+      starts(field).forEach((start) => (users.get(start) ?? users.set(start, []).get(start)!).push(i)),
+    );
     const candidates = [...users].filter(([, list]) => list.length > 1);
     const saved = new Array<number>(fields.length).fill(REFERENCE_BYTES);
     for (;;) {
@@ -35,14 +39,20 @@ export class Dictionary {
       let highest = 0;
       for (const candidate of candidates) {
         const [start, list] = candidate;
-        const gain = this.text.length + start.length > bytes ? 0 : list.reduce((sum, i) => sum + Math.max(0, start.length - saved[i]), 0);
+        const gain =
+          this.text.length + start.length > bytes
+            ? 0
+            : list.reduce((sum, i) => sum + Math.max(0, start.length - saved[i]), 0);
         if (gain > highest) [best, highest] = [candidate, gain];
       }
       if (!best) break;
       const [start, list] = best;
       for (const i of list) saved[i] = Math.max(saved[i], start.length);
       if (!this.text.includes(start)) this.text += start;
-      this.references.set(start, Mark.ABBREVIATED + String(this.text.indexOf(start) * 100 + start.length).padStart(6, '0'));
+      this.references.set(
+        start,
+        Mark.ABBREVIATED + String(this.text.indexOf(start) * 100 + start.length).padStart(6, '0'),
+      );
     }
   }
 

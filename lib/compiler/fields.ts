@@ -80,7 +80,15 @@ export class FieldWriter {
     const open = glob.endsWith(Wild.ANY);
     parts.forEach((part, i) => {
       if (part === Wild.SEGMENT) this.add('segment', Tag.SEGMENT);
-      else if (part === Wild.ANY && !open) this.add('innerSplat', Tag.INNER_SPLAT, parts.slice(i + 1).join('').replaceAll(Wild.SEGMENT, ''));
+      else if (part === Wild.ANY && !open)
+        this.add(
+          'innerSplat',
+          Tag.INNER_SPLAT,
+          parts
+            .slice(i + 1)
+            .join('')
+            .replaceAll(Wild.SEGMENT, ''),
+        );
       else if (part === Wild.ANY && usesCaptures) this.add('splat', Tag.SPLAT, glob.at(-2) === '/' ? '' : '1');
       else if (i === parts.length - 1 && !open) this.add('remainder', Tag.REMAINDER, part);
       else if (part && part !== Wild.ANY) this.add('text', Tag.TEXT, part);
@@ -88,7 +96,8 @@ export class FieldWriter {
   }
 
   private writeRegex(test: RegexTest): void {
-    if (test.negate || (test.on !== RequestPart.DECODED_PATH && test.on !== RequestPart.RAW_PATH)) this.features.add('otherRegex');
+    if (test.negate || (test.on !== RequestPart.DECODED_PATH && test.on !== RequestPart.RAW_PATH))
+      this.features.add('otherRegex');
     if (test.on === RequestPart.DECODED_PATH) this.features.add('decodedRegex');
     this.add('regex', Tag.REGEX, wireRegex(test));
   }
@@ -99,7 +108,8 @@ export class FieldWriter {
       this.features.add('mergesQuery');
       if (term.capture) this.add('captureValue', Tag.CAPTURE_VALUE);
       if (term.value === undefined) continue;
-      if (terms!.some((other) => other !== term && other.name === term.name)) this.add('anyValue', Tag.ANY_VALUE, term.value);
+      if (terms!.some((other) => other !== term && other.name === term.name))
+        this.add('anyValue', Tag.ANY_VALUE, term.value);
       else if (!proven.parameters?.includes(term.name)) this.add('parameters', Tag.VALUE, term.value);
     }
   }
@@ -115,9 +125,14 @@ export class FieldWriter {
     }
     if (status === 200) this.features.add('proxy');
     if (target.origin && this.settings.hosts.listedAs(target.host)) this.features.add('returns');
-    if (rule.queryMode !== this.settings.queryMode) this.add('queryMode', Tag.QUERY_MODE, WIRE_QUERY_MODE[rule.queryMode]);
+    if (rule.queryMode !== this.settings.queryMode)
+      this.add('queryMode', Tag.QUERY_MODE, WIRE_QUERY_MODE[rule.queryMode]);
     // Where every path target lands on the default target, its origin need not be stored.
-    const implied = target.origin === this.settings.hosts.target.origin && !this.features.has('ownTargets') && !this.features.has('asItIs') && status !== 200;
+    const implied =
+      target.origin === this.settings.hosts.target.origin &&
+      !this.features.has('ownTargets') &&
+      !this.features.has('asItIs') &&
+      status !== 200;
     if (target.fragment) {
       this.writeText(target.fragment);
       this.add('tails', Tag.TAKE_FRAGMENT);
@@ -134,7 +149,12 @@ export class FieldWriter {
     if (!template.includes('{')) return this.add('rules', Tag.WRITE, template);
     template.split(/\{(..)/).forEach((part, i) => {
       if (i % 2 && part[1] !== Placing.AS_IS) this.features.add('placing');
-      if (part) this.add(i % 2 ? 'captures' : 'rules', i % 2 ? Tag.WRITE_CAPTURE : Tag.WRITE, i % 2 ? part[0] + WIRE_PLACING[part[1] as Placing] : part);
+      if (part)
+        this.add(
+          i % 2 ? 'captures' : 'rules',
+          i % 2 ? Tag.WRITE_CAPTURE : Tag.WRITE,
+          i % 2 ? part[0] + WIRE_PLACING[part[1] as Placing] : part,
+        );
     });
   }
 }

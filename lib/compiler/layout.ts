@@ -19,7 +19,15 @@ function countings(key: string): string[][] {
 function inlineTable(nodes: readonly TextNode[]): string[] {
   const buckets = new Array<string>(Math.min(17, Math.ceil(nodes.length / 3))).fill(Separator.NODE);
   for (const { key, text } of nodes) {
-    const places = countings(key).map((characters) => (characters.length * 7 + (characters.slice(-2, characters.length > 1 ? undefined : 0).join('').codePointAt(0) ?? 0)) % buckets.length);
+    const places = countings(key).map(
+      (characters) =>
+        (characters.length * 7 +
+          (characters
+            .slice(-2, characters.length > 1 ? undefined : 0)
+            .join('')
+            .codePointAt(0) ?? 0)) %
+        buckets.length,
+    );
     for (const place of new Set(places)) buckets[place] += key + Separator.FIELD + text + Separator.NODE;
   }
   return buckets;
@@ -40,14 +48,20 @@ class Layouter {
   private inline: TextNode[] = [];
   private buckets = 99_999;
 
-  constructor(private readonly base: Base, private readonly nodes: Nodes, private readonly room: number) {
+  constructor(
+    private readonly base: Base,
+    private readonly nodes: Nodes,
+    private readonly room: number,
+  ) {
     this.features = new Set(base.features);
     this.root = nodes.root;
   }
 
   allInline(): LaidOut | undefined {
     this.inline = this.allNodes();
-    const tooLarge = this.inline.length > 1000 || this.inline.reduce((sum, { key, text }) => sum + key.length + text.length, 0) > this.room;
+    const tooLarge =
+      this.inline.length > 1000 ||
+      this.inline.reduce((sum, { key, text }) => sum + key.length + text.length, 0) > this.room;
     return !tooLarge && this.fits() ? { code: this.link(), reads: 0 } : undefined;
   }
 
@@ -60,8 +74,11 @@ class Layouter {
 
     // An inline node saves its read for every rule below it, and a long node saves several.
     const all = this.allNodes();
-    const worth = (node: TextNode): number => (node.probes ? flatten([node]).length : Math.floor(node.text.length / LIMITS.valueBytes));
-    const wanted = all.filter((node) => node.probes || node.text.length > LIMITS.valueBytes).map((node) => ({ node, worth: worth(node) }));
+    const worth = (node: TextNode): number =>
+      node.probes ? flatten([node]).length : Math.floor(node.text.length / LIMITS.valueBytes);
+    const wanted = all
+      .filter((node) => node.probes || node.text.length > LIMITS.valueBytes)
+      .map((node) => ({ node, worth: worth(node) }));
     for (const { node } of wanted.sort((a, b) => b.worth - a.worth).slice(0, 200)) {
       this.inline.push(node);
       if (!this.fits()) this.inline.pop();
@@ -69,14 +86,22 @@ class Layouter {
 
     const inline = new Set(this.inline);
     const hosts = this.features.has('hostsInStore') ? this.base.hosts : [];
-    const { store, count, spilled } = fillBuckets([...hosts, ...(inline.size ? all.filter((node) => !inline.has(node)) : all)]);
+    const { store, count, spilled } = fillBuckets([
+      ...hosts,
+      ...(inline.size ? all.filter((node) => !inline.has(node)) : all),
+    ]);
     this.buckets = count;
     if (!spilled.size) this.features.delete('spills');
 
-    const reach = (node: TextNode): number => (inline.has(node) ? 0 : 1 + (spilled.get(node) ?? 0)) + (node.probes?.reduce((sum, children) => sum + worst(children), 0) ?? 0);
+    const reach = (node: TextNode): number =>
+      (inline.has(node) ? 0 : 1 + (spilled.get(node) ?? 0)) +
+      (node.probes?.reduce((sum, children) => sum + worst(children), 0) ?? 0);
     const worst = (nodes: readonly TextNode[]): number => nodes.reduce((most, node) => Math.max(most, reach(node)), 1);
     const rootReads = this.root.reduce((sum, { children }) => sum + (children ? worst(children) : 0), 0);
-    const exactReads = this.nodes.exact.reduce((most, node) => Math.max(most, reach(node) + (/^\D/.test(node.text) ? 0 : rootReads)), (this.nodes.exact.length ? 1 : 0) + rootReads);
+    const exactReads = this.nodes.exact.reduce(
+      (most, node) => Math.max(most, reach(node) + (/^\D/.test(node.text) ? 0 : rootReads)),
+      (this.nodes.exact.length ? 1 : 0) + rootReads,
+    );
     return { code: this.link(), store, reads: (hosts.length ? worst(hosts) : 0) + exactReads };
   }
 
@@ -87,7 +112,9 @@ class Layouter {
       const rest = root.slice(n);
       const key = '#';
       const rank = rest.reduce((best, item) => Math.min(best, item.rank), Infinity);
-      this.root = rest.length ? [...root.slice(0, n), { rank, steps: [Tag.PROBE_ALWAYS, key], children: [toNode(key, rest)] }] : root;
+      this.root = rest.length
+        ? [...root.slice(0, n), { rank, steps: [Tag.PROBE_ALWAYS, key], children: [toNode(key, rest)] }]
+        : root;
       if (rest.length) this.features.add('probeAlways');
       return this.fits();
     };

@@ -28,8 +28,16 @@ export interface Nodes {
 }
 
 export function toNode(key: string, items: readonly Item[]): TextNode {
-  const text = items.map(({ rank, steps }) => [steps.length + 2, rank || '', ...steps].join(Separator.FIELD)).join(Separator.FIELD);
-  return { key, text, probes: items.some(({ children }) => children) ? items.flatMap(({ children }) => (children ? [children] : [])) : undefined };
+  const text = items
+    .map(({ rank, steps }) => [steps.length + 2, rank || '', ...steps].join(Separator.FIELD))
+    .join(Separator.FIELD);
+  return {
+    key,
+    text,
+    probes: items.some(({ children }) => children)
+      ? items.flatMap(({ children }) => (children ? [children] : []))
+      : undefined,
+  };
 }
 
 /** The short form of an exact path's node, if all that it does is redirect. */
@@ -40,9 +48,15 @@ function plainTarget([{ rank, steps }, ...others]: readonly Item[]): string | un
 /** The step of a probe whose keys start with `prefix`, and the feature that runs it. */
 function probeStep(by: Discriminator, prefix: string): [Feature, ...string[]] {
   if (by.kind === 'parameter') return ['probeParameter', Tag.PROBE_PARAMETER, prefix, by.name];
-  if (by.kind === 'range') return ['probeRange', Tag.PROBE_RANGE, prefix, String(by.segment), String(by.skip), ...by.bounds];
+  if (by.kind === 'range')
+    return ['probeRange', Tag.PROBE_RANGE, prefix, String(by.segment), String(by.skip), ...by.bounds];
   if (by.kind === 'host') return ['probeHost', Tag.PROBE_HOST, prefix, ...(by.labels ? [String(by.labels)] : [])];
-  return ['probePath', Tag.PROBE_PATH, prefix, ...by.cut.slice(0, by.cut[2] || by.cut[3] ? 4 : 2).map((n) => (n ? String(n) : ''))];
+  return [
+    'probePath',
+    Tag.PROBE_PATH,
+    prefix,
+    ...by.cut.slice(0, by.cut[2] || by.cut[3] ? 4 : 2).map((n) => (n ? String(n) : '')),
+  ];
 }
 
 function prove(proven: Proven, by: Discriminator, value: string): Proven {
@@ -60,7 +74,12 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
   const firstProbe = Math.min(...table.patterns.branches.map(({ entries }) => ranks.ofPattern(entries[0])));
   let probes = 0;
 
-  function probeItem({ by, children, entries }: Branch, proven: Proven, rankOf: (entry: Entry) => number, followed: boolean): Item {
+  function probeItem(
+    { by, children, entries }: Branch,
+    proven: Proven,
+    rankOf: (entry: Entry) => number,
+    followed: boolean,
+  ): Item {
     // No path or host starts like this.
     const prefix = `${by.kind === 'range' ? Mark.DIRECT_KEY : '#'}${(probes++).toString(36)} `;
     const [feature, ...step] = probeStep(by, prefix);
@@ -74,7 +93,9 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
     return {
       rank: rankOf(entries[0]),
       steps: [...(guarded ? [Tag.HOST, host] : []), ...step],
-      children: Array.from(children, ([value, child]) => toNode(prefix + value, itemsOf(child, alike ?? prove(below, by, value), rankOf, followed))),
+      children: Array.from(children, ([value, child]) =>
+        toNode(prefix + value, itemsOf(child, alike ?? prove(below, by, value), rankOf, followed)),
+      ),
     };
   }
 
@@ -98,7 +119,9 @@ export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<
     // Any order gives the same answer. Rules that outrank every probe can save a read, and the first probe has the most rules.
     const best = Math.min(...node.branches.map(({ entries }) => rankOf(entries[0])));
     const [before, after] = [rules.filter(({ rank }) => rank < best), rules.filter(({ rank }) => rank >= best)];
-    const probed = node.branches.map((branch, i) => probeItem(branch, proven, rankOf, followed || after.length > 0 || i < node.branches.length - 1));
+    const probed = node.branches.map((branch, i) =>
+      probeItem(branch, proven, rankOf, followed || after.length > 0 || i < node.branches.length - 1),
+    );
     return [...before, ...(rankOf === ranks.ofPattern ? probed : probed.sort((a, b) => a.rank - b.rank)), ...after];
   }
 

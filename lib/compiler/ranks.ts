@@ -23,14 +23,16 @@ function mayOverlap(pattern: Entry, { rule, exact }: Entry): boolean {
 function lastRival(node: Node, entry: Entry, table: RuleTable): number {
   const { order } = entry.rule;
   let last = -1;
-  for (const pattern of node.entries) if (pattern.rule.order < order && mayOverlap(pattern, entry)) last = pattern.rule.order;
+  for (const pattern of node.entries)
+    if (pattern.rule.order < order && mayOverlap(pattern, entry)) last = pattern.rule.order;
   for (const { by, children, entries } of node.branches) {
     if (entries[0].rule.order > order) continue;
     const { text } = entry.exact!;
     const host = onlyHost(entry.rule);
     let value: string | undefined;
     if (by.kind === 'host' && host) value = cutHost(host, by.labels);
-    if ((by.kind === 'path' || by.kind === 'range') && (table.foldPatterns || !entry.rule.ignoreCase)) value = cutPath(table.foldPatterns ? fold(text) : text, by);
+    if ((by.kind === 'path' || by.kind === 'range') && (table.foldPatterns || !entry.rule.ignoreCase))
+      value = cutPath(table.foldPatterns ? fold(text) : text, by);
     const child = value === undefined ? undefined : children.get(value);
     if (value === undefined) last = Math.max(last, Math.min(order - 1, entries.at(-1)!.rule.order));
     else if (child) last = Math.max(last, lastRival(child, entry, table));

@@ -10,7 +10,8 @@ import { fold } from '../rules/spelling';
 const MOST_COMPARED = 100;
 
 const repeats = (token: string): boolean => token === Wild.ANY || token === Wild.MAYBE_SEGMENT;
-const fits = (wild: string, other: string): boolean => wild < ' ' && (other !== '/' || wild === Wild.ANY || wild === Wild.ONE);
+const fits = (wild: string, other: string): boolean =>
+  wild < ' ' && (other !== '/' || wild === Wild.ANY || wild === Wild.ONE);
 
 /** Whether some text has both shapes. */
 function shapesMeet(...shapes: [string, string]): boolean {
@@ -24,28 +25,39 @@ function shapesMeet(...shapes: [string, string]): boolean {
     seen.add(i * 20_000 + j);
     if (repeats(a[i])) pending.push([i + 1, j]);
     if (repeats(b[j])) pending.push([i, j + 1]);
-    if (i < a.length && j < b.length && (a[i] === b[j] || fits(a[i], b[j]) || fits(b[j], a[i]))) pending.push([repeats(a[i]) ? i : i + 1, repeats(b[j]) ? j : j + 1]);
+    if (i < a.length && j < b.length && (a[i] === b[j] || fits(a[i], b[j]) || fits(b[j], a[i])))
+      pending.push([repeats(a[i]) ? i : i + 1, repeats(b[j]) ? j : j + 1]);
   }
   return false;
 }
 
 function isRival(other: Entry, entry: Entry): boolean {
   const [theirs, ours] = [other.rule.hosts, entry.rule.hosts];
-  if (other.rule.order >= entry.rule.order || (theirs && ours && !theirs.some((one) => ours.some((two) => covers(one, two) || covers(two, one))))) return false;
+  if (
+    other.rule.order >= entry.rule.order ||
+    (theirs && ours && !theirs.some((one) => ours.some((two) => covers(one, two) || covers(two, one))))
+  )
+    return false;
   // The runtime counts a character beyond the BMP as one, and a shape here as two.
   return /[\ud800-\udfff]/.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
 }
 
 function hasRivalIn(node: Node, entry: Entry): boolean {
-  const among = (entries: readonly Entry[]): boolean => entries.length > MOST_COMPARED || entries.some((other) => isRival(other, entry));
-  return among(node.entries) || node.branches.some(({ by, children, entries }) => {
-    if (entries[0].rule.order >= entry.rule.order) return false;
-    const value = valueFor(entry, by);
-    return value === undefined ? among(entries) : children.has(value) && hasRivalIn(children.get(value)!, entry);
-  });
+  const among = (entries: readonly Entry[]): boolean =>
+    entries.length > MOST_COMPARED || entries.some((other) => isRival(other, entry));
+  return (
+    among(node.entries) ||
+    node.branches.some(({ by, children, entries }) => {
+      if (entries[0].rule.order >= entry.rule.order) return false;
+      const value = valueFor(entry, by);
+      return value === undefined ? among(entries) : children.has(value) && hasRivalIn(children.get(value)!, entry);
+    })
+  );
 }
 
 /** A regex matches as a whole under whichever of its shapes it was found, so all of them count. */
 export function hasRival(table: RuleTable, { rule, shape }: Entry): boolean {
-  return (rule.regex?.shapes ?? [shape]).some((one) => hasRivalIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }));
+  return (rule.regex?.shapes ?? [shape]).some((one) =>
+    hasRivalIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }),
+  );
 }

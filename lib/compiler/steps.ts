@@ -9,8 +9,14 @@ export type Step = readonly [feature: Feature, tag: Tag, argument?: string];
 const PART = /((?:(?:[^\\.*+?()[\]{}|^$]|\\\W)(?![*+?{]))+)|(\.)(?![*+?{])|\(\[\^\\?\/\]\+\)(?=\\?\/(?![*?{])|\$$)/y;
 const SPLAT: Step = ['splat', Tag.SPLAT];
 const TAILS = new Map<string, Step[]>([
-  ['', []], ['.*', []], ['.*$', []], ['(.*)', [SPLAT]], ['(.*)$', [SPLAT]], ['(.*)\\/?$', [SPLAT]],
-  ['(/.*)?$', [['boundary', Tag.BOUNDARY], SPLAT]], ['$', [['remainder', Tag.REMAINDER]]],
+  ['', []],
+  ['.*', []],
+  ['.*$', []],
+  ['(.*)', [SPLAT]],
+  ['(.*)$', [SPLAT]],
+  ['(.*)\\/?$', [SPLAT]],
+  ['(/.*)?$', [['boundary', Tag.BOUNDARY], SPLAT]],
+  ['$', [['remainder', Tag.REMAINDER]]],
 ]);
 
 /** Steps that match and capture just as the rule's regex does, if it is simple enough. */
@@ -21,7 +27,13 @@ export function regexSteps({ regex, target }: CheckedRule): Step[] | undefined {
   const steps: Step[] = [['subject', Tag.SUBJECT, WIRE_SUBJECT[on]]];
   let at = (PART.lastIndex = 1);
   for (let part = PART.exec(source); part; part = PART.exec(source)) {
-    steps.push(part[1] ? ['text', Tag.TEXT, part[1].replace(/\\(.)/g, '$1')] : part[2] ? ['character', Tag.CHARACTER] : ['segment', Tag.SEGMENT]);
+    steps.push(
+      part[1]
+        ? ['text', Tag.TEXT, part[1].replace(/\\(.)/g, '$1')]
+        : part[2]
+          ? ['character', Tag.CHARACTER]
+          : ['segment', Tag.SEGMENT],
+    );
     at = PART.lastIndex;
   }
   const [, tag, text] = steps.at(-1)!;

@@ -7,13 +7,24 @@ const integer = (description: string): object => ({ type: 'integer', description
 const list = (items: object, description: string): object => ({ type: 'array', items, description });
 const strings = (description: string): object => list({ type: 'string' }, description);
 const choice = (values: readonly string[], description: string): object => ({ enum: values, description });
-const record = (required: string[], properties: Record<string, object>, description?: string): object => ({ type: 'object', description, required, properties, additionalProperties: false });
-const duration = (description: string): object => ({ type: ['integer', 'string'], minimum: 0, pattern: '^\\d+ ?(s|m|h|d|(second|minute|hour|day)s?)?$', description: `${description} Seconds, or a number with a unit: "30m", "1h", "365d".` });
+const record = (required: string[], properties: Record<string, object>, description?: string): object => ({
+  type: 'object',
+  description,
+  required,
+  properties,
+  additionalProperties: false,
+});
+const duration = (description: string): object => ({
+  type: ['integer', 'string'],
+  minimum: 0,
+  pattern: '^\\d+ ?(s|m|h|d|(second|minute|hour|day)s?)?$',
+  description: `${description} Seconds, or a number with a unit: "30m", "1h", "365d".`,
+});
 
 const rule = record(['source'], {
   source: text('"/path" for every served host, or "host/path" or a URL for one. May end in query terms.'),
   match: choice(['pattern', 'literal', 'regex'], 'How the source is read. Default: pattern.'),
-  target: text('A URL, or a path on the host that the request\'s host redirects to.'),
+  target: text("A URL, or a path on the host that the request's host redirects to."),
   status: integer('A redirect status; 404, 410 or 451 with no target; or 200.'),
   body: text('A fixed answer.'),
   contentType: text('The media type of the body.'),
@@ -42,16 +53,34 @@ export const CONFIG_SCHEMA = {
   title: 'cdk-domain-redirect config',
   ...record(['target'], {
     $schema: text('Where an editor finds this schema.'),
-    stackName: { ...text('The CloudFormation stack. Default: DomainRedirect. Do not change it once deployed.'), pattern: '^[A-Za-z][A-Za-z0-9-]{0,127}$' },
-    account: { ...text('The 12-digit AWS account, in quotes. Default: that of your credentials.'), pattern: '^\\d{12}$' },
-    region: { ...text('The region of the stack, such as eu-west-1. Default: us-east-1.'), pattern: '^[a-z]+(-[a-z]+)+-\\d+$' },
+    stackName: {
+      ...text('The CloudFormation stack. Default: DomainRedirect. Do not change it once deployed.'),
+      pattern: '^[A-Za-z][A-Za-z0-9-]{0,127}$',
+    },
+    account: {
+      ...text('The 12-digit AWS account, in quotes. Default: that of your credentials.'),
+      pattern: '^\\d{12}$',
+    },
+    region: {
+      ...text('The region of the stack, such as eu-west-1. Default: us-east-1.'),
+      pattern: '^[a-z]+(-[a-z]+)+-\\d+$',
+    },
     target: text('Where requests go: a host, or an http(s) URL.'),
     domainNames: strings('The hosts that redirect.'),
     includeWww: flag('Whether www. of each apex is served too.'),
-    hostTargets: { type: 'object', additionalProperties: { type: 'string' }, description: 'Hosts with a target of their own.' },
+    hostTargets: {
+      type: 'object',
+      additionalProperties: { type: 'string' },
+      description: 'Hosts with a target of their own.',
+    },
     rules: list(rule, 'Rules, tried in order.'),
-    ruleFiles: list({ ...ruleFile, type: ['object', 'string'] }, 'Files of rules, tried after rules. Each is a path, or has one.'),
-    flattenChains: flag('Whether a target that is itself a source is replaced by the end of that chain. Default: false.'),
+    ruleFiles: list(
+      { ...ruleFile, type: ['object', 'string'] },
+      'Files of rules, tried after rules. Each is a path, or has one.',
+    ),
+    flattenChains: flag(
+      'Whether a target that is itself a source is replaced by the end of that chain. Default: false.',
+    ),
     acknowledge: strings('Warnings to silence, by id, such as "chain".'),
     status: integer('301, 302, 303, 307 or 308. Default: 301.'),
     nonGetStatus: integer('The status for methods other than GET and HEAD.'),
@@ -59,22 +88,42 @@ export const CONFIG_SCHEMA = {
     preserveQuery: flag('Whether the query is kept. Default: true.'),
     caseSensitive: flag('Whether rules tell letter case apart. Default: true.'),
     maxAge: duration('How long a 301, 308 or 410 may be cached.'),
-    hsts: record([], {
-      enabled: flag('Default: true.'),
-      maxAge: duration('Default: 365d.'),
-      includeSubdomains: flag('Default: false, or true with preload.'),
-      preload: flag('Default: false.'),
-    }, 'The Strict-Transport-Security header.'),
+    hsts: record(
+      [],
+      {
+        enabled: flag('Default: true.'),
+        maxAge: duration('Default: 365d.'),
+        includeSubdomains: flag('Default: false, or true with preload.'),
+        preload: flag('Default: false.'),
+      },
+      'The Strict-Transport-Security header.',
+    ),
     hostedZones: list(hostedZone, 'The Route 53 zones. Default: looked up in your account.'),
-    certificateArn: { ...text('The ARN of your own certificate, in us-east-1.'), pattern: '^arn:[\\w-]+:acm:us-east-1:\\d{12}:certificate/.+$' },
+    certificateArn: {
+      ...text('The ARN of your own certificate, in us-east-1.'),
+      pattern: '^arn:[\\w-]+:acm:us-east-1:\\d{12}:certificate/.+$',
+    },
     createRecords: flag('Whether to make the alias records. Default: true.'),
-    minimumProtocolVersion: choice(['TLSv1.2_2018', 'TLSv1.2_2019', 'TLSv1.2_2021', 'TLSv1.2_2025', 'TLSv1.3_2025'], 'Default: TLSv1.2_2021.'),
+    minimumProtocolVersion: choice(
+      ['TLSv1.2_2018', 'TLSv1.2_2019', 'TLSv1.2_2021', 'TLSv1.2_2025', 'TLSv1.3_2025'],
+      'Default: TLSv1.2_2021.',
+    ),
     maxNamesPerCertificate: integer('Your ACM quota. Default: 10.'),
-    layout: choice(['shared', 'per-domain'], 'One certificate and distribution, or one of each for every domain. Default: shared.'),
-    origin: { ...text('Where passThrough rules send requests: a host, or a URL with an optional port and path.'), pattern: '^(https?://)?[a-zA-Z][\\w.-]*(:[1-9]\\d{1,3}|:[1-5]\\d{4}|:6[0-4]\\d{3}|:65[0-4]\\d\\d)?(/[\\w.~/-]*)?$' },
+    layout: choice(
+      ['shared', 'per-domain'],
+      'One certificate and distribution, or one of each for every domain. Default: shared.',
+    ),
+    origin: {
+      ...text('Where passThrough rules send requests: a host, or a URL with an optional port and path.'),
+      pattern:
+        '^(https?://)?[a-zA-Z][\\w.-]*(:[1-9]\\d{1,3}|:[1-5]\\d{4}|:6[0-4]\\d{3}|:65[0-4]\\d\\d)?(/[\\w.~/-]*)?$',
+    },
     priceClass: choice(['PriceClass_100', 'PriceClass_200', 'PriceClass_All'], 'Default: PriceClass_All.'),
     webAclId: text('The ARN of a web ACL with CloudFront scope.'),
-    logBucketName: { ...text('The name of a bucket for access logs, with ACLs enabled.'), pattern: '^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$' },
+    logBucketName: {
+      ...text('The name of a bucket for access logs, with ACLs enabled.'),
+      pattern: '^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$',
+    },
     logFilePrefix: text('The prefix of log files.'),
     cutover: choice(['certificate', 'aliases', 'dns'], 'How far a move from a bucket or another distribution has got.'),
   }),

@@ -14,14 +14,35 @@ export interface Branch {
   readonly methods?: string[];
 }
 
-const SUBJECTS = new Map([['HTTP_HOST', RequestPart.HOST], ['SERVER_NAME', RequestPart.HOST], ['HTTP:HOST', RequestPart.HOST], ['QUERY_STRING', RequestPart.QUERY], ['REQUEST_URI', RequestPart.DECODED_PATH]]);
+const SUBJECTS = new Map([
+  ['HTTP_HOST', RequestPart.HOST],
+  ['SERVER_NAME', RequestPart.HOST],
+  ['HTTP:HOST', RequestPart.HOST],
+  ['QUERY_STRING', RequestPart.QUERY],
+  ['REQUEST_URI', RequestPart.DECODED_PATH],
+]);
 /** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
-const OVER_HTTPS = new Map([['HTTPS', 'on'], ['SERVER_PORT', '443'], ['REQUEST_SCHEME', 'https'], ['HTTP:X-FORWARDED-PROTO', 'https']]);
+const OVER_HTTPS = new Map([
+  ['HTTPS', 'on'],
+  ['SERVER_PORT', '443'],
+  ['REQUEST_SCHEME', 'https'],
+  ['HTTP:X-FORWARDED-PROTO', 'https'],
+]);
 const MOST_BRANCHES = 64;
 
 export function flagsOf(word = '[]'): Map<string, string> {
-  if (!/^\[.*\]$/.test(word)) throw new Refusal(`${quote(word)} is not a list of flags.`, 'Write flags as [R=301,L], with no spaces, and comments on lines of their own.');
-  return new Map(word.slice(1, -1).split(',').filter(Boolean).map((flag) => [flag.split('=')[0].trim().toUpperCase(), flag.split('=')[1] ?? '']));
+  if (!/^\[.*\]$/.test(word))
+    throw new Refusal(
+      `${quote(word)} is not a list of flags.`,
+      'Write flags as [R=301,L], with no spaces, and comments on lines of their own.',
+    );
+  return new Map(
+    word
+      .slice(1, -1)
+      .split(',')
+      .filter(Boolean)
+      .map((flag) => [flag.split('=')[0].trim().toUpperCase(), flag.split('=')[1] ?? '']),
+  );
 }
 
 export function holdsFor(test: Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>, subject: string): boolean {
@@ -30,17 +51,30 @@ export function holdsFor(test: Pick<RegexTest, 'source' | 'ignoreCase' | 'negate
 }
 
 /** Nothing if it can never hold. */
-function branchOf({ words: [subject = '', written = '', flags], line }: Directive, settings: Settings): Branch | undefined {
+function branchOf(
+  { words: [subject = '', written = '', flags], line }: Directive,
+  settings: Settings,
+): Branch | undefined {
   const variable = /^%\{(.*)\}$/.exec(subject)?.[1].toUpperCase() ?? '';
   const negate = written[0] === '!';
   const pattern = written.slice(+negate);
-  const cannot = (): Refusal => new Refusal(`The condition on line ${line}, ${quote(`${subject} ${written}`)}, cannot be expressed.`, 'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.');
+  const cannot = (): Refusal =>
+    new Refusal(
+      `The condition on line ${line}, ${quote(`${subject} ${written}`)}, cannot be expressed.`,
+      'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.',
+    );
   // A host that only redirects has no files.
   if (/^-[dfls]$/.test(pattern) && !settings.hosts.site) return negate ? { tests: [] } : undefined;
   if (/^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/.test(pattern)) throw cannot();
 
   const parsed = flagsOf(flags);
-  const test = { ...fromPcre(pattern[0] === '=' ? `^${escapeRegex(pattern.slice(1).replace(/^""$/, ''))}$` : pattern, parsed.has('NC') || parsed.has('NOCASE')), negate };
+  const test = {
+    ...fromPcre(
+      pattern[0] === '=' ? `^${escapeRegex(pattern.slice(1).replace(/^""$/, ''))}$` : pattern,
+      parsed.has('NC') || parsed.has('NOCASE'),
+    ),
+    negate,
+  };
   if (OVER_HTTPS.has(variable)) return holdsFor(test, OVER_HTTPS.get(variable)!) ? { tests: [] } : undefined;
   if (variable === 'REQUEST_METHOD') return { tests: [], methods: METHODS.filter((method) => holdsFor(test, method)) };
   const on = SUBJECTS.get(variable);
@@ -57,18 +91,30 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
     if (choice) choices.push(choice);
     const flags = flagsOf(condition.words[2]);
     if ((flags.has('OR') || flags.has('ORNEXT')) && i < conditions.length - 1) return;
-    branches = branches.flatMap((branch) => choices.map(({ tests, methods }) => ({
-      tests: [...branch.tests, ...tests],
-      methods: methods?.filter((method) => branch.methods?.includes(method) ?? true) ?? branch.methods,
-    })));
+    branches = branches.flatMap((branch) =>
+      choices.map(({ tests, methods }) => ({
+        tests: [...branch.tests, ...tests],
+        methods: methods?.filter((method) => branch.methods?.includes(method) ?? true) ?? branch.methods,
+      })),
+    );
     choices = [];
-    if (branches.length > MOST_BRANCHES) throw new Refusal(`Its conditions can hold in more than ${MOST_BRANCHES} ways.`, 'Join the [OR] conditions into one regex.');
+    if (branches.length > MOST_BRANCHES)
+      throw new Refusal(
+        `Its conditions can hold in more than ${MOST_BRANCHES} ways.`,
+        'Join the [OR] conditions into one regex.',
+      );
   });
   return branches.filter(({ methods }) => methods?.length !== 0);
 }
 
 /** The parameters that a test on the query insists on. They let thousands of rules for one path be looked up, not tried. */
 export function impliedTerms({ on, source, negate, ignoreCase }: RegexTest): Term[] {
-  const query = /^(?:\^|\((?:\?:)?(?:\^\|&|&\|\^)\))((?:[\w=&-]|\\[.=&-])+)(?:\$|\((?:\?:)?(?:\$\|&|&\|\$)\))$/.exec(source)?.[1];
-  return query && on === RequestPart.QUERY && !negate && !ignoreCase ? parseTerms(query.replace(/\\/g, ''), false).filter(({ name }) => name).map((term) => ({ ...term, kept: true })) : [];
+  const query = /^(?:\^|\((?:\?:)?(?:\^\|&|&\|\^)\))((?:[\w=&-]|\\[.=&-])+)(?:\$|\((?:\?:)?(?:\$\|&|&\|\$)\))$/.exec(
+    source,
+  )?.[1];
+  return query && on === RequestPart.QUERY && !negate && !ignoreCase
+    ? parseTerms(query.replace(/\\/g, ''), false)
+        .filter(({ name }) => name)
+        .map((term) => ({ ...term, kept: true }))
+    : [];
 }

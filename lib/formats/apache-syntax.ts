@@ -11,14 +11,22 @@ export interface Directive {
   readonly section?: string;
 }
 
-const STATUS_NAMES = new Map([['permanent', 301], ['temp', 302], ['seeother', 303], ['gone', 410]]);
+const STATUS_NAMES = new Map([
+  ['permanent', 301],
+  ['temp', 302],
+  ['seeother', 303],
+  ['gone', 410],
+]);
 
 export function statusNamed(word = ''): number | undefined {
   return /^\d+$/.test(word) ? +word : STATUS_NAMES.get(word.toLowerCase());
 }
 
 function wordsOf(line: string): string[] {
-  return Array.from(line.matchAll(/"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g), ([word, double, single]) => double?.replace(/\\"/g, '"') ?? single ?? word);
+  return Array.from(
+    line.matchAll(/"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g),
+    ([word, double, single]) => double?.replace(/\\"/g, '"') ?? single ?? word,
+  );
 }
 
 export function directivesOf(text: string): Directive[] {
@@ -39,12 +47,21 @@ export function directivesOf(text: string): Directive[] {
       const closed = sections.pop();
       if (closed?.name !== '<virtualhost') continue;
       const within = directives.slice(closed.from);
-      const hosts = within.flatMap((one) => (/^server(name|alias)$/.test(one.name) ? one.words.map((host) => host.replace(/^https?:\/\/|:\d+$/g, '')) : []));
+      const hosts = within.flatMap((one) =>
+        /^server(name|alias)$/.test(one.name) ? one.words.map((host) => host.replace(/^https?:\/\/|:\d+$/g, '')) : [],
+      );
       if (hosts.length) for (const one of within) one.hosts = hosts;
     } else if (name[0] === '<') {
       sections.push({ name, text: whole, from: directives.length });
-    } else if (!sections.some((section) => section.name === '<ifmodule' && /!\s*(mod_)?(rewrite|alias)/.test(section.text))) {
-      directives.push({ line, name, words, section: sections.find((section) => section.name !== '<ifmodule' && section.name !== '<virtualhost')?.text });
+    } else if (
+      !sections.some((section) => section.name === '<ifmodule' && /!\s*(mod_)?(rewrite|alias)/.test(section.text))
+    ) {
+      directives.push({
+        line,
+        name,
+        words,
+        section: sections.find((section) => section.name !== '<ifmodule' && section.name !== '<virtualhost')?.text,
+      });
     }
   }
   return directives;

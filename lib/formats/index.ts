@@ -40,7 +40,13 @@ export function readRules(file: FileToRead, settings: Settings, collector: RuleC
       if (decoded !== undefined) return decoded;
       requireModestSize(bytes);
       const { text, guessedAt } = decodeText(bytes);
-      if (guessedAt) context.warn('encoding', guessedAt, 'This line is not UTF-8, so the file is read as Windows-1252.', 'If it is in another code page, save it as UTF-8.');
+      if (guessedAt)
+        context.warn(
+          'encoding',
+          guessedAt,
+          'This line is not UTF-8, so the file is read as Windows-1252.',
+          'If it is in another code page, save it as UTF-8.',
+        );
       return (decoded = text);
     },
     add: (line, read) => {
@@ -53,14 +59,22 @@ export function readRules(file: FileToRead, settings: Settings, collector: RuleC
   const before = findings.errors.length;
   try {
     const format = file.format ?? detectFormat(context);
-    if (!READERS.has(format)) throw new Refusal(`${quote(format)} is not a format.`, `Use one of ${FORMATS.join(', ')}.`);
+    if (!READERS.has(format))
+      throw new Refusal(`${quote(format)} is not a format.`, `Use one of ${FORMATS.join(', ')}.`);
     READERS.get(format)!()(context);
-    if (!entries) findings.warn('empty-file', label, `No redirects were found, reading it as ${quote(format)}.`, 'If it has some, set its format.');
+    if (!entries)
+      findings.warn(
+        'empty-file',
+        label,
+        `No redirects were found, reading it as ${quote(format)}.`,
+        'If it has some, set its format.',
+      );
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     findings.error(error instanceof FileRefusal ? `${label}:${error.line}` : label, error.message, error.fix);
   }
   // Readers add rules in the order in which they apply, and people mend them in the order in which they stand.
   const lineOf = ({ place }: { place: string }): number => parseInt(place.slice(label.length + 1), 10) || 0;
-  for (const problem of findings.errors.splice(before).sort((a, b) => lineOf(a) - lineOf(b))) findings.errors.push(problem);
+  for (const problem of findings.errors.splice(before).sort((a, b) => lineOf(a) - lineOf(b)))
+    findings.errors.push(problem);
 }

@@ -2,7 +2,11 @@ import { count, Refusal } from '../rules/findings';
 
 /** A fault at one line that stops the whole file from being read. */
 export class FileRefusal extends Refusal {
-  constructor(readonly line: number, message: string, fix: string) {
+  constructor(
+    readonly line: number,
+    message: string,
+    fix: string,
+  ) {
     super(message, fix);
   }
 }
@@ -19,8 +23,13 @@ export function requireModestSize(bytes: Buffer): void {
   const lines = Math.max(counts[10], counts[13]);
   const separators = [...SEPARATORS].reduce((sum, byte) => sum + counts[byte], 0);
   const fix = 'Remove the rows and columns that are not redirects, or split the hosts between constructs.';
-  if (lines > MOST_LINES) throw new Refusal(`The file has ${count(lines, 'line')}, and the limit is ${count(MOST_LINES, 'line')}.`, fix);
-  if (separators > MOST_SEPARATORS) throw new Refusal(`The file has about ${count(separators, 'value')}, and the limit is ${count(MOST_SEPARATORS, 'value')}.`, fix);
+  if (lines > MOST_LINES)
+    throw new Refusal(`The file has ${count(lines, 'line')}, and the limit is ${count(MOST_LINES, 'line')}.`, fix);
+  if (separators > MOST_SEPARATORS)
+    throw new Refusal(
+      `The file has about ${count(separators, 'value')}, and the limit is ${count(MOST_SEPARATORS, 'value')}.`,
+      fix,
+    );
 }
 
 export const LONGEST_LINE = 100_000;
@@ -34,5 +43,9 @@ export function shortLines(text: string): string[] {
 }
 
 export function tooLong(line: number): FileRefusal {
-  return new FileRefusal(line, `The line is longer than the limit of ${count(LONGEST_LINE, 'character')}.`, 'Put each rule on a line of its own, or set the right format.');
+  return new FileRefusal(
+    line,
+    `The line is longer than the limit of ${count(LONGEST_LINE, 'character')}.`,
+    'Put each rule on a line of its own, or set the right format.',
+  );
 }

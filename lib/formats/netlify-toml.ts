@@ -2,10 +2,22 @@ import { Refusal } from '../rules/findings';
 import { parseTerms } from '../rules/sources';
 import { FileRefusal } from './limits';
 import type { NetlifyRule } from './netlify';
-import { type Fields, fieldsOf, linesOf, listOf, optionalStatus, optionalText, plainSpaces, requireKnownKeys, textOf } from './structured';
+import {
+  type Fields,
+  fieldsOf,
+  linesOf,
+  listOf,
+  optionalStatus,
+  optionalText,
+  plainSpaces,
+  requireKnownKeys,
+  textOf,
+} from './structured';
 
 // It has a CommonJS build, but declares its types for ES modules only.
-const { parse, TomlError } = require('smol-toml') as typeof import('smol-toml', { with: { 'resolution-mode': 'import' } });
+const { parse, TomlError } = require('smol-toml') as typeof import('smol-toml', {
+  with: { 'resolution-mode': 'import' },
+});
 
 function toRule(entry: unknown): NetlifyRule {
   const fields = fieldsOf(entry, 'The redirect');
@@ -15,8 +27,13 @@ function toRule(entry: unknown): NetlifyRule {
     to: optionalText(fields.to, '"to"'),
     status: optionalStatus(fields.status, '"status"'),
     force: fields.force === true,
-    terms: Object.entries(fieldsOf(fields.query ?? {}, '"query"')).flatMap(([name, value]) => parseTerms(`${name}=${textOf(value, name).replace(/&/g, '%26')}`, true)),
-    conditions: Object.entries(fieldsOf(fields.conditions ?? {}, '"conditions"')).map(([name, values]) => [name, [values].flat().map((value) => textOf(value, name))]),
+    terms: Object.entries(fieldsOf(fields.query ?? {}, '"query"')).flatMap(([name, value]) =>
+      parseTerms(`${name}=${textOf(value, name).replace(/&/g, '%26')}`, true),
+    ),
+    conditions: Object.entries(fieldsOf(fields.conditions ?? {}, '"conditions"')).map(([name, values]) => [
+      name,
+      [values].flat().map((value) => textOf(value, name)),
+    ]),
   };
 }
 
@@ -27,9 +44,14 @@ export function tomlRules(text: string): { line: number; read(): NetlifyRule }[]
     document = parse(plainSpaces(text).replace(/\u00a0(?==)/g, ' '));
   } catch (error) {
     const message = `The TOML is not valid: ${(error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '')}.`;
-    throw error instanceof TomlError ? new FileRefusal(error.line, message, 'Mend it, or set the right format.') : new Refusal(message, 'Check that this is the right file.');
+    throw error instanceof TomlError
+      ? new FileRefusal(error.line, message, 'Mend it, or set the right format.')
+      : new Refusal(message, 'Check that this is the right file.');
   }
   const tables = linesOf(text, /^[^\S\n]*\[\[\s*redirects\s*\]\]/gm);
   const lines = tables.length ? tables : linesOf(text, /\bfrom\s*=/g);
-  return listOf(document.redirects, '"redirects"').map((entry, i) => ({ line: lines[i] ?? 1, read: () => toRule(entry) }));
+  return listOf(document.redirects, '"redirects"').map((entry, i) => ({
+    line: lines[i] ?? 1,
+    read: () => toRule(entry),
+  }));
 }

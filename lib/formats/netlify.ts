@@ -21,13 +21,23 @@ function loopGuard(path: string, to: string): RegexTest[] | undefined {
   const prefix = /^([^:*]*\/)\*$/.exec(path)?.[1];
   const [, inside, splat] = /^([^:?#]*?)(\/:splat.*)?$/.exec(to) ?? [];
   if (!prefix || !inside?.startsWith(prefix) || inside === prefix) return undefined;
-  return [{ source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`, on: RequestPart.DECODED_PATH, negate: true }];
+  return [
+    {
+      source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`,
+      on: RequestPart.DECODED_PATH,
+      negate: true,
+    },
+  ];
 }
 
 function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[] {
   const { from, status = 301 } = rule;
   if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
-  if (/^https?:\/\/[^/]*$/i.test(from)) throw new Omission(`${quote(from)} has no path, so Netlify never matches it. It is left out.`, 'End it with "/" for the home page, or "/*" for every page.');
+  if (/^https?:\/\/[^/]*$/i.test(from))
+    throw new Omission(
+      `${quote(from)} has no path, so Netlify never matches it. It is left out.`,
+      'End it with "/" for the home page, or "/*" for every page.',
+    );
   const to = status === 404 || status === 410 || status === 451 ? undefined : rule.to;
   const source = splitSource(from, true);
   const terms = [...(source.terms ?? []), ...rule.terms];
@@ -46,10 +56,17 @@ function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[]
   for (const [name, values] of rule.conditions) {
     if (/^country$/i.test(name)) draft.countries = values;
     else if (/^language$/i.test(name)) draft.languages = values;
-    else throw new Refusal(`The condition ${quote(`${name}=${values}`)} cannot be expressed.`, 'Only Country and Language can. Remove the rule, or set skipInvalid.');
+    else
+      throw new Refusal(
+        `The condition ${quote(`${name}=${values}`)} cannot be expressed.`,
+        'Only Country and Language can. Remove the rule, or set skipInvalid.',
+      );
   }
   if (site && !rule.force && !isRedirect(status) && /[*]|\/:/.test(source.path)) {
-    throw new Refusal(`On Netlify, ${quote(from)} applies only where no file exists, which a function cannot know.`, `Write ${status}! to apply it to every request, or use the distribution's error responses.`);
+    throw new Refusal(
+      `On Netlify, ${quote(from)} applies only where no file exists, which a function cannot know.`,
+      `Write ${status}! to apply it to every request, or use the distribution's error responses.`,
+    );
   }
   return [draft];
 }
@@ -64,20 +81,37 @@ function parseLine(tokens: string[]): NetlifyRule {
   const status = isStatus(rest[0]) ? rest.shift()! : undefined;
   const conditions = rest.map((token): [string, string[]] => {
     const [, name, values] = /^(\w+)=(.*)$/.exec(token) ?? [];
-    if (!name) throw new Refusal(`${quote(token)} is neither a status nor a condition.`, 'A line is: source, query terms, target, status, conditions. Write a space in a path as %20.');
+    if (!name)
+      throw new Refusal(
+        `${quote(token)} is neither a status nor a condition.`,
+        'A line is: source, query terms, target, status, conditions. Write a space in a path as %20.',
+      );
     return [name, values.split(',').filter(Boolean)];
   });
-  return { from, to, status: status ? parseInt(status, 10) : undefined, force: !!status?.endsWith('!'), terms, conditions };
+  return {
+    from,
+    to,
+    status: status ? parseInt(status, 10) : undefined,
+    force: !!status?.endsWith('!'),
+    terms,
+    conditions,
+  };
 }
 
 export const readNetlify: Reader = (context) => {
   const { site } = context.settings.hosts;
   if (context.name.endsWith('.toml') || isToml(context.text())) {
-    for (const { line, read } of (require('./netlify-toml') as typeof import('./netlify-toml')).tomlRules(context.text())) context.add(line, (place) => netlifyDrafts(read(), place, site));
+    for (const { line, read } of (require('./netlify-toml') as typeof import('./netlify-toml')).tomlRules(
+      context.text(),
+    ))
+      context.add(line, (place) => netlifyDrafts(read(), place, site));
     return;
   }
   shortLines(context.text()).forEach((line, i) => {
-    const tokens = line.replace(/(^|\s)#.*/s, '').split(/\s+/).filter(Boolean);
+    const tokens = line
+      .replace(/(^|\s)#.*/s, '')
+      .split(/\s+/)
+      .filter(Boolean);
     if (tokens.length) context.add(i + 1, (place) => netlifyDrafts(parseLine(tokens), place, site));
   });
 };

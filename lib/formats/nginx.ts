@@ -23,7 +23,9 @@ function statementsOf(text: string): Statement[] {
     if (words.length) statements.push({ line: first, words, block: blocks.at(-1), unfinished });
     words = [];
   };
-  for (const [token, double, single] of text.matchAll(/\n|#.*|"((?:\\.|[^"\\\n])*)"|'((?:\\.|[^'\\\n])*)'|[;{}]|(?:\$\{\w+\}|\\.|[^\s;{])+/g)) {
+  for (const [token, double, single] of text.matchAll(
+    /\n|#.*|"((?:\\.|[^"\\\n])*)"|'((?:\\.|[^'\\\n])*)'|[;{}]|(?:\$\{\w+\}|\\.|[^\s;{])+/g,
+  )) {
     if (token === '\n') {
       line++;
       // An entry is two words, so a third on a new line means that a semicolon was forgotten.
@@ -31,7 +33,12 @@ function statementsOf(text: string): Statement[] {
     } else if (token === ';') {
       end();
     } else if (token === '{') {
-      if (/^~/.test(words[0])) throw new FileRefusal(line, `The regex ${quote(words[0])} goes on with "{".`, 'Put quotes around a regex that holds braces.');
+      if (/^~/.test(words[0]))
+        throw new FileRefusal(
+          line,
+          `The regex ${quote(words[0])} goes on with "{".`,
+          'Put quotes around a regex that holds braces.',
+        );
       blocks.push(words);
       words = [];
     } else if (token === '}') {
@@ -47,12 +54,21 @@ function statementsOf(text: string): Statement[] {
 }
 
 function readValue(value: string): Pick<Draft, 'target' | 'tests' | 'queryMode'> {
-  if (!value) throw new Refusal('An empty value, which exempts a path from later entries, cannot be expressed.', 'Exclude the path in those entries\' regexes.');
-  const plain = value.replace(/\$\{(\w+)\}/g, '$$$1\0').replace(/^\$scheme:/, 'https:').replace(/^https?:\/\/\$(http_host|host|server_name)\b\0?/, '');
+  if (!value)
+    throw new Refusal(
+      'An empty value, which exempts a path from later entries, cannot be expressed.',
+      "Exclude the path in those entries' regexes.",
+    );
+  const plain = value
+    .replace(/\$\{(\w+)\}/g, '$$$1\0')
+    .replace(/^\$scheme:/, 'https:')
+    .replace(/^https?:\/\/\$(http_host|host|server_name)\b\0?/, '');
   const path = plain.replace(/(\$is_args|[?&])\$(args|query_string)$/, '');
   const pieces = path.split(/\$(\d|[a-z_]\w*)\0?/i).map((part, i): TargetPiece => {
     if (i % 2 === 0) return part;
-    return { capture: /^\d/.test(part) ? `$${part}` : part === 'uri' || part === 'request_uri' ? WHOLE_PATH_CAPTURE : part };
+    return {
+      capture: /^\d/.test(part) ? `$${part}` : part === 'uri' || part === 'request_uri' ? WHOLE_PATH_CAPTURE : part,
+    };
   });
   return {
     target: withSlashAfterHost(pieces),
@@ -67,13 +83,19 @@ function withoutAnyQuery(key: string, value: string): [string, string] {
   if (!head) return [key, value];
   const reference = `$${(head.replace(/\\.|\[[^\]]*\]/g, '').match(/\((?!\?)|\(\?P?<\w/g)?.length ?? 0) + 1}`;
   if (uncaptured || !value.includes(reference)) return [`${head}$`, value];
-  return value.indexOf(reference) === value.length - reference.length ? [`${head}$`, value.replace(reference, () => '$is_args$args')] : [key, value];
+  return value.indexOf(reference) === value.length - reference.length
+    ? [`${head}$`, value.replace(reference, () => '$is_args$args')]
+    : [key, value];
 }
 
 const otherSpelling = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
 
 function draftOf({ words, block, unfinished }: Statement, place: string, keys: ReadonlySet<string>): Draft {
-  if (words.length !== 2 || unfinished) throw new Refusal(`${quote(words.join(' '))} is not an entry of a map.`, 'Write "key value;", with its semicolon, and quotes around a key that holds a space.');
+  if (words.length !== 2 || unfinished)
+    throw new Refusal(
+      `${quote(words.join(' '))} is not an entry of a map.`,
+      'Write "key value;", with its semicolon, and quotes around a key that holds a space.',
+    );
   const [key] = words;
   const [pattern, value] = key[0] === '~' ? withoutAnyQuery(key, words[1]) : words;
   const variable = block?.[1] ?? '';
@@ -81,12 +103,23 @@ function draftOf({ words, block, unfinished }: Statement, place: string, keys: R
   if (key === 'default') return { ...draft, match: 'prefix', path: '/' };
   if (key[0] !== '~') {
     // nginx ignores case in these keys. It tells "/a" from "/a/", which matters only if the map has a use for both.
-    return { ...draft, ...splitSource(key.replace(/^\\/, ''), false), match: 'literal', ignoreCase: true, strictSlash: keys.has(otherSpelling(key)) || value.toLowerCase() === otherSpelling(key) };
+    return {
+      ...draft,
+      ...splitSource(key.replace(/^\\/, ''), false),
+      match: 'literal',
+      ignoreCase: true,
+      strictSlash: keys.has(otherSpelling(key)) || value.toLowerCase() === otherSpelling(key),
+    };
   }
 
   const regex = fromPcre(pattern.replace(/^~\*?/, ''), key[1] === '*');
-  const [, host, path = regex.source] = (variable.includes('host') && /^\^((?:[\w-]|\\?\.)+)(\\?\/.*)$/s.exec(regex.source)) || [];
-  if (variable.includes('host') && !host) throw new Refusal(`The regex ${quote(key)} does not start with a plain host.`, 'Write one entry for each host, as in "~^cows\\.example/old".');
+  const [, host, path = regex.source] =
+    (variable.includes('host') && /^\^((?:[\w-]|\\?\.)+)(\\?\/.*)$/s.exec(regex.source)) || [];
+  if (variable.includes('host') && !host)
+    throw new Refusal(
+      `The regex ${quote(key)} does not start with a plain host.`,
+      'Write one entry for each host, as in "~^cows\\.example/old".',
+    );
   const raw = variable ? variable.includes('request_uri') : /%[\da-f]{2}|\\\?/i.test(path);
   const onQuery = raw && /\\\?|\[\?\]/.test(path);
   return {
@@ -106,20 +139,43 @@ export const readNginx: Reader = (context) => {
   const wholeConfig = statements.some(({ block }) => block);
   const entries: Statement[] = [];
   for (const statement of statements) {
-    const { words: [first, second = '', third = ''], block, line } = statement;
-    const refuse = (message: string, fix: string): void => context.add(line, () => {
-      throw new Refusal(message, fix);
-    });
-    const inMap = block ? block[0] === 'map' && /\$\{?(request_|document_)?uri\b/.test(block[1]) : !wholeConfig || /^[/~]/.test(first);
-    if ((first === 'rewrite' && !/^\$\w+$/.test(third)) || (first === 'return' && /^30\d$/.test(second) && !/\$(?!host|scheme|request_uri|server_name|\d)\w/.test(third) && !third.includes('$host'))) {
-      refuse(`The ${quote(first)} directive is not read; only the entries of a map are.`, 'Write it as a map entry or a rule, or set skipInvalid.');
+    const {
+      words: [first, second = '', third = ''],
+      block,
+      line,
+    } = statement;
+    const refuse = (message: string, fix: string): void =>
+      context.add(line, () => {
+        throw new Refusal(message, fix);
+      });
+    const inMap = block
+      ? block[0] === 'map' && /\$\{?(request_|document_)?uri\b/.test(block[1])
+      : !wholeConfig || /^[/~]/.test(first);
+    if (
+      (first === 'rewrite' && !/^\$\w+$/.test(third)) ||
+      (first === 'return' &&
+        /^30\d$/.test(second) &&
+        !/\$(?!host|scheme|request_uri|server_name|\d)\w/.test(third) &&
+        !third.includes('$host'))
+    ) {
+      refuse(
+        `The ${quote(first)} directive is not read; only the entries of a map are.`,
+        'Write it as a map entry or a rule, or set skipInvalid.',
+      );
     } else if (inMap && first === 'include') {
       refuse(`The file ${quote(second)} is not read from here.`, 'List it in ruleFiles, and remove this line.');
-    } else if (inMap && first !== 'volatile' && first !== 'hostnames' && !first.startsWith('map_hash_') && (first !== 'default' || /^(\/|https?:)/.test(second))) {
+    } else if (
+      inMap &&
+      first !== 'volatile' &&
+      first !== 'hostnames' &&
+      !first.startsWith('map_hash_') &&
+      (first !== 'default' || /^(\/|https?:)/.test(second))
+    ) {
       entries.push(statement);
     }
   }
   const keys = new Set(entries.map(({ words }) => words[0].toLowerCase()));
   const turn = ({ words: [key] }: Statement): number => (key === 'default' ? 2 : +(key[0] === '~'));
-  for (const entry of entries.sort((a, b) => turn(a) - turn(b))) context.add(entry.line, (place) => draftOf(entry, place, keys));
+  for (const entry of entries.sort((a, b) => turn(a) - turn(b)))
+    context.add(entry.line, (place) => draftOf(entry, place, keys));
 };

@@ -24,7 +24,16 @@ export function looksLikeUrl(cell = ''): boolean {
   return /^(\/|https?:\/\/|(\*\.)?[\p{L}\d-]+(\.[\p{L}\d-]+)*\.\p{L}[\p{L}\d-]+(:\d+)?([/?]|$))/iu.test(cell);
 }
 
-const STATUS_WORDS: Record<string, number> = { permanent: 301, 'moved permanently': 301, temporary: 302, temp: 302, found: 302, 'see other': 303, gone: 410, 'not found': 404 };
+const STATUS_WORDS: Record<string, number> = {
+  permanent: 301,
+  'moved permanently': 301,
+  temporary: 302,
+  temp: 302,
+  found: 302,
+  'see other': 303,
+  gone: 410,
+  'not found': 404,
+};
 
 /** `301`, `301.0`, `301 Moved Permanently` or `permanent`. */
 export function statusIn(cell: string): number | undefined {
@@ -41,13 +50,23 @@ export function looksLikeRule(cells: readonly string[]): boolean {
 
 /** The rows from the first that holds a URL, or all if none does. */
 export function fromFirstUrl(rows: readonly Row[]): Row[] {
-  return rows.slice(Math.max(0, rows.findIndex(({ cells }) => cells.some(looksLikeUrl))));
+  return rows.slice(
+    Math.max(
+      0,
+      rows.findIndex(({ cells }) => cells.some(looksLikeUrl)),
+    ),
+  );
 }
 
 /** Without the spaces that nobody can see, and without the wrapping that makes a spreadsheet show a link or keep text. */
 export function cleanCell(cell: string): string {
   if (!/^[^!#-&(-<>-~]|[^!-~]$|\u00a0/.test(cell)) return cell;
-  const text = cell.replace(/[\u00a0\u202f]/g, ' ').replace(/^[\s\u200b-\u200f]+/, '').trimEnd().replace(/[\u200b-\u200f]{1,8}$/, '').replace(/^'(?=[/\d]|http)/, '');
+  const text = cell
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(/^[\s\u200b-\u200f]+/, '')
+    .trimEnd()
+    .replace(/[\u200b-\u200f]{1,8}$/, '')
+    .replace(/^'(?=[/\d]|http)/, '');
   return /^=(?:HYPERLINK\(\s*)?"((?:[^"]|"")*)"\s*($|[,;)])/i.exec(text)?.[1].replace(/""/g, '"') ?? text;
 }
 
@@ -55,16 +74,21 @@ export function cleanCell(cell: string): string {
 function detectDelimiter(text: string): string {
   const sample = text.slice(0, 100_000);
   const scores = DELIMITERS.map((delimiter) => {
-    const rows = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: 300, comments: '#' }).data.map((row) => row.map(cleanCell).filter(Boolean));
+    const rows = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: 300, comments: '#' }).data.map(
+      (row) => row.map(cleanCell).filter(Boolean),
+    );
     const rules = rows.filter(looksLikeRule).length;
     const headers = rows.filter((row) => row.length > 1 && row.every((cell) => /^[\p{L}\d ()_-]+$/u.test(cell))).length;
     return rules + Math.min(headers, 1) / 2;
   });
   const best = DELIMITERS.filter((_, i) => scores[i] === Math.max(...scores));
   if (best.length > 1 && best[0] !== '\t' && Math.max(...scores) > 0) {
-    throw new Refusal(`It could be separated by ${best.map(quote).join(' or ')}.`, `Add a header row, or a first line such as "sep=${best[0]}".`);
+    throw new Refusal(
+      `It could be separated by ${best.map(quote).join(' or ')}.`,
+      `Add a header row, or a first line such as "sep=${best[0]}".`,
+    );
   }
-  return Math.max(...scores) > 0 ? best[0] : DELIMITERS.find((delimiter) => sample.includes(delimiter)) ?? ',';
+  return Math.max(...scores) > 0 ? best[0] : (DELIMITERS.find((delimiter) => sample.includes(delimiter)) ?? ',');
 }
 
 function parseDelimited(whole: string): Sheet {
@@ -81,7 +105,12 @@ function parseDelimited(whole: string): Sheet {
   data.forEach((raw, i) => {
     const breaks = raw.reduce((sum, cell) => sum + (cell.includes('\n') ? cell.split('\n').length - 1 : 0), 0);
     const cells = raw.map(cleanCell);
-    const fault = broken.has(i) ? new Refusal(`A quote is not closed${breaks > 1 ? `, and takes in the next ${breaks} lines` : ''}.`, 'Close it, and double any quote within a value.') : undefined;
+    const fault = broken.has(i)
+      ? new Refusal(
+          `A quote is not closed${breaks > 1 ? `, and takes in the next ${breaks} lines` : ''}.`,
+          'Close it, and double any quote within a value.',
+        )
+      : undefined;
     if (cells.some(Boolean)) rows.push({ line, cells, fault });
     line += breaks + 1;
   });
@@ -91,9 +120,21 @@ function parseDelimited(whole: string): Sheet {
 export function readSheets(context: Pick<ReadContext, 'bytes' | 'text'>): Sheet[] {
   const sheets = isWorkbook(context.bytes)
     ? (require('./workbook') as typeof import('./workbook')).readWorkbook(context.bytes).map((rows) => ({
-      delimited: false,
-      rows: rows.map(({ line, cells }) => ({ line, cells: cells.map(({ text, link }) => (link && !/^(\/|https?:\/\/)[^…]*$/i.test(cleanCell(text)) ? link : cleanCell(text))) })).filter(({ cells }) => cells.some(Boolean)),
-    }))
+        delimited: false,
+        rows: rows
+          .map(({ line, cells }) => ({
+            line,
+            cells: cells.map(({ text, link }) =>
+              link && !/^(\/|https?:\/\/)[^…]*$/i.test(cleanCell(text)) ? link : cleanCell(text),
+            ),
+          }))
+          .filter(({ cells }) => cells.some(Boolean)),
+      }))
     : [parseDelimited(context.text())];
-  return sheets.map((sheet) => ({ ...sheet, rows: sheet.rows.filter(({ cells }) => cells[0][0] !== '#' || (cells[0] === '#' && cells.length > 1)) })).filter(({ rows }) => rows.length);
+  return sheets
+    .map((sheet) => ({
+      ...sheet,
+      rows: sheet.rows.filter(({ cells }) => cells[0][0] !== '#' || (cells[0] === '#' && cells.length > 1)),
+    }))
+    .filter(({ rows }) => rows.length);
 }

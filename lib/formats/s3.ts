@@ -2,7 +2,16 @@ import { Omission, quote, Refusal } from '../rules/findings';
 import { type Draft, RequestPart } from '../rules/model';
 import { escapeRegex } from '../rules/spelling';
 import type { Reader } from './reader';
-import { fieldsOf, linesOf, listOf, optionalStatus, optionalText, parseJson, parseXml, requireKnownKeys } from './structured';
+import {
+  fieldsOf,
+  linesOf,
+  listOf,
+  optionalStatus,
+  optionalText,
+  parseJson,
+  parseXml,
+  requireKnownKeys,
+} from './structured';
 
 interface Website {
   readonly rules: unknown[];
@@ -14,7 +23,11 @@ function fromJson(text: string): Website {
   const { value, lines } = parseJson(text);
   if (Array.isArray(value)) return { rules: value, lines: lines() };
   const { RoutingRules, RedirectAllRequestsTo } = fieldsOf(value, 'The file');
-  return { rules: listOf(RoutingRules, 'RoutingRules'), lines: lines('RoutingRules'), redirectAll: RedirectAllRequestsTo };
+  return {
+    rules: listOf(RoutingRules, 'RoutingRules'),
+    lines: lines('RoutingRules'),
+    redirectAll: RedirectAllRequestsTo,
+  };
 }
 
 function fromXml(text: string): Website {
@@ -22,7 +35,11 @@ function fromXml(text: string): Website {
   const website = fieldsOf(document.WebsiteConfiguration || document, 'WebsiteConfiguration');
   const rules = fieldsOf(website.RoutingRules || website, 'RoutingRules').RoutingRule;
   const uncommented = text.replace(/<!--.*?-->/gs, (comment) => comment.replace(/</g, ' '));
-  return { rules: listOf(rules, 'RoutingRule'), lines: linesOf(uncommented, /<RoutingRule[\s>/]/g), redirectAll: website.RedirectAllRequestsTo };
+  return {
+    rules: listOf(rules, 'RoutingRule'),
+    lines: linesOf(uncommented, /<RoutingRule[\s>/]/g),
+    redirectAll: website.RedirectAllRequestsTo,
+  };
 }
 
 function draftOf(entry: unknown, place: string): Draft {
@@ -33,13 +50,27 @@ function draftOf(entry: unknown, place: string): Draft {
   const redirect = fieldsOf(rule.Redirect ?? rule.RedirectRule, 'Redirect');
   requireKnownKeys(condition, ['KeyPrefixEquals', 'HttpErrorCodeReturnedEquals']);
   requireKnownKeys(redirect, ['Protocol', 'HostName', 'ReplaceKeyPrefixWith', 'ReplaceKeyWith', 'HttpRedirectCode']);
-  const [protocol = 'https', host, newPrefix, newKey] = ['Protocol', 'HostName', 'ReplaceKeyPrefixWith', 'ReplaceKeyWith'].map((key) => optionalText(redirect[key], key));
+  const [protocol = 'https', host, newPrefix, newKey] = [
+    'Protocol',
+    'HostName',
+    'ReplaceKeyPrefixWith',
+    'ReplaceKeyWith',
+  ].map((key) => optionalText(redirect[key], key));
   const prefix = optionalText(condition.KeyPrefixEquals, 'KeyPrefixEquals') ?? '';
 
   const error = optionalStatus(condition.HttpErrorCodeReturnedEquals, 'HttpErrorCodeReturnedEquals') ?? 404;
-  if (error !== 403 && error !== 404) throw new Omission(`The rule is for error ${error}, which an empty bucket never gives. It is left out.`, 'Remove it.');
-  if (prefix[0] === '/') throw new Omission(`KeyPrefixEquals is ${quote(prefix)}, and keys have no leading slash, so S3 does not match it. It is left out.`, 'Remove the slash.');
-  if (newPrefix !== undefined && newKey !== undefined) throw new Refusal('The rule has both ReplaceKeyPrefixWith and ReplaceKeyWith.', 'Keep one.');
+  if (error !== 403 && error !== 404)
+    throw new Omission(
+      `The rule is for error ${error}, which an empty bucket never gives. It is left out.`,
+      'Remove it.',
+    );
+  if (prefix[0] === '/')
+    throw new Omission(
+      `KeyPrefixEquals is ${quote(prefix)}, and keys have no leading slash, so S3 does not match it. It is left out.`,
+      'Remove the slash.',
+    );
+  if (newPrefix !== undefined && newKey !== undefined)
+    throw new Refusal('The rule has both ReplaceKeyPrefixWith and ReplaceKeyWith.', 'Keep one.');
 
   const start = `${host ? `${protocol}://${host}` : ''}/`;
   const under = (key: string): string => start + (host ? key : key.replace(/^\/+/, ''));
@@ -58,5 +89,6 @@ export const readS3: Reader = (context) => {
   const text = context.text();
   const { rules, lines, redirectAll } = /^\s*</.test(text) ? fromXml(text) : fromJson(text);
   rules.forEach((rule, i) => context.add(lines[i] ?? 1, (place) => draftOf(rule, place)));
-  if (redirectAll) context.add(linesOf(text, /RedirectAllRequestsTo/g)[0], (place) => draftOf({ Redirect: redirectAll }, place));
+  if (redirectAll)
+    context.add(linesOf(text, /RedirectAllRequestsTo/g)[0], (place) => draftOf({ Redirect: redirectAll }, place));
 };

@@ -5,17 +5,20 @@ import { FileRefusal } from './limits';
 export type Fields = Record<string, unknown>;
 
 export function fieldsOf(value: unknown, what: string): Fields {
-  if (!value || typeof value !== 'object' || Array.isArray(value)) throw new Refusal(`${what} is ${quote(value)}.`, 'It must be a set of keys and values.');
+  if (!value || typeof value !== 'object' || Array.isArray(value))
+    throw new Refusal(`${what} is ${quote(value)}.`, 'It must be a set of keys and values.');
   return value as Fields;
 }
 
 export function listOf(value: unknown, what: string): unknown[] {
-  if (value !== undefined && !Array.isArray(value)) throw new Refusal(`${what} is ${quote(value)}.`, 'It must be a list.');
+  if (value !== undefined && !Array.isArray(value))
+    throw new Refusal(`${what} is ${quote(value)}.`, 'It must be a list.');
   return value ?? [];
 }
 
 export function textOf(value: unknown, what: string): string {
-  if (typeof value !== 'string' && typeof value !== 'number') throw new Refusal(`${what} is ${value === undefined ? 'missing' : quote(value)}.`, 'It must be text.');
+  if (typeof value !== 'string' && typeof value !== 'number')
+    throw new Refusal(`${what} is ${value === undefined ? 'missing' : quote(value)}.`, 'It must be text.');
   return String(value).trim();
 }
 
@@ -25,14 +28,19 @@ export function optionalText(value: unknown, what: string): string | undefined {
 
 export function optionalStatus(value: unknown, what: string): number | undefined {
   const text = optionalText(value, what);
-  if (text !== undefined && !/^\d+(\.0+)?$/.test(text)) throw new Refusal(`${what} is ${quote(value)}.`, 'Use a number such as 301.');
+  if (text !== undefined && !/^\d+(\.0+)?$/.test(text))
+    throw new Refusal(`${what} is ${quote(value)}.`, 'Use a number such as 301.');
   return text === undefined ? undefined : +text;
 }
 
 /** A misspelt key would change a rule without a word. */
 export function requireKnownKeys(fields: Fields, known: readonly string[]): void {
   const unknown = Object.keys(fields).find((key) => !known.includes(key));
-  if (unknown) throw new Refusal(`The key ${quote(unknown)} cannot be expressed.`, `The keys that are read here are ${known.join(', ')}.`);
+  if (unknown)
+    throw new Refusal(
+      `The key ${quote(unknown)} cannot be expressed.`,
+      `The keys that are read here are ${known.join(', ')}.`,
+    );
 }
 
 /** The line of each offset, which must ascend. */
@@ -46,7 +54,10 @@ function linesAt(text: string, offsets: Iterable<number>): number[] {
 }
 
 export function linesOf(text: string, pattern: RegExp): number[] {
-  return linesAt(text, Array.from(text.matchAll(pattern), ({ index }) => index));
+  return linesAt(
+    text,
+    Array.from(text.matchAll(pattern), ({ index }) => index),
+  );
 }
 
 /** Indentation that came from a web page. */
@@ -69,9 +80,20 @@ export function parseJson(source: string): { value: unknown; lines(key?: string)
   }
   if (errors.length) {
     const [{ error, offset }] = errors;
-    throw new FileRefusal(linesAt(text, [offset])[0], `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${jsonc.printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&').toLowerCase()}.`, 'Mend it, or set the right format.');
+    throw new FileRefusal(
+      linesAt(text, [offset])[0],
+      `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${jsonc
+        .printParseErrorCode(error)
+        .replace(/\B[A-Z]/g, ' $&')
+        .toLowerCase()}.`,
+      'Mend it, or set the right format.',
+    );
   }
-  return { value, lines: (key) => linesAt(text, (key ? jsonc.findNodeAtLocation(tree!, [key]) : tree)?.children?.map(({ offset }) => offset) ?? []) };
+  return {
+    value,
+    lines: (key) =>
+      linesAt(text, (key ? jsonc.findNodeAtLocation(tree!, [key]) : tree)?.children?.map(({ offset }) => offset) ?? []),
+  };
 }
 
 /** Parses XML, with the elements of this name always in a list. */
@@ -80,7 +102,12 @@ export function parseXml(source: string, listed: string): Fields {
   const text = plainSpaces(source).replace(/^\s+(?=<\?xml)/, '');
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Refusal('The XML has a DOCTYPE.', 'It needs none. Remove it.');
   const verdict = XMLValidator.validate(text);
-  if (verdict !== true) throw new FileRefusal(verdict.err.line, `The XML is not valid: ${verdict.err.msg}`, 'Mend it, or check that this is the right file.');
+  if (verdict !== true)
+    throw new FileRefusal(
+      verdict.err.line,
+      `The XML is not valid: ${verdict.err.msg}`,
+      'Mend it, or check that this is the right file.',
+    );
   try {
     return new XMLParser({ parseTagValue: false, htmlEntities: true, isArray: (name) => name === listed }).parse(text);
   } catch (error) {

@@ -23,7 +23,11 @@ function decodeLegacy(bytes: Buffer): Decoded {
   const isUnicode = (line: string): boolean => isUtf8(Buffer.from(line, 'latin1'));
   const guessedAt = lines.findIndex((line) => !isUnicode(line)) + 1;
   const unicodeAt = lines.findIndex((line) => /[\x80-\xff]/.test(line) && isUnicode(line)) + 1;
-  if (unicodeAt) throw new Refusal(`The file mixes encodings: line ${unicodeAt} is UTF-8 and line ${guessedAt} is not.`, `Retype the special characters on line ${guessedAt}, and save the file as UTF-8.`);
+  if (unicodeAt)
+    throw new Refusal(
+      `The file mixes encodings: line ${unicodeAt} is UTF-8 and line ${guessedAt} is not.`,
+      `Retype the special characters on line ${guessedAt}, and save the file as UTF-8.`,
+    );
   // Node's own decoder for this code page reads it as Latin-1 in some releases.
   return { text: (require('iconv-lite') as typeof import('iconv-lite')).decode(bytes, 'windows-1252'), guessedAt };
 }
@@ -31,7 +35,10 @@ function decodeLegacy(bytes: Buffer): Decoded {
 /** The text of a file, however it was saved. */
 export function decodeText(bytes: Buffer): Decoded {
   const order = utf16Order(bytes);
-  const { text, guessedAt } = order || isUtf8(bytes) ? { text: new TextDecoder(order ?? 'utf-8').decode(bytes), guessedAt: undefined } : decodeLegacy(bytes);
+  const { text, guessedAt } =
+    order || isUtf8(bytes)
+      ? { text: new TextDecoder(order ?? 'utf-8').decode(bytes), guessedAt: undefined }
+      : decodeLegacy(bytes);
   if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');
   // Files that were joined together have a mark at the start of each part, and DOS tools end with Ctrl-Z.
   return { text: text.replace(/\r\n?/g, '\n').replace(/\ufeff|\x1a$/g, ''), guessedAt };

@@ -23,13 +23,15 @@ function inflate(bytes: Buffer): Record<string, Buffer> {
     file.ondata = (error, chunk) => {
       if (error) throw error;
       total += chunk.length;
-      if (total > MOST_EXPANDED) throw new Refusal(`The workbook expands to more than the limit of ${count(MOST_EXPANDED, 'byte')}.`, FIX);
+      if (total > MOST_EXPANDED)
+        throw new Refusal(`The workbook expands to more than the limit of ${count(MOST_EXPANDED, 'byte')}.`, FIX);
       chunks.push(chunk);
     };
     if (/\.(xml|rels)$/i.test(file.name)) file.start();
   });
   unzip.register(UnzipInflate);
-  for (let at = 0; at < bytes.length; at += 16_384) unzip.push(bytes.subarray(at, at + 16_384), at + 16_384 >= bytes.length);
+  for (let at = 0; at < bytes.length; at += 16_384)
+    unzip.push(bytes.subarray(at, at + 16_384), at + 16_384 >= bytes.length);
   return Object.fromEntries(Object.entries(parts).map(([name, chunks]) => [name, Buffer.concat(chunks)]));
 }
 
@@ -38,10 +40,12 @@ function requireFewCells(parts: Buffer[]): void {
   const column = (letters: string): number => [...letters].reduce((n, letter) => n * 26 + letter.charCodeAt(0) - 64, 0);
   let cells = 0;
   for (const part of parts) {
-    const pattern = /<(?:\w+:)?(?:c|si|row)[ >/]|<(?:\w+:)?hyperlink\s[^<>]*?ref=["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)/g;
+    const pattern =
+      /<(?:\w+:)?(?:c|si|row)[ >/]|<(?:\w+:)?hyperlink\s[^<>]*?ref=["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)/g;
     for (const [, left, top, right, bottom] of part.toString('latin1').matchAll(pattern)) {
       cells += left ? (Math.abs(column(right) - column(left)) + 1) * (Math.abs(+bottom - +top) + 1) : 1;
-      if (cells > MOST_CELLS) throw new Refusal(`The workbook has more than the limit of ${count(MOST_CELLS, 'cell')}.`, FIX);
+      if (cells > MOST_CELLS)
+        throw new Refusal(`The workbook has more than the limit of ${count(MOST_CELLS, 'cell')}.`, FIX);
     }
   }
 }
@@ -52,17 +56,32 @@ export function readWorkbook(bytes: Buffer): WorkbookRow[][] {
   try {
     const parts = inflate(bytes);
     requireFewCells(Object.values(parts));
-    workbook = read(zipSync(parts, { level: 0 }), { type: 'array', dense: true, cellText: false, cellHTML: false, sheetStubs: true, WTF: false });
+    workbook = read(zipSync(parts, { level: 0 }), {
+      type: 'array',
+      dense: true,
+      cellText: false,
+      cellHTML: false,
+      sheetStubs: true,
+      WTF: false,
+    });
     if (!workbook.SheetNames.every((name) => workbook.Sheets[name])) throw new Error('a sheet is missing');
   } catch (error) {
-    throw error instanceof Refusal ? error : new Refusal(`It is not a readable xlsx workbook (${(error as Error).message}).`, FIX);
+    throw error instanceof Refusal
+      ? error
+      : new Refusal(`It is not a readable xlsx workbook (${(error as Error).message}).`, FIX);
   }
   const names = workbook.SheetNames.filter((_, i) => !workbook.Workbook?.Sheets?.[i]?.Hidden);
-  return names.map((name) => ((workbook.Sheets[name]['!data'] ?? []) as (CellObject | undefined)[][]).flatMap((row, i) => [{
-    line: names.length > 1 ? `${i + 1} (${name})` : i + 1,
-    cells: Array.from(row.slice(0, WIDEST), (cell) => ({
-      text: cell?.t === 'e' ? '(formula error)' : String(cell?.v ?? ''),
-      link: /^(\/|https?:).*/is.exec(cell?.l?.Target ?? /^HYPERLINK\(\s*"([^"]*)"\s*[,;)]/i.exec(cell?.f ?? '')?.[1] ?? '')?.[0].replace(/&amp;/g, '&'),
-    })),
-  }]));
+  return names.map((name) =>
+    ((workbook.Sheets[name]['!data'] ?? []) as (CellObject | undefined)[][]).flatMap((row, i) => [
+      {
+        line: names.length > 1 ? `${i + 1} (${name})` : i + 1,
+        cells: Array.from(row.slice(0, WIDEST), (cell) => ({
+          text: cell?.t === 'e' ? '(formula error)' : String(cell?.v ?? ''),
+          link: /^(\/|https?:).*/is
+            .exec(cell?.l?.Target ?? /^HYPERLINK\(\s*"([^"]*)"\s*[,;)]/i.exec(cell?.f ?? '')?.[1] ?? '')?.[0]
+            .replace(/&amp;/g, '&'),
+        })),
+      },
+    ]),
+  );
 }

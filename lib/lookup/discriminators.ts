@@ -31,14 +31,19 @@ export function cutHost(host: string, labels: number): string {
 /** The value for a request with this canonical path. */
 export function cutPath(text: string, by: Discriminator & { kind: 'path' | 'range' }): string {
   const [a, b, c, d] = by.kind === 'path' ? by.cut : [by.segment, 0, by.skip, 0];
-  const piece = text.split('/').slice(a, b || undefined).join('/').slice(c, d || undefined);
+  const piece = text
+    .split('/')
+    .slice(a, b || undefined)
+    .join('/')
+    .slice(c, d || undefined);
   return by.kind === 'path' ? piece : String(by.bounds.filter((bound) => piece >= bound).length);
 }
 
 export function cutShape(shape: string, cut: readonly number[]): string | undefined {
   const [a, b, c, d] = cut;
   const segments = shape.split('/');
-  const countable = (n: number): boolean => !(n > 0 ? segments.slice(0, n) : n < 0 ? segments.slice(n) : []).some((segment) => MAY_HOLD_SLASH.test(segment));
+  const countable = (n: number): boolean =>
+    !(n > 0 ? segments.slice(0, n) : n < 0 ? segments.slice(n) : []).some((segment) => MAY_HOLD_SLASH.test(segment));
   if (!countable(a) || !countable(b)) return undefined;
   const piece = segments.slice(a, b || undefined).join('/');
   const measurable = (n: number): boolean => !n || !UNEVEN.test(n > 0 ? piece.slice(0, n) : piece.slice(n));
@@ -62,7 +67,11 @@ export function valueFor({ rule, shape }: Entry, by: Discriminator): string | un
 /** Discriminators that suit this entry, for trying on its neighbours. */
 export function suggestedBy({ rule, shape }: Entry, pathsDiffer: boolean): Discriminator[] {
   const found: Discriminator[] = (rule.terms ?? []).map(({ name }) => ({ kind: 'parameter', name }));
-  if (rule.hosts) found.push({ kind: 'host', labels: 0 }, { kind: 'host', labels: rule.hosts[0].replace('*.', '').split('.').length });
+  if (rule.hosts)
+    found.push(
+      { kind: 'host', labels: 0 },
+      { kind: 'host', labels: rule.hosts[0].replace('*.', '').split('.').length },
+    );
   if (!pathsDiffer) return found;
 
   const add = (a: number, b: number, c = 0, d = 0): void => void found.push({ kind: 'path', cut: [a, b, c, d] });
@@ -81,7 +90,9 @@ export function suggestedBy({ rule, shape }: Entry, pathsDiffer: boolean): Discr
     if (!UNEVEN.test(rest)) add(start, 0, 0, literal - rest.length);
     // A dot that nobody escaped is one character wide, so the text after it has a place too.
     const after = UNEVEN.test(rest[literal]) ? 0 : `${rest.slice(literal + 1)}\x03`.search(HAS_WILD);
-    if (after > 1) for (const length of new Set([Math.min(after, 3), Math.min(after, 6), after])) add(start, 0, literal + 1, literal + 1 + length);
+    if (after > 1)
+      for (const length of new Set([Math.min(after, 3), Math.min(after, 6), after]))
+        add(start, 0, literal + 1, literal + 1 + length);
     if (MAY_HOLD_SLASH.test(segments[i])) break;
     start = i + 1;
   }

@@ -7,7 +7,11 @@ import type { Settings } from '../rules/settings';
 
 /** Canonical text as a client would send it. */
 function spell(text: string, unsafe: RegExp): string {
-  return text.replace(unsafe, (character) => (character >= '\uf700' && character <= '\uf7ff' ? `%${(character.charCodeAt(0) - 0xf700).toString(16).padStart(2, '0').toUpperCase()}` : encodeURIComponent(character)));
+  return text.replace(unsafe, (character) =>
+    character >= '\uf700' && character <= '\uf7ff'
+      ? `%${(character.charCodeAt(0) - 0xf700).toString(16).padStart(2, '0').toUpperCase()}`
+      : encodeURIComponent(character),
+  );
 }
 
 const UNSAFE_IN_PATH = /[^\w\-.~!$&'()*+,;=:@/[\]]/gu;
@@ -18,26 +22,32 @@ function sampleOf(test: RegexTest): string {
   const { accepts, parseRegex } = require('../rules/regex') as typeof import('../rules/regex');
   const ofElement = (element: AST.Element, repeated = false): string => {
     if (element.type === 'Assertion' || element.type === 'Backreference') return '';
-    if (element.type === 'Group' || element.type === 'CapturingGroup') return element.alternatives[0].elements.map((one) => ofElement(one, repeated)).join('');
-    if (element.type === 'Quantifier') return ofElement(element.element, true).repeat(element.max === 1 ? element.min : Math.max(1, element.min));
+    if (element.type === 'Group' || element.type === 'CapturingGroup')
+      return element.alternatives[0].elements.map((one) => ofElement(one, repeated)).join('');
+    if (element.type === 'Quantifier')
+      return ofElement(element.element, true).repeat(element.max === 1 ? element.min : Math.max(1, element.min));
     if (element.type === 'Character') return String.fromCharCode(element.value);
     // A lone dot is nearly always a full stop that nobody escaped.
     const first = element.type === 'CharacterClass' ? element.elements[0]?.raw[0] : '';
     return [...(repeated ? '' : '.'), ...'xa1AX0-_./', first].find((character) => accepts(element, character)) ?? 'x';
   };
-  return parseRegex(test.source).pattern.alternatives[0].elements.map((element) => ofElement(element)).join('');
+  return parseRegex(test.source)
+    .pattern.alternatives[0].elements.map((element) => ofElement(element))
+    .join('');
 }
 
 /** The host on which a rule that names none is tried. */
 function usualHost({ hosts }: Settings): string {
-  return hosts.site ? hosts.target.host : hosts.names.find((name) => name[0] !== '*') ?? hosts.names[0] ?? '';
+  return hosts.site ? hosts.target.host : (hosts.names.find((name) => name[0] !== '*') ?? hosts.names[0] ?? '');
 }
 
 /** A request that the rule matches, if one can be worked out. An earlier rule may match it too. */
 export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefined {
   const { regex } = rule;
   let path: string;
-  const query = rule.terms?.map(({ name, value = 'x' }) => `${spell(name, UNSAFE_IN_QUERY)}=${spell(value, UNSAFE_IN_QUERY)}`) ?? [];
+  const query =
+    rule.terms?.map(({ name, value = 'x' }) => `${spell(name, UNSAFE_IN_QUERY)}=${spell(value, UNSAFE_IN_QUERY)}`) ??
+    [];
   if (regex) {
     const sample = sampleOf(regex).replace(/^(?!\/)/, '/');
     if (!regexOf(regex).test(sample)) return undefined;
@@ -45,12 +55,24 @@ export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefi
     if (path.includes('?')) query.push(path.slice(path.indexOf('?') + 1));
     path = path.split('?')[0];
   } else {
-    const bare = rule.glob.length > 1 && rule.glob.endsWith('/') && (rule.slash ? rule.slash === Slash.ABSENT : !/\/(\?|$)/.test(rule.source) && !rule.glob.endsWith('//'));
+    const bare =
+      rule.glob.length > 1 &&
+      rule.glob.endsWith('/') &&
+      (rule.slash ? rule.slash === Slash.ABSENT : !/\/(\?|$)/.test(rule.source) && !rule.glob.endsWith('//'));
     path = spell((bare ? rule.glob.slice(0, -1) : rule.glob).replace(/[\x02\x03]/g, 'x'), UNSAFE_IN_PATH);
   }
-  for (const test of rule.tests ?? []) if (test.on === RequestPart.QUERY && !test.negate && !regexOf(test).test(query.join('&'))) query.push(sampleOf(test));
+  for (const test of rule.tests ?? [])
+    if (test.on === RequestPart.QUERY && !test.negate && !regexOf(test).test(query.join('&')))
+      query.push(sampleOf(test));
   const host = sampleHost(rule.hosts?.[0] ?? usualHost(settings));
-  return { host, path, query: query.join('&'), method: rule.methods?.[0] ?? 'GET', country: rule.countries?.[0], language: rule.languages?.[0] };
+  return {
+    host,
+    path,
+    query: query.join('&'),
+    method: rule.methods?.[0] ?? 'GET',
+    country: rule.countries?.[0],
+    language: rule.languages?.[0],
+  };
 }
 
 export function urlOfVisit({ host, path, query }: Visit): string {

@@ -15,17 +15,26 @@ function fill(template: string, captures: readonly string[]): string {
   return template.replace(/\{(.)(.)/g, (_, index: string, placing: string) => {
     const capture = captures[index.charCodeAt(0) - 48];
     if (placing === Placing.NO_LEADING_SLASH) return capture.replace(/^\//, '');
-    return placing === Placing.AS_IS ? capture : capture.replace(placing === Placing.PATH_TO_QUERY ? /[&+=]/g : /[/?]/g, encodeURIComponent);
+    return placing === Placing.AS_IS
+      ? capture
+      : capture.replace(placing === Placing.PATH_TO_QUERY ? /[&+=]/g : /[/?]/g, encodeURIComponent);
   });
 }
 
 export class Hops {
-  constructor(readonly matcher: Matcher, readonly settings: Settings) {}
+  constructor(
+    readonly matcher: Matcher,
+    readonly settings: Settings,
+  ) {}
 
   /** The origin on which a path target lands for this host. */
   homeOf(host: string): Pick<Target, 'origin' | 'host'> {
     const route = this.settings.hosts.routeOf(host);
-    return typeof route !== 'string' ? route : host === this.settings.hosts.target.host ? this.settings.hosts.target : { origin: `https://${host}`, host };
+    return typeof route !== 'string'
+      ? route
+      : host === this.settings.hosts.target.host
+        ? this.settings.hosts.target
+        : { origin: `https://${host}`, host };
   }
 
   /** Nothing if the answer is not a redirect. */
@@ -35,15 +44,24 @@ export class Hops {
       const route = settings.hosts.routeOf(visit.host);
       if (typeof route === 'string' || route.host === visit.host) return undefined;
       const path = settings.preservePath ? route.path.replace(/\/$/, '') + visit.path : route.path;
-      return { status: settings.status, to: { ...route, path, query: this.merge(route.query, visit.query, settings.queryMode, []) } };
+      return {
+        status: settings.status,
+        to: { ...route, path, query: this.merge(route.query, visit.query, settings.queryMode, []) },
+      };
     }
     const { rule, captures } = hit;
     if (!isRedirect(rule.status)) return undefined;
     const target = rule.target!;
     const { origin, host } = target.origin ? target : this.homeOf(visit.host);
-    const [path, own, fragment] = [target.path, target.query, target.fragment].map((part) => (rule.usesCaptures ? fill(part, captures) : part));
+    const [path, own, fragment] = [target.path, target.query, target.fragment].map((part) =>
+      rule.usesCaptures ? fill(part, captures) : part,
+    );
     const matched = rule.terms?.flatMap(({ name, kept }) => (kept ? [] : [name])) ?? [];
-    return { hit, status: rule.status, to: { origin, host, path, query: this.merge(own, visit.query, rule.queryMode, matched), fragment } };
+    return {
+      hit,
+      status: rule.status,
+      to: { origin, host, path, query: this.merge(own, visit.query, rule.queryMode, matched), fragment },
+    };
   }
 
   /** The request that a client makes on getting this redirect. */
@@ -55,7 +73,16 @@ export class Hops {
 
   private merge(own: string, query: string, mode: QueryMode, matched: string[]): string {
     if (!query || mode === QueryMode.DROP) return own;
-    const taken = mode === QueryMode.APPEND ? [] : [...matched, ...this.matcher.parameters(own).map(({ name }) => name)];
-    return [own, ...this.matcher.parameters(query).filter(({ name }) => !taken.includes(name)).map(({ piece }) => piece)].filter(Boolean).join('&');
+    const taken =
+      mode === QueryMode.APPEND ? [] : [...matched, ...this.matcher.parameters(own).map(({ name }) => name)];
+    return [
+      own,
+      ...this.matcher
+        .parameters(query)
+        .filter(({ name }) => !taken.includes(name))
+        .map(({ piece }) => piece),
+    ]
+      .filter(Boolean)
+      .join('&');
   }
 }

@@ -24,11 +24,21 @@ export interface Hit {
   readonly captures: readonly string[];
 }
 
-const WILDCARDS: Record<string, string> = { '\x01': '[^]', '\x02': '([^/]+)', '\x03': '([^]*)', '\x04': '[^/]', '\x05': '[^/]*' };
+const WILDCARDS: Record<string, string> = {
+  '\x01': '[^]',
+  '\x02': '([^/]+)',
+  '\x03': '([^]*)',
+  '\x04': '[^/]',
+  '\x05': '[^/]*',
+};
 const compiled = new WeakMap<object, RegExp>();
 
 export function shapeRegex(owner: object, shape: () => string): RegExp {
-  if (!compiled.has(owner)) compiled.set(owner, new RegExp(`^${escapeRegex(shape()).replace(/[\x01-\x05]/g, (wild) => WILDCARDS[wild])}$`, 'd'));
+  if (!compiled.has(owner))
+    compiled.set(
+      owner,
+      new RegExp(`^${escapeRegex(shape()).replace(/[\x01-\x05]/g, (wild) => WILDCARDS[wild])}$`, 'd'),
+    );
   return compiled.get(owner)!;
 }
 
@@ -49,18 +59,37 @@ export function appliesEverywhere(rule: CheckedRule): boolean {
 }
 
 function runTest(test: RegexTest, { host, path, query }: Visit): string[] | undefined {
-  const subjects = { [RequestPart.RAW_PATH]: path, [RequestPart.DECODED_PATH]: canonical(path), [RequestPart.HOST]: host, [RequestPart.QUERY]: query, [RequestPart.PATH_AND_QUERY]: query ? `${path}?${query}` : path };
+  const subjects = {
+    [RequestPart.RAW_PATH]: path,
+    [RequestPart.DECODED_PATH]: canonical(path),
+    [RequestPart.HOST]: host,
+    [RequestPart.QUERY]: query,
+    [RequestPart.PATH_AND_QUERY]: query ? `${path}?${query}` : path,
+  };
   const groups = regexOf(test).exec(subjects[test.on]);
   if (test.negate) return groups ? undefined : [];
-  return groups?.map((group, n) => (group && test.on === RequestPart.DECODED_PATH ? rawSlice(path, ...groups.indices![n]!) : group ?? ''));
+  return groups?.map((group, n) =>
+    group && test.on === RequestPart.DECODED_PATH ? rawSlice(path, ...groups.indices![n]!) : (group ?? ''),
+  );
 }
 
 export class Matcher {
-  constructor(private readonly table: RuleTable, private readonly settings: Settings) {}
+  constructor(
+    private readonly table: RuleTable,
+    private readonly settings: Settings,
+  ) {}
 
   /** Each `name=value` of a query, with its name as it is compared. */
   parameters(query: string): { name: string; value: string; piece: string }[] {
-    return query ? query.split('&').map((piece) => ({ name: comparableParameter(piece.split('=', 1)[0], this.settings), value: piece.slice(piece.indexOf('=') + 1 || piece.length), piece })) : [];
+    return query
+      ? query
+          .split('&')
+          .map((piece) => ({
+            name: comparableParameter(piece.split('=', 1)[0], this.settings),
+            value: piece.slice(piece.indexOf('=') + 1 || piece.length),
+            piece,
+          }))
+      : [];
   }
 
   /** The first rule that matches. */
@@ -87,7 +116,13 @@ export class Matcher {
           const found = this.parameters(visit.query).find(({ name }) => name === by.name);
           if (found) walk(children.get(comparableParameter(found.value, this.settings)));
         } else {
-          walk(children.get(by.kind === 'host' ? cutHost(visit.host, by.labels) : cutPath(this.table.foldPatterns ? fold(text) : text, by)));
+          walk(
+            children.get(
+              by.kind === 'host'
+                ? cutHost(visit.host, by.labels)
+                : cutPath(this.table.foldPatterns ? fold(text) : text, by),
+            ),
+          );
         }
       }
     };
@@ -99,7 +134,19 @@ export class Matcher {
   someCandidate(visit: Visit, test: (rule: CheckedRule) => boolean): boolean {
     let found = false;
     const consider = ({ rule }: Entry): void => {
-      found ||= test(rule) && !!this.test({ ...rule, methods: undefined, countries: undefined, languages: undefined, terms: undefined, tests: undefined }, visit);
+      found ||=
+        test(rule) &&
+        !!this.test(
+          {
+            ...rule,
+            methods: undefined,
+            countries: undefined,
+            languages: undefined,
+            terms: undefined,
+            tests: undefined,
+          },
+          visit,
+        );
     };
     this.candidates(visit, consider, ({ entries }) => (found ||= test(entries[0].rule)));
     return found;
@@ -108,10 +155,16 @@ export class Matcher {
   /** The rule's captures, if it matches. */
   test(rule: CheckedRule, visit: Visit, text = textOf(visit.path)): string[] | undefined {
     if (rule.hosts && !rule.hosts.some((host) => covers(host, visit.host))) return undefined;
-    if (this.settings.hosts.site && !appliesEverywhere(rule) && this.settings.hosts.routeOf(visit.host) === Route.AS_IT_IS) return undefined;
+    if (
+      this.settings.hosts.site &&
+      !appliesEverywhere(rule) &&
+      this.settings.hosts.routeOf(visit.host) === Route.AS_IT_IS
+    )
+      return undefined;
     if (rule.methods && !rule.methods.includes(visit.method)) return undefined;
     if (rule.countries && !rule.countries.includes(visit.country!)) return undefined;
-    if (rule.languages && !rule.languages.some((language) => `${visit.language}-`.startsWith(`${language}-`))) return undefined;
+    if (rule.languages && !rule.languages.some((language) => `${visit.language}-`.startsWith(`${language}-`)))
+      return undefined;
     if (rule.slash && visit.path.endsWith('/') !== (rule.slash === Slash.PRESENT)) return undefined;
     const captures = rule.regex ? runTest(rule.regex, visit) : this.testGlob(rule, visit.path, text);
     if (!captures) return undefined;
@@ -119,8 +172,15 @@ export class Matcher {
     const parameters = rule.terms && this.parameters(visit.query);
     for (const term of rule.terms ?? []) {
       const named = parameters!.filter(({ name }) => name === term.name);
-      const compared = rule.terms!.some((other) => other !== term && other.name === term.name) ? named : named.slice(0, 1);
-      if (!compared.some(({ value }) => term.value === undefined || comparableParameter(value, this.settings) === term.value)) return undefined;
+      const compared = rule.terms!.some((other) => other !== term && other.name === term.name)
+        ? named
+        : named.slice(0, 1);
+      if (
+        !compared.some(
+          ({ value }) => term.value === undefined || comparableParameter(value, this.settings) === term.value,
+        )
+      )
+        return undefined;
       if (term.capture) captures.push(named[0].value);
     }
     for (const test of rule.tests ?? []) {
@@ -135,9 +195,14 @@ export class Matcher {
     if (rule.glob === text) return [];
     const [glob, subject] = rule.ignoreCase ? [fold(rule.glob), fold(text)] : [rule.glob, text];
     if (!/[\x02\x03]/.test(glob)) return glob === subject ? [] : undefined;
-    return shapeRegex(rule, () => glob).exec(subject)?.indices!.slice(1).map((span) => {
-      const [start, end] = span!;
-      return start === text.length - 1 && end === text.length && text[start - 1] !== '/' ? '' : rawSlice(path, start, end);
-    });
+    return shapeRegex(rule, () => glob)
+      .exec(subject)
+      ?.indices!.slice(1)
+      .map((span) => {
+        const [start, end] = span!;
+        return start === text.length - 1 && end === text.length && text[start - 1] !== '/'
+          ? ''
+          : rawSlice(path, start, end);
+      });
   }
 }

@@ -42,17 +42,28 @@ function sample<T>(items: readonly T[], most: number): readonly T[] {
 }
 
 /** The discriminator that promises the fewest further lookups, judged on a sample so that the cost stays linear. */
-function choose(entries: readonly Entry[], leafWeight: number, judged = sample(entries, 128)): Discriminator | undefined {
+function choose(
+  entries: readonly Entry[],
+  leafWeight: number,
+  judged = sample(entries, 128),
+): Discriminator | undefined {
   const pathsDiffer = judged.some((entry) => entry.shape !== judged[0].shape);
   const suggestions = new Map<string, Discriminator>();
-  const [anchored, floating] = [judged.filter(({ shape }) => shape[0] === '/'), judged.filter(({ shape }) => shape[0] !== '/')];
+  const [anchored, floating] = [
+    judged.filter(({ shape }) => shape[0] === '/'),
+    judged.filter(({ shape }) => shape[0] !== '/'),
+  ];
   for (const entry of [...sample(anchored, 12), ...sample(floating, 8)]) {
-    for (const by of suggestedBy(entry, pathsDiffer)) suggestions.set(by.kind === 'path' ? by.cut.join() : JSON.stringify(by), by);
+    for (const by of suggestedBy(entry, pathsDiffer))
+      suggestions.set(by.kind === 'path' ? by.cut.join() : JSON.stringify(by), by);
   }
 
   const scale = entries.length / judged.length;
   const each = weightOf(judged, leafWeight) / judged.length;
-  const lookups = (size: number): number => (size * each <= leafWeight ? (0.5 * size * each) / leafWeight : 1 + Math.log((size * each) / leafWeight) / Math.log(16));
+  const lookups = (size: number): number =>
+    size * each <= leafWeight
+      ? (0.5 * size * each) / leafWeight
+      : 1 + Math.log((size * each) / leafWeight) / Math.log(16);
   let best: Discriminator | undefined;
   let lowest = Infinity;
   for (const by of suggestions.values()) {
@@ -66,7 +77,10 @@ function choose(entries: readonly Entry[], leafWeight: number, judged = sample(e
     }
     // A lookup is worth it only if it tells rules apart, and spares a request more than it costs.
     if (placed < 2 || placed * scale * each <= leafWeight || (sizes.size === 1 && placed === judged.length)) continue;
-    let cost = (leafWeight > LEAF_WEIGHT ? 2 : 1) * lookups((judged.length - placed) * scale) + (sizes.size === 1 ? 1 : 0) + (by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0);
+    let cost =
+      (leafWeight > LEAF_WEIGHT ? 2 : 1) * lookups((judged.length - placed) * scale) +
+      (sizes.size === 1 ? 1 : 0) +
+      (by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0);
     for (const size of sizes.values()) cost += (size / placed) * lookups(1 + (size - 1) * scale);
     if (cost < lowest) [best, lowest] = [by, cost];
   }
@@ -88,19 +102,26 @@ function bestSplit(entries: readonly Entry[], leafWeight: number): Split | undef
   const hashed = by && splitBy(entries, by);
   if (leafWeight < FULL_LEAF) return hashed;
   const leaves = (some: readonly Entry[]): number => weightOf(some, leafWeight) / leafWeight;
-  const settles = (split?: Split): boolean => !!split && [split.rest, ...split.groups.values()].every((some) => leaves(some) <= 1);
+  const settles = (split?: Split): boolean =>
+    !!split && [split.rest, ...split.groups.values()].every((some) => leaves(some) <= 1);
   if (settles(hashed)) return hashed;
   const fromStart = !by || (by.kind === 'path' && by.cut[0] >= 0 && by.cut[2] === 0);
-  const ranged = fromStart ? splitByRange(entries, by?.kind === 'path' ? by.cut[0] : 0, Math.ceil(3 * leaves(entries))) : undefined;
+  const ranged = fromStart
+    ? splitByRange(entries, by?.kind === 'path' ? by.cut[0] : 0, Math.ceil(3 * leaves(entries)))
+    : undefined;
   // Reading a node in two pieces is no dearer than a split that does not finish the job.
-  return leaves(entries) <= 2 && !settles(ranged) ? undefined : ranged ?? hashed;
+  return leaves(entries) <= 2 && !settles(ranged) ? undefined : (ranged ?? hashed);
 }
 
 export function partition(all: readonly Entry[], leafWeight: number, depth = 0): Node {
   const branches: Branch[] = [];
   let entries = all;
   // What is left over at the root stays in the function, where trying it is cheaper than another read.
-  while (entries.length > 1 && weightOf(entries, leafWeight) > (depth || !branches.length ? leafWeight : 2 * leafWeight) && depth + branches.length < DEEPEST) {
+  while (
+    entries.length > 1 &&
+    weightOf(entries, leafWeight) > (depth || !branches.length ? leafWeight : 2 * leafWeight) &&
+    depth + branches.length < DEEPEST
+  ) {
     const split = bestSplit(entries, leafWeight);
     if (!split) break;
     const children = new Map<string, Node>();

@@ -37,10 +37,13 @@ function boundsOf(sorted: readonly string[], runs: number): string[] {
 
 /** Splits entries into at most `most` ranges of the path from `segment` on, if that makes headway. */
 export function splitByRange(entries: readonly Entry[], segment: number, most: number): Split | undefined {
-  const starts = new Map(entries.map((entry) => {
-    const countable = !segment || cutShape(entry.shape.replace(/[\x02\x04\x05]/g, 'x'), [0, segment, 0, 0]) !== undefined;
-    return [entry, countable ? LITERAL_START.exec(entry.shape.split('/').slice(segment).join('/'))![0] : ''];
-  }));
+  const starts = new Map(
+    entries.map((entry) => {
+      const countable =
+        !segment || cutShape(entry.shape.replace(/[\x02\x04\x05]/g, 'x'), [0, segment, 0, 0]) !== undefined;
+      return [entry, countable ? LITERAL_START.exec(entry.shape.split('/').slice(segment).join('/'))![0] : ''];
+    }),
+  );
   const all = [...starts.values()].sort();
   // Those that the last one starts with come first and span every range, so they stay above.
   const first = all.find((text) => !all.at(-1)!.startsWith(text));
@@ -51,7 +54,8 @@ export function splitByRange(entries: readonly Entry[], segment: number, most: n
 
   let runs = Math.min(most, 64);
   let bounds = boundsOf(sorted, runs);
-  while (runs > 2 && Buffer.byteLength(bounds.join('\t')) > BOUNDS_BYTES) bounds = boundsOf(sorted, (runs = Math.floor(runs * 0.8)));
+  while (runs > 2 && Buffer.byteLength(bounds.join('\t')) > BOUNDS_BYTES)
+    bounds = boundsOf(sorted, (runs = Math.floor(runs * 0.8)));
 
   const groups = new Map<string, Entry[]>(['', ...bounds].map((_, i) => [String(i), []]));
   const placed = entries.filter((entry) => isPlaced(starts.get(entry)!));
@@ -64,5 +68,10 @@ export function splitByRange(entries: readonly Entry[], segment: number, most: n
   }
   const largest = Math.max(...[...groups.values()].map((group) => group.length));
   if (largest > placed.length * 0.75 || placed.length * 2 < entries.length) return undefined;
-  return { by: { kind: 'range', segment, skip: common.length, bounds }, groups, placed, rest: entries.filter((entry) => !isPlaced(starts.get(entry)!)) };
+  return {
+    by: { kind: 'range', segment, skip: common.length, bounds },
+    groups,
+    placed,
+    rest: entries.filter((entry) => !isPlaced(starts.get(entry)!)),
+  };
 }

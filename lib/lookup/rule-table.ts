@@ -25,7 +25,10 @@ export class RuleTable {
   readonly patterns: Node;
   private readonly trees = new Map<string, Node>();
 
-  constructor(readonly rules: readonly CheckedRule[], readonly leafWeight = LEAF_WEIGHT) {
+  constructor(
+    readonly rules: readonly CheckedRule[],
+    readonly leafWeight = LEAF_WEIGHT,
+  ) {
     const forms = rules.map(exactForms);
     const exactRules = rules.filter((_, i) => forms[i]);
     const hosted = exactRules.filter(onlyHost).length;

@@ -29,21 +29,50 @@ export function listZones(zoneNames: readonly string[]): string {
 export function requireZones(hosts: Hosts, zoneNames: readonly string[], findings: Findings): void {
   for (const [name, { place }] of hosts.listed) {
     if (zoneNameOf(name, zoneNames) !== undefined) continue;
-    findings.error(place, `${quote(name)} is in none of the zones (${listZones(zoneNames)}).`, 'Add its zone to hostedZones. If its DNS is hosted elsewhere, give a certificate and set createRecords to false.');
+    findings.error(
+      place,
+      `${quote(name)} is in none of the zones (${listZones(zoneNames)}).`,
+      'Add its zone to hostedZones. If its DNS is hosted elsewhere, give a certificate and set createRecords to false.',
+    );
   }
 }
 
 /** Values that CloudFormation would only refuse during the deploy, or that contradict each other. */
 export function checkValues(values: ProvisioningValues, hasLogBucket: boolean, findings: Findings): void {
   const { minimumProtocolVersion: tls, webAclId, logFilePrefix, cutover, createRecords } = values;
-  if (tls && /^(SSL|TLSv1(\.1)?(_|$))/.test(tls)) findings.warn('old-tls', 'minimumProtocolVersion', `${quote(tls)} allows protocols older than TLS 1.2.`, 'Use TLSv1.2_2021 or later, unless you must serve very old clients.');
+  if (tls && /^(SSL|TLSv1(\.1)?(_|$))/.test(tls))
+    findings.warn(
+      'old-tls',
+      'minimumProtocolVersion',
+      `${quote(tls)} allows protocols older than TLS 1.2.`,
+      'Use TLSv1.2_2021 or later, unless you must serve very old clients.',
+    );
   if (webAclId && /^arn:[^:]*:wafv2:[a-z\d-]+:/.test(webAclId) && !/:us-east-1:[^:]*:global\//.test(webAclId)) {
-    findings.error('webAclId', `${quote(webAclId)} is a regional web ACL.`, 'CloudFront takes one with CLOUDFRONT scope, from us-east-1.');
+    findings.error(
+      'webAclId',
+      `${quote(webAclId)} is a regional web ACL.`,
+      'CloudFront takes one with CLOUDFRONT scope, from us-east-1.',
+    );
   }
-  if (logFilePrefix && !hasLogBucket) findings.error('logFilePrefix', `${quote(logFilePrefix)} is given, but no log bucket.`, 'Give a bucket, or remove the prefix.');
-  if (cutover === 'dns' && createRecords === false) findings.error('cutover', '"dns" replaces records, but createRecords is false.', 'Stay at "aliases" if DNS is hosted elsewhere.');
+  if (logFilePrefix && !hasLogBucket)
+    findings.error(
+      'logFilePrefix',
+      `${quote(logFilePrefix)} is given, but no log bucket.`,
+      'Give a bucket, or remove the prefix.',
+    );
+  if (cutover === 'dns' && createRecords === false)
+    findings.error(
+      'cutover',
+      '"dns" replaces records, but createRecords is false.',
+      'Stay at "aliases" if DNS is hosted elsewhere.',
+    );
   if (values.migrateFromHttpsRedirect) {
-    const clash = (prop: string): void => findings.error(prop, 'This cannot go with migrateFromHttpsRedirect, since it would replace the distribution or delete the records.', `Remove ${prop}.`);
+    const clash = (prop: string): void =>
+      findings.error(
+        prop,
+        'This cannot go with migrateFromHttpsRedirect, since it would replace the distribution or delete the records.',
+        `Remove ${prop}.`,
+      );
     if (values.layout === 'per-domain') clash('layout');
     if (cutover) clash('cutover');
     if (createRecords === false) clash('createRecords');

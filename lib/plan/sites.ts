@@ -30,25 +30,45 @@ function checkSite({ domain, names }: Site, { ownCertificate }: SiteOptions, quo
   if (names.length > MOST) {
     findings.error('domainNames', `There are ${what}, and a distribution takes ${MOST}.`, `To serve them, ${fewer}`);
   } else if (!ownCertificate && names.length > quota) {
-    findings.error('domainNames', `There are ${what}, and maxNamesPerCertificate is ${quota}.`, `Have the ACM quota raised (up to ${MOST}) and set maxNamesPerCertificate to match, give your own certificate, ${fewer}`);
+    findings.error(
+      'domainNames',
+      `There are ${what}, and maxNamesPerCertificate is ${quota}.`,
+      `Have the ACM quota raised (up to ${MOST}) and set maxNamesPerCertificate to match, give your own certificate, ${fewer}`,
+    );
   } else if (!ownCertificate && first.length > LONGEST_FIRST_NAME) {
-    findings.error('domainNames', `The shortest name, ${quote(first)}, is ${first.length} bytes, and a certificate's first name is at most ${LONGEST_FIRST_NAME}.`, 'Add a shorter name, or give your own certificate.');
+    findings.error(
+      'domainNames',
+      `The shortest name, ${quote(first)}, is ${first.length} bytes, and a certificate's first name is at most ${LONGEST_FIRST_NAME}.`,
+      'Add a shorter name, or give your own certificate.',
+    );
   }
 }
 
 export function planSites(names: string[], options: SiteOptions, findings: Findings): Site[] {
   const { layout = 'shared', maxNamesPerCertificate: quota = 10 } = options;
-  if (layout !== 'shared' && layout !== 'per-domain') findings.error('layout', `${quote(layout)} is not a layout.`, 'Use "shared" or "per-domain".');
+  if (layout !== 'shared' && layout !== 'per-domain')
+    findings.error('layout', `${quote(layout)} is not a layout.`, 'Use "shared" or "per-domain".');
   const valid = Number.isInteger(quota) && quota >= 1 && quota <= MOST;
-  if (!valid) findings.error('maxNamesPerCertificate', `${quote(quota)} is not a quota that ACM grants.`, `Use a whole number from 1 to ${MOST}.`);
+  if (!valid)
+    findings.error(
+      'maxNamesPerCertificate',
+      `${quote(quota)} is not a quota that ACM grants.`,
+      `Use a whole number from 1 to ${MOST}.`,
+    );
 
   let sites: Site[] = [{ names }];
   if (layout === 'per-domain') {
     const domains = names.map(registrableDomain);
-    sites = [...new Set(domains)].sort().map((domain) => ({ domain, names: names.filter((_, i) => domains[i] === domain) }));
+    sites = [...new Set(domains)]
+      .sort()
+      .map((domain) => ({ domain, names: names.filter((_, i) => domains[i] === domain) }));
   }
   if (sites.length > MOST) {
-    findings.error('domainNames', `There are ${count(sites.length, 'domain')}, and one function can serve ${MOST} distributions.`, 'Put the rest in a second DomainRedirect, in a stack of its own.');
+    findings.error(
+      'domainNames',
+      `There are ${count(sites.length, 'domain')}, and one function can serve ${MOST} distributions.`,
+      'Put the rest in a second DomainRedirect, in a stack of its own.',
+    );
   }
   for (const site of sites) checkSite(site, options, valid ? quota : MOST, findings);
   return sites;

@@ -7,22 +7,40 @@ import type { Provider } from './provider';
 import type { Zones } from './zones';
 
 export function checkCertificate(certificate: acm.ICertificate, findings: Findings): void {
-  const region = certificate instanceof acm.Certificate ? Stack.of(certificate).region : /^arn:[^:]*:acm:([^:]+):/.exec(certificate.certificateArn)?.[1];
+  const region =
+    certificate instanceof acm.Certificate
+      ? Stack.of(certificate).region
+      : /^arn:[^:]*:acm:([^:]+):/.exec(certificate.certificateArn)?.[1];
   if (region && !Token.isUnresolved(region) && region !== 'us-east-1') {
-    findings.error('certificate', `The certificate is in ${quote(region)}, and CloudFront takes one only from us-east-1.`, 'Give one from us-east-1, or leave the prop out to have one made there.');
+    findings.error(
+      'certificate',
+      `The certificate is in ${quote(region)}, and CloudFront takes one only from us-east-1.`,
+      'Give one from us-east-1, or leave the prop out to have one made there.',
+    );
   }
 }
 
-export function createCertificate(scope: Construct, names: readonly string[], zones: Zones, provider: () => Provider): acm.ICertificate {
+export function createCertificate(
+  scope: Construct,
+  names: readonly string[],
+  zones: Zones,
+  provider: () => Provider,
+): acm.ICertificate {
   const [domainName, ...others] = certificateOrder(names);
   const groups = zones.group(names).map(({ properties }) => properties);
   // CloudFormation's own resource works only in the stack's region and account.
   if (Stack.of(scope).region !== 'us-east-1' || groups.some(({ RoleArn }) => RoleArn)) {
-    return acm.Certificate.fromCertificateArn(scope, 'Certificate', provider().certificate(scope, { Names: [domainName, ...others], Zones: groups }));
+    return acm.Certificate.fromCertificateArn(
+      scope,
+      'Certificate',
+      provider().certificate(scope, { Names: [domainName, ...others], Zones: groups }),
+    );
   }
   return new acm.Certificate(scope, 'Certificate', {
     domainName,
     subjectAlternativeNames: others.length ? others : undefined,
-    validation: acm.CertificateValidation.fromDnsMultiZone(Object.fromEntries(names.map((name) => [name, zones.of(name)]))),
+    validation: acm.CertificateValidation.fromDnsMultiZone(
+      Object.fromEntries(names.map((name) => [name, zones.of(name)])),
+    ),
   });
 }

@@ -6,10 +6,18 @@ import { checkCertificate } from './certificate';
 import { isConcrete } from './build-options';
 
 export function checkProvisioning(props: DomainRedirectProps, findings: Findings): void {
-  for (const prop of ['layout', 'cutover', 'createRecords', 'maxNamesPerCertificate', 'migrateFromHttpsRedirect'] as const) isConcrete(props[prop], prop, findings);
+  for (const prop of [
+    'layout',
+    'cutover',
+    'createRecords',
+    'maxNamesPerCertificate',
+    'migrateFromHttpsRedirect',
+  ] as const)
+    isConcrete(props[prop], prop, findings);
   const oneOf = (prop: 'cutover' | 'priceClass', values: string[]): void => {
     const value = props[prop];
-    if (value !== undefined && !values.includes(value) && !value.includes('${Token[')) findings.error(prop, `${quote(value)} is not one of the choices.`, `Use one of ${values.join(', ')}.`);
+    if (value !== undefined && !values.includes(value) && !value.includes('${Token['))
+      findings.error(prop, `${quote(value)} is not one of the choices.`, `Use one of ${values.join(', ')}.`);
   };
   oneOf('cutover', Object.values(CutoverStage));
   oneOf('priceClass', Object.values(cloudfront.PriceClass));

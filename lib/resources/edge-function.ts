@@ -16,10 +16,20 @@ export class EdgeFunction {
   private readonly edges = new Map<string | undefined, Edge>();
 
   /** Throws if `findings` holds an error. */
-  constructor(scope: Construct, private readonly built: Build, findings: Findings, provisioning?: () => Provisioning) {
+  constructor(
+    scope: Construct,
+    private readonly built: Build,
+    findings: Findings,
+    provisioning?: () => Provisioning,
+  ) {
     findings.throwIfErrors(scope.node.path);
     const stage = Stage.of(scope);
-    if (stage) writeSidecar(sidecarFile(stage.outdir, identity(scope)), { constructPath: scope.node.path, options: built.options, provisioning: provisioning?.() });
+    if (stage)
+      writeSidecar(sidecarFile(stage.outdir, identity(scope)), {
+        constructPath: scope.node.path,
+        options: built.options,
+        provisioning: provisioning?.(),
+      });
     addWarnings(scope, findings);
 
     const { code, importFile } = built.program;
@@ -43,7 +53,8 @@ export class EdgeFunction {
   simulate(url: string, { method, headers: sent, target }: SimulateOptions): SimulatedResponse {
     const { toWire } = require('../simulator/event') as typeof import('../simulator/event');
     const { Edge, withTarget } = require('../simulator/edge') as typeof import('../simulator/edge');
-    if (!this.edges.has(target)) this.edges.set(target, new Edge(withTarget(this.built.program, this.built.settings.lateTarget, target)));
+    if (!this.edges.has(target))
+      this.edges.set(target, new Edge(withTarget(this.built.program, this.built.settings.lateTarget, target)));
     const { status, headers, body, passed, reads } = this.edges.get(target)!.request(toWire(url, method, sent));
     const { domainName: origin, customOriginConfig: connection } = passed?.origin ?? {};
     return {
@@ -51,7 +62,13 @@ export class EdgeFunction {
       location: headers.location,
       headers,
       body,
-      passed: passed && { origin, protocol: connection?.protocol, port: connection?.port, uri: passed.uri, query: passed.query },
+      passed: passed && {
+        origin,
+        protocol: connection?.protocol,
+        port: connection?.port,
+        uri: passed.uri,
+        query: passed.query,
+      },
       storeReads: reads,
     };
   }

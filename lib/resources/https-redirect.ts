@@ -19,5 +19,7 @@ export function adoptDistribution(distribution: Distribution): void {
 /** Nothing for an HTTPS record, which it did not make. */
 export function adoptedRecordScope(scope: Construct, name: string, type: string): Construct | undefined {
   const hash = createHash('md5').update(name).digest('hex').slice(0, 6);
-  return type === 'HTTPS' ? undefined : new Construct(scope, `RedirectAliasRecord${type === 'AAAA' ? 'Six' : ''}${hash}`);
+  return type === 'HTTPS'
+    ? undefined
+    : new Construct(scope, `RedirectAliasRecord${type === 'AAAA' ? 'Six' : ''}${hash}`);
 }

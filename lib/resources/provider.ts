@@ -4,14 +4,28 @@ import * as iam from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import * as logs from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
-import { ALIAS_TYPES, CERTIFICATE_TYPE, type CertificateProperties, OWNER_TAG, RECORDS_TYPE, type RecordsProperties, type ZoneProperties } from '../../functions/provider/types';
+import {
+  ALIAS_TYPES,
+  CERTIFICATE_TYPE,
+  type CertificateProperties,
+  OWNER_TAG,
+  RECORDS_TYPE,
+  type RecordsProperties,
+  type ZoneProperties,
+} from '../../functions/provider/types';
 import { digest } from '../plan/identity';
 
 /** One statement serves for reading too, which halves a policy that may list 100 zones: reads have none of these keys. */
 function zoneAccess(types: readonly string[], actions: string[], more: object = {}): iam.PolicyStatement {
   return new iam.PolicyStatement({
     actions: ['route53:GetHostedZone', 'route53:ListResourceRecordSets', 'route53:ChangeResourceRecordSets'],
-    conditions: { 'ForAllValues:StringEquals': { 'route53:ChangeResourceRecordSetsRecordTypes': types, 'route53:ChangeResourceRecordSetsActions': actions }, ...more },
+    conditions: {
+      'ForAllValues:StringEquals': {
+        'route53:ChangeResourceRecordSetsRecordTypes': types,
+        'route53:ChangeResourceRecordSetsActions': actions,
+      },
+      ...more,
+    },
   });
 }
 
@@ -27,7 +41,10 @@ export class Provider extends Construct {
   constructor(scope: Construct) {
     super(scope, 'Provider');
     this.role = new iam.Role(this, 'Role', { assumedBy: new iam.ServicePrincipal('lambda.amazonaws.com') });
-    const logGroup = new logs.LogGroup(this, 'Logs', { retention: logs.RetentionDays.ONE_MONTH, removalPolicy: RemovalPolicy.DESTROY });
+    const logGroup = new logs.LogGroup(this, 'Logs', {
+      retention: logs.RetentionDays.ONE_MONTH,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
     this.handler = new lambda.Function(this, 'Handler', {
       description: 'Makes the certificates and records of a DomainRedirect',
       runtime: new lambda.Runtime('nodejs24.x', lambda.RuntimeFamily.NODEJS),
@@ -41,7 +58,10 @@ export class Provider extends Construct {
     this.policy = new iam.Policy(this, 'Policy', {
       roles: [this.role],
       statements: [
-        new iam.PolicyStatement({ actions: ['logs:CreateLogStream', 'logs:PutLogEvents'], resources: [logGroup.logGroupArn] }),
+        new iam.PolicyStatement({
+          actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
+          resources: [logGroup.logGroupArn],
+        }),
         new iam.PolicyStatement({ actions: ['lambda:InvokeFunction'], resources: [this.handler.functionArn] }),
       ],
     });
@@ -51,18 +71,30 @@ export class Provider extends Construct {
   certificate(scope: Construct, properties: CertificateProperties): string {
     if (!this.managesCertificates) {
       this.managesCertificates = true;
-      const resources = [Stack.of(this).formatArn({ service: 'acm', region: 'us-east-1', resource: 'certificate', resourceName: '*' })];
+      const resources = [
+        Stack.of(this).formatArn({ service: 'acm', region: 'us-east-1', resource: 'certificate', resourceName: '*' }),
+      ];
       this.policy.addStatements(
         new iam.PolicyStatement({ actions: ['acm:RequestCertificate', 'acm:ListCertificates'], resources: ['*'] }),
         new iam.PolicyStatement({ actions: ['acm:DescribeCertificate', 'acm:ListTagsForCertificate'], resources }),
-        new iam.PolicyStatement({ actions: ['acm:AddTagsToCertificate'], resources, conditions: { 'ForAllValues:StringEquals': { 'aws:TagKeys': [OWNER_TAG] } } }),
-        new iam.PolicyStatement({ actions: ['acm:DeleteCertificate'], resources, conditions: { Null: { [`aws:ResourceTag/${OWNER_TAG}`]: 'false' } } }),
+        new iam.PolicyStatement({
+          actions: ['acm:AddTagsToCertificate'],
+          resources,
+          conditions: { 'ForAllValues:StringEquals': { 'aws:TagKeys': [OWNER_TAG] } },
+        }),
+        new iam.PolicyStatement({
+          actions: ['acm:DeleteCertificate'],
+          resources,
+          conditions: { Null: { [`aws:ResourceTag/${OWNER_TAG}`]: 'false' } },
+        }),
       );
     }
     for (const { ZoneId, RoleArn } of properties.Zones) {
       if (RoleArn) continue;
       const first = !this.validation;
-      this.validation ??= zoneAccess(['CNAME'], ['UPSERT'], { 'ForAllValues:StringLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] } });
+      this.validation ??= zoneAccess(['CNAME'], ['UPSERT'], {
+        'ForAllValues:StringLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
+      });
       this.validation.addResources(zoneArn(ZoneId));
       if (first) this.policy.addStatements(this.validation);
     }
@@ -74,24 +106,49 @@ export class Provider extends Construct {
     const resource = this.resource(scope, id, RECORDS_TYPE, properties, [properties]);
     if (properties.RoleArn) return;
     if (!this.overwriting) {
-      const statement = zoneAccess([...ALIAS_TYPES, 'CNAME'], ['UPSERT', 'DELETE'], { 'ForAllValues:StringNotLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] } });
+      const statement = zoneAccess([...ALIAS_TYPES, 'CNAME'], ['UPSERT', 'DELETE'], {
+        'ForAllValues:StringNotLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
+      });
       // A role's inline policies share one size limit, which the validation zones may have half used.
-      this.overwriting = { statement, policy: new iam.ManagedPolicy(this, 'Overwrite', { roles: [this.role], statements: [statement] }) };
+      this.overwriting = {
+        statement,
+        policy: new iam.ManagedPolicy(this, 'Overwrite', { roles: [this.role], statements: [statement] }),
+      };
     }
     this.overwriting.statement.addResources(zoneArn(properties.ZoneId));
     resource.node.addDependency(this.overwriting.policy);
   }
 
-  private resource(scope: Construct, id: string, resourceType: string, properties: object, zones: readonly ZoneProperties[]): CustomResource {
-    const resource = new CustomResource(scope, id, { serviceToken: this.handler.functionArn, resourceType, properties });
-    resource.node.addDependency(this.policy, ...zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : [])));
+  private resource(
+    scope: Construct,
+    id: string,
+    resourceType: string,
+    properties: object,
+    zones: readonly ZoneProperties[],
+  ): CustomResource {
+    const resource = new CustomResource(scope, id, {
+      serviceToken: this.handler.functionArn,
+      resourceType,
+      properties,
+    });
+    resource.node.addDependency(
+      this.policy,
+      ...zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : [])),
+    );
     return resource;
   }
 
   /** Each role has a policy of its own, so that when a zone is removed the permission outlives its records. */
   private permitRole(arn: string): iam.Policy {
     const id = `Assume${digest(JSON.stringify(Stack.of(this).resolve(arn)), 8)}`;
-    return (this.node.tryFindChild(id) as iam.Policy) ?? new iam.Policy(this, id, { policyName: id, roles: [this.role], statements: [new iam.PolicyStatement({ actions: ['sts:AssumeRole'], resources: [arn] })] });
+    return (
+      (this.node.tryFindChild(id) as iam.Policy) ??
+      new iam.Policy(this, id, {
+        policyName: id,
+        roles: [this.role],
+        statements: [new iam.PolicyStatement({ actions: ['sts:AssumeRole'], resources: [arn] })],
+      })
+    );
   }
 }
 

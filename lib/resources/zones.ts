@@ -16,17 +16,24 @@ function nameOf(zone: route53.IHostedZone): string | undefined {
   } catch {
     throw new Refusal('The zone has no name.', 'Import it with HostedZone.fromHostedZoneAttributes, which takes one.');
   }
-  if (zone instanceof route53.PrivateHostedZone) throw new Refusal(`${quote(name)} is a private zone, which ACM and visitors cannot see.`, 'Give the public zone.');
+  if (zone instanceof route53.PrivateHostedZone)
+    throw new Refusal(`${quote(name)} is a private zone, which ACM and visitors cannot see.`, 'Give the public zone.');
   return Token.isUnresolved(name) ? undefined : parseHost(name);
 }
 
 function lookUp(scope: Construct, hosts: Hosts, findings: Findings): route53.IHostedZone[] | undefined {
   const { account, region } = Stack.of(scope);
   if (Token.isUnresolved(account) || Token.isUnresolved(region)) {
-    findings.error('hostedZones', 'No zones are given, and they cannot be looked up in a stack with no account or region.', 'Give hostedZones, or give the stack an env.');
+    findings.error(
+      'hostedZones',
+      'No zones are given, and they cannot be looked up in a stack with no account or region.',
+      'Give hostedZones, or give the stack an env.',
+    );
     return undefined;
   }
-  return [...new Set(hosts.names.map(registrableDomain))].map((domainName) => route53.HostedZone.fromLookup(scope, `Zone-${domainName}`, { domainName }));
+  return [...new Set(hosts.names.map(registrableDomain))].map((domainName) =>
+    route53.HostedZone.fromLookup(scope, `Zone-${domainName}`, { domainName }),
+  );
 }
 
 /** The zone of each served name, which is the longest that holds it, and the role through which it is reached. */
@@ -35,9 +42,15 @@ export class Zones {
   private readonly byName = new Map<string, route53.IHostedZone>();
   private readonly roles = new Map<string, string>();
 
-  constructor(scope: Construct, hosts: Hosts, { hostedZones, zoneRoles = {} }: Pick<DomainRedirectProps, 'hostedZones' | 'zoneRoles'>, findings: Findings) {
+  constructor(
+    scope: Construct,
+    hosts: Hosts,
+    { hostedZones, zoneRoles = {} }: Pick<DomainRedirectProps, 'hostedZones' | 'zoneRoles'>,
+    findings: Findings,
+  ) {
     const errorsBefore = findings.errors.length;
-    if (!hostedZones && Object.keys(zoneRoles).length) findings.error('zoneRoles', 'A zone in another account cannot be looked up.', 'Give hostedZones too.');
+    if (!hostedZones && Object.keys(zoneRoles).length)
+      findings.error('zoneRoles', 'A zone in another account cannot be looked up.', 'Give hostedZones too.');
     const zones = hostedZones ?? lookUp(scope, hosts, findings) ?? [];
     zones.forEach((zone, i) => findings.attempt(`hostedZones[${i}]`, () => this.add(zone, zones.length)));
     if (findings.errors.length > errorsBefore) return;
@@ -47,8 +60,16 @@ export class Zones {
     for (const [written, arn] of Object.entries(zoneRoles)) {
       findings.attempt(`zoneRoles[${quote(written)}]`, () => {
         const name = parseHost(written);
-        if (!this.byName.has(name)) throw new Refusal(`${quote(written)} is not one of the zones (${listZones(zoneNames)}).`, 'Use the name of a zone in hostedZones.');
-        if (!Token.isUnresolved(arn) && !/^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/.test(arn)) throw new Refusal(`${quote(arn)} is not the ARN of a role.`, 'Write it as arn:aws:iam::123456789012:role/Name.');
+        if (!this.byName.has(name))
+          throw new Refusal(
+            `${quote(written)} is not one of the zones (${listZones(zoneNames)}).`,
+            'Use the name of a zone in hostedZones.',
+          );
+        if (!Token.isUnresolved(arn) && !/^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/.test(arn))
+          throw new Refusal(
+            `${quote(arn)} is not the ARN of a role.`,
+            'Write it as arn:aws:iam::123456789012:role/Name.',
+          );
         this.roles.set(name, arn);
       });
     }
@@ -61,15 +82,24 @@ export class Zones {
   group(names: readonly string[]): { zoneName: string; properties: ZoneProperties }[] {
     return [...new Set(names.map((name) => this.zoneNameOf(name)!))].sort().map((zoneName) => ({
       zoneName,
-      properties: { ZoneId: this.byName.get(zoneName)!.hostedZoneId, RoleArn: this.roles.get(zoneName), Names: names.filter((name) => this.zoneNameOf(name) === zoneName) },
+      properties: {
+        ZoneId: this.byName.get(zoneName)!.hostedZoneId,
+        RoleArn: this.roles.get(zoneName),
+        Names: names.filter((name) => this.zoneNameOf(name) === zoneName),
+      },
     }));
   }
 
   private add(zone: route53.IHostedZone, total: number): void {
     const name = nameOf(zone) ?? '';
-    if (!name && total > 1) throw new Refusal('The name of the zone is a token, so it cannot be told which names belong in it.', 'Give the name as plain text. The id can be a token.');
+    if (!name && total > 1)
+      throw new Refusal(
+        'The name of the zone is a token, so it cannot be told which names belong in it.',
+        'Give the name as plain text. The id can be a token.',
+      );
     const twin = this.byName.get(name);
-    if (twin && twin.hostedZoneId !== zone.hostedZoneId) throw new Refusal(`There are two zones named ${quote(name)}.`, 'Keep the one that the domain is delegated to.');
+    if (twin && twin.hostedZoneId !== zone.hostedZoneId)
+      throw new Refusal(`There are two zones named ${quote(name)}.`, 'Keep the one that the domain is delegated to.');
     this.byName.set(name, zone);
   }
 

@@ -29,24 +29,40 @@ class Automaton {
   private guardedBelow = 0;
   private steps = 0;
 
-  constructor(alternatives: AST.Alternative[], private readonly ignoreCase: boolean) {
+  constructor(
+    alternatives: AST.Alternative[],
+    private readonly ignoreCase: boolean,
+  ) {
     const { last } = this.choice(alternatives);
     // Once a final `.*` is reached the match cannot fail, so nothing is tried again.
     for (const position of last) {
-      if (position >= this.guardedBelow && this.sets[position] === EVERYTHING && this.follow[position].includes(position)) this.follow[position] = [];
+      if (
+        position >= this.guardedBelow &&
+        this.sets[position] === EVERYTHING &&
+        this.follow[position].includes(position)
+      )
+        this.follow[position] = [];
     }
   }
 
   /** Every tuple of positions that these can reach by reading one and the same text. */
   reach(start: number[], backwards = false): Set<string> {
-    const edges = backwards ? this.follow.map((_, to) => [...this.follow.keys()].filter((from) => this.follow[from].includes(to))) : this.follow;
+    const edges = backwards
+      ? this.follow.map((_, to) => [...this.follow.keys()].filter((from) => this.follow[from].includes(to)))
+      : this.follow;
     const seen = new Set<string>();
     const queue = [start];
     for (const tuple of queue) {
-      const successors = tuple.reduce((heads, position) => heads.flatMap(({ positions, set }) => edges[position].flatMap((next) => {
-        this.spend();
-        return set & this.sets[next] ? [{ positions: [...positions, next], set: set & this.sets[next] }] : [];
-      })), [{ positions: [] as number[], set: EVERYTHING }]);
+      const successors = tuple.reduce(
+        (heads, position) =>
+          heads.flatMap(({ positions, set }) =>
+            edges[position].flatMap((next) => {
+              this.spend();
+              return set & this.sets[next] ? [{ positions: [...positions, next], set: set & this.sets[next] }] : [];
+            }),
+          ),
+        [{ positions: [] as number[], set: EVERYTHING }],
+      );
       for (const { positions } of successors) {
         if (!seen.has(positions.join())) queue.push(positions);
         seen.add(positions.join());
@@ -60,13 +76,23 @@ class Automaton {
   }
 
   private choice(alternatives: AST.Alternative[]): Fragment {
-    const options = alternatives.map(({ elements }) => elements.reduce((head, element) => this.then(head, this.element(element)), NOTHING));
-    return { first: options.flatMap(({ first }) => first), last: options.flatMap(({ last }) => last), empty: options.some(({ empty }) => empty) };
+    const options = alternatives.map(({ elements }) =>
+      elements.reduce((head, element) => this.then(head, this.element(element)), NOTHING),
+    );
+    return {
+      first: options.flatMap(({ first }) => first),
+      last: options.flatMap(({ last }) => last),
+      empty: options.some(({ empty }) => empty),
+    };
   }
 
   private then(head: Fragment, tail: Fragment): Fragment {
     for (const position of head.last) this.follow[position].push(...tail.first);
-    return { first: head.empty ? [...head.first, ...tail.first] : head.first, last: tail.empty ? [...head.last, ...tail.last] : tail.last, empty: head.empty && tail.empty };
+    return {
+      first: head.empty ? [...head.first, ...tail.first] : head.first,
+      last: tail.empty ? [...head.last, ...tail.last] : tail.last,
+      empty: head.empty && tail.empty,
+    };
   }
 
   private element(element: AST.Element): Fragment {
@@ -90,13 +116,21 @@ class Automaton {
       return { ...body, empty: body.empty || min === 0 };
     }
     const copies = Array.from({ length: max }, () => this.element(element));
-    return copies.reduceRight((tail, copy, i) => ({ ...this.then(copy, tail), ...(i >= min && { empty: true }) }), NOTHING);
+    return copies.reduceRight(
+      (tail, copy, i) => ({ ...this.then(copy, tail), ...(i >= min && { empty: true }) }),
+      NOTHING,
+    );
   }
 
   private setOf(atom: Atom): bigint {
-    const matches = (character: string): boolean => accepts(atom, character) || (this.ignoreCase && (accepts(atom, character.toLowerCase()) || accepts(atom, character.toUpperCase())));
+    const matches = (character: string): boolean =>
+      accepts(atom, character) ||
+      (this.ignoreCase && (accepts(atom, character.toLowerCase()) || accepts(atom, character.toUpperCase())));
     // Whatever lies beyond ASCII counts as one character.
-    return ALPHABET.reduce((set, character, i) => (matches(character) ? set | (1n << BigInt(i)) : set), 0n) || 1n << BigInt(ALPHABET.length - 1);
+    return (
+      ALPHABET.reduce((set, character, i) => (matches(character) ? set | (1n << BigInt(i)) : set), 0n) ||
+      1n << BigInt(ALPHABET.length - 1)
+    );
   }
 }
 
@@ -106,18 +140,31 @@ function isAmbiguous(alternatives: AST.Alternative[], ignoreCase: boolean): bool
   const reachable = follow.map((_, position) => automaton.reach([position]));
   const leadsTo = (from: number, to: number): boolean => reachable[from].has(String(to));
   const looping = [...follow.keys()].filter((position) => leadsTo(position, position));
-  if (looping.some((position) => follow[position].some((next, i, all) => all.indexOf(next) < i && leadsTo(next, position)))) return true;
+  if (
+    looping.some((position) =>
+      follow[position].some((next, i, all) => all.indexOf(next) < i && leadsTo(next, position)),
+    )
+  )
+    return true;
 
-  const loops = looping.filter((position) => !looping.some((other) => other < position && leadsTo(position, other) && leadsTo(other, position)));
+  const loops = looping.filter(
+    (position) => !looping.some((other) => other < position && leadsTo(position, other) && leadsTo(other, position)),
+  );
   for (const loop of loops) {
     const back = automaton.reach([loop, loop], true);
-    if ([...automaton.reach([loop, loop])].some((pair) => back.has(pair) && new Set(pair.split(',')).size > 1)) return true;
+    if ([...automaton.reach([loop, loop])].some((pair) => back.has(pair) && new Set(pair.split(',')).size > 1))
+      return true;
   }
 
   if (loops.length > MOST_COMPETING_LOOPS) {
     const rows = new Map<number, number>();
     for (const loop of loops) {
-      const rivals = loops.filter((earlier) => earlier < loop && leadsTo(earlier, loop) && automaton.reach([earlier, earlier, loop]).has([earlier, loop, loop].join()));
+      const rivals = loops.filter(
+        (earlier) =>
+          earlier < loop &&
+          leadsTo(earlier, loop) &&
+          automaton.reach([earlier, earlier, loop]).has([earlier, loop, loop].join()),
+      );
       rows.set(loop, 1 + Math.max(0, ...rivals.map((earlier) => rows.get(earlier)!)));
     }
     if (Math.max(...rows.values()) > MOST_COMPETING_LOOPS) return true;

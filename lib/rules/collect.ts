@@ -20,12 +20,20 @@ export class RuleCollector {
   private readonly unserved = new Map<string, { place: string; rules: number }>();
   private readonly hostLists = new Map<string, { all: string[]; served: string[] }>();
 
-  constructor(private readonly settings: Settings, private readonly findings: Findings) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly findings: Findings,
+  ) {}
 
   /** Adds the drafts that `read` makes of one line or entry, unless it is refused. */
   add(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): void {
     if (++this.offered > MOST_RULES) {
-      if (this.offered === MOST_RULES + 1) this.findings.error(place, `There are more than the limit of ${count(MOST_RULES, 'rule')}.`, 'Replace runs of similar rules with patterns, or split the hosts between constructs.');
+      if (this.offered === MOST_RULES + 1)
+        this.findings.error(
+          place,
+          `There are more than the limit of ${count(MOST_RULES, 'rule')}.`,
+          'Replace runs of similar rules with patterns, or split the hosts between constructs.',
+        );
       return;
     }
     try {
@@ -35,14 +43,20 @@ export class RuleCollector {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (error instanceof Omission) this.findings.warn('no-effect', place, error.message, error.fix);
-      else if (provenance.skipInvalid) this.findings.warn('skipped-line', place, `Skipped. ${error.message}`, error.fix);
+      else if (provenance.skipInvalid)
+        this.findings.warn('skipped-line', place, `Skipped. ${error.message}`, error.fix);
       else this.findings.error(place, error.message, error.fix);
     }
   }
 
   finish(): CheckedRule[] {
     for (const [host, { place, rules }] of this.unserved) {
-      this.findings.warn('unserved-host', place, `${quote(host)} is not served, which leaves out ${count(rules, 'rule')}.`, 'Add the host to domainNames to use its rules.');
+      this.findings.warn(
+        'unserved-host',
+        place,
+        `${quote(host)} is not served, which leaves out ${count(rules, 'rule')}.`,
+        'Add the host to domainNames to use its rules.',
+      );
     }
     return this.offered > MOST_RULES ? [] : this.rules;
   }
@@ -51,7 +65,11 @@ export class RuleCollector {
     const hosts = draft.hosts && this.hostsOf(draft.hosts);
     if (hosts && hosts.served.length < hosts.all.length) {
       const missing = hosts.all.find((name) => !hosts.served.includes(name))!;
-      if (!provenance.fromFile) throw new Refusal(`The rule for ${quote(draft.source)} names ${quote(missing)}, which is not served.`, 'Add the host to domainNames, or remove it from the rule.');
+      if (!provenance.fromFile)
+        throw new Refusal(
+          `The rule for ${quote(draft.source)} names ${quote(missing)}, which is not served.`,
+          'Add the host to domainNames, or remove it from the rule.',
+        );
       if (!hosts.served.length) {
         if (!this.unserved.has(missing)) this.unserved.set(missing, { place: draft.place, rules: 0 });
         this.unserved.get(missing)!.rules++;
@@ -60,7 +78,12 @@ export class RuleCollector {
     }
     const rule = parseRule(draft, hosts?.served, this.rules.length, this.settings);
     if (draft.match !== 'regex' && draft.source.includes('#')) {
-      this.findings.warn('fragment-source', draft.place, `${quote(draft.source)} has a fragment, which browsers never send.`, 'It matches only where the "#" is sent as %23. Redirect the page itself; the browser keeps the fragment.');
+      this.findings.warn(
+        'fragment-source',
+        draft.place,
+        `${quote(draft.source)} has a fragment, which browsers never send.`,
+        'It matches only where the "#" is sent as %23. Redirect the page itself; the browser keeps the fragment.',
+      );
     }
     this.rules.push(rule);
   }
@@ -69,7 +92,8 @@ export class RuleCollector {
     const key = written.length === 1 ? written[0] : written.join(' ');
     let hosts = this.hostLists.get(key);
     if (!hosts) {
-      if (!written.length) throw new Refusal('hosts is empty, so the rule can never match.', 'List at least one, or leave the field out.');
+      if (!written.length)
+        throw new Refusal('hosts is empty, so the rule can never match.', 'List at least one, or leave the field out.');
       const all = [...new Set(written.map(parseDomainName))];
       hosts = { all, served: all.filter((name) => this.settings.hosts.serves(name)) };
       this.hostLists.set(key, hosts);

@@ -13,10 +13,17 @@ function hasLabels(name: string, label: RegExp): boolean {
 
 /** A name that can be on a certificate, in lower-case punycode. It may start with `*.`. */
 export function parseDomainName(written: unknown): string {
-  if (typeof written !== 'string') throw new Refusal(`${quote(written)} is not a domain name.`, 'Write a name such as "cows.example".');
+  if (typeof written !== 'string')
+    throw new Refusal(`${quote(written)} is not a domain name.`, 'Write a name such as "cows.example".');
   const wildcard = written.startsWith('*.') ? '*.' : '';
   const name = toAscii(written.slice(wildcard.length));
-  if (hasLabels(name, /^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/) && name.includes('.') && !isIP(name) && (wildcard + name).length <= 253) return wildcard + name;
+  if (
+    hasLabels(name, /^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/) &&
+    name.includes('.') &&
+    !isIP(name) &&
+    (wildcard + name).length <= 253
+  )
+    return wildcard + name;
   let fix = 'Use two or more labels of letters, digits and inner hyphens, at most 63 bytes each and 253 in all.';
   if (/[/:]/.test(written)) fix = 'Give the name alone, with no scheme, port or path.';
   else if (written.includes('*', wildcard.length)) fix = 'A wildcard is a whole first label, as in "*.cows.example".';
@@ -28,7 +35,10 @@ export function parseHost(written: string): string {
   if (/^\[.*\]$/.test(written) && isIP(written.slice(1, -1)) === 6) return written.toLowerCase();
   const name = toAscii(written);
   if (hasLabels(name, /^[\w-]{1,63}$/)) return name;
-  throw new Refusal(`${quote(written)} is not a valid host.`, 'Write a host such as "www.bulls.example", with no user name, spaces or wildcard.');
+  throw new Refusal(
+    `${quote(written)} is not a valid host.`,
+    'Write a host such as "www.bulls.example", with no user name, spaces or wildcard.',
+  );
 }
 
 /** Whether `pattern`, a name or a wildcard, takes in `name`, which may be a wildcard itself. */

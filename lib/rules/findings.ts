@@ -18,7 +18,10 @@ const WARNINGS_SHOWN = 5;
 export function quote(value: unknown): string {
   const text = typeof value === 'string' && value.length > 160 ? `${value.slice(0, 157)}...` : value;
   return (JSON.stringify(text) ?? String(text))
-    .replace(/[\u007f-\u009f\u2028-\u202e]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    .replace(
+      /[\u007f-\u009f\u2028-\u202e]/g,
+      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    )
     .replace(/\{(?=Token\[)/g, '{ ');
 }
 
@@ -29,7 +32,10 @@ export function count(n: number, noun: string): string {
 /** Lists problems, giving a fix once for a run of problems that share it. */
 function describe(problems: readonly Problem[], most: number): string {
   const shown = problems.slice(0, most);
-  const lines = shown.map((problem, i) => `${problem.place}: ${problem.message}${shown[i + 1]?.fix === problem.fix ? '' : `\n  ${problem.fix}`}`);
+  const lines = shown.map(
+    (problem, i) =>
+      `${problem.place}: ${problem.message}${shown[i + 1]?.fix === problem.fix ? '' : `\n  ${problem.fix}`}`,
+  );
   if (problems.length > most) lines.push(`... and ${(problems.length - most).toLocaleString('en-US')} more.`);
   return lines.join('\n');
 }
@@ -41,13 +47,20 @@ export function warningId(kind: string): string {
 /** One text for the group. Hosts are few and each matters, so they get one apiece, within reason. */
 export function describeWarnings({ id, problems }: WarningGroup): string[] {
   const apiece = id === warningId('unserved-host') ? ERRORS_SHOWN : 0;
-  return [...problems.slice(0, apiece).map((problem) => [problem]), problems.slice(apiece)].filter((some) => some.length).map((some) => describe(some, WARNINGS_SHOWN));
+  return [...problems.slice(0, apiece).map((problem) => [problem]), problems.slice(apiece)]
+    .filter((some) => some.length)
+    .map((some) => describe(some, WARNINGS_SHOWN));
 }
 
 /** Mistakes in the user's input. A trace of our own code would only bury them, so there is none. */
 export class RedirectError extends Error {
-  constructor(readonly problems: readonly Problem[], subject?: string) {
-    super(`${count(problems.length, 'problem')}${subject ? ` in ${subject}` : ''}:\n${describe(problems, ERRORS_SHOWN)}`);
+  constructor(
+    readonly problems: readonly Problem[],
+    subject?: string,
+  ) {
+    super(
+      `${count(problems.length, 'problem')}${subject ? ` in ${subject}` : ''}:\n${describe(problems, ERRORS_SHOWN)}`,
+    );
     this.name = 'RedirectError';
     this.stack = `${this.name}: ${this.message}`;
     Object.defineProperty(this, 'problems', { enumerable: false });
@@ -56,7 +69,10 @@ export class RedirectError extends Error {
 
 /** Thrown where a value is refused, and caught by whoever knows its place. */
 export class Refusal extends Error {
-  constructor(message: string, readonly fix: string) {
+  constructor(
+    message: string,
+    readonly fix: string,
+  ) {
     // A file may hold thousands of bad lines, and the traces are never shown.
     const limit = Error.stackTraceLimit;
     Error.stackTraceLimit = 0;

@@ -7,18 +7,40 @@ import { covers } from './domain-names';
 /** Checks the target of a rule that serves it without a redirect. `ruleHosts` are those that the rule names. */
 export function checkForwarding(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): void {
   const written = quote(describeTarget(target));
-  if (target.fragment) throw new Refusal(`The target ${written} has a fragment, which is never sent to a server.`, 'Remove it, or redirect instead.');
-  if (/\/(\.|%2e){2}(\/|$)/i.test(target.path)) throw new Refusal(`The target ${written} holds "..".`, 'Write the path that it comes to.');
+  if (target.fragment)
+    throw new Refusal(
+      `The target ${written} has a fragment, which is never sent to a server.`,
+      'Remove it, or redirect instead.',
+    );
+  if (/\/(\.|%2e){2}(\/|$)/i.test(target.path))
+    throw new Refusal(`The target ${written} holds "..".`, 'Write the path that it comes to.');
 
   // A path is served from the target of the request's host. On the site itself, that is its own origin.
-  const routes = target.origin ? [] : hosts.names.filter((name) => ruleHosts?.some((host) => covers(host, name) || covers(name, host)) ?? true).map((name) => hosts.routeOf(name));
+  const routes = target.origin
+    ? []
+    : hosts.names
+        .filter((name) => ruleHosts?.some((host) => covers(host, name) || covers(name, host)) ?? true)
+        .map((name) => hosts.routeOf(name));
   for (const destination of new Set(target.origin ? [target] : routes)) {
     if (typeof destination === 'string' || (hosts.site && destination === hosts.target)) continue;
     const port = +(/:(\d+)$/.exec(destination.origin)?.[1] ?? 443);
     if (hosts.answers(destination.host)) {
-      throw new Refusal(`The target ${written} is on ${destination.host}, which this construct serves, so the request would come back here.`, hosts.site ? 'Write just the path, to rewrite the request on its own origin.' : 'Name the host that really serves it.');
+      throw new Refusal(
+        `The target ${written} is on ${destination.host}, which this construct serves, so the request would come back here.`,
+        hosts.site
+          ? 'Write just the path, to rewrite the request on its own origin.'
+          : 'Name the host that really serves it.',
+      );
     }
-    if (isIP(destination.host.replace(/^\[|\]$/g, ''))) throw new Refusal(`The target ${written} is on an IP address, which CloudFront cannot use as an origin.`, 'Use a host name.');
-    if (port < 1024 && port !== 80 && port !== 443) throw new Refusal(`The target ${written} is on port ${port}.`, 'CloudFront connects to ports 80, 443 and 1024 to 65535.');
+    if (isIP(destination.host.replace(/^\[|\]$/g, '')))
+      throw new Refusal(
+        `The target ${written} is on an IP address, which CloudFront cannot use as an origin.`,
+        'Use a host name.',
+      );
+    if (port < 1024 && port !== 80 && port !== 443)
+      throw new Refusal(
+        `The target ${written} is on port ${port}.`,
+        'CloudFront connects to ports 80, 443 and 1024 to 65535.',
+      );
   }
 }

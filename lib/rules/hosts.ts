@@ -21,7 +21,13 @@ export interface Listing {
 }
 
 /** Stands in for a target that is unknown or was refused, so that the other checks can go on. */
-const UNKNOWN: Target = { origin: 'https://target.invalid', host: 'target.invalid', path: '/', query: '', fragment: '' };
+const UNKNOWN: Target = {
+  origin: 'https://target.invalid',
+  host: 'target.invalid',
+  path: '/',
+  query: '',
+  fragment: '',
+};
 
 /** The hosts that are served, and what each does when no rule matches. */
 export class Hosts {
@@ -38,22 +44,36 @@ export class Hosts {
   constructor(options: HostOptions, findings: Findings) {
     this.site = !!options.site;
     this.onlyListed = this.site && options.domainNames !== undefined;
-    this.target = (options.lateTarget ? undefined : findings.attempt('target', () => parseHostTarget(options.target))) ?? UNKNOWN;
+    this.target =
+      (options.lateTarget ? undefined : findings.attempt('target', () => parseHostTarget(options.target))) ?? UNKNOWN;
 
     const list = (place: string, written: unknown, route: (name: string) => Listing['route']): void => {
       findings.attempt(place, () => {
         const name = parseDomainName(written);
         const earlier = this.listed.get(name);
         const listing = { place, route: route(name) };
-        if (earlier && earlier.route !== Route.TARGET && JSON.stringify(earlier.route) !== JSON.stringify(listing.route)) {
-          findings.error(place, `${quote(name)} is also in ${earlier.place}, which says otherwise.`, 'Keep one of the two.');
+        if (
+          earlier &&
+          earlier.route !== Route.TARGET &&
+          JSON.stringify(earlier.route) !== JSON.stringify(listing.route)
+        ) {
+          findings.error(
+            place,
+            `${quote(name)} is also in ${earlier.place}, which says otherwise.`,
+            'Keep one of the two.',
+          );
         } else if (earlier && listing.route === Route.AS_IT_IS && earlier.route !== Route.AS_IT_IS) {
-          findings.error(place, `${quote(name)} is also in ${earlier.place}.`, 'A host either redirects or passes through. Keep one of the two.');
+          findings.error(
+            place,
+            `${quote(name)} is also in ${earlier.place}.`,
+            'A host either redirects or passes through. Keep one of the two.',
+          );
         }
         this.listed.set(name, listing);
       });
     };
-    const each = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void => listIn(names, prop, findings).forEach((name, i) => list(`${prop}[${i}]`, name, () => route));
+    const each = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void =>
+      listIn(names, prop, findings).forEach((name, i) => list(`${prop}[${i}]`, name, () => route));
     each('domainNames', options.domainNames, Route.TARGET);
     for (const [name, target] of Object.entries(options.hostTargets ?? {})) {
       list(`hostTargets[${quote(name)}]`, name, (parsed) => parseHostTarget(target, parsed[0] === '*'));
@@ -64,7 +84,9 @@ export class Hosts {
     }
     if (options.includeWww) this.addWww();
     this.names = [...this.listed.keys()].sort();
-    this.wildcards = this.names.filter((name) => name[0] === '*').sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
+    this.wildcards = this.names
+      .filter((name) => name[0] === '*')
+      .sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
     this.findCycles(findings);
   }
 
@@ -108,7 +130,13 @@ export class Hosts {
     for (const { route } of this.listed.values()) if (typeof route !== 'string') targets.add(route.host);
     for (const [name, listing] of [...this.listed]) {
       const www = `www.${name}`;
-      if (listing.route !== Route.AS_IT_IS && registrableDomain(name) === name && !targets.has(www) && !this.listed.has(www)) this.listed.set(www, listing);
+      if (
+        listing.route !== Route.AS_IT_IS &&
+        registrableDomain(name) === name &&
+        !targets.has(www) &&
+        !this.listed.has(www)
+      )
+        this.listed.set(www, listing);
     }
   }
 
@@ -116,7 +144,11 @@ export class Hosts {
     const reported = new Set<string>();
     for (const [start, { place, route: own }] of this.listed) {
       if (this.site && start === this.target.host && own !== Route.AS_IT_IS) {
-        findings.error(place, `${quote(start)} is the target, so it cannot redirect.`, 'Remove it from the hosts that redirect.');
+        findings.error(
+          place,
+          `${quote(start)} is the target, so it cannot redirect.`,
+          'Remove it from the hosts that redirect.',
+        );
         continue;
       }
       const hops = [start];
@@ -128,13 +160,34 @@ export class Hosts {
         hops.push(route.host);
         if (closed || hops.length > this.listed.size + 8) {
           for (const hop of hops) reported.add(this.listedAs(hop)!);
-          if (hops.length === 2) findings.error(place, `${quote(start)} redirects to itself.`, 'Remove it from the hosts that redirect, or give it another target.');
-          else findings.error(place, `These hosts redirect in a cycle: ${closed ? hops.join(' -> ') : `${hops.slice(0, 4).join(' -> ')} -> ...`}.`, 'Point one of them at a host that is not redirected.');
+          if (hops.length === 2)
+            findings.error(
+              place,
+              `${quote(start)} redirects to itself.`,
+              'Remove it from the hosts that redirect, or give it another target.',
+            );
+          else
+            findings.error(
+              place,
+              `These hosts redirect in a cycle: ${closed ? hops.join(' -> ') : `${hops.slice(0, 4).join(' -> ')} -> ...`}.`,
+              'Point one of them at a host that is not redirected.',
+            );
         }
       }
       const route = this.routeOf(start);
-      if (typeof route !== 'string' && route.host[0] !== '*' && !this.site && this.listedAs(route.host) === start && start[0] === '*') {
-        findings.warn('target-under-wildcard', place, `${quote(start)} covers its own target, ${quote(route.host)}.`, 'The target needs a DNS record of its own. Requests for it that arrive here get 404.');
+      if (
+        typeof route !== 'string' &&
+        route.host[0] !== '*' &&
+        !this.site &&
+        this.listedAs(route.host) === start &&
+        start[0] === '*'
+      ) {
+        findings.warn(
+          'target-under-wildcard',
+          place,
+          `${quote(start)} covers its own target, ${quote(route.host)}.`,
+          'The target needs a DNS record of its own. Requests for it that arrive here get 404.',
+        );
       }
     }
   }

@@ -4,7 +4,8 @@ import { canonical, escapeRegex } from './spelling';
 
 /** For a rule such as `/*` to `/de/:splat`, the segment that it puts in. */
 function insertedSegment({ glob, target, status }: CheckedRule, { hosts }: Settings): string | undefined {
-  if (!glob.endsWith('/\x03') || !isRedirect(status) || (target!.origin && target!.host !== hosts.target.host)) return undefined;
+  if (!glob.endsWith('/\x03') || !isRedirect(status) || (target!.origin && target!.host !== hosts.target.host))
+    return undefined;
   const [, prefix, segment] = /^(.*\/)([^/{]+)\/\{0-$/.exec(target!.path) ?? [];
   return prefix && canonical(prefix) === glob.slice(0, -1) ? canonical(segment) : undefined;
 }
@@ -22,9 +23,22 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
   const guarded = new Map<CheckedRule, CheckedRule>();
   for (const [glob, group] of groups) {
     // Without a condition among them, only a site's own `/en/` can be told from a plain move to another folder.
-    if (![...group].some(([rule, segment]) => rule.languages || rule.countries || (settings.hosts.site && /^[a-z]{2}([-_][a-z]{2,4})?$/i.test(segment)))) continue;
+    if (
+      ![...group].some(
+        ([rule, segment]) =>
+          rule.languages || rule.countries || (settings.hosts.site && /^[a-z]{2}([-_][a-z]{2,4})?$/i.test(segment)),
+      )
+    )
+      continue;
     const source = `^${escapeRegex(glob.slice(0, -1))}(?:${[...new Set(group.values())].map(escapeRegex).join('|')})(?:/|$)`;
-    for (const rule of group.keys()) guarded.set(rule, { ...rule, tests: [...(rule.tests ?? []), { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true }] });
+    for (const rule of group.keys())
+      guarded.set(rule, {
+        ...rule,
+        tests: [
+          ...(rule.tests ?? []),
+          { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true },
+        ],
+      });
   }
   return guarded.size ? rules.map((rule) => guarded.get(rule) ?? rule) : rules;
 }

@@ -82,7 +82,8 @@ export interface RegexTest {
   readonly capturePrefix?: string;
 }
 
-export type TargetPiece = string | { readonly capture: string; readonly written?: string; readonly withoutLeadingSlash?: boolean };
+export type TargetPiece =
+  string | { readonly capture: string; readonly written?: string; readonly withoutLeadingSlash?: boolean };
 
 /** A rule as a reader or the props give it: split into parts, but not yet checked or normalised. */
 export interface Draft {

@@ -1,6 +1,19 @@
 import { quote, Refusal } from './findings';
 import { checkForwarding } from './forwarding';
-import { type CheckedRule, type Draft, isRedirect, METHODS, PASS_THROUGH, QueryMode, type RegexPath, type RegexTest, RequestPart, Slash, type Target, Wild } from './model';
+import {
+  type CheckedRule,
+  type Draft,
+  isRedirect,
+  METHODS,
+  PASS_THROUGH,
+  QueryMode,
+  type RegexPath,
+  type RegexTest,
+  RequestPart,
+  Slash,
+  type Target,
+  Wild,
+} from './model';
 import { comparableParameter, type Settings } from './settings';
 import { canonical } from './spelling';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
@@ -15,7 +28,11 @@ class CaptureList {
   add(names: readonly (string | null | undefined)[], from: 'path' | 'query' | 'whole'): void {
     for (const name of names) {
       if (!name) continue;
-      if (this.byName.has(name)) throw new Refusal(`The source ${quote(this.source)} captures ${quote(name)} twice.`, 'Give each capture its own name, and use at most one "*".');
+      if (this.byName.has(name))
+        throw new Refusal(
+          `The source ${quote(this.source)} captures ${quote(name)} twice.`,
+          'Give each capture its own name, and use at most one "*".',
+        );
       this.byName.set(name, { index: this.next, from });
     }
     this.next++;
@@ -27,41 +44,70 @@ function parseGlob(draft: Draft, captures: CaptureList): string {
     captures.add(['splat'], 'path');
     return canonical(draft.path) + Wild.ANY;
   }
-  const glob = draft.match === 'literal' ? canonical(draft.path) : draft.path.split('/').map((segment) => {
-    if (/^:[a-z_]/i.test(segment)) {
-      if (!/^:[\w-]+$/.test(segment)) {
-        throw new Refusal(`In the source ${quote(draft.source)}, ${quote(segment)} is more than a name.`, 'A ":name" takes one whole segment. Use "*" or a regex for part of one, or match "literal" for plain text.');
-      }
-      captures.add([segment.slice(1)], 'path');
-      return Wild.SEGMENT;
-    }
-    const parts = segment.split('*');
-    parts.slice(1).forEach(() => captures.add(['splat'], 'path'));
-    return parts.map(canonical).join(Wild.ANY);
-  }).join('/').replace(/\x03\/$/, Wild.ANY);
+  const glob =
+    draft.match === 'literal'
+      ? canonical(draft.path)
+      : draft.path
+          .split('/')
+          .map((segment) => {
+            if (/^:[a-z_]/i.test(segment)) {
+              if (!/^:[\w-]+$/.test(segment)) {
+                throw new Refusal(
+                  `In the source ${quote(draft.source)}, ${quote(segment)} is more than a name.`,
+                  'A ":name" takes one whole segment. Use "*" or a regex for part of one, or match "literal" for plain text.',
+                );
+              }
+              captures.add([segment.slice(1)], 'path');
+              return Wild.SEGMENT;
+            }
+            const parts = segment.split('*');
+            parts.slice(1).forEach(() => captures.add(['splat'], 'path'));
+            return parts.map(canonical).join(Wild.ANY);
+          })
+          .join('/')
+          .replace(/\x03\/$/, Wild.ANY);
   return glob.endsWith('/') || glob.endsWith(Wild.ANY) ? glob : `${glob}/`;
 }
 
 /** Checks a regex and numbers its groups. The regex parser is loaded only for those who use one. */
 function parseTest(test: RegexTest, captures: CaptureList): import('./regex').ParsedRegex {
   const parsed = (require('./regex') as typeof import('./regex')).parseRegex(test.source);
-  if ((require('./backtracking') as typeof import('./backtracking')).canBacktrackCatastrophically(parsed.pattern, !!test.ignoreCase)) {
-    throw new Refusal(`The regex ${quote(test.source)} can backtrack catastrophically, which would fail requests with 503.`, 'Do not repeat a group that can match the same text in several ways, as (a+)+ does, and write [^/]+ where ".*" means one segment.');
+  if (
+    (require('./backtracking') as typeof import('./backtracking')).canBacktrackCatastrophically(
+      parsed.pattern,
+      !!test.ignoreCase,
+    )
+  ) {
+    throw new Refusal(
+      `The regex ${quote(test.source)} can backtrack catastrophically, which would fail requests with 503.`,
+      'Do not repeat a group that can match the same text in several ways, as (a+)+ does, and write [^/]+ where ".*" means one segment.',
+    );
   }
   const from = test.on === RequestPart.RAW_PATH || test.on === RequestPart.DECODED_PATH ? 'path' : 'whole';
-  if (!test.negate) [null, ...parsed.groups].forEach((name, n) => captures.add([test.capturePrefix && test.capturePrefix + n, name], from));
+  if (!test.negate)
+    [null, ...parsed.groups].forEach((name, n) =>
+      captures.add([test.capturePrefix && test.capturePrefix + n, name], from),
+    );
   return parsed;
 }
 
 function parseRegexPath(draft: Draft, ignoreCase: boolean, captures: CaptureList): RegexPath {
   // No browser sends a space or a non-ASCII letter as it is, so a regex that holds one must mean the decoded path.
-  const on = draft.on ?? (/[^!-~]/.test(draft.path.replace(/\[\^[^\]]*\]/g, '')) ? RequestPart.DECODED_PATH : RequestPart.RAW_PATH);
+  const on =
+    draft.on ??
+    (/[^!-~]/.test(draft.path.replace(/\[\^[^\]]*\]/g, '')) ? RequestPart.DECODED_PATH : RequestPart.RAW_PATH);
   const test = { source: draft.path, on, ignoreCase, capturePrefix: '$' };
   return (require('./shapes') as typeof import('./shapes')).analysePath(test, parseTest(test, captures).pattern);
 }
 
-function parseList(field: string, values: readonly string[] | undefined, normalise: (value: string) => string | false, fix: string): string[] | undefined {
-  if (values?.length === 0) throw new Refusal(`${field} is empty, so the rule can never match.`, 'List at least one, or leave the field out.');
+function parseList(
+  field: string,
+  values: readonly string[] | undefined,
+  normalise: (value: string) => string | false,
+  fix: string,
+): string[] | undefined {
+  if (values?.length === 0)
+    throw new Refusal(`${field} is empty, so the rule can never match.`, 'List at least one, or leave the field out.');
   return values?.map((value) => {
     const normal = normalise(value);
     if (!normal) throw new Refusal(`${quote(value)} is not valid in ${field}.`, fix);
@@ -77,23 +123,36 @@ function parseStatus(draft: Draft, settings: Settings): number {
   const hasBody = draft.body !== undefined;
   if (draft.contentType !== undefined) {
     if (!hasBody) refuse('has a contentType but no body', 'Add a body, or remove contentType.');
-    if (!/^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/.test(draft.contentType)) refuse(`has the contentType ${quote(draft.contentType)}`, 'Write a media type, such as "text/plain; charset=utf-8".');
+    if (!/^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/.test(draft.contentType))
+      refuse(
+        `has the contentType ${quote(draft.contentType)}`,
+        'Write a media type, such as "text/plain; charset=utf-8".',
+      );
   }
   if (draft.passThrough) {
-    if (hasTarget || hasBody || draft.status !== undefined) refuse('passes through and has a target, status or body too', 'Keep one or the other.');
-    if (!settings.hasOrigin) refuse('passes through, but there is no origin', 'Set the origin prop, or use status 200 with a target.');
+    if (hasTarget || hasBody || draft.status !== undefined)
+      refuse('passes through and has a target, status or body too', 'Keep one or the other.');
+    if (!settings.hasOrigin)
+      refuse('passes through, but there is no origin', 'Set the origin prop, or use status 200 with a target.');
     return PASS_THROUGH;
   }
   const status = draft.status ?? (hasBody && !hasTarget ? 200 : settings.status);
   if (isRedirect(status)) {
-    if (!hasTarget) refuse(`has status ${status} but no target`, 'Add a target, or use status 410 for a page that is gone.');
+    if (!hasTarget)
+      refuse(`has status ${status} but no target`, 'Add a target, or use status 410 for a page that is gone.');
     if (hasBody) refuse('redirects and has a body', 'Remove the body.');
   } else if (status === 404 || status === 410 || status === 451) {
     if (hasTarget) refuse(`has status ${status} and a target`, 'Remove the target, or use a redirect status.');
   } else if (status !== 200) {
-    refuse(`has status ${quote(status)}`, 'Use 301, 302, 303, 307 or 308 to redirect, 404, 410 or 451 to refuse, or 200.');
+    refuse(
+      `has status ${quote(status)}`,
+      'Use 301, 302, 303, 307 or 308 to redirect, 404, 410 or 451 to refuse, or 200.',
+    );
   } else if (hasTarget === hasBody) {
-    refuse(`has status 200 with ${hasBody ? 'both a target and a body' : 'neither a target nor a body'}`, 'Give exactly one of them.');
+    refuse(
+      `has status 200 with ${hasBody ? 'both a target and a body' : 'neither a target nor a body'}`,
+      'Give exactly one of them.',
+    );
   }
   return status;
 }
@@ -101,11 +160,23 @@ function parseStatus(draft: Draft, settings: Settings): number {
 function parseTarget({ target, match, dropSplatSlash }: Draft, captures: Captures): Target | undefined {
   if (typeof target !== 'string') return target && parseRuleTarget(target, captures);
   const pieces = match === 'literal' ? [target] : findCaptures(target, captures, match === 'regex');
-  return parseRuleTarget(dropSplatSlash ? pieces.map((piece) => (typeof piece !== 'string' && piece.capture === 'splat' ? { ...piece, withoutLeadingSlash: true } : piece)) : pieces, captures);
+  return parseRuleTarget(
+    dropSplatSlash
+      ? pieces.map((piece) =>
+          typeof piece !== 'string' && piece.capture === 'splat' ? { ...piece, withoutLeadingSlash: true } : piece,
+        )
+      : pieces,
+    captures,
+  );
 }
 
 /** Checks one rule by itself and puts it in canonical form. `hosts` are the draft's, already parsed. */
-export function parseRule(draft: Draft, hosts: readonly string[] | undefined, order: number, settings: Settings): CheckedRule {
+export function parseRule(
+  draft: Draft,
+  hosts: readonly string[] | undefined,
+  order: number,
+  settings: Settings,
+): CheckedRule {
   requirePrintable(draft.path, 'source');
   const status = parseStatus(draft, settings);
   const ignoreCase = !!draft.ignoreCase || !settings.caseSensitive;
@@ -118,7 +189,11 @@ export function parseRule(draft: Draft, hosts: readonly string[] | undefined, or
     return comparableParameter(text, settings);
   };
   const terms = draft.terms?.map(({ name, value, capture, kept }) => {
-    if (!name) throw new Refusal(`The source ${quote(draft.source)} has a query term with no name.`, 'Write each term as name=value.');
+    if (!name)
+      throw new Refusal(
+        `The source ${quote(draft.source)} has a query term with no name.`,
+        'Write each term as name=value.',
+      );
     if (capture) captures.add([capture], 'query');
     return { name: comparable(name), value: value && comparable(value), capture, kept };
   });
@@ -140,15 +215,36 @@ export function parseRule(draft: Draft, hosts: readonly string[] | undefined, or
     hosts,
     terms: terms?.length ? terms : undefined,
     tests: draft.tests?.length ? draft.tests : undefined,
-    methods: draft.methods && parseList('methods', draft.methods, (method) => METHODS.includes(method.toUpperCase()) && method.toUpperCase(), `CloudFront accepts ${METHODS.join(', ')}.`),
-    countries: draft.countries && parseList('countries', draft.countries, (code) => /^(?!uk)[a-z]{2}$/i.test(code) && code.toUpperCase(), 'Use two-letter ISO 3166 codes, such as "JP" or "GB".'),
-    languages: draft.languages && parseList('languages', draft.languages, (tag) => /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(tag) && tag.toLowerCase(), 'Use language tags, such as "de" or "pt-BR".'),
+    methods:
+      draft.methods &&
+      parseList(
+        'methods',
+        draft.methods,
+        (method) => METHODS.includes(method.toUpperCase()) && method.toUpperCase(),
+        `CloudFront accepts ${METHODS.join(', ')}.`,
+      ),
+    countries:
+      draft.countries &&
+      parseList(
+        'countries',
+        draft.countries,
+        (code) => /^(?!uk)[a-z]{2}$/i.test(code) && code.toUpperCase(),
+        'Use two-letter ISO 3166 codes, such as "JP" or "GB".',
+      ),
+    languages:
+      draft.languages &&
+      parseList(
+        'languages',
+        draft.languages,
+        (tag) => /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(tag) && tag.toLowerCase(),
+        'Use language tags, such as "de" or "pt-BR".',
+      ),
     status,
     target,
     usesCaptures: !!target && captures.byName.size > 0 && (target.path + target.query + target.fragment).includes('{'),
     // A proxied request is meant to arrive intact, whatever redirects do with their query.
     queryMode: draft.queryMode ?? (status === 200 && target ? QueryMode.MERGE : settings.queryMode),
     body: draft.body,
-    contentType: draft.body === undefined ? undefined : draft.contentType ?? 'text/plain; charset=utf-8',
+    contentType: draft.body === undefined ? undefined : (draft.contentType ?? 'text/plain; charset=utf-8'),
   };
 }

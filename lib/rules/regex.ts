@@ -22,7 +22,8 @@ export function accepts(atom: Atom, character: string): boolean {
 function hasFixedLength(alternative: AST.Alternative): boolean {
   return alternative.elements.every((element) => {
     const inner = element.type === 'Quantifier' && element.min === element.max ? element.element : element;
-    if (inner.type === 'Group' || inner.type === 'CapturingGroup') return inner.alternatives.length === 1 && hasFixedLength(inner.alternatives[0]);
+    if (inner.type === 'Group' || inner.type === 'CapturingGroup')
+      return inner.alternatives.length === 1 && hasFixedLength(inner.alternatives[0]);
     return inner.type !== 'Quantifier' && inner.type !== 'Backreference';
   });
 }
@@ -34,28 +35,43 @@ export function parseRegex(source: string): ParsedRegex {
     pattern = parser.parsePattern(source, 0, source.length, { unicode: false });
   } catch (error) {
     if (!(error instanceof RegExpSyntaxError)) throw error;
-    throw new Refusal(`The regex ${quote(source)} is not valid: ${error.message.split(': ').at(-1)}.`, 'Write it in JavaScript syntax, with no slashes around it and no flags.');
+    throw new Refusal(
+      `The regex ${quote(source)} is not valid: ${error.message.split(': ').at(-1)}.`,
+      'Write it in JavaScript syntax, with no slashes around it and no flags.',
+    );
   }
   const refuse = (part: string, fix: string): never => {
-    throw new Refusal(`The regex ${quote(source)} has ${quote(part)}, which CloudFront Functions cannot run as JavaScript would.`, fix);
+    throw new Refusal(
+      `The regex ${quote(source)} has ${quote(part)}, which CloudFront Functions cannot run as JavaScript would.`,
+      fix,
+    );
   };
   const groups: (string | null)[] = [];
   visitRegExpAST(pattern, {
     onCapturingGroupEnter: (group) => void groups.push(group.name),
     onCharacterEnter: ({ raw, start, parent }) => {
-      if (/^\\(?![tnrf]$|x[0-7][\da-fA-F]$)[a-zA-Z\d]/.test(raw) || raw === '\\') refuse(raw, 'Write the character itself, or its percent escape.');
+      if (/^\\(?![tnrf]$|x[0-7][\da-fA-F]$)[a-zA-Z\d]/.test(raw) || raw === '\\')
+        refuse(raw, 'Write the character itself, or its percent escape.');
       if (raw === '{' && /^\{,\d+\}/.test(source.slice(start))) refuse('{,', 'Write "{0,".');
-      if (raw === '-' && parent.type === 'CharacterClass' && /\\[dws]$/i.test(source.slice(0, start)) && source[start + 1] !== ']') refuse(parent.raw, 'Put the hyphen last in the class.');
+      if (
+        raw === '-' &&
+        parent.type === 'CharacterClass' &&
+        /\\[dws]$/i.test(source.slice(0, start)) &&
+        source[start + 1] !== ']'
+      )
+        refuse(parent.raw, 'Put the hyphen last in the class.');
     },
     onCharacterClassEnter: ({ raw, elements }) => {
       if (!elements.length) refuse(raw, 'Write "." for any character.');
-      if (/\[[:=.].*[:=.]\]$/.test(raw) && raw.length > 4 && /\[([:=.])\w+\1\]/.test(raw)) refuse(raw, 'Write the class out, as in [a-z0-9].');
+      if (/\[[:=.].*[:=.]\]$/.test(raw) && raw.length > 4 && /\[([:=.])\w+\1\]/.test(raw))
+        refuse(raw, 'Write the class out, as in [a-z0-9].');
     },
     onQuantifierEnter: ({ raw, min, max }) => {
       if (min > 1000 || (max > 1000 && max !== Infinity)) refuse(raw, 'Repeat at most 1000 times, or use "+".');
     },
     onAssertionEnter: (assertion) => {
-      if (assertion.kind === 'lookbehind' && !assertion.alternatives.every(hasFixedLength)) refuse(assertion.raw, 'A lookbehind must have a fixed length.');
+      if (assertion.kind === 'lookbehind' && !assertion.alternatives.every(hasFixedLength))
+        refuse(assertion.raw, 'A lookbehind must have a fixed length.');
     },
   });
   return { pattern, groups };

@@ -11,7 +11,12 @@ export interface SettingOptions extends HostOptions {
   readonly preserveQuery?: boolean;
   readonly caseSensitive?: boolean;
   readonly maxAge?: number;
-  readonly hsts?: { readonly enabled?: boolean; readonly maxAge?: number; readonly includeSubdomains?: boolean; readonly preload?: boolean };
+  readonly hsts?: {
+    readonly enabled?: boolean;
+    readonly maxAge?: number;
+    readonly includeSubdomains?: boolean;
+    readonly preload?: boolean;
+  };
   readonly flattenChains?: boolean;
   readonly forceHttps?: boolean;
   /** Whether the distribution has an origin of the user's. */
@@ -55,7 +60,11 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
   };
   const seconds = (place: string, value: number | undefined, fallback: number): number => {
     if (value === undefined || (Number.isSafeInteger(value) && value >= 0)) return value ?? fallback;
-    findings.error(place, `${quote(value)} is not a whole number of seconds.`, 'Use a duration of zero or more whole seconds.');
+    findings.error(
+      place,
+      `${quote(value)} is not a whole number of seconds.`,
+      'Use a duration of zero or more whole seconds.',
+    );
     return fallback;
   };
 
@@ -65,9 +74,11 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
   const { enabled = true, preload = false, includeSubdomains = preload } = options.hsts ?? {};
   const hstsAge = seconds('hsts.maxAge', options.hsts?.maxAge, YEAR);
   if (preload) {
-    const needs = (place: string, value: unknown, fix: string): void => findings.error(place, `${quote(value)} cannot go with hsts.preload.`, `The preload list requires ${fix}.`);
+    const needs = (place: string, value: unknown, fix: string): void =>
+      findings.error(place, `${quote(value)} cannot go with hsts.preload.`, `The preload list requires ${fix}.`);
     if (!enabled) needs('hsts.enabled', enabled, 'the header. Remove one of the two');
-    if (!includeSubdomains) needs('hsts.includeSubdomains', includeSubdomains, 'includeSubDomains. Set it, or turn preload off');
+    if (!includeSubdomains)
+      needs('hsts.includeSubdomains', includeSubdomains, 'includeSubDomains. Set it, or turn preload off');
     if (hstsAge < YEAR) needs('hsts.maxAge', hstsAge, `at least a year (${YEAR} seconds)`);
     if (hosts.site && !forceHttps) needs('forceHttps', forceHttps, 'a redirect from HTTP. Remove one of the two');
   }
@@ -80,7 +91,9 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
     queryMode: options.preserveQuery === false ? QueryMode.DROP : QueryMode.MERGE,
     caseSensitive: options.caseSensitive !== false,
     maxAge: seconds('maxAge', options.maxAge, 3600),
-    hsts: enabled ? `max-age=${hstsAge}${includeSubdomains ? '; includeSubDomains' : ''}${preload ? '; preload' : ''}` : '',
+    hsts: enabled
+      ? `max-age=${hstsAge}${includeSubdomains ? '; includeSubDomains' : ''}${preload ? '; preload' : ''}`
+      : '',
     preload,
     flattenChains: !!options.flattenChains,
     forceHttps,

@@ -8,7 +8,10 @@ export function splitHost(source: string): { host?: string; rest: string } {
   if (source[0] === '/') return { rest: source };
   const [, host, rest] = /^(?:https?:\/\/)?([^/?#]*)(.*)$/is.exec(source)!;
   if (!host.includes('.') && !source.includes('//')) {
-    throw new Refusal(`The source ${quote(source)} is neither a path nor a URL.`, 'Start it with "/", or with a host such as "cows.example/".');
+    throw new Refusal(
+      `The source ${quote(source)} is neither a path nor a URL.`,
+      'Start it with "/", or with a host such as "cows.example/".',
+    );
   }
   return { host: host.replace(/:\d+$/, ''), rest: rest[0] === '/' ? rest : `/${rest}` };
 }
@@ -16,39 +19,71 @@ export function splitHost(source: string): { host?: string; rest: string } {
 /** Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway, and as a rule it would be a loop. */
 export function onlyUpgrades(source: string, target = ''): boolean {
   const rest = (url: string): string => url.slice(url.indexOf('//')).replace(/\*$/, ':splat').replace(/\/$/, '');
-  return source.startsWith('http://') && target.startsWith('https://') && source.length - target.length < 2 && rest(source) === rest(target);
+  return (
+    source.startsWith('http://') &&
+    target.startsWith('https://') &&
+    source.length - target.length < 2 &&
+    rest(source) === rest(target)
+  );
 }
 
 /** Reads `a=1&b=:name`. Without `captures`, a colon is a plain character. */
 export function parseTerms(query: string, captures: boolean): Term[] {
-  return query.split('&').filter(Boolean).map((piece) => {
-    const at = piece.indexOf('=');
-    if (at < 0) return { name: piece };
-    const name = piece.slice(0, at);
-    const value = piece.slice(at + 1);
-    return captures && /^:[a-z_][\w-]*$/i.test(value) ? { name, capture: value.slice(1) } : { name, value };
-  });
+  return query
+    .split('&')
+    .filter(Boolean)
+    .map((piece) => {
+      const at = piece.indexOf('=');
+      if (at < 0) return { name: piece };
+      const name = piece.slice(0, at);
+      const value = piece.slice(at + 1);
+      return captures && /^:[a-z_][\w-]*$/i.test(value) ? { name, capture: value.slice(1) } : { name, value };
+    });
 }
 
 /** Takes apart a source of the form `host/path?terms`. */
 export function splitSource(source: string, captures: boolean): Pick<Draft, 'hosts' | 'path' | 'terms'> {
   const { host, rest } = splitHost(source);
   const at = rest.includes('#') ? -1 : rest.indexOf('?');
-  return { hosts: host === undefined ? undefined : [host], path: at < 0 ? rest : rest.slice(0, at), terms: at < 0 ? undefined : parseTerms(rest.slice(at + 1), captures) };
+  return {
+    hosts: host === undefined ? undefined : [host],
+    path: at < 0 ? rest : rest.slice(0, at),
+    terms: at < 0 ? undefined : parseTerms(rest.slice(at + 1), captures),
+  };
 }
 
 const FIELD_TYPES: Record<string, string> = {
-  source: 'string', match: 'string', target: 'string', status: 'number', body: 'string', contentType: 'string', passThrough: 'boolean',
-  preserveQuery: 'boolean', hosts: 'list', methods: 'list', countries: 'list', languages: 'list',
+  source: 'string',
+  match: 'string',
+  target: 'string',
+  status: 'number',
+  body: 'string',
+  contentType: 'string',
+  passThrough: 'boolean',
+  preserveQuery: 'boolean',
+  hosts: 'list',
+  methods: 'list',
+  countries: 'list',
+  languages: 'list',
 };
 
 /** JavaScript callers have no compiler to catch a misspelt field, which would quietly change the rule. */
 function requireFields(rule: Rule): void {
-  if (typeof rule?.source !== 'string') throw new Refusal(`${quote(rule)} has no source.`, 'Write a rule such as { source: "/old", target: "/new" }.');
+  if (typeof rule?.source !== 'string')
+    throw new Refusal(`${quote(rule)} has no source.`, 'Write a rule such as { source: "/old", target: "/new" }.');
   for (const [field, value] of Object.entries(rule)) {
     const type = FIELD_TYPES[field];
-    if (!type) throw new Refusal(`A rule has no field ${quote(field)}.`, `The fields are ${Object.keys(FIELD_TYPES).join(', ')}.`);
-    if (value !== undefined && (type === 'list' ? !Array.isArray(value) || value.some((item) => typeof item !== 'string') : typeof value !== type)) {
+    if (!type)
+      throw new Refusal(
+        `A rule has no field ${quote(field)}.`,
+        `The fields are ${Object.keys(FIELD_TYPES).join(', ')}.`,
+      );
+    if (
+      value !== undefined &&
+      (type === 'list'
+        ? !Array.isArray(value) || value.some((item) => typeof item !== 'string')
+        : typeof value !== type)
+    ) {
       throw new Refusal(`${field} is ${quote(value)}.`, `Give a ${type === 'list' ? 'list of strings' : type}.`);
     }
   }
@@ -59,13 +94,28 @@ export function draftOf(rule: Rule, place: string): Draft {
   requireFields(rule);
   const { preserveQuery, match: written = 'pattern', ...fields } = rule;
   const match = written as string;
-  if (match !== 'pattern' && match !== 'literal' && match !== 'regex') throw new Refusal(`${quote(match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
-  const source = match === 'regex' ? { path: rule.source, hosts: undefined } : splitSource(rule.source, match === 'pattern');
+  if (match !== 'pattern' && match !== 'literal' && match !== 'regex')
+    throw new Refusal(`${quote(match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
+  const source =
+    match === 'regex' ? { path: rule.source, hosts: undefined } : splitSource(rule.source, match === 'pattern');
   let hosts = source.hosts ?? rule.hosts;
   if (source.hosts && rule.hosts) {
     const own = parseDomainName(source.hosts[0]);
-    hosts = rule.hosts.map(parseDomainName).flatMap((name) => (covers(name, own) ? [own] : covers(own, name) ? [name] : []));
-    if (!hosts.length) throw new Refusal(`The source ${quote(rule.source)} names a host that is not among hosts, ${quote(rule.hosts)}.`, 'Name the host in one place only.');
+    hosts = rule.hosts
+      .map(parseDomainName)
+      .flatMap((name) => (covers(name, own) ? [own] : covers(own, name) ? [name] : []));
+    if (!hosts.length)
+      throw new Refusal(
+        `The source ${quote(rule.source)} names a host that is not among hosts, ${quote(rule.hosts)}.`,
+        'Name the host in one place only.',
+      );
   }
-  return { ...fields, ...source, place, match, hosts, queryMode: preserveQuery === undefined ? undefined : preserveQuery ? QueryMode.MERGE : QueryMode.DROP };
+  return {
+    ...fields,
+    ...source,
+    place,
+    match,
+    hosts,
+    queryMode: preserveQuery === undefined ? undefined : preserveQuery ? QueryMode.MERGE : QueryMode.DROP,
+  };
 }

@@ -58,7 +58,12 @@ const INVOKE = new vm.Script('invoke()');
 function overLimits({ code, store }: Program): Problem[] {
   const problems: Problem[] = [];
   const check = (place: string, bytes: number, limit: number): void => {
-    if (bytes > limit) problems.push({ place, message: `It is ${count(bytes, 'byte')}, and the limit is ${count(limit, 'byte')}.`, fix: 'CloudFront would refuse to deploy this.' });
+    if (bytes > limit)
+      problems.push({
+        place,
+        message: `It is ${count(bytes, 'byte')}, and the limit is ${count(limit, 'byte')}.`,
+        fix: 'CloudFront would refuse to deploy this.',
+      });
   };
   check('function', Buffer.byteLength(code), LIMITS.functionBytes);
   let total = 0;
@@ -81,7 +86,13 @@ export function isTargetValue(value: string | undefined): value is string {
 export function withTarget(program: Program, lateTarget: string | undefined, value: string | undefined): Program {
   if (!lateTarget) return program;
   if (!isTargetValue(value)) {
-    throw new RedirectError([{ place: 'target', message: 'The target is a token, whose value is only known at deploy time.', fix: 'Give the host or percent-encoded URL that it will have, in the target option.' }]);
+    throw new RedirectError([
+      {
+        place: 'target',
+        message: 'The target is a token, whose value is only known at deploy time.',
+        fix: 'Give the host or percent-encoded URL that it will have, in the target option.',
+      },
+    ]);
   }
   return { ...program, code: program.code.split(lateTarget).join(value) };
 }
@@ -90,17 +101,22 @@ export function withTarget(program: Program, lateTarget: string | undefined, val
 export function outcomeOf(wire: WireRequest, { result, error, origin, reads }: Execution): Outcome {
   const fail = (status: number, why: string): Outcome => ({ status, headers: {}, reads, error: why });
   if (error !== undefined) return fail(503, error);
-  if (!result || typeof result !== 'object') return fail(502, 'The function returned neither a request nor a response.');
+  if (!result || typeof result !== 'object')
+    return fail(502, 'The function returned neither a request nor a response.');
   if ('statusCode' in result) {
     const headers = Object.fromEntries(Object.entries(result.headers ?? {}).map(([name, { value }]) => [name, value]));
-    const invalid = Object.entries(headers).find(([name, value]) => name !== name.toLowerCase() || typeof value !== 'string' || /[\0\r\n]/.test(value));
+    const invalid = Object.entries(headers).find(
+      ([name, value]) => name !== name.toLowerCase() || typeof value !== 'string' || /[\0\r\n]/.test(value),
+    );
     if (invalid) return fail(502, `The function set an invalid header: ${invalid[0]}.`);
     if (Buffer.byteLength(JSON.stringify(result)) > LARGEST_RESPONSE) return fail(502, 'The response is too large.');
     return { status: result.statusCode, headers, body: result.body?.data, reads };
   }
-  if (result.headers.host?.value !== toEvent(wire).request.headers.host.value) return fail(502, 'The function changed the Host header, which is read-only.');
+  if (result.headers.host?.value !== toEvent(wire).request.headers.host.value)
+    return fail(502, 'The function changed the Host header, which is read-only.');
   if (result.uri[0] !== '/') return fail(502, 'The function set a URI that does not start with a slash.');
-  const query = typeof result.querystring === 'string' ? result.querystring : splitResource(wire.resource).rawQuery ?? '';
+  const query =
+    typeof result.querystring === 'string' ? result.querystring : (splitResource(wire.resource).rawQuery ?? '');
   return { headers: {}, passed: { origin, uri: result.uri, query }, reads };
 }
 
@@ -117,15 +133,32 @@ export class Edge {
       if (value === undefined) throw new Error(`Key "${key}" not found`);
       return value;
     };
-    this.context = vm.createContext({ input: this.input, readStore, crypto: { createHash } }, { microtaskMode: 'afterEvaluate', codeGeneration: { strings: false, wasm: false } });
-    vm.runInContext(`'use strict';${RUNTIME}\n${program.code.replace(/^import (cf|crypto) from\s*["']\w+["'];?/gm, '')}`, this.context);
+    this.context = vm.createContext(
+      { input: this.input, readStore, crypto: { createHash } },
+      { microtaskMode: 'afterEvaluate', codeGeneration: { strings: false, wasm: false } },
+    );
+    vm.runInContext(
+      `'use strict';${RUNTIME}\n${program.code.replace(/^import (cf|crypto) from\s*["']\w+["'];?/gm, '')}`,
+      this.context,
+    );
   }
 
   request(wire: WireRequest): Outcome {
-    if (!METHODS.includes(wire.method)) return { status: 403, headers: {}, reads: 0, error: `CloudFront does not accept the method ${wire.method}.` };
-    if (Buffer.byteLength(wire.resource) > LONGEST_URL) return { status: 414, headers: {}, reads: 0, error: `CloudFront takes URLs of at most ${LONGEST_URL} bytes.` };
-    Object.assign(this.input, { event: JSON.stringify(toEvent(wire)), rawQuery: splitResource(wire.resource).rawQuery, output: undefined });
+    if (!METHODS.includes(wire.method))
+      return { status: 403, headers: {}, reads: 0, error: `CloudFront does not accept the method ${wire.method}.` };
+    if (Buffer.byteLength(wire.resource) > LONGEST_URL)
+      return { status: 414, headers: {}, reads: 0, error: `CloudFront takes URLs of at most ${LONGEST_URL} bytes.` };
+    Object.assign(this.input, {
+      event: JSON.stringify(toEvent(wire)),
+      rawQuery: splitResource(wire.resource).rawQuery,
+      output: undefined,
+    });
     INVOKE.runInContext(this.context);
-    return outcomeOf(wire, this.input.output ? (JSON.parse(this.input.output) as Execution) : { reads: 0, error: 'The function never answered.' });
+    return outcomeOf(
+      wire,
+      this.input.output
+        ? (JSON.parse(this.input.output) as Execution)
+        : { reads: 0, error: 'The function never answered.' },
+    );
   }
 }

@@ -20,18 +20,33 @@ export interface ViewerEvent {
   readonly version: '1.0';
   readonly context: { eventType: 'viewer-request' };
   readonly viewer: { ip: string };
-  readonly request: { method: string; uri: string; querystring: Record<string, Value>; headers: Record<string, Value>; cookies: Record<string, Value> };
+  readonly request: {
+    method: string;
+    uri: string;
+    querystring: Record<string, Value>;
+    headers: Record<string, Value>;
+    cookies: Record<string, Value>;
+  };
 }
 
 /** What a client sends for this URL. `new URL` is no use here: it would resolve `..` and respell escapes. */
 export function toWire(url: string, method = 'GET', headers: Readonly<Record<string, string>> = {}): WireRequest {
   const [, scheme, host, port, rest] = /^(https?):\/\/([^/?#:@\s]+)(:\d+)?((?:[/?][^#]*)?)(?:#.*)?$/is.exec(url) ?? [];
-  if (!scheme) throw new RedirectError([{ place: 'url', message: `${quote(url)} is not an http(s) URL.`, fix: 'Write it in full, as in "https://cows.example/path".' }]);
+  if (!scheme)
+    throw new RedirectError([
+      {
+        place: 'url',
+        message: `${quote(url)} is not an http(s) URL.`,
+        fix: 'Write it in full, as in "https://cows.example/path".',
+      },
+    ]);
   return {
     scheme: scheme.toLowerCase(),
     method: method.toUpperCase(),
     host: (/[^ -~]/.test(host) ? domainToASCII(host) : host) + (port ?? ''),
-    resource: (rest[0] === '/' ? rest : `/${rest}`).replace(/[^!-~]+/g, (run) => encodeURIComponent(Buffer.from(run).toString())),
+    resource: (rest[0] === '/' ? rest : `/${rest}`).replace(/[^!-~]+/g, (run) =>
+      encodeURIComponent(Buffer.from(run).toString()),
+    ),
     headers: Object.entries(headers),
   };
 }
@@ -52,7 +67,10 @@ function collect(pairs: Iterable<readonly [string, string]>): Record<string, Val
 }
 
 function pairsOf(text: string, separator: string | RegExp): [string, string][] {
-  return text.split(separator).filter(Boolean).map((piece) => [piece.split('=', 1)[0], piece.slice(piece.indexOf('=') + 1 || piece.length)]);
+  return text
+    .split(separator)
+    .filter(Boolean)
+    .map((piece) => [piece.split('=', 1)[0], piece.slice(piece.indexOf('=') + 1 || piece.length)]);
 }
 
 /** The event that CloudFront gives the function, but for `rawQueryString`, which JSON cannot hold. */
@@ -60,7 +78,9 @@ export function toEvent(wire: WireRequest): ViewerEvent {
   const { uri, rawQuery = '' } = splitResource(wire.resource);
   const sent = wire.headers.map(([name, value]) => [name.toLowerCase(), value] as const);
   // CloudFront hides X-Forwarded-Proto from functions, and sets its own header whatever the viewer sends.
-  const visible = sent.filter(([name]) => !['host', 'cookie', 'x-forwarded-proto', 'cloudfront-forwarded-proto'].includes(name));
+  const visible = sent.filter(
+    ([name]) => !['host', 'cookie', 'x-forwarded-proto', 'cloudfront-forwarded-proto'].includes(name),
+  );
   return {
     version: '1.0',
     context: { eventType: 'viewer-request' },
@@ -69,7 +89,11 @@ export function toEvent(wire: WireRequest): ViewerEvent {
       method: wire.method,
       uri,
       querystring: collect(pairsOf(rawQuery, '&')),
-      headers: collect([['host', sent.find(([name]) => name === 'host')?.[1] ?? wire.host], ['cloudfront-forwarded-proto', wire.scheme], ...visible]),
+      headers: collect([
+        ['host', sent.find(([name]) => name === 'host')?.[1] ?? wire.host],
+        ['cloudfront-forwarded-proto', wire.scheme],
+        ...visible,
+      ]),
       cookies: collect(sent.flatMap(([name, value]) => (name === 'cookie' ? pairsOf(value, /;\s*/) : []))),
     },
   };

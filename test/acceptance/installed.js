@@ -2,7 +2,13 @@
 const assert = require('node:assert');
 const fs = require('node:fs');
 const path = require('node:path');
-const { App, Stack, aws_cloudfront: cloudfront, aws_cloudfront_origins: origins, aws_route53: route53 } = require('aws-cdk-lib');
+const {
+  App,
+  Stack,
+  aws_cloudfront: cloudfront,
+  aws_cloudfront_origins: origins,
+  aws_route53: route53,
+} = require('aws-cdk-lib');
 const { DomainRedirect, RedirectFunction } = require('cdk-domain-redirect');
 
 fs.writeFileSync('_redirects', Array.from({ length: 500 }, (_, i) => `/old/${i} /new/${i}`).join('\n'));
@@ -11,7 +17,11 @@ const SHAPES = [
   ['us-east-1', { migrateFromHttpsRedirect: true }, 'AWS::Route53::RecordSet'],
   ['us-east-1', { cutover: 'certificate' }, 'AWS::CloudFront::Distribution'],
   ['eu-west-1', { layout: 'per-domain' }, 'AWS::Route53::RecordSetGroup'],
-  ['eu-west-1', { zoneRoles: { 'cows.example': 'arn:aws:iam::210987654321:role/Dns' } }, 'Custom::DomainRedirectRecords'],
+  [
+    'eu-west-1',
+    { zoneRoles: { 'cows.example': 'arn:aws:iam::210987654321:role/Dns' } },
+    'Custom::DomainRedirectRecords',
+  ],
   [undefined, { cutover: 'dns' }, 'Custom::DomainRedirectCertificate'],
 ];
 for (const [region, props, type] of SHAPES) {
@@ -36,7 +46,9 @@ for (const [region, props, type] of SHAPES) {
 
 const stack = new Stack(new App({ outdir: 'cdk.out' }), 'Site');
 const canonical = new RedirectFunction(stack, 'Canonical', { target: 'www.bulls.example' });
-new cloudfront.Distribution(stack, 'Distribution', { defaultBehavior: canonical.behavior({ origin: new origins.HttpOrigin('app.example') }) });
+new cloudfront.Distribution(stack, 'Distribution', {
+  defaultBehavior: canonical.behavior({ origin: new origins.HttpOrigin('app.example') }),
+});
 stack.node.root.synth();
 assert.equal(canonical.simulate('https://www.bulls.example/a').passed.uri, '/a');
 

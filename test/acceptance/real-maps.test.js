@@ -22,14 +22,31 @@ function synthesised(...names) {
 const encode = (text) => text.replace(/%(?![\da-f]{2})|[^%[\]]+/gi, encodeURI);
 
 testWithMaps('njs')('48,000 rules from three maps share one store, and each gives its answer in one read', () => {
-  const mdn = read('mdn-en-us.tsv').split('\n').filter((line) => line[0] === '/').map((line) => line.split('\t')).map(([source, target]) => ({
-    url: `https://cows.example${encode(source.trim()).replace(/[?#]/g, encodeURIComponent)}`,
-    answer: `301 ${encode(target).replace(/^\//, 'https://www.bulls.example/')}`,
-  }));
-  const govuk = ['govuk-businesslink.csv', 'govuk-dwp.csv'].flatMap((name) => read(name).trim().split(/\r?\n/).slice(1)).map((line) => {
-    const [url, target, status] = Array.from(`${line},`.matchAll(/"([^"]*)",|([^,]*),/g), ([, quoted, plain]) => quoted ?? plain);
-    return { url, answer: status === '410' ? '410' : `${status} ${encode(target).replace(/^https?:\/\/[^/]+$/, '$&/').replace(/[?#]$/, '')}` };
-  });
+  const mdn = read('mdn-en-us.tsv')
+    .split('\n')
+    .filter((line) => line[0] === '/')
+    .map((line) => line.split('\t'))
+    .map(([source, target]) => ({
+      url: `https://cows.example${encode(source.trim()).replace(/[?#]/g, encodeURIComponent)}`,
+      answer: `301 ${encode(target).replace(/^\//, 'https://www.bulls.example/')}`,
+    }));
+  const govuk = ['govuk-businesslink.csv', 'govuk-dwp.csv']
+    .flatMap((name) => read(name).trim().split(/\r?\n/).slice(1))
+    .map((line) => {
+      const [url, target, status] = Array.from(
+        `${line},`.matchAll(/"([^"]*)",|([^,]*),/g),
+        ([, quoted, plain]) => quoted ?? plain,
+      );
+      return {
+        url,
+        answer:
+          status === '410'
+            ? '410'
+            : `${status} ${encode(target)
+                .replace(/^https?:\/\/[^/]+$/, '$&/')
+                .replace(/[?#]$/, '')}`,
+      };
+    });
   expect([mdn.length, govuk.length]).toEqual([17_572, 30_497]);
 
   // Where two sources differ only in what matching ignores, the first answers for both.
@@ -38,14 +55,25 @@ testWithMaps('njs')('48,000 rules from three maps share one store, and each give
   const keyOf = ({ url }) => unescape(url.replace(/%2f/gi, '\0')).replace(/\/(\?|$)/, '$1');
   for (const row of rows) if (!firsts.has(keyOf(row))) firsts.set(keyOf(row), row.answer);
 
-  const outcomes = runInNjs(synthesised('mdn-en-us.tsv', 'govuk-businesslink.csv', 'govuk-dwp.csv'), rows.map(({ url }) => url));
-  const wrong = rows.map((row, i) => ({ url: row.url, expected: firsts.get(keyOf(row)), actual: summary(outcomes[i]), reads: outcomes[i].reads }));
+  const outcomes = runInNjs(
+    synthesised('mdn-en-us.tsv', 'govuk-businesslink.csv', 'govuk-dwp.csv'),
+    rows.map(({ url }) => url),
+  );
+  const wrong = rows.map((row, i) => ({
+    url: row.url,
+    expected: firsts.get(keyOf(row)),
+    actual: summary(outcomes[i]),
+    reads: outcomes[i].reads,
+  }));
   expect(wrong.filter(({ expected, actual, reads }) => expected !== actual || reads > 1).slice(0, 20)).toEqual([]);
 });
 
-testWithMaps('njs')('react-dev.vercel.json answers as Vercel\'s own routes do', () => {
+testWithMaps('njs')("react-dev.vercel.json answers as Vercel's own routes do", () => {
   const { redirects } = JSON.parse(read('react-dev.vercel.json'));
-  const outcomes = runInNjs(synthesised('react-dev.vercel.json'), redirects.map(({ source }) => `https://cows.example${source}`));
+  const outcomes = runInNjs(
+    synthesised('react-dev.vercel.json'),
+    redirects.map(({ source }) => `https://cows.example${source}`),
+  );
   expect(redirects).toHaveLength(52);
   expect(outcomes.map(summary)).toEqual(redirects.map(({ source }) => vercelAnswer(redirects, source)));
 });

@@ -4,11 +4,13 @@ const respond = (location) => `return { statusCode: 301, headers: {
     location: { value: ${location} }, 'cache-control': { value: 'max-age=3600' }, 'strict-transport-security': { value: 'max-age=31536000' } } };`;
 const withQuery = (path) => respond(`'https://www.bulls.example' + ${path} + (query ? '?' + query : '')`);
 
-const floor = { code: `function handler(event) {
+const floor = {
+  code: `function handler(event) {
   const request = event.request;
   const query = request.rawQueryString();
   ${withQuery('request.uri')}
-}` };
+}`,
+};
 
 const storeFloor = (paths) => ({
   store: new Map(paths.map((path) => [path, `/new${path}`])),
@@ -21,7 +23,8 @@ async function handler(event) {
 }`,
 });
 
-const rebuildsQuery = { code: `function handler(event) {
+const rebuildsQuery = {
+  code: `function handler(event) {
   const request = event.request;
   const parts = [];
   for (const name in request.querystring) {
@@ -30,13 +33,16 @@ const rebuildsQuery = { code: `function handler(event) {
   }
   const query = parts.join('&');
   ${withQuery('request.uri')}
-}` };
+}`,
+};
 
-const objectLiteral = (rules) => ({ code: `const paths = ${JSON.stringify(Object.fromEntries(rules.map(({ source, target }) => [source, target])))};
+const objectLiteral = (rules) => ({
+  code: `const paths = ${JSON.stringify(Object.fromEntries(rules.map(({ source, target }) => [source, target])))};
 function handler(event) {
   const request = event.request;
   const query = request.rawQueryString();
   ${withQuery('(paths[request.uri] || request.uri)')}
-}` });
+}`,
+});
 
 module.exports = { floor, objectLiteral, rebuildsQuery, storeFloor };

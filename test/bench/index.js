@@ -14,8 +14,12 @@ function table(header, binding = true) {
 
 async function main(only) {
   if (only !== 'synth') {
-    const { usual, long, hostile, slashes } = await benchFunction(table(['Work', 'Instructions', 'Ratio', 'Bound', 'Most reads']));
-    console.log(`\nMemory: ${Math.round(usual / 1000)} KB for a usual request, ${Math.round(long / 1000)} KB for a long one, ${Math.round(hostile / 1000)} KB for 8 KB of ampersands or escapes, and ${Math.round(slashes / 1000)} KB for 8 KB of slashes among inner splats.`);
+    const { usual, long, hostile, slashes } = await benchFunction(
+      table(['Work', 'Instructions', 'Ratio', 'Bound', 'Most reads']),
+    );
+    console.log(
+      `\nMemory: ${Math.round(usual / 1000)} KB for a usual request, ${Math.round(long / 1000)} KB for a long one, ${Math.round(hostile / 1000)} KB for 8 KB of ampersands or escapes, and ${Math.round(slashes / 1000)} KB for 8 KB of slashes among inner splats.`,
+    );
     if (long > 1_000_000 || Math.max(hostile, slashes) > 2_000_000) process.exitCode = 1;
   }
   if (only !== 'function') {

@@ -6,7 +6,8 @@ const { Edge } = require('../../dist/lib/simulator/edge');
 const { splitResource, toEvent, toWire } = require('../../dist/lib/simulator/event');
 const { scratch } = require('../support/tools');
 
-const CLOUDFRONT = 'const handle = { get: async (key) => globalThis.store[key] };\nexport default { kvs: () => handle };';
+const CLOUDFRONT =
+  'const handle = { get: async (key) => globalThis.store[key] };\nexport default { kvs: () => handle };';
 /** With no code, the driver only goes round its loop. */
 const NOTHING = { code: '' };
 
@@ -34,12 +35,21 @@ function rehearse({ code, store = new Map() }, wires) {
 async function valgrind(tool, pattern, program, urls, rounds) {
   const wires = urls.map((url) => toWire(url));
   const events = wires.map((wire) => ({ event: toEvent(wire), rawQuery: splitResource(wire.resource).rawQuery }));
-  const cwd = scratch({ cloudfront: CLOUDFRONT, 'main.js': scriptOf(program.code), 'input.json': JSON.stringify({ store: rehearse(program, wires).touched, events }) });
+  const cwd = scratch({
+    cloudfront: CLOUDFRONT,
+    'main.js': scriptOf(program.code),
+    'input.json': JSON.stringify({ store: rehearse(program, wires).touched, events }),
+  });
   try {
-    return await Promise.all(rounds.map(async (n) => {
-      const { stderr } = await promisify(execFile)('valgrind', [...tool, 'njs', '-p', '.', 'main.js', `${n}`], { cwd, env: { PATH: '/usr/local/bin:/usr/bin:/bin' } });
-      return +pattern.exec(stderr)[1].replace(/,/g, '');
-    }));
+    return await Promise.all(
+      rounds.map(async (n) => {
+        const { stderr } = await promisify(execFile)('valgrind', [...tool, 'njs', '-p', '.', 'main.js', `${n}`], {
+          cwd,
+          env: { PATH: '/usr/local/bin:/usr/bin:/bin' },
+        });
+        return +pattern.exec(stderr)[1].replace(/,/g, '');
+      }),
+    );
   } finally {
     fs.rmSync(cwd, { recursive: true });
   }
@@ -47,7 +57,13 @@ async function valgrind(tool, pattern, program, urls, rounds) {
 
 /** The difference between two rounds of the requests and one leaves out start-up. */
 async function perRequest(program, urls) {
-  const [once, twice] = await valgrind(['--tool=callgrind', '--callgrind-out-file=/dev/null'], /Collected : (\d+)/, program, urls, [1, 2]);
+  const [once, twice] = await valgrind(
+    ['--tool=callgrind', '--callgrind-out-file=/dev/null'],
+    /Collected : (\d+)/,
+    program,
+    urls,
+    [1, 2],
+  );
   return (twice - once) / urls.length;
 }
 
@@ -55,16 +71,31 @@ const loops = new Map();
 
 /** Machine instructions for a request, less those of the driver's loop, and the store reads. */
 async function cost(program, urls) {
-  const { outcomes } = rehearse(program, urls.map((url) => toWire(url)));
+  const { outcomes } = rehearse(
+    program,
+    urls.map((url) => toWire(url)),
+  );
   const failed = outcomes.find(({ error, status }) => error || status >= 500);
   if (failed) throw new Error(`A benchmark request failed: ${JSON.stringify(failed)}`);
-  if (!loops.has(urls.length)) loops.set(urls.length, await perRequest(NOTHING, urls.map(() => 'https://a.example/')));
-  return { instructions: Math.round((await perRequest(program, urls)) - loops.get(urls.length)), reads: Math.max(...outcomes.map(({ reads }) => reads)) };
+  if (!loops.has(urls.length))
+    loops.set(
+      urls.length,
+      await perRequest(
+        NOTHING,
+        urls.map(() => 'https://a.example/'),
+      ),
+    );
+  return {
+    instructions: Math.round((await perRequest(program, urls)) - loops.get(urls.length)),
+    reads: Math.max(...outcomes.map(({ reads }) => reads)),
+  };
 }
 
 /** Every byte allocated to compile the function and answer one request. njs frees next to nothing, so this bounds the peak. */
 async function memory(program, url) {
-  const [[used], [idle]] = await Promise.all([program, NOTHING].map((one) => valgrind([], /([\d,]+) bytes allocated/, one, [url], [1])));
+  const [[used], [idle]] = await Promise.all(
+    [program, NOTHING].map((one) => valgrind([], /([\d,]+) bytes allocated/, one, [url], [1])),
+  );
   return used - idle;
 }
 

@@ -11,7 +11,8 @@ const { ACCOUNT, filler, programAt, propertiesOf } = require('../support/stacks'
 const { scratch, scratchFile, testWith } = require('../support/tools');
 
 const NAMES = ['cows.example', '*.cows.example'];
-const configOf = (more) => scratchFile('c.json', JSON.stringify({ target: 'www.bulls.example', domainNames: NAMES, ...more }));
+const configOf = (more) =>
+  scratchFile('c.json', JSON.stringify({ target: 'www.bulls.example', domainNames: NAMES, ...more }));
 let aws, dns, zone, published;
 
 beforeEach(async () => {
@@ -31,16 +32,23 @@ afterEach(async () => {
   expect(aws.calls.filter((call) => !/:(List|Get|Describe|Test|AssumeRole)/.test(call))).toEqual([]);
 });
 
-const run = (runner, source) => runner(['doctor', ...source, '--dns-server', dns.address], { env: { AWS_ENDPOINT_URL: aws.url } });
+const run = (runner, source) =>
+  runner(['doctor', ...source, '--dns-server', dns.address], { env: { AWS_ENDPOINT_URL: aws.url } });
 
 /** What is not in order, each as a line with its fix. */
 async function faults(more, source = ['-c', configOf(more)]) {
   const { status, findings } = await run(cliJson, source);
   expect(status).toBe(+findings.some(({ level }) => level === 'problem'));
-  return findings.filter(({ level }) => level !== 'ok').map(({ level, check, place, message, fix }) => `${level} ${check} ${place}: ${message} ${fix}`);
+  return findings
+    .filter(({ level }) => level !== 'ok')
+    .map(({ level, check, place, message, fix }) => `${level} ${check} ${place}: ${message} ${fix}`);
 }
 
-const alias = (Name, Type, DNSName) => ({ Name, Type, AliasTarget: { DNSName, HostedZoneId: 'Z2FDTNDATAQYW2', EvaluateTargetHealth: false } });
+const alias = (Name, Type, DNSName) => ({
+  Name,
+  Type,
+  AliasTarget: { DNSName, HostedZoneId: 'Z2FDTNDATAQYW2', EvaluateTargetHealth: false },
+});
 
 function issued(names, detail) {
   for (const { Name, Value } of names.map(validationRecord)) published[`${Name.slice(0, -1)} CNAME`] = [Value];
@@ -49,17 +57,48 @@ function issued(names, detail) {
 
 test('before a first deploy, a ready account has no problems', async () => {
   const { status, stdout } = await run(cli, ['-c', configOf()]);
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/ok +zone cows.example: ZCOWSEXAMPLE is public and delegated[^]*not deployed yet[^]*0 problems/)]);
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(
+      /ok +zone cows.example: ZCOWSEXAMPLE is public and delegated[^]*not deployed yet[^]*0 problems/,
+    ),
+  ]);
 });
 
 test.each([
   ['a missing zone', () => aws.route53.zones.pop(), /zone cows.example: There is no hosted zone.*Create it/],
   ['a private zone', () => (zone.isPrivate = true), /is a private zone.*Create a public zone/],
-  ['a zone that is not delegated', () => (published = { 'cows.example NS': ['ns.registrar.example'] }), /not delegated: public DNS gives ns.registrar.example.*ns-1.awsdns-01.org/],
-  ['a CAA record that shuts Amazon out of wildcards', () => (published['cows.example CAA'] = [{ tag: 'issue', value: 'amazon.com; x=1' }, { tag: 'issuewild', value: 'ca.example' }]), /caa \*.cows.example: .*allow ca.example.*CAA 0 issuewild "amazon.com"/],
-  ['a record that is taken', () => zone.records.push(...['CAA', 'DS', 'HTTPS'].map((type) => alias('cows.example.', type, 'bucket.example.'))), /records cows.example: Records exist already: HTTPS bucket.example.*cutover/],
-  ['an alias that is taken', () => aws.cloudFront.distributions.push({ id: 'EOLD', aliases: ['*.cows.example'] }), /alias \*.cows.example: It is on distribution EOLD.*CNAMEAlreadyExists/],
-  ['a pending certificate', () => aws.acm.add(NAMES), new RegExp(`waiting for the validation of cows.example.*in public DNS: ${validationRecord('cows.example').Name} CNAME [^;]+$`)],
+  [
+    'a zone that is not delegated',
+    () => (published = { 'cows.example NS': ['ns.registrar.example'] }),
+    /not delegated: public DNS gives ns.registrar.example.*ns-1.awsdns-01.org/,
+  ],
+  [
+    'a CAA record that shuts Amazon out of wildcards',
+    () =>
+      (published['cows.example CAA'] = [
+        { tag: 'issue', value: 'amazon.com; x=1' },
+        { tag: 'issuewild', value: 'ca.example' },
+      ]),
+    /caa \*.cows.example: .*allow ca.example.*CAA 0 issuewild "amazon.com"/,
+  ],
+  [
+    'a record that is taken',
+    () => zone.records.push(...['CAA', 'DS', 'HTTPS'].map((type) => alias('cows.example.', type, 'bucket.example.'))),
+    /records cows.example: Records exist already: HTTPS bucket.example.*cutover/,
+  ],
+  [
+    'an alias that is taken',
+    () => aws.cloudFront.distributions.push({ id: 'EOLD', aliases: ['*.cows.example'] }),
+    /alias \*.cows.example: It is on distribution EOLD.*CNAMEAlreadyExists/,
+  ],
+  [
+    'a pending certificate',
+    () => aws.acm.add(NAMES),
+    new RegExp(
+      `waiting for the validation of cows.example.*in public DNS: ${validationRecord('cows.example').Name} CNAME [^;]+$`,
+    ),
+  ],
 ])('%s is found, with its fix', async (_, arrange, message) => {
   arrange();
   expect(await faults()).toEqual([expect.stringMatching(message)]);
@@ -67,7 +106,9 @@ test.each([
 
 test('CAA records above a name count too', async () => {
   published['cows.example CAA'] = [{ tag: 'issue', value: ';' }];
-  expect(await faults({ domainNames: ['a.b.cows.example'] })).toEqual([expect.stringContaining('The CAA records of cows.example allow nobody')]);
+  expect(await faults({ domainNames: ['a.b.cows.example'] })).toEqual([
+    expect.stringContaining('The CAA records of cows.example allow nobody'),
+  ]);
 });
 
 test('what a cutover has allowed for is no problem', async () => {
@@ -79,14 +120,24 @@ test('what a cutover has allowed for is no problem', async () => {
 
 test('a zone in another account is read through its role', async () => {
   zone.role = 'arn:aws:iam::210987654321:role/Dns';
-  expect(await faults({ hostedZones: [{ zoneName: 'cows.example', hostedZoneId: zone.id, roleArn: zone.role }] })).toEqual([]);
+  expect(
+    await faults({ hostedZones: [{ zoneName: 'cows.example', hostedZoneId: zone.id, roleArn: zone.role }] }),
+  ).toEqual([]);
 });
 
 test.each([
   ['does not cover the names', () => issued(['cows.example']), 'does not cover *.cows.example'],
   ['was imported', () => issued(NAMES, { Type: 'IMPORTED' }), 'will not renew. It was imported'],
-  ['has lost a validation record', () => aws.acm.add(NAMES, { issued: true }).arn, `will not renew. A validation record is not in public DNS. Create: ${validationRecord('cows.example').Name}`],
-  ['failed to renew', () => issued(NAMES, { RenewalSummary: { RenewalStatus: 'FAILED', RenewalStatusReason: 'CAA_ERROR' } }), 'FAILED (CAA_ERROR)'],
+  [
+    'has lost a validation record',
+    () => aws.acm.add(NAMES, { issued: true }).arn,
+    `will not renew. A validation record is not in public DNS. Create: ${validationRecord('cows.example').Name}`,
+  ],
+  [
+    'failed to renew',
+    () => issued(NAMES, { RenewalSummary: { RenewalStatus: 'FAILED', RenewalStatusReason: 'CAA_ERROR' } }),
+    'FAILED (CAA_ERROR)',
+  ],
   ['does not exist', () => `arn:aws:acm:us-east-1:${ACCOUNT}:certificate/none`, 'no such certificate'],
 ])('a certificate that %s is found', async (_, arrange, message) => {
   expect(await faults({ certificateArn: arrange(), createRecords: false })).toEqual([expect.stringContaining(message)]);
@@ -97,7 +148,13 @@ test('a check that lacks permission says so, and the rest go on', async () => {
     if (/ListHostedZones|ListDistributions/.test(call)) throw new Fault('AccessDenied', 'Denied', 403);
   };
   aws.acm.add(NAMES);
-  expect(await faults()).toEqual([/^skipped alias .*cloudfront:ListDistributions/, /^skipped zone .*route53:ListHostedZones/, /^problem certificate/].map((pattern) => expect.stringMatching(pattern)));
+  expect(await faults()).toEqual(
+    [
+      /^skipped alias .*cloudfront:ListDistributions/,
+      /^skipped zone .*route53:ListHostedZones/,
+      /^problem certificate/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
 });
 
 describe('once deployed', () => {
@@ -105,21 +162,41 @@ describe('once deployed', () => {
   let outdir, deployed;
   beforeEach(() => {
     const app = new App({ outdir: (outdir = scratch()) });
-    redirectFromConfig(app, loadConfig(configOf({ rules, hostedZones: [{ zoneName: 'cows.example', hostedZoneId: zone.id }] })), ACCOUNT);
+    redirectFromConfig(
+      app,
+      loadConfig(configOf({ rules, hostedZones: [{ zoneName: 'cows.example', hostedZoneId: zone.id }] })),
+      ACCOUNT,
+    );
     const [{ Name: name }] = propertiesOf(app.synth().stacks[0].template, 'AWS::CloudFront::Function');
-    aws.cloudFront.functions.push((deployed = { name, program: programAt(path.join(outdir, 'DomainRedirect.template.json')) }));
-    aws.cloudFront.distributions.push({ id: 'EOURS', aliases: NAMES, functionName: name, certificateArn: issued(NAMES) });
-    zone.records.push(alias('cows.example.', 'A', 'eours.cloudfront.net.'), alias('\\052.cows.example.', 'A', 'eours.cloudfront.net.'));
+    aws.cloudFront.functions.push(
+      (deployed = { name, program: programAt(path.join(outdir, 'DomainRedirect.template.json')) }),
+    );
+    aws.cloudFront.distributions.push({
+      id: 'EOURS',
+      aliases: NAMES,
+      functionName: name,
+      certificateArn: issued(NAMES),
+    });
+    zone.records.push(
+      alias('cows.example.', 'A', 'eours.cloudfront.net.'),
+      alias('\\052.cows.example.', 'A', 'eours.cloudfront.net.'),
+    );
   });
 
   testWith('njs')('its own records and aliases are no problem, from a config or an app', async () => {
     expect(await faults({ rules })).toEqual([]);
-    expect((await run(cli, ['--app', outdir])).stdout).toMatch(/can renew[^]*24 samples agree with the simulator; compute use was at most 20%[^]*0 problems/);
+    expect((await run(cli, ['--app', outdir])).stdout).toMatch(
+      /can renew[^]*24 samples agree with the simulator; compute use was at most 20%[^]*0 problems/,
+    );
   });
 
   testWith('njs')('a function that disagrees, fails or uses much compute is found', async () => {
     deployed.utilization = 85;
-    expect(await faults({ rules: rules.with(0, { ...rules[0], target: '/new/:id' }) })).toEqual([/gives "301 .*\/new\/x .*function "301 .*\/items\/x/, /up to 85%/, /1 of 24 samples disagree/].map((pattern) => expect.stringMatching(pattern)));
+    expect(await faults({ rules: rules.with(0, { ...rules[0], target: '/new/:id' }) })).toEqual(
+      [/gives "301 .*\/new\/x .*function "301 .*\/items\/x/, /up to 85%/, /1 of 24 samples disagree/].map((pattern) =>
+        expect.stringMatching(pattern),
+      ),
+    );
     deployed.program = { code: 'function handler() { throw new Error("broken"); }' };
     expect((await faults({ rules }))[0]).toContain('Error: broken');
   });

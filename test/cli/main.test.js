@@ -9,13 +9,27 @@ const { scratch, scratchFile, testWith } = require('../support/tools');
 
 test('--version, and --help with examples for each command', async () => {
   expect((await cli(['--version'])).stdout).toBe(`${version}\n`);
-  for (const name of ['try', 'serve', 'check', 'verify', 'doctor']) expect(await cli([name, '--help'])).toMatchObject({ status: 0, stdout: expect.stringContaining(`Examples:\n  domain-redirect ${name}`) });
+  for (const name of ['try', 'serve', 'check', 'verify', 'doctor'])
+    expect(await cli([name, '--help'])).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining(`Examples:\n  domain-redirect ${name}`),
+    });
 });
 
 test.each([
-  [[], 'Usage'], [['tyr'], 'Did you mean try'], [['try'], 'missing required argument'], [['try', 'ftp://a'], 'not an http(s) URL'], [['try', '/', '-H', 'x'], 'not a header'],
-  [['check', '-c', 'none.yaml'], 'There is no file'], [['check', '-c', 'a', '-a', 'b'], 'cannot be used with'], [['check', '-a', 'docs'], 'cdk synth'], [['check', '--urls', 'none'], 'There is no file'],
-  [['check', '--html', 'none/x.html'], 'cannot be written'], [['serve', '-p', 'x'], 'whole number'], [['verify', '--via', 'a b'], 'HOST:PORT'], [['doctor', '--dns-server', 'name'], 'IP address'],
+  [[], 'Usage'],
+  [['tyr'], 'Did you mean try'],
+  [['try'], 'missing required argument'],
+  [['try', 'ftp://a'], 'not an http(s) URL'],
+  [['try', '/', '-H', 'x'], 'not a header'],
+  [['check', '-c', 'none.yaml'], 'There is no file'],
+  [['check', '-c', 'a', '-a', 'b'], 'cannot be used with'],
+  [['check', '-a', 'docs'], 'cdk synth'],
+  [['check', '--urls', 'none'], 'There is no file'],
+  [['check', '--html', 'none/x.html'], 'cannot be written'],
+  [['serve', '-p', 'x'], 'whole number'],
+  [['verify', '--via', 'a b'], 'HOST:PORT'],
+  [['doctor', '--dns-server', 'name'], 'IP address'],
 ])('%j is misuse, with no stack trace', async (args, message) => {
   const { status, stderr } = await cli(args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
@@ -24,17 +38,30 @@ test.each([
 
 test('a misspelt key is a finding with a suggestion, in JSON too', async () => {
   const config = scratchFile('c.yaml', 'target: a.example\ndomainName: [b.example]');
-  expect(await cli(['check', '-c', config])).toMatchObject({ status: 1, stderr: expect.stringContaining('Did you mean "domainNames"?') });
-  expect(await cliJson(['try', '/', '-c', config])).toMatchObject({ status: 1, problems: [{ place: `${config}:2 (domainName)` }] });
+  expect(await cli(['check', '-c', config])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('Did you mean "domainNames"?'),
+  });
+  expect(await cliJson(['try', '/', '-c', config])).toMatchObject({
+    status: 1,
+    problems: [{ place: `${config}:2 (domainName)` }],
+  });
 });
 
 testWith('script')('there is colour on a terminal, and only there', async () => {
   expect((await cli(['check'])).stdout).not.toContain('\x1b[');
-  expect(command('script', ['-qec', `node ${CLI} check`, '/dev/null'], { env: { TERM: 'xterm', NO_COLOR: '' } }).stdout).toContain('\x1b[32m');
+  expect(
+    command('script', ['-qec', `node ${CLI} check`, '/dev/null'], { env: { TERM: 'xterm', NO_COLOR: '' } }).stdout,
+  ).toContain('\x1b[32m');
 });
 
 test('try and check load neither the CDK nor the SDK, and the construct does not load the command', () => {
-  const loaded = (...args) => command('node', ['-r', scratchFile('spy.js', 'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")))'), ...args]).stderr;
+  const loaded = (...args) =>
+    command('node', [
+      '-r',
+      scratchFile('spy.js', 'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")))'),
+      ...args,
+    ]).stderr;
   for (const args of [['try', '/'], ['check']]) {
     const files = loaded(CLI, ...args);
     expect(files).toContain('simulator');
@@ -48,20 +75,30 @@ describe('--app', () => {
   beforeAll(() => {
     const app = new App({ outdir });
     const file = scratchFile('old.csv', 'from,to\n/a,/b\n');
-    redirectIn(new NestedStack(new Stack(new Stage(app, 'Prod'), 'Parent'), 'Nested'), { rules: filler(), ruleFiles: [{ path: file }] });
-    new RedirectFunction(new Stack(app, 'Site'), 'Canonical', { target: 'www.bulls.example', rules: [{ source: '/b', target: '/c' }] });
+    redirectIn(new NestedStack(new Stack(new Stage(app, 'Prod'), 'Parent'), 'Nested'), {
+      rules: filler(),
+      ruleFiles: [{ path: file }],
+    });
+    new RedirectFunction(new Stack(app, 'Site'), 'Canonical', {
+      target: 'www.bulls.example',
+      rules: [{ source: '/b', target: '/c' }],
+    });
     app.synth();
     fs.rmSync(file);
   });
 
   test('finds constructs in stages and nested stacks, and follows hops between them', async () => {
-    const { requests: [{ hops }] } = await cliJson(['try', 'http://cows.example/a', '--app', outdir]);
+    const {
+      requests: [{ hops }],
+    } = await cliJson(['try', 'http://cows.example/a', '--app', outdir]);
     expect(hops).toMatchObject([
       { location: 'https://www.bulls.example/b', storeReads: 1, rule: { place: expect.stringMatching(/old.csv:2$/) } },
       { location: 'https://www.bulls.example/c', rule: { place: 'rules[0]' } },
       { passed: { uri: '/c' } },
     ]);
-    expect((await cliJson(['check', '--app', outdir, '--construct', 'Canonical'])).constructs).toMatchObject([{ name: 'Site/Canonical' }]);
+    expect((await cliJson(['check', '--app', outdir, '--construct', 'Canonical'])).constructs).toMatchObject([
+      { name: 'Site/Canonical' },
+    ]);
   });
 
   test('runs the code that is in the template', async () => {
@@ -69,7 +106,11 @@ describe('--app', () => {
     fs.cpSync(outdir, copy, { recursive: true });
     const template = path.join(copy, 'Site.template.json');
     fs.writeFileSync(template, fs.readFileSync(template, 'utf8').replace(/max-age=3600/g, 'max-age=7'));
-    expect((await cliJson(['try', 'https://www.bulls.example/b', '--app', copy])).requests[0].hops[0].headers['cache-control']).toBe('max-age=7');
+    expect(
+      (await cliJson(['try', 'https://www.bulls.example/b', '--app', copy])).requests[0].hops[0].headers[
+        'cache-control'
+      ],
+    ).toBe('max-age=7');
   });
 
   test('asks for the value of a target that is a token', async () => {
@@ -77,6 +118,8 @@ describe('--app', () => {
     redirectIn(stack, { target: `https://${new CfnParameter(stack, 'Host').valueAsString}/in` });
     const args = ['try', '/a', '--app', stack.node.root.synth().directory];
     expect(await cli(args)).toMatchObject({ status: 2, stderr: expect.stringContaining('--target') });
-    expect((await cli([...args, '--target', 'https://new.example/in'])).stdout).toContain('301 https://new.example/in/a');
+    expect((await cli([...args, '--target', 'https://new.example/in'])).stdout).toContain(
+      '301 https://new.example/in/a',
+    );
   });
 });

@@ -11,7 +11,10 @@ function expectMap(n, make, mostReads, options = {}, run = simulate) {
   const rows = times(n, make);
   const { program, findings } = built({ rules: rows.map(([rule]) => rule), ...options });
   const tried = rows.filter((_, i) => i % Math.ceil(n / 1500) === 0);
-  const outcomes = run(program, tried.map(([, path]) => (path[0] === '/' ? at(path) : path)));
+  const outcomes = run(
+    program,
+    tried.map(([, path]) => (path[0] === '/' ? at(path) : path)),
+  );
   expect(outcomes.map(summary)).toEqual(tried.map(([, , to]) => `301 https://www.bulls.example${to}`));
   expect(Math.max(...outcomes.map(({ reads }) => reads))).toBeLessThanOrEqual(Math.min(mostReads, program.reads));
   expect(program.reads).toBeLessThanOrEqual(5);
@@ -20,42 +23,94 @@ function expectMap(n, make, mostReads, options = {}, run = simulate) {
 }
 
 test('50,000 long rules fit one store, and a hit or a miss is one read', () => {
-  const program = expectMap(50_000, (i) => {
-    const [source, target] = [`/archive/publications/annual-reports/${word(i)}/a-long-title-${i}.html`, `/government/organisations/department-${i % 20}/publications/reports/${word(i)}-a-new-and-longer-title`];
-    return [{ source, target }, source, target];
-  }, 1);
+  const program = expectMap(
+    50_000,
+    (i) => {
+      const [source, target] = [
+        `/archive/publications/annual-reports/${word(i)}/a-long-title-${i}.html`,
+        `/government/organisations/department-${i % 20}/publications/reports/${word(i)}-a-new-and-longer-title`,
+      ];
+      return [{ source, target }, source, target];
+    },
+    1,
+  );
   expect(Buffer.byteLength(program.importFile)).toBeLessThanOrEqual(5_000_000);
   expect(simulate(program, [at('/nothing')])[0].reads).toBe(1);
 });
 
 test('an exact hit is one read although hundreds of splats and regexes come before it', () => {
-  const patterns = [...times(300, (i) => ({ source: `/${word(i)}/*`, target: '/s' })), ...times(300, (i) => ({ source: `^/r/([^/]+)/${word(i)}$`, match: 'regex', target: '/r' }))];
-  const { program } = built({ rules: [...patterns, ...times(2000, (i) => ({ source: `/page/${i}`, target: `/new/${i}` }))] });
-  expect(simulate(program, times(2000, (i) => at(`/page/${i}`))).filter(({ reads }) => reads !== 1)).toEqual([]);
+  const patterns = [
+    ...times(300, (i) => ({ source: `/${word(i)}/*`, target: '/s' })),
+    ...times(300, (i) => ({ source: `^/r/([^/]+)/${word(i)}$`, match: 'regex', target: '/r' })),
+  ];
+  const { program } = built({
+    rules: [...patterns, ...times(2000, (i) => ({ source: `/page/${i}`, target: `/new/${i}` }))],
+  });
+  expect(
+    simulate(
+      program,
+      times(2000, (i) => at(`/page/${i}`)),
+    ).filter(({ reads }) => reads !== 1),
+  ).toEqual([]);
   expect(program.reads).toBeLessThanOrEqual(5);
 });
 
 test('an exact hit is one read although a catch-all for another host comes between it and the splats', () => {
-  const rules = [...times(50, (i) => ({ source: `/${word(i)}/*`, target: '/s' })), { source: 'www.cows.example/*', target: '/www' }, ...times(500, (i) => ({ source: `/page/${i}`, target: '/new' }))];
-  expect(simulate(built({ rules }).program, [at('/page/7'), 'https://www.cows.example/page/7']).map(({ reads, headers }) => [reads, headers.location])).toEqual([[1, 'https://www.bulls.example/new'], [1, 'https://www.bulls.example/www']]);
+  const rules = [
+    ...times(50, (i) => ({ source: `/${word(i)}/*`, target: '/s' })),
+    { source: 'www.cows.example/*', target: '/www' },
+    ...times(500, (i) => ({ source: `/page/${i}`, target: '/new' })),
+  ];
+  expect(
+    simulate(built({ rules }).program, [at('/page/7'), 'https://www.cows.example/page/7']).map(({ reads, headers }) => [
+      reads,
+      headers.location,
+    ]),
+  ).toEqual([
+    [1, 'https://www.bulls.example/new'],
+    [1, 'https://www.bulls.example/www'],
+  ]);
 });
 
 test('rules that differ only by query take one read', () => {
-  expectMap(5000, (i) => [{ source: `/p?${i % 3 ? 'id' : 'cat'}=${i}`, target: `/n/${i}` }, `/p?a=1&${i % 3 ? 'id' : 'cat'}=${i}`, `/n/${i}?a=1`], 1);
+  expectMap(
+    5000,
+    (i) => [
+      { source: `/p?${i % 3 ? 'id' : 'cat'}=${i}`, target: `/n/${i}` },
+      `/p?a=1&${i % 3 ? 'id' : 'cat'}=${i}`,
+      `/n/${i}?a=1`,
+    ],
+    1,
+  );
 });
 
 test('rules that differ only by host take one read', () => {
   const domainNames = times(50, (i) => `h${i}.example`);
-  expectMap(5000, (i) => [{ source: `h${i % 50}.example/p${Math.floor(i / 50)}`, target: `/n/${i}` }, `https://h${i % 50}.example/p${Math.floor(i / 50)}`, `/n/${i}`], 1, { domainNames });
+  expectMap(
+    5000,
+    (i) => [
+      { source: `h${i % 50}.example/p${Math.floor(i / 50)}`, target: `/n/${i}` },
+      `https://h${i % 50}.example/p${Math.floor(i / 50)}`,
+      `/n/${i}`,
+    ],
+    1,
+    { domainNames },
+  );
 });
 
 const regex = (source, i) => ({ source, match: 'regex', target: `/n/${i}/$1` });
 const KINDS = {
-  'splats at many depths': (i) => { const path = `${'/docs/a/b/c/d/e/f/g'.slice(0, 5 + 2 * (i % 8))}/${word(i)}`; return [{ source: `${path}/*`, target: `/n/${i}/:splat` }, `${path}/x`]; },
+  'splats at many depths': (i) => {
+    const path = `${'/docs/a/b/c/d/e/f/g'.slice(0, 5 + 2 * (i % 8))}/${word(i)}`;
+    return [{ source: `${path}/*`, target: `/n/${i}/:splat` }, `${path}/x`];
+  },
   'splats within a segment': (i) => [{ source: `/p/${word(i)}-*`, target: `/n/${i}/:splat` }, `/p/${word(i)}-x`],
   'placeholders first': (i) => [{ source: `/:lang/docs/${word(i)}`, target: `/n/${i}/:lang` }, `/x/docs/${word(i)}`],
-  'suffixes': (i) => [{ source: `/files/*-${word(i)}.pdf`, target: `/n/${i}/:splat` }, `/files/x-${word(i)}.pdf`],
-  'regexes with one prefix and bare dots': (i) => [regex(`^/nova/([^/]+)/${i % 2 ? 'admin/' : ''}${word(i)}.html${i % 9 ? '$' : ''}`, i), `/nova/x/${i % 2 ? 'admin/' : ''}${word(i)}.html`],
+  suffixes: (i) => [{ source: `/files/*-${word(i)}.pdf`, target: `/n/${i}/:splat` }, `/files/x-${word(i)}.pdf`],
+  'regexes with one prefix and bare dots': (i) => [
+    regex(`^/nova/([^/]+)/${i % 2 ? 'admin/' : ''}${word(i)}.html${i % 9 ? '$' : ''}`, i),
+    `/nova/x/${i % 2 ? 'admin/' : ''}${word(i)}.html`,
+  ],
   'regexes anchored only at the end': (i) => [regex(`/(\\w+)/${word(i)}\\.php$`, i), `/a/x/${word(i)}.php`],
   'regexes with an optional locale': (i) => [regex(`^(?:/en|/de)?/${word(i)}/(.*)$`, i), `/de/${word(i)}/x`],
 };
@@ -66,38 +121,76 @@ describe.each([300, 4000])('%d rules', (n) => {
 
   testWith('njs')('all those kinds together take at most five reads, under njs', () => {
     const kinds = Object.values(KINDS);
-    expectMap(n, withAnswer((i) => (i % 8 === 7 ? [{ source: `/e/${i}`, target: `/n/${i}/x` }, `/e/${i}`] : kinds[i % 8](i + (i >> 3) * 8001).map((part, k) => (k ? part : { ...part, target: part.target.replace(/\d+/, i) })))), 5, {}, runInNjs);
+    expectMap(
+      n,
+      withAnswer((i) =>
+        i % 8 === 7
+          ? [{ source: `/e/${i}`, target: `/n/${i}/x` }, `/e/${i}`]
+          : kinds[i % 8](i + (i >> 3) * 8001).map((part, k) =>
+              k ? part : { ...part, target: part.target.replace(/\d+/, i) },
+            ),
+      ),
+      5,
+      {},
+      runInNjs,
+    );
   });
 });
 
 testWith('njs')('10,000 prefixes of every length, nested ten deep, take at most five reads', () => {
   const paths = ['/docs'];
-  for (let i = 1; paths.length < 10_000; i++) paths.push(`${paths[Math.floor(i / 2.3)]}${'/-'[i % 2]}${word(i)}${i % 50 ? '' : 'é'}`);
-  const program = expectMap(paths.length, (i) => [regex(`^${paths.at(-1 - i)}(.*)`, i), `${paths.at(-1 - i)}!x`, `/n/${i}/!x`], 5, {}, runInNjs);
+  for (let i = 1; paths.length < 10_000; i++)
+    paths.push(`${paths[Math.floor(i / 2.3)]}${'/-'[i % 2]}${word(i)}${i % 50 ? '' : 'é'}`);
+  const program = expectMap(
+    paths.length,
+    (i) => [regex(`^${paths.at(-1 - i)}(.*)`, i), `${paths.at(-1 - i)}!x`, `/n/${i}/!x`],
+    5,
+    {},
+    runInNjs,
+  );
   expect([...program.store.keys()].some((key) => key.startsWith('#+'))).toBe(true);
 });
 
 test('sources and targets of 2,000 characters work within five reads', () => {
   const long = (letter, i) => `/${i}${letter.repeat(1990)}`;
-  expectMap(40, (i) => (i % 2 ? [{ source: long('s', i), target: long('t', i) }, long('s', i), long('t', i)] : [{ source: `${long('s', i)}/*`, target: `${long('t', i)}/:splat` }, `${long('s', i)}/x`, `${long('t', i)}/x`]), 5);
+  expectMap(
+    40,
+    (i) =>
+      i % 2
+        ? [{ source: long('s', i), target: long('t', i) }, long('s', i), long('t', i)]
+        : [{ source: `${long('s', i)}/*`, target: `${long('t', i)}/:splat` }, `${long('s', i)}/x`, `${long('t', i)}/x`],
+    5,
+  );
 });
 
 test('hosts with their own targets move to the store when there are too many for the function', () => {
-  const hostTargets = Object.fromEntries(times(200, (i) => [`a-rather-long-name-${i}.example`, `https://www.bulls.example/brands/${i}`]));
+  const hostTargets = Object.fromEntries(
+    times(200, (i) => [`a-rather-long-name-${i}.example`, `https://www.bulls.example/brands/${i}`]),
+  );
   const [outcome] = simulate(built({ hostTargets }).program, ['https://a-rather-long-name-150.example/x']);
   expect([summary(outcome), outcome.reads]).toEqual(['301 https://www.bulls.example/brands/150/x', 1]);
 });
 
 test('a store or function over its limit is an error with its size and the limit', () => {
   const rules = times(6000, (i) => ({ source: `/${i}`, target: `/${times(120, (k) => word(i + k)).join('')}` }));
-  expect(errorsOf({ rules })).toEqual([expect.stringMatching(/6,000 rules need a store of \d,\d{3},\d{3} bytes, and the limit is 5,000,000 bytes/)]);
-  const hostTargets = Object.fromEntries(times(100, (i) => [`*.name-${i}.example`, `https://www.bulls.example/${'x'.repeat(90)}`]));
-  expect(errorsOf({ hostTargets })).toEqual([expect.stringMatching(/function is [\d,]+ bytes, and must stay under 10,000/)]);
+  expect(errorsOf({ rules })).toEqual([
+    expect.stringMatching(/6,000 rules need a store of \d,\d{3},\d{3} bytes, and the limit is 5,000,000 bytes/),
+  ]);
+  const hostTargets = Object.fromEntries(
+    times(100, (i) => [`*.name-${i}.example`, `https://www.bulls.example/${'x'.repeat(90)}`]),
+  );
+  expect(errorsOf({ hostTargets })).toEqual([
+    expect.stringMatching(/function is [\d,]+ bytes, and must stay under 10,000/),
+  ]);
 });
 
 test('regexes with no fixed place are tried in turn, with a warning and then an error as their reads grow', () => {
   const floating = (n) => ({ rules: times(n, (i) => regex(`/${word(i)}/(.*)`, i)) });
   expectMap(150, (i) => [regex(`/${word(i)}/(.*)`, i), `/a/${word(i)}/x`, `/n/${i}/x`], 5);
-  expect(warningsOf(floating(400))).toEqual([expect.stringMatching(/rules\[0\]: This and 399 other rules .* can take \d+ store reads.*Start each regex with "\^\/"/)]);
+  expect(warningsOf(floating(400))).toEqual([
+    expect.stringMatching(
+      /rules\[0\]: This and 399 other rules .* can take \d+ store reads.*Start each regex with "\^\/"/,
+    ),
+  ]);
   expect(errorsOf(floating(900))).toEqual([expect.stringContaining('The limit is 20')]);
 });

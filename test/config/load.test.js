@@ -7,8 +7,18 @@ const load = (content, name = 'redirect.yaml') => loadConfig(scratchFile(name, c
 
 test.each([
   ['YAML', YAML],
-  ['JSON with tabs', JSON.stringify({ target: 'www.bulls.example', domainNames: ['café.example'], maxAge: 7200, hsts: { maxAge: '1m' } }, null, '\t')],
-  ['JSON with a comment', '// ours\n{ "target": "www.bulls.example", "domainNames": ["café.example"], "maxAge": "7200", "hsts": { "maxAge": 60 } }'],
+  [
+    'JSON with tabs',
+    JSON.stringify(
+      { target: 'www.bulls.example', domainNames: ['café.example'], maxAge: 7200, hsts: { maxAge: '1m' } },
+      null,
+      '\t',
+    ),
+  ],
+  [
+    'JSON with a comment',
+    '// ours\n{ "target": "www.bulls.example", "domainNames": ["café.example"], "maxAge": "7200", "hsts": { "maxAge": 60 } }',
+  ],
   ['a byte-order mark and CRLF', `\ufeff${YAML.replace(/\n/g, '\r\n')}`],
   ['CR line ends', YAML.replace(/\n/g, '\r')],
   ['UTF-16', Buffer.from(`\ufeff${YAML}`, 'utf16le')],
@@ -16,7 +26,12 @@ test.each([
   ['Windows-1252', Buffer.from(YAML, 'latin1')],
   ['non-breaking spaces', YAML.replace(/ /g, '\u00a0').replace('\u00a0}', ' }').replace('{\u00a0', '{ ')],
 ])('%s gives the same config', (_, content) => {
-  expect(load(content)).toEqual({ target: 'www.bulls.example', domainNames: ['café.example'], maxAge: 7200, hsts: { maxAge: 60 } });
+  expect(load(content)).toEqual({
+    target: 'www.bulls.example',
+    domainNames: ['café.example'],
+    maxAge: 7200,
+    hsts: { maxAge: 60 },
+  });
 });
 
 test('rule files are found beside the config', () => {
@@ -39,5 +54,7 @@ test.each([
 test('a JSON config may hold 50,000 rules, and YAML that large is refused with the way out', () => {
   const rules = Array.from({ length: 50_000 }, (_, i) => ({ source: `/old/page-${i}`, target: `/new/page-${i}` }));
   expect(load(JSON.stringify({ target: 'a.example', rules })).rules).toHaveLength(50_000);
-  expect(() => load(`target: a.example\nrules: ${JSON.stringify(rules)}`)).toThrow('Move the rules to a file in ruleFiles');
+  expect(() => load(`target: a.example\nrules: ${JSON.stringify(rules)}`)).toThrow(
+    'Move the rules to a file in ruleFiles',
+  );
 });

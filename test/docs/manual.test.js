@@ -11,38 +11,82 @@ const { newStack, validationErrors, zonesOf } = require('../support/stacks');
 const { ROOT, scratch, scratchFile } = require('../support/tools');
 
 const IMPORTS = {
-  'aws-cdk-lib': ['Annotations', 'Duration', 'aws_certificatemanager as acm', 'aws_cloudfront as cloudfront', 'aws_cloudwatch as cloudwatch'],
+  'aws-cdk-lib': [
+    'Annotations',
+    'Duration',
+    'aws_certificatemanager as acm',
+    'aws_cloudfront as cloudfront',
+    'aws_cloudwatch as cloudwatch',
+  ],
   'cdk-domain-redirect': Object.keys(library),
 };
 const GIVEN = `declare const stack: import('aws-cdk-lib').Stack, zone: import('aws-cdk-lib/aws-route53').IHostedZone, origin: import('aws-cdk-lib/aws-cloudfront').IOrigin;
 declare function expect(value: unknown): { toBe(other: unknown): void; toMatchObject(other: object): void };`;
 
 /** An example leaves out its imports, unless they are its point. */
-const asModule = (code) => `${Object.entries(IMPORTS).map(([from, names]) => (code.includes(`from '${from}'`) ? '' : `import { ${names} } from '${from}';`)).join('\n')}\n${GIVEN}\n${code}`;
+const asModule = (code) =>
+  `${Object.entries(IMPORTS)
+    .map(([from, names]) => (code.includes(`from '${from}'`) ? '' : `import { ${names} } from '${from}';`))
+    .join('\n')}\n${GIVEN}\n${code}`;
 const examples = blocksIn('ts');
 
 test('every example passes the type checker', () => {
-  const folder = scratch(Object.fromEntries(examples.map(({ place, code }) => [`${place.replace(/\W/g, '_')}.ts`, asModule(code)])));
+  const folder = scratch(
+    Object.fromEntries(examples.map(({ place, code }) => [`${place.replace(/\W/g, '_')}.ts`, asModule(code)])),
+  );
   fs.symlinkSync(path.join(ROOT, 'node_modules'), path.join(folder, 'node_modules'));
-  const options = { strict: true, skipLibCheck: true, module: ts.ModuleKind.Node16, target: ts.ScriptTarget.ES2022, types: [], paths: { 'cdk-domain-redirect': [path.join(ROOT, 'dist/lib/index.d.ts')] } };
-  const program = ts.createProgram(fs.readdirSync(folder).filter((name) => name.endsWith('.ts')).map((name) => path.join(folder, name)), options);
-  expect(ts.getPreEmitDiagnostics(program).map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`)).toEqual([]);
+  const options = {
+    strict: true,
+    skipLibCheck: true,
+    module: ts.ModuleKind.Node16,
+    target: ts.ScriptTarget.ES2022,
+    types: [],
+    paths: { 'cdk-domain-redirect': [path.join(ROOT, 'dist/lib/index.d.ts')] },
+  };
+  const program = ts.createProgram(
+    fs
+      .readdirSync(folder)
+      .filter((name) => name.endsWith('.ts'))
+      .map((name) => path.join(folder, name)),
+    options,
+  );
+  expect(
+    ts
+      .getPreEmitDiagnostics(program)
+      .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`),
+  ).toEqual([]);
 });
 
 test.each(examples)('the example at $place synthesises, and gives the answers in its comments', ({ code }) => {
   const stack = newStack();
   const { outputText } = ts.transpileModule(asModule(code), { compilerOptions: { module: ts.ModuleKind.CommonJS } });
-  const given = { stack, zone: zonesOf(stack, 'cows.example')[0], origin: new HttpOrigin('app.example'), expect, exports: {}, require: (name) => (name === 'cdk-domain-redirect' ? library : require(name)) };
+  const given = {
+    stack,
+    zone: zonesOf(stack, 'cows.example')[0],
+    origin: new HttpOrigin('app.example'),
+    expect,
+    exports: {},
+    require: (name) => (name === 'cdk-domain-redirect' ? library : require(name)),
+  };
   // The files that examples name are looked for in a folder of samples.
   const samples = JSON.stringify(path.join(ROOT, 'test/samples/'));
-  new Function(...Object.keys(given), outputText.replace(/\bpath: (?=')/g, `path: ${samples} + `))(...Object.values(given));
+  new Function(...Object.keys(given), outputText.replace(/\bpath: (?=')/g, `path: ${samples} + `))(
+    ...Object.values(given),
+  );
   expect(validationErrors(stack)).toEqual([]);
 
   const redirect = stack.node.children.findLast((child) => child.simulate);
-  for (const [, method, url, name, value, expected] of code.matchAll(/^\/\/ (?:([A-Z]+) )?(http\S+)(?: \[(\S+): (.*)\])? +-> (.*)$/gm)) {
-    const { status, location, headers, passed } = redirect.simulate(url, { method, headers: name && { [name]: value } });
+  for (const [, method, url, name, value, expected] of code.matchAll(
+    /^\/\/ (?:([A-Z]+) )?(http\S+)(?: \[(\S+): (.*)\])? +-> (.*)$/gm,
+  )) {
+    const { status, location, headers, passed } = redirect.simulate(url, {
+      method,
+      headers: name && { [name]: value },
+    });
     const header = /^([a-z-]+): /.exec(expected)?.[1];
-    const answer = passed ? `pass ${passed.origin ?? ''}${passed.uri}${passed.query && `?${passed.query}`}` : [status, location].filter(Boolean).join(' ');
+    const answer = passed
+      ? `pass ${passed.origin ?? ''}${passed.uri}${passed.query && `?${passed.query}`}`
+      : [status, location].filter(Boolean).join(' ');
     expect(`${url} ${header ? `${header}: ${headers[header]}` : answer}`).toBe(`${url} ${expected}`);
   }
 });
@@ -54,7 +98,9 @@ test.each(blocksIn('yaml'))('the config at $place is sound', ({ code }) => {
 });
 
 test.each(blocksIn('csv'))('the table at $place is sound', ({ code }) => {
-  expect(built({ ruleFiles: [{ path: scratchFile('r.csv', code) }] }).table.rules).toHaveLength(code.trim().split('\n').length - 1);
+  expect(built({ ruleFiles: [{ path: scratchFile('r.csv', code) }] }).table.rules).toHaveLength(
+    code.trim().split('\n').length - 1,
+  );
 });
 
 test.each(blocksIn('console'))('the commands at $place print what is shown', async ({ code }) => {
@@ -68,21 +114,41 @@ test.each(blocksIn('console'))('the commands at $place print what is shown', asy
 });
 
 test('every link leads to a file and a heading, and the README lists every page', () => {
-  const anchorsOf = (page) => (textOf(page).match(/^#+ .*/gm) ?? []).map((heading) => heading.replace(/^#+ /, '').toLowerCase().replace(/[^\w -]/g, '').replace(/ /g, '-'));
+  const anchorsOf = (page) =>
+    (textOf(page).match(/^#+ .*/gm) ?? []).map((heading) =>
+      heading
+        .replace(/^#+ /, '')
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replace(/ /g, '-'),
+    );
   for (const page of PAGES) {
     for (const [link, file, anchor] of textOf(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)) {
       const target = file ? path.join(path.dirname(page), file) : page;
-      expect([page, link, fs.existsSync(path.join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))]).toEqual([page, link, true]);
+      expect([
+        page,
+        link,
+        fs.existsSync(path.join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor)),
+      ]).toEqual([page, link, true]);
     }
     if (page !== 'README.md') expect(textOf('README.md')).toContain(`](${page})`);
   }
 });
 
 test('troubleshooting quotes only messages that exist, and lists every warning', () => {
-  const source = ['lib', 'functions'].flatMap((folder) => fs.readdirSync(path.join(ROOT, folder), { recursive: true }).filter((file) => file.endsWith('.ts')).map((file) => textOf(path.join(folder, file)))).join('\n');
+  const source = ['lib', 'functions']
+    .flatMap((folder) =>
+      fs
+        .readdirSync(path.join(ROOT, folder), { recursive: true })
+        .filter((file) => file.endsWith('.ts'))
+        .map((file) => textOf(path.join(folder, file))),
+    )
+    .join('\n');
   const [errors, warnings] = textOf('docs/troubleshooting.md').split('## Warnings');
   const quoted = errors.match(/(?<=^\| ")[^"]+/gm);
   expect(quoted.length).toBeGreaterThan(15);
   expect(quoted.filter((message) => !source.includes(message))).toEqual([]);
-  expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual([...new Set(source.match(/(?<=\.warn\(')[\w-]+/g))].sort());
+  expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual(
+    [...new Set(source.match(/(?<=\.warn\(')[\w-]+/g))].sort(),
+  );
 });

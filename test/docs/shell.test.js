@@ -8,20 +8,37 @@ const { blocksIn } = require('../support/manual');
 const { scratchFile, testWith } = require('../support/tools');
 
 const blocks = blocksIn('sh');
-const lines = blocks.flatMap(({ code }) => code.replace(/\\\n/g, '').trim().split('\n')).map((line) => line.replace(/ +#.*/, ''));
-const argsOf = (name) => lines.filter((line) => line.startsWith(`domain-redirect ${name}`)).map((line) => line.split(' ').slice(2));
-const configOf = (more) => scratchFile('c.json', JSON.stringify({ target: 'www.bulls.example', domainNames: ['cows.example'], ...more }));
+const lines = blocks
+  .flatMap(({ code }) => code.replace(/\\\n/g, '').trim().split('\n'))
+  .map((line) => line.replace(/ +#.*/, ''));
+const argsOf = (name) =>
+  lines.filter((line) => line.startsWith(`domain-redirect ${name}`)).map((line) => line.split(' ').slice(2));
+const configOf = (more) =>
+  scratchFile('c.json', JSON.stringify({ target: 'www.bulls.example', domainNames: ['cows.example'], ...more }));
 
 test('every line is of a kind that is tested here, and the npm scripts exist', () => {
-  expect(lines.filter((line) => !/^(npm|domain-redirect (serve|verify|doctor)|(\w+=\$\()?aws cloudfront) /.test(line))).toEqual([]);
+  expect(
+    lines.filter((line) => !/^(npm|domain-redirect (serve|verify|doctor)|(\w+=\$\()?aws cloudfront) /.test(line)),
+  ).toEqual([]);
   for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?(\w+)/gm)) expect(scripts).toHaveProperty(script);
 });
 
 testWith('curl').each(argsOf('serve').map((args) => [args]))('serve %j', async (args) => {
   const site = await startBackend((_, response) => response.end('from the origin'));
   const config = configOf({ origin: 'app.example', rules: [{ source: '/health', passThrough: true }] });
-  const server = await startServe(['-c', config, ...args.map((arg) => arg.replace(/localhost:\d+/, `127.0.0.1:${site.port}`))]);
-  const { stdout } = await commandAsync('curl', ['-s', '--noproxy', '*', '-H', 'Host: cows.example', `http://127.0.0.1:${server.port}/health`]);
+  const server = await startServe([
+    '-c',
+    config,
+    ...args.map((arg) => arg.replace(/localhost:\d+/, `127.0.0.1:${site.port}`)),
+  ]);
+  const { stdout } = await commandAsync('curl', [
+    '-s',
+    '--noproxy',
+    '*',
+    '-H',
+    'Host: cows.example',
+    `http://127.0.0.1:${server.port}/health`,
+  ]);
   await Promise.all([server.stop(), site.stop()]);
   expect(stdout).toBe('from the origin');
 });
@@ -41,8 +58,13 @@ test.each(argsOf('doctor').map((args) => [args]))('doctor %j', async (args) => {
   const aws = await new FakeAws().start();
   const zone = aws.route53.add('cows.example');
   const dns = await startDns((_, type) => (type === 'NS' ? zone.nameServers : undefined));
-  const credentials = scratchFile('credentials', '[production]\naws_access_key_id = dummy-profile\naws_secret_access_key = dummy\n');
-  const { status, findings } = await cliJson(['doctor', '-c', configOf(), '--dns-server', dns.address, ...args], { env: { AWS_ENDPOINT_URL: aws.url, AWS_SHARED_CREDENTIALS_FILE: credentials } });
+  const credentials = scratchFile(
+    'credentials',
+    '[production]\naws_access_key_id = dummy-profile\naws_secret_access_key = dummy\n',
+  );
+  const { status, findings } = await cliJson(['doctor', '-c', configOf(), '--dns-server', dns.address, ...args], {
+    env: { AWS_ENDPOINT_URL: aws.url, AWS_SHARED_CREDENTIALS_FILE: credentials },
+  });
   await Promise.all([aws.stop(), dns.stop()]);
   expect([status, [...new Set(findings.map(({ level }) => level))]]).toEqual([0, ['ok']]);
   // The environment has keys too.
@@ -51,14 +73,31 @@ test.each(argsOf('doctor').map((args) => [args]))('doctor %j', async (args) => {
 
 // Debian's AWS CLI is older than update-domain-association, so this is skipped even where other tools are required.
 const awsEnv = { AWS_DEFAULT_REGION: 'us-east-1', NO_PROXY: '127.0.0.1' };
-const hasAwsCli = command('aws', ['cloudfront', 'update-domain-association', '--generate-cli-skeleton'], { env: awsEnv }).status === 0;
+const hasAwsCli =
+  command('aws', ['cloudfront', 'update-domain-association', '--generate-cli-skeleton'], { env: awsEnv }).status === 0;
 
-(hasAwsCli ? test : test.skip).each(blocks.filter(({ code }) => code.includes('aws cloudfront')))('the AWS CLI at $place moves an alias', async ({ code }) => {
-  const cloudFront = await startBackend((_, response) => response.writeHead(200, { etag: 'ETAG1' }).end('<Result/>'));
-  const { status } = await commandAsync('bash', ['-ec', code], { env: { ...awsEnv, NEW_ID: 'ENEW', AWS_ENDPOINT_URL: `http://127.0.0.1:${cloudFront.port}` } });
-  await cloudFront.stop();
-  expect([status, cloudFront.received.map(({ method, url, headers, body }) => [method, url, headers['if-match'], body])]).toEqual([0, [
-    ['GET', '/2020-05-31/distribution/ENEW', undefined, ''],
-    ['POST', '/2020-05-31/domain-association', 'ETAG1', expect.stringMatching(/<Domain>cows.example<\/Domain>.*<DistributionId>ENEW</)],
-  ]]);
-});
+(hasAwsCli ? test : test.skip).each(blocks.filter(({ code }) => code.includes('aws cloudfront')))(
+  'the AWS CLI at $place moves an alias',
+  async ({ code }) => {
+    const cloudFront = await startBackend((_, response) => response.writeHead(200, { etag: 'ETAG1' }).end('<Result/>'));
+    const { status } = await commandAsync('bash', ['-ec', code], {
+      env: { ...awsEnv, NEW_ID: 'ENEW', AWS_ENDPOINT_URL: `http://127.0.0.1:${cloudFront.port}` },
+    });
+    await cloudFront.stop();
+    expect([
+      status,
+      cloudFront.received.map(({ method, url, headers, body }) => [method, url, headers['if-match'], body]),
+    ]).toEqual([
+      0,
+      [
+        ['GET', '/2020-05-31/distribution/ENEW', undefined, ''],
+        [
+          'POST',
+          '/2020-05-31/domain-association',
+          'ETAG1',
+          expect.stringMatching(/<Domain>cows.example<\/Domain>.*<DistributionId>ENEW</),
+        ],
+      ],
+    ]);
+  },
+);

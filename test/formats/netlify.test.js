@@ -2,10 +2,12 @@ const { errorsOf, expectAnswers, tryBuild, warningsOf, withFile } = require('../
 
 const file = (text, more) => withFile('_redirects', text, more);
 
-test('rules take Netlify\'s defaults, not the construct\'s', () => expectAnswers({
-  status: 302,
-  preserveQuery: false,
-  ...file(`# a comment
+test("rules take Netlify's defaults, not the construct's", () =>
+  expectAnswers(
+    {
+      status: 302,
+      preserveQuery: false,
+      ...file(`# a comment
 /a /b   # another
 /frag /page#part 302!
 /own /b?x=1
@@ -17,22 +19,24 @@ test('rules take Netlify\'s defaults, not the construct\'s', () => expectAnswers
 /docs/* /docs/v2/:splat
 http://cows.example/* https://cows.example/:splat 301!
 https://www.cows.example/w /only-www`),
-}, {
-  '/a/?q=1': '301 /b?q=1',
-  '/A': '302 /A',
-  '/frag?q=1': '302 /page?q=1#part',
-  '/own?q=1': '301 /b?x=1',
-  '/store?k=v&q=1&id=7': '301 /items/7',
-  '/newsx/y': '301 /n/x/y',
-  '/news/y': '301 /n/y',
-  '/gone': '410',
-  '/missing/x': '404',
-  '/p/1/2/3': '301 /q/2/1/3-x',
-  '/docs/x': '301 /docs/v2/x',
-  '/docs/v2/x': '302 /docs/v2/x',
-  'https://www.cows.example/w': '301 /only-www',
-  '/w': '302 /w',
-}));
+    },
+    {
+      '/a/?q=1': '301 /b?q=1',
+      '/A': '302 /A',
+      '/frag?q=1': '302 /page?q=1#part',
+      '/own?q=1': '301 /b?x=1',
+      '/store?k=v&q=1&id=7': '301 /items/7',
+      '/newsx/y': '301 /n/x/y',
+      '/news/y': '301 /n/y',
+      '/gone': '410',
+      '/missing/x': '404',
+      '/p/1/2/3': '301 /q/2/1/3-x',
+      '/docs/x': '301 /docs/v2/x',
+      '/docs/v2/x': '302 /docs/v2/x',
+      'https://www.cows.example/w': '301 /only-www',
+      '/w': '302 /w',
+    },
+  ));
 
 test('rules for hosts that are not served are left out, with one warning for each host', () => {
   expect(warningsOf(file('https://a.example/1 /x\nhttps://a.example/2 /x\nhttps://b.example/1 /x'))).toEqual([
@@ -43,7 +47,12 @@ test('rules for hosts that are not served are left out, with one warning for eac
 
 test('every bad line is reported with its number, and skipInvalid keeps the rest', () => {
   const text = '/ok /fine\n/lonely\n/a /b 301 Role=admin\n/a b /c\n/a /b 999';
-  expect(errorsOf(file(text)).map((line) => line.split(': ')[0])).toEqual(['_redirects:2', '_redirects:3', '_redirects:4', '_redirects:5']);
+  expect(errorsOf(file(text)).map((line) => line.split(': ')[0])).toEqual([
+    '_redirects:2',
+    '_redirects:3',
+    '_redirects:4',
+    '_redirects:5',
+  ]);
   expect(warningsOf(file(text, { skipInvalid: true }))).toHaveLength(4);
   expect(tryBuild(file(text, { skipInvalid: true })).table.rules).toHaveLength(1);
 });

@@ -40,96 +40,202 @@ const S3_RULES = [
   { Condition: { KeyPrefixEquals: 'imag' }, Redirect: { ReplaceKeyWith: 'gone.html', HttpRedirectCode: '302' } },
   { Condition: { HttpErrorCodeReturnedEquals: '404' }, Redirect: { Protocol: 'http', HostName: 'new.example' } },
 ];
-const toXml = (value) => Object.entries(value).map(([key, inner]) => `<${key}>${typeof inner === 'string' ? inner : toXml(inner)}</${key}>`).join('');
+const toXml = (value) =>
+  Object.entries(value)
+    .map(([key, inner]) => `<${key}>${typeof inner === 'string' ? inner : toXml(inner)}</${key}>`)
+    .join('');
 const S3_XML = `<?xml version="1.0"?>\n<RoutingRules>\n${S3_RULES.map((rule) => toXml({ RoutingRule: rule })).join('\n')}\n</RoutingRules>`;
 const fixture = (name) => fs.readFileSync(path.join(__dirname, name), 'utf8');
 const json = (value) => JSON.stringify(value, null, 2);
 
-test('netlify.toml', () => expectAnswers(withFile('netlify.toml', TOML), { '/blog/a?q=1': '301 /news/a?q=1', '/store?id=7&q=1': '302 /items/7' }));
+test('netlify.toml', () =>
+  expectAnswers(withFile('netlify.toml', TOML), {
+    '/blog/a?q=1': '301 /news/a?q=1',
+    '/store?id=7&q=1': '302 /items/7',
+  }));
 
-test('Cloudflare: the longest path wins, then the exact host, and the query is dropped unless kept', () => expectAnswers({ ...withFile('list.csv', CLOUDFLARE), domainNames: ['cows.example', '*.cows.example'] }, {
-  '/blog/a?q=1': '302 https://new.example/news/a?q=1',
-  '/blog/old/a?q=1': '301 https://new.example/archive/',
-  '/blogger': '301 https://new.example/blogger',
-  '/exact?q=1': '301 https://new.example/e',
-  'https://a.cows.example/blog': '302 https://new.example/news',
-  'https://www.cows.example/blog/a': '308 https://new.example/www/a',
-  'https://a.cows.example/exact': '301 /exact',
-}));
+test('Cloudflare: the longest path wins, then the exact host, and the query is dropped unless kept', () =>
+  expectAnswers(
+    { ...withFile('list.csv', CLOUDFLARE), domainNames: ['cows.example', '*.cows.example'] },
+    {
+      '/blog/a?q=1': '302 https://new.example/news/a?q=1',
+      '/blog/old/a?q=1': '301 https://new.example/archive/',
+      '/blogger': '301 https://new.example/blogger',
+      '/exact?q=1': '301 https://new.example/e',
+      'https://a.cows.example/blog': '302 https://new.example/news',
+      'https://www.cows.example/blog/a': '308 https://new.example/www/a',
+      'https://a.cows.example/exact': '301 /exact',
+    },
+  ));
 
-test('Vercel patterns answer as Vercel\'s own routes do', () => {
-  const paths = 'plain temp/1 temp/1/2 all all/a all/a/b some some/a/b maybe maybe/a n/12/a/b n/1234/a guide guide/ file/a/b.md only/a/b only/uk/a esc:aped'.split(' ').map((one) => `/${one}`);
-  const outcomes = simulate(built(withFile('vercel.json', json({ redirects: REDIRECTS }))).program, paths.map((one) => `https://cows.example${one}`));
-  expect(outcomes.map(summary)).toEqual(paths.map((one) => vercelAnswer(REDIRECTS, one) ?? `301 https://www.bulls.example${one}`));
+test("Vercel patterns answer as Vercel's own routes do", () => {
+  const paths =
+    'plain temp/1 temp/1/2 all all/a all/a/b some some/a/b maybe maybe/a n/12/a/b n/1234/a guide guide/ file/a/b.md only/a/b only/uk/a esc:aped'
+      .split(' ')
+      .map((one) => `/${one}`);
+  const outcomes = simulate(
+    built(withFile('vercel.json', json({ redirects: REDIRECTS }))).program,
+    paths.map((one) => `https://cows.example${one}`),
+  );
+  expect(outcomes.map(summary)).toEqual(
+    paths.map((one) => vercelAnswer(REDIRECTS, one) ?? `301 https://www.bulls.example${one}`),
+  );
 });
 
-test('Vercel conditions on host and query, which keep the query', () => expectAnswers(withFile('vercel.json', json({ redirects: [
-  { source: '/h', has: [{ type: 'host', value: 'www.cows.example' }], destination: '/www' },
-  { source: '/h', has: [{ type: 'host', value: '(?<name>.*)\\.example' }], destination: '/by/:name' },
-  { source: '/q', has: [{ type: 'query', key: 'k', value: 'v' }], destination: '/value' },
-  { source: '/q', has: [{ type: 'query', key: 'k', value: 'n(?<n>.*)' }], destination: '/n/:n' },
-  { source: '/q', has: [{ type: 'query', key: 'page' }], missing: [{ type: 'query', key: 'skip' }], destination: '/page/:page' },
-] })), {
-  'https://www.cows.example/h': '308 /www', '/h': '308 /by/cows', '/q?k=v': '308 /value?k=v', '/q?k=n12&z=1': '308 /n/12?k=n12&z=1', '/q?page=2': '308 /page/2?page=2', '/q?page=2&skip': '301 /q?page=2&skip',
-}));
+test('Vercel conditions on host and query, which keep the query', () =>
+  expectAnswers(
+    withFile(
+      'vercel.json',
+      json({
+        redirects: [
+          { source: '/h', has: [{ type: 'host', value: 'www.cows.example' }], destination: '/www' },
+          { source: '/h', has: [{ type: 'host', value: '(?<name>.*)\\.example' }], destination: '/by/:name' },
+          { source: '/q', has: [{ type: 'query', key: 'k', value: 'v' }], destination: '/value' },
+          { source: '/q', has: [{ type: 'query', key: 'k', value: 'n(?<n>.*)' }], destination: '/n/:n' },
+          {
+            source: '/q',
+            has: [{ type: 'query', key: 'page' }],
+            missing: [{ type: 'query', key: 'skip' }],
+            destination: '/page/:page',
+          },
+        ],
+      }),
+    ),
+    {
+      'https://www.cows.example/h': '308 /www',
+      '/h': '308 /by/cows',
+      '/q?k=v': '308 /value?k=v',
+      '/q?k=n12&z=1': '308 /n/12?k=n12&z=1',
+      '/q?page=2': '308 /page/2?page=2',
+      '/q?page=2&skip': '301 /q?page=2&skip',
+    },
+  ));
 
-test.each([['rules.json', json(S3_RULES)], ['website.json', json({ IndexDocument: { Suffix: 'index.html' }, RoutingRules: S3_RULES })], ['rules.xml', S3_XML]])('S3 routing rules in %s', (name, content) => {
-  expectAnswers(withFile(name, content), { '/docs/a?q=1': '301 /documents/a?q=1', '/images/a': '302 /gone.html', '/docs': '301 http://new.example/docs' });
-});
-
-test('S3 RedirectAllRequestsTo', () => expectAnswers(withFile('website.json', json({ RedirectAllRequestsTo: { HostName: 'new.example' } })), { '/a/b': '301 https://new.example/a/b' }));
-
-test('nginx entries need no block, and may be keyed by host and query', () => {
-  expectAnswers(withFile('redirects.conf', '/a /b; # why\n~^/c/(.*) /d/$1;\n/e?id=1 /f;\n~^/g\\?id=(\\d+)$ /h/$1;'), { '/a?q=1': '301 /b?q=1', '/c/x': '301 /d/x', '/e?id=1': '301 /f', '/g?id=12': '301 /h/12' });
-  expectAnswers(withFile('site.conf', 'map $http_upgrade $x { "" close; }\nmap $host$uri $new { www.cows.example/a /b; ~^cows\\.example/c /d; }\nserver { if ($new) { return 301 $new; } }'), {
-    'https://www.cows.example/a': '301 /b', '/a': '301 /a', '/c': '301 /d',
+test.each([
+  ['rules.json', json(S3_RULES)],
+  ['website.json', json({ IndexDocument: { Suffix: 'index.html' }, RoutingRules: S3_RULES })],
+  ['rules.xml', S3_XML],
+])('S3 routing rules in %s', (name, content) => {
+  expectAnswers(withFile(name, content), {
+    '/docs/a?q=1': '301 /documents/a?q=1',
+    '/images/a': '302 /gone.html',
+    '/docs': '301 http://new.example/docs',
   });
 });
 
+test('S3 RedirectAllRequestsTo', () =>
+  expectAnswers(withFile('website.json', json({ RedirectAllRequestsTo: { HostName: 'new.example' } })), {
+    '/a/b': '301 https://new.example/a/b',
+  }));
+
+test('nginx entries need no block, and may be keyed by host and query', () => {
+  expectAnswers(withFile('redirects.conf', '/a /b; # why\n~^/c/(.*) /d/$1;\n/e?id=1 /f;\n~^/g\\?id=(\\d+)$ /h/$1;'), {
+    '/a?q=1': '301 /b?q=1',
+    '/c/x': '301 /d/x',
+    '/e?id=1': '301 /f',
+    '/g?id=12': '301 /h/12',
+  });
+  expectAnswers(
+    withFile(
+      'site.conf',
+      'map $http_upgrade $x { "" close; }\nmap $host$uri $new { www.cows.example/a /b; ~^cows\\.example/c /d; }\nserver { if ($new) { return 301 $new; } }',
+    ),
+    {
+      'https://www.cows.example/a': '301 /b',
+      '/a': '301 /a',
+      '/c': '301 /d',
+    },
+  );
+});
+
 test('an nginx regex that allows any query is one on the path', () => {
-  const options = { preserveQuery: false, ...withFile('r.map', 'map $request_uri $new {\n~^/a/?(\\?.*)?$ /b$1;\n~^/(c|d)($|\\?) /e;\n}') };
+  const options = {
+    preserveQuery: false,
+    ...withFile('r.map', 'map $request_uri $new {\n~^/a/?(\\?.*)?$ /b$1;\n~^/(c|d)($|\\?) /e;\n}'),
+  };
   expectAnswers(options, { '/a/?q=1': '301 /b?q=1', '/d?q=1': '301 /e', '/dx': '301 /dx' });
   expect(built(options).table.exact.size).toBe(3);
 });
 
 test('nginx regexes that amount to exact paths cost what exact paths cost', () => {
-  const [regexes, exact] = [(i) => `~*^/a/p${i}/?$`, (i) => `/a/p${i}`].map((key) => built(withFile('r.map', Array.from({ length: 3000 }, (_, i) => `${key(i)} /b/${i};`).join('\n'))).program);
+  const [regexes, exact] = [(i) => `~*^/a/p${i}/?$`, (i) => `/a/p${i}`].map(
+    (key) => built(withFile('r.map', Array.from({ length: 3000 }, (_, i) => `${key(i)} /b/${i};`).join('\n'))).program,
+  );
   expect(regexes).toEqual(exact);
 });
 
 test('Apache: virtual hosts, a RewriteBase, and the usual front controller and HTTPS upgrade', () => {
-  expectAnswers(withFile('site.conf', '<VirtualHost *:443>\nServerName www.cows.example\nRewriteRule ^/a$ /b [R=301]\n</VirtualHost>'), { 'https://www.cows.example/a': '301 /b', '/a': '301 /a' });
-  const usual = withFile('.htaccess', `RewriteBase /blog/\nRewriteCond %{HTTPS} off\nRewriteRule ^ https://%{HTTP_HOST}%{REQUEST_URI} [R=301,L]
-RewriteRule ^old$ new [R=301,L]\nRewriteRule ^index\\.php$ - [L]\nRewriteCond %{REQUEST_FILENAME} !-f\nRewriteRule . /index.php [L]`);
+  expectAnswers(
+    withFile(
+      'site.conf',
+      '<VirtualHost *:443>\nServerName www.cows.example\nRewriteRule ^/a$ /b [R=301]\n</VirtualHost>',
+    ),
+    { 'https://www.cows.example/a': '301 /b', '/a': '301 /a' },
+  );
+  const usual = withFile(
+    '.htaccess',
+    `RewriteBase /blog/\nRewriteCond %{HTTPS} off\nRewriteRule ^ https://%{HTTP_HOST}%{REQUEST_URI} [R=301,L]
+RewriteRule ^old$ new [R=301,L]\nRewriteRule ^index\\.php$ - [L]\nRewriteCond %{REQUEST_FILENAME} !-f\nRewriteRule . /index.php [L]`,
+  );
   expectAnswers(usual, { '/blog/old': '301 /blog/new' });
   expect(warningsOf(usual)).toEqual([expect.stringMatching(/^.htaccess:7: .*not a redirect/)]);
 });
 
 describe.each([
-  ['netlify.toml', TOML], ['_redirects', '/a /b 302\n/c/* /d/:splat\n'], ['list.csv', CLOUDFLARE], ['vercel.json', json({ redirects: REDIRECTS })], ['rules.json', json(S3_RULES)], ['rules.xml', S3_XML],
-  ['.htaccess', fixture('directives.htaccess')], ['entries.map', fixture('entries.map')],
+  ['netlify.toml', TOML],
+  ['_redirects', '/a /b 302\n/c/* /d/:splat\n'],
+  ['list.csv', CLOUDFLARE],
+  ['vercel.json', json({ redirects: REDIRECTS })],
+  ['rules.json', json(S3_RULES)],
+  ['rules.xml', S3_XML],
+  ['.htaccess', fixture('directives.htaccess')],
+  ['entries.map', fixture('entries.map')],
 ])('%s', (name, text) => {
   const programOf = (...file) => built(withFile(...file)).program;
-  test('is recognised by its content alone', () => expect(programOf(name === '.htaccess' ? 'x' : 'redirects.txt', text.replace(/.*never.*\n/, ''))).toEqual(programOf(name, text)));
+  test('is recognised by its content alone', () =>
+    expect(programOf(name === '.htaccess' ? 'x' : 'redirects.txt', text.replace(/.*never.*\n/, ''))).toEqual(
+      programOf(name, text),
+    ));
   test.each([
     ['UTF-16 and CRLF', Buffer.from(`\ufeff${text.replace(/\n/g, '\r\n')}`, 'utf16le')],
     ['a mark, CR and stray spaces', `\ufeff${text.replace(/(?<!\\)\n/g, ' \r\u00a0').replace(/\n/g, '\r')}`],
   ])('is the same with %s', (_, content) => expect(programOf(name, content)).toEqual(programOf(name, text)));
 });
 
-test.each(['sep=,\n', 'Bulk redirects, spring\n,,\n', 'source_url,target_url,status_code,preserve_query_string,include_subdomains\n'])('a Cloudflare list is still one under %j', (top) => {
-  expect(built(withFile('list.csv', top + CLOUDFLARE)).program).toEqual(built(withFile('list.csv', CLOUDFLARE)).program);
+test.each([
+  'sep=,\n',
+  'Bulk redirects, spring\n,,\n',
+  'source_url,target_url,status_code,preserve_query_string,include_subdomains\n',
+])('a Cloudflare list is still one under %j', (top) => {
+  expect(built(withFile('list.csv', top + CLOUDFLARE)).program).toEqual(
+    built(withFile('list.csv', CLOUDFLARE)).program,
+  );
 });
 
-test('format overrides detection', () => expectAnswers(withFile('r.csv', 'cows.example/a,https://new.example/b', { format: 'cloudflare' }), { '/a?q=1': '301 https://new.example/b' }));
+test('format overrides detection', () =>
+  expectAnswers(withFile('r.csv', 'cows.example/a,https://new.example/b', { format: 'cloudflare' }), {
+    '/a?q=1': '301 https://new.example/b',
+  }));
 
 test.each([
-  ['netlify.toml', `${TOML}\n[[redirects]]\nfrom = "/a"\nto = "/b"\nsigned = "KEY"`, /:15: The key "signed" cannot be expressed/],
+  [
+    'netlify.toml',
+    `${TOML}\n[[redirects]]\nfrom = "/a"\nto = "/b"\nsigned = "KEY"`,
+    /:15: The key "signed" cannot be expressed/,
+  ],
   ['netlify.toml', '[[redirects]]\nfrom = /a', /:2: The TOML is not valid/],
   ['list.csv', `${CLOUDFLARE}/no-host,https://new.example/`, /:6: .*has no host/],
-  ['vercel.json', '{ "redirects": [\n{ "source": "/a", "destination": "/b" },\n{ "source": "/c", "destination": "/d", "has": [{ "type": "cookie", "key": "k" }] }] }', /:3: A condition of type "cookie"/],
+  [
+    'vercel.json',
+    '{ "redirects": [\n{ "source": "/a", "destination": "/b" },\n{ "source": "/c", "destination": "/d", "has": [{ "type": "cookie", "key": "k" }] }] }',
+    /:3: A condition of type "cookie"/,
+  ],
   ['vercel.json', '{ "redirects": [\n{ "source": "/a/*", "destination": "/b" }] }', /:2: .*not a valid pattern/],
-  ['vercel.json', '{ "redirects": [\n{ "source": "/a" "destination": "/b" }] }', /:2: The JSON is not valid.*comma expected/],
+  [
+    'vercel.json',
+    '{ "redirects": [\n{ "source": "/a" "destination": "/b" }] }',
+    /:2: The JSON is not valid.*comma expected/,
+  ],
   ['rules.xml', S3_XML.replace('HostName>new.example</HostName', 'Host>new.example</Host'), /:5: The key "Host"/],
   ['rules.xml', '<RoutingRules>\n<RoutingRule></RoutingRules>', /:2: The XML is not valid/],
   ['rules.xml', '<!DOCTYPE a [<!ENTITY b "c">]><RoutingRules/>', /DOCTYPE/],
@@ -139,6 +245,12 @@ test.each([
   ['.htaccess', '<If "x">\nRedirect /a /b\n</If>', /:2: A redirect within/],
   ['r.map', '/a /b\n/c /d;', /:1: "\/a \/b" is not an entry/],
   ['r.map', '/a /b$cookie_x;', /:1: .*"cookie_x"/],
-  ['site.conf', 'map $uri $new { /a /b; }\nserver {\nrewrite ^/c /d permanent; }', /:3: The "rewrite" directive is not read/],
+  [
+    'site.conf',
+    'map $uri $new { /a /b; }\nserver {\nrewrite ^/c /d permanent; }',
+    /:3: The "rewrite" directive is not read/,
+  ],
   ['notes', 'hello there', /format cannot be told/],
-])('what %s cannot express is an error with its line (%#)', (name, content, message) => expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]));
+])('what %s cannot express is an error with its line (%#)', (name, content, message) =>
+  expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),
+);

@@ -1,47 +1,99 @@
 const { App, Stack } = require('aws-cdk-lib');
 const { HttpsRedirect } = require('aws-cdk-lib/aws-route53-patterns');
 const { Construct } = require('constructs');
-const { ACCOUNT, newStack, propertiesOf, redirectIn, resourcesOf, synth, validationErrors, zonesOf } = require('../support/stacks');
+const {
+  ACCOUNT,
+  newStack,
+  propertiesOf,
+  redirectIn,
+  resourcesOf,
+  synth,
+  validationErrors,
+  zonesOf,
+} = require('../support/stacks');
 
 const NAMES = ['www.cows.example', 'cows.example'];
-const combinations = ['us-east-1', 'eu-west-1'].flatMap((region) => [true, false].flatMap((useDistribution) => [true, false].map((useCertificate) => ({ region, useDistribution, useCertificate }))));
+const combinations = ['us-east-1', 'eu-west-1'].flatMap((region) =>
+  [true, false].flatMap((useDistribution) =>
+    [true, false].map((useCertificate) => ({ region, useDistribution, useCertificate })),
+  ),
+);
 
-test.each(combinations)('replacing HttpsRedirect updates its distribution and records in place: %j', ({ region, useDistribution, useCertificate }) => {
-  const [before, after] = [
-    (scope, zone) => new HttpsRedirect(scope, 'Redirect', { zone, recordNames: NAMES, targetDomain: 'www.bulls.example' }),
-    (scope, zone) => redirectIn(scope, { hostedZones: [zone], domainNames: NAMES, migrateFromHttpsRedirect: true }),
-  ].map((add) => {
-    const context = { '@aws-cdk/aws-route53-patterns:useDistribution': useDistribution, '@aws-cdk/aws-route53-patters:useCertificate': useCertificate };
-    const stack = new Stack(new App({ context }), 'Test', { env: { account: ACCOUNT, region }, crossRegionReferences: true });
-    add(new Construct(stack, 'Site'), zonesOf(stack, 'cows.example')[0]);
-    return stack;
-  });
-  const [old, next] = [before, after].map((stack) => synth(stack).template);
-  expect(resourcesOf(old, 'AWS::CloudFormation::CustomResource')).toHaveLength(useCertificate ? 0 : 1);
+test.each(combinations)(
+  'replacing HttpsRedirect updates its distribution and records in place: %j',
+  ({ region, useDistribution, useCertificate }) => {
+    const [before, after] = [
+      (scope, zone) =>
+        new HttpsRedirect(scope, 'Redirect', { zone, recordNames: NAMES, targetDomain: 'www.bulls.example' }),
+      (scope, zone) => redirectIn(scope, { hostedZones: [zone], domainNames: NAMES, migrateFromHttpsRedirect: true }),
+    ].map((add) => {
+      const context = {
+        '@aws-cdk/aws-route53-patterns:useDistribution': useDistribution,
+        '@aws-cdk/aws-route53-patters:useCertificate': useCertificate,
+      };
+      const stack = new Stack(new App({ context }), 'Test', {
+        env: { account: ACCOUNT, region },
+        crossRegionReferences: true,
+      });
+      add(new Construct(stack, 'Site'), zonesOf(stack, 'cows.example')[0]);
+      return stack;
+    });
+    const [old, next] = [before, after].map((stack) => synth(stack).template);
+    expect(resourcesOf(old, 'AWS::CloudFormation::CustomResource')).toHaveLength(useCertificate ? 0 : 1);
 
-  const distributions = (template) => resourcesOf(template, 'AWS::CloudFront::Distribution').map(([id, { Properties }]) => [id, [...Properties.DistributionConfig.Aliases].sort()]);
-  expect(distributions(next)).toEqual(distributions(old));
-  const records = resourcesOf(old, 'AWS::Route53::RecordSet');
-  expect(records).toHaveLength(4);
-  for (const [id, { Properties: { Name, Type, HostedZoneId, AliasTarget } }] of records) {
-    expect(next.Resources[id].Properties).toMatchObject({ Name, Type, HostedZoneId, AliasTarget: { DNSName: AliasTarget.DNSName } });
-  }
-  expect(propertiesOf(next, 'AWS::Route53::RecordSet').map(({ Type }) => Type).sort()).toEqual(['A', 'A', 'AAAA', 'AAAA', 'HTTPS', 'HTTPS']);
-  for (const [id, { Type }] of Object.entries(next.Resources)) expect(old.Resources[id]?.Type ?? Type).toBe(Type);
-  expect(validationErrors(after)).toEqual([]);
-});
+    const distributions = (template) =>
+      resourcesOf(template, 'AWS::CloudFront::Distribution').map(([id, { Properties }]) => [
+        id,
+        [...Properties.DistributionConfig.Aliases].sort(),
+      ]);
+    expect(distributions(next)).toEqual(distributions(old));
+    const records = resourcesOf(old, 'AWS::Route53::RecordSet');
+    expect(records).toHaveLength(4);
+    for (const [
+      id,
+      {
+        Properties: { Name, Type, HostedZoneId, AliasTarget },
+      },
+    ] of records) {
+      expect(next.Resources[id].Properties).toMatchObject({
+        Name,
+        Type,
+        HostedZoneId,
+        AliasTarget: { DNSName: AliasTarget.DNSName },
+      });
+    }
+    expect(
+      propertiesOf(next, 'AWS::Route53::RecordSet')
+        .map(({ Type }) => Type)
+        .sort(),
+    ).toEqual(['A', 'A', 'AAAA', 'AAAA', 'HTTPS', 'HTTPS']);
+    for (const [id, { Type }] of Object.entries(next.Resources)) expect(old.Resources[id]?.Type ?? Type).toBe(Type);
+    expect(validationErrors(after)).toEqual([]);
+  },
+);
 
-test.each(['us-east-1', 'eu-west-1'])('a cutover in %s adds the aliases, then the records, and replaces nothing on the way', (region) => {
-  const stages = ['certificate', 'aliases', 'dns'].map((cutover) => {
-    const stack = newStack(region);
-    redirectIn(stack, { domainNames: NAMES, cutover });
-    expect(validationErrors(stack)).toEqual([]);
-    return synth(stack).template;
-  });
-  const configs = stages.map((template) => propertiesOf(template, 'AWS::CloudFront::Distribution')[0].DistributionConfig);
-  expect(configs.map(({ Aliases }) => Aliases?.length)).toEqual([undefined, 2, 2]);
-  expect(configs[0].ViewerCertificate).toEqual(configs[2].ViewerCertificate);
-  expect(stages.map((template) => Object.values(template.Resources).filter(({ Type }) => /Record/.test(Type)).map(({ Properties }) => Properties.Overwrite))).toEqual([[], [], ['true']]);
-  expect(Object.keys(stages[2].Resources)).toEqual(expect.arrayContaining(Object.keys(stages[0].Resources)));
-  expect(JSON.stringify(stages[0].Outputs)).toContain('update-domain-association');
-});
+test.each(['us-east-1', 'eu-west-1'])(
+  'a cutover in %s adds the aliases, then the records, and replaces nothing on the way',
+  (region) => {
+    const stages = ['certificate', 'aliases', 'dns'].map((cutover) => {
+      const stack = newStack(region);
+      redirectIn(stack, { domainNames: NAMES, cutover });
+      expect(validationErrors(stack)).toEqual([]);
+      return synth(stack).template;
+    });
+    const configs = stages.map(
+      (template) => propertiesOf(template, 'AWS::CloudFront::Distribution')[0].DistributionConfig,
+    );
+    expect(configs.map(({ Aliases }) => Aliases?.length)).toEqual([undefined, 2, 2]);
+    expect(configs[0].ViewerCertificate).toEqual(configs[2].ViewerCertificate);
+    expect(
+      stages.map((template) =>
+        Object.values(template.Resources)
+          .filter(({ Type }) => /Record/.test(Type))
+          .map(({ Properties }) => Properties.Overwrite),
+      ),
+    ).toEqual([[], [], ['true']]);
+    expect(Object.keys(stages[2].Resources)).toEqual(expect.arrayContaining(Object.keys(stages[0].Resources)));
+    expect(JSON.stringify(stages[0].Outputs)).toContain('update-domain-association');
+  },
+);

@@ -5,7 +5,11 @@ const { filler, newStack, redirectIn } = require('../support/stacks');
 const { ROOT } = require('../support/tools');
 
 test('cdk-nag reports just the findings that the manual explains', () => {
-  const found = [['us-east-1', {}], ['eu-west-1', { cutover: 'dns' }], ['eu-west-1', { zoneRoles: { example: 'arn:aws:iam::210987654321:role/Dns' } }]].flatMap(([region, props]) => {
+  const found = [
+    ['us-east-1', {}],
+    ['eu-west-1', { cutover: 'dns' }],
+    ['eu-west-1', { zoneRoles: { example: 'arn:aws:iam::210987654321:role/Dns' } }],
+  ].flatMap(([region, props]) => {
     const stack = newStack(region);
     redirectIn(stack, { rules: filler(), ...props });
     return new AwsSolutionsChecks().validateScope(stack).violations.map(({ ruleName }) => ruleName.replace(/\[.*/, ''));

@@ -6,15 +6,30 @@ test.each([
   [{ rules: { source: '/a' } }, /^rules: .* is not a list/],
   [{ domainNames: ['https://cows.example'] }, /domainNames\[0\]: "https:\/\/cows.example".*no scheme/],
   [{ domainNames: ['a.*.example'] }, 'whole first label'],
-  ...['cows', '-a.example', 'a_b.example', 'a..example', '10.0.0.1', `${'a'.repeat(64)}.example`, 'a b.example', ''].map((name) => [{ domainNames: [name] }, 'not a valid domain name']),
-  ...['ftp://a.example', '/path', '', undefined, 'javascript:alert(1)'].map((target) => [{ target }, 'neither a host nor an http(s) URL']),
+  ...[
+    'cows',
+    '-a.example',
+    'a_b.example',
+    'a..example',
+    '10.0.0.1',
+    `${'a'.repeat(64)}.example`,
+    'a b.example',
+    '',
+  ].map((name) => [{ domainNames: [name] }, 'not a valid domain name']),
+  ...['ftp://a.example', '/path', '', undefined, 'javascript:alert(1)'].map((target) => [
+    { target },
+    'neither a host nor an http(s) URL',
+  ]),
   [{ target: 'https://user@a.example' }, 'not a valid host'],
   [{ target: 'a.example:70000' }, 'port'],
   [{ target: 'a.example/\r\nSet-Cookie: x' }, 'control character'],
   [{ hostTargets: { 'a.example': '*.b.example' } }, 'Only a wildcard'],
   [{ hostTargets: { 'a.example': 'b.example', 'A.example': 'c.example' } }, 'says otherwise'],
   [{ target: 'https://cows.example/new', domainNames: ['cows.example'] }, '"cows.example" redirects to itself'],
-  [{ hostTargets: { 'a.example': 'b.example', 'b.example': 'c.example', 'c.example': 'a.example' } }, 'a.example -> b.example -> c.example -> a.example'],
+  [
+    { hostTargets: { 'a.example': 'b.example', 'b.example': 'c.example', 'c.example': 'a.example' } },
+    'a.example -> b.example -> c.example -> a.example',
+  ],
   [{ hostTargets: { '*.a.example': '*.x.a.example' } }, '*.a.example -> *.x.a.example -> *.x.x.a.example'],
   [{ nonGetStatus: 200 }, 'nonGetStatus: 200 is not a redirect status'],
   [{ maxAge: 0.5 }, 'whole number'],
@@ -51,7 +66,9 @@ test.each([
   [{ source: '/a', target: '/b', methods: [] }, 'can never match'],
   [{ source: `/${'a'.repeat(9000)}`, target: '/b' }, 'at most 8192 bytes'],
 ])('the rule %j is refused', (rule, message) => {
-  expect(errorsOf({ rules: [{ source: '/ok', target: '/fine' }, rule] })).toEqual([expect.stringMatching(/^rules\[1\]: /)]);
+  expect(errorsOf({ rules: [{ source: '/ok', target: '/fine' }, rule] })).toEqual([
+    expect.stringMatching(/^rules\[1\]: /),
+  ]);
   expect(errorsOf({ rules: [rule] })[0]).toContain(message);
 });
 

@@ -1,11 +1,19 @@
 const { Edge } = require('../../dist/lib/simulator/edge');
 const { toWire } = require('../../dist/lib/simulator/event');
 
-const ask = (body, url = 'https://a.example/', ...rest) => new Edge({ code: `function handler(event) { ${body} }` }).request(toWire(url, ...rest));
+const ask = (body, url = 'https://a.example/', ...rest) =>
+  new Edge({ code: `function handler(event) { ${body} }` }).request(toWire(url, ...rest));
 
-test('the event has CloudFront\'s shape, with raw escapes and multiValue', () => {
-  const echo = 'return { statusCode: 200, headers: {}, body: { data: JSON.stringify([event.request, event.request.rawQueryString()]) } };';
-  const [request, raw] = JSON.parse(ask(echo, 'http://A.example:80/x/../%7e//é?t=a%20b&t=2&f#no', 'post', { 'X-Forwarded-Proto': 'https', 'CloudFront-Forwarded-Proto': 'https', Cookie: 'a=1; b=2' }).body);
+test("the event has CloudFront's shape, with raw escapes and multiValue", () => {
+  const echo =
+    'return { statusCode: 200, headers: {}, body: { data: JSON.stringify([event.request, event.request.rawQueryString()]) } };';
+  const [request, raw] = JSON.parse(
+    ask(echo, 'http://A.example:80/x/../%7e//é?t=a%20b&t=2&f#no', 'post', {
+      'X-Forwarded-Proto': 'https',
+      'CloudFront-Forwarded-Proto': 'https',
+      Cookie: 'a=1; b=2',
+    }).body,
+  );
   expect(request).toEqual({
     method: 'POST',
     uri: '/x/../%7e//%C3%A9',
@@ -22,7 +30,7 @@ test.each([
   ['a changed Host', 'event.request.headers.host.value = "b"; return event.request;', 502],
   ['a line break in a header', 'return { statusCode: 301, headers: { location: { value: "a\\nb" } } };', 502],
   ['no result', '', 502],
-])('%s gets CloudFront\'s own error', (_, body, status) => expect(ask(body).status).toBe(status));
+])("%s gets CloudFront's own error", (_, body, status) => expect(ask(body).status).toBe(status));
 
 test('requests that CloudFront refuses never reach the function', () => {
   expect(ask('throw 1;', `https://a.example/${'x'.repeat(8192)}`).status).toBe(414);

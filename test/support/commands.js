@@ -6,7 +6,13 @@ const { ROOT } = require('./tools');
 
 /** Runs a program to its end, in the repository unless `cwd` says otherwise. */
 function command(program, args, { env, ...options } = {}) {
-  const { status, stdout, stderr } = spawnSync(program, args, { cwd: ROOT, encoding: 'utf8', timeout: 110_000, env: { ...process.env, ...env }, ...options });
+  const { status, stdout, stderr } = spawnSync(program, args, {
+    cwd: ROOT,
+    encoding: 'utf8',
+    timeout: 110_000,
+    env: { ...process.env, ...env },
+    ...options,
+  });
   return { status, stdout, stderr };
 }
 
@@ -14,7 +20,14 @@ const CLI = path.join(ROOT, 'dist/bin/domain-redirect.js');
 
 /** As `command`, but servers in this process go on answering meanwhile. */
 function commandAsync(program, args, { env, ...options } = {}) {
-  return new Promise((resolve) => execFile(program, args, { cwd: ROOT, timeout: 100_000, maxBuffer: 1 << 28, env: { ...process.env, ...env }, ...options }, (error, stdout, stderr) => resolve({ status: error ? error.code : 0, stdout, stderr })));
+  return new Promise((resolve) =>
+    execFile(
+      program,
+      args,
+      { cwd: ROOT, timeout: 100_000, maxBuffer: 1 << 28, env: { ...process.env, ...env }, ...options },
+      (error, stdout, stderr) => resolve({ status: error ? error.code : 0, stdout, stderr }),
+    ),
+  );
 }
 
 const cli = (args, options) => commandAsync('node', [CLI, ...args], options);
@@ -27,7 +40,10 @@ async function cliJson(args, options) {
 
 /** Starts `domain-redirect serve` on a free port. `next` waits for its next event of a kind. */
 async function startServe(args, env) {
-  const child = spawn('node', [CLI, 'serve', '--port', '0', '--json', ...args], { env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn('node', [CLI, 'serve', '--port', '0', '--json', ...args], {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   const exited = new Promise((resolve) => child.on('exit', resolve));
   const lines = on(readline.createInterface(child.stdout), 'line');
   const next = async (kind) => {

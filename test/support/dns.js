@@ -7,7 +7,11 @@ async function startDns(answer) {
     const { id, questions } = packet.decode(message);
     const [{ name, type }] = questions;
     const answers = (answer(name.toLowerCase(), type) ?? []).map((data) => ({ name, type, ttl: 60, data }));
-    socket.send(packet.encode({ id, type: 'response', flags: packet.RECURSION_AVAILABLE, questions, answers }), port, address);
+    socket.send(
+      packet.encode({ id, type: 'response', flags: packet.RECURSION_AVAILABLE, questions, answers }),
+      port,
+      address,
+    );
   });
   await new Promise((resolve) => socket.bind(0, '127.0.0.1', resolve));
   return { address: `127.0.0.1:${socket.address().port}`, stop: () => new Promise((resolve) => socket.close(resolve)) };

@@ -33,20 +33,37 @@ const BATCH = 8000;
  * and may have `failAt` (the store read that throws), `withoutRawQuery`, or `edit` (changes the event).
  */
 function runInNjs(program, requests) {
-  if (requests.length > BATCH) return [...runInNjs(program, requests.slice(0, BATCH)), ...runInNjs(program, requests.slice(BATCH))];
+  if (requests.length > BATCH)
+    return [...runInNjs(program, requests.slice(0, BATCH)), ...runInNjs(program, requests.slice(BATCH))];
   const all = requests.map((request) => (typeof request === 'string' ? { url: request } : request));
   const wires = all.map(({ url, method, headers }) => toWire(url, method, headers));
   const input = wires.map((wire, i) => {
     const event = toEvent(wire);
     all[i].edit?.(event.request);
-    return { event, rawQuery: splitResource(wire.resource).rawQuery, failAt: all[i].failAt, withoutRawQuery: all[i].withoutRawQuery };
+    return {
+      event,
+      rawQuery: splitResource(wire.resource).rawQuery,
+      failAt: all[i].failAt,
+      withoutRawQuery: all[i].withoutRawQuery,
+    };
   });
   return execute(program, input).map((execution, i) => outcomeOf(wires[i], execution));
 }
 
 function execute(program, requests) {
-  const cwd = scratch({ cloudfront: CLOUDFRONT, 'main.js': program.code + DRIVER, 'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests }) });
-  const lines = execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, encoding: 'utf8', maxBuffer: 1 << 30, timeout: 100_000 }).trimEnd().split('\n');
+  const cwd = scratch({
+    cloudfront: CLOUDFRONT,
+    'main.js': program.code + DRIVER,
+    'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests }),
+  });
+  const lines = execFileSync('njs', ['-p', cwd, 'main.js'], {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: 1 << 30,
+    timeout: 100_000,
+  })
+    .trimEnd()
+    .split('\n');
   expect(lines).toHaveLength(requests.length);
   return lines.map((line) => JSON.parse(line));
 }

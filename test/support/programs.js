@@ -21,7 +21,9 @@ function built(options, functionBytes) {
 
 function simulate(program, requests) {
   const edge = new Edge(program);
-  return requests.map((request) => edge.request(typeof request === 'string' ? toWire(request) : toWire(request.url, request.method, request.headers)));
+  return requests.map((request) =>
+    edge.request(typeof request === 'string' ? toWire(request) : toWire(request.url, request.method, request.headers)),
+  );
 }
 
 /** An outcome in a line: "301 https://…", "410", "pass" or "pass host/path?query". */
@@ -37,14 +39,22 @@ function expectAnswers(options, table, run = simulate) {
     return { method, url: url[0] === '/' ? `https://cows.example${url}` : url };
   });
   for (const functionBytes of [undefined, 0]) {
-    const answers = run(built(options, functionBytes).program, requests).map((outcome) => summary(outcome).replace(' https://www.bulls.example/', ' /'));
+    const answers = run(built(options, functionBytes).program, requests).map((outcome) =>
+      summary(outcome).replace(' https://www.bulls.example/', ' /'),
+    );
     expect(Object.fromEntries(Object.keys(table).map((line, i) => [line, answers[i]]))).toEqual(table);
   }
 }
 
-const lines = (problems) => problems.map(({ place, message, fix }) => `${place.replace(/^\S*\//, '')}: ${message} ${fix}`);
+const lines = (problems) =>
+  problems.map(({ place, message, fix }) => `${place.replace(/^\S*\//, '')}: ${message} ${fix}`);
 const errorsOf = (options) => lines(tryBuild(options).findings.errors);
-const warningsOf = (options, kind) => lines(built(options).findings.warnings.filter(({ id }) => !kind || id.endsWith(`:${kind}`)).flatMap(({ problems }) => problems));
+const warningsOf = (options, kind) =>
+  lines(
+    built(options)
+      .findings.warnings.filter(({ id }) => !kind || id.endsWith(`:${kind}`))
+      .flatMap(({ problems }) => problems),
+  );
 const withFile = (name, content, more) => ({ ruleFiles: [{ path: scratchFile(name, content), ...more }] });
 
 module.exports = { BASE, built, errorsOf, expectAnswers, simulate, summary, tryBuild, warningsOf, withFile };

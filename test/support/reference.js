@@ -34,18 +34,31 @@ function matchPath(rule, source, path, ignoreCase) {
     return groups && Object.fromEntries(groups.map((group, n) => [n, group ?? '']));
   }
   const trimmed = source.replace(/\/$/, '');
-  const pattern = rule.match === 'literal' ? units(trimmed, ignoreCase) : trimmed.split(/((?<=\/):\w+|\*)/).flatMap((part, i) => (i % 2 ? [{ name: part === '*' ? 'splat' : part.slice(1) }] : units(part, ignoreCase)));
+  const pattern =
+    rule.match === 'literal'
+      ? units(trimmed, ignoreCase)
+      : trimmed
+          .split(/((?<=\/):\w+|\*)/)
+          .flatMap((part, i) => (i % 2 ? [{ name: part === '*' ? 'splat' : part.slice(1) }] : units(part, ignoreCase)));
   const bare = path.replace(/\/$/, '');
   if (pattern.at(-1)?.name !== 'splat') return matchUnits(pattern, units(bare, ignoreCase));
-  if (pattern.at(-2).value === '/') return matchUnits(pattern, units(path, ignoreCase)) ?? matchUnits(pattern, units(`${bare}/`, ignoreCase));
+  if (pattern.at(-2).value === '/')
+    return matchUnits(pattern, units(path, ignoreCase)) ?? matchUnits(pattern, units(`${bare}/`, ignoreCase));
   const found = matchUnits(pattern, units(path, ignoreCase));
   return found && { ...found, splat: found.splat === '/' ? '' : found.splat };
 }
 
 function reference({ rules, caseSensitive = true, hostTargets = {}, target }, { host, path, query, method }) {
   const origin = `https://${hostTargets[host] ?? target}`;
-  const plain = (text) => units(text.replace(/\+/g, ' ').replace(/%2f/gi, '/'), !caseSensitive).map(({ value }) => value).join('');
-  const parameters = query ? query.split('&').map((piece) => ({ piece, name: plain(piece.split('=')[0]), value: piece.split('=').slice(1).join('=') })) : [];
+  const plain = (text) =>
+    units(text.replace(/\+/g, ' ').replace(/%2f/gi, '/'), !caseSensitive)
+      .map(({ value }) => value)
+      .join('');
+  const parameters = query
+    ? query
+        .split('&')
+        .map((piece) => ({ piece, name: plain(piece.split('=')[0]), value: piece.split('=').slice(1).join('=') }))
+    : [];
   const safe = (status) => (method === 'GET' ? status : { 301: 308, 302: 307 }[status]);
 
   for (const rule of rules) {
@@ -66,12 +79,20 @@ function reference({ rules, caseSensitive = true, hostTargets = {}, target }, { 
     if (!rule.target) return `${rule.status}`;
 
     const [, to, own = '', fragment = ''] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/.exec(rule.target);
-    const fill = (text, inQuery) => text.replace(/:([a-z]+)|\$(\d)/g, (_, name, n) => {
-      if (name in fromQuery) return inQuery ? fromQuery[name] : fromQuery[name].replace(/\+/g, '%20').replace(/[/?]/g, encodeURIComponent);
-      return inQuery ? fromPath[name ?? n].replace(/[&+=]/g, encodeURIComponent) : fromPath[name ?? n];
-    });
+    const fill = (text, inQuery) =>
+      text.replace(/:([a-z]+)|\$(\d)/g, (_, name, n) => {
+        if (name in fromQuery)
+          return inQuery ? fromQuery[name] : fromQuery[name].replace(/\+/g, '%20').replace(/[/?]/g, encodeURIComponent);
+        return inQuery ? fromPath[name ?? n].replace(/[&+=]/g, encodeURIComponent) : fromPath[name ?? n];
+      });
     if (own) taken.push(plain(own.split('=')[0]));
-    const kept = rule.preserveQuery === false ? '' : parameters.filter(({ name }) => !taken.includes(name)).map(({ piece }) => piece).join('&');
+    const kept =
+      rule.preserveQuery === false
+        ? ''
+        : parameters
+            .filter(({ name }) => !taken.includes(name))
+            .map(({ piece }) => piece)
+            .join('&');
     const search = [fill(own, true), kept].filter(Boolean).join('&');
     return `${safe(rule.status ?? 301)} ${to[0] === '/' ? origin : ''}${fill(to, false)}${search && `?${search}`}${fragment}`;
   }

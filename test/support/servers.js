@@ -17,7 +17,11 @@ async function freePort() {
 function ask(port, url) {
   const [, host, path] = /^https:\/\/([^/]+)(.*)$/.exec(url);
   return new Promise((resolve, reject) => {
-    http.get({ host: '127.0.0.1', port, path, headers: { host }, agent: false }, (response) => resolve({ status: response.resume().statusCode, location: response.headers.location })).on('error', reject);
+    http
+      .get({ host: '127.0.0.1', port, path, headers: { host }, agent: false }, (response) =>
+        resolve({ status: response.resume().statusCode, location: response.headers.location }),
+      )
+      .on('error', reject);
   });
 }
 
@@ -28,10 +32,14 @@ async function answersOf(program, files, argsFor, urls) {
   fs.chmodSync(folder, 0o755);
   fs.mkdirSync(`${folder}/www`);
   for (const [name, content] of Object.entries(files(folder, port))) fs.writeFileSync(`${folder}/${name}`, content);
-  const child = spawn(which(program) ?? program, argsFor(folder), { stdio: ['ignore', 'ignore', 'inherit'], detached: true });
+  const child = spawn(which(program) ?? program, argsFor(folder), {
+    stdio: ['ignore', 'ignore', 'inherit'],
+    detached: true,
+  });
   const exited = new Promise((resolve) => child.on('close', resolve));
   try {
-    for (let attempt = 0; attempt < 100 && !(await ask(port, 'https://ready.example/').catch(() => false)); attempt++) await sleep(50);
+    for (let attempt = 0; attempt < 100 && !(await ask(port, 'https://ready.example/').catch(() => false)); attempt++)
+      await sleep(50);
     const answers = [];
     for (const url of urls) answers.push(await ask(port, url));
     return answers;
@@ -41,9 +49,12 @@ async function answersOf(program, files, argsFor, urls) {
   }
 }
 
-const apacheAnswers = (htaccess, urls) => answersOf('apache2', (folder, port) => ({
-  'www/.htaccess': htaccess,
-  'httpd.conf': `${['mpm_prefork', 'authz_core', 'alias', 'rewrite'].map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
+const apacheAnswers = (htaccess, urls) =>
+  answersOf(
+    'apache2',
+    (folder, port) => ({
+      'www/.htaccess': htaccess,
+      'httpd.conf': `${['mpm_prefork', 'authz_core', 'alias', 'rewrite'].map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
 ServerName localhost
 Listen 127.0.0.1:${port}
 PidFile ${folder}/pid
@@ -54,17 +65,26 @@ DocumentRoot ${folder}/www
 <Directory ${folder}/www>
   AllowOverride All
 </Directory>`,
-}), (folder) => ['-X', '-f', `${folder}/httpd.conf`], urls);
+    }),
+    (folder) => ['-X', '-f', `${folder}/httpd.conf`],
+    urls,
+  );
 
 /** `map` sets $new, and the server redirects to it with the query, as most do. */
-const nginxAnswers = (map, urls) => answersOf('nginx', (folder, port) => ({
-  'nginx.conf': `daemon off; master_process off; pid ${folder}/pid; events {}
+const nginxAnswers = (map, urls) =>
+  answersOf(
+    'nginx',
+    (folder, port) => ({
+      'nginx.conf': `daemon off; master_process off; pid ${folder}/pid; events {}
 http {
   access_log off; absolute_redirect off; map_hash_bucket_size 256;
   ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${folder};`).join(' ')}
   ${map}
   server { listen 127.0.0.1:${port}; if ($new) { return 301 $new; } return 404; }
 }`,
-}), (folder) => ['-e', 'stderr', '-c', `${folder}/nginx.conf`], urls);
+    }),
+    (folder) => ['-e', 'stderr', '-c', `${folder}/nginx.conf`],
+    urls,
+  );
 
 module.exports = { apacheAnswers, freePort, nginxAnswers };

@@ -8,17 +8,32 @@ const { scratch } = require('./tools');
 const ACCOUNT = '123456789012';
 
 function newStack(region = 'us-east-1', context = {}) {
-  return new Stack(new App({ context, outdir: scratch() }), 'Test', { env: region ? { account: ACCOUNT, region } : undefined });
+  return new Stack(new App({ context, outdir: scratch() }), 'Test', {
+    env: region ? { account: ACCOUNT, region } : undefined,
+  });
 }
 
 function zonesOf(scope, ...names) {
-  return names.map((zoneName) => HostedZone.fromHostedZoneAttributes(scope, `Zone${zoneName}`, { zoneName, hostedZoneId: `Z${zoneName.replace(/\W/g, '').toUpperCase()}` }));
+  return names.map((zoneName) =>
+    HostedZone.fromHostedZoneAttributes(scope, `Zone${zoneName}`, {
+      zoneName,
+      hostedZoneId: `Z${zoneName.replace(/\W/g, '').toUpperCase()}`,
+    }),
+  );
 }
 
 /** A redirect of cows.example, in one zone that holds every test name unless the props give zones. */
 function redirectIn(scope, props = {}, id = 'Redirect') {
-  const hostedZones = 'hostedZones' in props ? props.hostedZones : [scope.node.tryFindChild('Zoneexample') ?? zonesOf(scope, 'example')[0]];
-  return new DomainRedirect(scope, id, { domainNames: ['cows.example'], target: 'www.bulls.example', ...props, hostedZones });
+  const hostedZones =
+    'hostedZones' in props
+      ? props.hostedZones
+      : [scope.node.tryFindChild('Zoneexample') ?? zonesOf(scope, 'example')[0]];
+  return new DomainRedirect(scope, id, {
+    domainNames: ['cows.example'],
+    target: 'www.bulls.example',
+    ...props,
+    hostedZones,
+  });
 }
 
 function synth(stack) {
@@ -27,7 +42,8 @@ function synth(stack) {
   return { file, template: JSON.parse(fs.readFileSync(file, 'utf8')) };
 }
 
-const resourcesOf = (template, type) => Object.entries(template.Resources).filter(([, resource]) => resource.Type === type);
+const resourcesOf = (template, type) =>
+  Object.entries(template.Resources).filter(([, resource]) => resource.Type === type);
 const propertiesOf = (template, type) => resourcesOf(template, type).map(([, resource]) => resource.Properties);
 
 /** The function and store as CloudFormation would get them: from the template and its asset. */
@@ -44,7 +60,8 @@ function programAt(file) {
 const programOf = (stack) => programAt(synth(stack).file);
 
 /** Enough rules to need a store. */
-const filler = (n = 400) => Array.from({ length: n }, (_, i) => ({ source: `/filler/page-${i}`, target: `/filled/page-${i}` }));
+const filler = (n = 400) =>
+  Array.from({ length: n }, (_, i) => ({ source: `/filler/page-${i}`, target: `/filled/page-${i}` }));
 
 let engine;
 
@@ -52,7 +69,22 @@ let engine;
 function validationErrors(stack) {
   const { CompositeEngine, TemplateFile } = require('@aws/cloudformation-validate');
   engine ??= new CompositeEngine();
-  return engine.validateTemplate(new TemplateFile(synth(stack).file)).diagnostics.filter(({ severity }) => /error|fatal/i.test(severity)).map(({ ruleId, message }) => `${ruleId}: ${message}`);
+  return engine
+    .validateTemplate(new TemplateFile(synth(stack).file))
+    .diagnostics.filter(({ severity }) => /error|fatal/i.test(severity))
+    .map(({ ruleId, message }) => `${ruleId}: ${message}`);
 }
 
-module.exports = { ACCOUNT, filler, newStack, programAt, programOf, propertiesOf, redirectIn, resourcesOf, synth, validationErrors, zonesOf };
+module.exports = {
+  ACCOUNT,
+  filler,
+  newStack,
+  programAt,
+  programOf,
+  propertiesOf,
+  redirectIn,
+  resourcesOf,
+  synth,
+  validationErrors,
+  zonesOf,
+};

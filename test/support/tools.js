@@ -7,7 +7,9 @@ const ROOT = path.join(__dirname, '..', '..');
 const MAPS = process.env.REDIRECT_MAPS ?? path.join(ROOT, '..', 'shared', 'maps');
 
 function which(program) {
-  return [...process.env.PATH.split(path.delimiter), '/usr/sbin'].map((folder) => path.join(folder, program)).find((file) => fs.existsSync(file));
+  return [...process.env.PATH.split(path.delimiter), '/usr/sbin']
+    .map((folder) => path.join(folder, program))
+    .find((file) => fs.existsSync(file));
 }
 
 /** `test` where these programs are installed. Elsewhere the test shows as skipped, or fails if REQUIRE_TOOLS is set. */

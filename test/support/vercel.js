@@ -4,7 +4,8 @@ const { getTransformedRoutes } = require('@vercel/routing-utils');
 function vercelAnswer(redirects, path) {
   for (const { src, status, headers } of getTransformedRoutes({ redirects }).routes) {
     const groups = new RegExp(src).exec(path);
-    if (groups) return `${status} ${headers.Location.replace(/\$(\d)/g, (_, n) => groups[n] ?? '').replace(/^\//, 'https://www.bulls.example/')}`;
+    if (groups)
+      return `${status} ${headers.Location.replace(/\$(\d)/g, (_, n) => groups[n] ?? '').replace(/^\//, 'https://www.bulls.example/')}`;
   }
   return undefined;
 }

@@ -23,7 +23,8 @@ const PRICES = { requests: 1, invocations: 0.1, reads: 0.03 };
 function summarise(subject: Subject): Report['constructs'][number] {
   const { built, program, errors, warnings } = subject;
   const { rules } = built.table;
-  const samples = errors.length || !program.store ? [] : [...ruleSamples(subject, 300), ...hostSamples(subject).slice(0, 1)];
+  const samples =
+    errors.length || !program.store ? [] : [...ruleSamples(subject, 300), ...hostSamples(subject).slice(0, 1)];
   const meanReads = samples.reduce((sum, { wire }) => sum + subject.answer(wire).reads, 0) / (samples.length || 1);
   const regexes = rules.filter(({ regex }) => regex && !regex.exact).length;
   const patterns = rules.filter(({ glob }) => HAS_WILD.test(glob)).length;
@@ -33,7 +34,12 @@ function summarise(subject: Subject): Report['constructs'][number] {
     target: subject.definition.options.target,
     rules: { total: rules.length, exact: rules.length - regexes - patterns, patterns, regexes },
     function: { bytes: Buffer.byteLength(program.code), limit: LIMITS.functionBytes },
-    store: { bytes: program.store ? Buffer.byteLength(importFile(program.store)) : 0, limit: LIMITS.storeBytes, meanReads: +meanReads.toFixed(2), mostReads: built.program.reads },
+    store: {
+      bytes: program.store ? Buffer.byteLength(importFile(program.store)) : 0,
+      limit: LIMITS.storeBytes,
+      meanReads: +meanReads.toFixed(2),
+      mostReads: built.program.reads,
+    },
     dollarsPerMillion: +(PRICES.requests + PRICES.invocations + PRICES.reads * meanReads).toFixed(2),
     errors,
     warnings,
@@ -41,14 +47,21 @@ function summarise(subject: Subject): Report['constructs'][number] {
 }
 
 /** Runs `test` on each listed URL. It gives what is wrong, if anything. */
-function testEach<T extends Listed>(items: readonly T[], subjects: Subject[], test: (item: T, subject: Subject, wire: WireRequest) => string | undefined): Report['coverage'] {
+function testEach<T extends Listed>(
+  items: readonly T[],
+  subjects: Subject[],
+  test: (item: T, subject: Subject, wire: WireRequest) => string | undefined,
+): Report['coverage'] {
   const failed = items.flatMap((item) => {
     let reason: string | undefined;
     try {
       const wire = toWire(completeUrl(item.url, subjects));
       const { host } = toVisit(wire);
       const subject = subjectFor(subjects, host);
-      reason = subject?.built.settings.hosts.serves(host) || subject?.built.settings.hosts.site ? test(item, subject, wire) : `${host} is not served`;
+      reason =
+        subject?.built.settings.hosts.serves(host) || subject?.built.settings.hosts.site
+          ? test(item, subject, wire)
+          : `${host} is not served`;
     } catch (error) {
       if (!(error instanceof RedirectError)) throw error;
       reason = 'this is not a URL';
@@ -67,14 +80,31 @@ function uncovered(_: Listed, subject: Subject, wire: WireRequest): string | und
 function unexpected({ status, location }: Expectation, subject: Subject, wire: WireRequest): string | undefined {
   const { status: actual = 'pass', headers } = subject.answer(wire);
   const [url, ...fragment] = location?.split('#') ?? [];
-  const wanted = url === undefined ? undefined : [url, ...(fragment.length ? [fragment.join('#')] : [])].map(encodeOnce).join('#').replace(/^https?:\/\/[^/?#]+(?![^?#])/, '$&/');
+  const wanted =
+    url === undefined
+      ? undefined
+      : [url, ...(fragment.length ? [fragment.join('#')] : [])]
+          .map(encodeOnce)
+          .join('#')
+          .replace(/^https?:\/\/[^/?#]+(?![^?#])/, '$&/');
   const got = wanted?.[0] === '/' ? headers.location?.replace(/^https?:\/\/[^/]+/, '') : headers.location;
   if ((!status || status === actual) && (!wanted || wanted === got)) return undefined;
   return `expected ${[status, wanted].filter(Boolean).join(' ')}, got ${[actual, headers.location].filter(Boolean).join(' ')}`;
 }
 
-function constructLines({ name, hosts, target, rules, function: code, store, dollarsPerMillion, errors, warnings }: Report['constructs'][number]): string[] {
-  const used = ({ bytes, limit }: typeof code): string => `${bytes.toLocaleString('en-US')} of ${count(limit, 'byte')} (${Math.round((100 * bytes) / limit)}%)`;
+function constructLines({
+  name,
+  hosts,
+  target,
+  rules,
+  function: code,
+  store,
+  dollarsPerMillion,
+  errors,
+  warnings,
+}: Report['constructs'][number]): string[] {
+  const used = ({ bytes, limit }: typeof code): string =>
+    `${bytes.toLocaleString('en-US')} of ${count(limit, 'byte')} (${Math.round((100 * bytes) / limit)}%)`;
   return [
     paint('bold', printable(`${name}: ${count(hosts.length, 'host')} to ${target}`)),
     `  Rules     ${[`${rules.total.toLocaleString('en-US')}: ${rules.exact.toLocaleString('en-US')} exact`, count(rules.patterns, 'pattern'), `${rules.regexes.toLocaleString('en-US')} by regex`].join(', ')}`,
@@ -82,7 +112,11 @@ function constructLines({ name, hosts, target, rules, function: code, store, dol
     `  Store     ${store.bytes ? `${used(store)}; reads for a request: ${store.meanReads} on average, at most ${store.mostReads}` : 'not needed'}`,
     `  Cost      about $${dollarsPerMillion.toFixed(2)} for a million requests`,
     ...errorLines(errors),
-    ...warnings.flatMap((group) => ['', paint('yellow', `${count(group.problems.length, 'warning')}: ${group.id}`), printable(describeWarnings(group).join('\n').replace(/^/gm, '  '))]),
+    ...warnings.flatMap((group) => [
+      '',
+      paint('yellow', `${count(group.problems.length, 'warning')}: ${group.id}`),
+      printable(describeWarnings(group).join('\n').replace(/^/gm, '  ')),
+    ]),
   ];
 }
 
@@ -93,7 +127,11 @@ function errorLines(errors: readonly Problem[]): string[] {
 function listLines(list: Report['coverage'], good: string): string[] {
   if (!list) return [];
   const summary = `${(list.total - list.failed.length).toLocaleString('en-US')} of ${count(list.total, 'URL')} ${good}.`;
-  return ['', paint(list.failed.length ? 'red' : 'green', summary), ...capped(list.failed, 25, ({ place, url, reason }) => [printable(`  ${place}: ${url}: ${reason}`)])];
+  return [
+    '',
+    paint(list.failed.length ? 'red' : 'green', summary),
+    ...capped(list.failed, 25, ({ place, url, reason }) => [printable(`  ${place}: ${url}: ${reason}`)]),
+  ];
 }
 
 export function check(options: CheckOptions): Result {
@@ -125,7 +163,10 @@ export function check(options: CheckOptions): Result {
       ...listLines(coverage, 'are covered by a rule'),
       ...listLines(expected, 'get the expected answer'),
       '',
-      paint(ok ? 'green' : 'red', `${count(errors, 'error')}, ${count(warnings, 'warning')}.${errors && (urls || expectations) ? ' URLs are tested once there are no errors.' : ''}`),
+      paint(
+        ok ? 'green' : 'red',
+        `${count(errors, 'error')}, ${count(warnings, 'warning')}.${errors && (urls || expectations) ? ' URLs are tested once there are no errors.' : ''}`,
+      ),
       ...(options.html ? [`Wrote ${options.html}`] : []),
     ],
   };

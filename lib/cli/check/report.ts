@@ -33,18 +33,22 @@ export interface Report {
 
 function conditionsOf({ hosts, methods, countries, languages, tests, source }: CheckedRule): string {
   const unsaid = hosts?.filter((host) => !source.toLowerCase().includes(host));
-  return [unsaid, methods, countries, languages, tests && ['further conditions']].flatMap((values) => values ?? []).join(', ');
+  return [unsaid, methods, countries, languages, tests && ['further conditions']]
+    .flatMap((values) => values ?? [])
+    .join(', ');
 }
 
 /** One page that needs nothing else. Its script reads the data as JSON and writes it as text, never as markup. */
 export function renderReport(report: Report, subjects: readonly Subject[]): string {
-  const rules = subjects.flatMap(({ built, definition }) => built.table.rules.map((rule) => [
-    definition.locate(rule.place),
-    rule.source,
-    rule.status === PASS_THROUGH ? 'pass' : String(rule.status),
-    rule.target ? describeTarget(rule.target) : rule.contentType ?? '',
-    conditionsOf(rule),
-  ]));
+  const rules = subjects.flatMap(({ built, definition }) =>
+    built.table.rules.map((rule) => [
+      definition.locate(rule.place),
+      rule.source,
+      rule.status === PASS_THROUGH ? 'pass' : String(rule.status),
+      rule.target ? describeTarget(rule.target) : (rule.contentType ?? ''),
+      conditionsOf(rule),
+    ]),
+  );
   const data = JSON.stringify({ ...report, rules }).replace(/</g, '\\u003c');
   return fs.readFileSync(path.join(__dirname, 'report.html'), 'utf8').replace('"DATA"', () => data);
 }

@@ -51,23 +51,57 @@ function tableOf(rows: Row[]): { rows: Row[]; source?: number; target?: number }
 export function readUrls(file: string): Listed[] {
   return withFile(file, (content, label) => {
     if (isWorkbook(content.bytes) || /\.[ct]sv$/i.test(file)) {
-      return readSheets(content).map(({ rows }) => tableOf(rows)).flatMap(({ rows, source }) => rows.map(({ line, cells }) => ({ place: `${label}:${line}`, url: cells[source!] ?? cells.find(looksLikeUrl) ?? cells[0] })));
+      return readSheets(content)
+        .map(({ rows }) => tableOf(rows))
+        .flatMap(({ rows, source }) =>
+          rows.map(({ line, cells }) => ({
+            place: `${label}:${line}`,
+            url: cells[source!] ?? cells.find(looksLikeUrl) ?? cells[0],
+          })),
+        );
     }
     const text = content.text();
-    if (!/^\s*</.test(text)) return text.split('\n').map((line, i) => ({ place: `${label}:${i + 1}`, url: cleanCell(line) })).filter(({ url }, i) => url && url[0] !== '#' && (i > 0 || !/^[a-z ]+$/i.test(url)));
+    if (!/^\s*</.test(text))
+      return text
+        .split('\n')
+        .map((line, i) => ({ place: `${label}:${i + 1}`, url: cleanCell(line) }))
+        .filter(({ url }, i) => url && url[0] !== '#' && (i > 0 || !/^[a-z ]+$/i.test(url)));
     const { urlset, sitemapindex } = parseXml(text, 'url');
-    if (sitemapindex) throw new Refusal('This is an index of sitemaps.', 'Download the sitemaps that it lists, and give --urls once for each.');
-    return (((urlset as Fields | undefined)?.url ?? []) as Fields[]).map(({ loc }, i) => ({ place: `${label} (URL ${i + 1})`, url: String(loc) }));
+    if (sitemapindex)
+      throw new Refusal(
+        'This is an index of sitemaps.',
+        'Download the sitemaps that it lists, and give --urls once for each.',
+      );
+    return (((urlset as Fields | undefined)?.url ?? []) as Fields[]).map(({ loc }, i) => ({
+      place: `${label} (URL ${i + 1})`,
+      url: String(loc),
+    }));
   });
 }
 
 /** A table of URL, status and Location. */
 export function readExpectations(file: string): Expectation[] {
-  return withFile(file, (content, label) => readSheets(content).map(({ rows }) => tableOf(rows)).flatMap(({ rows, source, target }) => rows.map(({ line, cells, fault }) => {
-    const urls = cells.filter(looksLikeUrl);
-    const [url, location] = source === undefined ? urls : [cells[source], cells[target!]];
-    const status = cells.some((cell) => /^pass$/i.test(cell)) ? 'pass' as const : cells.slice(cells.indexOf(url) + 1).concat(cells).map(statusIn).find(Boolean);
-    if (fault || !url || !(status || location)) throw new Refusal(`Line ${line}, ${quote(cells.join(', '))}, is not a URL with a status or Location.`, 'Write: URL, status, Location.');
-    return { place: `${label}:${line}`, url, status, location: location || undefined };
-  })));
+  return withFile(file, (content, label) =>
+    readSheets(content)
+      .map(({ rows }) => tableOf(rows))
+      .flatMap(({ rows, source, target }) =>
+        rows.map(({ line, cells, fault }) => {
+          const urls = cells.filter(looksLikeUrl);
+          const [url, location] = source === undefined ? urls : [cells[source], cells[target!]];
+          const status = cells.some((cell) => /^pass$/i.test(cell))
+            ? ('pass' as const)
+            : cells
+                .slice(cells.indexOf(url) + 1)
+                .concat(cells)
+                .map(statusIn)
+                .find(Boolean);
+          if (fault || !url || !(status || location))
+            throw new Refusal(
+              `Line ${line}, ${quote(cells.join(', '))}, is not a URL with a status or Location.`,
+              'Write: URL, status, Location.',
+            );
+          return { place: `${label}:${line}`, url, status, location: location || undefined };
+        }),
+      ),
+  );
 }

@@ -1,6 +1,17 @@
 // The parts of the AWS SDK that `doctor` uses, all of which only read. Bundled when the package is built.
 export { ACMClient, DescribeCertificateCommand, paginateListCertificates } from '@aws-sdk/client-acm';
-export { CloudFrontClient, DescribeFunctionCommand, ListFunctionsCommand, paginateListDistributions, TestFunctionCommand } from '@aws-sdk/client-cloudfront';
-export { GetHostedZoneCommand, ListResourceRecordSetsCommand, paginateListHostedZones, Route53Client } from '@aws-sdk/client-route-53';
+export {
+  CloudFrontClient,
+  DescribeFunctionCommand,
+  ListFunctionsCommand,
+  paginateListDistributions,
+  TestFunctionCommand,
+} from '@aws-sdk/client-cloudfront';
+export {
+  GetHostedZoneCommand,
+  ListResourceRecordSetsCommand,
+  paginateListHostedZones,
+  Route53Client,
+} from '@aws-sdk/client-route-53';
 export { AMAZON_ISSUERS, explainFailure } from '../../../functions/provider/diagnosis';
 export { assumeRole, CLIENT_OPTIONS, plainName, recordsNamed } from '../../../functions/provider/zones';

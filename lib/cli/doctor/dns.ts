@@ -3,7 +3,16 @@ import { ALIAS_TYPES } from '../../../functions/provider/types';
 import { zoneNameOf } from '../../plan/provisioning';
 import { registrableDomain, suffixesOf } from '../../rules/domain-names';
 import type { Provisioning } from '../../build/sidecar';
-import { AMAZON_ISSUERS, assumeRole, GetHostedZoneCommand, ListResourceRecordSetsCommand, paginateListHostedZones, plainName, recordsNamed, Route53Client } from './aws-sdk';
+import {
+  AMAZON_ISSUERS,
+  assumeRole,
+  GetHostedZoneCommand,
+  ListResourceRecordSetsCommand,
+  paginateListHostedZones,
+  plainName,
+  recordsNamed,
+  Route53Client,
+} from './aws-sdk';
 import type { Examination } from './examination';
 
 type ZoneOption = NonNullable<Provisioning['hostedZones']>[number];
@@ -13,40 +22,96 @@ export interface FoundZone {
   readonly client: Route53Client;
 }
 
-async function findByName(exam: Examination, client: Route53Client, name: string, inStack: boolean): Promise<string | undefined> {
+async function findByName(
+  exam: Examination,
+  client: Route53Client,
+  name: string,
+  inStack: boolean,
+): Promise<string | undefined> {
   const named = [];
-  for await (const page of paginateListHostedZones({ client }, {})) named.push(...(page.HostedZones ?? []).filter(({ Name }) => plainName(Name) === name));
+  for await (const page of paginateListHostedZones({ client }, {}))
+    named.push(...(page.HostedZones ?? []).filter(({ Name }) => plainName(Name) === name));
   const open = named.filter(({ Config }) => !Config?.PrivateZone);
-  if (open.length > 1) exam.problem('zone', name, `There are ${open.length} public zones of this name: ${open.map(({ Id }) => Id).join(', ')}.`, 'List the one that is delegated in hostedZones, or delete the others.');
+  if (open.length > 1)
+    exam.problem(
+      'zone',
+      name,
+      `There are ${open.length} public zones of this name: ${open.map(({ Id }) => Id).join(', ')}.`,
+      'List the one that is delegated in hostedZones, or delete the others.',
+    );
   else if (named.length) return (open[0] ?? named[0]).Id!.split('/').at(-1);
-  else if (inStack) exam.problem('zone', name, 'The zone does not exist yet, so the certificate will wait for its delegation.', 'Deploy the zone first and set its name servers at the registrar, or do that during the deploy.');
-  else exam.problem('zone', name, 'There is no hosted zone of this name in the account.', 'Create it, or give a certificate and set createRecords to false if DNS is hosted elsewhere.');
+  else if (inStack)
+    exam.problem(
+      'zone',
+      name,
+      'The zone does not exist yet, so the certificate will wait for its delegation.',
+      'Deploy the zone first and set its name servers at the registrar, or do that during the deploy.',
+    );
+  else
+    exam.problem(
+      'zone',
+      name,
+      'There is no hosted zone of this name in the account.',
+      'Create it, or give a certificate and set createRecords to false if DNS is hosted elsewhere.',
+    );
   return undefined;
 }
 
-async function checkZone(exam: Examination, { zoneName: name, hostedZoneId, roleArn }: ZoneOption, given: boolean): Promise<FoundZone | undefined> {
-  const client = roleArn ? new Route53Client({ ...exam.clientOptions, credentials: await assumeRole(roleArn, exam.clientOptions) }) : exam.route53;
+async function checkZone(
+  exam: Examination,
+  { zoneName: name, hostedZoneId, roleArn }: ZoneOption,
+  given: boolean,
+): Promise<FoundZone | undefined> {
+  const client = roleArn
+    ? new Route53Client({ ...exam.clientOptions, credentials: await assumeRole(roleArn, exam.clientOptions) })
+    : exam.route53;
   const id = hostedZoneId ?? (await findByName(exam, client, name, given));
   if (!id) return undefined;
-  const zone = await client.send(new GetHostedZoneCommand({ Id: id })).catch((error: Error) => (error.name === 'NoSuchHostedZone' ? undefined : Promise.reject(error)));
+  const zone = await client
+    .send(new GetHostedZoneCommand({ Id: id }))
+    .catch((error: Error) => (error.name === 'NoSuchHostedZone' ? undefined : Promise.reject(error)));
   const problem = (message: string, fix: string): undefined => void exam.problem('zone', name, message, fix);
-  if (!zone) return problem(`There is no hosted zone ${id} in the account.`, 'Correct the id, or give the role of the account that has it.');
-  if (plainName(zone.HostedZone!.Name) !== name) return problem(`${id} is the zone of ${plainName(zone.HostedZone!.Name)}.`, 'Correct the id.');
-  if (zone.HostedZone!.Config?.PrivateZone) return problem(`${id} is a private zone, which ACM and visitors cannot see.`, 'Create a public zone, and give that.');
+  if (!zone)
+    return problem(
+      `There is no hosted zone ${id} in the account.`,
+      'Correct the id, or give the role of the account that has it.',
+    );
+  if (plainName(zone.HostedZone!.Name) !== name)
+    return problem(`${id} is the zone of ${plainName(zone.HostedZone!.Name)}.`, 'Correct the id.');
+  if (zone.HostedZone!.Config?.PrivateZone)
+    return problem(
+      `${id} is a private zone, which ACM and visitors cannot see.`,
+      'Create a public zone, and give that.',
+    );
 
   const own = (zone.DelegationSet?.NameServers ?? []).map(plainName);
   await exam.attempt('zone', name, 'DNS queries', async () => {
     // A delegation to servers that do not have the zone fails in this way.
-    const actual = (await exam.lookUp((resolver) => resolver.resolveNs(name)).catch((error: NodeJS.ErrnoException) => (error.code === 'ESERVFAIL' ? [] : Promise.reject(error)))).map(plainName);
-    if (actual.length && actual.every((server) => own.includes(server))) exam.ok('zone', name, `${id} is public and delegated.`);
-    else problem(`The zone is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}.`, `At the registrar or in the parent zone, set its name servers to ${own.join(', ')}.`);
+    const actual = (
+      await exam
+        .lookUp((resolver) => resolver.resolveNs(name))
+        .catch((error: NodeJS.ErrnoException) => (error.code === 'ESERVFAIL' ? [] : Promise.reject(error)))
+    ).map(plainName);
+    if (actual.length && actual.every((server) => own.includes(server)))
+      exam.ok('zone', name, `${id} is public and delegated.`);
+    else
+      problem(
+        `The zone is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}.`,
+        `At the registrar or in the parent zone, set its name servers to ${own.join(', ')}.`,
+      );
   });
   return { id, client };
 }
 
 /** Gives the zone of each name that has a usable one. */
-export async function checkZones(exam: Examination, names: readonly string[], { hostedZones }: Provisioning): Promise<Map<string, FoundZone>> {
-  const options: readonly ZoneOption[] = hostedZones?.every(({ zoneName }) => zoneName) ? hostedZones : [...new Set(names.map(registrableDomain))].map((zoneName) => ({ zoneName }));
+export async function checkZones(
+  exam: Examination,
+  names: readonly string[],
+  { hostedZones }: Provisioning,
+): Promise<Map<string, FoundZone>> {
+  const options: readonly ZoneOption[] = hostedZones?.every(({ zoneName }) => zoneName)
+    ? hostedZones
+    : [...new Set(names.map(registrableDomain))].map((zoneName) => ({ zoneName }));
   const zoneNames = options.map(({ zoneName }) => zoneName);
   const checked = new Map<ZoneOption, FoundZone | undefined>();
   const zones = new Map<string, FoundZone>();
@@ -55,7 +120,11 @@ export async function checkZones(exam: Examination, names: readonly string[], { 
     // A name outside every zone gets this far only at a stage of a cutover that needs none.
     if (!option) continue;
     const permission = `route53:GetHostedZone and route53:ListHostedZones${option.roleArn ? `, and sts:AssumeRole on ${option.roleArn}` : ''}`;
-    if (!checked.has(option)) checked.set(option, await exam.attempt('zone', option.zoneName, permission, () => checkZone(exam, option, !!hostedZones)));
+    if (!checked.has(option))
+      checked.set(
+        option,
+        await exam.attempt('zone', option.zoneName, permission, () => checkZone(exam, option, !!hostedZones)),
+      );
     if (checked.get(option)) zones.set(name, checked.get(option)!);
   }
   return zones;
@@ -69,17 +138,46 @@ export async function checkCaa(exam: Examination, name: string): Promise<void> {
     const tag = name[0] === '*' && records.some(({ issuewild }) => issuewild !== undefined) ? 'issuewild' : 'issue';
     const issuers = records.flatMap((record) => record[tag]?.split(';')[0].trim().toLowerCase() ?? []);
     if (!issuers.length || issuers.some((issuer) => AMAZON_ISSUERS.includes(issuer))) break;
-    return exam.problem('caa', name, `The CAA records of ${domain} allow ${issuers.filter(Boolean).join(', ') || 'nobody'}, and not Amazon.`, `Add this record to ${domain}: CAA 0 ${tag} "amazon.com"`);
+    return exam.problem(
+      'caa',
+      name,
+      `The CAA records of ${domain} allow ${issuers.filter(Boolean).join(', ') || 'nobody'}, and not Amazon.`,
+      `Add this record to ${domain}: CAA 0 ${tag} "amazon.com"`,
+    );
   }
   exam.ok('caa', name, 'Amazon may issue a certificate.');
 }
 
 /** `ours` are the domain names of this construct's distributions. If they are not known, any distribution may be. */
-export async function checkRecords(exam: Examination, name: string, { id, client }: FoundZone, ours: readonly string[] | undefined, expected: boolean): Promise<void> {
-  const records = await recordsNamed(name, (from) => client.send(new ListResourceRecordSetsCommand({ HostedZoneId: id, ...from })));
-  const valueOf = ({ AliasTarget, ResourceRecords }: ResourceRecordSet): string => plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
-  const taken = records.filter((record) => [...ALIAS_TYPES, 'CNAME'].includes(record.Type!) && !(ours?.includes(valueOf(record)) ?? valueOf(record).endsWith('.cloudfront.net')));
+export async function checkRecords(
+  exam: Examination,
+  name: string,
+  { id, client }: FoundZone,
+  ours: readonly string[] | undefined,
+  expected: boolean,
+): Promise<void> {
+  const records = await recordsNamed(name, (from) =>
+    client.send(new ListResourceRecordSetsCommand({ HostedZoneId: id, ...from })),
+  );
+  const valueOf = ({ AliasTarget, ResourceRecords }: ResourceRecordSet): string =>
+    plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
+  const taken = records.filter(
+    (record) =>
+      [...ALIAS_TYPES, 'CNAME'].includes(record.Type!) &&
+      !(ours?.includes(valueOf(record)) ?? valueOf(record).endsWith('.cloudfront.net')),
+  );
   const list = taken.map((record) => `${record.Type} ${valueOf(record)}`).join(', ');
-  if (!taken.length || expected) exam.ok('records', name, taken.length ? `The records that exist (${list}) are to be taken over.` : 'No other record is in the way.');
-  else exam.problem('records', name, `Records exist already: ${list}.`, 'Delete them, or move in without downtime: use cutover, or migrateFromHttpsRedirect.');
+  if (!taken.length || expected)
+    exam.ok(
+      'records',
+      name,
+      taken.length ? `The records that exist (${list}) are to be taken over.` : 'No other record is in the way.',
+    );
+  else
+    exam.problem(
+      'records',
+      name,
+      `Records exist already: ${list}.`,
+      'Delete them, or move in without downtime: use cutover, or migrateFromHttpsRedirect.',
+    );
 }

@@ -41,8 +41,16 @@ export class Examination {
       return await action();
     } catch (error) {
       const { name, message, code } = error as NodeJS.ErrnoException;
-      if (/^AccessDenied|Unauthorized/.test(name)) this.findings.push({ check, level: 'skipped', place, message: 'Not checked, for lack of permission.', fix: `Allow ${permission}.` });
-      else if (/Credential|Token|InvalidClient|UnrecognizedClient/.test(name)) this.problem(check, place, `Not checked: ${message}`, 'Sign in to AWS, or choose a profile with --profile.');
+      if (/^AccessDenied|Unauthorized/.test(name))
+        this.findings.push({
+          check,
+          level: 'skipped',
+          place,
+          message: 'Not checked, for lack of permission.',
+          fix: `Allow ${permission}.`,
+        });
+      else if (/Credential|Token|InvalidClient|UnrecognizedClient/.test(name))
+        this.problem(check, place, `Not checked: ${message}`, 'Sign in to AWS, or choose a profile with --profile.');
       else this.problem(check, place, `Not checked: ${message || code}`, 'Check the network and try again.');
       return undefined;
     }

@@ -16,14 +16,17 @@ export interface ServeOptions extends SourceOptions {
 }
 
 function routingOf({ origin, connectTo = [] }: ServeOptions): Routing {
-  if (origin && !(/^https?:\/\//.test(origin) && URL.canParse(origin))) throw new Misuse(`--origin takes a URL such as http://localhost:3000, not ${quote(origin)}.`);
+  if (origin && !(/^https?:\/\//.test(origin) && URL.canParse(origin)))
+    throw new Misuse(`--origin takes a URL such as http://localhost:3000, not ${quote(origin)}.`);
   return {
     origin,
-    connectTo: new Map(connectTo.map((pair) => {
-      const [host, address] = pair.split('=');
-      if (!address) throw new Misuse(`--connect-to takes HOST=ADDRESS:PORT, not ${quote(pair)}.`);
-      return [host.toLowerCase(), parseAddress(address, '--connect-to')];
-    })),
+    connectTo: new Map(
+      connectTo.map((pair) => {
+        const [host, address] = pair.split('=');
+        if (!address) throw new Misuse(`--connect-to takes HOST=ADDRESS:PORT, not ${quote(pair)}.`);
+        return [host.toLowerCase(), parseAddress(address, '--connect-to')];
+      }),
+    ),
   };
 }
 
@@ -50,12 +53,21 @@ class Watcher {
 }
 
 export async function serve(options: ServeOptions): Promise<Result> {
-  const emit = (data: object, ...lines: string[]): void => console.log(options.json ? JSON.stringify(data) : lines.join('\n'));
-  const edge = new LocalEdge(routingOf(options), ({ method, scheme, host, resource }, { status, headers: { location }, passed }) => {
-    const url = `${scheme}://${host}${resource}`;
-    const answer = passed ? `passes to ${passed.origin?.domainName ?? 'the origin'}: ${passed.uri}` : `${status} ${location ?? ''}`.trim();
-    emit({ event: 'request', method, url, status, location, passed: !!passed }, printable(`${method} ${url} -> ${answer}`));
-  });
+  const emit = (data: object, ...lines: string[]): void =>
+    console.log(options.json ? JSON.stringify(data) : lines.join('\n'));
+  const edge = new LocalEdge(
+    routingOf(options),
+    ({ method, scheme, host, resource }, { status, headers: { location }, passed }) => {
+      const url = `${scheme}://${host}${resource}`;
+      const answer = passed
+        ? `passes to ${passed.origin?.domainName ?? 'the origin'}: ${passed.uri}`
+        : `${status} ${location ?? ''}`.trim();
+      emit(
+        { event: 'request', method, url, status, location, passed: !!passed },
+        printable(`${method} ${url} -> ${answer}`),
+      );
+    },
+  );
   const watcher = new Watcher();
   const first = readSoundSubjects(options, watcher.add);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'domain-redirect-'));
@@ -81,7 +93,11 @@ export async function serve(options: ServeOptions): Promise<Result> {
       emit({ event: 'reloaded', rules }, paint('green', `Reloaded: ${count(rules, 'rule')}.`));
     } catch (error) {
       const { message } = error as Error;
-      emit({ event: 'broken', message, problems: error instanceof RedirectError ? error.problems : [] }, printable(message), paint('yellow', 'Still serving the last good version.'));
+      emit(
+        { event: 'broken', message, problems: error instanceof RedirectError ? error.problems : [] },
+        printable(message),
+        paint('yellow', 'Still serving the last good version.'),
+      );
     }
   }
 
@@ -94,7 +110,13 @@ export async function serve(options: ServeOptions): Promise<Result> {
     for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => (running = false));
     const [host] = first[0].sampleHosts;
     const curl = `curl -i --noproxy '*' --cacert '${certificate}' --connect-to ${host}:443:127.0.0.1:${port} https://${host}/`;
-    emit({ event: 'listening', port, certificate, curl, rules }, `Serving ${count(rules, 'rule')} over HTTP and HTTPS on 127.0.0.1:${port}. Try:`, '', `  ${curl}`, '');
+    emit(
+      { event: 'listening', port, certificate, curl, rules },
+      `Serving ${count(rules, 'rule')} over HTTP and HTTPS on 127.0.0.1:${port}. Try:`,
+      '',
+      `  ${curl}`,
+      '',
+    );
     while (running) {
       await new Promise((resolve) => setTimeout(resolve, 150));
       if (watcher.changed()) await reload();

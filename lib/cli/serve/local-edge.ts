@@ -15,7 +15,16 @@ export interface Routing {
   readonly connectTo: ReadonlyMap<string, Address>;
 }
 
-const HOP_BY_HOP = new Set(['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'upgrade', 'expect', 'host']);
+const HOP_BY_HOP = new Set([
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'trailer',
+  'upgrade',
+  'expect',
+  'host',
+]);
 const TLS_HANDSHAKE = 0x16;
 /** CloudFront's default time-out for an origin. */
 const ORIGIN_TIMEOUT = 30_000;
@@ -24,11 +33,21 @@ function pairsOf(raw: readonly string[]): [string, string][] {
   return raw.flatMap((name, i): [string, string][] => (i % 2 ? [] : [[name, raw[i + 1]]]));
 }
 
-const endToEnd = (raw: readonly string[]): string[] => pairsOf(raw).filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase())).flat();
+const endToEnd = (raw: readonly string[]): string[] =>
+  pairsOf(raw)
+    .filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase()))
+    .flat();
 
 function say(response: http.ServerResponse, status: number, text: string): void {
   if (response.headersSent) response.destroy();
-  else response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' }).end(`${text}\n`);
+  else
+    response
+      .writeHead(status, {
+        'content-type': 'text/plain; charset=utf-8',
+        'cache-control': 'no-store',
+        'x-content-type-options': 'nosniff',
+      })
+      .end(`${text}\n`);
 }
 
 export class LocalEdge {
@@ -46,7 +65,10 @@ export class LocalEdge {
     });
   });
 
-  constructor(private readonly routing: Routing, private readonly log: (wire: WireRequest, outcome: Outcome) => void) {}
+  constructor(
+    private readonly routing: Routing,
+    private readonly log: (wire: WireRequest, outcome: Outcome) => void,
+  ) {}
 
   useCertificate(certificate: { key: string; cert: string }): void {
     this.secure.setSecureContext(certificate);
@@ -54,7 +76,11 @@ export class LocalEdge {
 
   /** Gives the port. */
   listen(port: number): Promise<number> {
-    return new Promise((resolve, reject) => this.front.on('error', reject).listen(port, '127.0.0.1', () => resolve((this.front.address() as net.AddressInfo).port)));
+    return new Promise((resolve, reject) =>
+      this.front
+        .on('error', reject)
+        .listen(port, '127.0.0.1', () => resolve((this.front.address() as net.AddressInfo).port)),
+    );
   }
 
   close(): void {
@@ -64,30 +90,50 @@ export class LocalEdge {
 
   private handle(scheme: string, request: http.IncomingMessage, response: http.ServerResponse): void {
     try {
-      const resource = request.url!.replace(/^https?:\/\/[^/?]*\/?/i, '/').replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+      const resource = request
+        .url!.replace(/^https?:\/\/[^/?]*\/?/i, '/')
+        .replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
       if (resource[0] !== '/') return say(response, 400, 'The path must start with a slash.');
-      const wire = { scheme, method: request.method!, host: request.headers.host ?? '', resource, headers: pairsOf(request.rawHeaders) };
+      const wire = {
+        scheme,
+        method: request.method!,
+        host: request.headers.host ?? '',
+        resource,
+        headers: pairsOf(request.rawHeaders),
+      };
       const subject = subjectFor(this.subjects, toVisit(wire).host);
       if (!subject) return say(response, 403, `No construct serves ${wire.host}.`);
       const outcome = subject.answer(wire);
       this.log(wire, outcome);
-      if (outcome.passed) this.forward(request, response, outcome.passed, this.routing.origin ?? subject.definition.origin);
+      if (outcome.passed)
+        this.forward(request, response, outcome.passed, this.routing.origin ?? subject.definition.origin);
       else if (outcome.error) say(response, outcome.status!, outcome.error);
-      else response.writeHead(outcome.status!, { ...outcome.headers, 'content-length': Buffer.byteLength(outcome.body ?? '') }).end(outcome.body);
+      else
+        response
+          .writeHead(outcome.status!, { ...outcome.headers, 'content-length': Buffer.byteLength(outcome.body ?? '') })
+          .end(outcome.body);
     } catch (error) {
       say(response, 502, (error as Error).message);
     }
   }
 
-  private forward(request: http.IncomingMessage, response: http.ServerResponse, { origin: update, uri, query }: NonNullable<Outcome['passed']>, own?: string): void {
-    const base = update ? `${update.customOriginConfig.protocol}://${update.domainName}:${update.customOriginConfig.port}` : own;
-    if (!base) return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
+  private forward(
+    request: http.IncomingMessage,
+    response: http.ServerResponse,
+    { origin: update, uri, query }: NonNullable<Outcome['passed']>,
+    own?: string,
+  ): void {
+    const base = update
+      ? `${update.customOriginConfig.protocol}://${update.domainName}:${update.customOriginConfig.port}`
+      : own;
+    if (!base)
+      return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
     const { protocol, hostname, port, pathname } = new URL(base);
     const address = this.routing.connectTo.get(hostname);
     const upstream = (protocol === 'https:' ? https : http).request({
       host: address?.host ?? hostname,
       port: address?.port ?? port,
-      servername: net.isIP(hostname) ? undefined : update?.sni ?? hostname,
+      servername: net.isIP(hostname) ? undefined : (update?.sni ?? hostname),
       method: request.method,
       path: pathname.replace(/\/$/, '') + uri + (query && `?${query}`),
       headers: ['Host', update?.hostHeader ?? hostname, ...endToEnd(request.rawHeaders)],

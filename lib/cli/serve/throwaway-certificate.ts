@@ -2,7 +2,10 @@
 import { generate } from 'selfsigned';
 
 /** A self-signed certificate for these names and for loopback. It is no authority, so trusting it trusts only them. */
-export async function throwawayCertificate(names: readonly string[], days = 90): Promise<{ key: string; cert: string }> {
+export async function throwawayCertificate(
+  names: readonly string[],
+  days = 90,
+): Promise<{ key: string; cert: string }> {
   const now = Date.now();
   const { private: key, cert } = await generate([{ name: 'commonName', value: 'domain-redirect serve' }], {
     keyType: 'ec',
@@ -12,7 +15,13 @@ export async function throwawayCertificate(names: readonly string[], days = 90):
     extensions: [
       { name: 'basicConstraints', cA: false },
       { name: 'extKeyUsage', serverAuth: true },
-      { name: 'subjectAltName', altNames: [...[...names, 'localhost'].map((value) => ({ type: 2 as const, value })), { type: 7, ip: '127.0.0.1' }] },
+      {
+        name: 'subjectAltName',
+        altNames: [
+          ...[...names, 'localhost'].map((value) => ({ type: 2 as const, value })),
+          { type: 7, ip: '127.0.0.1' },
+        ],
+      },
     ],
   });
   return { key, cert };

@@ -14,11 +14,18 @@ interface Resource {
   readonly Properties: {
     readonly Name: Text;
     readonly FunctionCode: Text;
-    readonly FunctionConfig: { readonly KeyValueStoreAssociations?: { readonly KeyValueStoreARN: { 'Fn::GetAtt'?: string[] } }[] };
+    readonly FunctionConfig: {
+      readonly KeyValueStoreAssociations?: { readonly KeyValueStoreARN: { 'Fn::GetAtt'?: string[] } }[];
+    };
     readonly ImportSource: unknown;
     readonly DistributionConfig: {
       readonly DefaultCacheBehavior: { readonly TargetOriginId: string };
-      readonly Origins: { Id: string; DomainName: Text; OriginPath?: string; CustomOriginConfig?: { OriginProtocolPolicy: string; HTTPPort?: number; HTTPSPort?: number } }[];
+      readonly Origins: {
+        Id: string;
+        DomainName: Text;
+        OriginPath?: string;
+        CustomOriginConfig?: { OriginProtocolPolicy: string; HTTPPort?: number; HTTPSPort?: number };
+      }[];
     };
   };
 }
@@ -39,14 +46,26 @@ type Assets = Record<string, { source: { path: string } }>;
 
 /** With a NUL for each part that is only known at deploy time. */
 function flatten(text: Text): string {
-  return typeof text === 'string' ? text : text['Fn::Join']?.[1].map((part) => (typeof part === 'string' ? part : '\0')).join('') ?? '\0';
+  return typeof text === 'string'
+    ? text
+    : (text['Fn::Join']?.[1].map((part) => (typeof part === 'string' ? part : '\0')).join('') ?? '\0');
 }
 
 function originOf(resources: Resource[], functionId: string): string | undefined {
-  const config = resources.find(({ Type, Properties }) => Type === 'AWS::CloudFront::Distribution' && JSON.stringify(Properties.DistributionConfig.DefaultCacheBehavior).includes(`"${functionId}"`))?.Properties.DistributionConfig;
-  const { DomainName, OriginPath = '', CustomOriginConfig: custom } = config?.Origins.find(({ Id }) => Id === config.DefaultCacheBehavior.TargetOriginId) ?? {};
+  const config = resources.find(
+    ({ Type, Properties }) =>
+      Type === 'AWS::CloudFront::Distribution' &&
+      JSON.stringify(Properties.DistributionConfig.DefaultCacheBehavior).includes(`"${functionId}"`),
+  )?.Properties.DistributionConfig;
+  const {
+    DomainName,
+    OriginPath = '',
+    CustomOriginConfig: custom,
+  } = config?.Origins.find(({ Id }) => Id === config.DefaultCacheBehavior.TargetOriginId) ?? {};
   if (!custom || typeof DomainName !== 'string' || DomainName.endsWith('.invalid')) return undefined;
-  return custom.OriginProtocolPolicy === 'http-only' ? `http://${DomainName}:${custom.HTTPPort ?? 80}${OriginPath}` : `https://${DomainName}:${custom.HTTPSPort ?? 443}${OriginPath}`;
+  return custom.OriginProtocolPolicy === 'http-only'
+    ? `http://${DomainName}:${custom.HTTPPort ?? 80}${OriginPath}`
+    : `https://${DomainName}:${custom.HTTPSPort ?? 443}${OriginPath}`;
 }
 
 export function readAssembly(folder: string, watch: (file: string) => void): Found[] {
@@ -63,24 +82,39 @@ export function readAssembly(folder: string, watch: (file: string) => void): Fou
     const resources = read<{ Resources?: Record<string, Resource> }>(file).Resources ?? {};
     return Object.entries(resources).flatMap(([id, { Type, Properties }]) => {
       const candidates = Type === 'AWS::CloudFront::Function' ? flatten(Properties.Name).split('-') : [];
-      const identity = candidates.find((part) => /^[\da-f]{10}$/.test(part) && fs.existsSync(sidecarFile(folder, part)));
+      const identity = candidates.find(
+        (part) => /^[\da-f]{10}$/.test(part) && fs.existsSync(sidecarFile(folder, part)),
+      );
       if (!identity) return [];
       const sidecar = sidecarFile(folder, identity);
       const { version, constructPath: name, options, provisioning } = read<Sidecar>(sidecar);
-      if (version !== SIDECAR_VERSION) throw new Misuse(`${name} was synthesised by another version of this package. Synthesise it again.`);
+      if (version !== SIDECAR_VERSION)
+        throw new Misuse(`${name} was synthesised by another version of this package. Synthesise it again.`);
 
       const define = (target?: string): Definition => {
-        if (options.lateTarget && !isTargetValue(target)) throw new Misuse(`The target of ${name} is a token. Give its value, a host or a percent-encoded URL, with --target.`);
+        if (options.lateTarget && !isTargetValue(target))
+          throw new Misuse(
+            `The target of ${name} is a token. Give its value, a host or a percent-encoded URL, with --target.`,
+          );
         const storeId = Properties.FunctionConfig.KeyValueStoreAssociations?.[0].KeyValueStoreARN['Fn::GetAtt']?.[0];
-        const asset = storeId && assets[/[\da-f]{64}/.exec(JSON.stringify(resources[storeId].Properties.ImportSource))![0]];
-        const entries = asset ? read<{ data: { key: string; value: string }[] }>(path.resolve(folder, asset.source.path)).data : undefined;
-        const ruleFiles = options.ruleFiles?.map((ruleFile) => ({ ...ruleFile, path: path.join(path.dirname(sidecar), ruleFile.path) }));
+        const asset =
+          storeId && assets[/[\da-f]{64}/.exec(JSON.stringify(resources[storeId].Properties.ImportSource))![0]];
+        const entries = asset
+          ? read<{ data: { key: string; value: string }[] }>(path.resolve(folder, asset.source.path)).data
+          : undefined;
+        const ruleFiles = options.ruleFiles?.map((ruleFile) => ({
+          ...ruleFile,
+          path: path.join(path.dirname(sidecar), ruleFile.path),
+        }));
         return {
           name,
           identity,
           region,
           options: { ...options, ruleFiles, ...(options.lateTarget && { target: target!, lateTarget: false }) },
-          program: { code: flatten(Properties.FunctionCode).replace(/"[^"\0]*\0[^"]*"/g, () => `"${target}"`), store: entries && new Map(entries.map(({ key, value }) => [key, value])) },
+          program: {
+            code: flatten(Properties.FunctionCode).replace(/"[^"\0]*\0[^"]*"/g, () => `"${target}"`),
+            store: entries && new Map(entries.map(({ key, value }) => [key, value])),
+          },
           provisioning,
           origin: originOf(Object.values(resources), id),
           locate: (place) => place,
@@ -91,13 +125,19 @@ export function readAssembly(folder: string, watch: (file: string) => void): Fou
   }
 
   // The manifest says which stacks there are now; the folder may hold templates of earlier ones too.
-  return Object.entries(read<{ artifacts?: Record<string, Artifact> }>(path.join(folder, 'manifest.json')).artifacts ?? {}).flatMap(([id, { type, environment, properties }]) => {
+  return Object.entries(
+    read<{ artifacts?: Record<string, Artifact> }>(path.join(folder, 'manifest.json')).artifacts ?? {},
+  ).flatMap(([id, { type, environment, properties }]) => {
     if (type === 'cdk:cloud-assembly') return readAssembly(path.join(folder, properties.directoryName), watch);
     if (type !== 'aws:cloudformation:stack') return [];
     const assetsFile = path.join(folder, `${id}.assets.json`);
     const assets = (fs.existsSync(assetsFile) && read<{ files?: Assets }>(assetsFile).files) || {};
-    const nested = Object.values(assets).map(({ source }) => source.path).filter((file) => file?.endsWith('.nested.template.json'));
+    const nested = Object.values(assets)
+      .map(({ source }) => source.path)
+      .filter((file) => file?.endsWith('.nested.template.json'));
     const region = /\/(?!unknown)([^/]+)$/.exec(environment ?? '')?.[1];
-    return [properties.templateFile, ...nested].flatMap((file) => inTemplate(path.resolve(folder, file), assets, region));
+    return [properties.templateFile, ...nested].flatMap((file) =>
+      inTemplate(path.resolve(folder, file), assets, region),
+    );
   });
 }

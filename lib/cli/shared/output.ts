@@ -19,7 +19,9 @@ export interface Result {
 }
 
 export function paint(style: 'red' | 'green' | 'yellow' | 'dim' | 'bold', text: string): string {
-  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb' ? styleText(style, text, { validateStream: false }) : text;
+  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
+    ? styleText(style, text, { validateStream: false })
+    : text;
 }
 
 /** Text from a file, a server or an account must not reach the terminal as commands. */
@@ -33,7 +35,12 @@ export function problemLines(mark: string, { place, message, fix }: Problem): st
 
 /** The first few items, and how many more there are. */
 export function capped<T>(items: readonly T[], most: number, show: (item: T) => string[]): string[] {
-  return [...items.slice(0, most).flatMap(show), ...(items.length > most ? [paint('dim', `  ... and ${(items.length - most).toLocaleString('en-US')} more; --json lists them all.`)] : [])];
+  return [
+    ...items.slice(0, most).flatMap(show),
+    ...(items.length > most
+      ? [paint('dim', `  ... and ${(items.length - most).toLocaleString('en-US')} more; --json lists them all.`)]
+      : []),
+  ];
 }
 
 /** A bar on stderr, if that is a terminal. Call the result after each step. */
@@ -41,6 +48,7 @@ export function progressBar(total: number): () => void {
   let done = 0;
   return () => {
     const filled = Math.floor((30 * ++done) / total);
-    if (process.stderr.isTTY) process.stderr.write(done === total ? '\r\x1b[K' : `\r[${'#'.repeat(filled).padEnd(30, '-')}] ${done}/${total}`);
+    if (process.stderr.isTTY)
+      process.stderr.write(done === total ? '\r\x1b[K' : `\r[${'#'.repeat(filled).padEnd(30, '-')}] ${done}/${total}`);
   };
 }

@@ -60,7 +60,9 @@ export class Subject {
   }
 
   get warnings(): WarningGroup[] {
-    return this.findings.warnings.filter(({ id }) => !this.definition.acknowledged?.includes(id)).map(({ id, problems }) => ({ id, problems: problems.map(this.located) }));
+    return this.findings.warnings
+      .filter(({ id }) => !this.definition.acknowledged?.includes(id))
+      .map(({ id, problems }) => ({ id, problems: problems.map(this.located) }));
   }
 
   /** Every name that is listed, and the site's own. */
@@ -82,23 +84,44 @@ export class Subject {
     return this.matcher.first(toVisit(wire));
   }
 
-  private readonly located = (problem: Problem): Problem => ({ ...problem, place: this.definition.locate(problem.place) });
+  private readonly located = (problem: Problem): Problem => ({
+    ...problem,
+    place: this.definition.locate(problem.place),
+  });
 }
 
 function fromConfig(options: SourceOptions, watch: (file: string) => void): Subject {
   const file = options.config ?? DEFAULT_CONFIG;
   watch(file);
-  if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) throw new Misuse(`There is no file ${quote(file)}. Give --config FILE, or --app cdk.out.`);
+  if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw new Misuse(`There is no file ${quote(file)}. Give --config FILE, or --app cdk.out.`);
   const { config, locate } = (require('../../config/load') as typeof import('../../config/load')).loadConfig(file);
   config.ruleFiles?.forEach(({ path }) => watch(path));
   const { stackName = DEFAULT_STACK_NAME, region = 'us-east-1', origin, acknowledge: acknowledged } = config;
-  const hostedZones = config.hostedZones?.map((zone) => ({ ...zone, zoneName: domainToASCII(zone.zoneName).replace(/\.$/, '') }));
+  const hostedZones = config.hostedZones?.map((zone) => ({
+    ...zone,
+    zoneName: domainToASCII(zone.zoneName).replace(/\.$/, ''),
+  }));
   const provisioning = { ...config, hostedZones, ownCertificate: !!config.certificateArn };
-  const subject = new Subject({ name: labelOf(file), identity: identityOf(stackName, `${stackName}/${CONFIG_CONSTRUCT_ID}`), region, options: config, provisioning, origin, acknowledged, locate });
+  const subject = new Subject({
+    name: labelOf(file),
+    identity: identityOf(stackName, `${stackName}/${CONFIG_CONSTRUCT_ID}`),
+    region,
+    options: config,
+    provisioning,
+    origin,
+    acknowledged,
+    locate,
+  });
   if (options.deployable) {
     planSites(subject.names, provisioning, subject.findings);
     checkValues(config, !!config.logBucketName, subject.findings);
-    if (hostedZones && (makesRecords(config) || !config.certificateArn)) requireZones(subject.built.settings.hosts, hostedZones.map(({ zoneName }) => zoneName), subject.findings);
+    if (hostedZones && (makesRecords(config) || !config.certificateArn))
+      requireZones(
+        subject.built.settings.hosts,
+        hostedZones.map(({ zoneName }) => zoneName),
+        subject.findings,
+      );
   }
   return subject;
 }
@@ -112,7 +135,12 @@ export function readSubjects(options: SourceOptions, watch: (file: string) => vo
   }
   const all = readAssembly(app, watch);
   const chosen = all.filter(({ name }) => !construct || name === construct || name.endsWith(`/${construct}`));
-  if (!chosen.length) throw new Misuse(all.length ? `There is no construct ${quote(construct)}. There are: ${all.map(({ name }) => name).join(', ')}.` : `${quote(app)} holds no DomainRedirect or RedirectFunction.`);
+  if (!chosen.length)
+    throw new Misuse(
+      all.length
+        ? `There is no construct ${quote(construct)}. There are: ${all.map(({ name }) => name).join(', ')}.`
+        : `${quote(app)} holds no DomainRedirect or RedirectFunction.`,
+    );
   return chosen.map(({ define }) => new Subject(define(target)));
 }
 
@@ -132,12 +160,15 @@ export function servingSubject(subjects: readonly Subject[], host: string): Subj
 
 /** The subject that should answer for this host if it is asked to. */
 export function subjectFor(subjects: readonly Subject[], host: string): Subject | undefined {
-  return servingSubject(subjects, host) ?? (subjects.length === 1 ? subjects[0] : subjects.find(({ built }) => built.settings.hosts.site));
+  return (
+    servingSubject(subjects, host) ??
+    (subjects.length === 1 ? subjects[0] : subjects.find(({ built }) => built.settings.hosts.site))
+  );
 }
 
 /** A URL in full, from one that may lack its scheme or its host. */
 export function completeUrl(written: string, subjects: readonly Subject[]): string {
   if (/^[a-z]+:\/\//i.test(written)) return written;
   const { names, sampleHosts } = subjects[0];
-  return `https://${written[0] === '/' ? names.find((name) => name[0] !== '*') ?? sampleHosts[0] : ''}${written}`;
+  return `https://${written[0] === '/' ? (names.find((name) => name[0] !== '*') ?? sampleHosts[0]) : ''}${written}`;
 }

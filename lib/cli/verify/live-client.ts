@@ -44,7 +44,15 @@ function presentedBy(socket: tls.TLSSocket, host: string): Presented {
 
 export class LiveClient {
   // A bad certificate is a finding to report, not a reason to stop asking. A resumed session would hide it.
-  private readonly agents = { http: new http.Agent({ keepAlive: true }), https: new https.Agent({ keepAlive: true, maxCachedSessions: 0, rejectUnauthorized: false, checkServerIdentity: () => undefined }) };
+  private readonly agents = {
+    http: new http.Agent({ keepAlive: true }),
+    https: new https.Agent({
+      keepAlive: true,
+      maxCachedSessions: 0,
+      rejectUnauthorized: false,
+      checkServerIdentity: () => undefined,
+    }),
+  };
 
   constructor(private readonly options: ClientOptions) {}
 
@@ -81,27 +89,46 @@ export class LiveClient {
         headers: { host, 'user-agent': 'domain-redirect-verify', ...Object.fromEntries(headers) },
         signal: AbortSignal.timeout(this.options.timeout * 1000),
       });
-      const fail = (error: NodeJS.ErrnoException): void => reject(new Error(error.name === 'AbortError' ? `no answer within ${this.options.timeout} s` : error.code ?? error.message));
-      request.on('error', fail).on('response', (response) => {
-        const certificate = secure ? presentedBy(response.socket as tls.TLSSocket, name) : undefined;
-        let body = '';
-        const finish = (): void => resolve({ status: response.statusCode!, headers: response.headers, body, certificate });
-        response.setEncoding('utf8').on('error', fail).on('end', finish).on('data', (chunk: string) => {
-          if ((body += chunk).length <= LONGEST_BODY) return;
-          finish();
-          response.destroy();
-        });
-      }).end();
+      const fail = (error: NodeJS.ErrnoException): void =>
+        reject(
+          new Error(
+            error.name === 'AbortError' ? `no answer within ${this.options.timeout} s` : (error.code ?? error.message),
+          ),
+        );
+      request
+        .on('error', fail)
+        .on('response', (response) => {
+          const certificate = secure ? presentedBy(response.socket as tls.TLSSocket, name) : undefined;
+          let body = '';
+          const finish = (): void =>
+            resolve({ status: response.statusCode!, headers: response.headers, body, certificate });
+          response
+            .setEncoding('utf8')
+            .on('error', fail)
+            .on('end', finish)
+            .on('data', (chunk: string) => {
+              if ((body += chunk).length <= LONGEST_BODY) return;
+              finish();
+              response.destroy();
+            });
+        })
+        .end();
     });
   }
 }
 
 /** Runs `action` on each item, at most `limit` at a time. The results are in the items' order. */
-export async function mapBounded<T, R>(items: readonly T[], limit: number, action: (item: T) => Promise<R>): Promise<R[]> {
+export async function mapBounded<T, R>(
+  items: readonly T[],
+  limit: number,
+  action: (item: T) => Promise<R>,
+): Promise<R[]> {
   const results: R[] = [];
   const queue = items.entries();
-  await Promise.all(Array.from({ length: limit }, async () => {
-    for (const [i, item] of queue) results[i] = await action(item);
-  }));
+  await Promise.all(
+    Array.from({ length: limit }, async () => {
+      for (const [i, item] of queue) results[i] = await action(item);
+    }),
+  );
   return results;
 }

@@ -9,7 +9,16 @@ let aws;
 beforeEach(async () => (aws = await new FakeAws().start()));
 afterEach(() => aws.stop());
 
-const documentedErrors = (client, operation) => fs.readFileSync(path.join(path.dirname(require.resolve(`@aws-sdk/${client}/package.json`)), `dist-types/commands/${operation}Command.d.ts`), 'utf8').match(/(?<=@throws \{@link )\w+/g);
+const documentedErrors = (client, operation) =>
+  fs
+    .readFileSync(
+      path.join(
+        path.dirname(require.resolve(`@aws-sdk/${client}/package.json`)),
+        `dist-types/commands/${operation}Command.d.ts`,
+      ),
+      'utf8',
+    )
+    .match(/(?<=@throws \{@link )\w+/g);
 
 test('each error is one that the reference lists for its operation, and the SDK recognises it', async () => {
   const inUse = aws.acm.add(['a.example'], { inUseUntil: 1 }).arn;
@@ -17,7 +26,12 @@ test('each error is one that the reference lists for its operation, and the SDK 
   const missing = { Changes: [{ Action: 'DELETE', ResourceRecordSet: { Name: 'a.example', Type: 'A' } }] };
   const request = { DomainName: 'a.example', ValidationMethod: 'DNS', IdempotencyToken: 't' };
   for (const [sdk, operation, input, name] of [
-    [acm, 'RequestCertificate', { ...request, SubjectAlternativeNames: [...'bcdefghijk'].map((letter) => `${letter}.example`) }, 'LimitExceededException'],
+    [
+      acm,
+      'RequestCertificate',
+      { ...request, SubjectAlternativeNames: [...'bcdefghijk'].map((letter) => `${letter}.example`) },
+      'LimitExceededException',
+    ],
     [acm, 'RequestCertificate', { ...request, IdempotencyToken: 'a-b' }, 'InvalidParameterException'],
     [acm, 'DescribeCertificate', { CertificateArn: 'arn:none' }, 'ResourceNotFoundException'],
     [acm, 'ListTagsForCertificate', { CertificateArn: 'arn:none' }, 'ResourceNotFoundException'],
@@ -31,9 +45,11 @@ test('each error is one that the reference lists for its operation, and the SDK 
   }
 });
 
-test('a certificate\'s fields all survive the SDK, which drops what its model lacks', async () => {
+test("a certificate's fields all survive the SDK, which drops what its model lacks", async () => {
   const { arn } = aws.acm.add(['a.example', '*.a.example']);
-  const { Certificate } = await new acm.ACMClient({ endpoint: aws.url }).send(new acm.DescribeCertificateCommand({ CertificateArn: arn }));
+  const { Certificate } = await new acm.ACMClient({ endpoint: aws.url }).send(
+    new acm.DescribeCertificateCommand({ CertificateArn: arn }),
+  );
   expect(Certificate).toEqual(aws.acm.DescribeCertificate({ CertificateArn: arn }).Certificate);
   expect(Object.values(acm.CertificateStatus)).toContain(Certificate.Status);
 });

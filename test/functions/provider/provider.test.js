@@ -26,18 +26,38 @@ function templateFor(props) {
 
 function resource(kind, props) {
   const ResourceType = `Custom::DomainRedirect${kind}`;
-  return { ResourceType, ResourceProperties: { ...propertiesOf(templateFor(props), ResourceType)[0], Target: 'd111.cloudfront.net' } };
+  return {
+    ResourceType,
+    ResourceProperties: { ...propertiesOf(templateFor(props), ResourceType)[0], Target: 'd111.cloudfront.net' },
+  };
 }
 
 /** Sends one request as CloudFormation would, runs each invocation that follows from it, and gives the one reply. */
 async function send(RequestType, { ResourceType, ResourceProperties }, more = {}) {
-  const resolver = { resolveNs: async (name) => { const zone = aws.route53.zones.find((one) => one.name === name); return zone.delegated ? zone.nameServers : ['ns.registrar.example']; } };
+  const resolver = {
+    resolveNs: async (name) => {
+      const zone = aws.route53.zones.find((one) => one.name === name);
+      return zone.delegated ? zone.nameServers : ['ns.registrar.example'];
+    },
+  };
   const handler = createHandler({ now: () => aws.now, sleep: async (time) => void (aws.now += time) }, resolver);
   const began = aws.now;
-  aws.invocations.push({ RequestType, ResourceType, ResourceProperties, ResponseURL: `${aws.url}/reply`, StackId: 'stack', LogicalResourceId: 'Resource', RequestId: `request-${++requests}`, ...more });
+  aws.invocations.push({
+    RequestType,
+    ResourceType,
+    ResourceProperties,
+    ResponseURL: `${aws.url}/reply`,
+    StackId: 'stack',
+    LogicalResourceId: 'Resource',
+    RequestId: `request-${++requests}`,
+    ...more,
+  });
   while (aws.invocations.length) {
     const deadline = aws.now + 15 * MINUTE;
-    await handler(aws.invocations.shift(), { invokedFunctionArn: 'arn:aws:lambda:eu-west-1:123456789012:function:f', getRemainingTimeInMillis: () => deadline - aws.now });
+    await handler(aws.invocations.shift(), {
+      invokedFunctionArn: 'arn:aws:lambda:eu-west-1:123456789012:function:f',
+      getRemainingTimeInMillis: () => deadline - aws.now,
+    });
     expect(aws.now).toBeLessThan(deadline);
   }
   expect(aws.now - began).toBeLessThan(60 * MINUTE);
@@ -53,7 +73,9 @@ describe('the certificate', () => {
   test('is issued in us-east-1, with each validation record written once, in its own zone', async () => {
     const { ok, id } = await send('Create', certificate());
     expect([ok, aws.acm.certificates]).toMatchObject([true, [{ arn: id, issued: true }]]);
-    expect(aws.route53.changes).toEqual(['cows.example', 'www.old.example'].map((name) => `UPSERT CNAME ${validationRecord(name).Name}`));
+    expect(aws.route53.changes).toEqual(
+      ['cows.example', 'www.old.example'].map((name) => `UPSERT CNAME ${validationRecord(name).Name}`),
+    );
     expect([cows.records.length, old.records.length]).toEqual([1, 1]);
   });
 
@@ -74,7 +96,12 @@ describe('the certificate', () => {
       if (name === 'cloudformation:Reply') {
         if (nth === 1) throw new Fault('InternalError', 'Try again', 500);
       } else if (nth < 5) {
-        throw [new Fault('AccessDenied', 'Not yet', 403), new Fault(name.startsWith('acm') ? 'ThrottlingException' : 'Throttling', 'Rate exceeded'), new Fault('ServiceUnavailable', 'Busy', 503), new Fault(name.startsWith('acm') ? 'ThrottlingException' : 'PriorRequestNotComplete', 'Wait')][nth - 1];
+        throw [
+          new Fault('AccessDenied', 'Not yet', 403),
+          new Fault(name.startsWith('acm') ? 'ThrottlingException' : 'Throttling', 'Rate exceeded'),
+          new Fault('ServiceUnavailable', 'Busy', 503),
+          new Fault(name.startsWith('acm') ? 'ThrottlingException' : 'PriorRequestNotComplete', 'Wait'),
+        ][nth - 1];
       }
       return nth === 5 && 'drop';
     };
@@ -91,15 +118,21 @@ describe('the certificate', () => {
 
   test('is replaced when its names change, and kept when they do not', async () => {
     const { id } = await send('Create', certificate());
-    expect(await send('Update', certificate({ domainNames: [...NAMES].reverse() }), { PhysicalResourceId: id })).toMatchObject({ ok: true, id });
-    const next = await send('Update', certificate({ domainNames: [...NAMES, 'old.example'] }), { PhysicalResourceId: id });
+    expect(
+      await send('Update', certificate({ domainNames: [...NAMES].reverse() }), { PhysicalResourceId: id }),
+    ).toMatchObject({ ok: true, id });
+    const next = await send('Update', certificate({ domainNames: [...NAMES, 'old.example'] }), {
+      PhysicalResourceId: id,
+    });
     expect([next.ok, arns()]).toEqual([true, [id, next.id]]);
   });
 
   test('outlives a failed update and its rollback', async () => {
     const { id } = await send('Create', certificate());
     aws.acm.forbidden = ['old.example'];
-    expect(await send('Update', certificate({ domainNames: [...NAMES, 'old.example'] }), { PhysicalResourceId: id })).toMatchObject({ ok: false, id });
+    expect(
+      await send('Update', certificate({ domainNames: [...NAMES, 'old.example'] }), { PhysicalResourceId: id }),
+    ).toMatchObject({ ok: false, id });
     expect(await send('Update', certificate(), { PhysicalResourceId: id })).toMatchObject({ ok: true, id });
     expect(arns()).toEqual([id]);
   });
@@ -107,22 +140,44 @@ describe('the certificate', () => {
   test('is deleted once it is out of use, may be gone already, and leaves its validation records', async () => {
     const { id } = await send('Create', certificate());
     aws.acm.certificates[0].inUseUntil = aws.now + 20 * MINUTE;
-    for (let i = 0; i < 2; i++) expect(await send('Delete', certificate(), { PhysicalResourceId: id })).toMatchObject({ ok: true, id });
+    for (let i = 0; i < 2; i++)
+      expect(await send('Delete', certificate(), { PhysicalResourceId: id })).toMatchObject({ ok: true, id });
     expect([arns(), cows.records.length, old.records.length]).toEqual([[], 1, 1]);
   });
 
   test('is not deleted while something else keeps using it', async () => {
     const { id } = await send('Create', certificate());
     aws.acm.certificates[0].inUseUntil = Infinity;
-    expect((await send('Delete', certificate(), { PhysicalResourceId: id })).Reason).toMatch(/cows.example.*still in use by .*distribution\/E1/);
+    expect((await send('Delete', certificate(), { PhysicalResourceId: id })).Reason).toMatch(
+      /cows.example.*still in use by .*distribution\/E1/,
+    );
   });
 
   test.each([
-    ['CAA', () => (aws.acm.forbidden = ['www.old.example']), /CAA record forbids Amazon to issue a certificate for www.old.example\./],
-    ['a zone that is not delegated', () => (old.delegated = false), /^www.old.example did not validate because zone old.example is not delegated: public DNS gives ns.registrar.example.*ns-1.awsdns-01.org/],
+    [
+      'CAA',
+      () => (aws.acm.forbidden = ['www.old.example']),
+      /CAA record forbids Amazon to issue a certificate for www.old.example\./,
+    ],
+    [
+      'a zone that is not delegated',
+      () => (old.delegated = false),
+      /^www.old.example did not validate because zone old.example is not delegated: public DNS gives ns.registrar.example.*ns-1.awsdns-01.org/,
+    ],
     ['a quota', () => (aws.acm.quota = 2), /quota .* cows.example \(3 names\)/],
-    ['a private zone', () => (old.isPrivate = true), /www.old.example cannot be validated: zone old.example is private/],
-    ['a zone that cannot be written', () => (aws.interfere = (name) => { if (name === 'route53:ChangeResourceRecordSets') throw new Fault('AccessDenied', 'Denied', 403); }), /Zone ZCOWSEXAMPLE of \*.cows.example: Denied/],
+    [
+      'a private zone',
+      () => (old.isPrivate = true),
+      /www.old.example cannot be validated: zone old.example is private/,
+    ],
+    [
+      'a zone that cannot be written',
+      () =>
+        (aws.interfere = (name) => {
+          if (name === 'route53:ChangeResourceRecordSets') throw new Fault('AccessDenied', 'Denied', 403);
+        }),
+      /Zone ZCOWSEXAMPLE of \*.cows.example: Denied/,
+    ],
   ])('fails on %s with the domain and the cause, and leaves nothing behind', async (_, arrange, reason) => {
     arrange();
     const { ok, Reason, id } = await send('Create', certificate());
@@ -144,32 +199,48 @@ describe('the certificate', () => {
     const props = { zoneRoles: { 'old.example': ROLE } };
     const { ok, id } = await send('Create', certificate(props));
     await send('Delete', certificate(props), { PhysicalResourceId: id });
-    const allowed = propertiesOf(templateFor(props), 'AWS::IAM::Policy').flatMap(({ PolicyDocument }) => PolicyDocument.Statement).flatMap(({ Action }) => Action);
+    const allowed = propertiesOf(templateFor(props), 'AWS::IAM::Policy')
+      .flatMap(({ PolicyDocument }) => PolicyDocument.Statement)
+      .flatMap(({ Action }) => Action);
     expect([ok, old.records.length]).toEqual([true, 1]);
-    expect(allowed.filter((action) => !/^logs:|AddTags/.test(action)).sort()).toEqual([...new Set(aws.calls)].filter((call) => call !== 'cloudformation:Reply').sort());
+    expect(allowed.filter((action) => !/^logs:|AddTags/.test(action)).sort()).toEqual(
+      [...new Set(aws.calls)].filter((call) => call !== 'cloudformation:Reply').sort(),
+    );
   });
 });
 
 describe('alias records', () => {
   const inOtherAccount = (domainNames) => resource('Records', { domainNames, zoneRoles: { 'cows.example': ROLE } });
-  const listed = () => cows.records.map(({ Name, Type, AliasTarget }) => `${Name} ${Type} ${AliasTarget?.DNSName ?? ''}`.trim()).sort();
-  const aliases = (...names) => names.flatMap((name) => ['A', 'AAAA', 'HTTPS'].map((type) => `${name}. ${type} d111.cloudfront.net.`));
-  const record = (Name, Type, more) => ({ Name, Type, TTL: 60, ResourceRecords: { ResourceRecord: [{ Value: 'old' }] }, ...more });
+  const listed = () =>
+    cows.records.map(({ Name, Type, AliasTarget }) => `${Name} ${Type} ${AliasTarget?.DNSName ?? ''}`.trim()).sort();
+  const aliases = (...names) =>
+    names.flatMap((name) => ['A', 'AAAA', 'HTTPS'].map((type) => `${name}. ${type} d111.cloudfront.net.`));
+  const record = (Name, Type, more) => ({
+    Name,
+    Type,
+    TTL: 60,
+    ResourceRecords: { ResourceRecord: [{ Value: 'old' }] },
+    ...more,
+  });
 
   test('in another account follow the names through create, repeat, update and delete', async () => {
     cows.role = ROLE;
     cows.records.push(record('cows.example.', 'MX'));
-    const [before, after] = [inOtherAccount(['cows.example', '*.cows.example']), inOtherAccount(['cows.example', 'www.cows.example'])];
+    const [before, after] = [
+      inOtherAccount(['cows.example', '*.cows.example']),
+      inOtherAccount(['cows.example', 'www.cows.example']),
+    ];
     const { id } = await send('Create', before);
     expect(await send('Create', before)).toMatchObject({ ok: true, id });
     expect(listed()).toEqual([...aliases('\\052.cows.example', 'cows.example'), 'cows.example. MX']);
     await send('Update', after, { PhysicalResourceId: id, OldResourceProperties: before.ResourceProperties });
     expect(listed()).toEqual([...aliases('cows.example'), 'cows.example. MX', ...aliases('www.cows.example')]);
-    for (let i = 0; i < 2; i++) expect(await send('Delete', after, { PhysicalResourceId: id })).toMatchObject({ ok: true });
+    for (let i = 0; i < 2; i++)
+      expect(await send('Delete', after, { PhysicalResourceId: id })).toMatchObject({ ok: true });
     expect(listed()).toEqual(['cows.example. MX']);
   });
 
-  test('never replace or delete a record of someone else\'s', async () => {
+  test("never replace or delete a record of someone else's", async () => {
     cows.role = ROLE;
     cows.records.push(record('cows.example.', 'A'));
     const { Reason, id } = await send('Create', inOtherAccount(['cows.example']));
@@ -179,7 +250,12 @@ describe('alias records', () => {
   });
 
   test('at the last stage of a cutover replace what exists in one change, and stay through a rollback', async () => {
-    cows.records.push(record('cows.example.', 'A', { SetIdentifier: 'a', Weight: 1 }), record('cows.example.', 'A', { SetIdentifier: 'b', Weight: 1 }), record('cows.example.', 'AAAA'), record('www.cows.example.', 'CNAME'));
+    cows.records.push(
+      record('cows.example.', 'A', { SetIdentifier: 'a', Weight: 1 }),
+      record('cows.example.', 'A', { SetIdentifier: 'b', Weight: 1 }),
+      record('cows.example.', 'AAAA'),
+      record('www.cows.example.', 'CNAME'),
+    );
     const records = resource('Records', { domainNames: ['cows.example', 'www.cows.example'], cutover: 'dns' });
     const { id } = await send('Create', records);
     await send('Delete', records, { PhysicalResourceId: id });

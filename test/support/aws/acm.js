@@ -6,7 +6,11 @@ const hex = (text) => createHash('md5').update(text).digest('hex');
 const bare = (name) => name.replace('*.', '');
 
 /** The same for an apex and its wildcard, and for every certificate in the account. */
-const validationRecord = (name) => ({ Name: `_${hex(bare(name))}.${bare(name)}.`, Type: 'CNAME', Value: `_${hex(`v${bare(name)}`)}.acm-validations.aws.` });
+const validationRecord = (name) => ({
+  Name: `_${hex(bare(name))}.${bare(name)}.`,
+  Type: 'CNAME',
+  Value: `_${hex(`v${bare(name)}`)}.acm-validations.aws.`,
+});
 
 class Acm {
   certificates = [];
@@ -21,17 +25,35 @@ class Acm {
   }
 
   add(names, more = {}) {
-    const certificate = { arn: `arn:aws:acm:us-east-1:123456789012:certificate/${randomUUID()}`, names, tags: [], at: -1e9, inUseUntil: 0, ...more };
+    const certificate = {
+      arn: `arn:aws:acm:us-east-1:123456789012:certificate/${randomUUID()}`,
+      names,
+      tags: [],
+      at: -1e9,
+      inUseUntil: 0,
+      ...more,
+    };
     this.certificates.push(certificate);
     return certificate;
   }
 
   RequestCertificate({ DomainName, SubjectAlternativeNames, ValidationMethod, IdempotencyToken, Tags = [] }) {
-    if (DomainName.length > 64 || SubjectAlternativeNames?.length === 0 || !/^\w{1,32}$/.test(IdempotencyToken) || ValidationMethod !== 'DNS') throw new Fault('InvalidParameterException', 'An input parameter was invalid.');
+    if (
+      DomainName.length > 64 ||
+      SubjectAlternativeNames?.length === 0 ||
+      !/^\w{1,32}$/.test(IdempotencyToken) ||
+      ValidationMethod !== 'DNS'
+    )
+      throw new Fault('InvalidParameterException', 'An input parameter was invalid.');
     const names = [...new Set([DomainName, ...(SubjectAlternativeNames ?? [])])];
-    if (names.length > this.quota) throw new Fault('LimitExceededException', `The maximum number of domain names is ${this.quota}.`);
-    const repeat = this.certificates.find(({ token, at }) => token === IdempotencyToken && this.aws.now - at < 3_600_000);
-    return { CertificateArn: (repeat ?? this.add(names, { token: IdempotencyToken, tags: Tags, at: this.aws.now })).arn };
+    if (names.length > this.quota)
+      throw new Fault('LimitExceededException', `The maximum number of domain names is ${this.quota}.`);
+    const repeat = this.certificates.find(
+      ({ token, at }) => token === IdempotencyToken && this.aws.now - at < 3_600_000,
+    );
+    return {
+      CertificateArn: (repeat ?? this.add(names, { token: IdempotencyToken, tags: Tags, at: this.aws.now })).arn,
+    };
   }
 
   DescribeCertificate({ CertificateArn }) {
@@ -56,7 +78,12 @@ class Acm {
         FailureReason: failed ? 'CAA_ERROR' : undefined,
         InUseBy: this.aws.now < inUseUntil ? ['arn:aws:cloudfront::123456789012:distribution/E1'] : [],
         // The records of later names take longer to appear.
-        DomainValidationOptions: names.map((name, i) => ({ DomainName: name, ValidationMethod: 'DNS', ValidationStatus: statuses[i], ResourceRecord: age >= this.delays.records * (i ? 2 : 1) ? validationRecord(name) : undefined })),
+        DomainValidationOptions: names.map((name, i) => ({
+          DomainName: name,
+          ValidationMethod: 'DNS',
+          ValidationStatus: statuses[i],
+          ResourceRecord: age >= this.delays.records * (i ? 2 : 1) ? validationRecord(name) : undefined,
+        })),
         ...detail,
       },
     };
@@ -64,10 +91,19 @@ class Acm {
 
   ListCertificates({ NextToken = '0', CertificateStatuses }) {
     const statusOf = (arn) => this.DescribeCertificate({ CertificateArn: arn }).Certificate.Status;
-    const listed = this.certificates.filter(({ at, arn }) => this.aws.now - at >= this.delays.listed && (CertificateStatuses?.includes(statusOf(arn)) ?? true));
+    const listed = this.certificates.filter(
+      ({ at, arn }) =>
+        this.aws.now - at >= this.delays.listed && (CertificateStatuses?.includes(statusOf(arn)) ?? true),
+    );
     const end = +NextToken + 2;
     return {
-      CertificateSummaryList: listed.slice(+NextToken, end).map(({ arn, names }) => ({ CertificateArn: arn, DomainName: names[0], SubjectAlternativeNameSummaries: names })),
+      CertificateSummaryList: listed
+        .slice(+NextToken, end)
+        .map(({ arn, names }) => ({
+          CertificateArn: arn,
+          DomainName: names[0],
+          SubjectAlternativeNameSummaries: names,
+        })),
       NextToken: end < listed.length ? String(end) : undefined,
     };
   }
@@ -78,13 +114,16 @@ class Acm {
 
   DeleteCertificate({ CertificateArn }) {
     const certificate = this.find(CertificateArn);
-    if (this.aws.now < certificate.inUseUntil) throw new Fault('ResourceInUseException', `Certificate ${CertificateArn} is in use.`);
+    if (this.aws.now < certificate.inUseUntil)
+      throw new Fault('ResourceInUseException', `Certificate ${CertificateArn} is in use.`);
     this.certificates.splice(this.certificates.indexOf(certificate), 1);
     return {};
   }
 
   find(arn) {
-    const certificate = this.certificates.find((one) => one.arn === arn && this.aws.now - one.at >= this.delays.visible);
+    const certificate = this.certificates.find(
+      (one) => one.arn === arn && this.aws.now - one.at >= this.delays.visible,
+    );
     if (!certificate) throw new Fault('ResourceNotFoundException', `Could not find certificate ${arn}.`);
     return certificate;
   }

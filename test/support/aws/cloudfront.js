@@ -5,7 +5,13 @@ const { Fault } = require('./fault');
 function page(items, query, name) {
   const at = +(query.get('Marker') ?? 0);
   const more = at + 1 < items.length;
-  return { MaxItems: 1, Quantity: Math.min(1, items.length), IsTruncated: more, NextMarker: more ? at + 1 : undefined, Items: { [name]: items.slice(at, at + 1) } };
+  return {
+    MaxItems: 1,
+    Quantity: Math.min(1, items.length),
+    IsTruncated: more,
+    NextMarker: more ? at + 1 : undefined,
+    Items: { [name]: items.slice(at, at + 1) },
+  };
 }
 
 class CloudFront {
@@ -17,18 +23,35 @@ class CloudFront {
 
   ListDistributions({ query }) {
     return {
-      DistributionList: page(this.distributions.map(({ id, aliases, functionName, certificateArn }) => ({
-        Id: id,
-        DomainName: `${id.toLowerCase()}.cloudfront.net`,
-        Aliases: { Quantity: aliases.length, Items: { CNAME: aliases } },
-        ViewerCertificate: { ACMCertificateArn: certificateArn },
-        DefaultCacheBehavior: { FunctionAssociations: functionName && { Quantity: 1, Items: { FunctionAssociation: [{ FunctionARN: `arn:aws:cloudfront::123456789012:function/${functionName}` }] } } },
-      })), query, 'DistributionSummary'),
+      DistributionList: page(
+        this.distributions.map(({ id, aliases, functionName, certificateArn }) => ({
+          Id: id,
+          DomainName: `${id.toLowerCase()}.cloudfront.net`,
+          Aliases: { Quantity: aliases.length, Items: { CNAME: aliases } },
+          ViewerCertificate: { ACMCertificateArn: certificateArn },
+          DefaultCacheBehavior: {
+            FunctionAssociations: functionName && {
+              Quantity: 1,
+              Items: {
+                FunctionAssociation: [{ FunctionARN: `arn:aws:cloudfront::123456789012:function/${functionName}` }],
+              },
+            },
+          },
+        })),
+        query,
+        'DistributionSummary',
+      ),
     };
   }
 
   ListFunctions({ query }) {
-    return { FunctionList: page(this.functions.map(({ name }) => ({ Name: name })), query, 'FunctionSummary') };
+    return {
+      FunctionList: page(
+        this.functions.map(({ name }) => ({ Name: name })),
+        query,
+        'FunctionSummary',
+      ),
+    };
   }
 
   DescribeFunction({ name }) {
@@ -36,10 +59,20 @@ class CloudFront {
   }
 
   TestFunction({ name, headers, body }) {
-    if (headers['if-match'] !== CloudFront.ETAG) throw new Fault('InvalidIfMatchVersion', 'The If-Match version is missing or not valid.');
+    if (headers['if-match'] !== CloudFront.ETAG)
+      throw new Fault('InvalidIfMatchVersion', 'The If-Match version is missing or not valid.');
     const { program, utilization = 20 } = this.find(name);
-    const { result, error = '' } = runEventInNjs(program, JSON.parse(Buffer.from(body.TestFunctionRequest.EventObject, 'base64')));
-    return { TestResult: { ComputeUtilization: utilization, FunctionErrorMessage: error, FunctionOutput: JSON.stringify(result ? { [result.statusCode ? 'response' : 'request']: result } : {}) } };
+    const { result, error = '' } = runEventInNjs(
+      program,
+      JSON.parse(Buffer.from(body.TestFunctionRequest.EventObject, 'base64')),
+    );
+    return {
+      TestResult: {
+        ComputeUtilization: utilization,
+        FunctionErrorMessage: error,
+        FunctionOutput: JSON.stringify(result ? { [result.statusCode ? 'response' : 'request']: result } : {}),
+      },
+    };
   }
 
   find(name) {
