@@ -40,7 +40,7 @@ function buildRedirectFunction() {
 }
 
 bundle('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js');
-bundle('lib/formats/workbook.ts', 'dist/lib/formats/workbook.js', { external: ['../rules/*'] });
+bundle('lib/formats/table/workbook.ts', 'dist/lib/formats/table/workbook.js', { external: ['../../rules/*'] });
 for (const name of ['doctor/aws-sdk', 'serve/throwaway-certificate'])
   bundle(`lib/cli/${name}.ts`, `dist/lib/cli/${name}.js`);
 fs.copyFileSync(path.join(root, 'lib/cli/check/report.html'), path.join(root, 'dist/lib/cli/check/report.html'));

@@ -1,10 +1,13 @@
 import type { RuleCollector } from '../rules/collect';
 import { type Findings, quote, Refusal } from '../rules/findings';
 import type { Settings } from '../rules/settings';
-import { detectFormat } from './detect';
-import { FileRefusal, requireModestSize } from './limits';
-import type { ReadContext, Reader } from './reader';
-import { decodeText } from './text';
+import { detectFormat, formatNamed } from './list';
+import { FileRefusal, requireModestSize } from './shared/limits';
+import type { ReadContext } from './shared/reader';
+import { Sample } from './shared/sample';
+import { decodeText } from './shared/text';
+
+export { FORMATS } from './list';
 
 export interface FileToRead {
   /** As the user knows it, for messages. */
@@ -14,18 +17,25 @@ export interface FileToRead {
   readonly skipInvalid?: boolean;
 }
 
-/** Each reader, with its parser, is loaded only when a file needs it. */
-const READERS = new Map<string, () => Reader>([
-  ['table', () => (require('./table') as typeof import('./table')).readTable],
-  ['netlify', () => (require('./netlify') as typeof import('./netlify')).readNetlify],
-  ['cloudflare', () => (require('./cloudflare') as typeof import('./cloudflare')).readCloudflare],
-  ['vercel', () => (require('./vercel') as typeof import('./vercel')).readVercel],
-  ['apache', () => (require('./apache') as typeof import('./apache')).readApache],
-  ['nginx', () => (require('./nginx') as typeof import('./nginx')).readNginx],
-  ['s3', () => (require('./s3') as typeof import('./s3')).readS3],
-]);
+function textOf(bytes: Buffer, warn: ReadContext['warn']): string {
+  requireModestSize(bytes);
+  const { text, guessedAt } = decodeText(bytes);
+  if (guessedAt)
+    warn(
+      'encoding',
+      guessedAt,
+      'This line is not UTF-8, so the file is read as Windows-1252.',
+      'If it is in another code page, save it as UTF-8.',
+    );
+  return text;
+}
 
-export const FORMATS = [...READERS.keys()];
+/** Readers add rules in the order in which they apply, and people mend them in the order in which they stand. */
+function sortErrorsByLine({ errors }: Findings, from: number, label: string): void {
+  const lineOf = ({ place }: { place: string }): number => parseInt(place.slice(label.length + 1), 10) || 0;
+  const sorted = errors.splice(from).sort((a, b) => lineOf(a) - lineOf(b));
+  for (const problem of sorted) errors.push(problem);
+}
 
 export function readRules(file: FileToRead, settings: Settings, collector: RuleCollector, findings: Findings): void {
   const { label, bytes } = file;
@@ -36,19 +46,7 @@ export function readRules(file: FileToRead, settings: Settings, collector: RuleC
     name: label.split(/[\\/]/).at(-1)!.toLowerCase(),
     bytes,
     settings,
-    text: () => {
-      if (decoded !== undefined) return decoded;
-      requireModestSize(bytes);
-      const { text, guessedAt } = decodeText(bytes);
-      if (guessedAt)
-        context.warn(
-          'encoding',
-          guessedAt,
-          'This line is not UTF-8, so the file is read as Windows-1252.',
-          'If it is in another code page, save it as UTF-8.',
-        );
-      return (decoded = text);
-    },
+    text: () => (decoded ??= textOf(bytes, context.warn)),
     add: (line, read) => {
       entries++;
       collector.add(`${label}:${line}`, provenance, read);
@@ -58,23 +56,19 @@ export function readRules(file: FileToRead, settings: Settings, collector: RuleC
 
   const before = findings.errors.length;
   try {
-    const format = file.format ?? detectFormat(context);
-    if (!READERS.has(format))
-      throw new Refusal(`${quote(format)} is not a format.`, `Use one of ${FORMATS.join(', ')}.`);
-    READERS.get(format)!()(context);
+    const format = formatNamed(file.format ?? detectFormat(new Sample(context)).name);
+    const read = format.loadReader();
+    read(context);
     if (!entries)
       findings.warn(
         'empty-file',
         label,
-        `No redirects were found, reading it as ${quote(format)}.`,
+        `No redirects were found, reading it as ${quote(format.name)}.`,
         'If it has some, set its format.',
       );
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     findings.error(error instanceof FileRefusal ? `${label}:${error.line}` : label, error.message, error.fix);
   }
-  // Readers add rules in the order in which they apply, and people mend them in the order in which they stand.
-  const lineOf = ({ place }: { place: string }): number => parseInt(place.slice(label.length + 1), 10) || 0;
-  for (const problem of findings.errors.splice(before).sort((a, b) => lineOf(a) - lineOf(b)))
-    findings.errors.push(problem);
+  sortErrorsByLine(findings, before, label);
 }

@@ -1,7 +1,7 @@
-import { Omission, quote, Refusal } from '../rules/findings';
-import { type Draft, RequestPart } from '../rules/model';
-import { escapeRegex } from '../rules/spelling';
-import type { Reader } from './reader';
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, RequestPart } from '../../rules/model';
+import { escapeRegex } from '../../rules/spelling';
+import type { Reader } from '../shared/reader';
 import {
   fieldsOf,
   linesOf,
@@ -11,7 +11,7 @@ import {
   parseJson,
   parseXml,
   requireKnownKeys,
-} from './structured';
+} from '../shared/structured';
 
 interface Website {
   readonly rules: unknown[];

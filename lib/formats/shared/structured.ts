@@ -1,5 +1,5 @@
 // Shared by the readers of JSON, TOML and XML.
-import { quote, Refusal } from '../rules/findings';
+import { quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from './limits';
 
 export type Fields = Record<string, unknown>;

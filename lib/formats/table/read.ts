@@ -1,9 +1,9 @@
-import { quote, Refusal } from '../rules/findings';
-import type { Draft, TargetPiece } from '../rules/model';
-import type { Settings } from '../rules/settings';
-import { onlyUpgrades, parseTerms, splitHost } from '../rules/sources';
+import { quote, Refusal } from '../../rules/findings';
+import type { Draft, TargetPiece } from '../../rules/model';
+import type { Settings } from '../../rules/settings';
+import { onlyUpgrades, parseTerms, splitHost } from '../../rules/sources';
 import { type Columns, findColumns } from './columns';
-import type { Reader } from './reader';
+import type { Reader } from '../shared/reader';
 import { looksLikeUrl, readSheets, type Row, statusIn } from './rows';
 
 /** People leave the scheme out, but "page.html" is not a host. */

@@ -1,7 +1,7 @@
 // Which columns of a table hold the source, the target and the status.
-import { quote } from '../rules/findings';
-import { FileRefusal } from './limits';
-import type { ReadContext } from './reader';
+import { quote } from '../../rules/findings';
+import { FileRefusal } from '../shared/limits';
+import type { ReadContext } from '../shared/reader';
 import { looksLikeRule, looksLikeUrl, type Row, statusIn } from './rows';
 
 export interface Columns {

@@ -1,9 +1,9 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
-import { Omission, quote, Refusal } from '../rules/findings';
-import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece, type Term } from '../rules/model';
-import { escapeRegex } from '../rules/spelling';
-import { withSlashAfterHost } from './prefixes';
-import type { Reader } from './reader';
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece, type Term } from '../../rules/model';
+import { escapeRegex } from '../../rules/spelling';
+import { withSlashAfterHost } from '../shared/prefixes';
+import type { Reader } from '../shared/reader';
 import {
   type Fields,
   fieldsOf,
@@ -13,7 +13,7 @@ import {
   parseJson,
   requireKnownKeys,
   textOf,
-} from './structured';
+} from '../shared/structured';
 
 /** The path's part of a draft, and the capture that each name in the destination stands for. */
 interface Source {

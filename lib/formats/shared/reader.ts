@@ -1,5 +1,5 @@
-import type { Draft } from '../rules/model';
-import type { Settings } from '../rules/settings';
+import type { Draft } from '../../rules/model';
+import type { Settings } from '../../rules/settings';
 
 export interface ReadContext {
   /** The file's name, without its folder, in lower case. */

@@ -1,10 +1,10 @@
-import { quote, Refusal } from '../rules/findings';
-import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../rules/model';
-import { splitSource } from '../rules/sources';
-import { FileRefusal, shortLines } from './limits';
-import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from './pcre';
-import { withSlashAfterHost } from './prefixes';
-import type { Reader } from './reader';
+import { quote, Refusal } from '../../rules/findings';
+import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { splitSource } from '../../rules/sources';
+import { FileRefusal, shortLines } from '../shared/limits';
+import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
+import { withSlashAfterHost } from '../shared/prefixes';
+import type { Reader } from '../shared/reader';
 
 interface Statement {
   readonly line: number;

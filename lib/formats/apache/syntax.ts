@@ -1,4 +1,4 @@
-import { LONGEST_LINE, shortLines, tooLong } from './limits';
+import { LONGEST_LINE, shortLines, tooLong } from '../shared/limits';
 
 export interface Directive {
   readonly line: number;

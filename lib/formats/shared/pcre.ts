@@ -1,5 +1,5 @@
-import { type RegexTest, RequestPart } from '../rules/model';
-import { escapeRegex } from '../rules/spelling';
+import { type RegexTest, RequestPart } from '../../rules/model';
+import { escapeRegex } from '../../rules/spelling';
 
 const POSIX: Record<string, string> = {
   alpha: 'a-zA-Z',

@@ -1,9 +1,9 @@
-import { quote, Refusal } from '../rules/findings';
-import { type Draft, QueryMode } from '../rules/model';
-import { onlyUpgrades, splitHost } from '../rules/sources';
-import { subtree, withSlashAfterHost } from './prefixes';
-import type { Reader } from './reader';
-import { fromFirstUrl, readSheets, type Row, statusIn } from './rows';
+import { quote, Refusal } from '../../rules/findings';
+import { type Draft, QueryMode } from '../../rules/model';
+import { onlyUpgrades, splitHost } from '../../rules/sources';
+import { subtree, withSlashAfterHost } from '../shared/prefixes';
+import type { Reader } from '../shared/reader';
+import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
 
 function flag(cell: string | undefined, fallback = false): boolean {
   if (cell && !/^(true|false)$/i.test(cell))

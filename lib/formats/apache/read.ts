@@ -1,10 +1,10 @@
-import { Omission, quote, Refusal } from '../rules/findings';
-import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../rules/model';
-import { type Directive, directivesOf, statusNamed } from './apache-syntax';
-import { Rewrites } from './apache-rewrite';
-import { fromPcre } from './pcre';
-import { subtree, withSlashAfterHost } from './prefixes';
-import type { Reader } from './reader';
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { type Directive, directivesOf, statusNamed } from './syntax';
+import { Rewrites } from './rewrite';
+import { fromPcre } from '../shared/pcre';
+import { subtree, withSlashAfterHost } from '../shared/prefixes';
+import type { Reader } from '../shared/reader';
 
 /** `Redirect`, `RedirectPermanent`, `RedirectTemp` and `RedirectMatch`. */
 function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {

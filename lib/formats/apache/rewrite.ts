@@ -1,15 +1,15 @@
 // RewriteRule, and the directives that bear on it.
 import { visitRegExpAST } from '@eslint-community/regexpp';
-import { Omission, quote, Refusal } from '../rules/findings';
-import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../rules/model';
-import { covers } from '../rules/domain-names';
-import { parseRegex } from '../rules/regex';
-import { escapeRegex } from '../rules/spelling';
-import { type Branch, branchesOf, flagsOf, holdsFor, impliedTerms } from './apache-conditions';
-import { type Directive, statusNamed } from './apache-syntax';
-import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from './pcre';
-import { withSlashAfterHost } from './prefixes';
-import type { ReadContext } from './reader';
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
+import { covers } from '../../rules/domain-names';
+import { parseRegex } from '../../rules/regex';
+import { escapeRegex } from '../../rules/spelling';
+import { type Branch, branchesOf, flagsOf, holdsFor, impliedTerms } from './conditions';
+import { type Directive, statusNamed } from './syntax';
+import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
+import { withSlashAfterHost } from '../shared/prefixes';
+import type { ReadContext } from '../shared/reader';
 
 const LONG_FLAGS: Record<string, string> = {
   REDIRECT: 'R',

@@ -1,12 +1,12 @@
 // RewriteCond.
-import { quote, Refusal } from '../rules/findings';
-import { METHODS, type RegexTest, RequestPart, type Term } from '../rules/model';
-import { parseRegex } from '../rules/regex';
-import type { Settings } from '../rules/settings';
-import { parseTerms } from '../rules/sources';
-import { escapeRegex } from '../rules/spelling';
-import type { Directive } from './apache-syntax';
-import { fromPcre } from './pcre';
+import { quote, Refusal } from '../../rules/findings';
+import { METHODS, type RegexTest, RequestPart, type Term } from '../../rules/model';
+import { parseRegex } from '../../rules/regex';
+import type { Settings } from '../../rules/settings';
+import { parseTerms } from '../../rules/sources';
+import { escapeRegex } from '../../rules/spelling';
+import type { Directive } from './syntax';
+import { fromPcre } from '../shared/pcre';
 
 /** One way for a rule's conditions to hold. */
 export interface Branch {

@@ -1,7 +1,7 @@
 // Bundled with its two libraries when the package is built.
 import { read, type CellObject } from '@e965/xlsx';
 import { Unzip, UnzipInflate, zipSync } from 'fflate';
-import { count, Refusal } from '../rules/findings';
+import { count, Refusal } from '../../rules/findings';
 
 export interface WorkbookRow {
   readonly line: number | string;

@@ -1,8 +1,8 @@
 // The rows of a CSV, TSV or xlsx file, with their cells cleaned.
 import * as Papa from 'papaparse';
-import { quote, Refusal } from '../rules/findings';
-import { isWorkbook } from './detect';
-import type { ReadContext } from './reader';
+import { quote, Refusal } from '../../rules/findings';
+import { isWorkbook } from './signature';
+import type { ReadContext } from '../shared/reader';
 
 export interface Row {
   /** Its line, and its sheet if there are several. */

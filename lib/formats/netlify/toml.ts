@@ -1,7 +1,7 @@
-import { Refusal } from '../rules/findings';
-import { parseTerms } from '../rules/sources';
-import { FileRefusal } from './limits';
-import type { NetlifyRule } from './netlify';
+import { Refusal } from '../../rules/findings';
+import { parseTerms } from '../../rules/sources';
+import { FileRefusal } from '../shared/limits';
+import type { NetlifyEntry, NetlifyRule } from './rule';
 import {
   type Fields,
   fieldsOf,
@@ -12,7 +12,9 @@ import {
   plainSpaces,
   requireKnownKeys,
   textOf,
-} from './structured';
+} from '../shared/structured';
+
+const REDIRECTS_HEADING = /^[^\S\n]*\[\[\s*redirects\s*\]\]/gm;
 
 // It has a CommonJS build, but declares its types for ES modules only.
 const { parse, TomlError } = require('smol-toml') as typeof import('smol-toml', {
@@ -38,17 +40,18 @@ function toRule(entry: unknown): NetlifyRule {
 }
 
 /** Each `[[redirects]]` table of a netlify.toml, with its line. */
-export function tomlRules(text: string): { line: number; read(): NetlifyRule }[] {
+export function tomlRules(text: string): NetlifyEntry[] {
   let document: Fields;
   try {
     document = parse(plainSpaces(text).replace(/\u00a0(?==)/g, ' '));
   } catch (error) {
-    const message = `The TOML is not valid: ${(error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '')}.`;
+    const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
+    const message = `The TOML is not valid: ${reason}.`;
     throw error instanceof TomlError
       ? new FileRefusal(error.line, message, 'Mend it, or set the right format.')
       : new Refusal(message, 'Check that this is the right file.');
   }
-  const tables = linesOf(text, /^[^\S\n]*\[\[\s*redirects\s*\]\]/gm);
+  const tables = linesOf(text, REDIRECTS_HEADING);
   const lines = tables.length ? tables : linesOf(text, /\bfrom\s*=/g);
   return listOf(document.redirects, '"redirects"').map((entry, i) => ({
     line: lines[i] ?? 1,

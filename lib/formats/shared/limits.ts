@@ -1,4 +1,4 @@
-import { count, Refusal } from '../rules/findings';
+import { count, Refusal } from '../../rules/findings';
 
 /** A fault at one line that stops the whole file from being read. */
 export class FileRefusal extends Refusal {

@@ -1,0 +1,14 @@
+import { type Format, Sureness } from '../shared/format';
+
+/** With a path after it or after its status, since a table's header may start with "Redirect" too. */
+const REDIRECT_WITH_PATH = /^Redirect(Match|Permanent|Temp)?\s+["']?([/^]|\w+\s+["']?[/^])/i;
+const OWN_DIRECTIVE = /^(RewriteRule|RewriteEngine|RedirectMatch)\s/i;
+
+export const apache: Format = {
+  name: 'apache',
+  clues: [
+    { sureness: Sureness.NAME, holds: ({ name }) => name.endsWith('htaccess') },
+    { sureness: Sureness.DIRECTIVE, holds: (file) => file.hasLine(REDIRECT_WITH_PATH) || file.hasLine(OWN_DIRECTIVE) },
+  ],
+  loadReader: () => (require('./read') as typeof import('./read')).readApache,
+};

@@ -1,0 +1,32 @@
+import { quote, Refusal } from '../rules/findings';
+import { apache } from './apache';
+import { cloudflare } from './cloudflare';
+import { netlify } from './netlify';
+import { nginx } from './nginx';
+import { s3 } from './s3';
+import { table } from './table';
+import { vercel } from './vercel';
+import type { Format } from './shared/format';
+import type { Sample } from './shared/sample';
+
+/** In the order in which messages name them. Of two clues that are equally sure, the earlier format's wins. */
+const ALL_FORMATS: readonly Format[] = [table, netlify, cloudflare, vercel, apache, nginx, s3];
+
+export const FORMATS = ALL_FORMATS.map(({ name }) => name);
+
+export function detectFormat(file: Sample): Format {
+  const clues = ALL_FORMATS.flatMap((format) => format.clues.map((clue) => ({ format, clue })));
+  clues.sort((a, b) => b.clue.sureness - a.clue.sureness);
+  const surest = clues.find(({ clue }) => clue.holds(file));
+  if (surest) return surest.format;
+  throw new Refusal(
+    'Its format cannot be told from its name or content.',
+    `Set its format: ${FORMATS.slice(0, -1).join(', ')} or ${FORMATS.at(-1)}.`,
+  );
+}
+
+export function formatNamed(name: string): Format {
+  const format = ALL_FORMATS.find((one) => one.name === name);
+  if (!format) throw new Refusal(`${quote(name)} is not a format.`, `Use one of ${FORMATS.join(', ')}.`);
+  return format;
+}

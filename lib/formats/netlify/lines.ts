@@ -1,0 +1,48 @@
+// The _redirects file.
+import { quote, Refusal } from '../../rules/findings';
+import type { Term } from '../../rules/model';
+import { parseTerms, splitHost } from '../../rules/sources';
+import { shortLines } from '../shared/limits';
+import type { NetlifyEntry, NetlifyRule } from './rule';
+
+const COMMENT = /(^|\s)#.*/s;
+const QUERY_TERM = /^(?!\/|https?:)[^=]+=/i;
+
+function isStatus(token = ''): boolean {
+  return /^\d+!?$/.test(token);
+}
+
+function parseCondition(token: string): [string, string[]] {
+  const [, name, values] = /^(\w+)=(.*)$/.exec(token) ?? [];
+  if (!name)
+    throw new Refusal(
+      `${quote(token)} is neither a status nor a condition.`,
+      'A line is: source, query terms, target, status, conditions. Write a space in a path as %20.',
+    );
+  return [name, values.split(',').filter(Boolean)];
+}
+
+function parseLine(tokens: string[]): NetlifyRule {
+  const [from, ...rest] = tokens;
+  splitHost(from);
+  const terms: Term[] = [];
+  while (QUERY_TERM.test(rest[0] ?? '')) terms.push(...parseTerms(rest.shift()!, true));
+  const to = isStatus(rest[0]) ? undefined : rest.shift();
+  const status = isStatus(rest[0]) ? rest.shift()! : undefined;
+  const conditions = rest.map(parseCondition);
+  return {
+    from,
+    to,
+    status: status ? parseInt(status, 10) : undefined,
+    force: !!status?.endsWith('!'),
+    terms,
+    conditions,
+  };
+}
+
+export function lineRules(text: string): NetlifyEntry[] {
+  return shortLines(text).flatMap((line, i) => {
+    const tokens = line.replace(COMMENT, '').split(/\s+/).filter(Boolean);
+    return tokens.length ? [{ line: i + 1, read: () => parseLine(tokens) }] : [];
+  });
+}

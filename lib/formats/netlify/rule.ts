@@ -1,0 +1,87 @@
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart, type Term } from '../../rules/model';
+import { onlyUpgrades, splitSource } from '../../rules/sources';
+import { canonical, escapeRegex } from '../../rules/spelling';
+import { hasQuery } from '../shared/prefixes';
+
+const FOLDER_WITH_SPLAT = /^([^:*]*\/)\*$/;
+const PATH_THEN_SPLAT = /^([^:?#]*?)(\/:splat.*)?$/;
+const URL_WITHOUT_PATH = /^https?:\/\/[^/]*$/i;
+const SPLAT_WITHIN_SEGMENT = /[^/]\*$/;
+const SPLAT_OR_PLACEHOLDER = /[*]|\/:/;
+
+/** A rule as either of Netlify's files gives it. */
+export interface NetlifyRule {
+  readonly from: string;
+  readonly to?: string;
+  readonly status?: number;
+  readonly force: boolean;
+  readonly terms: readonly Term[];
+  readonly conditions: readonly (readonly [string, readonly string[]])[];
+}
+
+export interface NetlifyEntry {
+  readonly line: number;
+  read(): NetlifyRule;
+}
+
+/** Netlify does not apply `/docs/*` to `/docs/v2/:splat` under `/docs/v2`, where it would never end. */
+function loopGuard(path: string, to: string): RegexTest[] | undefined {
+  const prefix = FOLDER_WITH_SPLAT.exec(path)?.[1];
+  const [, inside, splat] = PATH_THEN_SPLAT.exec(to) ?? [];
+  if (!prefix || !inside?.startsWith(prefix) || inside === prefix) return undefined;
+  return [
+    {
+      source: `^${escapeRegex(canonical(inside))}${splat ? '(?:/|$)' : ''}`,
+      on: RequestPart.DECODED_PATH,
+      negate: true,
+    },
+  ];
+}
+
+function addConditions(draft: Draft, rule: NetlifyRule): void {
+  for (const [name, values] of rule.conditions) {
+    if (/^country$/i.test(name)) draft.countries = values;
+    else if (/^language$/i.test(name)) draft.languages = values;
+    else
+      throw new Refusal(
+        `The condition ${quote(`${name}=${values}`)} cannot be expressed.`,
+        'Only Country and Language can. Remove the rule, or set skipInvalid.',
+      );
+  }
+}
+
+export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[] {
+  const { from, status = 301 } = rule;
+  if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
+  if (URL_WITHOUT_PATH.test(from))
+    throw new Omission(
+      `${quote(from)} has no path, so Netlify never matches it. It is left out.`,
+      'End it with "/" for the home page, or "/*" for every page.',
+    );
+  const to = [404, 410, 451].includes(status) ? undefined : rule.to;
+  const source = splitSource(from, true);
+  const terms = [...(source.terms ?? []), ...rule.terms];
+  const dropsQuery = (terms.length > 0 && isRedirect(status)) || hasQuery(to);
+  const draft: Draft = {
+    ...source,
+    place,
+    source: from,
+    match: 'pattern',
+    terms,
+    target: to,
+    dropSplatSlash: SPLAT_WITHIN_SEGMENT.test(source.path),
+    status,
+    tests: to && isRedirect(status) ? loopGuard(source.path, to) : undefined,
+    queryMode: dropsQuery ? QueryMode.DROP : QueryMode.MERGE,
+  };
+  addConditions(draft, rule);
+  const yieldsToFiles = !rule.force && !isRedirect(status);
+  if (site && yieldsToFiles && SPLAT_OR_PLACEHOLDER.test(source.path)) {
+    throw new Refusal(
+      `On Netlify, ${quote(from)} applies only where no file exists, which a function cannot know.`,
+      `Write ${status}! to apply it to every request, or use the distribution's error responses.`,
+    );
+  }
+  return [draft];
+}

@@ -1,0 +1,13 @@
+import { type Format, IS_JSON, specialCase, Sureness } from '../shared/format';
+
+const OWN_KEY = /"(Redirect|RedirectRule|RoutingRules|RedirectAllRequestsTo|IndexDocument)"\s*:/;
+const OWN_ELEMENT = /<(RoutingRules?|WebsiteConfiguration)\b/;
+
+export const s3: Format = {
+  name: 's3',
+  clues: [
+    specialCase(IS_JSON, ({ text }) => OWN_KEY.test(text)),
+    { sureness: Sureness.ELEMENT, holds: ({ text }) => OWN_ELEMENT.test(text) },
+  ],
+  loadReader: () => (require('./read') as typeof import('./read')).readS3,
+};

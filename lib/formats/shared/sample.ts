@@ -1,0 +1,48 @@
+import type { ReadContext } from './reader';
+
+const LONGEST_SAMPLED_LINE = 5000;
+const OPENING_LINES = 200;
+
+/** A file as detection sees it. It is decoded only if a clue asks for its text. */
+export class Sample {
+  /** Without its folder, in lower case. */
+  readonly name: string;
+  readonly bytes: Buffer;
+  private allLines?: string[];
+
+  constructor(private readonly file: Pick<ReadContext, 'name' | 'bytes' | 'text'>) {
+    this.name = file.name;
+    this.bytes = file.bytes;
+  }
+
+  get text(): string {
+    return this.file.text();
+  }
+
+  /** Trimmed, and without blank lines and comments. */
+  get lines(): string[] {
+    return (this.allLines ??= this.linesAmongFirst());
+  }
+
+  /** Enough of `lines` to judge their shape by. */
+  get opening(): string[] {
+    return this.lines.slice(0, OPENING_LINES);
+  }
+
+  linesAmongFirst(count?: number): string[] {
+    return this.text
+      .split('\n', count)
+      .map((line) => line.trim().slice(0, LONGEST_SAMPLED_LINE))
+      .filter((line) => line && line[0] !== '#');
+  }
+
+  hasLine(pattern: RegExp): boolean {
+    return this.lines.some((line) => pattern.test(line));
+  }
+
+  /** Whether more than half of the opening lines match. */
+  isMostly(pattern: RegExp): boolean {
+    const { opening } = this;
+    return opening.filter((line) => pattern.test(line)).length * 2 > opening.length;
+  }
+}
