@@ -1,12 +1,12 @@
 // The files that `check` tests the rules against: old URLs, and expected answers.
 import { gunzipSync } from 'node:zlib';
 import { labelOf, readUsersFile } from '../../build/files';
-import { findColumns } from '../../formats/columns';
-import { isWorkbook } from '../../formats/detect';
-import { requireModestSize } from '../../formats/limits';
-import { cleanCell, fromFirstUrl, looksLikeUrl, readSheets, type Row, statusIn } from '../../formats/rows';
-import { type Fields, parseXml } from '../../formats/structured';
-import { decodeText } from '../../formats/text';
+import { findColumns } from '../../formats/table/columns';
+import { isWorkbook } from '../../formats/table/signature';
+import { requireModestSize } from '../../formats/shared/limits';
+import { cleanCell, fromFirstUrl, looksLikeUrl, readSheets, type Row, statusIn } from '../../formats/table/rows';
+import { type Fields, parseXml } from '../../formats/shared/structured';
+import { decodeText } from '../../formats/shared/text';
 import { quote, Refusal } from '../../rules/findings';
 import { Misuse } from '../shared/output';
 
