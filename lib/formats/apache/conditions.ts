@@ -8,11 +8,22 @@ import { escapeRegex } from '../../rules/spelling';
 import type { Directive } from './syntax';
 import { fromPcre } from '../shared/pcre';
 
+const FILE_TEST = /^-[dfls]$/;
+const OTHER_TEST_OR_COMPARISON = /^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/;
+
 /** One way for a rule's conditions to hold. */
 export interface Branch {
   readonly tests: RegexTest[];
   readonly methods?: string[];
 }
+
+const PARAMETER_START = /\^|\((?:\?:)?(?:\^\|&|&\|\^)\)/;
+const PLAIN_PARAMETERS = /(?:[\w=&-]|\\[.=&-])+/;
+const PARAMETER_END = /\$|\((?:\?:)?(?:\$\|&|&\|\$)\)/;
+/** A regex such as `^id=1$` or `(^|&)id=1(&|$)`. */
+const WHOLE_PARAMETERS = new RegExp(
+  `^(?:${PARAMETER_START.source})(${PLAIN_PARAMETERS.source})(?:${PARAMETER_END.source})$`,
+);
 
 const SUBJECTS = new Map([
   ['HTTP_HOST', RequestPart.HOST],
@@ -36,18 +47,23 @@ export function flagsOf(word = '[]'): Map<string, string> {
       `${quote(word)} is not a list of flags.`,
       'Write flags as [R=301,L], with no spaces, and comments on lines of their own.',
     );
-  return new Map(
-    word
-      .slice(1, -1)
-      .split(',')
-      .filter(Boolean)
-      .map((flag) => [flag.split('=')[0].trim().toUpperCase(), flag.split('=')[1] ?? '']),
-  );
+  const flags = new Map<string, string>();
+  for (const flag of word.slice(1, -1).split(',').filter(Boolean)) {
+    const [name, value = ''] = flag.split('=');
+    flags.set(name.trim().toUpperCase(), value);
+  }
+  return flags;
 }
 
 export function holdsFor(test: Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>, subject: string): boolean {
   parseRegex(test.source);
   return new RegExp(test.source, test.ignoreCase ? 'i' : '').test(subject) !== !!test.negate;
+}
+
+/** `=text` compares for equality, and `=""` with nothing. */
+function asRegex(pattern: string): string {
+  if (pattern[0] !== '=') return pattern;
+  return pattern === '=""' ? '^$' : `^${escapeRegex(pattern.slice(1))}$`;
 }
 
 /** Nothing if it can never hold. */
@@ -64,22 +80,22 @@ function branchOf(
       'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.',
     );
   // A host that only redirects has no files.
-  if (/^-[dfls]$/.test(pattern) && !settings.hosts.site) return negate ? { tests: [] } : undefined;
-  if (/^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/.test(pattern)) throw cannot();
+  if (FILE_TEST.test(pattern) && !settings.hosts.site) return negate ? { tests: [] } : undefined;
+  if (OTHER_TEST_OR_COMPARISON.test(pattern)) throw cannot();
 
   const parsed = flagsOf(flags);
-  const test = {
-    ...fromPcre(
-      pattern[0] === '=' ? `^${escapeRegex(pattern.slice(1).replace(/^""$/, ''))}$` : pattern,
-      parsed.has('NC') || parsed.has('NOCASE'),
-    ),
-    negate,
-  };
+  const noCase = parsed.has('NC') || parsed.has('NOCASE');
+  const test = { ...fromPcre(asRegex(pattern), noCase), negate };
   if (OVER_HTTPS.has(variable)) return holdsFor(test, OVER_HTTPS.get(variable)!) ? { tests: [] } : undefined;
   if (variable === 'REQUEST_METHOD') return { tests: [], methods: METHODS.filter((method) => holdsFor(test, method)) };
   const on = SUBJECTS.get(variable);
   if (!on) throw cannot();
   return { tests: [{ ...test, on, ignoreCase: test.ignoreCase || on === RequestPart.HOST }] };
+}
+
+function both(first: Branch, second: Branch): Branch {
+  const firstAllows = (method: string): boolean => first.methods?.includes(method) ?? true;
+  return { tests: [...first.tests, ...second.tests], methods: second.methods?.filter(firstAllows) ?? first.methods };
 }
 
 /** Conditions joined by [OR] become separate branches, and so separate rules. */
@@ -90,13 +106,9 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
     const choice = branchOf(condition, settings);
     if (choice) choices.push(choice);
     const flags = flagsOf(condition.words[2]);
-    if ((flags.has('OR') || flags.has('ORNEXT')) && i < conditions.length - 1) return;
-    branches = branches.flatMap((branch) =>
-      choices.map(({ tests, methods }) => ({
-        tests: [...branch.tests, ...tests],
-        methods: methods?.filter((method) => branch.methods?.includes(method) ?? true) ?? branch.methods,
-      })),
-    );
+    const joinsNext = flags.has('OR') || flags.has('ORNEXT');
+    if (joinsNext && i < conditions.length - 1) return;
+    branches = branches.flatMap((branch) => choices.map((one) => both(branch, one)));
     choices = [];
     if (branches.length > MOST_BRANCHES)
       throw new Refusal(
@@ -107,14 +119,11 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
   return branches.filter(({ methods }) => methods?.length !== 0);
 }
 
-/** The parameters that a test on the query insists on. They let thousands of rules for one path be looked up, not tried. */
+/** The parameters that a test on the query insists on. With them, many rules for one path are looked up, not tried. */
 export function impliedTerms({ on, source, negate, ignoreCase }: RegexTest): Term[] {
-  const query = /^(?:\^|\((?:\?:)?(?:\^\|&|&\|\^)\))((?:[\w=&-]|\\[.=&-])+)(?:\$|\((?:\?:)?(?:\$\|&|&\|\$)\))$/.exec(
-    source,
-  )?.[1];
-  return query && on === RequestPart.QUERY && !negate && !ignoreCase
-    ? parseTerms(query.replace(/\\/g, ''), false)
-        .filter(({ name }) => name)
-        .map((term) => ({ ...term, kept: true }))
-    : [];
+  if (on !== RequestPart.QUERY || negate || ignoreCase) return [];
+  const query = WHOLE_PARAMETERS.exec(source)?.[1];
+  if (!query) return [];
+  const terms = parseTerms(query.replace(/\\/g, ''), false);
+  return terms.filter(({ name }) => name).map((term) => ({ ...term, kept: true }));
 }

@@ -3,12 +3,15 @@ import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../../rule
 import { type Directive, directivesOf, statusNamed } from './syntax';
 import { Rewrites } from './rewrite';
 import { fromPcre } from '../shared/pcre';
-import { subtree, withSlashAfterHost } from '../shared/prefixes';
+import { hasQuery, subtree, withSlashAfterHost } from '../shared/prefixes';
 import type { Reader } from '../shared/reader';
+
+const GROUP_REFERENCE = /(?<!\\)(\$\d)/;
 
 /** `Redirect`, `RedirectPermanent`, `RedirectTemp` and `RedirectMatch`. */
 function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
-  const named = name === 'redirect' || name === 'redirectmatch' ? statusNamed(words[0]) : undefined;
+  const takesStatus = name === 'redirect' || name === 'redirectmatch';
+  const named = takesStatus ? statusNamed(words[0]) : undefined;
   const status = named ?? (name === 'redirectpermanent' ? 301 : 302);
   const [source, to, extra] = words.slice(named ? 1 : 0);
   if (!source || extra !== undefined)
@@ -16,11 +19,11 @@ function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
       `${quote(words.join(' '))} is not a status, a source and a target.`,
       'Put quotes around a path that holds a space, and comments on lines of their own.',
     );
-  const draft = { place, source, hosts, status, queryMode: /^[^#]*\?/.test(to) ? QueryMode.DROP : QueryMode.MERGE };
+  const draft = { place, source, hosts, status, queryMode: hasQuery(to) ? QueryMode.DROP : QueryMode.MERGE };
   if (name === 'redirectmatch') {
     const { source: path, ignoreCase } = fromPcre(source);
     const pieces = to
-      ?.split(/(?<!\\)(\$\d)/)
+      ?.split(GROUP_REFERENCE)
       .map((part, i): TargetPiece => (i % 2 ? { capture: part } : part.replace(/\\\$/g, '$')));
     return {
       ...draft,

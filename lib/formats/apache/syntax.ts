@@ -1,5 +1,10 @@
 import { LONGEST_LINE, shortLines, tooLong } from '../shared/limits';
 
+/** In double quotes, in single quotes, or bare. */
+const WORD = /"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g;
+const SCHEME_OR_PORT = /^https?:\/\/|:\d+$/g;
+const WITHOUT_REDIRECT_MODULE = /!\s*(mod_)?(rewrite|alias)/;
+
 export interface Directive {
   readonly line: number;
   /** In lower case. */
@@ -23,15 +28,19 @@ export function statusNamed(word = ''): number | undefined {
 }
 
 function wordsOf(line: string): string[] {
-  return Array.from(
-    line.matchAll(/"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g),
-    ([word, double, single]) => double?.replace(/\\"/g, '"') ?? single ?? word,
-  );
+  return Array.from(line.matchAll(WORD), ([word, double, single]) => double?.replace(/\\"/g, '"') ?? single ?? word);
 }
 
-export function directivesOf(text: string): Directive[] {
-  const directives: (Directive & { hosts?: string[] })[] = [];
-  const sections: { name: string; text: string; from: number }[] = [];
+interface Section {
+  /** In lower case, with its "<". */
+  readonly name: string;
+  readonly text: string;
+  /** How many directives stand before it. */
+  readonly from: number;
+}
+
+/** Each line with those that a backslash joins to it, but for blank lines and comments. */
+function* logicalLines(text: string): Generator<{ line: number; whole: string }> {
   const lines = shortLines(text);
   for (let i = 0; i < lines.length; i++) {
     const line = i + 1;
@@ -40,28 +49,38 @@ export function directivesOf(text: string): Directive[] {
       whole = whole.slice(0, -1) + lines[++i].trimEnd();
       if (whole.length > LONGEST_LINE) throw tooLong(line);
     }
-    if (!whole || whole[0] === '#') continue;
+    if (whole && whole[0] !== '#') yield { line, whole };
+  }
+}
+
+/** Gives the directives of a virtual host its names, wherever in it those stand. */
+function nameVirtualHost(within: (Directive & { hosts?: string[] })[]): void {
+  const naming = within.filter(({ name }) => name === 'servername' || name === 'serveralias');
+  const hosts = naming.flatMap(({ words }) => words).map((host) => host.replace(SCHEME_OR_PORT, ''));
+  if (hosts.length) for (const directive of within) directive.hosts = hosts;
+}
+
+function isFallback({ name, text }: Section): boolean {
+  return name === '<ifmodule' && WITHOUT_REDIRECT_MODULE.test(text);
+}
+
+function cannotBeFollowed({ name }: Section): boolean {
+  return name !== '<ifmodule' && name !== '<virtualhost';
+}
+
+export function directivesOf(text: string): Directive[] {
+  const directives: Directive[] = [];
+  const sections: Section[] = [];
+  for (const { line, whole } of logicalLines(text)) {
     const [first, ...words] = wordsOf(whole);
     const name = first.toLowerCase();
     if (name.startsWith('</')) {
       const closed = sections.pop();
-      if (closed?.name !== '<virtualhost') continue;
-      const within = directives.slice(closed.from);
-      const hosts = within.flatMap((one) =>
-        /^server(name|alias)$/.test(one.name) ? one.words.map((host) => host.replace(/^https?:\/\/|:\d+$/g, '')) : [],
-      );
-      if (hosts.length) for (const one of within) one.hosts = hosts;
+      if (closed?.name === '<virtualhost') nameVirtualHost(directives.slice(closed.from));
     } else if (name[0] === '<') {
       sections.push({ name, text: whole, from: directives.length });
-    } else if (
-      !sections.some((section) => section.name === '<ifmodule' && /!\s*(mod_)?(rewrite|alias)/.test(section.text))
-    ) {
-      directives.push({
-        line,
-        name,
-        words,
-        section: sections.find((section) => section.name !== '<ifmodule' && section.name !== '<virtualhost')?.text,
-      });
+    } else if (!sections.some(isFallback)) {
+      directives.push({ line, name, words, section: sections.find(cannotBeFollowed)?.text });
     }
   }
   return directives;

@@ -1,17 +1,28 @@
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode } from '../../rules/model';
+import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades, splitHost } from '../../rules/sources';
 import { subtree, withSlashAfterHost } from '../shared/prefixes';
 import type { Reader } from '../shared/reader';
 import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
 
+const HOST_AND_PATH = /^(?:https?:\/\/)?([^/]*)(.*)$/is;
+
 function flag(cell: string | undefined, fallback = false): boolean {
   if (cell && !/^(true|false)$/i.test(cell))
     throw new Refusal(
       `${quote(cell)} is neither TRUE nor FALSE.`,
-      'The columns are source, target, status, preserve query, include subdomains, subpath matching and preserve path suffix.',
+      'The columns are source, target, status, preserve query, include subdomains, ' +
+        'subpath matching and preserve path suffix.',
     );
-  return cell ? cell.length === 4 : fallback;
+  return cell ? cell.toLowerCase() === 'true' : fallback;
+}
+
+/** The target with the rest of the request's path, which is joined on with exactly one slash. */
+function withSuffix(to: string, sourcePath: string): TargetPiece[] {
+  const [, base, queryAndFragment] = /^([^?#]*)(.*)$/s.exec(to)!;
+  if (base.endsWith('/')) return [base, { capture: '$1', withoutLeadingSlash: true }, queryAndFragment];
+  if (sourcePath.endsWith('/')) return [`${base}/`, { capture: '$1' }, queryAndFragment];
+  return withSlashAfterHost([base, { capture: '$1' }, queryAndFragment]);
 }
 
 function draftsOf({ cells, fault }: Row, place: string): Draft[] {
@@ -32,34 +43,34 @@ function draftsOf({ cells, fault }: Row, place: string): Draft[] {
   if (!status) throw new Refusal(`${quote(code)} is not a status.`, 'Use 301, 302, 307 or 308.');
   if (onlyUpgrades(source, to)) return [];
 
-  const [, base, tail] = /^([^?#]*)(.*)$/s.exec(to)!;
-  // The suffix is joined on with exactly one slash.
-  const joined = base.endsWith('/')
-    ? [base, { capture: '$1', withoutLeadingSlash: true }]
-    : path.endsWith('/')
-      ? [`${base}/`, { capture: '$1' }]
-      : withSlashAfterHost([base, { capture: '$1' }]);
   return [
     {
       place,
       source,
       hosts: flag(subdomains) ? [host, `*.${host}`] : [host],
       ...(flag(subpaths) ? subtree(path) : { match: 'literal', path }),
-      target: flag(subpaths) && flag(suffix, true) ? [...joined, tail] : [to],
+      target: flag(subpaths) && flag(suffix, true) ? withSuffix(to, path) : [to],
       status,
       queryMode: flag(preserveQuery) ? QueryMode.MERGE : QueryMode.DROP,
     },
   ];
 }
 
+/** The longest path wins, then an exact path, then the host itself, then the nearest domain above it. */
+function sortKeys({ cells }: Row): number[] {
+  const [source, , , , subdomains = '', subpaths = ''] = cells;
+  const [, host, path] = HOST_AND_PATH.exec(source)!;
+  const lastIfSet = (cell: string): number => (/true/i.test(cell) ? 1 : 0);
+  return [-(path.length || 1), lastIfSet(subpaths), lastIfSet(subdomains), -host.length];
+}
+
+function firstDifference(a: number[], b: number[]): number {
+  return a.map((key, i) => key - b[i]).find(Boolean) ?? 0;
+}
+
 export const readCloudflare: Reader = (context) => {
   const rows = readSheets(context).flatMap((sheet) => fromFirstUrl(sheet.rows));
-  const keyed = rows.map((row) => {
-    const [source, , , , subdomains = '', subpaths = ''] = row.cells;
-    const [, host, path] = /^(?:https?:\/\/)?([^/]*)(.*)$/is.exec(source)!;
-    // The longest path wins, then an exact path, then the host itself, then the nearest domain above it.
-    return { row, keys: [-(path.length || 1), +/true/i.test(subpaths), +/true/i.test(subdomains), -host.length] };
-  });
-  keyed.sort((a, b) => a.keys.map((key, i) => key - b.keys[i]).find(Boolean) ?? 0);
+  const keyed = rows.map((row) => ({ row, keys: sortKeys(row) }));
+  keyed.sort((a, b) => firstDifference(a.keys, b.keys));
   for (const { row } of keyed) context.add(row.line, (place) => draftsOf(row, place));
 };

@@ -3,6 +3,7 @@ import { type Draft, RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import type { Reader } from '../shared/reader';
 import {
+  type Fields,
   fieldsOf,
   linesOf,
   listOf,
@@ -42,22 +43,8 @@ function fromXml(text: string): Website {
   };
 }
 
-function draftOf(entry: unknown, place: string): Draft {
-  const rule = fieldsOf(entry, 'The rule');
-  // CloudFormation has its own names for the two parts.
-  requireKnownKeys(rule, ['Condition', 'Redirect', 'RoutingRuleCondition', 'RedirectRule']);
-  const condition = fieldsOf(rule.Condition || rule.RoutingRuleCondition || {}, 'Condition');
-  const redirect = fieldsOf(rule.Redirect ?? rule.RedirectRule, 'Redirect');
-  requireKnownKeys(condition, ['KeyPrefixEquals', 'HttpErrorCodeReturnedEquals']);
-  requireKnownKeys(redirect, ['Protocol', 'HostName', 'ReplaceKeyPrefixWith', 'ReplaceKeyWith', 'HttpRedirectCode']);
-  const [protocol = 'https', host, newPrefix, newKey] = [
-    'Protocol',
-    'HostName',
-    'ReplaceKeyPrefixWith',
-    'ReplaceKeyWith',
-  ].map((key) => optionalText(redirect[key], key));
-  const prefix = optionalText(condition.KeyPrefixEquals, 'KeyPrefixEquals') ?? '';
-
+/** The bucket is taken to be empty, so every request is for a missing key. */
+function requireReachable(condition: Fields, prefix: string): void {
   const error = optionalStatus(condition.HttpErrorCodeReturnedEquals, 'HttpErrorCodeReturnedEquals') ?? 404;
   if (error !== 403 && error !== 404)
     throw new Omission(
@@ -69,11 +56,27 @@ function draftOf(entry: unknown, place: string): Draft {
       `KeyPrefixEquals is ${quote(prefix)}, and keys have no leading slash, so S3 does not match it. It is left out.`,
       'Remove the slash.',
     );
+}
+
+function draftOf(entry: unknown, place: string): Draft {
+  const rule = fieldsOf(entry, 'The rule');
+  // CloudFormation has its own names for the two parts.
+  requireKnownKeys(rule, ['Condition', 'Redirect', 'RoutingRuleCondition', 'RedirectRule']);
+  const condition = fieldsOf(rule.Condition || rule.RoutingRuleCondition || {}, 'Condition');
+  const redirect = fieldsOf(rule.Redirect ?? rule.RedirectRule, 'Redirect');
+  requireKnownKeys(condition, ['KeyPrefixEquals', 'HttpErrorCodeReturnedEquals']);
+  requireKnownKeys(redirect, ['Protocol', 'HostName', 'ReplaceKeyPrefixWith', 'ReplaceKeyWith', 'HttpRedirectCode']);
+  const protocol = optionalText(redirect.Protocol, 'Protocol') ?? 'https';
+  const host = optionalText(redirect.HostName, 'HostName');
+  const newPrefix = optionalText(redirect.ReplaceKeyPrefixWith, 'ReplaceKeyPrefixWith');
+  const newKey = optionalText(redirect.ReplaceKeyWith, 'ReplaceKeyWith');
+  const prefix = optionalText(condition.KeyPrefixEquals, 'KeyPrefixEquals') ?? '';
+
+  requireReachable(condition, prefix);
   if (newPrefix !== undefined && newKey !== undefined)
     throw new Refusal('The rule has both ReplaceKeyPrefixWith and ReplaceKeyWith.', 'Keep one.');
 
-  const start = `${host ? `${protocol}://${host}` : ''}/`;
-  const under = (key: string): string => start + (host ? key : key.replace(/^\/+/, ''));
+  const under = (key: string): string => (host ? `${protocol}://${host}/${key}` : `/${key.replace(/^\/+/, '')}`);
   return {
     place,
     source: `/${prefix}*`,

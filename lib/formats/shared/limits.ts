@@ -11,6 +11,8 @@ export class FileRefusal extends Refusal {
   }
 }
 
+const LINE_FEED = 10;
+const CARRIAGE_RETURN = 13;
 const MOST_LINES = 500_000;
 /** Each of these characters can become an object in a parser, so their number bounds its memory. */
 const SEPARATORS = new Set(Buffer.from(',;\t|{[<='));
@@ -20,7 +22,7 @@ export function requireModestSize(bytes: Buffer): void {
   if (bytes.length <= MOST_LINES) return;
   const counts = new Uint32Array(256);
   for (let i = 0; i < bytes.length; i++) counts[bytes[i]]++;
-  const lines = Math.max(counts[10], counts[13]);
+  const lines = Math.max(counts[LINE_FEED], counts[CARRIAGE_RETURN]);
   const separators = [...SEPARATORS].reduce((sum, byte) => sum + counts[byte], 0);
   const fix = 'Remove the rows and columns that are not redirects, or split the hosts between constructs.';
   if (lines > MOST_LINES)

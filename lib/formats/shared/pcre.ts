@@ -13,22 +13,30 @@ const POSIX: Record<string, string> = {
 };
 const SPELLINGS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
 
+const LEADING_IGNORE_CASE = /^(\^?)\(\?i\)/;
+const QUOTED_TEXT = /\\Q(.*?)(?:\\E|$)/;
+const ESCAPE = /\\./;
+const NAMED_GROUP_OPENING = /\(\?P<|\(\?'(\w+)'/;
+const CHARACTER_CLASS = /\[\^?\]?(?:\[:\w+:\]|\\.|[^\]\\])*\]/;
+const MAY_DIFFER = new RegExp(
+  [QUOTED_TEXT, ESCAPE, NAMED_GROUP_OPENING, CHARACTER_CLASS].map(({ source }) => source).join('|'),
+  'g',
+);
+const POSIX_CLASS = /(?<!^)\[:(\w+):\]/g;
+
+function respell(part: string, quoted?: string, groupName?: string): string {
+  if (quoted !== undefined) return escapeRegex(quoted);
+  if (groupName) return `(?<${groupName}>`;
+  if (part[0] !== '[') return SPELLINGS[part] ?? part;
+  // A bracket that comes first is a member of the class.
+  const escaped = part.replace(/^(\[\^?)\]/, '$1\\]');
+  return escaped.replace(POSIX_CLASS, (posix, kind: string) => POSIX[kind] ?? posix);
+}
+
 /** Respells what PCRE and JavaScript write differently. What JavaScript lacks is left for the regex check to refuse. */
 export function fromPcre(pcre: string, ignoreCase = false): { source: string; ignoreCase: boolean } {
-  const flagged = /^(\^?)\(\?i\)/.exec(pcre);
-  const source = (flagged ? flagged[1] + pcre.slice(flagged[0].length) : pcre).replace(
-    /\\Q(.*?)(?:\\E|$)|\\.|\(\?P<|\(\?'(\w+)'|\[\^?\]?(?:\[:\w+:\]|\\.|[^\]\\])*\]/g,
-    (part, quoted?: string, name?: string) => {
-      if (quoted !== undefined) return escapeRegex(quoted);
-      if (name) return `(?<${name}>`;
-      if (part[0] !== '[') return SPELLINGS[part] ?? part;
-      // A bracket that comes first is a member of the class.
-      return part
-        .replace(/^(\[\^?)\]/, '$1\\]')
-        .replace(/(?<!^)\[:(\w+):\]/g, (posix, kind: string) => POSIX[kind] ?? posix);
-    },
-  );
-  return { source, ignoreCase: ignoreCase || !!flagged };
+  const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, respell);
+  return { source, ignoreCase: ignoreCase || LEADING_IGNORE_CASE.test(pcre) };
 }
 
 /** Gives a target the whole path as it was sent, as the capture `WHOLE_PATH_CAPTURE`. */

@@ -8,7 +8,7 @@ export interface ReadContext {
   readonly settings: Settings;
   /** The bytes as text. */
   text(): string;
-  /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported at that place, and reading goes on. */
+  /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported there, and reading goes on. */
   add(line: number | string, read: (place: string) => Draft | Draft[]): void;
   warn(kind: string, line: number | string, message: string, fix: string): void;
 }

@@ -2,6 +2,8 @@
 import { quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from './limits';
 
+const SPACES_BETWEEN_VALUES = /^[ \t\u00a0]+|(?<=[":,=\]{}[])[ \u00a0]+/gm;
+
 export type Fields = Record<string, unknown>;
 
 export function fieldsOf(value: unknown, what: string): Fields {
@@ -62,7 +64,7 @@ export function linesOf(text: string, pattern: RegExp): number[] {
 
 /** Indentation that came from a web page. */
 export function plainSpaces(text: string): string {
-  return text.replace(/^[ \t\u00a0]+|(?<=[":,=\]{}[])[ \u00a0]+/gm, (spaces) => spaces.replace(/\u00a0/g, ' '));
+  return text.replace(SPACES_BETWEEN_VALUES, (spaces) => spaces.replace(/\u00a0/g, ' '));
 }
 
 /** Parses JSON. `lines` gives the line of each item of the list under a top-level key, or of a top-level list. */
@@ -80,20 +82,22 @@ export function parseJson(source: string): { value: unknown; lines(key?: string)
   }
   if (errors.length) {
     const [{ error, offset }] = errors;
+    const reason = jsonc
+      .printParseErrorCode(error)
+      .replace(/\B[A-Z]/g, ' $&')
+      .toLowerCase();
     throw new FileRefusal(
       linesAt(text, [offset])[0],
-      `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${jsonc
-        .printParseErrorCode(error)
-        .replace(/\B[A-Z]/g, ' $&')
-        .toLowerCase()}.`,
+      `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${reason}.`,
       'Mend it, or set the right format.',
     );
   }
-  return {
-    value,
-    lines: (key) =>
-      linesAt(text, (key ? jsonc.findNodeAtLocation(tree!, [key]) : tree)?.children?.map(({ offset }) => offset) ?? []),
+  const lines = (key?: string): number[] => {
+    const list = key ? jsonc.findNodeAtLocation(tree!, [key]) : tree;
+    const offsets = list?.children?.map(({ offset }) => offset) ?? [];
+    return linesAt(text, offsets);
   };
+  return { value, lines };
 }
 
 /** Parses XML, with the elements of this name always in a list. */

@@ -7,8 +7,10 @@ function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   // Without a mark: URLs are mostly ASCII, so every other byte is zero.
   const head = bytes.subarray(0, 400);
   const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
-  if (zeros(1) > head.length / 4 && zeros(0) < head.length / 20) return 'utf-16le';
-  return zeros(0) > head.length / 4 && zeros(1) < head.length / 20 ? 'utf-16be' : undefined;
+  const alternates = (parity: number): boolean =>
+    zeros(parity) > head.length / 4 && zeros(1 - parity) < head.length / 20;
+  if (alternates(1)) return 'utf-16le';
+  return alternates(0) ? 'utf-16be' : undefined;
 }
 
 export interface Decoded {
@@ -29,16 +31,19 @@ function decodeLegacy(bytes: Buffer): Decoded {
       `Retype the special characters on line ${guessedAt}, and save the file as UTF-8.`,
     );
   // Node's own decoder for this code page reads it as Latin-1 in some releases.
-  return { text: (require('iconv-lite') as typeof import('iconv-lite')).decode(bytes, 'windows-1252'), guessedAt };
+  const iconv = require('iconv-lite') as typeof import('iconv-lite');
+  return { text: iconv.decode(bytes, 'windows-1252'), guessedAt };
+}
+
+function decode(bytes: Buffer): Decoded {
+  const order = utf16Order(bytes);
+  if (!order && !isUtf8(bytes)) return decodeLegacy(bytes);
+  return { text: new TextDecoder(order ?? 'utf-8').decode(bytes) };
 }
 
 /** The text of a file, however it was saved. */
 export function decodeText(bytes: Buffer): Decoded {
-  const order = utf16Order(bytes);
-  const { text, guessedAt } =
-    order || isUtf8(bytes)
-      ? { text: new TextDecoder(order ?? 'utf-8').decode(bytes), guessedAt: undefined }
-      : decodeLegacy(bytes);
+  const { text, guessedAt } = decode(bytes);
   if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');
   // Files that were joined together have a mark at the start of each part, and DOS tools end with Ctrl-Z.
   return { text: text.replace(/\r\n?/g, '\n').replace(/\ufeff|\x1a$/g, ''), guessedAt };

@@ -4,6 +4,8 @@ import { FileRefusal } from '../shared/limits';
 import type { ReadContext } from '../shared/reader';
 import { looksLikeRule, looksLikeUrl, type Row, statusIn } from './rows';
 
+const REMARK_OR_NON_LETTER = /\(.*\)|[^a-z]/g;
+
 export interface Columns {
   readonly source: number;
   /** -1 if there is none. */
@@ -31,7 +33,7 @@ const HEADERS = {
 };
 
 function findColumn(header: Row, role: keyof typeof HEADERS, suits: (column: number) => boolean = () => true): number {
-  const names = header.cells.map((cell) => cell.toLowerCase().replace(/\(.*\)|[^a-z]/g, ''));
+  const names = header.cells.map((cell) => cell.toLowerCase().replace(REMARK_OR_NON_LETTER, ''));
   for (const pattern of HEADERS[role]) {
     const found = [...names.keys()].filter(
       (i) => !looksLikeUrl(header.cells[i]) && new RegExp(`^(${pattern})$`).test(names[i]) && suits(i),
@@ -48,65 +50,102 @@ function findColumn(header: Row, role: keyof typeof HEADERS, suits: (column: num
   return -1;
 }
 
-/** Nothing if the rows hold no URLs at all. */
-export function findColumns(all: readonly Row[], context: Pick<ReadContext, 'warn'>): Columns | undefined {
-  const isHeader = (row: Row): boolean =>
-    !row.cells.some(looksLikeUrl) &&
-    row.cells.filter(Boolean).length > 1 &&
-    (findColumn(row, 'source') >= 0 || findColumn(row, 'target') >= 0);
-  const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
-  const above = all.slice(0, firstRule < 0 ? 50 : Math.min(firstRule, 50));
-  const header = above.findLast(isHeader);
-  if (!header && firstRule < 0) return undefined;
+type Warner = Pick<ReadContext, 'warn'>;
 
-  // With no header, what stands above the first rule is a title, unless it starts like a rule.
-  const start = header
-    ? all.indexOf(header) + 1
-    : all.findIndex((row) => looksLikeRule(row.cells) || /^(\/|https?:)/i.test(row.cells.find(Boolean)!));
-  const unknown = header ? undefined : all.slice(0, start).findLast(({ cells }) => cells.filter(Boolean).length > 1);
+/** How far down a header is looked for, and how many rows show what a column holds. */
+const TOP_ROWS = 50;
+const USUAL_STATUS = /^(200|30\d|4\d\d)/;
+
+function hasSeveralCells({ cells }: Row): boolean {
+  return cells.filter(Boolean).length > 1;
+}
+
+function isHeader(row: Row): boolean {
+  if (row.cells.some(looksLikeUrl) || !hasSeveralCells(row)) return false;
+  return findColumn(row, 'source') >= 0 || findColumn(row, 'target') >= 0;
+}
+
+function holds(rows: readonly Row[], column: number, test: (cell: string) => unknown): boolean {
+  return rows.some(({ cells }) => cells[column] && test(cells[column]));
+}
+
+function columnsIn(rows: readonly Row[]): number[] {
+  const width = rows.slice(0, 1000).reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  return [...Array(width).keys()];
+}
+
+/** What no header names is the first free column that holds a URL. */
+function urlColumns(rows: readonly Row[], header?: Row): Pick<Columns, 'source' | 'target'> {
+  const firstBut = (taken: number): number | undefined =>
+    columnsIn(rows).find((column) => column !== taken && holds(rows, column, looksLikeUrl));
+  let source = header ? findColumn(header, 'source') : -1;
+  let target = header ? findColumn(header, 'target') : -1;
+  if (source < 0) source = firstBut(target) ?? 0;
+  if (target < 0) target = firstBut(source) ?? -1;
+  return { source, target };
+}
+
+function namedStatusColumn(rows: readonly Row[], header: Row, context: Warner): number {
+  const withStatuses = findColumn(header, 'status', (column) => holds(rows, column, statusIn));
+  if (withStatuses >= 0) return withStatuses;
+  const withOtherText = findColumn(header, 'status', (column) => holds(rows, column, Boolean));
+  if (withOtherText < 0) return -1;
+  const name = header.cells[withOtherText];
+  if (!/type/i.test(name)) return withOtherText;
+  context.warn(
+    'columns',
+    header.line,
+    `The column ${quote(name)} holds no HTTP status, so it is ignored.`,
+    'Remove any rows that should not apply.',
+  );
+  return -1;
+}
+
+function guessedStatusColumn(rows: readonly Row[], source: number, target: number): number {
+  const isUsualOrEmpty = (cell?: string): boolean => !cell || USUAL_STATUS.test(String(statusIn(cell)));
+  const suits = (column: number): boolean => {
+    if (column === source || column === target || !holds(rows, column, statusIn)) return false;
+    const followsTarget = column === target + 1;
+    return followsTarget || rows.slice(0, TOP_ROWS).every(({ cells }) => isUsualOrEmpty(cells[column]));
+  };
+  return columnsIn(rows).find(suits) ?? -1;
+}
+
+function columnsUnder(header: Row, all: readonly Row[], context: Warner): Columns {
+  // Files that were joined together repeat their header.
+  const repeatsHeader = ({ cells }: Row): boolean =>
+    cells[0] === header.cells[0] && cells.join() === header.cells.join();
+  const rows = all.slice(all.indexOf(header) + 1).filter((row) => !repeatsHeader(row));
+  const { source, target } = urlColumns(rows, header);
+  return { source, target, status: namedStatusColumn(rows, header, context), width: header.cells.length, rows };
+}
+
+function startsLikeRule({ cells }: Row): boolean {
+  return looksLikeRule(cells) || /^(\/|https?:)/i.test(cells.find(Boolean)!);
+}
+
+/** With no header, what stands above the first rule is a title, unless it starts like a rule. */
+function columnsWithoutHeader(all: readonly Row[], context: Warner): Columns {
+  const start = all.findIndex(startsLikeRule);
+  const unknown = all.slice(0, start).findLast(hasSeveralCells);
   if (unknown)
     context.warn(
       'columns',
       unknown.line,
-      `${quote(unknown.cells.join(', '))} is taken for a header, and the columns for source, target and status in that order.`,
+      `${quote(unknown.cells.join(', '))} is taken for a header, ` +
+        'and the columns for source, target and status in that order.',
       'Name them "source", "target" and "status" to be sure.',
     );
-  // Files that were joined together repeat their header.
-  const rows = all
-    .slice(start)
-    .filter(({ cells }) => !header || cells[0] !== header.cells[0] || cells.join() !== header.cells.join());
+  const rows = all.slice(start);
+  const { source, target } = urlColumns(rows);
+  return { source, target, status: guessedStatusColumn(rows, source, target), rows };
+}
 
-  const holds = (column: number, test: (cell: string) => unknown): boolean =>
-    rows.some(({ cells }) => cells[column] && test(cells[column]));
-  const columns = [...Array(rows.slice(0, 1000).reduce((most, { cells }) => Math.max(most, cells.length), 0)).keys()];
-  let source = header ? findColumn(header, 'source') : -1;
-  let target = header ? findColumn(header, 'target') : -1;
-  if (source < 0) source = columns.find((column) => column !== target && holds(column, looksLikeUrl)) ?? 0;
-  if (target < 0) target = columns.find((column) => column !== source && holds(column, looksLikeUrl)) ?? -1;
-
-  let status = header ? findColumn(header, 'status', (column) => holds(column, statusIn)) : -1;
-  const unread = header && status < 0 ? findColumn(header, 'status', (column) => holds(column, Boolean)) : -1;
-  if (unread >= 0 && !/type/i.test(header!.cells[unread])) status = unread;
-  else if (unread >= 0)
-    context.warn(
-      'columns',
-      header!.line,
-      `The column ${quote(header!.cells[unread])} holds no HTTP status, so it is ignored.`,
-      'Remove any rows that should not apply.',
-    );
-  if (!header) {
-    const mostlyStatuses = (column: number): boolean =>
-      holds(column, statusIn) &&
-      rows
-        .slice(0, 50)
-        .every(({ cells }) => !cells[column] || /^(200|30\d|4\d\d)/.test(String(statusIn(cells[column]))));
-    status =
-      columns.find(
-        (column) =>
-          column !== source &&
-          column !== target &&
-          (mostlyStatuses(column) || (column === target + 1 && holds(column, statusIn))),
-      ) ?? -1;
-  }
-  return { source, target, status, width: header?.cells.length, rows };
+/** Nothing if the rows hold no URLs at all. */
+export function findColumns(all: readonly Row[], context: Warner): Columns | undefined {
+  const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
+  const above = all.slice(0, firstRule < 0 ? TOP_ROWS : Math.min(firstRule, TOP_ROWS));
+  const header = above.findLast(isHeader);
+  if (header) return columnsUnder(header, all, context);
+  return firstRule < 0 ? undefined : columnsWithoutHeader(all, context);
 }

@@ -2,7 +2,19 @@
 import * as Papa from 'papaparse';
 import { quote, Refusal } from '../../rules/findings';
 import { isWorkbook } from './signature';
+import type { WorkbookRow } from './workbook';
 import type { ReadContext } from '../shared/reader';
+
+const PATH_URL_OR_HOST = /^(\/|https?:\/\/|(\*\.)?[\p{L}\d-]+(\.[\p{L}\d-]+)*\.\p{L}[\p{L}\d-]+(:\d+)?([/?]|$))/iu;
+const STATUS_AMONG_WORDS = /^(?:[a-z][a-z ]*\(?)?(\d{3})(?:[.,]0+|\)|\s+[-:(a-z][^\d]*)?$/i;
+/** Starts with an apostrophe or "=", has an end that is not visible ASCII, or holds a no-break space. */
+const MAY_NEED_CLEANING = /^[^!#-&(-<>-~]|[^!-~]$|\u00a0/;
+const KEEP_AS_TEXT_MARK = /^'(?=[/\d]|http)/;
+const TEXT_IN_FORMULA = /^=(?:HYPERLINK\(\s*)?"((?:[^"]|"")*)"\s*($|[,;)])/i;
+const COLUMN_NAME = /^[\p{L}\d ()_-]+$/u;
+const DECLARED_SEPARATOR = /^\s*"?sep=(.)"?[,;\t]*$/im;
+const COMMENT_LINE = /^[ \u00a0]*#(?![,;\t]).*/gm;
+const UNSHORTENED_URL = /^(\/|https?:\/\/)[^…]*$/i;
 
 export interface Row {
   /** Its line, and its sheet if there are several. */
@@ -21,7 +33,7 @@ export interface Sheet {
 const DELIMITERS = ['\t', ',', ';', '|'];
 
 export function looksLikeUrl(cell = ''): boolean {
-  return /^(\/|https?:\/\/|(\*\.)?[\p{L}\d-]+(\.[\p{L}\d-]+)*\.\p{L}[\p{L}\d-]+(:\d+)?([/?]|$))/iu.test(cell);
+  return PATH_URL_OR_HOST.test(cell);
 }
 
 const STATUS_WORDS: Record<string, number> = {
@@ -38,9 +50,10 @@ const STATUS_WORDS: Record<string, number> = {
 /** `301`, `301.0`, `301 Moved Permanently` or `permanent`. */
 export function statusIn(cell: string): number | undefined {
   if (Number.isInteger(+cell) && +cell >= 100 && +cell < 1000) return +cell;
-  const number = /^(?:[a-z][a-z ]*\(?)?(\d{3})(?:[.,]0+|\)|\s+[-:(a-z][^\d]*)?$/i.exec(cell)?.[1];
+  const number = STATUS_AMONG_WORDS.exec(cell)?.[1];
+  if (number) return +number;
   const word = cell.toLowerCase().replace(/ redirect$/, '');
-  return number ? +number : Object.hasOwn(STATUS_WORDS, word) ? STATUS_WORDS[word] : undefined;
+  return Object.hasOwn(STATUS_WORDS, word) ? STATUS_WORDS[word] : undefined;
 }
 
 /** Whether a row has a URL beside another, or beside a status. */
@@ -50,91 +63,102 @@ export function looksLikeRule(cells: readonly string[]): boolean {
 
 /** The rows from the first that holds a URL, or all if none does. */
 export function fromFirstUrl(rows: readonly Row[]): Row[] {
-  return rows.slice(
-    Math.max(
-      0,
-      rows.findIndex(({ cells }) => cells.some(looksLikeUrl)),
-    ),
-  );
+  const first = rows.findIndex(({ cells }) => cells.some(looksLikeUrl));
+  return rows.slice(Math.max(0, first));
 }
 
-/** Without the spaces that nobody can see, and without the wrapping that makes a spreadsheet show a link or keep text. */
+/** Without the spaces that nobody can see, or the wrapping that makes a spreadsheet show a link or keep text. */
 export function cleanCell(cell: string): string {
-  if (!/^[^!#-&(-<>-~]|[^!-~]$|\u00a0/.test(cell)) return cell;
+  if (!MAY_NEED_CLEANING.test(cell)) return cell;
   const text = cell
     .replace(/[\u00a0\u202f]/g, ' ')
     .replace(/^[\s\u200b-\u200f]+/, '')
     .trimEnd()
     .replace(/[\u200b-\u200f]{1,8}$/, '')
-    .replace(/^'(?=[/\d]|http)/, '');
-  return /^=(?:HYPERLINK\(\s*)?"((?:[^"]|"")*)"\s*($|[,;)])/i.exec(text)?.[1].replace(/""/g, '"') ?? text;
+    .replace(KEEP_AS_TEXT_MARK, '');
+  return TEXT_IN_FORMULA.exec(text)?.[1].replace(/""/g, '"') ?? text;
 }
 
-/** The delimiter under which most lines read as a source beside a target or status. URLs hold commas and semicolons too. */
+/** How many lines read as a source beside a target or status. A header breaks a tie. */
+function scoreOf(delimiter: string, sample: string): number {
+  const { data } = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: 300, comments: '#' });
+  const rows = data.map((row) => row.map(cleanCell).filter(Boolean));
+  const hasHeader = rows.some((row) => row.length > 1 && row.every((cell) => COLUMN_NAME.test(cell)));
+  return rows.filter(looksLikeRule).length + (hasHeader ? 0.5 : 0);
+}
+
+/** URLs hold commas and semicolons too, so counting the delimiters would not do. */
 function detectDelimiter(text: string): string {
   const sample = text.slice(0, 100_000);
-  const scores = DELIMITERS.map((delimiter) => {
-    const rows = Papa.parse<string[]>(sample, { delimiter, newline: '\n', preview: 300, comments: '#' }).data.map(
-      (row) => row.map(cleanCell).filter(Boolean),
-    );
-    const rules = rows.filter(looksLikeRule).length;
-    const headers = rows.filter((row) => row.length > 1 && row.every((cell) => /^[\p{L}\d ()_-]+$/u.test(cell))).length;
-    return rules + Math.min(headers, 1) / 2;
-  });
-  const best = DELIMITERS.filter((_, i) => scores[i] === Math.max(...scores));
-  if (best.length > 1 && best[0] !== '\t' && Math.max(...scores) > 0) {
+  const scores = DELIMITERS.map((delimiter) => scoreOf(delimiter, sample));
+  const topScore = Math.max(...scores);
+  if (topScore === 0) return DELIMITERS.find((delimiter) => sample.includes(delimiter)) ?? ',';
+  const best = DELIMITERS.filter((_, i) => scores[i] === topScore);
+  if (best.length > 1 && best[0] !== '\t') {
     throw new Refusal(
       `It could be separated by ${best.map(quote).join(' or ')}.`,
       `Add a header row, or a first line such as "sep=${best[0]}".`,
     );
   }
-  return Math.max(...scores) > 0 ? best[0] : (DELIMITERS.find((delimiter) => sample.includes(delimiter)) ?? ',');
+  return best[0];
+}
+
+function lineBreaksIn(cell: string): number {
+  return cell.includes('\n') ? cell.split('\n').length - 1 : 0;
+}
+
+function unclosedQuote(lineBreaks: number): Refusal {
+  const reach = lineBreaks > 1 ? `, and takes in the next ${lineBreaks} lines` : '';
+  return new Refusal(`A quote is not closed${reach}.`, 'Close it, and double any quote within a value.');
 }
 
 function parseDelimited(whole: string): Sheet {
-  const declared = /^\s*"?sep=(.)"?[,;\t]*$/im.exec(whole.slice(0, 200));
+  const declared = DECLARED_SEPARATOR.exec(whole.slice(0, 200));
   // Comments and the sep= line become empty lines, which keeps the numbering.
-  let text = (declared ? whole.replace(declared[0].trimStart(), '') : whole).replace(/^[ \u00a0]*#(?![,;\t]).*/gm, '');
+  const undeclared = declared ? whole.replace(declared[0].trimStart(), '') : whole;
+  let text = undeclared.replace(COMMENT_LINE, '');
   const delimiter = declared?.[1] ?? detectDelimiter(text);
-  if (text.includes('"')) text = text.replace(new RegExp(`(^|\\${delimiter})[ \u00a0]+"`, 'gm'), '$1"');
+  if (text.includes('"')) {
+    const spaceBeforeQuote = new RegExp(`(^|\\${delimiter})[ \u00a0]+"`, 'gm');
+    text = text.replace(spaceBeforeQuote, '$1"');
+  }
 
   const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
   const broken = new Set(errors.map(({ row }) => row));
   const rows: Row[] = [];
   let line = 1;
   data.forEach((raw, i) => {
-    const breaks = raw.reduce((sum, cell) => sum + (cell.includes('\n') ? cell.split('\n').length - 1 : 0), 0);
+    const breaks = raw.reduce((sum, cell) => sum + lineBreaksIn(cell), 0);
     const cells = raw.map(cleanCell);
-    const fault = broken.has(i)
-      ? new Refusal(
-          `A quote is not closed${breaks > 1 ? `, and takes in the next ${breaks} lines` : ''}.`,
-          'Close it, and double any quote within a value.',
-        )
-      : undefined;
+    const fault = broken.has(i) ? unclosedQuote(breaks) : undefined;
     if (cells.some(Boolean)) rows.push({ line, cells, fault });
     line += breaks + 1;
   });
   return { rows, delimited: delimiter !== '\t' };
 }
 
+/** A hyperlink's address stands in for text that is not a whole URL. */
+function valueOf({ text, link }: WorkbookRow['cells'][number]): string {
+  const shown = cleanCell(text);
+  return link && !UNSHORTENED_URL.test(shown) ? link : shown;
+}
+
+function parseWorkbook(bytes: Buffer): Sheet[] {
+  const { readWorkbook } = require('./workbook') as typeof import('./workbook');
+  return readWorkbook(bytes).map((sheet) => {
+    const rows = sheet.map(({ line, cells }) => ({ line, cells: cells.map(valueOf) }));
+    return { delimited: false, rows: rows.filter(({ cells }) => cells.some(Boolean)) };
+  });
+}
+
+function isComment({ cells }: Row): boolean {
+  const headsRowNumbers = cells[0] === '#' && cells.length > 1;
+  return cells[0].startsWith('#') && !headsRowNumbers;
+}
+
 export function readSheets(context: Pick<ReadContext, 'bytes' | 'text'>): Sheet[] {
-  const sheets = isWorkbook(context.bytes)
-    ? (require('./workbook') as typeof import('./workbook')).readWorkbook(context.bytes).map((rows) => ({
-        delimited: false,
-        rows: rows
-          .map(({ line, cells }) => ({
-            line,
-            cells: cells.map(({ text, link }) =>
-              link && !/^(\/|https?:\/\/)[^…]*$/i.test(cleanCell(text)) ? link : cleanCell(text),
-            ),
-          }))
-          .filter(({ cells }) => cells.some(Boolean)),
-      }))
-    : [parseDelimited(context.text())];
+  const sheets = isWorkbook(context.bytes) ? parseWorkbook(context.bytes) : [parseDelimited(context.text())];
   return sheets
-    .map((sheet) => ({
-      ...sheet,
-      rows: sheet.rows.filter(({ cells }) => cells[0][0] !== '#' || (cells[0] === '#' && cells.length > 1)),
-    }))
+    .map((sheet) => ({ ...sheet, rows: sheet.rows.filter((row) => !isComment(row)) }))
     .filter(({ rows }) => rows.length);
 }

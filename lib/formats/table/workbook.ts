@@ -12,6 +12,11 @@ export interface WorkbookRow {
 const MOST_EXPANDED = 50_000_000;
 const MOST_CELLS = 1_000_000;
 const WIDEST = 200;
+const CHUNK_BYTES = 16_384;
+const CELL_STRING_OR_ROW = /<(?:\w+:)?(?:c|si|row)[ >/]/;
+const HYPERLINK_RANGE = /<(?:\w+:)?hyperlink\s[^<>]*?ref=["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)/;
+const CELL_OR_RANGE = new RegExp(`${CELL_STRING_OR_ROW.source}|${HYPERLINK_RANGE.source}`, 'g');
+const HYPERLINK_FORMULA = /^HYPERLINK\(\s*"([^"]*)"\s*[,;)]/i;
 const FIX = 'Save just the redirects, as a new workbook or as CSV.';
 
 /** The workbook's XML, inflated a little at a time, since the sizes that a zip declares may be false. */
@@ -30,33 +35,30 @@ function inflate(bytes: Buffer): Record<string, Buffer> {
     if (/\.(xml|rels)$/i.test(file.name)) file.start();
   });
   unzip.register(UnzipInflate);
-  for (let at = 0; at < bytes.length; at += 16_384)
-    unzip.push(bytes.subarray(at, at + 16_384), at + 16_384 >= bytes.length);
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+    unzip.push(bytes.subarray(at, at + CHUNK_BYTES), at + CHUNK_BYTES >= bytes.length);
   return Object.fromEntries(Object.entries(parts).map(([name, chunks]) => [name, Buffer.concat(chunks)]));
 }
 
 /** The parser makes an object for every cell, and for every cell in the range of a hyperlink. */
 function requireFewCells(parts: Buffer[]): void {
   const column = (letters: string): number => [...letters].reduce((n, letter) => n * 26 + letter.charCodeAt(0) - 64, 0);
+  const span = (from: number, to: number): number => Math.abs(to - from) + 1;
   let cells = 0;
   for (const part of parts) {
-    const pattern =
-      /<(?:\w+:)?(?:c|si|row)[ >/]|<(?:\w+:)?hyperlink\s[^<>]*?ref=["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)/g;
-    for (const [, left, top, right, bottom] of part.toString('latin1').matchAll(pattern)) {
-      cells += left ? (Math.abs(column(right) - column(left)) + 1) * (Math.abs(+bottom - +top) + 1) : 1;
+    for (const [, left, top, right, bottom] of part.toString('latin1').matchAll(CELL_OR_RANGE)) {
+      cells += left ? span(column(left), column(right)) * span(+top, +bottom) : 1;
       if (cells > MOST_CELLS)
         throw new Refusal(`The workbook has more than the limit of ${count(MOST_CELLS, 'cell')}.`, FIX);
     }
   }
 }
 
-/** The rows of each visible sheet. */
-export function readWorkbook(bytes: Buffer): WorkbookRow[][] {
-  let workbook: ReturnType<typeof read>;
+function open(bytes: Buffer): ReturnType<typeof read> {
   try {
     const parts = inflate(bytes);
     requireFewCells(Object.values(parts));
-    workbook = read(zipSync(parts, { level: 0 }), {
+    const workbook = read(zipSync(parts, { level: 0 }), {
       type: 'array',
       dense: true,
       cellText: false,
@@ -65,23 +67,32 @@ export function readWorkbook(bytes: Buffer): WorkbookRow[][] {
       WTF: false,
     });
     if (!workbook.SheetNames.every((name) => workbook.Sheets[name])) throw new Error('a sheet is missing');
+    return workbook;
   } catch (error) {
     throw error instanceof Refusal
       ? error
       : new Refusal(`It is not a readable xlsx workbook (${(error as Error).message}).`, FIX);
   }
+}
+
+function cellOf(cell?: CellObject): WorkbookRow['cells'][number] {
+  const address = cell?.l?.Target ?? HYPERLINK_FORMULA.exec(cell?.f ?? '')?.[1] ?? '';
+  return {
+    text: cell?.t === 'e' ? '(formula error)' : String(cell?.v ?? ''),
+    link: /^(\/|https?:)/i.test(address) ? address.replace(/&amp;/g, '&') : undefined,
+  };
+}
+
+/** The rows of each visible sheet. */
+export function readWorkbook(bytes: Buffer): WorkbookRow[][] {
+  const workbook = open(bytes);
   const names = workbook.SheetNames.filter((_, i) => !workbook.Workbook?.Sheets?.[i]?.Hidden);
-  return names.map((name) =>
-    ((workbook.Sheets[name]['!data'] ?? []) as (CellObject | undefined)[][]).flatMap((row, i) => [
-      {
-        line: names.length > 1 ? `${i + 1} (${name})` : i + 1,
-        cells: Array.from(row.slice(0, WIDEST), (cell) => ({
-          text: cell?.t === 'e' ? '(formula error)' : String(cell?.v ?? ''),
-          link: /^(\/|https?:).*/is
-            .exec(cell?.l?.Target ?? /^HYPERLINK\(\s*"([^"]*)"\s*[,;)]/i.exec(cell?.f ?? '')?.[1] ?? '')?.[0]
-            .replace(/&amp;/g, '&'),
-        })),
-      },
-    ]),
-  );
+  return names.map((name) => {
+    const rows: (CellObject | undefined)[][] = workbook.Sheets[name]['!data'] ?? [];
+    // Empty rows are holes in the array, which `flatMap` drops.
+    return rows.flatMap((row, i) => ({
+      line: names.length > 1 ? `${i + 1} (${name})` : i + 1,
+      cells: Array.from(row.slice(0, WIDEST), cellOf),
+    }));
+  });
 }

@@ -1,19 +1,17 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece, type Term } from '../../rules/model';
-import { escapeRegex } from '../../rules/spelling';
+import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
 import { withSlashAfterHost } from '../shared/prefixes';
 import type { Reader } from '../shared/reader';
-import {
-  type Fields,
-  fieldsOf,
-  listOf,
-  optionalStatus,
-  optionalText,
-  parseJson,
-  requireKnownKeys,
-  textOf,
-} from '../shared/structured';
+import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
+import { readConditions } from './conditions';
+
+/** `:name` with any modifier, `$1` or `$name`. */
+const REFERENCE = /(?<!\\):([a-z_]\w*)(?:[*+]|\?(?=$|[/?#]))?|\$(\d|[a-z_]\w*)/gi;
+const ESCAPED_SYNTAX = /\\([:()*+?{}])/g;
+const FINAL_SLASH_AND_ANCHOR = /(\\\/)?\$$/;
+/** The pattern that path-to-regexp gives a parameter that has none of its own. */
+const ANY_SEGMENT = '[^\\/]+?';
 
 /** The path's part of a draft, and the capture that each name in the destination stands for. */
 interface Source {
@@ -27,12 +25,11 @@ function asPattern(tokens: Token[]): Source | undefined {
   const parts = tokens.map((token, i) => {
     if (typeof token === 'string') return /^\/[^:*]*$/.test(token) ? token : undefined;
     const splat = token.modifier === '*' && i === tokens.length - 1;
-    if (token.prefix !== '/' || token.suffix || token.pattern !== '[^\\/]+?' || (token.modifier && !splat))
-      return undefined;
+    const isWholeSegment = token.prefix === '/' && !token.suffix && token.pattern === ANY_SEGMENT;
+    if (!isWholeSegment || (token.modifier && !splat)) return undefined;
     const capture = splat ? 'splat' : `p${i}`;
-    names
-      .set(`$${tokens.slice(0, i + 1).filter((one) => typeof one !== 'string').length}`, capture)
-      .set(String(token.name), capture);
+    const position = tokens.slice(0, i + 1).filter((one) => typeof one !== 'string').length;
+    names.set(`$${position}`, capture).set(String(token.name), capture);
     return splat ? '/*' : `/:${capture}`;
   });
   return parts.includes(undefined) ? undefined : { path: { match: 'pattern', path: parts.join('') }, names };
@@ -51,10 +48,8 @@ function readSource(source: string): Source {
       return { path: { match: 'literal', path: tokens.join('') }, names: new Map() };
     const pattern = asPattern(tokens);
     if (pattern) return pattern;
-    const regex = pathToRegexp(source, keys, { delimiter: '/', sensitive: true, strict: true }).source.replace(
-      /(\\\/)?\$$/,
-      '\\/?$',
-    );
+    const strict = pathToRegexp(source, keys, { delimiter: '/', sensitive: true, strict: true });
+    const regex = strict.source.replace(FINAL_SLASH_AND_ANCHOR, '\\/?$');
     return {
       path: { match: 'regex', path: regex },
       names: new Map(keys.map(({ name }, i) => [String(name), `$${i + 1}`])),
@@ -67,64 +62,27 @@ function readSource(source: string): Source {
   }
 }
 
-function readConditions(fields: Fields, names: Map<string, string>): Pick<Draft, 'hosts' | 'terms' | 'tests'> {
-  let hosts: string[] | undefined;
-  const terms: Term[] = [];
-  const tests: RegexTest[] = [];
-  for (const list of ['has', 'missing']) {
-    for (const item of listOf(fields[list], quote(list))) {
-      const condition = fieldsOf(item, `A condition in ${quote(list)}`);
-      const negate = list === 'missing';
-      const { eq, ...operators } =
-        typeof condition.value === 'object' ? fieldsOf(condition.value, '"value"') : ({} as Fields);
-      requireKnownKeys(operators, ['eq']);
-      const value = eq === undefined ? optionalText(condition.value, '"value"') : escapeRegex(textOf(eq, '"eq"'));
-      const literal =
-        value !== undefined && /^([\w .,%-]|\\\W)*$/.test(value) ? value.replace(/\\(.)/g, '$1') : undefined;
-      const body = value?.replace(/^\^|(?<!\\)\$$/g, '');
-      for (const [, name] of negate ? [] : (value?.matchAll(/\(\?<(\w+)>/g) ?? [])) names.set(name, name);
-
-      if (condition.type === 'host') {
-        if (literal && !negate && !hosts) hosts = [literal];
-        else tests.push({ source: `^(?:${textOf(body, '"value"')})$`, on: RequestPart.HOST, ignoreCase: true, negate });
-      } else if (condition.type === 'query') {
-        const name = textOf(condition.key, '"key"');
-        if (value === undefined && !negate) names.set(name, name);
-        if (!negate && (value === undefined || literal !== undefined))
-          terms.push({ name, value: literal, capture: value === undefined ? name : undefined, kept: true });
-        // Within the query, a dot must stop at the end of its own parameter.
-        else
-          tests.push({
-            source: `(?:^|&)${escapeRegex(name)}${body === undefined ? '(?:=[^&]*)?' : `=(?:${body.replace(/\\.|\[\^?(?:\\.|[^\]])*\]|\./g, (part) => (part === '.' ? '[^&]' : part.replace(/^\[\^/, '[^&')))})`}(?:&|$)`,
-            on: RequestPart.QUERY,
-            negate,
-          });
-      } else {
-        throw new Refusal(
-          `A condition of type ${quote(condition.type)} cannot be expressed.`,
-          'Only host and query can. Remove the rule, or set skipInvalid.',
-        );
-      }
-    }
-  }
-  return { hosts, terms, tests };
+function captureOf(reference: RegExpExecArray, names: Map<string, string>): string | undefined {
+  const [whole, afterColon, afterDollar] = reference;
+  if (/^\$\d/.test(whole)) return names.get(whole) ?? whole;
+  // An unknown name is text, unless it starts a segment.
+  const startsSegment = reference.input[reference.index - 1] === '/';
+  return names.get(afterColon ?? afterDollar) ?? (startsSegment ? afterColon : undefined);
 }
 
 function readDestination(destination: string, names: Map<string, string>): TargetPiece[] {
   const pieces: TargetPiece[] = [];
   let at = 0;
-  for (const found of destination.matchAll(/(?<!\\):([a-z_]\w*)(?:[*+]|\?(?=$|[/?#]))?|\$(\d|[a-z_]\w*)/gi)) {
-    const [whole, name, dollar] = found;
-    const capture = /^\d/.test(dollar)
-      ? (names.get(`$${dollar}`) ?? `$${dollar}`)
-      : (names.get(name ?? dollar) ?? (destination[found.index - 1] === '/' ? name : undefined));
+  for (const found of destination.matchAll(REFERENCE)) {
+    const [whole] = found;
+    const capture = captureOf(found, names);
     if (!capture) continue;
     pieces.push(destination.slice(at, found.index), { capture, written: whole });
     at = found.index + whole.length;
   }
   return withSlashAfterHost(
     [...pieces, destination.slice(at)].map((piece) =>
-      typeof piece === 'string' ? piece.replace(/\\([:()*+?{}])/g, '$1') : piece,
+      typeof piece === 'string' ? piece.replace(ESCAPED_SYNTAX, '$1') : piece,
     ),
   );
 }
@@ -138,6 +96,7 @@ function draftOf(entry: unknown, place: string): Draft {
   const { path, names } = readSource(source);
   const conditions = readConditions(fields, names);
   const destination = textOf(fields.destination, '"destination"');
+  const usualStatus = fields.permanent === false ? 307 : 308;
   return {
     place,
     source,
@@ -146,7 +105,7 @@ function draftOf(entry: unknown, place: string): Draft {
     // Vercel tells "/a" from "/a/", so a rule from one to the other is no loop there.
     strictSlash: path.match === 'literal' && destination.replace(/\/$/, '') === source.replace(/\/$/, ''),
     target: readDestination(destination, names),
-    status: optionalStatus(fields.statusCode, '"statusCode"') ?? (fields.permanent === false ? 307 : 308),
+    status: optionalStatus(fields.statusCode, '"statusCode"') ?? usualStatus,
     queryMode: QueryMode.MERGE,
   };
 }
@@ -158,11 +117,12 @@ export const readVercel: Reader = (context) => {
   listOf(file ? file.redirects : value, '"redirects"').forEach((entry, i) =>
     context.add(at[i], (place) => draftOf(entry, place)),
   );
+  if (!file) return;
   for (const key of ['rewrites', 'routes']) {
-    for (const line of file ? lines(key).slice(0, 1) : []) {
-      context.add(line, () => {
-        throw new Omission(`${quote(key)} is not read; only "redirects" is.`, 'Move any redirect among them there.');
-      });
-    }
+    const [firstLine] = lines(key);
+    if (firstLine === undefined) continue;
+    context.add(firstLine, () => {
+      throw new Omission(`${quote(key)} is not read; only "redirects" is.`, 'Move any redirect among them there.');
+    });
   }
 };

@@ -1,0 +1,71 @@
+// Which hosts a RewriteRule is for.
+import { covers } from '../../rules/domain-names';
+import { Omission } from '../../rules/findings';
+import { type RegexTest, RequestPart } from '../../rules/model';
+import type { Settings } from '../../rules/settings';
+import { type Branch, holdsFor } from './conditions';
+
+type Hosts = Settings['hosts'];
+
+export interface HostBranch extends Branch {
+  /** The substitution, with any host filled in. */
+  readonly to: string;
+  readonly names?: string[];
+}
+
+const OWN_HOST = /%\{(?:HTTP_HOST|SERVER_NAME)\}/gi;
+const OWN_ORIGIN = new RegExp(`^(https?|%\\{REQUEST_SCHEME\\})://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|$)`, 'i');
+const CONDITION_GROUP = /(?<!\\)%(\d)/g;
+const OPTIONAL_WWW_OR_SYNTAX = /\((\?:)?www\\?\.\)\?|[\^$\\]/g;
+const PLAIN_HOST = /^[a-z\d-]+(\.[a-z\d-]+)+$/i;
+
+function listedHostsPassing(tests: RegexTest[], hosts: Hosts, virtualHosts?: string[]): string[] {
+  const listed = hosts.names.filter((name) => name[0] !== '*');
+  if (hosts.site) listed.push(hosts.target.host);
+  const isInVirtualHost = (name: string): boolean =>
+    virtualHosts?.some((one) => covers(one.toLowerCase(), name)) ?? true;
+  return listed.filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
+}
+
+/** The host that tests which hold for none of ours were written for. Naming it gets it the usual warning, once. */
+function unservedHostOf(tests: RegexTest[], hosts: Hosts): string {
+  const meant = tests.find(({ negate }) => !negate)?.source.replace(OPTIONAL_WWW_OR_SYNTAX, '');
+  if (meant && PLAIN_HOST.test(meant) && !hosts.serves(meant.toLowerCase())) return meant;
+  throw new Omission(
+    'Its conditions hold for no host that is listed by name, so it is left out.',
+    'Add the host to domainNames.',
+  );
+}
+
+function withHost(to: string, name: string, capturing?: RegexTest): string {
+  const filled = to.replace(OWN_HOST, name);
+  const groups = capturing && new RegExp(capturing.source, 'i').exec(name);
+  return groups ? filled.replace(CONDITION_GROUP, (_, n: string) => groups[+n] ?? '') : filled;
+}
+
+/** Settles the tests on the host now, where the hosts are known. That also lets a target's host depend on them. */
+export function forHosts(
+  { tests, methods }: Branch,
+  substitution: string,
+  hosts: Hosts,
+  virtualHosts?: string[],
+): HostBranch[] {
+  // %1 is a group of the last condition that matched.
+  const last = tests.findLast(({ negate }) => !negate);
+  const numbered = tests.map((test) => (test === last ? { ...test, capturePrefix: '%' } : test));
+  const capturingHost = last?.on === RequestPart.HOST ? last : undefined;
+  const to = substitution.replace(OWN_ORIGIN, '') || '/';
+  const usesHostGroup = capturingHost !== undefined && to.search(CONDITION_GROUP) >= 0;
+  const usesHost = usesHostGroup || to.search(OWN_HOST) >= 0;
+
+  const hostTests = tests.filter(({ on }) => on === RequestPart.HOST);
+  const servesUnlisted = hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
+  const settlesNow = usesHost || (hostTests.length > 0 && !servesUnlisted);
+  if (!settlesNow) return [{ tests: numbered, methods, to, names: virtualHosts }];
+
+  const names = listedHostsPassing(hostTests, hosts, virtualHosts);
+  const others = numbered.filter(({ on }) => on !== RequestPart.HOST);
+  if (!names.length) return [{ tests: others, methods, to: '/', names: [unservedHostOf(hostTests, hosts)] }];
+  if (!usesHost) return [{ tests: others, methods, to, names }];
+  return names.map((name) => ({ tests: others, methods, names: [name], to: withHost(to, name, capturingHost) }));
+}

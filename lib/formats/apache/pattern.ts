@@ -1,0 +1,72 @@
+// The pattern of a RewriteRule.
+import { visitRegExpAST } from '@eslint-community/regexpp';
+import { Omission, quote } from '../../rules/findings';
+import { type RegexTest, RequestPart } from '../../rules/model';
+import { parseRegex } from '../../rules/regex';
+import { escapeRegex } from '../../rules/spelling';
+import { fromPcre } from '../shared/pcre';
+
+const OPTIONAL_LEADING_SLASH = /^\\?\/[?*]/;
+const LEADING_WILDCARD = /^\(?\.[*+]/;
+/** The plain characters after "^" that no quantifier makes optional. */
+const LITERAL_START = /^\^((?:(?:[\w/-]|\\\W)(?![?*{]))*)/;
+const STARTS_AT_ROOT = /^\^\\?\/(?![?*])/;
+
+/** Where a rule stands. */
+export interface Scope {
+  readonly fileName: string;
+  /** The RewriteBase, with a final slash. */
+  readonly base: string;
+}
+
+/** In a directory's file a pattern sees the path without the directory. This is the same pattern for the whole path. */
+function underDirectory(source: string, directory: string): string {
+  const prefix = escapeRegex(directory);
+  const { pattern } = parseRegex(source);
+  const starts: number[] = [];
+  visitRegExpAST(pattern, {
+    onAssertionEnter: ({ kind, start }) => {
+      if (kind === 'start') starts.push(start);
+    },
+  });
+  const single = pattern.alternatives.length === 1;
+  if (single && starts.join() === '0') return `^${prefix}${source.slice(1).replace(OPTIONAL_LEADING_SLASH, '')}`;
+  if (single && !starts.length && LEADING_WILDCARD.test(source)) return `^${prefix}${source}`;
+  const anchored = starts.reduceRight((text, at) => `${text.slice(0, at)}(?<=^${prefix})${text.slice(at + 1)}`, source);
+  return `^${prefix}.*?(?:${anchored})`;
+}
+
+function literalStart(source: string): string {
+  if (source.includes('|')) return '';
+  const start = LITERAL_START.exec(source)?.[1] ?? '';
+  return start.replace(/\\/g, '').toLowerCase();
+}
+
+/** False only where the text that two regexes start with shows that no path matches both. */
+export function mayOverlap(one: string, other: string): boolean {
+  const [a, b] = [literalStart(one), literalStart(other)];
+  return a.startsWith(b) || b.startsWith(a);
+}
+
+export function patternOf(
+  written: string,
+  { fileName, base }: Scope,
+  { noCase, captureWhole }: { noCase: boolean; captureWhole: boolean },
+): RegexTest {
+  const negate = written[0] === '!';
+  const { source, ignoreCase } = fromPcre(written.slice(+negate), noCase);
+  const rooted = STARTS_AT_ROOT.test(source);
+  if (rooted && !negate && fileName.endsWith('htaccess'))
+    throw new Omission(
+      `${quote(written)} starts with a slash, so in .htaccess Apache never matches it. It is left out.`,
+      'Remove the slash.',
+    );
+  const grouped = captureWhole ? source.replace(/^(\^?)(.*)$/s, '$1($2)') : source;
+  const seesWholePath = rooted || fileName.endsWith('.conf');
+  return {
+    source: seesWholePath ? grouped : underDirectory(grouped, base),
+    on: RequestPart.DECODED_PATH,
+    ignoreCase,
+    negate,
+  };
+}

@@ -1,0 +1,93 @@
+// The "has" and "missing" lists of a redirect.
+import { quote, Refusal } from '../../rules/findings';
+import { type RegexTest, RequestPart, type Term } from '../../rules/model';
+import { escapeRegex } from '../../rules/spelling';
+import { type Fields, fieldsOf, listOf, optionalText, requireKnownKeys, textOf } from '../shared/structured';
+
+const ONLY_PLAIN_TEXT = /^([\w .,%-]|\\\W)*$/;
+const OUTER_ANCHORS = /^\^|(?<!\\)\$$/g;
+const GROUP_NAME = /\(\?<(\w+)>/g;
+const ESCAPE_CLASS_OR_DOT = /\\.|\[\^?(?:\\.|[^\]])*\]|\./g;
+
+interface Conditions {
+  hosts?: string[];
+  readonly terms: Term[];
+  readonly tests: RegexTest[];
+}
+
+/** What a condition asks of a value. It is empty if any will do. */
+interface Wanted {
+  /** Without anchors. */
+  readonly regex?: string;
+  /** The one text that the regex stands for, if it is that plain. */
+  readonly literal?: string;
+}
+
+function regexOf(value: unknown): string | undefined {
+  if (typeof value !== 'object') return optionalText(value, '"value"');
+  const { eq, ...operators } = fieldsOf(value, '"value"');
+  requireKnownKeys(operators, ['eq']);
+  return eq === undefined ? optionalText(value, '"value"') : escapeRegex(textOf(eq, '"eq"'));
+}
+
+function wantedBy(condition: Fields): Wanted {
+  const regex = regexOf(condition.value);
+  if (regex === undefined) return {};
+  return {
+    regex: regex.replace(OUTER_ANCHORS, ''),
+    literal: ONLY_PLAIN_TEXT.test(regex) ? regex.replace(/\\(.)/g, '$1') : undefined,
+  };
+}
+
+/** Within the query, a dot or a negated class must stop at the end of its own parameter. */
+function withinParameter(regex: string): string {
+  return regex.replace(ESCAPE_CLASS_OR_DOT, (part) => (part === '.' ? '[^&]' : part.replace(/^\[\^/, '[^&')));
+}
+
+function queryTest(name: string, { regex }: Wanted, negate: boolean): RegexTest {
+  const value = regex === undefined ? '(?:=[^&]*)?' : `=(?:${withinParameter(regex)})`;
+  return { source: `(?:^|&)${escapeRegex(name)}${value}(?:&|$)`, on: RequestPart.QUERY, negate };
+}
+
+function hostTest({ regex }: Wanted, negate: boolean): RegexTest {
+  return { source: `^(?:${textOf(regex, '"value"')})$`, on: RequestPart.HOST, ignoreCase: true, negate };
+}
+
+function addCondition(found: Conditions, condition: Fields, negate: boolean, names: Map<string, string>): void {
+  const wanted = wantedBy(condition);
+  const { regex, literal } = wanted;
+  if (regex && !negate) for (const [, name] of regex.matchAll(GROUP_NAME)) names.set(name, name);
+
+  if (condition.type === 'host') {
+    if (literal && !negate && !found.hosts) found.hosts = [literal];
+    else found.tests.push(hostTest(wanted, negate));
+    return;
+  }
+  if (condition.type !== 'query')
+    throw new Refusal(
+      `A condition of type ${quote(condition.type)} cannot be expressed.`,
+      'Only host and query can. Remove the rule, or set skipInvalid.',
+    );
+
+  const name = textOf(condition.key, '"key"');
+  const takesAnyValue = regex === undefined;
+  const isTerm = !negate && (takesAnyValue || literal !== undefined);
+  if (!isTerm) {
+    found.tests.push(queryTest(name, wanted, negate));
+    return;
+  }
+  if (takesAnyValue) names.set(name, name);
+  found.terms.push({ name, value: literal, capture: takesAnyValue ? name : undefined, kept: true });
+}
+
+/** Adds what the conditions capture to `names`. */
+export function readConditions(redirect: Fields, names: Map<string, string>): Conditions {
+  const found: Conditions = { hosts: undefined, terms: [], tests: [] };
+  for (const list of ['has', 'missing']) {
+    for (const item of listOf(redirect[list], quote(list))) {
+      const condition = fieldsOf(item, `A condition in ${quote(list)}`);
+      addCondition(found, condition, list === 'missing', names);
+    }
+  }
+  return found;
+}
