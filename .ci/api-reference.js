@@ -1,29 +1,38 @@
 // The API reference, from the jsii assembly. It lists what we declare, and not what the CDK's base types bring.
 
+const FOREIGN_PREFIX = /^(aws-cdk-lib\.(aws_)?|constructs\.)/;
+const LINE_BREAK = /\s*\n\s*/g;
+
+const cell = (text) => text.replace(LINE_BREAK, ' ').replaceAll('|', '\\|');
+const prose = ({ summary = '', remarks = '' } = {}) => cell(`${summary} ${remarks}`.trim());
+const inOrder = (members = []) => [...members].sort((a, b) => a.locationInModule.line - b.locationInModule.line);
+
+function table(header, rows) {
+  if (!rows.length) return [];
+  const line = (cells) => `| ${cells.join(' | ')} |`;
+  return [line(header), `|${'---|'.repeat(header.length)}`, ...rows.map(line), ''];
+}
+
+/** By jsii's convention, a default that starts with "- " is prose, and any other is a value. */
+function defaultOf({ optional, docs }) {
+  if (!optional) return 'required';
+  const isProse = docs.default.startsWith('- ');
+  return cell(isProse ? docs.default.slice(2) : `\`${docs.default}\``);
+}
+
 function apiReference(assembly) {
   const link = (fqn) => {
     const own = assembly.types[fqn];
-    return own ? `[${own.name}](#${own.name.toLowerCase()})` : fqn.replace(/^(aws-cdk-lib\.(aws_)?|constructs\.)/, '');
+    return own ? `[${own.name}](#${own.name.toLowerCase()})` : fqn.replace(FOREIGN_PREFIX, '');
   };
-  const typeOf = ({ primitive, fqn, collection }) =>
-    primitive ??
-    (fqn ? link(fqn) : `${collection.kind === 'map' ? 'map' : 'list'} of ${typeOf(collection.elementtype)}`);
-  const cell = (text) => text.replace(/\s*\n\s*/g, ' ').replace(/\|/g, '\\|');
-  const prose = ({ summary = '', remarks = '' } = {}) => cell(`${summary} ${remarks}`.trim());
-  const table = (header, rows) =>
-    rows.length
-      ? [
-          `| ${header.join(' | ')} |`,
-          `|${'---|'.repeat(header.length)}`,
-          ...rows.map((row) => `| ${row.join(' | ')} |`),
-          '',
-        ]
-      : [];
-  const inOrder = (members = []) => [...members].sort((a, b) => a.locationInModule.line - b.locationInModule.line);
+  const typeOf = ({ primitive, fqn, collection }) => {
+    if (primitive) return primitive;
+    if (fqn) return link(fqn);
+    const kind = collection.kind === 'map' ? 'map' : 'list';
+    return `${kind} of ${typeOf(collection.elementtype)}`;
+  };
   const parameters = (list = []) =>
     list.map(({ name, optional, type }) => `${name}${optional ? '?' : ''}: ${typeOf(type)}`).join(', ');
-  const defaultOf = ({ optional, docs }) =>
-    optional ? cell(docs.default.replace(/^(?!- )(.*)$/s, '`$1`').replace(/^- /, '')) : 'required';
 
   const sections = {
     class: (type) => [
@@ -65,7 +74,8 @@ function apiReference(assembly) {
   return [
     '# API reference',
     '',
-    'Generated from the source by `npm run generate`. In a config file, an enum member is written in lower case with hyphens: `per-domain`.',
+    'Generated from the source by `npm run generate`. ' +
+      'In a config file, an enum member is written in lower case with hyphens: `per-domain`.',
     '',
     ...types.flatMap((type) => [`## ${type.name}`, '', prose(type.docs), '', ...sections[type.kind](type)]),
   ].join('\n');

@@ -7,10 +7,7 @@ import { redirectFromConfig } from './stack';
 
 run(() => {
   const app = new App({ autoSynth: false });
-  redirectFromConfig(
-    app,
-    loadConfig(app.node.tryGetContext('config') ?? DEFAULT_CONFIG),
-    process.env.CDK_DEFAULT_ACCOUNT,
-  );
+  const file = loadConfig(app.node.tryGetContext('config') ?? DEFAULT_CONFIG);
+  redirectFromConfig(app, file, process.env.CDK_DEFAULT_ACCOUNT);
   app.synth();
 });

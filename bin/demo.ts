@@ -1,8 +1,9 @@
 // `npm start [-- FILE]`: synthesises a config without credentials, and shows what it makes and what it answers.
 import * as path from 'node:path';
 import { App, Stack } from 'aws-cdk-lib';
-import { build } from '../lib/build';
-import { loadConfig } from '../lib/config/load';
+import type { DomainRedirect } from '../lib';
+import { build, type Build } from '../lib/build';
+import { type ConfigFile, loadConfig } from '../lib/config/load';
 import { DEFAULT_CONFIG } from '../lib/config/defaults';
 import { exampleOf, urlOfVisit } from '../lib/lookup/examples';
 import { describeWarnings, Findings } from '../lib/rules/findings';
@@ -15,30 +16,25 @@ const PLACEHOLDER_ACCOUNT = '123456789012';
 
 function printTable(rows: string[][]): void {
   const widths = rows[0].map((_, column) => Math.min(60, Math.max(...rows.map((row) => row[column].length))));
-  for (const row of rows)
-    console.log(
-      `  ${row
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join('  ')
-        .trimEnd()}`,
-    );
+  for (const row of rows) {
+    const cells = row.map((cell, column) => cell.padEnd(widths[column]));
+    console.log(`  ${cells.join('  ').trimEnd()}`);
+  }
 }
 
-run(() => {
+function configPath(given?: string): string {
   // npm runs scripts in the package's folder, and says where the user was.
-  const file = loadConfig(
-    process.argv[2] ? path.resolve(process.env.INIT_CWD ?? '.', process.argv[2]) : DEFAULT_CONFIG,
-  );
-  const app = new App({ outdir: process.env.CDK_OUTDIR ?? 'cdk.out', autoSynth: false });
-  const redirect = redirectFromConfig(app, file, PLACEHOLDER_ACCOUNT);
-  const artifact = app.synth().getStackArtifact(Stack.of(redirect).artifactId);
+  return given ? path.resolve(process.env.INIT_CWD ?? '.', given) : DEFAULT_CONFIG;
+}
 
-  console.log(`Synthesised ${artifact.stackName} to ${path.relative('.', artifact.templateFullPath)}\n\nResources`);
-  const types = Object.values<{ Type: string }>(artifact.template.Resources).map(({ Type }) => Type);
-  printTable([...new Set(types)].map((type) => [String(types.filter((one) => one === type).length), type]));
+function printResources(resources: Record<string, { Type: string }>): void {
+  const counts = new Map<string, number>();
+  for (const { Type } of Object.values(resources)) counts.set(Type, (counts.get(Type) ?? 0) + 1);
+  console.log('\nResources');
+  printTable([...counts].map(([type, count]) => [String(count), type]));
+}
 
-  const findings = new Findings();
-  const { settings, table } = build(file.config, findings);
+function printAnswers(redirect: DomainRedirect, { settings, table }: Build): void {
   const hosts = redirect.domainNames.slice(0, 4).map(sampleHost);
   const step = Math.ceil(table.rules.length / 12);
   const requests = [
@@ -57,9 +53,26 @@ run(() => {
       return [method, url, String(status ?? 'pass'), location ?? headers['content-type'] ?? ''];
     }),
   );
-  for (const group of findings.warnings.filter(({ id }) => !file.config.acknowledge?.includes(id))) {
-    console.log(
-      `\nWarning (${group.id})\n${describeWarnings({ ...group, problems: group.problems.map((problem) => ({ ...problem, place: file.locate(problem.place) })) }).join('\n')}`,
-    );
+}
+
+function printWarnings({ config, locate }: ConfigFile, findings: Findings): void {
+  for (const group of findings.warnings) {
+    if (config.acknowledge?.includes(group.id)) continue;
+    const problems = group.problems.map((problem) => ({ ...problem, place: locate(problem.place) }));
+    const lines = describeWarnings({ ...group, problems });
+    console.log(`\nWarning (${group.id})\n${lines.join('\n')}`);
   }
+}
+
+run(() => {
+  const file = loadConfig(configPath(process.argv[2]));
+  const app = new App({ outdir: process.env.CDK_OUTDIR ?? 'cdk.out', autoSynth: false });
+  const redirect = redirectFromConfig(app, file, PLACEHOLDER_ACCOUNT);
+  const artifact = app.synth().getStackArtifact(Stack.of(redirect).artifactId);
+
+  console.log(`Synthesised ${artifact.stackName} to ${path.relative('.', artifact.templateFullPath)}`);
+  printResources(artifact.template.Resources);
+  const findings = new Findings();
+  printAnswers(redirect, build(file.config, findings));
+  printWarnings(file, findings);
 });

@@ -5,7 +5,7 @@ import { HttpOrigin } from 'aws-cdk-lib/aws-cloudfront-origins';
 import { HostedZone } from 'aws-cdk-lib/aws-route53';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { DomainRedirect, type DomainRedirectProps } from '../lib';
-import { type ConfigFile, withLines } from '../lib/config/load';
+import { type Config, type ConfigFile, withLines } from '../lib/config/load';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_STACK_NAME } from '../lib/config/defaults';
 
 function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
@@ -17,38 +17,32 @@ function originAt({ protocol, hostname, port, pathname }: URL): HttpOrigin {
   });
 }
 
+function duration(seconds?: number): Duration | undefined {
+  return seconds === undefined ? undefined : Duration.seconds(seconds);
+}
+
+type Settings = Omit<Config, 'stackName' | 'account' | 'region'>;
+
+/** Makes the CDK's objects for what a config names by id, name or URL. */
+function propsOf(stack: Stack, settings: Settings): DomainRedirectProps {
+  const { hostedZones, certificateArn, logBucketName, origin, maxAge, hsts, ...rest } = settings;
+  const roles = hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : []));
+  return {
+    ...(rest as DomainRedirectProps),
+    maxAge: duration(maxAge),
+    hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
+    hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
+    zoneRoles: Object.fromEntries(roles ?? []),
+    certificate: certificateArn ? Certificate.fromCertificateArn(stack, 'Certificate', certificateArn) : undefined,
+    origin: origin ? originAt(new URL(origin)) : undefined,
+    logBucket: logBucketName ? Bucket.fromBucketName(stack, 'Logs', logBucketName) : undefined,
+  };
+}
+
 /** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
-  const {
-    stackName = DEFAULT_STACK_NAME,
-    account = defaultAccount,
-    region = 'us-east-1',
-    hostedZones,
-    certificateArn,
-    logBucketName,
-    origin,
-    maxAge,
-    hsts,
-    ...rest
-  } = file.config;
+  const { stackName = DEFAULT_STACK_NAME, account = defaultAccount, region = 'us-east-1', ...settings } = file.config;
   const stack = new Stack(app, stackName, { env: { account, region } });
   for (const id of file.config.acknowledge ?? []) Annotations.of(stack).acknowledgeWarning(id);
-  const duration = (seconds?: number): Duration | undefined =>
-    seconds === undefined ? undefined : Duration.seconds(seconds);
-  return withLines(
-    file,
-    () =>
-      new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, {
-        ...(rest as DomainRedirectProps),
-        maxAge: duration(maxAge),
-        hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
-        hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
-        zoneRoles: Object.fromEntries(
-          hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : [])) ?? [],
-        ),
-        certificate: certificateArn ? Certificate.fromCertificateArn(stack, 'Certificate', certificateArn) : undefined,
-        origin: origin ? originAt(new URL(origin)) : undefined,
-        logBucket: logBucketName ? Bucket.fromBucketName(stack, 'Logs', logBucketName) : undefined,
-      }),
-  );
+  return withLines(file, () => new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, propsOf(stack, settings)));
 }

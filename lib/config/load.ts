@@ -39,18 +39,28 @@ export interface ConfigFile {
 
 const LARGEST_YAML = 2_000_000;
 const UNITS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
+/** One step of a place: `[2]`, `["a.b"]` or a key. */
+const PLACE_STEP = /\[(\d+)\]|\["(.*?)"\]|([^.[]+)/g;
+/** A place that has its line already, such as `old.csv:3` or `redirect.yaml:3 (target)`. */
+const ENDS_IN_LINE = /:\d+( \(.*\))?$/;
+const SPACES = /[ \u00a0]+/g;
+const SYNTAX_BEFORE_SPACE = /[\n:,[{-]/;
+const SYNTAX_AFTER_SPACE = /[\n\]}]/;
+const STARTS_AS_JSON = /^\s*[{/]/;
+const JSON_COMMENT_LINE = /^\s*\/[/*]/m;
+const HAS_SCHEME = /^https?:/;
 
 function seconds(duration: unknown): number | undefined {
-  return typeof duration === 'string'
-    ? parseInt(duration, 10) * UNITS[/[a-z]/.exec(duration)?.[0] ?? 's']
-    : (duration as number | undefined);
+  if (typeof duration !== 'string') return duration as number | undefined;
+  const unit = /[a-z]/.exec(duration)?.[0] ?? 's';
+  return parseInt(duration, 10) * UNITS[unit];
 }
 
 /** Where the deepest part of a place that exists in the document starts. */
 function offsetOf(document: Document, place: string): number | undefined {
   let node: unknown = document.contents;
   let offset: number | undefined;
-  for (const [, index, quoted, key] of place.matchAll(/\[(\d+)\]|\["(.*?)"\]|([^.[]+)/g)) {
+  for (const [, index, quoted, key] of place.matchAll(PLACE_STEP)) {
     const pair = isMap(node)
       ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === (quoted ?? key))
       : undefined;
@@ -70,7 +80,8 @@ interface Parsed {
 function parseYaml(text: string): Parsed {
   if (text.length > LARGEST_YAML)
     throw new Refusal(
-      `The file is ${count(text.length, 'character')} long, and the limit for YAML is ${count(LARGEST_YAML, 'character')}.`,
+      `The file is ${count(text.length, 'character')} long, ` +
+        `and the limit for YAML is ${count(LARGEST_YAML, 'character')}.`,
       'Move the rules to a file in ruleFiles.',
     );
   const lineCounter = new LineCounter();
@@ -79,7 +90,8 @@ function parseYaml(text: string): Parsed {
     throw new FileRefusal(
       lineCounter.linePos(pos[0]).line,
       `${message.split('\n')[0]}.`,
-      'The file must be valid YAML or JSON. Indent with spaces, and put quotes around a value that starts with "*" or holds ": ".',
+      'The file must be valid YAML or JSON. ' +
+        'Indent with spaces, and put quotes around a value that starts with "*" or holds ": ".',
     );
   }
   const lineOf = (place: string): number | undefined => {
@@ -93,30 +105,51 @@ function parseYaml(text: string): Parsed {
   }
 }
 
+/** Text pasted from a page brings non-breaking spaces, which YAML would take for part of a name. */
+function withPlainSpaces(text: string): string {
+  return text.replace(SPACES, (spaces, at: number) => {
+    const before = text[at - 1] ?? '\n';
+    const after = text[at + spaces.length] ?? '\n';
+    const besideSyntax = SYNTAX_BEFORE_SPACE.test(before) || SYNTAX_AFTER_SPACE.test(after);
+    return besideSyntax ? ' '.repeat(spaces.length) : spaces;
+  });
+}
+
+/** The YAML parser reads JSON too and knows every value's line, but takes much memory and no comments. */
+function needsJsonParser(text: string): boolean {
+  if (!STARTS_AS_JSON.test(text)) return false;
+  return text.length > LARGEST_YAML || JSON_COMMENT_LINE.test(text);
+}
+
 function parseConfig(file: string, label: string): Parsed {
   try {
     const bytes = readUsersFile(file);
     requireModestSize(bytes);
-    // Text pasted from a page brings non-breaking spaces, which YAML would take for part of a name.
-    const text = decodeText(bytes).text.replace(/[ \u00a0]+/g, (spaces, at: number, all: string) =>
-      /[\n:,[{-]/.test(all[at - 1] ?? '\n') || /[\n\]}]/.test(all[at + spaces.length] ?? '\n')
-        ? ' '.repeat(spaces.length)
-        : spaces,
-    );
-    // The YAML parser reads JSON too and knows every value's line, but takes much memory and no comments.
-    return /^\s*[{/]/.test(text) && (text.length > LARGEST_YAML || /^\s*\/[/*]/m.test(text))
-      ? { values: parseJson(text).value, lineOf: () => undefined }
-      : parseYaml(text);
+    const text = withPlainSpaces(decodeText(bytes).text);
+    if (needsJsonParser(text)) return { values: parseJson(text).value, lineOf: () => undefined };
+    return parseYaml(text);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw new RedirectError([
-      {
-        place: error instanceof FileRefusal ? `${label}:${error.line}` : label,
-        message: error.message,
-        fix: error.fix,
-      },
-    ]);
+    const place = error instanceof FileRefusal ? `${label}:${error.line}` : label;
+    throw new RedirectError([{ place, message: error.message, fix: error.fix }]);
   }
+}
+
+/** Spells out what a config may abbreviate. Paths are relative to `folder`. */
+function resolveValues(values: Config, folder: string): Config {
+  const { origin } = values;
+  const originUrl = origin && !HAS_SCHEME.test(origin) ? `https://${origin}` : origin;
+  const ruleFiles = (values.ruleFiles as (RuleFile | string)[] | undefined)?.map((entry) =>
+    typeof entry === 'string' ? { path: entry } : entry,
+  );
+  return {
+    ...values,
+    ...(origin && { hasOrigin: true, origin: originUrl }),
+    acknowledge: values.acknowledge?.map((id) => (id.includes(':') ? id : warningId(id))),
+    maxAge: seconds(values.maxAge),
+    hsts: { ...values.hsts, maxAge: seconds(values.hsts?.maxAge) },
+    ruleFiles: ruleFiles?.map((entry) => ({ ...entry, path: path.resolve(folder, entry.path) })),
+  };
 }
 
 /** Reads a YAML or JSON config, and throws every way in which it departs from the schema. */
@@ -125,30 +158,20 @@ export function loadConfig(file: string): ConfigFile {
   const parsed = parseConfig(file, label);
   const values = parsed.values as Config;
   const locate = (place: string): string => {
-    const line = /:\d+( \(.*\))?$/.test(place) ? undefined : parsed.lineOf(place);
+    const line = ENDS_IN_LINE.test(place) ? undefined : parsed.lineOf(place);
     return line ? `${label}:${line} (${place})` : place;
+  };
+  const placeInFile = (place: string): string => {
+    const located = locate(place);
+    if (located !== place) return located;
+    return place ? `${label} (${place})` : label;
   };
   const problems = validateConfig(values).map((problem): Problem => ({
     ...problem,
-    place:
-      locate(problem.place) === problem.place
-        ? `${label}${problem.place && ` (${problem.place})`}`
-        : locate(problem.place),
+    place: placeInFile(problem.place),
   }));
   if (problems.length) throw new RedirectError(problems);
-
-  const ruleFiles = (values.ruleFiles as (RuleFile | string)[] | undefined)?.map((entry) =>
-    typeof entry === 'string' ? { path: entry } : entry,
-  );
-  const config = {
-    ...values,
-    ...(values.origin && { hasOrigin: true, origin: values.origin.replace(/^(?!https?:)/, 'https://') }),
-    acknowledge: values.acknowledge?.map((id) => (id.includes(':') ? id : warningId(id))),
-    maxAge: seconds(values.maxAge),
-    hsts: { ...values.hsts, maxAge: seconds(values.hsts?.maxAge) },
-    ruleFiles: ruleFiles?.map((entry) => ({ ...entry, path: path.resolve(path.dirname(file), entry.path) })),
-  };
-  return { config, locate };
+  return { config: resolveValues(values, path.dirname(file)), locate };
 }
 
 /** Runs `action`, and gives the problems that it throws their lines in the config file. */
@@ -156,8 +179,7 @@ export function withLines<T>({ locate }: ConfigFile, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof RedirectError
-      ? new RedirectError(error.problems.map((problem) => ({ ...problem, place: locate(problem.place) })))
-      : error;
+    if (!(error instanceof RedirectError)) throw error;
+    throw new RedirectError(error.problems.map((problem) => ({ ...problem, place: locate(problem.place) })));
   }
 }

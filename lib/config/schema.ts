@@ -21,6 +21,11 @@ const duration = (description: string): object => ({
   description: `${description} Seconds, or a number with a unit: "30m", "1h", "365d".`,
 });
 
+const HOST = '[a-zA-Z][\\w.-]*';
+/** From 10 to 65499. */
+const PORT = ':[1-9]\\d{1,3}|:[1-5]\\d{4}|:6[0-4]\\d{3}|:65[0-4]\\d\\d';
+const PATH = '/[\\w.~/-]*';
+
 const rule = record(['source'], {
   source: text('"/path" for every served host, or "host/path" or a URL for one. May end in query terms.'),
   match: choice(['pattern', 'literal', 'regex'], 'How the source is read. Default: pattern.'),
@@ -115,8 +120,7 @@ export const CONFIG_SCHEMA = {
     ),
     origin: {
       ...text('Where passThrough rules send requests: a host, or a URL with an optional port and path.'),
-      pattern:
-        '^(https?://)?[a-zA-Z][\\w.-]*(:[1-9]\\d{1,3}|:[1-5]\\d{4}|:6[0-4]\\d{3}|:65[0-4]\\d\\d)?(/[\\w.~/-]*)?$',
+      pattern: `^(https?://)?${HOST}(${PORT})?(${PATH})?$`,
     },
     priceClass: choice(['PriceClass_100', 'PriceClass_200', 'PriceClass_All'], 'Default: PriceClass_All.'),
     webAclId: text('The ARN of a web ACL with CloudFront scope.'),

@@ -23,24 +23,39 @@ const SYNONYMS: Record<string, string> = {
   name: 'zoneName',
 };
 
-function suggest(key: string, known: string[]): string {
+function guessKey(key: string, known: string[]): string | undefined {
+  if (known.includes(SYNONYMS[key])) return SYNONYMS[key];
   const lower = known.map((name) => name.toLowerCase());
   const nearest = closest(key.toLowerCase(), lower);
-  const guess = known.includes(SYNONYMS[key])
-    ? SYNONYMS[key]
-    : distance(key.toLowerCase(), nearest) <= Math.max(2, key.length / 3) && known[lower.indexOf(nearest)];
-  return guess
-    ? `Did you mean ${quote(guess)}?`
-    : `The keys here are ${known.filter((name) => name[0] !== '$').join(', ')}.`;
+  const mostEdits = Math.max(2, key.length / 3);
+  return distance(key.toLowerCase(), nearest) <= mostEdits ? known[lower.indexOf(nearest)] : undefined;
+}
+
+function suggest(key: string, known: string[]): string {
+  const guess = guessKey(key, known);
+  if (guess) return `Did you mean ${quote(guess)}?`;
+  return `The keys here are ${known.filter((name) => !name.startsWith('$')).join(', ')}.`;
+}
+
+function accessorOf(step: string): string {
+  if (/^\d+$/.test(step)) return `[${step}]`;
+  return /^\w+$/.test(step) ? `.${step}` : `[${quote(step)}]`;
+}
+
+/** Turns `/rules/2/source` into `rules[2].source`. */
+function placeOf(pointer: string): string {
+  const steps = pointer.split('/').slice(1);
+  return steps.map(accessorOf).join('').slice(1);
+}
+
+function typeFix(wanted: string | string[], data: unknown): string {
+  const names = [wanted].flat().map((type) => TYPE_NAMES[type]);
+  const hint = wanted === 'string' && typeof data === 'number' ? ', in quotes' : '';
+  return `Give ${names.join(' or ')}${hint}.`;
 }
 
 function toProblem({ keyword, instancePath, params, data, parentSchema }: ErrorObject): Problem {
-  const place = instancePath
-    .split('/')
-    .slice(1)
-    .map((step) => (/^\d+$/.test(step) ? `[${step}]` : /^\w+$/.test(step) ? `.${step}` : `[${quote(step)}]`))
-    .join('')
-    .slice(1);
+  const place = placeOf(instancePath);
   const within = (key: string): string => (place ? `${place}.${key}` : key);
   switch (keyword) {
     case 'additionalProperties':
@@ -64,11 +79,8 @@ function toProblem({ keyword, instancePath, params, data, parentSchema }: ErrorO
     case 'type':
       return {
         place,
-        message: `${data === null ? 'The value is empty' : `The value is ${quote(data)}`}.`,
-        fix: `Give ${[params.type]
-          .flat()
-          .map((type: string) => TYPE_NAMES[type])
-          .join(' or ')}${params.type === 'string' && typeof data === 'number' ? ', in quotes' : ''}.`,
+        message: data === null ? 'The value is empty.' : `The value is ${quote(data)}.`,
+        fix: typeFix(params.type, data),
       };
     default:
       return { place, message: `${quote(data)} is not valid.`, fix: parentSchema!.description };

@@ -96,7 +96,8 @@ test.each([
     'a pending certificate',
     () => aws.acm.add(NAMES),
     new RegExp(
-      `waiting for the validation of cows.example.*in public DNS: ${validationRecord('cows.example').Name} CNAME [^;]+$`,
+      'waiting for the validation of cows.example.*' +
+        `in public DNS: ${validationRecord('cows.example').Name} CNAME [^;]+$`,
     ),
   ],
 ])('%s is found, with its fix', async (_, arrange, message) => {

@@ -26,7 +26,8 @@ beforeEach(async () => {
     response
       .setHeader('content-type', 'text/html')
       .end(
-        '<form method="post" action="https://cows.example/order"><input name="hay" value="3 bales"><button>Go</button></form>',
+        '<form method="post" action="https://cows.example/order">' +
+          '<input name="hay" value="3 bales"><button>Go</button></form>',
       ),
   );
   callbacks = await startBackend((_, response) => response.writeHead(202).end('accepted'), certificate);

@@ -95,7 +95,8 @@ const URLS = [
   'https://other.example/a',
   '/gone',
 ];
-const SITEMAP = `<?xml version="1.0"?><urlset>${URLS.map((url) => `<url><loc>${url.replace('&', '&amp;')}</loc></url>`).join('')}</urlset>`;
+const ENTRIES = URLS.map((url) => `<url><loc>${url.replace('&', '&amp;')}</loc></url>`);
+const SITEMAP = `<?xml version="1.0"?><urlset>${ENTRIES.join('')}</urlset>`;
 
 test.each([
   ['old.txt', `\ufeff# old\r\n${URLS.join('\r\n')}`],

@@ -17,7 +17,8 @@ test.each([
   ],
   [
     'JSON with a comment',
-    '// ours\n{ "target": "www.bulls.example", "domainNames": ["café.example"], "maxAge": "7200", "hsts": { "maxAge": 60 } }',
+    '// ours\n' +
+      '{ "target": "www.bulls.example", "domainNames": ["café.example"], "maxAge": "7200", "hsts": { "maxAge": 60 } }',
   ],
   ['a byte-order mark and CRLF', `\ufeff${YAML.replace(/\n/g, '\r\n')}`],
   ['CR line ends', YAML.replace(/\n/g, '\r')],

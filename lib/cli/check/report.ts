@@ -4,29 +4,31 @@ import type { Problem, WarningGroup } from '../../rules/findings';
 import { type CheckedRule, describeTarget, PASS_THROUGH } from '../../rules/model';
 import type { Subject } from '../shared/subject';
 
-interface Usage {
+export interface Usage {
   readonly bytes: number;
   readonly limit: number;
 }
 
-interface UrlTests {
+export interface UrlTests {
   readonly total: number;
   readonly failed: readonly { place: string; url: string; reason: string }[];
 }
 
+export interface ConstructReport {
+  readonly name: string;
+  readonly hosts: readonly string[];
+  readonly target: string;
+  readonly rules: { total: number; exact: number; patterns: number; regexes: number };
+  readonly function: Usage;
+  readonly store: Usage & { meanReads: number; mostReads: number };
+  readonly dollarsPerMillion: number;
+  readonly errors: readonly Problem[];
+  readonly warnings: readonly WarningGroup[];
+}
+
 /** What `check` finds. Its JSON output and its page both show this. */
 export interface Report {
-  readonly constructs: readonly {
-    readonly name: string;
-    readonly hosts: readonly string[];
-    readonly target: string;
-    readonly rules: { total: number; exact: number; patterns: number; regexes: number };
-    readonly function: Usage;
-    readonly store: Usage & { meanReads: number; mostReads: number };
-    readonly dollarsPerMillion: number;
-    readonly errors: readonly Problem[];
-    readonly warnings: readonly WarningGroup[];
-  }[];
+  readonly constructs: readonly ConstructReport[];
   readonly coverage?: UrlTests;
   readonly expectations?: UrlTests;
 }

@@ -20,18 +20,32 @@ export interface Expectation extends Listed {
   readonly location?: string;
 }
 
+interface Table {
+  readonly rows: Row[];
+  readonly source?: number;
+  readonly target?: number;
+}
+
 /** The largest sitemap that the protocol allows. */
 const LARGEST_SITEMAP = 52_428_800;
+const TABLE_EXTENSION = /\.[ct]sv$/i;
+const STARTS_AS_XML = /^\s*</;
+const ONLY_WORDS = /^[a-z ]+$/i;
+
+function unpacked(bytes: Buffer): Buffer {
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
+  if (!isGzip) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: LARGEST_SITEMAP });
+  } catch {
+    throw new Refusal('It cannot be unpacked, or holds more than 50 MB.', 'Unpack it, and split it if it is large.');
+  }
+}
 
 function withFile<T>(file: string, read: (content: { bytes: Buffer; text(): string }, label: string) => T[]): T[] {
   const label = labelOf(file);
   try {
-    let bytes = readUsersFile(file);
-    try {
-      if (bytes[0] === 0x1f && bytes[1] === 0x8b) bytes = gunzipSync(bytes, { maxOutputLength: LARGEST_SITEMAP });
-    } catch {
-      throw new Refusal('It cannot be unpacked, or holds more than 50 MB.', 'Unpack it, and split it if it is large.');
-    }
+    const bytes = unpacked(readUsersFile(file));
     if (!isWorkbook(bytes)) requireModestSize(bytes);
     const items = read({ bytes, text: () => decodeText(bytes).text }, label);
     if (!items.length) throw new Refusal('It holds no URLs.', 'Check that this is the right file.');
@@ -42,66 +56,71 @@ function withFile<T>(file: string, read: (content: { bytes: Buffer; text(): stri
 }
 
 /** The rows from the first that holds a URL, and the columns that a header gives for URL and Location. */
-function tableOf(rows: Row[]): { rows: Row[]; source?: number; target?: number } {
+function tableOf(rows: Row[]): Table {
   const columns = findColumns(rows, { warn: () => undefined });
   return columns?.width ? { ...columns, rows: [...columns.rows] } : { rows: fromFirstUrl(rows) };
+}
+
+function urlsInTable({ rows, source }: Table, label: string): Listed[] {
+  return rows.map(({ line, cells }) => ({
+    place: `${label}:${line}`,
+    url: cells[source!] ?? cells.find(looksLikeUrl) ?? cells[0],
+  }));
+}
+
+function urlsInLines(text: string, label: string): Listed[] {
+  const lines = text.split('\n').map((line, i) => ({ place: `${label}:${i + 1}`, url: cleanCell(line) }));
+  return lines.filter(({ url }, i) => {
+    const isHeading = i === 0 && ONLY_WORDS.test(url);
+    return url && !url.startsWith('#') && !isHeading;
+  });
+}
+
+function urlsInSitemap(text: string, label: string): Listed[] {
+  const { urlset, sitemapindex } = parseXml(text, 'url');
+  if (sitemapindex)
+    throw new Refusal(
+      'This is an index of sitemaps.',
+      'Download the sitemaps that it lists, and give --urls once for each.',
+    );
+  const entries = ((urlset as Fields | undefined)?.url ?? []) as Fields[];
+  return entries.map(({ loc }, i) => ({ place: `${label} (URL ${i + 1})`, url: String(loc) }));
 }
 
 /** A sitemap, a table, or one URL on each line. */
 export function readUrls(file: string): Listed[] {
   return withFile(file, (content, label) => {
-    if (isWorkbook(content.bytes) || /\.[ct]sv$/i.test(file)) {
-      return readSheets(content)
-        .map(({ rows }) => tableOf(rows))
-        .flatMap(({ rows, source }) =>
-          rows.map(({ line, cells }) => ({
-            place: `${label}:${line}`,
-            url: cells[source!] ?? cells.find(looksLikeUrl) ?? cells[0],
-          })),
-        );
-    }
+    if (isWorkbook(content.bytes) || TABLE_EXTENSION.test(file))
+      return readSheets(content).flatMap(({ rows }) => urlsInTable(tableOf(rows), label));
     const text = content.text();
-    if (!/^\s*</.test(text))
-      return text
-        .split('\n')
-        .map((line, i) => ({ place: `${label}:${i + 1}`, url: cleanCell(line) }))
-        .filter(({ url }, i) => url && url[0] !== '#' && (i > 0 || !/^[a-z ]+$/i.test(url)));
-    const { urlset, sitemapindex } = parseXml(text, 'url');
-    if (sitemapindex)
+    return STARTS_AS_XML.test(text) ? urlsInSitemap(text, label) : urlsInLines(text, label);
+  });
+}
+
+/** A status after the URL comes before one elsewhere in the row. */
+function expectedStatus(cells: Row['cells'], url: string): Expectation['status'] {
+  if (cells.some((cell) => /^pass$/i.test(cell))) return 'pass';
+  const afterUrl = cells.slice(cells.indexOf(url) + 1);
+  return [...afterUrl, ...cells].map(statusIn).find(Boolean);
+}
+
+function expectationsIn({ rows, source, target }: Table, label: string): Expectation[] {
+  return rows.map(({ line, cells, fault }) => {
+    const urls = cells.filter(looksLikeUrl);
+    const [url, location] = source === undefined ? urls : [cells[source], cells[target!]];
+    const status = expectedStatus(cells, url);
+    if (fault || !url || !(status || location))
       throw new Refusal(
-        'This is an index of sitemaps.',
-        'Download the sitemaps that it lists, and give --urls once for each.',
+        `Line ${line}, ${quote(cells.join(', '))}, is not a URL with a status or Location.`,
+        'Write: URL, status, Location.',
       );
-    return (((urlset as Fields | undefined)?.url ?? []) as Fields[]).map(({ loc }, i) => ({
-      place: `${label} (URL ${i + 1})`,
-      url: String(loc),
-    }));
+    return { place: `${label}:${line}`, url, status, location: location || undefined };
   });
 }
 
 /** A table of URL, status and Location. */
 export function readExpectations(file: string): Expectation[] {
   return withFile(file, (content, label) =>
-    readSheets(content)
-      .map(({ rows }) => tableOf(rows))
-      .flatMap(({ rows, source, target }) =>
-        rows.map(({ line, cells, fault }) => {
-          const urls = cells.filter(looksLikeUrl);
-          const [url, location] = source === undefined ? urls : [cells[source], cells[target!]];
-          const status = cells.some((cell) => /^pass$/i.test(cell))
-            ? ('pass' as const)
-            : cells
-                .slice(cells.indexOf(url) + 1)
-                .concat(cells)
-                .map(statusIn)
-                .find(Boolean);
-          if (fault || !url || !(status || location))
-            throw new Refusal(
-              `Line ${line}, ${quote(cells.join(', '))}, is not a URL with a status or Location.`,
-              'Write: URL, status, Location.',
-            );
-          return { place: `${label}:${line}`, url, status, location: location || undefined };
-        }),
-      ),
+    readSheets(content).flatMap(({ rows }) => expectationsIn(tableOf(rows), label)),
   );
 }

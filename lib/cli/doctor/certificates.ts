@@ -1,14 +1,29 @@
-import type { CertificateDetail } from '@aws-sdk/client-acm';
+import type { CertificateDetail, DomainValidation } from '@aws-sdk/client-acm';
 import { DescribeCertificateCommand, explainFailure, paginateListCertificates, plainName } from './aws-sdk';
 import type { Examination } from './examination';
 
-/** On a certificate, a wildcard stands for one label. */
-function isCovered(name: string, { SubjectAlternativeNames = [] }: CertificateDetail): boolean {
-  return SubjectAlternativeNames.includes(name) || SubjectAlternativeNames.includes(name.replace(/^[^.]+/, '*'));
+interface Fault {
+  readonly message: string;
+  readonly fix: string;
 }
 
-/** Gives what is wrong and its fix, if ACM will not renew the certificate by itself. */
-async function renewalFault(exam: Examination, certificate: CertificateDetail): Promise<[string, string] | undefined> {
+/** On a certificate, a wildcard stands for one label. */
+function isCovered(name: string, { SubjectAlternativeNames = [] }: CertificateDetail): boolean {
+  const wildcard = name.replace(/^[^.]+/, '*');
+  return SubjectAlternativeNames.includes(name) || SubjectAlternativeNames.includes(wildcard);
+}
+
+async function missingRecords(exam: Examination, validations: readonly DomainValidation[]): Promise<string[]> {
+  const missing = new Set<string>();
+  for (const { Name, Value } of validations.flatMap(({ ResourceRecord }) => ResourceRecord ?? [])) {
+    const published = await exam.lookUp((resolver) => resolver.resolveCname(Name!));
+    if (!published.map(plainName).includes(plainName(Value))) missing.add(`${Name} CNAME ${Value}`);
+  }
+  return [...missing];
+}
+
+/** Why ACM will not renew the certificate by itself, if it will not. */
+async function renewalFault(exam: Examination, certificate: CertificateDetail): Promise<Fault | undefined> {
   const {
     Type,
     DomainValidationOptions: validations = [],
@@ -16,23 +31,44 @@ async function renewalFault(exam: Examination, certificate: CertificateDetail): 
     RenewalEligibility,
     InUseBy,
   } = certificate;
-  if (Type === 'IMPORTED') return ['It was imported.', 'Import a new one in time, or let the construct make its own.'];
+  if (Type === 'IMPORTED')
+    return { message: 'It was imported.', fix: 'Import a new one in time, or let the construct make its own.' };
   if (validations.some(({ ValidationMethod }) => ValidationMethod === 'EMAIL'))
-    return ['It is validated by email, which needs an answer each time.', 'Use one that is validated by DNS.'];
-  const missing = new Set<string>();
-  for (const { Name, Value } of validations.flatMap(({ ResourceRecord }) => ResourceRecord ?? [])) {
-    if (!(await exam.lookUp((resolver) => resolver.resolveCname(Name!))).map(plainName).includes(plainName(Value)))
-      missing.add(`${Name} CNAME ${Value}`);
-  }
-  if (missing.size) return ['A validation record is not in public DNS.', `Create: ${[...missing].join('; ')}`];
+    return {
+      message: 'It is validated by email, which needs an answer each time.',
+      fix: 'Use one that is validated by DNS.',
+    };
+  const missing = await missingRecords(exam, validations);
+  if (missing.length)
+    return { message: 'A validation record is not in public DNS.', fix: `Create: ${missing.join('; ')}` };
   if (renewal?.RenewalStatus === 'FAILED' || renewal?.RenewalStatus === 'PENDING_VALIDATION')
-    return [
-      `Its renewal is ${renewal.RenewalStatus} (${renewal.RenewalStatusReason ?? 'no reason given'}).`,
-      'Check CAA records and delegation for each of its names.',
-    ];
-  return RenewalEligibility === 'INELIGIBLE' && InUseBy?.length
-    ? ['ACM marks it as ineligible.', 'Request a new certificate.']
-    : undefined;
+    return {
+      message: `Its renewal is ${renewal.RenewalStatus} (${renewal.RenewalStatusReason ?? 'no reason given'}).`,
+      fix: 'Check CAA records and delegation for each of its names.',
+    };
+  if (RenewalEligibility === 'INELIGIBLE' && InUseBy?.length)
+    return { message: 'ACM marks it as ineligible.', fix: 'Request a new certificate.' };
+  return undefined;
+}
+
+function pendingFault({ DomainValidationOptions: validations = [] }: CertificateDetail): Fault {
+  const waiting = validations.filter(({ ValidationStatus }) => ValidationStatus !== 'SUCCESS');
+  const records = waiting.flatMap(({ ResourceRecord }) => ResourceRecord ?? []);
+  const written = new Set(records.map(({ Name, Value }) => `${Name} CNAME ${Value}`));
+  return {
+    message: `It is waiting for the validation of ${waiting.map(({ DomainName }) => DomainName).join(', ')}.`,
+    fix: written.size
+      ? `These must be in public DNS: ${[...written].join('; ')}`
+      : 'ACM has given no records for it yet. Try again in a minute.',
+  };
+}
+
+/** Why a certificate is not issued. */
+function statusFault(certificate: CertificateDetail): Fault {
+  const { Status } = certificate;
+  if (Status === 'PENDING_VALIDATION') return pendingFault(certificate);
+  const message = Status === 'FAILED' ? explainFailure(certificate) : `Its status is ${Status}.`;
+  return { message, fix: 'Request a new certificate.' };
 }
 
 /** `names` are those that it must cover. */
@@ -54,43 +90,25 @@ export async function checkCertificate(exam: Examination, arn: string, names: re
       `It does not cover ${uncovered.join(', ')}.`,
       'Give a certificate that does, or leave it out to have one made.',
     );
-  if (certificate.Status === 'PENDING_VALIDATION') {
-    const waiting = (certificate.DomainValidationOptions ?? []).filter(
-      ({ ValidationStatus }) => ValidationStatus !== 'SUCCESS',
-    );
-    const records = new Set(
-      waiting.flatMap(({ ResourceRecord: record }) => (record ? [`${record.Name} CNAME ${record.Value}`] : [])),
-    );
-    return problem(
-      `It is waiting for the validation of ${waiting.map(({ DomainName }) => DomainName).join(', ')}.`,
-      records.size
-        ? `These must be in public DNS: ${[...records].join('; ')}`
-        : 'ACM has given no records for it yet. Try again in a minute.',
-    );
+  if (certificate.Status !== 'ISSUED') {
+    const { message, fix } = statusFault(certificate);
+    return problem(message, fix);
   }
-  if (certificate.Status !== 'ISSUED')
-    return problem(
-      certificate.Status === 'FAILED' ? explainFailure(certificate) : `Its status is ${certificate.Status}.`,
-      'Request a new certificate.',
-    );
 
   const until = certificate.NotAfter ? ` until ${certificate.NotAfter.toISOString().slice(0, 10)}` : '';
   const fault = await renewalFault(exam, certificate);
-  if (fault) problem(`It is valid${until}, but will not renew. ${fault[0]}`, fault[1]);
+  if (fault) problem(`It is valid${until}, but will not renew. ${fault.message}`, fault.fix);
   else if (!uncovered.length) exam.ok('certificate', arn, `It is valid${until}, and can renew.`);
 }
 
 /** The certificates for these names that a deploy may be waiting for now. */
 export async function pendingCertificates(exam: Examination, names: readonly string[]): Promise<string[]> {
   const arns: string[] = [];
-  for await (const page of paginateListCertificates(
-    { client: exam.acm },
-    { CertificateStatuses: ['PENDING_VALIDATION'] },
-  )) {
-    for (const { CertificateArn, DomainName, SubjectAlternativeNameSummaries = [] } of page.CertificateSummaryList ??
-      []) {
-      if ([DomainName!, ...SubjectAlternativeNameSummaries].some((name) => names.includes(name)))
-        arns.push(CertificateArn!);
+  const pages = paginateListCertificates({ client: exam.acm }, { CertificateStatuses: ['PENDING_VALIDATION'] });
+  for await (const { CertificateSummaryList: summaries = [] } of pages) {
+    for (const { CertificateArn, DomainName, SubjectAlternativeNameSummaries = [] } of summaries) {
+      const covered = [DomainName!, ...SubjectAlternativeNameSummaries];
+      if (covered.some((name) => names.includes(name))) arns.push(CertificateArn!);
     }
   }
   return arns;

@@ -1,7 +1,7 @@
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import { count } from '../../rules/findings';
 import { type Execution, type Outcome, outcomeOf } from '../../simulator/edge';
-import { toEvent } from '../../simulator/event';
+import { toEvent, type WireRequest } from '../../simulator/event';
 import {
   DescribeFunctionCommand,
   ListFunctionsCommand,
@@ -11,65 +11,65 @@ import {
 } from './aws-sdk';
 import type { Examination } from './examination';
 import { hostSamples, ruleSamples } from '../shared/samples';
-import type { Definition, Subject } from '../shared/subject';
+import type { Definition } from '../shared/definition';
+import type { Subject } from '../shared/subject';
 
 /** Above this share of its allowed time, AWS warns that a function may be throttled. */
 const HIGHEST_UTILIZATION = 70;
+const MOST_DISAGREEMENTS_SHOWN = 5;
+
+export interface Distributions {
+  /** Every one in the account. */
+  readonly all: readonly DistributionSummary[];
+  /** Those that run this construct's function. */
+  readonly ours: readonly DistributionSummary[];
+}
 
 function isOurFunction(nameOrArn: string | undefined, { identity, region = '' }: Definition): boolean {
   return !!nameOrArn?.includes(`${identity}-${region}`);
 }
 
-export async function listDistributions(exam: Examination): Promise<DistributionSummary[]> {
+export async function listDistributions(exam: Examination, definition: Definition): Promise<Distributions> {
   const all: DistributionSummary[] = [];
   for await (const page of paginateListDistributions({ client: exam.cloudFront }, {}))
     all.push(...(page.DistributionList?.Items ?? []));
-  return all;
+  return { all, ours: all.filter((distribution) => usesFunction(distribution, definition)) };
 }
 
-export function usesFunction(
-  { DefaultCacheBehavior, CacheBehaviors }: DistributionSummary,
-  definition: Definition,
-): boolean {
+function usesFunction({ DefaultCacheBehavior, CacheBehaviors }: DistributionSummary, definition: Definition): boolean {
   return [DefaultCacheBehavior, ...(CacheBehaviors?.Items ?? [])].some((behavior) =>
     behavior?.FunctionAssociations?.Items?.some(({ FunctionARN }) => isOurFunction(FunctionARN, definition)),
   );
+}
+
+/** Another account's distribution is not listed, but DNS may give it away. */
+async function foreignHolder(exam: Examination, name: string, { all }: Distributions): Promise<string | undefined> {
+  if (name.startsWith('*')) return undefined;
+  const [cname] = await exam.lookUp((resolver) => resolver.resolveCname(name));
+  const domain = plainName(cname);
+  const inAccount = all.some(({ DomainName }) => DomainName === domain);
+  return domain.endsWith('.cloudfront.net') && !inAccount ? `${domain}, in another account` : undefined;
 }
 
 /** `expected` says that the configuration has allowed for another distribution having the name. */
 export async function checkAlias(
   exam: Examination,
   name: string,
-  all: readonly DistributionSummary[],
-  ours: readonly DistributionSummary[],
+  distributions: Distributions,
   expected: boolean,
 ): Promise<void> {
-  const holder = all.find(({ Aliases }) => Aliases?.Items?.includes(name));
-  // Another account's distribution is not listed, but DNS may give it away.
-  const [cname] = holder || name[0] === '*' ? [] : await exam.lookUp((resolver) => resolver.resolveCname(name));
-  const foreign =
-    plainName(cname).endsWith('.cloudfront.net') && !all.some(({ DomainName }) => DomainName === plainName(cname));
-  const other =
-    holder && !ours.includes(holder)
-      ? `distribution ${holder.Id}`
-      : foreign && `${plainName(cname)}, in another account`;
-  if (!other || expected)
-    exam.ok(
-      'alias',
-      name,
-      other
-        ? `It is still on ${other}, and is to be taken over.`
-        : holder
-          ? `It is on ${holder.Id}, this construct's distribution.`
-          : 'No distribution in the account has it.',
-    );
-  else
-    exam.problem(
-      'alias',
-      name,
-      `It is on ${other}, so a deploy would fail with CNAMEAlreadyExists.`,
-      'Move it with cutover and update-domain-association, or set migrateFromHttpsRedirect if an HttpsRedirect has it.',
-    );
+  const ok = (message: string): void => exam.ok('alias', name, message);
+  const holder = distributions.all.find(({ Aliases }) => Aliases?.Items?.includes(name));
+  if (holder && distributions.ours.includes(holder)) return ok(`It is on ${holder.Id}, this construct's distribution.`);
+  const other = holder ? `distribution ${holder.Id}` : await foreignHolder(exam, name, distributions);
+  if (!other) return ok('No distribution in the account has it.');
+  if (expected) return ok(`It is still on ${other}, and is to be taken over.`);
+  exam.problem(
+    'alias',
+    name,
+    `It is on ${other}, so a deploy would fail with CNAMEAlreadyExists.`,
+    'Move it with cutover and update-domain-association, or set migrateFromHttpsRedirect if an HttpsRedirect has it.',
+  );
 }
 
 async function findFunction(exam: Examination, definition: Definition): Promise<string | undefined> {
@@ -83,42 +83,52 @@ async function findFunction(exam: Examination, definition: Definition): Promise<
   return undefined;
 }
 
+function describeOutcome({ status, headers, passed, error, body }: Outcome): string {
+  if (error !== undefined) return error;
+  if (passed) return `a pass to ${passed.uri}`;
+  const parts = [status, headers.location, headers['cache-control'], headers['strict-transport-security'], body];
+  return parts.filter(Boolean).join(' ');
+}
+
+async function runDeployed(
+  exam: Examination,
+  version: { Name: string; IfMatch: string | undefined },
+  wire: WireRequest,
+): Promise<{ outcome: Outcome; utilization: number }> {
+  const EventObject = Buffer.from(JSON.stringify(toEvent(wire)));
+  const { TestResult = {} } = await exam.cloudFront.send(
+    new TestFunctionCommand({ ...version, Stage: 'LIVE', EventObject }),
+  );
+  const error = TestResult.FunctionErrorMessage || undefined;
+  const output: Record<string, Execution['result']> = error ? {} : JSON.parse(TestResult.FunctionOutput || '{}');
+  return {
+    outcome: outcomeOf(wire, { result: output.response ?? output.request, error, reads: 0 }),
+    utilization: +(TestResult.ComputeUtilization ?? 0),
+  };
+}
+
 /** Runs sample events through the deployed function, in CloudFront's real runtime. */
 export async function checkFunction(exam: Examination, subject: Subject, most: number): Promise<void> {
   const Name = await findFunction(exam, subject.definition);
   if (!Name) return exam.ok('function', subject.definition.name, 'The function is not deployed yet.');
   const { ETag } = await exam.cloudFront.send(new DescribeFunctionCommand({ Name, Stage: 'LIVE' }));
-  const show = ({ status, headers, passed, error, body }: Outcome): string =>
-    error ??
-    (passed
-      ? `a pass to ${passed.uri}`
-      : [status, headers.location, headers['cache-control'], headers['strict-transport-security'], body]
-          .filter(Boolean)
-          .join(' '));
   const samples = [...hostSamples(subject).slice(0, 4), ...ruleSamples(subject, most)];
-  let [highest, wrong] = [0, 0];
+  let highest = 0;
+  let wrong = 0;
   for (const { url, wire } of samples) {
-    const { TestResult = {} } = await exam.cloudFront.send(
-      new TestFunctionCommand({
-        Name,
-        IfMatch: ETag,
-        Stage: 'LIVE',
-        EventObject: Buffer.from(JSON.stringify(toEvent(wire))),
-      }),
-    );
-    highest = Math.max(highest, +(TestResult.ComputeUtilization ?? 0));
-    const error = TestResult.FunctionErrorMessage || undefined;
-    const output = (error ? {} : JSON.parse(TestResult.FunctionOutput || '{}')) as Record<string, Execution['result']>;
-    const [expected, actual] = [
-      subject.answer(wire),
-      outcomeOf(wire, { result: output.response ?? output.request, error, reads: 0 }),
-    ].map(show);
-    if (expected !== actual && ++wrong <= 5)
+    const { outcome, utilization } = await runDeployed(exam, { Name, IfMatch: ETag }, wire);
+    highest = Math.max(highest, utilization);
+    const expected = describeOutcome(subject.answer(wire));
+    const actual = describeOutcome(outcome);
+    if (expected === actual) continue;
+    wrong++;
+    if (wrong <= MOST_DISAGREEMENTS_SHOWN)
       exam.problem(
         'function',
         url,
         `The simulator gives "${expected}", and the deployed function "${actual}".`,
-        'Deploy this configuration. If it is what is deployed, the runtime differs from the simulator: please report it.',
+        'Deploy this configuration. ' +
+          'If it is what is deployed, the runtime differs from the simulator: please report it.',
       );
   }
   if (highest > HIGHEST_UTILIZATION)

@@ -32,15 +32,18 @@ async function findByName(
   for await (const page of paginateListHostedZones({ client }, {}))
     named.push(...(page.HostedZones ?? []).filter(({ Name }) => plainName(Name) === name));
   const open = named.filter(({ Config }) => !Config?.PrivateZone);
-  if (open.length > 1)
+  if (open.length > 1) {
     exam.problem(
       'zone',
       name,
       `There are ${open.length} public zones of this name: ${open.map(({ Id }) => Id).join(', ')}.`,
       'List the one that is delegated in hostedZones, or delete the others.',
     );
-  else if (named.length) return (open[0] ?? named[0]).Id!.split('/').at(-1);
-  else if (inStack)
+    return undefined;
+  }
+  const zone = open[0] ?? named[0];
+  if (zone) return zone.Id!.split('/').at(-1);
+  if (inStack)
     exam.problem(
       'zone',
       name,
@@ -55,6 +58,30 @@ async function findByName(
       'Create it, or give a certificate and set createRecords to false if DNS is hosted elsewhere.',
     );
   return undefined;
+}
+
+async function publicNameServers(exam: Examination, name: string): Promise<string[]> {
+  try {
+    const servers = await exam.lookUp((resolver) => resolver.resolveNs(name));
+    return servers.map(plainName);
+  } catch (error) {
+    // A delegation to servers that do not have the zone fails in this way.
+    if ((error as NodeJS.ErrnoException).code === 'ESERVFAIL') return [];
+    throw error;
+  }
+}
+
+/** `own` are the name servers that Route 53 gave the zone. */
+async function checkDelegation(exam: Examination, name: string, id: string, own: readonly string[]): Promise<void> {
+  const actual = await publicNameServers(exam, name);
+  const delegated = actual.length && actual.every((server) => own.includes(server));
+  if (delegated) return exam.ok('zone', name, `${id} is public and delegated.`);
+  exam.problem(
+    'zone',
+    name,
+    `The zone is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}.`,
+    `At the registrar or in the parent zone, set its name servers to ${own.join(', ')}.`,
+  );
 }
 
 async function checkZone(
@@ -85,22 +112,13 @@ async function checkZone(
     );
 
   const own = (zone.DelegationSet?.NameServers ?? []).map(plainName);
-  await exam.attempt('zone', name, 'DNS queries', async () => {
-    // A delegation to servers that do not have the zone fails in this way.
-    const actual = (
-      await exam
-        .lookUp((resolver) => resolver.resolveNs(name))
-        .catch((error: NodeJS.ErrnoException) => (error.code === 'ESERVFAIL' ? [] : Promise.reject(error)))
-    ).map(plainName);
-    if (actual.length && actual.every((server) => own.includes(server)))
-      exam.ok('zone', name, `${id} is public and delegated.`);
-    else
-      problem(
-        `The zone is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}.`,
-        `At the registrar or in the parent zone, set its name servers to ${own.join(', ')}.`,
-      );
-  });
+  await exam.attempt('zone', name, 'DNS queries', () => checkDelegation(exam, name, id, own));
   return { id, client };
+}
+
+function permissionFor({ roleArn }: ZoneOption): string {
+  const reading = 'route53:GetHostedZone and route53:ListHostedZones';
+  return roleArn ? `${reading}, and sts:AssumeRole on ${roleArn}` : reading;
 }
 
 /** Gives the zone of each name that has a usable one. */
@@ -119,13 +137,12 @@ export async function checkZones(
     const option = options[zoneNames.indexOf(zoneNameOf(name, zoneNames)!)];
     // A name outside every zone gets this far only at a stage of a cutover that needs none.
     if (!option) continue;
-    const permission = `route53:GetHostedZone and route53:ListHostedZones${option.roleArn ? `, and sts:AssumeRole on ${option.roleArn}` : ''}`;
-    if (!checked.has(option))
-      checked.set(
-        option,
-        await exam.attempt('zone', option.zoneName, permission, () => checkZone(exam, option, !!hostedZones)),
-      );
-    if (checked.get(option)) zones.set(name, checked.get(option)!);
+    if (!checked.has(option)) {
+      const check = (): Promise<FoundZone | undefined> => checkZone(exam, option, !!hostedZones);
+      checked.set(option, await exam.attempt('zone', option.zoneName, permissionFor(option), check));
+    }
+    const zone = checked.get(option);
+    if (zone) zones.set(name, zone);
   }
   return zones;
 }
@@ -135,7 +152,8 @@ export async function checkCaa(exam: Examination, name: string): Promise<void> {
   for (const domain of suffixesOf(name.replace('*.', ''))) {
     const records = await exam.lookUp((resolver) => resolver.resolveCaa(domain));
     if (!records.length) continue;
-    const tag = name[0] === '*' && records.some(({ issuewild }) => issuewild !== undefined) ? 'issuewild' : 'issue';
+    const hasWildcardRule = records.some(({ issuewild }) => issuewild !== undefined);
+    const tag = name.startsWith('*') && hasWildcardRule ? 'issuewild' : 'issue';
     const issuers = records.flatMap((record) => record[tag]?.split(';')[0].trim().toLowerCase() ?? []);
     if (!issuers.length || issuers.some((issuer) => AMAZON_ISSUERS.includes(issuer))) break;
     return exam.problem(
@@ -161,23 +179,16 @@ export async function checkRecords(
   );
   const valueOf = ({ AliasTarget, ResourceRecords }: ResourceRecordSet): string =>
     plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
-  const taken = records.filter(
-    (record) =>
-      [...ALIAS_TYPES, 'CNAME'].includes(record.Type!) &&
-      !(ours?.includes(valueOf(record)) ?? valueOf(record).endsWith('.cloudfront.net')),
-  );
+  const isOurs = (value: string): boolean => (ours ? ours.includes(value) : value.endsWith('.cloudfront.net'));
+  const clashingTypes = [...ALIAS_TYPES, 'CNAME'];
+  const taken = records.filter((record) => clashingTypes.includes(record.Type!) && !isOurs(valueOf(record)));
+  if (!taken.length) return exam.ok('records', name, 'No other record is in the way.');
   const list = taken.map((record) => `${record.Type} ${valueOf(record)}`).join(', ');
-  if (!taken.length || expected)
-    exam.ok(
-      'records',
-      name,
-      taken.length ? `The records that exist (${list}) are to be taken over.` : 'No other record is in the way.',
-    );
-  else
-    exam.problem(
-      'records',
-      name,
-      `Records exist already: ${list}.`,
-      'Delete them, or move in without downtime: use cutover, or migrateFromHttpsRedirect.',
-    );
+  if (expected) return exam.ok('records', name, `The records that exist (${list}) are to be taken over.`);
+  exam.problem(
+    'records',
+    name,
+    `Records exist already: ${list}.`,
+    'Delete them, or move in without downtime: use cutover, or migrateFromHttpsRedirect.',
+  );
 }

@@ -8,7 +8,13 @@ export interface Finding extends Problem {
   readonly level: 'ok' | 'problem' | 'skipped';
 }
 
-/** Without a logger the SDK warns on stderr when it prefers a profile to keys in the environment, which is what `--profile` asks for. */
+const LACKS_PERMISSION = /^AccessDenied|Unauthorized/;
+const LACKS_CREDENTIALS = /Credential|Token|InvalidClient|UnrecognizedClient/;
+
+/**
+ * Without a logger the SDK warns on stderr when it prefers a profile to keys in the environment,
+ * which is what `--profile` asks for.
+ */
 const QUIET = { debug(): void {}, info(): void {}, warn(): void {}, error(): void {} };
 
 export class Examination {
@@ -41,7 +47,7 @@ export class Examination {
       return await action();
     } catch (error) {
       const { name, message, code } = error as NodeJS.ErrnoException;
-      if (/^AccessDenied|Unauthorized/.test(name))
+      if (LACKS_PERMISSION.test(name))
         this.findings.push({
           check,
           level: 'skipped',
@@ -49,7 +55,7 @@ export class Examination {
           message: 'Not checked, for lack of permission.',
           fix: `Allow ${permission}.`,
         });
-      else if (/Credential|Token|InvalidClient|UnrecognizedClient/.test(name))
+      else if (LACKS_CREDENTIALS.test(name))
         this.problem(check, place, `Not checked: ${message}`, 'Sign in to AWS, or choose a profile with --profile.');
       else this.problem(check, place, `Not checked: ${message || code}`, 'Check the network and try again.');
       return undefined;

@@ -1,12 +1,17 @@
 import * as fs from 'node:fs';
 import * as os from 'node:os';
 import * as path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { count, quote, RedirectError } from '../../rules/findings';
-import { parseAddress } from '../shared/addresses';
+import type { Outcome } from '../../simulator/edge';
+import type { WireRequest } from '../../simulator/event';
+import { type Address, parseAddress } from '../shared/addresses';
 import { LocalEdge, type Routing } from './local-edge';
 import { Exit, Misuse, paint, printable, type Result } from '../shared/output';
-import { readSoundSubjects, type SourceOptions } from '../shared/subject';
+import { readSoundSubjects, type SourceOptions } from '../shared/sources';
+import type { Subject } from '../shared/subject';
 import { throwawayCertificate } from './throwaway-certificate';
+import { Watcher } from './watcher';
 
 export interface ServeOptions extends SourceOptions {
   readonly port: number;
@@ -15,59 +20,46 @@ export interface ServeOptions extends SourceOptions {
   readonly json?: boolean;
 }
 
-function routingOf({ origin, connectTo = [] }: ServeOptions): Routing {
-  if (origin && !(/^https?:\/\//.test(origin) && URL.canParse(origin)))
-    throw new Misuse(`--origin takes a URL such as http://localhost:3000, not ${quote(origin)}.`);
-  return {
-    origin,
-    connectTo: new Map(
-      connectTo.map((pair) => {
-        const [host, address] = pair.split('=');
-        if (!address) throw new Misuse(`--connect-to takes HOST=ADDRESS:PORT, not ${quote(pair)}.`);
-        return [host.toLowerCase(), parseAddress(address, '--connect-to')];
-      }),
-    ),
-  };
+/** Prints an event: its data with `--json`, and otherwise its lines. */
+type Emit = (data: object, ...lines: string[]) => void;
+
+const POLL_MILLISECONDS = 150;
+
+const isHttpUrl = (text: string): boolean => /^https?:\/\//.test(text) && URL.canParse(text);
+
+function parseConnectTo(pair: string): [string, Address] {
+  const [host, address] = pair.split('=');
+  if (!address) throw new Misuse(`--connect-to takes HOST=ADDRESS:PORT, not ${quote(pair)}.`);
+  return [host.toLowerCase(), parseAddress(address, '--connect-to')];
 }
 
-/** Polls, since editors replace a file rather than write to it, and a rule file may not exist yet. */
-class Watcher {
-  private readonly stamps = new Map<string, string>();
+function routingOf({ origin, connectTo = [] }: ServeOptions): Routing {
+  if (origin && !isHttpUrl(origin))
+    throw new Misuse(`--origin takes a URL such as http://localhost:3000, not ${quote(origin)}.`);
+  return { origin, connectTo: new Map(connectTo.map(parseConnectTo)) };
+}
 
-  readonly add = (file: string): void => void this.stamps.set(file, this.stampOf(file));
+function logRequest(emit: Emit, { method, scheme, host, resource }: WireRequest, outcome: Outcome): void {
+  const { status, headers, passed } = outcome;
+  const { location } = headers;
+  const url = `${scheme}://${host}${resource}`;
+  const answer = passed
+    ? `passes to ${passed.origin?.domainName ?? 'the origin'}: ${passed.uri}`
+    : `${status} ${location ?? ''}`.trim();
+  emit(
+    { event: 'request', method, url, status, location, passed: !!passed },
+    printable(`${method} ${url} -> ${answer}`),
+  );
+}
 
-  changed(): boolean {
-    const changed = [...this.stamps].some(([file, stamp]) => this.stampOf(file) !== stamp);
-    if (changed) for (const file of this.stamps.keys()) this.add(file);
-    return changed;
-  }
-
-  private stampOf(file: string): string {
-    try {
-      const { mtimeMs, size, ino } = fs.statSync(file);
-      return `${mtimeMs} ${size} ${ino}`;
-    } catch {
-      return 'missing';
-    }
-  }
+function curlCommand(host: string, port: number, certificate: string): string {
+  const connectTo = `${host}:443:127.0.0.1:${port}`;
+  return `curl -i --noproxy '*' --cacert '${certificate}' --connect-to ${connectTo} https://${host}/`;
 }
 
 export async function serve(options: ServeOptions): Promise<Result> {
-  const emit = (data: object, ...lines: string[]): void =>
-    console.log(options.json ? JSON.stringify(data) : lines.join('\n'));
-  const edge = new LocalEdge(
-    routingOf(options),
-    ({ method, scheme, host, resource }, { status, headers: { location }, passed }) => {
-      const url = `${scheme}://${host}${resource}`;
-      const answer = passed
-        ? `passes to ${passed.origin?.domainName ?? 'the origin'}: ${passed.uri}`
-        : `${status} ${location ?? ''}`.trim();
-      emit(
-        { event: 'request', method, url, status, location, passed: !!passed },
-        printable(`${method} ${url} -> ${answer}`),
-      );
-    },
-  );
+  const emit: Emit = (data, ...lines) => console.log(options.json ? JSON.stringify(data) : lines.join('\n'));
+  const edge = new LocalEdge(routingOf(options), (wire, outcome) => logRequest(emit, wire, outcome));
   const watcher = new Watcher();
   const first = readSoundSubjects(options, watcher.add);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'domain-redirect-'));
@@ -75,7 +67,7 @@ export async function serve(options: ServeOptions): Promise<Result> {
 
   let certified = '';
   /** Gives the number of rules. */
-  async function use(subjects: typeof first): Promise<number> {
+  async function use(subjects: Subject[]): Promise<number> {
     const names = subjects.flatMap((subject) => subject.names);
     if (names.join() !== certified) {
       const made = await throwawayCertificate(names);
@@ -108,8 +100,7 @@ export async function serve(options: ServeOptions): Promise<Result> {
     });
     let running = true;
     for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => (running = false));
-    const [host] = first[0].sampleHosts;
-    const curl = `curl -i --noproxy '*' --cacert '${certificate}' --connect-to ${host}:443:127.0.0.1:${port} https://${host}/`;
+    const curl = curlCommand(first[0].sampleHosts[0], port, certificate);
     emit(
       { event: 'listening', port, certificate, curl, rules },
       `Serving ${count(rules, 'rule')} over HTTP and HTTPS on 127.0.0.1:${port}. Try:`,
@@ -118,7 +109,7 @@ export async function serve(options: ServeOptions): Promise<Result> {
       '',
     );
     while (running) {
-      await new Promise((resolve) => setTimeout(resolve, 150));
+      await sleep(POLL_MILLISECONDS);
       if (watcher.changed()) await reload();
     }
     return { exit: Exit.FINE, data: { event: 'stopped' }, lines: [] };

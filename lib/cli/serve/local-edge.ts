@@ -6,7 +6,8 @@ import { pipeline } from 'node:stream';
 import type { Outcome } from '../../simulator/edge';
 import { toVisit, type WireRequest } from '../../simulator/event';
 import type { Address } from '../shared/addresses';
-import { type Subject, subjectFor } from '../shared/subject';
+import { subjectFor } from '../shared/hosts';
+import type { Subject } from '../shared/subject';
 
 export interface Routing {
   /** In place of each subject's own. */
@@ -28,6 +29,24 @@ const HOP_BY_HOP = new Set([
 const TLS_HANDSHAKE = 0x16;
 /** CloudFront's default time-out for an origin. */
 const ORIGIN_TIMEOUT = 30_000;
+const SCHEME_AND_HOST = /^https?:\/\/[^/?]*\/?/i;
+const NOT_VISIBLE_ASCII = /[^!-~]/g;
+
+type Passed = NonNullable<Outcome['passed']>;
+
+function percentEncode(byte: string): string {
+  const hex = byte.charCodeAt(0).toString(16).toUpperCase();
+  return `%${hex.padStart(2, '0')}`;
+}
+
+/** The path and query of a request, which may name a whole URL as it would for a proxy. */
+function resourceOf(request: http.IncomingMessage): string {
+  return request.url!.replace(SCHEME_AND_HOST, '/').replace(NOT_VISIBLE_ASCII, percentEncode);
+}
+
+function originUrl({ domainName, customOriginConfig }: NonNullable<Passed['origin']>): string {
+  return `${customOriginConfig.protocol}://${domainName}:${customOriginConfig.port}`;
+}
 
 function pairsOf(raw: readonly string[]): [string, string][] {
   return raw.flatMap((name, i): [string, string][] => (i % 2 ? [] : [[name, raw[i + 1]]]));
@@ -57,10 +76,13 @@ export class LocalEdge {
   private readonly sockets = new Set<net.Socket>();
   /** Both schemes share a port, so that one address stands in for a distribution. */
   private readonly front = net.createServer((socket) => {
-    this.sockets.add(socket.on('error', () => socket.destroy()).on('close', () => this.sockets.delete(socket)));
+    this.sockets.add(socket);
+    socket.on('error', () => socket.destroy());
+    socket.on('close', () => this.sockets.delete(socket));
     socket.once('data', (first: Buffer) => {
       socket.pause().unshift(first);
-      (first[0] === TLS_HANDSHAKE ? this.secure : this.plain).emit('connection', socket);
+      const server = first[0] === TLS_HANDSHAKE ? this.secure : this.plain;
+      server.emit('connection', socket);
       process.nextTick(() => socket.resume());
     });
   });
@@ -90,9 +112,7 @@ export class LocalEdge {
 
   private handle(scheme: string, request: http.IncomingMessage, response: http.ServerResponse): void {
     try {
-      const resource = request
-        .url!.replace(/^https?:\/\/[^/?]*\/?/i, '/')
-        .replace(/[^!-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+      const resource = resourceOf(request);
       if (resource[0] !== '/') return say(response, 400, 'The path must start with a slash.');
       const wire = {
         scheme,
@@ -120,22 +140,22 @@ export class LocalEdge {
   private forward(
     request: http.IncomingMessage,
     response: http.ServerResponse,
-    { origin: update, uri, query }: NonNullable<Outcome['passed']>,
+    { origin: update, uri, query }: Passed,
     own?: string,
   ): void {
-    const base = update
-      ? `${update.customOriginConfig.protocol}://${update.domainName}:${update.customOriginConfig.port}`
-      : own;
+    const base = update ? originUrl(update) : own;
     if (!base)
       return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
     const { protocol, hostname, port, pathname } = new URL(base);
     const address = this.routing.connectTo.get(hostname);
-    const upstream = (protocol === 'https:' ? https : http).request({
+    const transport = protocol === 'https:' ? https : http;
+    const originPath = pathname.replace(/\/$/, '');
+    const upstream = transport.request({
       host: address?.host ?? hostname,
       port: address?.port ?? port,
       servername: net.isIP(hostname) ? undefined : (update?.sni ?? hostname),
       method: request.method,
-      path: pathname.replace(/\/$/, '') + uri + (query && `?${query}`),
+      path: originPath + uri + (query && `?${query}`),
       headers: ['Host', update?.hostHeader ?? hostname, ...endToEnd(request.rawHeaders)],
       timeout: ORIGIN_TIMEOUT,
       agent: false,

@@ -1,6 +1,10 @@
 // Bundled with its library when the package is built.
 import { generate } from 'selfsigned';
 
+const DAY = 86_400_000;
+/** X.509's numbers for the kinds of alternative name. */
+const ALT_NAME = { dns: 2, ip: 7 } as const;
+
 /** A self-signed certificate for these names and for loopback. It is no authority, so trusting it trusts only them. */
 export async function throwawayCertificate(
   names: readonly string[],
@@ -10,16 +14,16 @@ export async function throwawayCertificate(
   const { private: key, cert } = await generate([{ name: 'commonName', value: 'domain-redirect serve' }], {
     keyType: 'ec',
     algorithm: 'sha256',
-    notBeforeDate: new Date(now + Math.min(days - 1, -1) * 86_400_000),
-    notAfterDate: new Date(now + days * 86_400_000),
+    notBeforeDate: new Date(now + Math.min(days - 1, -1) * DAY),
+    notAfterDate: new Date(now + days * DAY),
     extensions: [
       { name: 'basicConstraints', cA: false },
       { name: 'extKeyUsage', serverAuth: true },
       {
         name: 'subjectAltName',
         altNames: [
-          ...[...names, 'localhost'].map((value) => ({ type: 2 as const, value })),
-          { type: 7, ip: '127.0.0.1' },
+          ...[...names, 'localhost'].map((value) => ({ type: ALT_NAME.dns, value })),
+          { type: ALT_NAME.ip, ip: '127.0.0.1' },
         ],
       },
     ],

@@ -5,30 +5,8 @@ import { quote } from '../../rules/findings';
 import { type Sidecar, SIDECAR_VERSION, sidecarFile } from '../../build/sidecar';
 import { isTargetValue } from '../../simulator/edge';
 import { Misuse } from './output';
-import type { Definition } from './subject';
-
-type Text = string | { 'Fn::Join'?: [string, unknown[]] };
-
-interface Resource {
-  readonly Type: string;
-  readonly Properties: {
-    readonly Name: Text;
-    readonly FunctionCode: Text;
-    readonly FunctionConfig: {
-      readonly KeyValueStoreAssociations?: { readonly KeyValueStoreARN: { 'Fn::GetAtt'?: string[] } }[];
-    };
-    readonly ImportSource: unknown;
-    readonly DistributionConfig: {
-      readonly DefaultCacheBehavior: { readonly TargetOriginId: string };
-      readonly Origins: {
-        Id: string;
-        DomainName: Text;
-        OriginPath?: string;
-        CustomOriginConfig?: { OriginProtocolPolicy: string; HTTPPort?: number; HTTPSPort?: number };
-      }[];
-    };
-  };
-}
+import type { Definition, Watch } from './definition';
+import { codeOf, flatten, originOf, type Resource, storeAssetOf } from './template';
 
 interface Artifact {
   readonly type: string;
@@ -44,100 +22,105 @@ export interface Found {
 
 type Assets = Record<string, { source: { path: string } }>;
 
-/** With a NUL for each part that is only known at deploy time. */
-function flatten(text: Text): string {
-  return typeof text === 'string'
-    ? text
-    : (text['Fn::Join']?.[1].map((part) => (typeof part === 'string' ? part : '\0')).join('') ?? '\0');
+/** What the templates of a stack and of its nested stacks share. */
+interface StackContext {
+  readonly folder: string;
+  readonly assets: Assets;
+  readonly region?: string;
+  readonly watch: Watch;
 }
 
-function originOf(resources: Resource[], functionId: string): string | undefined {
-  const config = resources.find(
-    ({ Type, Properties }) =>
-      Type === 'AWS::CloudFront::Distribution' &&
-      JSON.stringify(Properties.DistributionConfig.DefaultCacheBehavior).includes(`"${functionId}"`),
-  )?.Properties.DistributionConfig;
-  const {
-    DomainName,
-    OriginPath = '',
-    CustomOriginConfig: custom,
-  } = config?.Origins.find(({ Id }) => Id === config.DefaultCacheBehavior.TargetOriginId) ?? {};
-  if (!custom || typeof DomainName !== 'string' || DomainName.endsWith('.invalid')) return undefined;
-  return custom.OriginProtocolPolicy === 'http-only'
-    ? `http://${DomainName}:${custom.HTTPPort ?? 80}${OriginPath}`
-    : `https://${DomainName}:${custom.HTTPSPort ?? 443}${OriginPath}`;
+/** One of our functions in a template. */
+interface OurFunction {
+  readonly resources: Record<string, Resource>;
+  readonly logicalId: string;
+  readonly identity: string;
+  readonly sidecar: Sidecar;
 }
 
-export function readAssembly(folder: string, watch: (file: string) => void): Found[] {
-  const read = <T>(file: string): T => {
-    watch(file);
-    try {
-      return JSON.parse(fs.readFileSync(file, 'utf8')) as T;
-    } catch {
-      throw new Misuse(`${quote(file)} is missing or unreadable. --app takes the folder that "cdk synth" writes.`);
-    }
-  };
+const IDENTITY = /^[\da-f]{10}$/;
+/** The end of `aws://ACCOUNT/REGION`, unless the stack has no region. */
+const KNOWN_REGION = /\/(?!unknown)([^/]+)$/;
 
-  function inTemplate(file: string, assets: Assets, region?: string): Found[] {
-    const resources = read<{ Resources?: Record<string, Resource> }>(file).Resources ?? {};
-    return Object.entries(resources).flatMap(([id, { Type, Properties }]) => {
-      const candidates = Type === 'AWS::CloudFront::Function' ? flatten(Properties.Name).split('-') : [];
-      const identity = candidates.find(
-        (part) => /^[\da-f]{10}$/.test(part) && fs.existsSync(sidecarFile(folder, part)),
-      );
-      if (!identity) return [];
-      const sidecar = sidecarFile(folder, identity);
-      const { version, constructPath: name, options, provisioning } = read<Sidecar>(sidecar);
-      if (version !== SIDECAR_VERSION)
-        throw new Misuse(`${name} was synthesised by another version of this package. Synthesise it again.`);
-
-      const define = (target?: string): Definition => {
-        if (options.lateTarget && !isTargetValue(target))
-          throw new Misuse(
-            `The target of ${name} is a token. Give its value, a host or a percent-encoded URL, with --target.`,
-          );
-        const storeId = Properties.FunctionConfig.KeyValueStoreAssociations?.[0].KeyValueStoreARN['Fn::GetAtt']?.[0];
-        const asset =
-          storeId && assets[/[\da-f]{64}/.exec(JSON.stringify(resources[storeId].Properties.ImportSource))![0]];
-        const entries = asset
-          ? read<{ data: { key: string; value: string }[] }>(path.resolve(folder, asset.source.path)).data
-          : undefined;
-        const ruleFiles = options.ruleFiles?.map((ruleFile) => ({
-          ...ruleFile,
-          path: path.join(path.dirname(sidecar), ruleFile.path),
-        }));
-        return {
-          name,
-          identity,
-          region,
-          options: { ...options, ruleFiles, ...(options.lateTarget && { target: target!, lateTarget: false }) },
-          program: {
-            code: flatten(Properties.FunctionCode).replace(/"[^"\0]*\0[^"]*"/g, () => `"${target}"`),
-            store: entries && new Map(entries.map(({ key, value }) => [key, value])),
-          },
-          provisioning,
-          origin: originOf(Object.values(resources), id),
-          locate: (place) => place,
-        };
-      };
-      return [{ name, define }];
-    });
+function readJson<T>(file: string, watch: Watch): T {
+  watch(file);
+  try {
+    return JSON.parse(fs.readFileSync(file, 'utf8')) as T;
+  } catch {
+    throw new Misuse(`${quote(file)} is missing or unreadable. --app takes the folder that "cdk synth" writes.`);
   }
+}
 
+function readStore({ folder, assets, watch }: StackContext, hash?: string): Map<string, string> | undefined {
+  const asset = hash && assets[hash];
+  if (!asset) return undefined;
+  const file = path.resolve(folder, asset.source.path);
+  const { data } = readJson<{ data?: { key: string; value: string }[] }>(file, watch);
+  return data && new Map(data.map(({ key, value }) => [key, value]));
+}
+
+function definitionOf(stack: StackContext, ours: OurFunction, target?: string): Definition {
+  const { resources, logicalId, identity } = ours;
+  const { constructPath: name, options, provisioning } = ours.sidecar;
+  if (options.lateTarget && !isTargetValue(target))
+    throw new Misuse(
+      `The target of ${name} is a token. Give its value, a host or a percent-encoded URL, with --target.`,
+    );
+  const sidecarFolder = path.dirname(sidecarFile(stack.folder, identity));
+  const ruleFiles = options.ruleFiles?.map((file) => ({ ...file, path: path.join(sidecarFolder, file.path) }));
+  const givenTarget = options.lateTarget && { target: target!, lateTarget: false };
+  return {
+    name,
+    identity,
+    region: stack.region,
+    options: { ...options, ruleFiles, ...givenTarget },
+    program: {
+      code: codeOf(resources[logicalId], target),
+      store: readStore(stack, storeAssetOf(resources, logicalId)),
+    },
+    provisioning,
+    origin: originOf(resources, logicalId),
+    locate: (place) => place,
+  };
+}
+
+/** A function is ours if a part of its name has a sidecar. */
+function identityIn({ Type, Properties }: Resource, folder: string): string | undefined {
+  if (Type !== 'AWS::CloudFront::Function') return undefined;
+  const parts = flatten(Properties.Name).split('-');
+  return parts.find((part) => IDENTITY.test(part) && fs.existsSync(sidecarFile(folder, part)));
+}
+
+function inTemplate(file: string, stack: StackContext): Found[] {
+  const resources = readJson<{ Resources?: Record<string, Resource> }>(file, stack.watch).Resources ?? {};
+  return Object.entries(resources).flatMap(([logicalId, resource]): Found[] => {
+    const identity = identityIn(resource, stack.folder);
+    if (!identity) return [];
+    const sidecar = readJson<Sidecar>(sidecarFile(stack.folder, identity), stack.watch);
+    const name = sidecar.constructPath;
+    if (sidecar.version !== SIDECAR_VERSION)
+      throw new Misuse(`${name} was synthesised by another version of this package. Synthesise it again.`);
+    return [{ name, define: (target) => definitionOf(stack, { resources, logicalId, identity, sidecar }, target) }];
+  });
+}
+
+function readAssets(file: string, watch: Watch): Assets {
+  if (!fs.existsSync(file)) return {};
+  return readJson<{ files?: Assets }>(file, watch).files ?? {};
+}
+
+export function readAssembly(folder: string, watch: Watch): Found[] {
   // The manifest says which stacks there are now; the folder may hold templates of earlier ones too.
-  return Object.entries(
-    read<{ artifacts?: Record<string, Artifact> }>(path.join(folder, 'manifest.json')).artifacts ?? {},
-  ).flatMap(([id, { type, environment, properties }]) => {
+  const manifest = readJson<{ artifacts?: Record<string, Artifact> }>(path.join(folder, 'manifest.json'), watch);
+  return Object.entries(manifest.artifacts ?? {}).flatMap(([id, { type, environment, properties }]) => {
     if (type === 'cdk:cloud-assembly') return readAssembly(path.join(folder, properties.directoryName), watch);
     if (type !== 'aws:cloudformation:stack') return [];
-    const assetsFile = path.join(folder, `${id}.assets.json`);
-    const assets = (fs.existsSync(assetsFile) && read<{ files?: Assets }>(assetsFile).files) || {};
+    const assets = readAssets(path.join(folder, `${id}.assets.json`), watch);
     const nested = Object.values(assets)
       .map(({ source }) => source.path)
       .filter((file) => file?.endsWith('.nested.template.json'));
-    const region = /\/(?!unknown)([^/]+)$/.exec(environment ?? '')?.[1];
-    return [properties.templateFile, ...nested].flatMap((file) =>
-      inTemplate(path.resolve(folder, file), assets, region),
-    );
+    const region = KNOWN_REGION.exec(environment ?? '')?.[1];
+    const stack = { folder, assets, region, watch };
+    return [properties.templateFile, ...nested].flatMap((file) => inTemplate(path.resolve(folder, file), stack));
   });
 }

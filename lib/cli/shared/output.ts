@@ -1,6 +1,10 @@
 import { styleText } from 'node:util';
 import type { Problem } from '../../rules/findings';
 
+const CONTROLS_BUT_NEWLINE = /[\0-\x09\x0b-\x1f\x7f-\x9f]/g;
+const CLEAR_LINE = '\r\x1b[K';
+const BAR_WIDTH = 30;
+
 export const enum Exit {
   FINE = 0,
   FINDINGS = 1,
@@ -19,36 +23,42 @@ export interface Result {
 }
 
 export function paint(style: 'red' | 'green' | 'yellow' | 'dim' | 'bold', text: string): string {
-  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
-    ? styleText(style, text, { validateStream: false })
-    : text;
+  const inColour = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  return inColour ? styleText(style, text, { validateStream: false }) : text;
 }
 
 /** Text from a file, a server or an account must not reach the terminal as commands. */
 export function printable(text: string): string {
-  return text.replace(/[\0-\x09\x0b-\x1f\x7f-\x9f]/g, '\ufffd');
+  return text.replace(CONTROLS_BUT_NEWLINE, '\ufffd');
 }
 
 export function problemLines(mark: string, { place, message, fix }: Problem): string[] {
-  return [`${mark} ${printable(`${place}: ${message}`)}`, ...(fix ? [`    ${printable(fix)}`] : [])];
+  const headline = `${mark} ${printable(`${place}: ${message}`)}`;
+  return fix ? [headline, `    ${printable(fix)}`] : [headline];
+}
+
+export const withCommas = (number: number): string => number.toLocaleString('en-US');
+
+/** Blocks of lines, with an empty line between them. */
+export function paragraphs(blocks: readonly string[][]): string[] {
+  return blocks.flatMap((lines, i) => (i ? ['', ...lines] : lines));
 }
 
 /** The first few items, and how many more there are. */
 export function capped<T>(items: readonly T[], most: number, show: (item: T) => string[]): string[] {
-  return [
-    ...items.slice(0, most).flatMap(show),
-    ...(items.length > most
-      ? [paint('dim', `  ... and ${(items.length - most).toLocaleString('en-US')} more; --json lists them all.`)]
-      : []),
-  ];
+  const lines = items.slice(0, most).flatMap(show);
+  const more = items.length - most;
+  if (more > 0) lines.push(paint('dim', `  ... and ${withCommas(more)} more; --json lists them all.`));
+  return lines;
 }
 
 /** A bar on stderr, if that is a terminal. Call the result after each step. */
 export function progressBar(total: number): () => void {
   let done = 0;
   return () => {
-    const filled = Math.floor((30 * ++done) / total);
-    if (process.stderr.isTTY)
-      process.stderr.write(done === total ? '\r\x1b[K' : `\r[${'#'.repeat(filled).padEnd(30, '-')}] ${done}/${total}`);
+    done++;
+    if (!process.stderr.isTTY) return;
+    const bar = '#'.repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '-');
+    process.stderr.write(done === total ? CLEAR_LINE : `\r[${bar}] ${done}/${total}`);
   };
 }

@@ -21,31 +21,21 @@ export function hostSamples(subject: Subject): Sample[] {
   return urls.map((url) => ({ url, wire: toWire(url) }));
 }
 
+function spreadEvenly<T>(items: readonly T[], most: number): readonly T[] {
+  if (items.length <= most) return items;
+  return Array.from({ length: most }, (_, i) => items[Math.floor((i * items.length) / most)]);
+}
+
 /** A request for each of at most `most` rules, spread evenly. A few regexes yield none. */
-export function ruleSamples(
-  {
-    built: {
-      table: { rules },
-      settings,
-    },
-  }: Subject,
-  most: number,
-): Sample[] {
-  const chosen =
-    rules.length <= most ? rules : Array.from({ length: most }, (_, i) => rules[Math.floor((i * rules.length) / most)]);
-  return chosen.flatMap((rule) => {
-    const visit = exampleOf(rule, settings);
+export function ruleSamples({ built }: Subject, most: number): Sample[] {
+  return spreadEvenly(built.table.rules, most).flatMap((rule) => {
+    const visit = exampleOf(rule, built.settings);
     if (!visit) return [];
     const url = urlOfVisit(visit);
-    return [
-      {
-        url,
-        rule,
-        wire: toWire(url, visit.method, {
-          ...(visit.language && { 'accept-language': visit.language }),
-          ...(visit.country && { 'cloudfront-viewer-country': visit.country }),
-        }),
-      },
-    ];
+    const headers = {
+      ...(visit.language && { 'accept-language': visit.language }),
+      ...(visit.country && { 'cloudfront-viewer-country': visit.country }),
+    };
+    return [{ url, rule, wire: toWire(url, visit.method, headers) }];
   });
 }

@@ -42,6 +42,19 @@ function presentedBy(socket: tls.TLSSocket, host: string): Presented {
   };
 }
 
+/** Gives up on the rest of a body that is too long to be ours. */
+function readBody(response: http.IncomingMessage, done: (body: string) => void): void {
+  let body = '';
+  response.setEncoding('utf8');
+  response.on('end', () => done(body));
+  response.on('data', (chunk: string) => {
+    body += chunk;
+    if (body.length <= LONGEST_BODY) return;
+    done(body);
+    response.destroy();
+  });
+}
+
 export class LiveClient {
   // A bad certificate is a finding to report, not a reason to stop asking. A resumed session would hide it.
   private readonly agents = {
@@ -74,6 +87,11 @@ export class LiveClient {
     for (const agent of Object.values(this.agents)) agent.destroy();
   }
 
+  private reasonFor({ name, code, message }: NodeJS.ErrnoException): string {
+    if (name === 'AbortError') return `no answer within ${this.options.timeout} s`;
+    return code ?? message;
+  }
+
   private once({ scheme, method, host, resource, headers }: WireRequest, via?: Address): Promise<Reply> {
     const [name, port] = host.split(':');
     const secure = scheme === 'https';
@@ -89,30 +107,16 @@ export class LiveClient {
         headers: { host, 'user-agent': 'domain-redirect-verify', ...Object.fromEntries(headers) },
         signal: AbortSignal.timeout(this.options.timeout * 1000),
       });
-      const fail = (error: NodeJS.ErrnoException): void =>
-        reject(
-          new Error(
-            error.name === 'AbortError' ? `no answer within ${this.options.timeout} s` : (error.code ?? error.message),
-          ),
+      const fail = (error: NodeJS.ErrnoException): void => reject(new Error(this.reasonFor(error)));
+      request.on('error', fail);
+      request.on('response', (response) => {
+        const certificate = secure ? presentedBy(response.socket as tls.TLSSocket, name) : undefined;
+        response.on('error', fail);
+        readBody(response, (body) =>
+          resolve({ status: response.statusCode!, headers: response.headers, body, certificate }),
         );
-      request
-        .on('error', fail)
-        .on('response', (response) => {
-          const certificate = secure ? presentedBy(response.socket as tls.TLSSocket, name) : undefined;
-          let body = '';
-          const finish = (): void =>
-            resolve({ status: response.statusCode!, headers: response.headers, body, certificate });
-          response
-            .setEncoding('utf8')
-            .on('error', fail)
-            .on('end', finish)
-            .on('data', (chunk: string) => {
-              if ((body += chunk).length <= LONGEST_BODY) return;
-              finish();
-              response.destroy();
-            });
-        })
-        .end();
+      });
+      request.end();
     });
   }
 }

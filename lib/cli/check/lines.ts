@@ -1,0 +1,50 @@
+// The report, for a terminal.
+import { count, describeWarnings, type Problem } from '../../rules/findings';
+import { capped, paint, printable, problemLines, withCommas } from '../shared/output';
+import type { ConstructReport, UrlTests, Usage } from './report';
+
+function describeUsage({ bytes, limit }: Usage): string {
+  const percent = Math.round((100 * bytes) / limit);
+  return `${withCommas(bytes)} of ${count(limit, 'byte')} (${percent}%)`;
+}
+
+function describeRules({ total, exact, patterns, regexes }: ConstructReport['rules']): string {
+  const kinds = [`${withCommas(exact)} exact`, count(patterns, 'pattern'), `${withCommas(regexes)} by regex`];
+  return `${withCommas(total)}: ${kinds.join(', ')}`;
+}
+
+function describeStore(store: ConstructReport['store']): string {
+  if (!store.bytes) return 'not needed';
+  return `${describeUsage(store)}; reads for a request: ${store.meanReads} on average, at most ${store.mostReads}`;
+}
+
+export function constructLines(construct: ConstructReport): string[] {
+  const { name, hosts, target, rules, store, dollarsPerMillion, errors, warnings } = construct;
+  return [
+    paint('bold', printable(`${name}: ${count(hosts.length, 'host')} to ${target}`)),
+    `  Rules     ${describeRules(rules)}`,
+    `  Function  ${describeUsage(construct.function)}`,
+    `  Store     ${describeStore(store)}`,
+    `  Cost      about $${dollarsPerMillion.toFixed(2)} for a million requests`,
+    ...errorLines(errors),
+    ...warnings.flatMap((group) => [
+      '',
+      paint('yellow', `${count(group.problems.length, 'warning')}: ${group.id}`),
+      printable(describeWarnings(group).join('\n').replace(/^/gm, '  ')),
+    ]),
+  ];
+}
+
+function errorLines(errors: readonly Problem[]): string[] {
+  return errors.length ? ['', ...capped(errors, 25, (problem) => problemLines(paint('red', 'error'), problem))] : [];
+}
+
+export function listLines(list: UrlTests | undefined, good: string): string[] {
+  if (!list) return [];
+  const summary = `${withCommas(list.total - list.failed.length)} of ${count(list.total, 'URL')} ${good}.`;
+  return [
+    '',
+    paint(list.failed.length ? 'red' : 'green', summary),
+    ...capped(list.failed, 25, ({ place, url, reason }) => [printable(`  ${place}: ${url}: ${reason}`)]),
+  ];
+}

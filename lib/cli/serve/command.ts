@@ -1,0 +1,15 @@
+import { type CommandSpec, repeatable, wholeNumber } from '../shared/command';
+
+const load = (): typeof import('./index') => require('./index');
+
+export const serveCommand: CommandSpec = {
+  name: 'serve',
+  description: 'run the function on loopback, over HTTP and HTTPS',
+  examples: ['serve', 'serve --origin http://localhost:3000 --connect-to callbacks.bulls.example=127.0.0.1:4443'],
+  declare: (command) =>
+    command
+      .option('-p, --port <port>', 'the port for both schemes; 0 for any', wholeNumber(0, 65535), 8080)
+      .option('--origin <url>', 'where requests go that pass through')
+      .option('--connect-to <host=address>', 'reach an origin at HOST[:PORT] instead; may be repeated', repeatable),
+  run: (options) => load().serve(options),
+};

@@ -1,0 +1,23 @@
+import type { BuildOptions } from '../../build';
+import type { Provisioning } from '../../build/sidecar';
+import type { Program } from '../../compiler/program';
+
+/** Is told of each file that is read, or is looked for. */
+export type Watch = (file: string) => void;
+
+/** One construct, as a config file or a synthesised app describes it. */
+export interface Definition {
+  readonly name: string;
+  /** The part of the function's name that is the same in every region. */
+  readonly identity: string;
+  readonly region?: string;
+  readonly options: BuildOptions;
+  /** As synthesised. Without it, the rules are compiled now. */
+  readonly program?: Program;
+  /** Absent for a `RedirectFunction`. */
+  readonly provisioning?: Provisioning;
+  /** The URL of the origin for requests that pass through, if it is known. */
+  readonly origin?: string;
+  readonly acknowledged?: readonly string[];
+  locate(place: string): string;
+}

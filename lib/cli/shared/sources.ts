@@ -1,0 +1,90 @@
+// Reads the subjects that --config or --app names.
+import * as fs from 'node:fs';
+import { domainToASCII } from 'node:url';
+import { labelOf } from '../../build/files';
+import type { Provisioning } from '../../build/sidecar';
+import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME } from '../../config/defaults';
+import type { Config } from '../../config/load';
+import { identityOf } from '../../plan/identity';
+import { checkValues, makesRecords, requireZones } from '../../plan/provisioning';
+import { planSites } from '../../plan/sites';
+import { quote, RedirectError } from '../../rules/findings';
+import { readAssembly } from './assembly';
+import type { Watch } from './definition';
+import { Misuse } from './output';
+import { Subject } from './subject';
+
+export interface SourceOptions {
+  readonly config?: string;
+  readonly app?: string;
+  readonly construct?: string;
+  readonly target?: string;
+  /** Whether a config's provisioning is checked too, which does not bear on its answers. */
+  readonly deployable?: boolean;
+}
+
+function provisioningOf(config: Config): Provisioning {
+  const hostedZones = config.hostedZones?.map((zone) => ({
+    ...zone,
+    zoneName: domainToASCII(zone.zoneName).replace(/\.$/, ''),
+  }));
+  return { ...config, hostedZones, ownCertificate: !!config.certificateArn };
+}
+
+/** Adds to the subject's findings what would stop a deploy. */
+function checkDeployable(subject: Subject, config: Config, provisioning: Provisioning): void {
+  planSites(subject.names, provisioning, subject.findings);
+  checkValues(config, !!config.logBucketName, subject.findings);
+  const zoneNames = provisioning.hostedZones?.map(({ zoneName }) => zoneName);
+  const needsZones = makesRecords(config) || !config.certificateArn;
+  if (zoneNames && needsZones) requireZones(subject.built.settings.hosts, zoneNames, subject.findings);
+}
+
+function fromConfig(options: SourceOptions, watch: Watch): Subject {
+  const file = options.config ?? DEFAULT_CONFIG;
+  watch(file);
+  if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw new Misuse(`There is no file ${quote(file)}. Give --config FILE, or --app cdk.out.`);
+  const { loadConfig } = require('../../config/load') as typeof import('../../config/load');
+  const { config, locate } = loadConfig(file);
+  config.ruleFiles?.forEach(({ path }) => watch(path));
+  const { stackName = DEFAULT_STACK_NAME, region = 'us-east-1', origin, acknowledge: acknowledged } = config;
+  const provisioning = provisioningOf(config);
+  const subject = new Subject({
+    name: labelOf(file),
+    identity: identityOf(stackName, `${stackName}/${CONFIG_CONSTRUCT_ID}`),
+    region,
+    options: config,
+    provisioning,
+    origin,
+    acknowledged,
+    locate,
+  });
+  if (options.deployable) checkDeployable(subject, config, provisioning);
+  return subject;
+}
+
+function fromApp(app: string, { construct, target }: SourceOptions, watch: Watch): Subject[] {
+  const all = readAssembly(app, watch);
+  if (!all.length) throw new Misuse(`${quote(app)} holds no DomainRedirect or RedirectFunction.`);
+  const chosen = all.filter(({ name }) => !construct || name === construct || name.endsWith(`/${construct}`));
+  if (!chosen.length) {
+    const names = all.map(({ name }) => name).join(', ');
+    throw new Misuse(`There is no construct ${quote(construct)}. There are: ${names}.`);
+  }
+  return chosen.map(({ define }) => new Subject(define(target)));
+}
+
+export function readSubjects(options: SourceOptions, watch: Watch = () => undefined): Subject[] {
+  if (options.app) return fromApp(options.app, options, watch);
+  if (options.construct || options.target) throw new Misuse('--construct and --target go with --app.');
+  return [fromConfig(options, watch)];
+}
+
+/** As `readSubjects`, for commands that cannot work with mistakes in the rules. */
+export function readSoundSubjects(options: SourceOptions, watch?: Watch): Subject[] {
+  const subjects = readSubjects(options, watch);
+  const errors = subjects.flatMap((subject) => subject.errors);
+  if (errors.length) throw new RedirectError(errors);
+  return subjects;
+}

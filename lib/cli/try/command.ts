@@ -1,0 +1,15 @@
+import { type CommandSpec, repeatable } from '../shared/command';
+
+const load = (): typeof import('./index') => require('./index');
+
+export const tryCommand: CommandSpec = {
+  name: 'try',
+  description: 'show what URLs get, and from which rule',
+  examples: ['try cows.example/about /blog/hay', 'try -X POST -H "Accept-Language: de" http://cows.example/'],
+  declare: (command) =>
+    command
+      .argument('<url...>', 'a URL, or a path on the first host')
+      .option('-X, --method <method>', 'the method', 'GET')
+      .option('-H, --header <header>', '"Name: value"; may be repeated', repeatable),
+  run: (urls, options) => load().tryUrls(urls, options),
+};

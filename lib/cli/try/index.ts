@@ -1,0 +1,142 @@
+import { quote, RedirectError } from '../../rules/findings';
+import { splitResource, toVisit, toWire, type WireRequest } from '../../simulator/event';
+import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
+import { completeUrl, servingSubject, subjectFor } from '../shared/hosts';
+import { readSoundSubjects, type SourceOptions } from '../shared/sources';
+import type { Subject } from '../shared/subject';
+
+export interface TryOptions extends SourceOptions {
+  readonly method: string;
+  readonly header?: readonly string[];
+}
+
+interface Hop {
+  readonly method: string;
+  readonly url: string;
+  readonly status?: number;
+  readonly location?: string;
+  readonly headers: Record<string, string>;
+  readonly body?: string;
+  readonly passed?: { origin?: string; uri: string; query: string };
+  readonly rule?: { place: string; source: string };
+  /** What answered if no rule did. */
+  readonly reason?: string;
+  readonly storeReads: number;
+}
+
+/** A URL, and the redirects that follow from it. */
+interface Journey {
+  readonly url: string;
+  readonly hops: Hop[];
+  readonly loop: boolean;
+}
+
+const MOST_HOPS = 20;
+const NAME_AND_VALUE = /^([\w-]+):\s*(.*)$/;
+
+function parseHeaders(written: readonly string[] = []): Record<string, string> {
+  return Object.fromEntries(
+    written.map((header) => {
+      const [, name, value] = NAME_AND_VALUE.exec(header) ?? [];
+      if (!name) throw new Misuse(`${quote(header)} is not a header. Write it as "Accept-Language: de".`);
+      return [name.toLowerCase(), value];
+    }),
+  );
+}
+
+function withQuery(uri: string, query?: string): string {
+  return query ? `${uri}?${query}` : uri;
+}
+
+function fallbackReason(subject: Subject, host: string, passes: boolean): string {
+  if (passes) return 'no rule matches, and the host passes through';
+  const { hosts } = subject.built.settings;
+  if (hosts.listedAs(host) || hosts.site) return "no rule matches, so the host's target answers";
+  return 'the host is not listed, so the target answers';
+}
+
+function hopOf(subject: Subject, url: string, wire: WireRequest): Hop {
+  const { status, headers, body, passed, reads, error } = subject.answer(wire);
+  const { host } = toVisit(wire);
+  const { uri, rawQuery } = splitResource(wire.resource);
+  const upgraded = wire.scheme === 'http' && headers.location === `https://${host}${withQuery(uri, rawQuery)}`;
+  const rule = upgraded || error ? undefined : subject.hitOf(wire)?.rule;
+  const withoutRule = upgraded ? 'plain HTTP is upgraded first' : fallbackReason(subject, host, !!passed);
+  return {
+    method: wire.method,
+    url,
+    status,
+    location: headers.location,
+    headers,
+    body,
+    passed: passed && { origin: passed.origin?.domainName, uri: passed.uri, query: passed.query },
+    rule: rule && { place: subject.definition.locate(rule.place), source: rule.source },
+    reason: rule ? undefined : (error ?? withoutRule),
+    storeReads: reads,
+  };
+}
+
+function firstRequest(url: string, method: string, headers: Record<string, string>): WireRequest {
+  try {
+    return toWire(url, method, headers);
+  } catch (error) {
+    if (!(error instanceof RedirectError)) throw error;
+    const [{ message, fix }] = error.problems;
+    throw new Misuse(`${message} ${fix}`);
+  }
+}
+
+/** The method with which a browser follows a redirect. */
+function methodAfter({ status, method }: Hop): string {
+  return status! >= 307 || method === 'HEAD' ? method : 'GET';
+}
+
+function follow(subjects: Subject[], url: string, method: string, headers: Record<string, string>): Journey {
+  let wire = firstRequest(url, method, headers);
+  let subject = subjectFor(subjects, toVisit(wire).host);
+  if (!subject) throw new Misuse(`No construct serves ${quote(wire.host)}. Choose one with --construct.`);
+  const hops = [hopOf(subject, url, wire)];
+  const laterHeaders = Object.fromEntries(Object.entries(headers).filter(([name]) => name !== 'host'));
+  for (let last = hops[0]; last.location; last = hops.at(-1)!) {
+    const { location } = last;
+    wire = toWire(location, methodAfter(last), laterHeaders);
+    subject = servingSubject(subjects, toVisit(wire).host);
+    if (!subject) break;
+    const seen = hops.some((hop) => hop.url === location && hop.method === wire.method);
+    if (seen || hops.length >= MOST_HOPS) return { url, hops, loop: true };
+    hops.push(hopOf(subject, location, wire));
+  }
+  return { url, hops, loop: false };
+}
+
+function hopLines({ method, url, status, location, headers, body, passed, rule, reason }: Hop, n: number): string[] {
+  const answer = passed
+    ? `passes to ${passed.origin ?? 'the origin'}: ${withQuery(passed.uri, passed.query)}`
+    : `${status} ${location ?? ''}`.trim();
+  return [
+    paint('bold', printable(`${n ? 'then ' : ''}${method} ${url}`)),
+    `  ${paint(status! >= 400 ? 'yellow' : 'green', printable(answer))}`,
+    `  ${printable(rule ? `rule ${quote(rule.source)} at ${rule.place}` : reason!)}`,
+    ...Object.entries(headers)
+      .filter(([name]) => name !== 'location')
+      .map(([name, value]) => paint('dim', `  ${name}: ${value}`)),
+    ...(body ? [`  body: ${quote(body)}`] : []),
+  ];
+}
+
+function journeyLines({ hops, loop }: Journey): string[] {
+  const lines = hops.flatMap(hopLines);
+  return loop ? [...lines, paint('red', 'This is a loop.')] : lines;
+}
+
+export function tryUrls(urls: readonly string[], options: TryOptions): Result {
+  const headers = parseHeaders(options.header);
+  const subjects = readSoundSubjects(options);
+  const requests = urls.map((url) => follow(subjects, completeUrl(url, subjects), options.method, headers));
+  const failed = requests.some(({ loop, hops }) => loop || hops.at(-1)!.status! >= 500);
+  return {
+    exit: failed ? Exit.FINDINGS : Exit.FINE,
+    data: { requests },
+    lines: paragraphs(requests.map(journeyLines)),
+  };
+}

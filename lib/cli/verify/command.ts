@@ -1,0 +1,21 @@
+import { type CommandSpec, wholeNumber } from '../shared/command';
+
+const load = (): typeof import('./index') => require('./index');
+
+export const verifyCommand: CommandSpec = {
+  name: 'verify',
+  description: 'compare the live service with the simulator',
+  examples: ['verify --all --targets', 'verify --via d111111abcdef8.cloudfront.net'],
+  declare: (command) =>
+    command
+      .option('--via <host[:port]>', 'connect here instead of where DNS points')
+      .option('--http-port <port>', 'with --via: the port for plain HTTP, if it differs', wholeNumber(1, 65535))
+      .option('--sample <rules>', 'how many rules to try', wholeNumber(0, 1e6), 100)
+      .option('--all', 'try every rule')
+      .option('--targets', 'also check that targets exist')
+      .option('--concurrency <requests>', 'how many requests at a time', wholeNumber(1, 64), 8)
+      .option('--timeout <seconds>', 'for each request', wholeNumber(1, 600), 10)
+      .option('--retries <times>', 'after a failure to connect, a 429 or a 502 to 504', wholeNumber(0, 8), 2)
+      .option('--ca <file>', 'trust this certificate instead of the usual authorities'),
+  run: (options) => load().verify(options),
+};
