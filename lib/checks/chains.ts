@@ -7,13 +7,39 @@ import type { Visit } from '../lookup/match';
 import { type CheckedRule, isRedirect, QueryMode, type Target, urlOf } from '../rules/model';
 import { sampleHost } from '../rules/domain-names';
 import { onlyHost } from '../lookup/rule-table';
+import { GLOB_WILD, samplePath } from '../rules/wildcards';
 
 /** Matches no rule that names a host. */
 const ANY_HOST = 'any.invalid';
 
+/** A rule met more often than this on one trail is taken for a cycle. */
+const MOST_VISITS = 4;
+
 interface Link {
   readonly visit: Visit;
   readonly hop: Hop;
+}
+
+/** Where a chain comes to. */
+interface End {
+  readonly target: Target;
+  readonly dropsQuery: boolean;
+}
+
+/** By the key of a link. Undefined for one that leads into a cycle. */
+type Ends = Map<string, End | undefined>;
+
+function ruleOf({ hop }: Link): CheckedRule {
+  return hop.hit!.rule;
+}
+
+function keyOf(link: Link): string {
+  const { path, query } = link.hop.to;
+  return `${ruleOf(link).order} ${link.visit.host} ${path}?${query}`;
+}
+
+function isSameRequest(a: Target, b: Target): boolean {
+  return a.path === b.path && a.host === b.host && a.query === b.query;
 }
 
 export class Chains {
@@ -28,58 +54,78 @@ export class Chains {
     for (const rule of rules) {
       const start = this.startOf(rule);
       const next = start && this.after(start)?.hop.hit!.rule;
-      if (next)
-        findings.warn(
-          'chain',
-          rule.place,
-          `${quote(rule.source)} goes to ${quote(urlOf(rule.target!.origin ? start.hop.to : { ...start.hop.to, origin: '' }))}, which ${next.place} redirects again.`,
-          'Point it at the final address, or set flattenChains.',
-        );
+      if (!next) continue;
+      const destination = rule.target!.origin ? start.hop.to : { ...start.hop.to, origin: '' };
+      findings.warn(
+        'chain',
+        rule.place,
+        `${quote(rule.source)} goes to ${quote(urlOf(destination))}, which ${next.place} redirects again.`,
+        'Point it at the final address, or set flattenChains.',
+      );
     }
   }
 
   /** The rules with each chain made one hop, where every request is sure to follow it in the same way. */
   flatten(rules: readonly CheckedRule[]): CheckedRule[] {
-    const ends = new Map<string, { target: Target; dropsQuery: boolean } | undefined>();
+    const { hosts } = this.hops.settings;
+    const ends: Ends = new Map();
     return rules.map((rule) => {
-      const start = rule.usesCaptures || rule.queryMode === QueryMode.APPEND ? undefined : this.startOf(rule);
-      if (!start) return rule;
-      const keyOf = ({ visit, hop }: Link): string =>
-        `${hop.hit!.rule.order} ${visit.host} ${hop.to.path}?${hop.to.query}`;
-      const trail: Link[] = [start];
-      const seen = new Set([keyOf(start)]);
-      const visited = new Map<CheckedRule, number>();
-      let cyclic = false;
-      while (!cyclic && !ends.has(keyOf(trail.at(-1)!))) {
-        const next = this.after(trail.at(-1)!);
-        if (!next || !this.isCertain(trail.at(-1)!, next)) break;
-        const times = visited.get(next.hop.hit!.rule) ?? 0;
-        visited.set(next.hop.hit!.rule, times + 1);
-        cyclic = seen.has(keyOf(next)) || times > 3;
-        seen.add(keyOf(next));
-        trail.push(next);
-      }
-      // Back along the trail, each link learns where it ends.
-      let end = ends.get(keyOf(trail.at(-1)!));
-      cyclic ||= ends.has(keyOf(trail.at(-1)!)) && !end;
-      for (const link of trail.reverse()) {
-        const { to, hit } = link.hop;
-        const own = { ...to, ...(!hit!.rule.target!.origin && { origin: '', host: '' }) };
-        const onward =
-          end && (end.target.origin || !own.origin ? end.target : { ...end.target, ...this.originOnly(to.host) });
-        end = {
-          target: onward ? { ...onward, fragment: onward.fragment || own.fragment } : own,
-          dropsQuery: !!end?.dropsQuery || hit!.rule.queryMode === QueryMode.DROP,
-        };
-        ends.set(keyOf(link), cyclic ? undefined : end);
-      }
-      if (
-        cyclic ||
-        (end!.target.host === this.hops.settings.hosts.target.host && !this.hops.settings.hosts.targetIsKnown)
-      )
-        return rule;
-      return { ...rule, target: end!.target, queryMode: end!.dropsQuery ? QueryMode.DROP : rule.queryMode };
+      if (rule.usesCaptures || rule.queryMode === QueryMode.APPEND) return rule;
+      const start = this.startOf(rule);
+      const end = start && this.endOf(start, ends);
+      if (!end) return rule;
+      if (end.target.host === hosts.target.host && !hosts.targetIsKnown) return rule;
+      return { ...rule, target: end.target, queryMode: end.dropsQuery ? QueryMode.DROP : rule.queryMode };
     });
+  }
+
+  /** Nothing for a cycle. Every link on the way is noted in `ends`, so that none is followed twice. */
+  private endOf(start: Link, ends: Ends): End | undefined {
+    const { trail, repeats } = this.trailFrom(start, ends);
+    const lastKey = keyOf(trail.at(-1)!);
+    let end = ends.get(lastKey);
+    const cyclic = repeats || (ends.has(lastKey) && !end);
+    for (const link of trail.reverse()) {
+      end = cyclic ? undefined : this.endThrough(link, end);
+      ends.set(keyOf(link), end);
+    }
+    return end;
+  }
+
+  /** The links that are sure to follow, up to one that repeats or whose end is known. */
+  private trailFrom(start: Link, ends: Ends): { trail: Link[]; repeats: boolean } {
+    const trail = [start];
+    const seen = new Set([keyOf(start)]);
+    const visits = new Map<CheckedRule, number>();
+    let last = start;
+    while (!ends.has(keyOf(last))) {
+      const next = this.after(last);
+      if (!next || !this.isCertain(last, next)) break;
+      trail.push(next);
+      const key = keyOf(next);
+      const times = (visits.get(ruleOf(next)) ?? 0) + 1;
+      if (seen.has(key) || times > MOST_VISITS) return { trail, repeats: true };
+      seen.add(key);
+      visits.set(ruleOf(next), times);
+      last = next;
+    }
+    return { trail, repeats: false };
+  }
+
+  /** Where a link ends, given where the one after it does. */
+  private endThrough(link: Link, onward: End | undefined): End {
+    const rule = ruleOf(link);
+    const { to } = link.hop;
+    const own = rule.target!.origin ? to : { ...to, origin: '', host: '' };
+    const dropsQuery = rule.queryMode === QueryMode.DROP;
+    if (!onward) return { target: own, dropsQuery };
+
+    const needsOrigin = own.origin && !onward.target.origin;
+    const target = needsOrigin ? { ...onward.target, ...this.originOnly(to.host) } : onward.target;
+    return {
+      target: { ...target, fragment: target.fragment || own.fragment },
+      dropsQuery: dropsQuery || onward.dropsQuery,
+    };
   }
 
   private originOnly(host: string): Pick<Target, 'origin' | 'host'> {
@@ -93,7 +139,7 @@ export class Chains {
     if (!isRedirect(rule.status) || (rule.target!.origin && !hosts.answers(rule.target!.host))) return undefined;
     const host = sampleHost(rule.hosts?.[0] ?? (hosts.site ? hosts.target.host : ANY_HOST));
     if (!rule.usesCaptures) {
-      const visit = { host, path: rule.glob.replace(/[\x02\x03]/g, 'x'), query: '', method: 'GET' };
+      const visit = { host, path: samplePath(rule.glob), query: '', method: 'GET' };
       return { visit, hop: this.hops.from(visit, { rule, captures: [] })! };
     }
     const example = exampleOf(rule, this.hops.settings);
@@ -111,33 +157,33 @@ export class Chains {
     const next = { ...hops.follow(visit, hop), host: served ? hop.to.host : visit.host };
     const onward = hops.from(next);
     const other = onward?.hit?.rule;
-    if (
-      !other ||
-      other === rule ||
-      (onward.to.path === hop.to.path && onward.to.host === hop.to.host && onward.to.query === hop.to.query)
-    )
-      return undefined;
+    if (!other || other === rule || isSameRequest(onward.to, hop.to)) return undefined;
     // A catch-all for the old site says nothing about pages on the new one.
-    const catchAll =
-      !served &&
-      !other.regex?.exact &&
-      /[\x02\x03]|^$/.test(other.glob) &&
-      !!hops.matcher.test(other, { ...next, path: visit.path || exampleOf(rule, hops.settings)?.path || '/' });
-    return catchAll ? undefined : { visit: next, hop: onward };
+    const isPattern = other.regex ? !other.regex.exact : GLOB_WILD.test(other.glob);
+    if (!served && isPattern) {
+      const oldPath = visit.path || exampleOf(rule, hops.settings)?.path || '/';
+      if (hops.matcher.test(other, { ...next, path: oldPath })) return undefined;
+    }
+    return { visit: next, hop: onward };
   }
 
-  private isCertain(from: Link, { visit, hop }: Link): boolean {
-    const first = from.hop.hit!.rule;
-    const { rule } = hop.hit!;
-    if ((hop.status !== 301 && hop.status !== 308) || rule.queryMode === QueryMode.APPEND) return false;
-    if (!first.target!.origin && !onlyHost(first) && (this.homesDiffer || (!!first.hosts && !!rule.hosts)))
-      return false;
+  /** Whether every request that takes the first link goes on to take the second, for good. */
+  private isCertain(from: Link, next: Link): boolean {
+    const first = ruleOf(from);
+    const second = ruleOf(next);
+    const isPermanent = next.hop.status === 301 || next.hop.status === 308;
+    if (!isPermanent || second.queryMode === QueryMode.APPEND) return false;
+
+    const landsByHost = !first.target!.origin && !onlyHost(first);
+    const hostMatters = this.homesDiffer || (first.hosts && second.hosts);
+    if (landsByHost && hostMatters) return false;
+
     const carriesQuery = first.queryMode !== QueryMode.DROP;
-    return !this.hops.matcher.someCandidate(
-      visit,
-      (other) =>
-        other.order <= rule.order &&
-        !!(other.methods || other.countries || other.languages || (carriesQuery && (other.terms || other.tests))),
-    );
+    const mayDivert = (other: CheckedRule): boolean => {
+      if (other.order > second.order) return false;
+      if (other.methods || other.countries || other.languages) return true;
+      return carriesQuery && !!(other.terms || other.tests);
+    };
+    return !this.hops.matcher.someCandidate(next.visit, mayDivert);
   }
 }

@@ -19,7 +19,8 @@ export function checkRules(all: readonly CheckedRule[], settings: Settings, find
   if (scan.length > LONGEST_SCAN) {
     findings.error(
       scan[0].rule.place,
-      `This and ${count(scan.length - 1, 'other rule')} have no fixed part that tells them apart, so a request would have to try them all.`,
+      `This and ${count(scan.length - 1, 'other rule')} have no fixed part that tells them apart, ` +
+        'so a request would have to try them all.',
       'Start each regex with "^/" and literal text, or merge the rules.',
     );
     return new RuleTable([]);

@@ -4,39 +4,52 @@ import type { Hops } from '../lookup/hops';
 import { textOf, type Visit } from '../lookup/match';
 import { type CheckedRule, isRedirect } from '../rules/model';
 import { covers, sampleHost } from '../rules/domain-names';
+import { GLOB_WILD } from '../rules/wildcards';
+import { endsPathWithSlash } from '../rules/spelling';
 
 /** A rule met this often on one journey is making the URL longer each time. */
 const MOST_VISITS = 12;
 const HOPS_SHOWN = 8;
+
+const OWN_HOPS_SHOWN = 3;
+const LONGEST_SHOWN = 120;
+const LONGEST_FOLLOWED = 20_000;
 
 interface Step {
   readonly visit: Visit;
   readonly rule?: CheckedRule;
 }
 
-const show = ({ host, path, query }: Visit): string =>
-  `${host}${path}${query && `?${query}`}`.replace(/(?<=^.{120}).+/s, '...');
+function show({ host, path, query }: Visit): string {
+  const url = `${host}${path}${query && `?${query}`}`;
+  return url.length > LONGEST_SHOWN ? `${url.slice(0, LONGEST_SHOWN)}...` : url;
+}
+
+function differsInSlash({ rule, visit }: Step): boolean {
+  if (!rule?.glob.endsWith('/') || visit.path === '/') return false;
+  return endsPathWithSlash(rule.source) !== visit.path.endsWith('/');
+}
+
+function differsInCase({ rule, visit }: Step): boolean {
+  if (!rule?.ignoreCase) return false;
+  const [literalStart] = rule.glob.split(GLOB_WILD);
+  return !textOf(visit.path).startsWith(literalStart);
+}
+
+/** Why a rule matched a URL that does not look like its source. */
+function causesOf(cycle: Step[], end: Visit): string {
+  const arrivals = [...cycle.slice(1), { visit: end, rule: cycle[0].rule }].filter(({ rule }) => !rule?.regex);
+  const slash = arrivals.some(differsInSlash) ? 'A trailing slash is ignored in matching. ' : '';
+  const letterCase = arrivals.some(differsInCase) ? 'Letter case is ignored in matching. ' : '';
+  return slash + letterCase;
+}
 
 function report(cycle: Step[], end: Visit, findings: Findings): void {
-  const rules = [...new Set(cycle.flatMap(({ rule }) => rule ?? []))];
-  const folded = [...cycle.slice(1), { visit: end, rule: cycle[0].rule }].filter(({ rule }) => rule && !rule.regex);
-  const writtenWithSlash = (rule: CheckedRule): boolean => /\/(\?|$)/.test(rule.source);
-  const causes = [
-    folded.some(
-      ({ rule, visit }) =>
-        rule!.glob.endsWith('/') && visit.path !== '/' && writtenWithSlash(rule!) !== visit.path.endsWith('/'),
-    )
-      ? 'A trailing slash is ignored in matching. '
-      : '',
-    folded.some(
-      ({ rule, visit }) => rule!.ignoreCase && !textOf(visit.path).startsWith(rule!.glob.split(/[\x02\x03]/)[0]),
-    )
-      ? 'Letter case is ignored in matching. '
-      : '',
-  ].join('');
-  const [first] = rules;
-  if (rules.length === 1 && cycle.every(({ rule }) => rule)) {
-    const hops = [...cycle.slice(0, 3).map(({ visit }) => show(visit)), cycle.length > 3 ? '...' : show(end)];
+  const first = cycle.find(({ rule }) => rule)!.rule!;
+  const causes = causesOf(cycle, end);
+  if (cycle.every(({ rule }) => rule === first)) {
+    const hops = cycle.slice(0, OWN_HOPS_SHOWN).map(({ visit }) => show(visit));
+    hops.push(cycle.length > OWN_HOPS_SHOWN ? '...' : show(end));
     findings.error(
       first.place,
       `${quote(first.source)} redirects to itself (${hops.join(' -> ')}).`,
@@ -46,12 +59,21 @@ function report(cycle: Step[], end: Visit, findings: Findings): void {
     const hops = cycle
       .slice(0, HOPS_SHOWN)
       .map(({ visit, rule }) => `${show(visit)} (${rule?.place ?? "the host's target"})`);
+    hops.push(cycle.length > HOPS_SHOWN ? `... (${cycle.length} hops in all)` : show(end));
     findings.error(
       first.place,
-      `${quote(first.source)} leads into a loop:\n    ${[...hops, cycle.length > HOPS_SHOWN ? `... (${cycle.length} hops in all)` : show(end)].join('\n    -> ')}`,
+      `${quote(first.source)} leads into a loop:\n    ${hops.join('\n    -> ')}`,
       `${causes}Remove one of these rules, or change its target.`,
     );
   }
+}
+
+/** The steps to report of a journey that has come back to the one at `from`. */
+function cycleOf(journey: Step[], from: number): Step[] {
+  // "/shop/" to "/shop" only repeats from its second hop, and the first is the one that the user wrote.
+  const isOneStep = from === journey.length - 1;
+  const repeatsRule = from > 0 && journey[from - 1].rule === journey[from].rule;
+  return isOneStep && repeatsRule ? [journey[from - 1]] : journey.slice(from);
 }
 
 /** Follows a request made from each rule. Each URL is followed once, so the work is linear. */
@@ -72,21 +94,16 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
       if (rule) visits.set(rule, (visits.get(rule) ?? 0) + 1);
       if (positions.has(key) || (rule && visits.get(rule)! > MOST_VISITS)) {
         const from = positions.get(key) ?? journey.findIndex((step) => step.rule === rule);
-        // "/shop/" to "/shop" only repeats from its second hop, and the first is the one that the user wrote.
-        const selfish = from === journey.length - 1 && from > 0 && journey[from - 1].rule === journey[from].rule;
-        const cycle = selfish ? [journey[from - 1]] : journey.slice(from);
+        const cycle = cycleOf(journey, from);
         if (cycle.some((step) => step.rule && !reported.has(step.rule))) report(cycle, visit, findings);
         for (const step of cycle) if (step.rule) reported.add(step.rule);
         break;
       }
-      positions.set(key, journey.push({ visit, rule }) - 1);
+      positions.set(key, journey.length);
+      journey.push({ visit, rule });
       // A cycle of hosts alone has been reported already.
-      if (
-        !hosts.answers(hop.to.host) ||
-        (!visits.size && journey.length > hosts.listed.size) ||
-        visit.path.length > 20_000
-      )
-        break;
+      const isHostCycle = !visits.size && journey.length > hosts.listed.size;
+      if (!hosts.answers(hop.to.host) || isHostCycle || visit.path.length > LONGEST_FOLLOWED) break;
       visit = hops.follow(visit, hop);
     }
     for (const key of positions.keys()) done.add(key);
@@ -96,16 +113,19 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
   const names = [...hosts.names.map(sampleHost), ...(hosts.site ? [hosts.target.host] : [])];
   const returning = names.filter((name) => hosts.answers(hops.homeOf(name).host));
   const representatives = [...new Map(returning.map((name) => [hops.homeOf(name).host, name])).values()];
+
+  function startingHosts(rule: CheckedRule, example: Visit): string[] {
+    if (!rule.hosts) return rule.target!.origin ? [example.host] : representatives;
+    const covered = names.filter((name) => rule.hosts!.some((host) => covers(host, name)));
+    return [example.host, ...covered];
+  }
+
   for (const rule of rules) {
-    const { target } = rule;
-    if (!isRedirect(rule.status) || (target!.origin ? !hosts.answers(target!.host) : !returning.length)) continue;
+    if (!isRedirect(rule.status)) continue;
+    const mayComeBack = rule.target!.origin ? hosts.answers(rule.target!.host) : returning.length > 0;
+    if (!mayComeBack) continue;
     const example = exampleOf(rule, hops.settings);
     if (!example) continue;
-    const starts = rule.hosts
-      ? [example.host, ...names.filter((name) => rule.hosts!.some((host) => covers(host, name)))]
-      : target!.origin
-        ? [example.host]
-        : representatives;
-    for (const host of starts) travel({ ...example, host });
+    for (const host of startingHosts(rule, example)) travel({ ...example, host });
   }
 }

@@ -2,24 +2,41 @@
 import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import { appliesEverywhere, type Matcher } from '../lookup/match';
-import { type CheckedRule, describeTarget, PASS_THROUGH, urlOf } from '../rules/model';
+import { type CheckedRule, describeTarget, PASS_THROUGH, type Term, urlOf, Wild } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { Settings } from '../rules/settings';
 import { exactForms, type RuleTable } from '../lookup/rule-table';
-import { escapeRegex, fold } from '../rules/spelling';
+import { coversLanguage, escapeRegex, fold } from '../rules/spelling';
 
+const LITERAL_TEXT = /(?:[\w/-]|\\[^\w])*/.source;
+const ANY_END = /\.\*\$?|\(\.\*\)\$?/.source;
+const ANY_SUBPATH = /\(\/\.\*\)\?\$/.source;
+/** The source of a regex that takes whatever follows its literal start, such as `^/a/.*` or `^/a(/.*)?$`. */
+const PREFIX_REGEX = new RegExp(`^\\^(${LITERAL_TEXT})(?:${ANY_END}|(${ANY_SUBPATH}))?$`);
+/** Matches a part of a shape that is sure to be one whole segment. */
+const SURE_SEGMENT = `[^/${Wild.ONE}${Wild.ANY}${Wild.MAYBE_SEGMENT}]+`;
+
+function pathSignature({ regex, glob, ignoreCase }: CheckedRule): string {
+  if (regex) return `${regex.on}${regex.source}`;
+  return ignoreCase ? fold(glob) : glob;
+}
+
+function querySignature(terms: readonly Term[] | undefined): string {
+  if (!terms) return '';
+  const pairs = terms.map(({ name, value }) => `${name}\t${value ?? '\n'}`);
+  return pairs.sort().join('\t');
+}
+
+/** The same for two rules that have the same source and conditions. */
 function signatureOf(rule: CheckedRule): string {
-  const { regex, terms, tests, methods, countries, languages } = rule;
-  const path = regex ? `${regex.on}${regex.source}` : rule.ignoreCase ? fold(rule.glob) : rule.glob;
-  const query = terms
-    ? terms
-        .map(({ name, value }) => `${name}\t${value ?? '\n'}`)
-        .sort()
-        .join('\t')
-    : '';
-  const rest = tests || methods || countries || languages ? JSON.stringify([tests, methods, countries, languages]) : '';
-  return `${path}\n${rule.hosts ?? ''}\n${query}\n${rest}${rule.slash ?? ''}${rule.ignoreCase ? 'i' : ''}${rule.hosts || !appliesEverywhere(rule) ? '' : 'e'}`;
+  const { hosts, terms, tests, methods, countries, languages } = rule;
+  const hasConditions = tests || methods || countries || languages;
+  const conditions = hasConditions ? JSON.stringify([tests, methods, countries, languages]) : '';
+  const anyCase = rule.ignoreCase ? 'i' : '';
+  const everywhere = !hosts && appliesEverywhere(rule) ? 'e' : '';
+  const flags = `${rule.slash ?? ''}${anyCase}${everywhere}`;
+  return `${pathSignature(rule)}\n${hosts ?? ''}\n${querySignature(terms)}\n${conditions}${flags}`;
 }
 
 function effectOf({ status, target, body, queryMode }: CheckedRule): string {
@@ -27,7 +44,10 @@ function effectOf({ status, target, body, queryMode }: CheckedRule): string {
 }
 
 function answerOf({ status, target, body }: CheckedRule): string {
-  return `${status === PASS_THROUGH ? 'pass through' : status}${target ? ` ${describeTarget(target)}` : ''}${body === undefined ? '' : ` ${quote(body)}`}`;
+  const words = [status === PASS_THROUGH ? 'pass through' : String(status)];
+  if (target) words.push(describeTarget(target));
+  if (body !== undefined) words.push(quote(body));
+  return words.join(' ');
 }
 
 /** Leaves out each rule whose source has been seen before. */
@@ -41,7 +61,8 @@ export function dropDuplicates(rules: readonly CheckedRule[], findings: Findings
       findings.warn(
         'duplicate-source',
         rule.place,
-        `${quote(rule.source)} says ${answerOf(rule)}, but ${first.place} has the same source and says ${answerOf(first)}.`,
+        `${quote(rule.source)} says ${answerOf(rule)}, ` +
+          `but ${first.place} has the same source and says ${answerOf(first)}.`,
         'The first one wins. Remove the one that is wrong.',
       );
     }
@@ -49,38 +70,50 @@ export function dropDuplicates(rules: readonly CheckedRule[], findings: Findings
   });
 }
 
+/** Whether `wide` takes in all of `narrow`. A list that is absent allows everything. */
+function listCovers(
+  wide: readonly string[] | undefined,
+  narrow: readonly string[] | undefined,
+  takesIn = (a: string, b: string): boolean => a === b,
+): boolean {
+  if (!wide) return true;
+  return !!narrow?.every((one) => wide.some((other) => takesIn(other, one)));
+}
+
+function termCovers(wide: Term, narrow: Term): boolean {
+  return wide.name === narrow.name && (wide.value === undefined || wide.value === narrow.value);
+}
+
+/** Whether `narrow` alone may apply on a host that a site serves as it is. */
+function reachesFurther(narrow: CheckedRule, wide: CheckedRule, { hosts }: Settings): boolean {
+  if (!hosts.site || appliesEverywhere(wide) || !appliesEverywhere(narrow)) return false;
+  return !narrow.hosts?.every((host) => host === hosts.target.host);
+}
+
 function conditionsCover(wide: CheckedRule, narrow: CheckedRule, settings: Settings): boolean {
-  const within = (
-    outer?: readonly string[],
-    inner?: readonly string[],
-    test = (a: string, b: string): boolean => a === b,
-  ): boolean => !outer || !!inner?.every((one) => outer.some((other) => test(other, one)));
+  if (wide.tests || wide.slash) return false;
+  if (narrow.ignoreCase && !wide.ignoreCase) return false;
   return (
-    !wide.tests &&
-    !wide.slash &&
-    (wide.ignoreCase || !narrow.ignoreCase) &&
-    within(wide.hosts, narrow.hosts, covers) &&
-    within(wide.methods, narrow.methods) &&
-    within(wide.countries, narrow.countries) &&
-    within(wide.languages, narrow.languages, (a, b) => `${b}-`.startsWith(`${a}-`)) &&
-    (wide.terms ?? []).every((term) =>
-      narrow.terms?.some(({ name, value }) => name === term.name && (term.value === undefined || value === term.value)),
-    ) &&
-    (!settings.hosts.site ||
-      appliesEverywhere(wide) ||
-      !appliesEverywhere(narrow) ||
-      !!narrow.hosts?.every((host) => host === settings.hosts.target.host))
+    listCovers(wide.hosts, narrow.hosts, covers) &&
+    listCovers(wide.methods, narrow.methods) &&
+    listCovers(wide.countries, narrow.countries) &&
+    listCovers(wide.languages, narrow.languages, coversLanguage) &&
+    (wide.terms ?? []).every((term) => narrow.terms?.some((other) => termCovers(term, other))) &&
+    !reachesFurther(narrow, wide, settings)
   );
 }
 
-/** What a rule is sure to match all of, if that can be said: its glob, or the literal start of a regex that takes any end. */
+/** The shapes that a rule is sure to match all of, if that can be said. */
 function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
-  const start = regex && /^\^((?:[\w/-]|\\[^\w])*)(?:\.\*\$?|\(\.\*\)\$?|(\(\/\.\*\)\?\$))?$/.exec(regex.source);
-  if (regex && !start) return undefined;
-  const source = start
-    ? start[1] + (start[2] ? '/' : '')
-    : `${escapeRegex(glob).replace(/\x02/g, '[^/\\x01\\x03\\x05]+').replace(/\x03/g, '[^]*')}$`;
-  return new RegExp(`^${source}`, ignoreCase ? 'i' : '');
+  const flags = ignoreCase ? 'i' : '';
+  if (!regex) {
+    const source = escapeRegex(glob).replaceAll(Wild.SEGMENT, SURE_SEGMENT).replaceAll(Wild.ANY, '[^]*');
+    return new RegExp(`^${source}$`, flags);
+  }
+  const prefix = PREFIX_REGEX.exec(regex.source);
+  if (!prefix) return undefined;
+  const [, literal, subpath] = prefix;
+  return new RegExp(`^${literal}${subpath ? '/' : ''}`, flags);
 }
 
 /** With no patterns about, an exact path that is the only rule that its requests meet has nothing to shadow it. */
@@ -88,10 +121,14 @@ function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
   if (table.patterns.entries.length || table.patterns.branches.length) return table.rules;
   const crowded = new Set<CheckedRule>();
   const visit = ({ entries, branches }: Node): void => {
-    if (entries.length + branches.length === 1) branches[0]?.children.forEach(visit);
-    else
-      for (const list of [entries, ...branches.map((branch) => branch.entries)])
-        for (const { rule } of list) crowded.add(rule);
+    if (entries.length + branches.length === 1) {
+      branches[0]?.children.forEach(visit);
+      return;
+    }
+    for (const { rule } of entries) crowded.add(rule);
+    for (const branch of branches) {
+      for (const { rule } of branch.entries) crowded.add(rule);
+    }
   };
   for (const [key, group] of table.exact) if (group.length > 1) visit(table.treeOf(key, group)!);
   return [...crowded].sort((a, b) => a.order - b.order);
@@ -105,15 +142,12 @@ export function findShadowed(table: RuleTable, matcher: Matcher, settings: Setti
     if (!example) continue;
     let shadow: CheckedRule | undefined;
     matcher.candidates(example, ({ rule: wide }) => {
-      if (
-        wide.order >= (shadow ?? rule).order ||
-        !conditionsCover(wide, rule, settings) ||
-        !matcher.test(wide, example)
-      )
-        return;
+      if (wide.order >= (shadow ?? rule).order) return;
+      if (!conditionsCover(wide, rule, settings) || !matcher.test(wide, example)) return;
       if (!widths.has(wide)) widths.set(wide, widthOf(wide));
       const shapes = rule.regex?.shapes ?? [rule.glob];
-      if ((exact && shapes.length === 1) || shapes.every((shape) => widths.get(wide)?.test(shape))) shadow = wide;
+      const isOnePath = exact && shapes.length === 1;
+      if (isOnePath || shapes.every((shape) => widths.get(wide)?.test(shape))) shadow = wide;
     });
     if (shadow)
       findings.warn(

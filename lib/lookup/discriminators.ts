@@ -1,6 +1,7 @@
 // A discriminator is a part of a request that has one known value for every request that a rule matches,
 // so that the rule can be filed under that value.
-import { type CheckedRule, type ExactForm, HAS_WILD } from '../rules/model';
+import { type CheckedRule, type ExactForm, HAS_WILD, Wild } from '../rules/model';
+import { MAY_HOLD_SLASH } from '../rules/wildcards';
 
 /** A rule under one of its shapes. */
 export interface Entry {
@@ -20,8 +21,9 @@ export type Discriminator =
   /** How many of the sorted `bounds` the path reaches, from a segment on and less its first characters. */
   | { readonly kind: 'range'; readonly segment: number; readonly skip: number; readonly bounds: readonly string[] };
 
-const MAY_HOLD_SLASH = /[\x01\x03]/;
-/** Characters beyond the BMP count as one in the runtime and as two here. */
+/** Text between wildcards that is long enough to tell rules apart. */
+const LITERAL_RUNS = /[^\x01-\x05]{2,}/g;
+/** What has no fixed width: a wildcard of any length, or a character beyond the BMP, which is one in the runtime. */
 const UNEVEN = /[\x02\x03\x05\ud800-\udfff]/;
 
 export function cutHost(host: string, labels: number): string {
@@ -30,25 +32,35 @@ export function cutHost(host: string, labels: number): string {
 
 /** The value for a request with this canonical path. */
 export function cutPath(text: string, by: Discriminator & { kind: 'path' | 'range' }): string {
-  const [a, b, c, d] = by.kind === 'path' ? by.cut : [by.segment, 0, by.skip, 0];
+  const [fromSegment, toSegment, from, to] = by.kind === 'path' ? by.cut : [by.segment, 0, by.skip, 0];
   const piece = text
     .split('/')
-    .slice(a, b || undefined)
+    .slice(fromSegment, toSegment || undefined)
     .join('/')
-    .slice(c, d || undefined);
+    .slice(from, to || undefined);
   return by.kind === 'path' ? piece : String(by.bounds.filter((bound) => piece >= bound).length);
 }
 
+/** Whether the first `n` segments, or the last for a negative `n`, are as many in every matching path. */
+function isCountable(segments: readonly string[], n: number): boolean {
+  const counted = n < 0 ? segments.slice(n) : segments.slice(0, n);
+  return !counted.some((segment) => MAY_HOLD_SLASH.test(segment));
+}
+
+/** The same for characters. */
+function isMeasurable(text: string, n: number): boolean {
+  const measured = n < 0 ? text.slice(n) : text.slice(0, n);
+  return !UNEVEN.test(measured);
+}
+
 export function cutShape(shape: string, cut: readonly number[]): string | undefined {
-  const [a, b, c, d] = cut;
+  const [fromSegment, toSegment, from, to] = cut;
   const segments = shape.split('/');
-  const countable = (n: number): boolean =>
-    !(n > 0 ? segments.slice(0, n) : n < 0 ? segments.slice(n) : []).some((segment) => MAY_HOLD_SLASH.test(segment));
-  if (!countable(a) || !countable(b)) return undefined;
-  const piece = segments.slice(a, b || undefined).join('/');
-  const measurable = (n: number): boolean => !n || !UNEVEN.test(n > 0 ? piece.slice(0, n) : piece.slice(n));
-  const value = piece.slice(c, d || undefined);
-  return measurable(c) && measurable(d) && !HAS_WILD.test(value) ? value : undefined;
+  if (!isCountable(segments, fromSegment) || !isCountable(segments, toSegment)) return undefined;
+  const piece = segments.slice(fromSegment, toSegment || undefined).join('/');
+  if (!isMeasurable(piece, from) || !isMeasurable(piece, to)) return undefined;
+  const value = piece.slice(from, to || undefined);
+  return HAS_WILD.test(value) ? undefined : value;
 }
 
 /** The value for every request that the entry matches, if there is just one. */
@@ -74,39 +86,61 @@ export function suggestedBy({ rule, shape }: Entry, pathsDiffer: boolean): Discr
     );
   if (!pathsDiffer) return found;
 
-  const add = (a: number, b: number, c = 0, d = 0): void => void found.push({ kind: 'path', cut: [a, b, c, d] });
+  found.push(...cutsFromStart(shape));
+  if (!HAS_WILD.test(shape)) found.push(pathCut(0, 0));
+  else if (shape.includes(Wild.ANY) || shape.includes(Wild.ONE)) found.push(...cutsFromEnd(shape));
+  return found;
+}
+
+function pathCut(fromSegment: number, toSegment: number, from = 0, to = 0): Discriminator {
+  return { kind: 'path', cut: [fromSegment, toSegment, from, to] };
+}
+
+function cutsFromStart(shape: string): Discriminator[] {
+  const cuts: Discriminator[] = [];
   const segments = shape.split('/');
-  const n = segments.length;
   let start = 0;
-  for (let i = 0; i < Math.min(n, 16); i++) {
-    const wild = segments[i].search(HAS_WILD);
-    if (wild < 0) {
-      if (i) add(start, i + 1);
+  for (let i = 0; i < Math.min(segments.length, 16); i++) {
+    const wildAt = segments[i].search(HAS_WILD);
+    if (wildAt < 0) {
+      if (i) cuts.push(pathCut(start, i + 1));
       continue;
     }
-    const rest = segments.slice(start).join('/');
-    const literal = rest.search(HAS_WILD);
-    if (wild) for (const length of [literal, literal - (wild >> 1)]) add(start, 0, 0, length);
-    if (!UNEVEN.test(rest)) add(start, 0, 0, literal - rest.length);
-    // A dot that nobody escaped is one character wide, so the text after it has a place too.
-    const after = UNEVEN.test(rest[literal]) ? 0 : `${rest.slice(literal + 1)}\x03`.search(HAS_WILD);
-    if (after > 1)
-      for (const length of new Set([Math.min(after, 3), Math.min(after, 6), after]))
-        add(start, 0, literal + 1, literal + 1 + length);
+    cuts.push(...cutsAroundWild(segments.slice(start).join('/'), start, wildAt));
     if (MAY_HOLD_SLASH.test(segments[i])) break;
     start = i + 1;
   }
-  if (!HAS_WILD.test(shape)) add(0, 0);
-  if (MAY_HOLD_SLASH.test(shape)) {
-    // What follows a wildcard of unknown depth can still be found by counting from the end.
-    for (let back = 2; back < Math.min(n, 8); back++) {
-      add(-back, 1 - back);
-      add(-back, 0);
-    }
-    for (const run of shape.matchAll(/[^\x01-\x05]{2,}/g)) {
-      const [from, to] = [run.index - shape.length, run.index + run[0].length - shape.length];
-      for (const begin of [from, (from + to) >> 1]) add(0, 0, begin, to);
-    }
+  return cuts;
+}
+
+/** `rest` is a shape from the segment `start` on. Its first wildcard is at `wildAt` in its own segment. */
+function cutsAroundWild(rest: string, start: number, wildAt: number): Discriminator[] {
+  const cuts: Discriminator[] = [];
+  const literal = rest.search(HAS_WILD);
+  if (wildAt) cuts.push(pathCut(start, 0, 0, literal), pathCut(start, 0, 0, literal - (wildAt >> 1)));
+  if (!UNEVEN.test(rest)) cuts.push(pathCut(start, 0, 0, literal - rest.length));
+  if (UNEVEN.test(rest[literal])) return cuts;
+
+  // A dot that nobody escaped is one character wide, so the text after it has a place too.
+  const from = literal + 1;
+  const after = (rest.slice(from) + Wild.ANY).search(HAS_WILD);
+  if (after > 1) {
+    const lengths = new Set([Math.min(after, 3), Math.min(after, 6), after]);
+    for (const length of lengths) cuts.push(pathCut(start, 0, from, from + length));
   }
-  return found;
+  return cuts;
+}
+
+/** What follows a wildcard of unknown depth can still be found by counting from the end. */
+function cutsFromEnd(shape: string): Discriminator[] {
+  const cuts: Discriminator[] = [];
+  const depth = Math.min(shape.split('/').length, 8);
+  for (let back = 2; back < depth; back++) cuts.push(pathCut(-back, 1 - back), pathCut(-back, 0));
+  for (const run of shape.matchAll(LITERAL_RUNS)) {
+    const from = run.index - shape.length;
+    const to = from + run[0].length;
+    const middle = (from + to) >> 1;
+    cuts.push(pathCut(0, 0, from, to), pathCut(0, 0, middle, to));
+  }
+  return cuts;
 }

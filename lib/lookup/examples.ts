@@ -4,14 +4,16 @@ import { regexOf, type Visit } from './match';
 import { type CheckedRule, type RegexTest, RequestPart, Slash } from '../rules/model';
 import { sampleHost } from '../rules/domain-names';
 import type { Settings } from '../rules/settings';
+import { endsPathWithSlash, OPAQUE_BYTES } from '../rules/spelling';
+import { samplePath } from '../rules/wildcards';
 
 /** Canonical text as a client would send it. */
 function spell(text: string, unsafe: RegExp): string {
-  return text.replace(unsafe, (character) =>
-    character >= '\uf700' && character <= '\uf7ff'
-      ? `%${(character.charCodeAt(0) - 0xf700).toString(16).padStart(2, '0').toUpperCase()}`
-      : encodeURIComponent(character),
-  );
+  return text.replace(unsafe, (character) => {
+    const byte = character.charCodeAt(0) - OPAQUE_BYTES;
+    if (byte < 0 || byte > 0xff) return encodeURIComponent(character);
+    return `%${byte.toString(16).padStart(2, '0').toUpperCase()}`;
+  });
 }
 
 const UNSAFE_IN_PATH = /[^\w\-.~!$&'()*+,;=:@/[\]]/gu;
@@ -41,6 +43,12 @@ function usualHost({ hosts }: Settings): string {
   return hosts.site ? hosts.target.host : (hosts.names.find((name) => name[0] !== '*') ?? hosts.names[0] ?? '');
 }
 
+function goesWithoutSlash({ glob, slash, source }: CheckedRule): boolean {
+  if (glob === '/' || !glob.endsWith('/')) return false;
+  if (slash) return slash === Slash.ABSENT;
+  return !endsPathWithSlash(source) && !glob.endsWith('//');
+}
+
 /** A request that the rule matches, if one can be worked out. An earlier rule may match it too. */
 export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefined {
   const { regex } = rule;
@@ -55,11 +63,8 @@ export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefi
     if (path.includes('?')) query.push(path.slice(path.indexOf('?') + 1));
     path = path.split('?')[0];
   } else {
-    const bare =
-      rule.glob.length > 1 &&
-      rule.glob.endsWith('/') &&
-      (rule.slash ? rule.slash === Slash.ABSENT : !/\/(\?|$)/.test(rule.source) && !rule.glob.endsWith('//'));
-    path = spell((bare ? rule.glob.slice(0, -1) : rule.glob).replace(/[\x02\x03]/g, 'x'), UNSAFE_IN_PATH);
+    const glob = goesWithoutSlash(rule) ? rule.glob.slice(0, -1) : rule.glob;
+    path = spell(samplePath(glob), UNSAFE_IN_PATH);
   }
   for (const test of rule.tests ?? [])
     if (test.on === RequestPart.QUERY && !test.negate && !regexOf(test).test(query.join('&')))

@@ -11,13 +11,18 @@ export interface Hop {
   readonly to: Target;
 }
 
+/** A capture in a target: see `Placing`. */
+const CAPTURE = /\{(.)(.)/g;
+const SPECIAL_IN_QUERY = /[&+=]/g;
+const SPECIAL_IN_PATH = /[/?]/g;
+
 function fill(template: string, captures: readonly string[]): string {
-  return template.replace(/\{(.)(.)/g, (_, index: string, placing: string) => {
+  return template.replace(CAPTURE, (_, index: string, placing: string) => {
     const capture = captures[index.charCodeAt(0) - 48];
+    if (placing === Placing.AS_IS) return capture;
     if (placing === Placing.NO_LEADING_SLASH) return capture.replace(/^\//, '');
-    return placing === Placing.AS_IS
-      ? capture
-      : capture.replace(placing === Placing.PATH_TO_QUERY ? /[&+=]/g : /[/?]/g, encodeURIComponent);
+    const special = placing === Placing.PATH_TO_QUERY ? SPECIAL_IN_QUERY : SPECIAL_IN_PATH;
+    return capture.replace(special, encodeURIComponent);
   });
 }
 
@@ -29,12 +34,10 @@ export class Hops {
 
   /** The origin on which a path target lands for this host. */
   homeOf(host: string): Pick<Target, 'origin' | 'host'> {
-    const route = this.settings.hosts.routeOf(host);
-    return typeof route !== 'string'
-      ? route
-      : host === this.settings.hosts.target.host
-        ? this.settings.hosts.target
-        : { origin: `https://${host}`, host };
+    const { hosts } = this.settings;
+    const route = hosts.routeOf(host);
+    if (typeof route !== 'string') return route;
+    return host === hosts.target.host ? hosts.target : { origin: `https://${host}`, host };
   }
 
   /** Nothing if the answer is not a redirect. */
@@ -75,14 +78,7 @@ export class Hops {
     if (!query || mode === QueryMode.DROP) return own;
     const taken =
       mode === QueryMode.APPEND ? [] : [...matched, ...this.matcher.parameters(own).map(({ name }) => name)];
-    return [
-      own,
-      ...this.matcher
-        .parameters(query)
-        .filter(({ name }) => !taken.includes(name))
-        .map(({ piece }) => piece),
-    ]
-      .filter(Boolean)
-      .join('&');
+    const kept = this.matcher.parameters(query).filter(({ name }) => !taken.includes(name));
+    return [own, ...kept.map(({ piece }) => piece)].filter(Boolean).join('&');
   }
 }

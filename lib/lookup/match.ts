@@ -1,12 +1,22 @@
 // What a rule means, for the checks and reports that must know which rule answers. The function is the authority,
 // and a property test holds the two together.
-import { canonical, escapeRegex, fold, rawSlice } from '../rules/spelling';
+import { canonical, coversLanguage, escapeRegex, fold, rawSlice } from '../rules/spelling';
 import { cutHost, cutPath, type Entry } from './discriminators';
-import { type CheckedRule, PASS_THROUGH, type RegexTest, RequestPart, Route, Slash } from '../rules/model';
+import {
+  type CheckedRule,
+  PASS_THROUGH,
+  type RegexTest,
+  RequestPart,
+  Route,
+  Slash,
+  type Term,
+  Wild,
+} from '../rules/model';
 import { covers } from '../rules/domain-names';
 import type { Branch, Node } from './partition';
 import { comparableParameter, type Settings } from '../rules/settings';
 import type { RuleTable } from './rule-table';
+import { GLOB_WILD } from '../rules/wildcards';
 
 export interface Visit {
   readonly host: string;
@@ -25,20 +35,27 @@ export interface Hit {
 }
 
 const WILDCARDS: Record<string, string> = {
-  '\x01': '[^]',
-  '\x02': '([^/]+)',
-  '\x03': '([^]*)',
-  '\x04': '[^/]',
-  '\x05': '[^/]*',
+  [Wild.ONE]: '[^]',
+  [Wild.SEGMENT]: '([^/]+)',
+  [Wild.ANY]: '([^]*)',
+  [Wild.ONE_IN_SEGMENT]: '[^/]',
+  [Wild.MAYBE_SEGMENT]: '[^/]*',
+};
+const EVERY_WILD = /[\x01-\x05]/g;
+const NO_CONDITIONS = {
+  methods: undefined,
+  countries: undefined,
+  languages: undefined,
+  terms: undefined,
+  tests: undefined,
 };
 const compiled = new WeakMap<object, RegExp>();
 
 export function shapeRegex(owner: object, shape: () => string): RegExp {
-  if (!compiled.has(owner))
-    compiled.set(
-      owner,
-      new RegExp(`^${escapeRegex(shape()).replace(/[\x01-\x05]/g, (wild) => WILDCARDS[wild])}$`, 'd'),
-    );
+  if (!compiled.has(owner)) {
+    const source = escapeRegex(shape()).replace(EVERY_WILD, (wild) => WILDCARDS[wild]);
+    compiled.set(owner, new RegExp(`^${source}$`, 'd'));
+  }
   return compiled.get(owner)!;
 }
 
@@ -73,6 +90,13 @@ function runTest(test: RegexTest, { host, path, query }: Visit): string[] | unde
   );
 }
 
+function meetsConditions({ methods, countries, languages, slash }: CheckedRule, visit: Visit): boolean {
+  if (methods && !methods.includes(visit.method)) return false;
+  if (countries && !countries.includes(visit.country!)) return false;
+  if (languages && !languages.some((language) => coversLanguage(language, visit.language))) return false;
+  return !slash || visit.path.endsWith('/') === (slash === Slash.PRESENT);
+}
+
 export class Matcher {
   constructor(
     private readonly table: RuleTable,
@@ -82,13 +106,11 @@ export class Matcher {
   /** Each `name=value` of a query, with its name as it is compared. */
   parameters(query: string): { name: string; value: string; piece: string }[] {
     return query
-      ? query
-          .split('&')
-          .map((piece) => ({
-            name: comparableParameter(piece.split('=', 1)[0], this.settings),
-            value: piece.slice(piece.indexOf('=') + 1 || piece.length),
-            piece,
-          }))
+      ? query.split('&').map((piece) => ({
+          name: comparableParameter(piece.split('=', 1)[0], this.settings),
+          value: piece.slice(piece.indexOf('=') + 1 || piece.length),
+          piece,
+        }))
       : [];
   }
 
@@ -115,14 +137,11 @@ export class Matcher {
           onQuery?.(branch);
           const found = this.parameters(visit.query).find(({ name }) => name === by.name);
           if (found) walk(children.get(comparableParameter(found.value, this.settings)));
+        } else if (by.kind === 'host') {
+          walk(children.get(cutHost(visit.host, by.labels)));
         } else {
-          walk(
-            children.get(
-              by.kind === 'host'
-                ? cutHost(visit.host, by.labels)
-                : cutPath(this.table.foldPatterns ? fold(text) : text, by),
-            ),
-          );
+          const path = this.table.foldPatterns ? fold(text) : text;
+          walk(children.get(cutPath(path, by)));
         }
       }
     };
@@ -134,19 +153,7 @@ export class Matcher {
   someCandidate(visit: Visit, test: (rule: CheckedRule) => boolean): boolean {
     let found = false;
     const consider = ({ rule }: Entry): void => {
-      found ||=
-        test(rule) &&
-        !!this.test(
-          {
-            ...rule,
-            methods: undefined,
-            countries: undefined,
-            languages: undefined,
-            terms: undefined,
-            tests: undefined,
-          },
-          visit,
-        );
+      found ||= test(rule) && !!this.test({ ...rule, ...NO_CONDITIONS }, visit);
     };
     this.candidates(visit, consider, ({ entries }) => (found ||= test(entries[0].rule)));
     return found;
@@ -154,34 +161,14 @@ export class Matcher {
 
   /** The rule's captures, if it matches. */
   test(rule: CheckedRule, visit: Visit, text = textOf(visit.path)): string[] | undefined {
-    if (rule.hosts && !rule.hosts.some((host) => covers(host, visit.host))) return undefined;
-    if (
-      this.settings.hosts.site &&
-      !appliesEverywhere(rule) &&
-      this.settings.hosts.routeOf(visit.host) === Route.AS_IT_IS
-    )
-      return undefined;
-    if (rule.methods && !rule.methods.includes(visit.method)) return undefined;
-    if (rule.countries && !rule.countries.includes(visit.country!)) return undefined;
-    if (rule.languages && !rule.languages.some((language) => `${visit.language}-`.startsWith(`${language}-`)))
-      return undefined;
-    if (rule.slash && visit.path.endsWith('/') !== (rule.slash === Slash.PRESENT)) return undefined;
+    if (!this.appliesOn(rule, visit.host) || !meetsConditions(rule, visit)) return undefined;
     const captures = rule.regex ? runTest(rule.regex, visit) : this.testGlob(rule, visit.path, text);
     if (!captures) return undefined;
 
-    const parameters = rule.terms && this.parameters(visit.query);
-    for (const term of rule.terms ?? []) {
-      const named = parameters!.filter(({ name }) => name === term.name);
-      const compared = rule.terms!.some((other) => other !== term && other.name === term.name)
-        ? named
-        : named.slice(0, 1);
-      if (
-        !compared.some(
-          ({ value }) => term.value === undefined || comparableParameter(value, this.settings) === term.value,
-        )
-      )
-        return undefined;
-      if (term.capture) captures.push(named[0].value);
+    if (rule.terms) {
+      const values = this.testTerms(rule.terms, visit.query);
+      if (!values) return undefined;
+      captures.push(...values);
     }
     for (const test of rule.tests ?? []) {
       const groups = runTest(test, visit);
@@ -191,18 +178,40 @@ export class Matcher {
     return captures;
   }
 
+  private appliesOn(rule: CheckedRule, host: string): boolean {
+    if (rule.hosts) return rule.hosts.some((name) => covers(name, host));
+    const { hosts } = this.settings;
+    return !hosts.site || appliesEverywhere(rule) || hosts.routeOf(host) !== Route.AS_IT_IS;
+  }
+
+  /** What the terms capture, if the query has them all. */
+  private testTerms(terms: readonly Term[], query: string): string[] | undefined {
+    const parameters = this.parameters(query);
+    const captures: string[] = [];
+    for (const term of terms) {
+      const named = parameters.filter(({ name }) => name === term.name);
+      if (!named.length) return undefined;
+      if (term.value !== undefined) {
+        const isRepeated = terms.some((other) => other !== term && other.name === term.name);
+        const compared = isRepeated ? named : named.slice(0, 1);
+        if (!compared.some(({ value }) => comparableParameter(value, this.settings) === term.value)) return undefined;
+      }
+      if (term.capture) captures.push(named[0].value);
+    }
+    return captures;
+  }
+
   private testGlob(rule: CheckedRule, path: string, text: string): string[] | undefined {
     if (rule.glob === text) return [];
     const [glob, subject] = rule.ignoreCase ? [fold(rule.glob), fold(text)] : [rule.glob, text];
-    if (!/[\x02\x03]/.test(glob)) return glob === subject ? [] : undefined;
+    if (!GLOB_WILD.test(glob)) return glob === subject ? [] : undefined;
     return shapeRegex(rule, () => glob)
       .exec(subject)
       ?.indices!.slice(1)
       .map((span) => {
         const [start, end] = span!;
-        return start === text.length - 1 && end === text.length && text[start - 1] !== '/'
-          ? ''
-          : rawSlice(path, start, end);
+        const isOnlyFinalSlash = start === text.length - 1 && end === text.length && text[start - 1] !== '/';
+        return isOnlyFinalSlash ? '' : rawSlice(path, start, end);
       });
   }
 }

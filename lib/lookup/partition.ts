@@ -24,13 +24,24 @@ export const FULL_LEAF = 48;
 const DEEPEST = 24;
 const NO_BRANCHES: readonly Branch[] = [];
 
-/** Compiling a regex costs about as much as trying five other rules. For a full leaf what counts is size, in 20 bytes. */
+/** Compiling a regex costs about as much as trying five other rules. */
+function effortOf({ rule, exact }: Entry): number {
+  const path = rule.regex && !exact ? 5 : 1;
+  return path + 5 * (rule.tests?.length ?? 0);
+}
+
+/** In units of 20 bytes. */
+function sizeOf({ rule, shape }: Entry): number {
+  const source = rule.regex?.source ?? shape;
+  const targetLength = rule.target ? urlOf(rule.target).length : 0;
+  return (40 + source.length + targetLength) / 20;
+}
+
+/** For a full leaf what counts is size. */
 function weightOf(entries: readonly Entry[], leafWeight: number): number {
+  const weigh = leafWeight < FULL_LEAF ? effortOf : sizeOf;
   let weight = 0;
-  for (const { rule, exact, shape } of entries) {
-    if (leafWeight < FULL_LEAF) weight += (rule.regex && !exact ? 5 : 1) + 5 * (rule.tests?.length ?? 0);
-    else weight += (40 + (rule.regex?.source ?? shape).length + (rule.target ? urlOf(rule.target).length : 0)) / 20;
-  }
+  for (const entry of entries) weight += weigh(entry);
   return weight;
 }
 
@@ -41,32 +52,33 @@ function sample<T>(items: readonly T[], most: number): readonly T[] {
   return [...picks].map((i) => items[i]);
 }
 
-/** The discriminator that promises the fewest further lookups, judged on a sample so that the cost stays linear. */
-function choose(
-  entries: readonly Entry[],
-  leafWeight: number,
-  judged = sample(entries, 128),
-): Discriminator | undefined {
+function suggestionsFor(judged: readonly Entry[]): Iterable<Discriminator> {
   const pathsDiffer = judged.some((entry) => entry.shape !== judged[0].shape);
+  const anchored = judged.filter(({ shape }) => shape[0] === '/');
+  const floating = judged.filter(({ shape }) => shape[0] !== '/');
   const suggestions = new Map<string, Discriminator>();
-  const [anchored, floating] = [
-    judged.filter(({ shape }) => shape[0] === '/'),
-    judged.filter(({ shape }) => shape[0] !== '/'),
-  ];
   for (const entry of [...sample(anchored, 12), ...sample(floating, 8)]) {
-    for (const by of suggestedBy(entry, pathsDiffer))
-      suggestions.set(by.kind === 'path' ? by.cut.join() : JSON.stringify(by), by);
+    for (const by of suggestedBy(entry, pathsDiffer)) {
+      const key = by.kind === 'path' ? by.cut.join() : JSON.stringify(by);
+      suggestions.set(key, by);
+    }
   }
+  return suggestions.values();
+}
 
+/** The discriminator that promises the fewest further lookups, judged on a sample so that the cost stays linear. */
+function choose(entries: readonly Entry[], leafWeight: number): Discriminator | undefined {
+  const judged = sample(entries, 128);
   const scale = entries.length / judged.length;
   const each = weightOf(judged, leafWeight) / judged.length;
-  const lookups = (size: number): number =>
-    size * each <= leafWeight
-      ? (0.5 * size * each) / leafWeight
-      : 1 + Math.log((size * each) / leafWeight) / Math.log(16);
+  const lookups = (size: number): number => {
+    const weight = size * each;
+    if (weight <= leafWeight) return (0.5 * weight) / leafWeight;
+    return 1 + Math.log(weight / leafWeight) / Math.log(16);
+  };
   let best: Discriminator | undefined;
   let lowest = Infinity;
-  for (const by of suggestions.values()) {
+  for (const by of suggestionsFor(judged)) {
     const sizes = new Map<string, number>();
     let placed = 0;
     for (const entry of judged) {
@@ -76,11 +88,13 @@ function choose(
       sizes.set(value, (sizes.get(value) ?? 0) + 1);
     }
     // A lookup is worth it only if it tells rules apart, and spares a request more than it costs.
-    if (placed < 2 || placed * scale * each <= leafWeight || (sizes.size === 1 && placed === judged.length)) continue;
-    let cost =
-      (leafWeight > LEAF_WEIGHT ? 2 : 1) * lookups((judged.length - placed) * scale) +
-      (sizes.size === 1 ? 1 : 0) +
-      (by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0);
+    const tellsApart = sizes.size > 1 || placed < judged.length;
+    const sparesEnough = placed >= 2 && placed * scale * each > leafWeight;
+    if (!tellsApart || !sparesEnough) continue;
+    const leftOver = (leafWeight > LEAF_WEIGHT ? 2 : 1) * lookups((judged.length - placed) * scale);
+    const oneGroup = sizes.size === 1 ? 1 : 0;
+    const tieBreak = by.kind === 'path' && by.cut[0] + by.cut[3] ? 0.01 : 0;
+    let cost = leftOver + oneGroup + tieBreak;
     for (const size of sizes.values()) cost += (size / placed) * lookups(1 + (size - 1) * scale);
     if (cost < lowest) [best, lowest] = [by, cost];
   }
@@ -91,8 +105,14 @@ function splitBy(entries: readonly Entry[], by: Discriminator): Split {
   const split: Split = { by, groups: new Map(), placed: [], rest: [] };
   for (const entry of entries) {
     const value = valueFor(entry, by);
-    (value === undefined ? split.rest : split.placed).push(entry);
-    if (value !== undefined) (split.groups.get(value) ?? split.groups.set(value, []).get(value)!).push(entry);
+    if (value === undefined) {
+      split.rest.push(entry);
+      continue;
+    }
+    split.placed.push(entry);
+    const group = split.groups.get(value);
+    if (group) group.push(entry);
+    else split.groups.set(value, [entry]);
   }
   return split;
 }
@@ -106,9 +126,8 @@ function bestSplit(entries: readonly Entry[], leafWeight: number): Split | undef
     !!split && [split.rest, ...split.groups.values()].every((some) => leaves(some) <= 1);
   if (settles(hashed)) return hashed;
   const fromStart = !by || (by.kind === 'path' && by.cut[0] >= 0 && by.cut[2] === 0);
-  const ranged = fromStart
-    ? splitByRange(entries, by?.kind === 'path' ? by.cut[0] : 0, Math.ceil(3 * leaves(entries)))
-    : undefined;
+  const segment = by?.kind === 'path' ? by.cut[0] : 0;
+  const ranged = fromStart ? splitByRange(entries, segment, Math.ceil(3 * leaves(entries))) : undefined;
   // Reading a node in two pieces is no dearer than a split that does not finish the job.
   return leaves(entries) <= 2 && !settles(ranged) ? undefined : (ranged ?? hashed);
 }
@@ -116,12 +135,10 @@ function bestSplit(entries: readonly Entry[], leafWeight: number): Split | undef
 export function partition(all: readonly Entry[], leafWeight: number, depth = 0): Node {
   const branches: Branch[] = [];
   let entries = all;
-  // What is left over at the root stays in the function, where trying it is cheaper than another read.
-  while (
-    entries.length > 1 &&
-    weightOf(entries, leafWeight) > (depth || !branches.length ? leafWeight : 2 * leafWeight) &&
-    depth + branches.length < DEEPEST
-  ) {
+  while (entries.length > 1 && depth + branches.length < DEEPEST) {
+    // What is left over at the root stays in the function, where trying it is cheaper than another read.
+    const isLeftAtRoot = depth === 0 && branches.length > 0;
+    if (weightOf(entries, leafWeight) <= (isLeftAtRoot ? 2 * leafWeight : leafWeight)) break;
     const split = bestSplit(entries, leafWeight);
     if (!split) break;
     const children = new Map<string, Node>();

@@ -1,11 +1,15 @@
 // Thousands of prefixes of every length, one within another, have no part in common to hash. Sorted, they form a
-// B-tree, whose depth is bounded whatever they are. Its nodes are large, so it is used only where hashing takes too many reads.
+// B-tree, whose depth is bounded whatever they are. Its nodes are large, so it is used only where hashing takes too
+// many reads.
 import { cutShape, type Discriminator, type Entry } from './discriminators';
 
 /** Bytes of bounds in one node, which leaves room in a store value for some rules. */
 const BOUNDS_BYTES = 700;
 /** The runtime and Node sort the characters from here on differently. */
 const LITERAL_START = /^[ -\ud7ff]*/;
+
+/** `SEGMENT`, `ONE_IN_SEGMENT` and `MAYBE_SEGMENT`. */
+const WILDS_WITHIN_SEGMENT = /[\x02\x04\x05]/g;
 
 export interface Split {
   readonly by: Discriminator;
@@ -20,7 +24,10 @@ function commonLength(a: string, b: string): number {
   return n;
 }
 
-/** Bounds that cut sorted texts into nearly even runs. Short ones are preferred: more fit in a node, and fewer prefixes span them. */
+/**
+ * Bounds that cut sorted texts into nearly even runs. Short ones are preferred: more fit in a node, and fewer
+ * prefixes span them.
+ */
 function boundsOf(sorted: readonly string[], runs: number): string[] {
   const bounds: string[] = [];
   const length = sorted.length / runs;
@@ -35,15 +42,17 @@ function boundsOf(sorted: readonly string[], runs: number): string[] {
   return bounds;
 }
 
+/** The text that every matching path starts with, from `segment` on. */
+function literalStart(shape: string, segment: number): string {
+  const countable = !segment || cutShape(shape.replace(WILDS_WITHIN_SEGMENT, 'x'), [0, segment, 0, 0]) !== undefined;
+  if (!countable) return '';
+  const rest = shape.split('/').slice(segment).join('/');
+  return LITERAL_START.exec(rest)![0];
+}
+
 /** Splits entries into at most `most` ranges of the path from `segment` on, if that makes headway. */
 export function splitByRange(entries: readonly Entry[], segment: number, most: number): Split | undefined {
-  const starts = new Map(
-    entries.map((entry) => {
-      const countable =
-        !segment || cutShape(entry.shape.replace(/[\x02\x04\x05]/g, 'x'), [0, segment, 0, 0]) !== undefined;
-      return [entry, countable ? LITERAL_START.exec(entry.shape.split('/').slice(segment).join('/'))![0] : ''];
-    }),
-  );
+  const starts = new Map(entries.map((entry) => [entry, literalStart(entry.shape, segment)]));
   const all = [...starts.values()].sort();
   // Those that the last one starts with come first and span every range, so they stay above.
   const first = all.find((text) => !all.at(-1)!.startsWith(text));
@@ -54,8 +63,10 @@ export function splitByRange(entries: readonly Entry[], segment: number, most: n
 
   let runs = Math.min(most, 64);
   let bounds = boundsOf(sorted, runs);
-  while (runs > 2 && Buffer.byteLength(bounds.join('\t')) > BOUNDS_BYTES)
-    bounds = boundsOf(sorted, (runs = Math.floor(runs * 0.8)));
+  while (runs > 2 && Buffer.byteLength(bounds.join('\t')) > BOUNDS_BYTES) {
+    runs = Math.floor(runs * 0.8);
+    bounds = boundsOf(sorted, runs);
+  }
 
   const groups = new Map<string, Entry[]>(['', ...bounds].map((_, i) => [String(i), []]));
   const placed = entries.filter((entry) => isPlaced(starts.get(entry)!));

@@ -10,6 +10,9 @@ const MOST_COMPETING_LOOPS = 3;
 const LONGEST_UNROLLED = 40;
 const MOST_STEPS = 400_000;
 
+const QUANTIFIER = /[*+{]/;
+const REPEATED_GROUP = /\)[*+{]/;
+
 interface Fragment {
   readonly first: number[];
   readonly last: number[];
@@ -17,6 +20,12 @@ interface Fragment {
 }
 
 const NOTHING: Fragment = { first: [], last: [], empty: true };
+
+/** Positions that one text leads to, and the characters that can end that text. */
+interface Reading {
+  readonly positions: number[];
+  readonly set: bigint;
+}
 
 class TooComplex extends Error {}
 
@@ -36,12 +45,8 @@ class Automaton {
     const { last } = this.choice(alternatives);
     // Once a final `.*` is reached the match cannot fail, so nothing is tried again.
     for (const position of last) {
-      if (
-        position >= this.guardedBelow &&
-        this.sets[position] === EVERYTHING &&
-        this.follow[position].includes(position)
-      )
-        this.follow[position] = [];
+      const isDotStar = this.sets[position] === EVERYTHING && this.follow[position].includes(position);
+      if (isDotStar && position >= this.guardedBelow) this.follow[position] = [];
     }
   }
 
@@ -53,22 +58,23 @@ class Automaton {
     const seen = new Set<string>();
     const queue = [start];
     for (const tuple of queue) {
-      const successors = tuple.reduce(
-        (heads, position) =>
-          heads.flatMap(({ positions, set }) =>
-            edges[position].flatMap((next) => {
-              this.spend();
-              return set & this.sets[next] ? [{ positions: [...positions, next], set: set & this.sets[next] }] : [];
-            }),
-          ),
-        [{ positions: [] as number[], set: EVERYTHING }],
-      );
+      let successors: Reading[] = [{ positions: [], set: EVERYTHING }];
+      for (const position of tuple) successors = successors.flatMap((head) => this.extend(head, edges[position]));
       for (const { positions } of successors) {
         if (!seen.has(positions.join())) queue.push(positions);
         seen.add(positions.join());
       }
     }
     return seen;
+  }
+
+  /** The reading with each of these positions that shares a character with it. */
+  private extend({ positions, set }: Reading, candidates: number[]): Reading[] {
+    return candidates.flatMap((next) => {
+      this.spend();
+      const shared = set & this.sets[next];
+      return shared ? [{ positions: [...positions, next], set: shared }] : [];
+    });
   }
 
   private spend(): void {
@@ -110,7 +116,8 @@ class Automaton {
   }
 
   private repeat({ element, min, max }: AST.Quantifier): Fragment {
-    if (max > LONGEST_UNROLLED || (max > 8 && max > min && 'alternatives' in element)) {
+    const isLongRunOfGroups = max > 8 && max > min && 'alternatives' in element;
+    if (max > LONGEST_UNROLLED || isLongRunOfGroups) {
       const body = this.element(element);
       this.then(body, body);
       return { ...body, empty: body.empty || min === 0 };
@@ -126,55 +133,56 @@ class Automaton {
     const matches = (character: string): boolean =>
       accepts(atom, character) ||
       (this.ignoreCase && (accepts(atom, character.toLowerCase()) || accepts(atom, character.toUpperCase())));
+    const set = ALPHABET.reduce((bits, character, i) => (matches(character) ? bits | (1n << BigInt(i)) : bits), 0n);
     // Whatever lies beyond ASCII counts as one character.
-    return (
-      ALPHABET.reduce((set, character, i) => (matches(character) ? set | (1n << BigInt(i)) : set), 0n) ||
-      1n << BigInt(ALPHABET.length - 1)
-    );
+    return set || 1n << BigInt(ALPHABET.length - 1);
   }
+}
+
+type LeadsTo = (from: number, to: number) => boolean;
+
+/** Whether one text can take the loop round by two different paths. */
+function hasTwoReadings(automaton: Automaton, loop: number): boolean {
+  const back = automaton.reach([loop, loop], true);
+  const isApart = (pair: string): boolean => new Set(pair.split(',')).size > 1;
+  return [...automaton.reach([loop, loop])].some((pair) => back.has(pair) && isApart(pair));
+}
+
+/** The most loops in a row of which each can take text from the one before. */
+function longestRow(automaton: Automaton, loops: number[], leadsTo: LeadsTo): number {
+  const compete = (earlier: number, later: number): boolean =>
+    leadsTo(earlier, later) && automaton.reach([earlier, earlier, later]).has([earlier, later, later].join());
+  const rows = new Map<number, number>();
+  for (const loop of loops) {
+    const rivals = loops.filter((earlier) => earlier < loop && compete(earlier, loop));
+    rows.set(loop, 1 + Math.max(0, ...rivals.map((earlier) => rows.get(earlier)!)));
+  }
+  return Math.max(...rows.values());
 }
 
 function isAmbiguous(alternatives: AST.Alternative[], ignoreCase: boolean): boolean {
   const automaton = new Automaton(alternatives, ignoreCase);
   const { follow } = automaton;
   const reachable = follow.map((_, position) => automaton.reach([position]));
-  const leadsTo = (from: number, to: number): boolean => reachable[from].has(String(to));
+  const leadsTo: LeadsTo = (from, to) => reachable[from].has(String(to));
   const looping = [...follow.keys()].filter((position) => leadsTo(position, position));
-  if (
-    looping.some((position) =>
-      follow[position].some((next, i, all) => all.indexOf(next) < i && leadsTo(next, position)),
-    )
-  )
-    return true;
 
-  const loops = looping.filter(
-    (position) => !looping.some((other) => other < position && leadsTo(position, other) && leadsTo(other, position)),
-  );
-  for (const loop of loops) {
-    const back = automaton.reach([loop, loop], true);
-    if ([...automaton.reach([loop, loop])].some((pair) => back.has(pair) && new Set(pair.split(',')).size > 1))
-      return true;
-  }
+  const hasDoubleEdge = (position: number): boolean =>
+    follow[position].some((next, i, all) => all.indexOf(next) < i && leadsTo(next, position));
+  if (looping.some(hasDoubleEdge)) return true;
 
-  if (loops.length > MOST_COMPETING_LOOPS) {
-    const rows = new Map<number, number>();
-    for (const loop of loops) {
-      const rivals = loops.filter(
-        (earlier) =>
-          earlier < loop &&
-          leadsTo(earlier, loop) &&
-          automaton.reach([earlier, earlier, loop]).has([earlier, loop, loop].join()),
-      );
-      rows.set(loop, 1 + Math.max(0, ...rivals.map((earlier) => rows.get(earlier)!)));
-    }
-    if (Math.max(...rows.values()) > MOST_COMPETING_LOOPS) return true;
-  }
+  // Each loop is known by its first position.
+  const shareLoop = (a: number, b: number): boolean => leadsTo(a, b) && leadsTo(b, a);
+  const loops = looping.filter((position) => !looping.some((other) => other < position && shareLoop(position, other)));
+  if (loops.some((loop) => hasTwoReadings(automaton, loop))) return true;
+  if (loops.length > MOST_COMPETING_LOOPS && longestRow(automaton, loops, leadsTo) > MOST_COMPETING_LOOPS) return true;
   return automaton.lookarounds.some((inner) => isAmbiguous(inner, ignoreCase));
 }
 
 export function canBacktrackCatastrophically(pattern: AST.Pattern, ignoreCase: boolean): boolean {
   // Most regexes repeat no group and have few loops.
-  if (!/\)[*+{]/.test(pattern.raw) && pattern.raw.split(/[*+{]/).length <= MOST_COMPETING_LOOPS + 1) return false;
+  const quantifiers = pattern.raw.split(QUANTIFIER).length - 1;
+  if (!REPEATED_GROUP.test(pattern.raw) && quantifiers <= MOST_COMPETING_LOOPS) return false;
   try {
     return isAmbiguous(pattern.alternatives, ignoreCase);
   } catch (error) {

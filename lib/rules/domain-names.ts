@@ -2,13 +2,18 @@ import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { quote, Refusal } from './findings';
 
+const LONGEST_NAME = 253;
+const CERTIFICATE_LABEL = /^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/;
+const HOST_LABEL = /^[\w-]{1,63}$/;
+const URL_SYNTAX = /[\s/\\?#@:%]/;
+
 function toAscii(name: string): string {
   // The URL parser would quietly stop at a slash, or decode an escape.
-  return /[\s/\\?#@:%]/.test(name) ? '' : domainToASCII(name).replace(/\.$/, '');
+  return URL_SYNTAX.test(name) ? '' : domainToASCII(name).replace(/\.$/, '');
 }
 
 function hasLabels(name: string, label: RegExp): boolean {
-  return name.length <= 253 && name.split('.').every((part) => label.test(part));
+  return name.length <= LONGEST_NAME && name.split('.').every((part) => label.test(part));
 }
 
 /** A name that can be on a certificate, in lower-case punycode. It may start with `*.`. */
@@ -17,13 +22,8 @@ export function parseDomainName(written: unknown): string {
     throw new Refusal(`${quote(written)} is not a domain name.`, 'Write a name such as "cows.example".');
   const wildcard = written.startsWith('*.') ? '*.' : '';
   const name = toAscii(written.slice(wildcard.length));
-  if (
-    hasLabels(name, /^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/) &&
-    name.includes('.') &&
-    !isIP(name) &&
-    (wildcard + name).length <= 253
-  )
-    return wildcard + name;
+  const isDomain = hasLabels(name, CERTIFICATE_LABEL) && name.includes('.') && !isIP(name);
+  if (isDomain && (wildcard + name).length <= LONGEST_NAME) return wildcard + name;
   let fix = 'Use two or more labels of letters, digits and inner hyphens, at most 63 bytes each and 253 in all.';
   if (/[/:]/.test(written)) fix = 'Give the name alone, with no scheme, port or path.';
   else if (written.includes('*', wildcard.length)) fix = 'A wildcard is a whole first label, as in "*.cows.example".';
@@ -34,7 +34,7 @@ export function parseDomainName(written: unknown): string {
 export function parseHost(written: string): string {
   if (/^\[.*\]$/.test(written) && isIP(written.slice(1, -1)) === 6) return written.toLowerCase();
   const name = toAscii(written);
-  if (hasLabels(name, /^[\w-]{1,63}$/)) return name;
+  if (hasLabels(name, HOST_LABEL)) return name;
   throw new Refusal(
     `${quote(written)} is not a valid host.`,
     'Write a host such as "www.bulls.example", with no user name, spaces or wildcard.',

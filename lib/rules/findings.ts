@@ -14,15 +14,20 @@ export interface WarningGroup {
 const ERRORS_SHOWN = 25;
 const WARNINGS_SHOWN = 5;
 
+/** Controls, line separators and changes of direction that JSON leaves as they are. */
+const UNSAFE_IN_TERMINAL = /[\u007f-\u009f\u2028-\u202e]/g;
+/** The CDK would resolve a token in a message. */
+const TOKEN_START = /\{(?=Token\[)/g;
+
+function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
 /** Users' text in a message: in quotes, on one line, of a readable length, and safe for a terminal. */
 export function quote(value: unknown): string {
   const text = typeof value === 'string' && value.length > 160 ? `${value.slice(0, 157)}...` : value;
-  return (JSON.stringify(text) ?? String(text))
-    .replace(
-      /[\u007f-\u009f\u2028-\u202e]/g,
-      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    )
-    .replace(/\{(?=Token\[)/g, '{ ');
+  const quoted = JSON.stringify(text) ?? String(text);
+  return quoted.replace(UNSAFE_IN_TERMINAL, unicodeEscape).replace(TOKEN_START, '{ ');
 }
 
 export function count(n: number, noun: string): string {
@@ -32,10 +37,10 @@ export function count(n: number, noun: string): string {
 /** Lists problems, giving a fix once for a run of problems that share it. */
 function describe(problems: readonly Problem[], most: number): string {
   const shown = problems.slice(0, most);
-  const lines = shown.map(
-    (problem, i) =>
-      `${problem.place}: ${problem.message}${shown[i + 1]?.fix === problem.fix ? '' : `\n  ${problem.fix}`}`,
-  );
+  const lines = shown.map(({ place, message, fix }, i) => {
+    const nextSharesFix = shown[i + 1]?.fix === fix;
+    return nextSharesFix ? `${place}: ${message}` : `${place}: ${message}\n  ${fix}`;
+  });
   if (problems.length > most) lines.push(`... and ${(problems.length - most).toLocaleString('en-US')} more.`);
   return lines.join('\n');
 }

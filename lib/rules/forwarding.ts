@@ -4,6 +4,19 @@ import type { Hosts } from './hosts';
 import { describeTarget, type Target } from './model';
 import { covers } from './domain-names';
 
+const PARENT_SEGMENT = /\/(\.|%2e){2}(\/|$)/i;
+const IPV6_BRACKETS = /^\[|\]$/g;
+
+/** A path is served from the target of the request's host. On the site itself, that is its own origin. */
+function destinationsOf(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): Target[] {
+  if (target.origin) return [target];
+  const applies = (name: string): boolean =>
+    !ruleHosts || ruleHosts.some((host) => covers(host, name) || covers(name, host));
+  const routes = new Set(hosts.names.filter(applies).map((name) => hosts.routeOf(name)));
+  if (hosts.site) routes.delete(hosts.target);
+  return [...routes].filter((route) => typeof route !== 'string');
+}
+
 /** Checks the target of a rule that serves it without a redirect. `ruleHosts` are those that the rule names. */
 export function checkForwarding(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): void {
   const written = quote(describeTarget(target));
@@ -12,27 +25,21 @@ export function checkForwarding(target: Target, ruleHosts: readonly string[] | u
       `The target ${written} has a fragment, which is never sent to a server.`,
       'Remove it, or redirect instead.',
     );
-  if (/\/(\.|%2e){2}(\/|$)/i.test(target.path))
+  if (PARENT_SEGMENT.test(target.path))
     throw new Refusal(`The target ${written} holds "..".`, 'Write the path that it comes to.');
 
-  // A path is served from the target of the request's host. On the site itself, that is its own origin.
-  const routes = target.origin
-    ? []
-    : hosts.names
-        .filter((name) => ruleHosts?.some((host) => covers(host, name) || covers(name, host)) ?? true)
-        .map((name) => hosts.routeOf(name));
-  for (const destination of new Set(target.origin ? [target] : routes)) {
-    if (typeof destination === 'string' || (hosts.site && destination === hosts.target)) continue;
+  for (const destination of destinationsOf(target, ruleHosts, hosts)) {
     const port = +(/:(\d+)$/.exec(destination.origin)?.[1] ?? 443);
     if (hosts.answers(destination.host)) {
       throw new Refusal(
-        `The target ${written} is on ${destination.host}, which this construct serves, so the request would come back here.`,
+        `The target ${written} is on ${destination.host}, which this construct serves, ` +
+          'so the request would come back here.',
         hosts.site
           ? 'Write just the path, to rewrite the request on its own origin.'
           : 'Name the host that really serves it.',
       );
     }
-    if (isIP(destination.host.replace(/^\[|\]$/g, '')))
+    if (isIP(destination.host.replace(IPV6_BRACKETS, '')))
       throw new Refusal(
         `The target ${written} is on an IP address, which CloudFront cannot use as an origin.`,
         'Use a host name.',

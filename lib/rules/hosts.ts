@@ -29,6 +29,29 @@ const UNKNOWN: Target = {
   fragment: '',
 };
 
+interface Cycle {
+  readonly hops: string[];
+  /** False if a wildcard makes the host longer at each hop, so that none repeats. */
+  readonly closed: boolean;
+}
+
+function reportCycle({ hops, closed }: Cycle, place: string, findings: Findings): void {
+  if (hops.length === 2) {
+    findings.error(
+      place,
+      `${quote(hops[0])} redirects to itself.`,
+      'Remove it from the hosts that redirect, or give it another target.',
+    );
+    return;
+  }
+  const shown = closed ? hops : [...hops.slice(0, 4), '...'];
+  findings.error(
+    place,
+    `These hosts redirect in a cycle: ${shown.join(' -> ')}.`,
+    'Point one of them at a host that is not redirected.',
+  );
+}
+
 /** The hosts that are served, and what each does when no rule matches. */
 export class Hosts {
   readonly target: Target;
@@ -47,39 +70,15 @@ export class Hosts {
     this.target =
       (options.lateTarget ? undefined : findings.attempt('target', () => parseHostTarget(options.target))) ?? UNKNOWN;
 
-    const list = (place: string, written: unknown, route: (name: string) => Listing['route']): void => {
-      findings.attempt(place, () => {
-        const name = parseDomainName(written);
-        const earlier = this.listed.get(name);
-        const listing = { place, route: route(name) };
-        if (
-          earlier &&
-          earlier.route !== Route.TARGET &&
-          JSON.stringify(earlier.route) !== JSON.stringify(listing.route)
-        ) {
-          findings.error(
-            place,
-            `${quote(name)} is also in ${earlier.place}, which says otherwise.`,
-            'Keep one of the two.',
-          );
-        } else if (earlier && listing.route === Route.AS_IT_IS && earlier.route !== Route.AS_IT_IS) {
-          findings.error(
-            place,
-            `${quote(name)} is also in ${earlier.place}.`,
-            'A host either redirects or passes through. Keep one of the two.',
-          );
-        }
-        this.listed.set(name, listing);
-      });
-    };
-    const each = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void =>
-      listIn(names, prop, findings).forEach((name, i) => list(`${prop}[${i}]`, name, () => route));
-    each('domainNames', options.domainNames, Route.TARGET);
-    for (const [name, target] of Object.entries(options.hostTargets ?? {})) {
-      list(`hostTargets[${quote(name)}]`, name, (parsed) => parseHostTarget(target, parsed[0] === '*'));
+    const listEach = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void =>
+      listIn(names, prop, findings).forEach((name, i) => this.list(`${prop}[${i}]`, name, () => route, findings));
+    const hostTargets = Object.entries(options.hostTargets ?? {});
+    listEach('domainNames', options.domainNames, Route.TARGET);
+    for (const [name, target] of hostTargets) {
+      this.list(`hostTargets[${quote(name)}]`, name, (parsed) => parseHostTarget(target, parsed[0] === '*'), findings);
     }
-    each('passThroughHosts', options.passThroughHosts, Route.AS_IT_IS);
-    if (!this.site && !options.domainNames?.length && !Object.keys(options.hostTargets ?? {}).length) {
+    listEach('passThroughHosts', options.passThroughHosts, Route.AS_IT_IS);
+    if (!this.site && !options.domainNames?.length && !hostTargets.length) {
       findings.error('domainNames', 'There is no host to redirect.', 'List at least one, such as ["cows.example"].');
     }
     if (options.includeWww) this.addWww();
@@ -87,7 +86,7 @@ export class Hosts {
     this.wildcards = this.names
       .filter((name) => name[0] === '*')
       .sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
-    this.findCycles(findings);
+    this.checkRoutes(findings);
   }
 
   get targetIsKnown(): boolean {
@@ -103,7 +102,8 @@ export class Hosts {
   routeOf(host: string): Target | Route.SITE | Route.AS_IT_IS {
     if (this.site && host === this.target.host) return Route.SITE;
     const name = this.listedAs(host);
-    const route = name ? this.listed.get(name)!.route : this.onlyListed ? Route.AS_IT_IS : Route.TARGET;
+    const unlisted = this.onlyListed ? Route.AS_IT_IS : Route.TARGET;
+    const route = name ? this.listed.get(name)!.route : unlisted;
     if (route === Route.TARGET) return this.target;
     if (route === Route.AS_IT_IS || route.host[0] !== '*') return route;
     const subdomain = host.slice(0, 1 - name!.length);
@@ -125,70 +125,80 @@ export class Hosts {
     return !!this.listedAs(name) || (name[0] === '*' && this.names.some((listed) => covers(name, listed)));
   }
 
+  private list(
+    place: string,
+    written: unknown,
+    routeFor: (name: string) => Listing['route'],
+    findings: Findings,
+  ): void {
+    findings.attempt(place, () => {
+      const name = parseDomainName(written);
+      const route = routeFor(name);
+      const earlier = this.listed.get(name);
+      this.listed.set(name, { place, route });
+      if (!earlier || JSON.stringify(earlier.route) === JSON.stringify(route)) return;
+      const clash = `${quote(name)} is also in ${earlier.place}`;
+      if (earlier.route !== Route.TARGET) {
+        findings.error(place, `${clash}, which says otherwise.`, 'Keep one of the two.');
+      } else if (route === Route.AS_IT_IS) {
+        findings.error(place, `${clash}.`, 'A host either redirects or passes through. Keep one of the two.');
+      }
+    });
+  }
+
   private addWww(): void {
     const targets = new Set([this.target.host]);
     for (const { route } of this.listed.values()) if (typeof route !== 'string') targets.add(route.host);
     for (const [name, listing] of [...this.listed]) {
+      if (listing.route === Route.AS_IT_IS || registrableDomain(name) !== name) continue;
       const www = `www.${name}`;
-      if (
-        listing.route !== Route.AS_IT_IS &&
-        registrableDomain(name) === name &&
-        !targets.has(www) &&
-        !this.listed.has(www)
-      )
-        this.listed.set(www, listing);
+      if (!targets.has(www) && !this.listed.has(www)) this.listed.set(www, listing);
     }
   }
 
-  private findCycles(findings: Findings): void {
-    const reported = new Set<string>();
-    for (const [start, { place, route: own }] of this.listed) {
-      if (this.site && start === this.target.host && own !== Route.AS_IT_IS) {
+  private checkRoutes(findings: Findings): void {
+    const inCycles = new Set<string>();
+    for (const [name, { place, route }] of this.listed) {
+      if (this.site && name === this.target.host && route !== Route.AS_IT_IS) {
         findings.error(
           place,
-          `${quote(start)} is the target, so it cannot redirect.`,
+          `${quote(name)} is the target, so it cannot redirect.`,
           'Remove it from the hosts that redirect.',
         );
         continue;
       }
-      const hops = [start];
-      // A path through more hosts than are listed has met one of them twice.
-      while (hops.length <= this.listed.size + 8 && !reported.has(this.listedAs(hops.at(-1)!)!)) {
-        const route = this.routeOf(hops.at(-1)!);
-        if (typeof route === 'string' || !this.answers(route.host)) break;
-        const closed = hops.includes(route.host);
-        hops.push(route.host);
-        if (closed || hops.length > this.listed.size + 8) {
-          for (const hop of hops) reported.add(this.listedAs(hop)!);
-          if (hops.length === 2)
-            findings.error(
-              place,
-              `${quote(start)} redirects to itself.`,
-              'Remove it from the hosts that redirect, or give it another target.',
-            );
-          else
-            findings.error(
-              place,
-              `These hosts redirect in a cycle: ${closed ? hops.join(' -> ') : `${hops.slice(0, 4).join(' -> ')} -> ...`}.`,
-              'Point one of them at a host that is not redirected.',
-            );
-        }
+      const cycle = this.cycleFrom(name, inCycles);
+      if (cycle) {
+        for (const hop of cycle.hops) inCycles.add(this.listedAs(hop)!);
+        reportCycle(cycle, place, findings);
       }
-      const route = this.routeOf(start);
-      if (
-        typeof route !== 'string' &&
-        route.host[0] !== '*' &&
-        !this.site &&
-        this.listedAs(route.host) === start &&
-        start[0] === '*'
-      ) {
-        findings.warn(
-          'target-under-wildcard',
-          place,
-          `${quote(start)} covers its own target, ${quote(route.host)}.`,
-          'The target needs a DNS record of its own. Requests for it that arrive here get 404.',
-        );
-      }
+      if (!this.site && name[0] === '*') this.warnIfCoversTarget(name, place, findings);
     }
+  }
+
+  /** Nothing if the redirects from this host end, or lead into a cycle that is `known`. */
+  private cycleFrom(start: string, known: ReadonlySet<string>): Cycle | undefined {
+    const hops = [start];
+    while (!known.has(this.listedAs(hops.at(-1)!)!)) {
+      const route = this.routeOf(hops.at(-1)!);
+      if (typeof route === 'string' || !this.answers(route.host)) break;
+      const closed = hops.includes(route.host);
+      hops.push(route.host);
+      // A path through more hosts than are listed has met one of them twice.
+      if (closed || hops.length > this.listed.size + 8) return { hops, closed };
+    }
+    return undefined;
+  }
+
+  private warnIfCoversTarget(wildcard: string, place: string, findings: Findings): void {
+    const route = this.routeOf(wildcard);
+    if (typeof route === 'string' || route.host[0] === '*') return;
+    if (this.listedAs(route.host) !== wildcard) return;
+    findings.warn(
+      'target-under-wildcard',
+      place,
+      `${quote(wildcard)} covers its own target, ${quote(route.host)}.`,
+      'The target needs a DNS record of its own. Requests for it that arrive here get 404.',
+    );
   }
 }

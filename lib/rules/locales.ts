@@ -1,12 +1,17 @@
-import { type CheckedRule, isRedirect, RequestPart } from './model';
+import { type CheckedRule, isRedirect, RequestPart, Wild } from './model';
 import type { Settings } from './settings';
 import { canonical, escapeRegex } from './spelling';
 
+/** A target's path that ends in a literal segment and the first capture: see `Placing`. */
+const SEGMENT_BEFORE_CAPTURE = /^(.*\/)([^/{]+)\/\{0-$/;
+const LOCALE = /^[a-z]{2}([-_][a-z]{2,4})?$/i;
+const FINAL_SPLAT = `/${Wild.ANY}`;
+
 /** For a rule such as `/*` to `/de/:splat`, the segment that it puts in. */
 function insertedSegment({ glob, target, status }: CheckedRule, { hosts }: Settings): string | undefined {
-  if (!glob.endsWith('/\x03') || !isRedirect(status) || (target!.origin && target!.host !== hosts.target.host))
-    return undefined;
-  const [, prefix, segment] = /^(.*\/)([^/{]+)\/\{0-$/.exec(target!.path) ?? [];
+  if (!glob.endsWith(FINAL_SPLAT) || !isRedirect(status)) return undefined;
+  if (target!.origin && target!.host !== hosts.target.host) return undefined;
+  const [, prefix, segment] = SEGMENT_BEFORE_CAPTURE.exec(target!.path) ?? [];
   return prefix && canonical(prefix) === glob.slice(0, -1) ? canonical(segment) : undefined;
 }
 
@@ -22,23 +27,17 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
   }
   const guarded = new Map<CheckedRule, CheckedRule>();
   for (const [glob, group] of groups) {
+    const hasCondition = [...group.keys()].some((rule) => rule.languages || rule.countries);
+    const segments = [...new Set(group.values())];
     // Without a condition among them, only a site's own `/en/` can be told from a plain move to another folder.
-    if (
-      ![...group].some(
-        ([rule, segment]) =>
-          rule.languages || rule.countries || (settings.hosts.site && /^[a-z]{2}([-_][a-z]{2,4})?$/i.test(segment)),
-      )
-    )
-      continue;
-    const source = `^${escapeRegex(glob.slice(0, -1))}(?:${[...new Set(group.values())].map(escapeRegex).join('|')})(?:/|$)`;
-    for (const rule of group.keys())
-      guarded.set(rule, {
-        ...rule,
-        tests: [
-          ...(rule.tests ?? []),
-          { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true },
-        ],
-      });
+    const hasSiteLocale = settings.hosts.site && segments.some((segment) => LOCALE.test(segment));
+    if (!hasCondition && !hasSiteLocale) continue;
+
+    const source = `^${escapeRegex(glob.slice(0, -1))}(?:${segments.map(escapeRegex).join('|')})(?:/|$)`;
+    for (const rule of group.keys()) {
+      const guard = { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true };
+      guarded.set(rule, { ...rule, tests: [...(rule.tests ?? []), guard] });
+    }
   }
   return guarded.size ? rules.map((rule) => guarded.get(rule) ?? rule) : rules;
 }

@@ -12,11 +12,23 @@ import {
   RequestPart,
   Slash,
   type Target,
+  type TargetPiece,
+  type Term,
   Wild,
 } from './model';
 import { comparableParameter, type Settings } from './settings';
 import { canonical } from './spelling';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
+
+const STARTS_AS_NAME = /^:[a-z_]/i;
+const WHOLE_NAME = /^:[\w-]+$/;
+const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
+const NOT_VISIBLE_ASCII = /[^!-~]/;
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/;
+/** The United Kingdom is "GB". */
+const COUNTRY_CODE = /^(?!uk)[a-z]{2}$/i;
+const LANGUAGE_TAG = /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i;
+const SPLAT_AND_SLASH = `${Wild.ANY}/`;
 
 /** Numbers a rule's captures in the order in which the function takes them. */
 class CaptureList {
@@ -39,48 +51,47 @@ class CaptureList {
   }
 }
 
+function parseSegment(segment: string, draft: Draft, captures: CaptureList): string {
+  if (!STARTS_AS_NAME.test(segment)) {
+    const parts = segment.split('*');
+    parts.slice(1).forEach(() => captures.add(['splat'], 'path'));
+    return parts.map(canonical).join(Wild.ANY);
+  }
+  if (!WHOLE_NAME.test(segment)) {
+    throw new Refusal(
+      `In the source ${quote(draft.source)}, ${quote(segment)} is more than a name.`,
+      'A ":name" takes one whole segment. Use "*" or a regex for part of one, or match "literal" for plain text.',
+    );
+  }
+  captures.add([segment.slice(1)], 'path');
+  return Wild.SEGMENT;
+}
+
+function parsePattern(draft: Draft, captures: CaptureList): string {
+  const segments = draft.path.split('/').map((segment) => parseSegment(segment, draft, captures));
+  const glob = segments.join('/');
+  return glob.endsWith(SPLAT_AND_SLASH) ? glob.slice(0, -1) : glob;
+}
+
 function parseGlob(draft: Draft, captures: CaptureList): string {
   if (draft.match === 'prefix') {
     captures.add(['splat'], 'path');
     return canonical(draft.path) + Wild.ANY;
   }
-  const glob =
-    draft.match === 'literal'
-      ? canonical(draft.path)
-      : draft.path
-          .split('/')
-          .map((segment) => {
-            if (/^:[a-z_]/i.test(segment)) {
-              if (!/^:[\w-]+$/.test(segment)) {
-                throw new Refusal(
-                  `In the source ${quote(draft.source)}, ${quote(segment)} is more than a name.`,
-                  'A ":name" takes one whole segment. Use "*" or a regex for part of one, or match "literal" for plain text.',
-                );
-              }
-              captures.add([segment.slice(1)], 'path');
-              return Wild.SEGMENT;
-            }
-            const parts = segment.split('*');
-            parts.slice(1).forEach(() => captures.add(['splat'], 'path'));
-            return parts.map(canonical).join(Wild.ANY);
-          })
-          .join('/')
-          .replace(/\x03\/$/, Wild.ANY);
+  const glob = draft.match === 'literal' ? canonical(draft.path) : parsePattern(draft, captures);
   return glob.endsWith('/') || glob.endsWith(Wild.ANY) ? glob : `${glob}/`;
 }
 
 /** Checks a regex and numbers its groups. The regex parser is loaded only for those who use one. */
 function parseTest(test: RegexTest, captures: CaptureList): import('./regex').ParsedRegex {
-  const parsed = (require('./regex') as typeof import('./regex')).parseRegex(test.source);
-  if (
-    (require('./backtracking') as typeof import('./backtracking')).canBacktrackCatastrophically(
-      parsed.pattern,
-      !!test.ignoreCase,
-    )
-  ) {
+  const { parseRegex } = require('./regex') as typeof import('./regex');
+  const { canBacktrackCatastrophically } = require('./backtracking') as typeof import('./backtracking');
+  const parsed = parseRegex(test.source);
+  if (canBacktrackCatastrophically(parsed.pattern, !!test.ignoreCase)) {
     throw new Refusal(
       `The regex ${quote(test.source)} can backtrack catastrophically, which would fail requests with 503.`,
-      'Do not repeat a group that can match the same text in several ways, as (a+)+ does, and write [^/]+ where ".*" means one segment.',
+      'Do not repeat a group that can match the same text in several ways, as (a+)+ does, ' +
+        'and write [^/]+ where ".*" means one segment.',
     );
   }
   const from = test.on === RequestPart.RAW_PATH || test.on === RequestPart.DECODED_PATH ? 'path' : 'whole';
@@ -93,24 +104,42 @@ function parseTest(test: RegexTest, captures: CaptureList): import('./regex').Pa
 
 function parseRegexPath(draft: Draft, ignoreCase: boolean, captures: CaptureList): RegexPath {
   // No browser sends a space or a non-ASCII letter as it is, so a regex that holds one must mean the decoded path.
-  const on =
-    draft.on ??
-    (/[^!-~]/.test(draft.path.replace(/\[\^[^\]]*\]/g, '')) ? RequestPart.DECODED_PATH : RequestPart.RAW_PATH);
+  const meansDecoded = (): boolean => NOT_VISIBLE_ASCII.test(draft.path.replace(NEGATED_CLASSES, ''));
+  const on = draft.on ?? (meansDecoded() ? RequestPart.DECODED_PATH : RequestPart.RAW_PATH);
   const test = { source: draft.path, on, ignoreCase, capturePrefix: '$' };
-  return (require('./shapes') as typeof import('./shapes')).analysePath(test, parseTest(test, captures).pattern);
+  const { analysePath } = require('./shapes') as typeof import('./shapes');
+  return analysePath(test, parseTest(test, captures).pattern);
 }
 
-function parseList(
-  field: string,
-  values: readonly string[] | undefined,
-  normalise: (value: string) => string | false,
-  fix: string,
-): string[] | undefined {
-  if (values?.length === 0)
-    throw new Refusal(`${field} is empty, so the rule can never match.`, 'List at least one, or leave the field out.');
-  return values?.map((value) => {
+interface ListField {
+  readonly name: string;
+  /** False for a value that is not valid. */
+  readonly normalise: (value: string) => string | false;
+  readonly fix: string;
+}
+
+const METHOD_LIST: ListField = {
+  name: 'methods',
+  normalise: (method) => METHODS.includes(method.toUpperCase()) && method.toUpperCase(),
+  fix: `CloudFront accepts ${METHODS.join(', ')}.`,
+};
+const COUNTRY_LIST: ListField = {
+  name: 'countries',
+  normalise: (code) => COUNTRY_CODE.test(code) && code.toUpperCase(),
+  fix: 'Use two-letter ISO 3166 codes, such as "JP" or "GB".',
+};
+const LANGUAGE_LIST: ListField = {
+  name: 'languages',
+  normalise: (tag) => LANGUAGE_TAG.test(tag) && tag.toLowerCase(),
+  fix: 'Use language tags, such as "de" or "pt-BR".',
+};
+
+function parseList(values: readonly string[], { name, normalise, fix }: ListField): string[] {
+  if (values.length === 0)
+    throw new Refusal(`${name} is empty, so the rule can never match.`, 'List at least one, or leave the field out.');
+  return values.map((value) => {
     const normal = normalise(value);
-    if (!normal) throw new Refusal(`${quote(value)} is not valid in ${field}.`, fix);
+    if (!normal) throw new Refusal(`${quote(value)} is not valid in ${name}.`, fix);
     return normal;
   });
 }
@@ -123,7 +152,7 @@ function parseStatus(draft: Draft, settings: Settings): number {
   const hasBody = draft.body !== undefined;
   if (draft.contentType !== undefined) {
     if (!hasBody) refuse('has a contentType but no body', 'Add a body, or remove contentType.');
-    if (!/^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/.test(draft.contentType))
+    if (!MEDIA_TYPE.test(draft.contentType))
       refuse(
         `has the contentType ${quote(draft.contentType)}`,
         'Write a media type, such as "text/plain; charset=utf-8".',
@@ -157,17 +186,38 @@ function parseStatus(draft: Draft, settings: Settings): number {
   return status;
 }
 
+function dropSlashOfSplat(piece: TargetPiece): TargetPiece {
+  const isSplat = typeof piece !== 'string' && piece.capture === 'splat';
+  return isSplat ? { ...piece, withoutLeadingSlash: true } : piece;
+}
+
 function parseTarget({ target, match, dropSplatSlash }: Draft, captures: Captures): Target | undefined {
   if (typeof target !== 'string') return target && parseRuleTarget(target, captures);
   const pieces = match === 'literal' ? [target] : findCaptures(target, captures, match === 'regex');
-  return parseRuleTarget(
-    dropSplatSlash
-      ? pieces.map((piece) =>
-          typeof piece !== 'string' && piece.capture === 'splat' ? { ...piece, withoutLeadingSlash: true } : piece,
-        )
-      : pieces,
-    captures,
-  );
+  return parseRuleTarget(dropSplatSlash ? pieces.map(dropSlashOfSplat) : pieces, captures);
+}
+
+function checkTerms({ terms, source }: Draft, captures: CaptureList, settings: Settings): Term[] | undefined {
+  if (!terms?.length) return undefined;
+  const comparable = (text: string): string => {
+    requirePrintable(text, 'query term');
+    return comparableParameter(text, settings);
+  };
+  return terms.map(({ name, value, capture, kept }) => {
+    if (!name)
+      throw new Refusal(`The source ${quote(source)} has a query term with no name.`, 'Write each term as name=value.');
+    if (capture) captures.add([capture], 'query');
+    return { name: comparable(name), value: value && comparable(value), capture, kept };
+  });
+}
+
+function slashOf({ strictSlash, path }: Draft, glob: string): Slash | undefined {
+  if (!strictSlash || glob === '/') return undefined;
+  return path.endsWith('/') ? Slash.PRESENT : Slash.ABSENT;
+}
+
+function holdsCapture({ path, query, fragment }: Target): boolean {
+  return path.includes('{') || query.includes('{') || fragment.includes('{');
 }
 
 /** Checks one rule by itself and puts it in canonical form. `hosts` are the draft's, already parsed. */
@@ -183,67 +233,34 @@ export function parseRule(
   const captures = new CaptureList(draft.source);
   const regex = draft.match === 'regex' ? parseRegexPath(draft, ignoreCase, captures) : undefined;
   const glob = regex ? '' : parseGlob(draft, captures);
-
-  const comparable = (text: string): string => {
-    requirePrintable(text, 'query term');
-    return comparableParameter(text, settings);
-  };
-  const terms = draft.terms?.map(({ name, value, capture, kept }) => {
-    if (!name)
-      throw new Refusal(
-        `The source ${quote(draft.source)} has a query term with no name.`,
-        'Write each term as name=value.',
-      );
-    if (capture) captures.add([capture], 'query');
-    return { name: comparable(name), value: value && comparable(value), capture, kept };
-  });
+  const terms = checkTerms(draft, captures, settings);
   for (const test of draft.tests ?? []) {
     requirePrintable(test.source, 'condition');
     parseTest(test, captures);
   }
 
   const target = parseTarget(draft, captures.byName);
-  if (status === 200 && target) checkForwarding(target, hosts, settings.hosts);
+  const forwards = status === 200 && target !== undefined;
+  if (forwards) checkForwarding(target, hosts, settings.hosts);
   return {
     place: draft.place,
     source: draft.source,
     order,
     glob,
     regex,
-    slash: draft.strictSlash && glob !== '/' ? (draft.path.endsWith('/') ? Slash.PRESENT : Slash.ABSENT) : undefined,
+    slash: slashOf(draft, glob),
     ignoreCase,
     hosts,
-    terms: terms?.length ? terms : undefined,
+    terms,
     tests: draft.tests?.length ? draft.tests : undefined,
-    methods:
-      draft.methods &&
-      parseList(
-        'methods',
-        draft.methods,
-        (method) => METHODS.includes(method.toUpperCase()) && method.toUpperCase(),
-        `CloudFront accepts ${METHODS.join(', ')}.`,
-      ),
-    countries:
-      draft.countries &&
-      parseList(
-        'countries',
-        draft.countries,
-        (code) => /^(?!uk)[a-z]{2}$/i.test(code) && code.toUpperCase(),
-        'Use two-letter ISO 3166 codes, such as "JP" or "GB".',
-      ),
-    languages:
-      draft.languages &&
-      parseList(
-        'languages',
-        draft.languages,
-        (tag) => /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(tag) && tag.toLowerCase(),
-        'Use language tags, such as "de" or "pt-BR".',
-      ),
+    methods: draft.methods && parseList(draft.methods, METHOD_LIST),
+    countries: draft.countries && parseList(draft.countries, COUNTRY_LIST),
+    languages: draft.languages && parseList(draft.languages, LANGUAGE_LIST),
     status,
     target,
-    usesCaptures: !!target && captures.byName.size > 0 && (target.path + target.query + target.fragment).includes('{'),
+    usesCaptures: !!target && captures.byName.size > 0 && holdsCapture(target),
     // A proxied request is meant to arrive intact, whatever redirects do with their query.
-    queryMode: draft.queryMode ?? (status === 200 && target ? QueryMode.MERGE : settings.queryMode),
+    queryMode: draft.queryMode ?? (forwards ? QueryMode.MERGE : settings.queryMode),
     body: draft.body,
     contentType: draft.body === undefined ? undefined : (draft.contentType ?? 'text/plain; charset=utf-8'),
   };

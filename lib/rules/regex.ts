@@ -9,6 +9,14 @@ export interface ParsedRegex {
 
 export type Atom = AST.Character | AST.CharacterClass | AST.CharacterSet | AST.ExpressionCharacterClass;
 
+/** An escaped letter or digit, but for tab, line ends, form feed and ASCII in hex. */
+const UNPORTABLE_ESCAPE = /^\\(?![tnrf]$|x[0-7][\da-fA-F]$)[a-zA-Z\d]/;
+const REPEAT_WITHOUT_MINIMUM = /^\{,\d+\}/;
+const ENDS_IN_CLASS_ESCAPE = /\\[dws]$/i;
+/** Such as `[:alpha:]`. */
+const POSIX_CLASS = /\[([:=.])\w+\1\]/;
+const ENDS_AS_POSIX_CLASS = /\[[:=.].*[:=.]\]$/;
+
 const parser = new RegExpParser({ ecmaVersion: 2018 });
 const atoms = new Map<string, RegExp>();
 
@@ -50,21 +58,16 @@ export function parseRegex(source: string): ParsedRegex {
   visitRegExpAST(pattern, {
     onCapturingGroupEnter: (group) => void groups.push(group.name),
     onCharacterEnter: ({ raw, start, parent }) => {
-      if (/^\\(?![tnrf]$|x[0-7][\da-fA-F]$)[a-zA-Z\d]/.test(raw) || raw === '\\')
+      if (UNPORTABLE_ESCAPE.test(raw) || raw === '\\')
         refuse(raw, 'Write the character itself, or its percent escape.');
-      if (raw === '{' && /^\{,\d+\}/.test(source.slice(start))) refuse('{,', 'Write "{0,".');
-      if (
-        raw === '-' &&
-        parent.type === 'CharacterClass' &&
-        /\\[dws]$/i.test(source.slice(0, start)) &&
-        source[start + 1] !== ']'
-      )
+      if (raw === '{' && REPEAT_WITHOUT_MINIMUM.test(source.slice(start))) refuse('{,', 'Write "{0,".');
+      const isInnerHyphen = raw === '-' && parent.type === 'CharacterClass' && source[start + 1] !== ']';
+      if (isInnerHyphen && ENDS_IN_CLASS_ESCAPE.test(source.slice(0, start)))
         refuse(parent.raw, 'Put the hyphen last in the class.');
     },
     onCharacterClassEnter: ({ raw, elements }) => {
       if (!elements.length) refuse(raw, 'Write "." for any character.');
-      if (/\[[:=.].*[:=.]\]$/.test(raw) && raw.length > 4 && /\[([:=.])\w+\1\]/.test(raw))
-        refuse(raw, 'Write the class out, as in [a-z0-9].');
+      if (ENDS_AS_POSIX_CLASS.test(raw) && POSIX_CLASS.test(raw)) refuse(raw, 'Write the class out, as in [a-z0-9].');
     },
     onQuantifierEnter: ({ raw, min, max }) => {
       if (min > 1000 || (max > 1000 && max !== Infinity)) refuse(raw, 'Repeat at most 1000 times, or use "+".');

@@ -44,12 +44,38 @@ export interface Settings {
 const YEAR = 31_536_000;
 
 export function methodSafe(status: number): number {
-  return status === 301 ? 308 : status === 302 ? 307 : status;
+  if (status === 301) return 308;
+  return status === 302 ? 307 : status;
 }
 
 /** A query name or value in the spelling in which it is compared. */
 export function comparableParameter(raw: string, { caseSensitive }: Settings): string {
   return caseSensitive ? canonicalParameter(raw) : fold(canonicalParameter(raw));
+}
+
+interface Hsts {
+  readonly enabled: boolean;
+  readonly maxAge: number;
+  readonly includeSubdomains: boolean;
+  readonly preload: boolean;
+}
+
+function hstsHeader({ enabled, maxAge, includeSubdomains, preload }: Hsts): string {
+  if (!enabled) return '';
+  const directives = [`max-age=${maxAge}`];
+  if (includeSubdomains) directives.push('includeSubDomains');
+  if (preload) directives.push('preload');
+  return directives.join('; ');
+}
+
+function checkPreload({ enabled, maxAge, includeSubdomains }: Hsts, servesHttp: boolean, findings: Findings): void {
+  const needs = (place: string, value: unknown, fix: string): void =>
+    findings.error(place, `${quote(value)} cannot go with hsts.preload.`, `The preload list requires ${fix}.`);
+  if (!enabled) needs('hsts.enabled', enabled, 'the header. Remove one of the two');
+  if (!includeSubdomains)
+    needs('hsts.includeSubdomains', includeSubdomains, 'includeSubDomains. Set it, or turn preload off');
+  if (maxAge < YEAR) needs('hsts.maxAge', maxAge, `at least a year (${YEAR} seconds)`);
+  if (servesHttp) needs('forceHttps', false, 'a redirect from HTTP. Remove one of the two');
 }
 
 export function checkSettings(options: SettingOptions, findings: Findings): Settings {
@@ -72,16 +98,8 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
   const status = redirectStatus('status', options.status, 301);
   const forceHttps = hosts.site && options.forceHttps !== false;
   const { enabled = true, preload = false, includeSubdomains = preload } = options.hsts ?? {};
-  const hstsAge = seconds('hsts.maxAge', options.hsts?.maxAge, YEAR);
-  if (preload) {
-    const needs = (place: string, value: unknown, fix: string): void =>
-      findings.error(place, `${quote(value)} cannot go with hsts.preload.`, `The preload list requires ${fix}.`);
-    if (!enabled) needs('hsts.enabled', enabled, 'the header. Remove one of the two');
-    if (!includeSubdomains)
-      needs('hsts.includeSubdomains', includeSubdomains, 'includeSubDomains. Set it, or turn preload off');
-    if (hstsAge < YEAR) needs('hsts.maxAge', hstsAge, `at least a year (${YEAR} seconds)`);
-    if (hosts.site && !forceHttps) needs('forceHttps', forceHttps, 'a redirect from HTTP. Remove one of the two');
-  }
+  const hsts = { enabled, preload, includeSubdomains, maxAge: seconds('hsts.maxAge', options.hsts?.maxAge, YEAR) };
+  if (preload) checkPreload(hsts, hosts.site && !forceHttps, findings);
   return {
     hosts,
     lateTarget: options.lateTarget ? options.target : undefined,
@@ -91,9 +109,7 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
     queryMode: options.preserveQuery === false ? QueryMode.DROP : QueryMode.MERGE,
     caseSensitive: options.caseSensitive !== false,
     maxAge: seconds('maxAge', options.maxAge, 3600),
-    hsts: enabled
-      ? `max-age=${hstsAge}${includeSubdomains ? '; includeSubDomains' : ''}${preload ? '; preload' : ''}`
-      : '',
+    hsts: hstsHeader(hsts),
     preload,
     flattenChains: !!options.flattenChains,
     forceHttps,

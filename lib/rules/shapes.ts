@@ -1,8 +1,9 @@
 // What can be known of a regex's matches without running it: enough to index it, and to see when it is an exact path.
 import type { AST } from '@eslint-community/regexpp';
 import { type ExactForm, HAS_WILD, type RegexPath, type RegexTest, RequestPart, Slash, Wild } from './model';
-import { accepts } from './regex';
+import { accepts, type Atom } from './regex';
 import { canonical } from './spelling';
+import { MAY_HOLD_SLASH } from './wildcards';
 
 const MOST_VARIANTS = 32;
 const START = '\x06';
@@ -10,28 +11,45 @@ const END = '\x07';
 /** An assertion: it takes no text, but the shape no longer tells the whole story. */
 const GUARD = '\x08';
 
+const ANCHORS = new RegExp(`[${START}${END}]`, 'g');
+const TAKES_TEXT = new RegExp(`[^${Wild.MAYBE_SEGMENT}${START}${END}${GUARD}]`);
+/** Anchored at both ends, with no wildcard or assertion between. */
+const EXACT_PATH = new RegExp(`^${START}/[^${Wild.ONE}-${GUARD}]*${END}$`);
+/** What decoding leaves of an escape that a wildcard cuts short: a "%", or an opaque byte beyond ASCII. */
+const BROKEN_ESCAPES = /%|[\uf780-\uf7ff]/g;
+const WILDS_WITH_HEX_DIGITS = /[\x01-\x05](?:[\da-f]{0,2}[\x01-\x05])*[\da-f]{0,2}/gi;
+const TOO_SHORT_FOR_ESCAPE = new RegExp(`^[${Wild.ONE}${Wild.ONE_IN_SEGMENT}][\\da-f]?$`, 'i');
+/** Final wildcards, which may stand for the final slash or for nothing. */
+const OPEN_END = new RegExp(`[${Wild.ONE}${Wild.ANY}${Wild.MAYBE_SEGMENT}]+$`);
+const RUNS_OF_ANY = new RegExp(`${Wild.ANY}+`, 'g');
+
 /** One wildcard that covers every one of these texts. */
 function summary(texts: readonly string[]): string {
-  if (texts.some((text) => /[/\x01\x03]/.test(text))) return Wild.ANY;
-  return texts.every((text) => /[^\x05-\x08]/.test(text)) ? Wild.SEGMENT : Wild.MAYBE_SEGMENT;
+  if (texts.some((text) => MAY_HOLD_SLASH.test(text))) return Wild.ANY;
+  return texts.every((text) => TAKES_TEXT.test(text)) ? Wild.SEGMENT : Wild.MAYBE_SEGMENT;
+}
+
+/** The characters of a class such as `[Aa]`, which is worth a variant for each. */
+function fewCharactersOf(atom: Atom): AST.Character[] | undefined {
+  if (atom.type !== 'CharacterClass' || atom.negate || atom.elements.length > 2) return undefined;
+  const members: AST.Node[] = atom.elements;
+  return members.every((member) => member.type === 'Character') ? members : undefined;
 }
 
 class Expansion {
   seesEscapes = false;
 
   ofAlternatives(alternatives: readonly AST.Alternative[]): string[] {
-    return alternatives.flatMap((alternative) =>
-      alternative.elements.reduce(
-        (heads: string[], element) => {
-          let tails = this.ofElement(element);
-          if (heads.length * tails.length > MOST_VARIANTS) tails = [summary(tails)];
-          return tails.length === 1 && heads.length === 1
-            ? [heads[0] + tails[0]]
-            : heads.flatMap((head) => tails.map((tail) => head + tail));
-        },
-        [''],
-      ),
+    return alternatives.flatMap(({ elements }) =>
+      elements.reduce((heads, element) => this.append(heads, element), ['']),
     );
+  }
+
+  private append(heads: string[], element: AST.Element): string[] {
+    let tails = this.ofElement(element);
+    if (heads.length * tails.length > MOST_VARIANTS) tails = [summary(tails)];
+    if (heads.length === 1 && tails.length === 1) return [heads[0] + tails[0]];
+    return heads.flatMap((head) => tails.map((tail) => head + tail));
   }
 
   private ofElement(element: AST.Element): string[] {
@@ -47,79 +65,80 @@ class Expansion {
         return this.ofAlternatives(element.alternatives);
       case 'Quantifier': {
         const once = this.ofElement(element.element);
-        if (element.max === 1) return element.min ? once : ['', ...once];
-        return [summary(element.min ? once : ['', ...once])];
+        const variants = element.min ? once : ['', ...once];
+        return element.max === 1 ? variants : [summary(variants)];
       }
       default:
-        this.seesEscapes ||= accepts(element, '%');
-        if (element.type === 'Character')
-          return [element.value < 32 ? Wild.ONE_IN_SEGMENT : String.fromCharCode(element.value)];
-        if (
-          element.type === 'CharacterClass' &&
-          !element.negate &&
-          element.elements.length <= 2 &&
-          element.elements.every((one) => one.type === 'Character')
-        ) {
-          return element.elements.flatMap((one) => this.ofElement(one as AST.Character));
-        }
-        return [accepts(element, '/') ? Wild.ONE : Wild.ONE_IN_SEGMENT];
+        return this.ofAtom(element);
     }
+  }
+
+  private ofAtom(atom: Atom): string[] {
+    this.seesEscapes ||= accepts(atom, '%');
+    if (atom.type === 'Character') return [atom.value < 32 ? Wild.ONE_IN_SEGMENT : String.fromCharCode(atom.value)];
+    const characters = fewCharactersOf(atom);
+    if (characters) return characters.flatMap((character) => this.ofAtom(character));
+    return [accepts(atom, '/') ? Wild.ONE : Wild.ONE_IN_SEGMENT];
   }
 }
 
-/** From a shape of the path as sent to one of its canonical form. A wildcard may be part of an escape, with the hex digits after it. */
+/**
+ * From a shape of the path as sent to one of its canonical form. A wildcard may be part of an escape, with the hex
+ * digits after it.
+ */
 function decodeShape(shape: string): string {
   return canonical(shape)
-    .replace(/%|[\uf780-\uf7ff]/g, Wild.MAYBE_SEGMENT)
-    .replace(/[\x01-\x05](?:[\da-f]{0,2}[\x01-\x05])*[\da-f]{0,2}/gi, (run) =>
-      /^[\x01\x04][\da-f]?$/i.test(run) ? run : summary([run]),
-    );
+    .replace(BROKEN_ESCAPES, Wild.MAYBE_SEGMENT)
+    .replace(WILDS_WITH_HEX_DIGITS, (run) => (TOO_SHORT_FOR_ESCAPE.test(run) ? run : summary([run])));
 }
 
 function withFinalSlash(shape: string): string {
-  if (/[\x01\x03\x05]$/.test(shape)) return shape.replace(/[\x01\x03\x05]+$/, Wild.ANY);
+  if (OPEN_END.test(shape)) return shape.replace(OPEN_END, Wild.ANY);
   return shape.endsWith('/') ? shape : `${shape}/`;
+}
+
+/** For a regex that matches these paths and no others. */
+function analyseExact(test: RegexTest, paths: readonly string[]): RegexPath {
+  const raw = test.on !== RequestPart.DECODED_PATH;
+  const forms = new Map<string, ExactForm>();
+  for (const path of paths) {
+    const text = withFinalSlash(raw ? canonical(path) : path);
+    const slash = path.endsWith('/') ? Slash.PRESENT : Slash.ABSENT;
+    const earlier = forms.get(text);
+    const eitherWay = text === '/' || (earlier && earlier.slash !== slash);
+    forms.set(text, { text, slash: eitherWay ? undefined : slash });
+  }
+  const seesEscapes = raw && paths.some((path) => path.includes('%'));
+  let proof: RegexPath['proof'];
+  if (raw) proof = seesEscapes ? 'regex' : 'unescaped';
+  return { ...test, shapes: [...forms.keys()], exact: [...forms.values()], proof, seesEscapes };
+}
+
+/** Up to its first wildcard or "?", a regex on path and query speaks of the path. */
+function pathPartOf(shape: string): string {
+  const [path] = shape.split('?', 1);
+  const wildAt = path.search(HAS_WILD);
+  return wildAt < 0 ? path : path.slice(0, wildAt) + Wild.ANY;
+}
+
+function shapeOf(variant: string, on: RequestPart): string {
+  const bare = variant.replaceAll(GUARD, '');
+  const before = bare.startsWith(START) ? '' : Wild.ANY;
+  const after = bare.endsWith(END) ? '' : Wild.ANY;
+  let shape = before + bare.replace(ANCHORS, '') + after;
+  if (on === RequestPart.PATH_AND_QUERY) shape = pathPartOf(shape);
+  if (on !== RequestPart.DECODED_PATH) shape = decodeShape(shape);
+  return withFinalSlash(shape).replace(RUNS_OF_ANY, Wild.ANY);
 }
 
 export function analysePath(test: RegexTest, pattern: AST.Pattern): RegexPath {
   const expansion = new Expansion();
   const variants = expansion.ofAlternatives(pattern.alternatives);
-  const raw = test.on !== RequestPart.DECODED_PATH;
-
-  if (
-    test.on !== RequestPart.PATH_AND_QUERY &&
-    variants.every((variant) => /^\x06\/[^\x01-\x08]*\x07$/.test(variant))
-  ) {
+  if (test.on !== RequestPart.PATH_AND_QUERY && variants.every((variant) => EXACT_PATH.test(variant))) {
     const paths = variants.map((variant) => variant.slice(1, -1));
-    const forms = new Map<string, ExactForm>();
-    for (const path of paths) {
-      const text = withFinalSlash(raw ? canonical(path) : path);
-      const slash = path.endsWith('/') ? Slash.PRESENT : Slash.ABSENT;
-      forms.set(text, {
-        text,
-        slash: text === '/' || (forms.has(text) && forms.get(text)!.slash !== slash) ? undefined : slash,
-      });
-    }
-    const escaped = raw && paths.some((path) => path.includes('%'));
-    return {
-      ...test,
-      shapes: [...forms.keys()],
-      exact: [...forms.values()],
-      proof: escaped ? 'regex' : raw ? 'unescaped' : undefined,
-      seesEscapes: escaped,
-    };
+    return analyseExact(test, paths);
   }
-
-  const shapes = variants.map((variant) => {
-    const bare = variant.replace(/\x08/g, '');
-    let shape =
-      (bare[0] === START ? '' : Wild.ANY) + bare.replace(/[\x06\x07]/g, '') + (bare.endsWith(END) ? '' : Wild.ANY);
-    // Up to its first wildcard or "?", a regex on path and query speaks of the path.
-    if (test.on === RequestPart.PATH_AND_QUERY)
-      shape = shape
-        .replace(/\?.*/s, (rest, at: number) => (HAS_WILD.test(shape.slice(0, at)) ? rest : ''))
-        .replace(/[\x01-\x05].*/s, Wild.ANY);
-    return withFinalSlash(raw ? decodeShape(shape) : shape).replace(/\x03+/g, Wild.ANY);
-  });
-  return { ...test, shapes: [...new Set(shapes)], seesEscapes: raw && expansion.seesEscapes };
+  const shapes = new Set(variants.map((variant) => shapeOf(variant, test.on)));
+  const seesEscapes = test.on !== RequestPart.DECODED_PATH && expansion.seesEscapes;
+  return { ...test, shapes: [...shapes], seesEscapes };
 }

@@ -3,10 +3,13 @@ import { quote, Refusal } from './findings';
 import { type Draft, QueryMode, type Term } from './model';
 import { covers, parseDomainName } from './domain-names';
 
+const HOST_AND_REST = /^(?:https?:\/\/)?([^/?#]*)(.*)$/is;
+const CAPTURE_NAME = /^:[a-z_][\w-]*$/i;
+
 /** Splits the host, if there is one, off a source. Scheme and port are ignored. */
 export function splitHost(source: string): { host?: string; rest: string } {
   if (source[0] === '/') return { rest: source };
-  const [, host, rest] = /^(?:https?:\/\/)?([^/?#]*)(.*)$/is.exec(source)!;
+  const [, host, rest] = HOST_AND_REST.exec(source)!;
   if (!host.includes('.') && !source.includes('//')) {
     throw new Refusal(
       `The source ${quote(source)} is neither a path nor a URL.`,
@@ -16,7 +19,10 @@ export function splitHost(source: string): { host?: string; rest: string } {
   return { host: host.replace(/:\d+$/, ''), rest: rest[0] === '/' ? rest : `/${rest}` };
 }
 
-/** Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway, and as a rule it would be a loop. */
+/**
+ * Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway, and as a rule it would be a
+ * loop.
+ */
 export function onlyUpgrades(source: string, target = ''): boolean {
   const rest = (url: string): string => url.slice(url.indexOf('//')).replace(/\*$/, ':splat').replace(/\/$/, '');
   return (
@@ -34,10 +40,11 @@ export function parseTerms(query: string, captures: boolean): Term[] {
     .filter(Boolean)
     .map((piece) => {
       const at = piece.indexOf('=');
+
       if (at < 0) return { name: piece };
       const name = piece.slice(0, at);
       const value = piece.slice(at + 1);
-      return captures && /^:[a-z_][\w-]*$/i.test(value) ? { name, capture: value.slice(1) } : { name, value };
+      return captures && CAPTURE_NAME.test(value) ? { name, capture: value.slice(1) } : { name, value };
     });
 }
 
@@ -67,6 +74,11 @@ const FIELD_TYPES: Record<string, string> = {
   languages: 'list',
 };
 
+function hasType(value: unknown, type: string): boolean {
+  if (type !== 'list') return typeof value === type;
+  return Array.isArray(value) && value.every((item) => typeof item === 'string');
+}
+
 /** JavaScript callers have no compiler to catch a misspelt field, which would quietly change the rule. */
 function requireFields(rule: Rule): void {
   if (typeof rule?.source !== 'string')
@@ -78,15 +90,29 @@ function requireFields(rule: Rule): void {
         `A rule has no field ${quote(field)}.`,
         `The fields are ${Object.keys(FIELD_TYPES).join(', ')}.`,
       );
-    if (
-      value !== undefined &&
-      (type === 'list'
-        ? !Array.isArray(value) || value.some((item) => typeof item !== 'string')
-        : typeof value !== type)
-    ) {
+    if (value !== undefined && !hasType(value, type)) {
       throw new Refusal(`${field} is ${quote(value)}.`, `Give a ${type === 'list' ? 'list of strings' : type}.`);
     }
   }
+}
+
+/** The hosts that both a rule's source and its `hosts` take in. */
+function commonHosts(source: string, sourceHost: string, hosts: readonly string[]): string[] {
+  const own = parseDomainName(sourceHost);
+  const common = hosts.map(parseDomainName).flatMap((name) => {
+    if (covers(name, own)) return [own];
+    return covers(own, name) ? [name] : [];
+  });
+  if (common.length) return common;
+  throw new Refusal(
+    `The source ${quote(source)} names a host that is not among hosts, ${quote(hosts)}.`,
+    'Name the host in one place only.',
+  );
+}
+
+function queryModeOf(preserveQuery: boolean | undefined): QueryMode | undefined {
+  if (preserveQuery === undefined) return undefined;
+  return preserveQuery ? QueryMode.MERGE : QueryMode.DROP;
 }
 
 /** The draft of a rule from the props. */
@@ -99,23 +125,6 @@ export function draftOf(rule: Rule, place: string): Draft {
   const source =
     match === 'regex' ? { path: rule.source, hosts: undefined } : splitSource(rule.source, match === 'pattern');
   let hosts = source.hosts ?? rule.hosts;
-  if (source.hosts && rule.hosts) {
-    const own = parseDomainName(source.hosts[0]);
-    hosts = rule.hosts
-      .map(parseDomainName)
-      .flatMap((name) => (covers(name, own) ? [own] : covers(own, name) ? [name] : []));
-    if (!hosts.length)
-      throw new Refusal(
-        `The source ${quote(rule.source)} names a host that is not among hosts, ${quote(rule.hosts)}.`,
-        'Name the host in one place only.',
-      );
-  }
-  return {
-    ...fields,
-    ...source,
-    place,
-    match,
-    hosts,
-    queryMode: preserveQuery === undefined ? undefined : preserveQuery ? QueryMode.MERGE : QueryMode.DROP,
-  };
+  if (source.hosts && rule.hosts) hosts = commonHosts(rule.source, source.hosts[0], rule.hosts);
+  return { ...fields, ...source, place, match, hosts, queryMode: queryModeOf(preserveQuery) };
 }

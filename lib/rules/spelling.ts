@@ -53,6 +53,16 @@ export function rawSlice(raw: string, start: number, end: number): string {
   return raw.slice(rawIndex(raw, start), rawIndex(raw, end));
 }
 
+/** Whether a source was written with a slash at its end, or just before its query. */
+export function endsPathWithSlash(source: string): boolean {
+  return source.endsWith('/') || source.includes('/?');
+}
+
+/** Whether a language tag is `wide` or a variety of it, as "pt-br" is of "pt". */
+export function coversLanguage(wide: string, tag: string | undefined): boolean {
+  return `${tag}-`.startsWith(`${wide}-`);
+}
+
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

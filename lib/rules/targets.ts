@@ -9,6 +9,22 @@ export type Captures = Map<string, { index: number; from: 'path' | 'query' | 'wh
 
 const NEEDS_ESCAPE = /[^\w\-.~!$&'()*+,;=:@/?[\]%\0]+|%(?![\da-f]{2})/gi;
 const LONE_SURROGATE = /\p{Surrogate}/u;
+const NOT_PRINTABLE_ASCII = /[^ -~]/;
+const CONTROL = /[\0-\x1f]/;
+const SCHEME_HOST_PORT = /^(https?):\/\/(.*?)(?::(\d+))?$/i;
+/** Origin, path, query and fragment, the last two without their marks. */
+const URL_PARTS = /^(https?:\/\/[^/?#]*)?([^?#]*)\??([^#]*)#?(.*)$/is;
+const HOST_OR_URL = /^(https?:\/\/)?[^/:]+(:\d+)?([/?#]|$)/i;
+const WILDCARD_HOST = /^\w+:\/\/\*\./;
+const SCHEME_RELATIVE = /^\/\/(?=[^/])/;
+/** Holds a capture's place while a target is split and encoded. */
+const SLOT = '\0';
+const SLOT_IN_HOST = new RegExp(`^(https?://[^/?#]*)?${SLOT}`, 'i');
+/** `:name`, `$1` or `$<name>`. */
+const REFERENCES = /:([a-z_]\w*)|\$(\d)|\$<(\w+)>/gi;
+
+type Reference = Exclude<TargetPiece, string>;
+type UrlPart = 'path' | 'query' | 'fragment';
 
 /** Percent-encodes what a URL cannot hold, and leaves escapes as they are. */
 export function encodeOnce(text: string): string {
@@ -22,7 +38,7 @@ export function requirePrintable(text: string, what: string): void {
       `The ${what} ${quote(text)} is ${text.length} characters long.`,
       `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`,
     );
-  if (/[^ -~]/.test(text) && (/[\0-\x1f]/.test(text) || LONE_SURROGATE.test(text))) {
+  if (NOT_PRINTABLE_ASCII.test(text) && (CONTROL.test(text) || LONE_SURROGATE.test(text))) {
     throw new Refusal(
       `The ${what} ${quote(text)} holds a control character.`,
       'Remove it, or write it as a percent escape.',
@@ -36,35 +52,34 @@ const origins = new Map<string, { origin: string; host: string }>();
 function parseOrigin(written: string): { origin: string; host: string } {
   let parsed = origins.get(written);
   if (!parsed) {
-    const [, scheme, name, port] = /^(https?):\/\/(.*?)(?::(\d+))?$/i.exec(written)!;
+    const [, scheme, name, port] = SCHEME_HOST_PORT.exec(written)!;
     if (port && (+port < 1 || +port > 65535))
       throw new Refusal(`${quote(written)} has no valid port.`, 'Use a port from 1 to 65535.');
     const host = parseHost(name);
     const secure = scheme.length === 5;
-    parsed = {
-      host,
-      origin: `${secure ? 'https' : 'http'}://${host}${port && +port !== (secure ? 443 : 80) ? `:${+port}` : ''}`,
-    };
+    const usualPort = secure ? 443 : 80;
+    const portSuffix = port && +port !== usualPort ? `:${+port}` : '';
+    parsed = { host, origin: `${secure ? 'https' : 'http'}://${host}${portSuffix}` };
     origins.set(written, parsed);
   }
   return parsed;
 }
 
 function split(url: string, written: string): Target {
-  const parts = /^(https?:\/\/[^/?#]*)?([^?#]*)\??([^#]*)(#?)(.*)$/is.exec(url)!;
-  if (!parts[1] && parts[2][0] !== '/') {
+  const [, writtenOrigin, path, query, fragment] = URL_PARTS.exec(url)!;
+  if (!writtenOrigin && path[0] !== '/') {
     throw new Refusal(
       `The target ${quote(written)} is neither an http(s) URL nor a path.`,
       'Start it with "https://" or "/".',
     );
   }
-  const { origin, host } = parts[1] ? parseOrigin(parts[1]) : { origin: '', host: '' };
+  const { origin, host } = writtenOrigin ? parseOrigin(writtenOrigin) : { origin: '', host: '' };
   const target = {
     origin,
     host,
-    path: encodeOnce(parts[2]) || '/',
-    query: parts[3] && encodeOnce(parts[3]),
-    fragment: parts[5] && `#${encodeOnce(parts[5])}`,
+    path: encodeOnce(path) || '/',
+    query: query && encodeOnce(query),
+    fragment: fragment && `#${encodeOnce(fragment)}`,
   };
   const length = origin.length + target.path.length + target.query.length + target.fragment.length;
   if (length > LONGEST_URL)
@@ -77,7 +92,7 @@ function split(url: string, written: string): Target {
 
 /** The target of a host: a host or a URL. With `keepsSubdomain`, its host may start with `*.`. */
 export function parseHostTarget(written: unknown, keepsSubdomain = false): Target {
-  if (typeof written !== 'string' || !/^(https?:\/\/)?[^/:]+(:\d+)?([/?#]|$)/i.test(written)) {
+  if (typeof written !== 'string' || !HOST_OR_URL.test(written)) {
     throw new Refusal(
       `${quote(written)} is neither a host nor an http(s) URL.`,
       'Write "www.bulls.example" or "https://www.bulls.example/path".',
@@ -85,7 +100,7 @@ export function parseHostTarget(written: unknown, keepsSubdomain = false): Targe
   }
   requirePrintable(written, 'target');
   const url = /^https?:\/\//i.test(written) ? written : `https://${written}`;
-  if (!/^\w+:\/\/\*\./.test(url)) return split(url, written);
+  if (!WILDCARD_HOST.test(url)) return split(url, written);
   if (!keepsSubdomain)
     throw new Refusal(
       `The target ${quote(written)} has a wildcard.`,
@@ -95,22 +110,52 @@ export function parseHostTarget(written: unknown, keepsSubdomain = false): Targe
   return { ...target, origin: target.origin.replace('//', '//*.'), host: `*.${target.host}` };
 }
 
+/** A name gets its colon. A number, as in `$1` or `%1`, has its mark already. */
+function spellCapture(name: string): string {
+  return /^\w/.test(name) ? `:${name}` : name;
+}
+
+function spellPiece(piece: TargetPiece): string {
+  if (typeof piece === 'string') return piece;
+  return piece.written ?? spellCapture(piece.capture);
+}
+
+function unknownCapture(name: string, captures: Captures, written: string): Refusal {
+  const isWholeMatch = (one: string): boolean => one.endsWith('0') && !/^\w/.test(one);
+  const known = [...captures.keys()].filter((one) => !isWholeMatch(one)).map(spellCapture);
+  const offered = known.length ? known.join(', ') : 'no captures';
+  return new Refusal(
+    `The target ${quote(written)} uses the capture ${quote(name)}, which the source lacks.`,
+    `The source has ${offered}. For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
+  );
+}
+
+/** The three characters that stand for a capture: see `Placing`. */
+function encodeReference(reference: Reference, into: UrlPart, captures: Captures, written: string): string {
+  const capture = captures.get(reference.capture);
+  if (!capture) throw unknownCapture(reference.capture, captures, written);
+  if (capture.index > 70)
+    throw new Refusal(
+      `The target ${quote(written)} uses a capture past the 70th.`,
+      'Use (?:...) for groups that the target does not need.',
+    );
+  let placing = Placing.AS_IS;
+  if (reference.withoutLeadingSlash) placing = Placing.NO_LEADING_SLASH;
+  else if (capture.from === 'path' && into === 'query') placing = Placing.PATH_TO_QUERY;
+  else if (capture.from === 'query' && into === 'path') placing = Placing.QUERY_TO_PATH;
+  return `{${String.fromCharCode(48 + capture.index)}${placing}`;
+}
+
 /** The target of a rule: a URL or a path, with its captures in the form that the function fills in. */
 export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captures): Target {
   const references = pieces.filter((piece) => typeof piece !== 'string');
-  const written = pieces
-    .map((piece) =>
-      typeof piece === 'string'
-        ? piece
-        : (piece.written ?? (/^\w/.test(piece.capture) ? `:${piece.capture}` : piece.capture)),
-    )
-    .join('');
+  const written = pieces.map(spellPiece).join('');
   requirePrintable(written, 'target');
-  const url = (
-    references.length ? pieces.map((piece) => (typeof piece === 'string' ? piece : '\0')).join('') : written
-  ).replace(/^\/\/(?=[^/])/, 'https://');
-  if (!references.length) return split(url, written);
-  if (/^(https?:\/\/)[^/?#]*\0/i.test(url) || url[0] === '\0') {
+  if (!references.length) return split(written.replace(SCHEME_RELATIVE, 'https://'), written);
+
+  const slotted = pieces.map((piece) => (typeof piece === 'string' ? piece : SLOT)).join('');
+  const url = slotted.replace(SCHEME_RELATIVE, 'https://');
+  if (SLOT_IN_HOST.test(url)) {
     throw new Refusal(
       `The target ${quote(written)} lets a capture choose the host.`,
       'A visitor could then be sent anywhere. Write the host out, and put a "/" before the capture.',
@@ -118,37 +163,17 @@ export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captur
   }
   const target = split(url, written);
   let next = 0;
-  const fill = (text: string, into: 'path' | 'query' | 'fragment'): string =>
-    text.replace(/\0/g, () => {
-      const reference = references[next++];
-      const capture = captures.get(reference.capture);
-      if (!capture) {
-        const known = [...captures.keys()]
-          .filter((name) => !name.endsWith('0') || /^\w/.test(name))
-          .map((name) => (/^\w/.test(name) ? `:${name}` : name));
-        throw new Refusal(
-          `The target ${quote(written)} uses the capture ${quote(reference.capture)}, which the source lacks.`,
-          `${known.length ? `The source has ${known.join(', ')}.` : 'The source has no captures.'} For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
-        );
-      }
-      if (capture.index > 70)
-        throw new Refusal(
-          `The target ${quote(written)} uses a capture past the 70th.`,
-          'Use (?:...) for groups that the target does not need.',
-        );
-      let placing = Placing.AS_IS;
-      if (reference.withoutLeadingSlash) placing = Placing.NO_LEADING_SLASH;
-      else if (capture.from === 'path' && into === 'query') placing = Placing.PATH_TO_QUERY;
-      else if (capture.from === 'query' && into === 'path') placing = Placing.QUERY_TO_PATH;
-      return `{${String.fromCharCode(48 + capture.index)}${placing}`;
-    });
-  return {
-    ...target,
-    written,
-    path: fill(target.path, 'path'),
-    query: fill(target.query, 'query'),
-    fragment: fill(target.fragment, 'fragment'),
-  };
+  const fill = (part: UrlPart): string =>
+    target[part].replaceAll(SLOT, () => encodeReference(references[next++], part, captures, written));
+  return { ...target, written, path: fill('path'), query: fill('query'), fragment: fill('fragment') };
+}
+
+/** Whether a `:name` that the source lacks is plain text. "Special:Search" and "#:~:text" are ordinary in URLs. */
+function isOrdinaryColon(name: string, characterBefore: string, captures: Captures, regex: boolean): boolean {
+  if (name === 'splat') return false;
+  if (regex || characterBefore === '~') return true;
+  const mayBeMisspelt = captures.size > 0 && /^[a-z]/.test(name);
+  return /\w/.test(characterBefore) && !mayBeMisspelt;
 }
 
 /** Finds the `:name` and `$1` references in a target's text. What only looks like one is left as text. */
@@ -156,21 +181,18 @@ export function findCaptures(text: string, captures: Captures, regex: boolean): 
   const pieces: TargetPiece[] = [];
   const longestFirst = [...captures.keys()].sort((a, b) => b.length - a.length);
   let at = 0;
-  for (const found of text.matchAll(/:([a-z_]\w*)|\$(\d)|\$<(\w+)>/gi)) {
+  for (const found of text.matchAll(REFERENCES)) {
     if (found.index < at) continue;
     const [whole, name, digit, group] = found;
-    const rest = text.slice(found.index + (name ? 1 : 0));
-    const known = longestFirst.find((one) => rest.startsWith(one) && !(name && /\w/.test(rest[one.length] ?? '')));
-    // "Special:Search" and "#:~:text" are ordinary in URLs.
+    const start = name ? found.index + 1 : found.index;
+    const cutsNameShort = (one: string): boolean => !!name && /\w/.test(text.charAt(start + one.length));
+    const known = longestFirst.find((one) => text.startsWith(one, start) && !cutsNameShort(one));
     const ordinary = name
-      ? name !== 'splat' &&
-        (regex ||
-          (/[\w~]/.test(text[found.index - 1] ?? '') &&
-            (!captures.size || !/^[a-z]/.test(name) || text[found.index - 1] === '~')))
+      ? isOrdinaryColon(name, text.charAt(found.index - 1), captures, regex)
       : !regex && !captures.size;
     if (!known && ordinary) continue;
     pieces.push(text.slice(at, found.index), { capture: known ?? name ?? group ?? `$${digit}` });
-    at = found.index + (known ? known.length + (name ? 1 : 0) : whole.length);
+    at = known ? start + known.length : found.index + whole.length;
   }
   return [...pieces, text.slice(at)];
 }

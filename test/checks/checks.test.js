@@ -15,7 +15,12 @@ describe('loops', () => {
       }),
     ).toEqual([
       expect.stringContaining(
-        "cows.example/a (rules[0])\n    -> www.cows.example/b (rules[1])\n    -> old.example/a (the host's target)\n    -> cows.example/a",
+        [
+          'cows.example/a (rules[0])',
+          'www.cows.example/b (rules[1])',
+          "old.example/a (the host's target)",
+          'cows.example/a',
+        ].join('\n    -> '),
       ),
     ]);
   });
