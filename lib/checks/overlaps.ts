@@ -107,7 +107,8 @@ function conditionsCover(wide: CheckedRule, narrow: CheckedRule, settings: Setti
 function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
   const flags = ignoreCase ? 'i' : '';
   if (!regex) {
-    const source = escapeRegex(glob).replaceAll(Wild.SEGMENT, SURE_SEGMENT).replaceAll(Wild.ANY, '[^]*');
+    // `SURE_SEGMENT` holds `Wild.ANY`, so it goes in last.
+    const source = escapeRegex(glob).replaceAll(Wild.ANY, '[^]*').replaceAll(Wild.SEGMENT, SURE_SEGMENT);
     return new RegExp(`^${source}$`, flags);
   }
   const prefix = PREFIX_REGEX.exec(regex.source);

@@ -120,6 +120,7 @@ describe('warnings', () => {
     [true, ['/a/*'], ['/a/b']],
     [true, ['/a/*'], ['/a/b/*']],
     [true, ['/:x/b'], ['/a/b']],
+    [true, ['/a/:x'], ['cows.example/a/:y']],
     [true, ['/a'], ['/a?id=1']],
     [true, ['/a'], ['cows.example/a']],
     [true, ['^/a/(.*)$', { match: 'regex' }], ['/a/:b']],
