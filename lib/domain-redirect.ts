@@ -4,6 +4,7 @@ import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
 import { Construct } from 'constructs';
 import { build } from './build';
+import type { Provisioning } from './build/sidecar';
 import { makesRecords } from './plan/provisioning';
 import { createCertificate } from './resources/certificate';
 import { checkProvisioning } from './resources/check-props';
@@ -19,7 +20,9 @@ import { parseDomainName } from './rules/domain-names';
 import type { SimulatedResponse, SimulateOptions } from './props/simulate-options';
 import { planSites, type Site } from './plan/sites';
 
-/** Redirects whole domains, and paths on them, over HTTPS: alias records, a certificate, a distribution and a function. */
+/**
+ * Redirects whole domains, and paths on them, over HTTPS: alias records, a certificate, a distribution and a function.
+ */
 export class DomainRedirect extends Construct {
   /** Every name that is served, in punycode and sorted. */
   public readonly domainNames: string[];
@@ -40,38 +43,26 @@ export class DomainRedirect extends Construct {
     const findings = new Findings();
     const built = build(toBuildOptions({ ...props, hasOrigin: !!props.origin }, findings), findings);
     const { hosts } = built.settings;
-    const zones = makesRecords(props) || !props.certificate ? new Zones(this, hosts, props, findings) : undefined;
+    const needsZones = makesRecords(props) || !props.certificate;
+    const zones = needsZones ? new Zones(this, hosts, props, findings) : undefined;
     checkProvisioning(props, findings);
     this.domainNames = [...hosts.names];
     this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 
-    this.edge = new EdgeFunction(this, built, findings, () => ({
-      hostedZones: zones
-        ?.group(this.domainNames)
-        .map(({ zoneName, properties }) => ({
-          zoneName,
-          hostedZoneId: unlessToken(properties.ZoneId),
-          roleArn: unlessToken(properties.RoleArn),
-        })),
-      ownCertificate: !!props.certificate,
-      certificateArn: unlessToken(props.certificate?.certificateArn),
-      createRecords: props.createRecords,
-      cutover: props.cutover,
-      migrateFromHttpsRedirect: props.migrateFromHttpsRedirect,
-    }));
+    this.edge = new EdgeFunction(this, built, findings, () => provisioningOf(props, this.domainNames, zones));
     this.function = this.edge.function;
     this.store = this.edge.store;
 
-    let made: Provider | undefined;
-    const provider = (): Provider =>
-      (made ??= new (require('./resources/provider') as typeof import('./resources/provider')).Provider(this));
+    const provider = lazyProvider(this);
     for (const site of this.sites) {
       const parent = site.domain ? new Construct(this, site.domain) : this;
       const certificate = props.certificate ?? createCertificate(parent, site.names, zones!, provider);
       const distribution = createDistribution(parent, site.names, certificate, this.function, props);
-      if (makesRecords(props))
-        createRecords(parent, site, distribution.distributionDomainName, zones!, props, provider);
-      else outputRecords(parent, site, distribution, !!props.cutover);
+      if (makesRecords(props)) {
+        createRecords(parent, { site, target: distribution.distributionDomainName, zones: zones!, provider }, props);
+      } else {
+        outputRecords(parent, site, distribution, !!props.cutover);
+      }
       this.certificates.push(certificate);
       this.distributions.push(distribution);
     }
@@ -87,7 +78,9 @@ export class DomainRedirect extends Construct {
     return this.cloudFrontMetric('Requests', 'Sum', options);
   }
 
-  /** The percentage of answers with a 5xx status. A store that cannot be read shows here, and not as a function error. */
+  /**
+   * The percentage of answers with a 5xx status. A store that cannot be read shows here, and not as a function error.
+   */
   public metric5xxErrorRate(options: RedirectMetricOptions = {}): cloudwatch.Metric {
     return this.cloudFrontMetric('5xxErrorRate', 'Average', options);
   }
@@ -133,19 +126,41 @@ export class DomainRedirect extends Construct {
     if (domainName === undefined && this.sites.length === 1) return 0;
     const findings = new Findings();
     const index = findings.attempt('domainName', () => {
-      const found =
-        domainName === undefined
-          ? -1
-          : this.sites.findIndex(({ names }) => names.includes(parseDomainName(domainName)));
-      if (found >= 0) return found;
-      throw new Refusal(
-        domainName === undefined ? 'There are several distributions.' : `${quote(domainName)} is not served.`,
-        `Say which is meant, as in { domainName: ${quote(this.domainNames[0])} }.`,
-      );
+      const fix = `Say which is meant, as in { domainName: ${quote(this.domainNames[0])} }.`;
+      if (domainName === undefined) throw new Refusal('There are several distributions.', fix);
+      const name = parseDomainName(domainName);
+      const found = this.sites.findIndex(({ names }) => names.includes(name));
+      if (found < 0) throw new Refusal(`${quote(domainName)} is not served.`, fix);
+      return found;
     });
     findings.throwIfErrors(this.node.path);
     return index!;
   }
+}
+
+/** Most stacks need no provider, so it is loaded and made on first use. */
+function lazyProvider(scope: Construct): () => Provider {
+  let made: Provider | undefined;
+  return () => {
+    const { Provider } = require('./resources/provider') as typeof import('./resources/provider');
+    made ??= new Provider(scope);
+    return made;
+  };
+}
+
+function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zones | undefined): Provisioning {
+  return {
+    hostedZones: zones?.group(names).map(({ zoneName, properties }) => ({
+      zoneName,
+      hostedZoneId: unlessToken(properties.ZoneId),
+      roleArn: unlessToken(properties.RoleArn),
+    })),
+    ownCertificate: !!props.certificate,
+    certificateArn: unlessToken(props.certificate?.certificateArn),
+    createRecords: props.createRecords,
+    cutover: props.cutover,
+    migrateFromHttpsRedirect: props.migrateFromHttpsRedirect,
+  };
 }
 
 function unlessToken(value?: string): string | undefined {
@@ -153,5 +168,6 @@ function unlessToken(value?: string): string | undefined {
 }
 
 function globalMetric(props: cloudwatch.MetricProps): cloudwatch.Metric {
-  return new (require('aws-cdk-lib/aws-cloudwatch') as typeof cloudwatch).Metric({ region: 'us-east-1', ...props });
+  const { Metric } = require('aws-cdk-lib/aws-cloudwatch') as typeof cloudwatch;
+  return new Metric({ region: 'us-east-1', ...props });
 }

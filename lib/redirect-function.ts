@@ -2,10 +2,11 @@ import { Duration } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import { Construct } from 'constructs';
 import { build, type Build } from './build';
-import { checkBehaviors, neededHeaders } from './resources/check-behaviors';
+import { checkBehaviors } from './resources/check-behaviors';
 import { FORWARD_EVERYTHING } from './resources/distribution';
 import { EdgeFunction } from './resources/edge-function';
 import { physicalName } from './resources/physical-names';
+import { neededHeaders } from './resources/policies';
 import { toBuildOptions } from './resources/build-options';
 import type { RedirectFunctionProps } from './props/redirect-function-props';
 import { Findings, RedirectError } from './rules/findings';
@@ -47,20 +48,17 @@ export class RedirectFunction extends Construct {
    */
   public behavior(options: cloudfront.BehaviorOptions): cloudfront.BehaviorOptions {
     const eventType = cloudfront.FunctionEventType.VIEWER_REQUEST;
-    if (
-      options.functionAssociations?.some((one) => one.eventType === eventType) ||
-      options.edgeLambdas?.some((one) => one.eventType.startsWith('viewer-'))
-    ) {
-      throw new RedirectError(
-        [
-          {
-            place: 'behavior',
-            message: 'It already has a function for viewer events.',
-            fix: 'CloudFront allows one viewer-request function, and no Lambda@Edge for viewer events beside it. Remove the other.',
-          },
-        ],
-        this.node.path,
-      );
+    const hasViewerFunction = options.functionAssociations?.some((one) => one.eventType === eventType);
+    const hasViewerLambda = options.edgeLambdas?.some((one) => one.eventType.startsWith('viewer-'));
+    if (hasViewerFunction || hasViewerLambda) {
+      const problem = {
+        place: 'behavior',
+        message: 'It already has a function for viewer events.',
+        fix:
+          'CloudFront allows one viewer-request function, and no Lambda@Edge for viewer events beside it. ' +
+          'Remove the other.',
+      };
+      throw new RedirectError([problem], this.node.path);
     }
     return {
       ...options,
@@ -93,7 +91,8 @@ export class RedirectFunction extends Construct {
   private responseHeadersPolicy(): cloudfront.ResponseHeadersPolicy | undefined {
     const { hsts, preload } = this.built.settings;
     if (!this.hstsOnOrigin) return undefined;
-    const accessControlMaxAge = Duration.seconds(+/\d+/.exec(hsts)![0]);
+    const [maxAge] = /\d+/.exec(hsts)!;
+    const accessControlMaxAge = Duration.seconds(Number(maxAge));
     return (this.responsePolicy ??= new cloudfront.ResponseHeadersPolicy(this, 'ResponsePolicy', {
       responseHeadersPolicyName: physicalName(this),
       securityHeadersBehavior: {

@@ -8,6 +8,7 @@ import {
   ListCertificatesCommand,
   ListTagsForCertificateCommand,
   RequestCertificateCommand,
+  type ResourceRecord,
 } from '@aws-sdk/client-acm';
 import type { Change } from '@aws-sdk/client-route-53';
 import { explainDelay, explainFailure, type NameResolver } from './diagnosis';
@@ -17,6 +18,14 @@ import { CLIENT_OPTIONS, plainName, Zone } from './zones';
 
 const digest = (...parts: string[]): string => createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 32);
 const isUsable = ({ Status }: CertificateDetail): boolean => Status === 'ISSUED' || Status === 'PENDING_VALIDATION';
+
+function hasNames({ SubjectAlternativeNames = [] }: CertificateDetail, names: string[]): boolean {
+  return [...SubjectAlternativeNames].sort().join() === [...names].sort().join();
+}
+
+function validationRecord(certificate: CertificateDetail, name: string): ResourceRecord | undefined {
+  return certificate.DomainValidationOptions?.find(({ DomainName }) => DomainName === name)?.ResourceRecord;
+}
 
 export class CertificateResource {
   private readonly acm = new ACMClient({ ...CLIENT_OPTIONS, region: 'us-east-1' });
@@ -40,16 +49,11 @@ export class CertificateResource {
     const { RequestType, PhysicalResourceId: current } = this.event;
     if (RequestType === 'Delete') {
       // After a failed create the id is no ARN, but a certificate may be left if that invocation was cut short.
-      for (const arn of current!.startsWith('arn:') ? [current!] : await this.findOwn()) await this.remove(arn);
+      const arns = current!.startsWith('arn:') ? [current!] : await this.findOwn();
+      for (const arn of arns) await this.remove(arn);
       return current!;
     }
-    for (const zone of this.zones) {
-      const { name, isPrivate } = await zone.describe();
-      if (isPrivate)
-        throw new Error(
-          `${zone.properties.Names[0]} cannot be validated: zone ${name} is private. Give the public zone.`,
-        );
-    }
+    await this.requirePublicZones();
     const arn = (await this.reusable()) ?? (await this.request());
     try {
       await this.validate(arn);
@@ -60,16 +64,22 @@ export class CertificateResource {
     }
   }
 
+  private async requirePublicZones(): Promise<void> {
+    for (const zone of this.zones) {
+      const { name, isPrivate } = await zone.describe();
+      if (!isPrivate) continue;
+      throw new Error(
+        `${zone.properties.Names[0]} cannot be validated: zone ${name} is private. Give the public zone.`,
+      );
+    }
+  }
+
   private async reusable(): Promise<string | undefined> {
     const { PhysicalResourceId: current } = this.event;
-    for (const arn of [...(current ? [current] : []), ...(await this.findOwn())]) {
+    const own = await this.findOwn();
+    for (const arn of current ? [current, ...own] : own) {
       const certificate = await this.describe(arn);
-      if (
-        certificate &&
-        isUsable(certificate) &&
-        [...(certificate.SubjectAlternativeNames ?? [])].sort().join() === [...this.names].sort().join()
-      )
-        return arn;
+      if (certificate && isUsable(certificate) && hasNames(certificate, this.names)) return arn;
     }
     return undefined;
   }
@@ -80,15 +90,16 @@ export class CertificateResource {
     do {
       const page = await this.patience.call(() => this.acm.send(new ListCertificatesCommand({ NextToken })));
       for (const { CertificateArn, DomainName } of page.CertificateSummaryList ?? []) {
-        const tags =
-          DomainName === this.names[0]
-            ? await this.unlessGone(() => this.acm.send(new ListTagsForCertificateCommand({ CertificateArn })))
-            : undefined;
-        if (tags?.Tags?.some(({ Key, Value }) => Key === OWNER_TAG && Value === this.owner)) own.push(CertificateArn!);
+        if (DomainName === this.names[0] && (await this.isOwn(CertificateArn!))) own.push(CertificateArn!);
       }
       NextToken = page.NextToken;
     } while (NextToken);
     return own;
+  }
+
+  private async isOwn(CertificateArn: string): Promise<boolean> {
+    const reply = await this.unlessGone(() => this.acm.send(new ListTagsForCertificateCommand({ CertificateArn })));
+    return !!reply?.Tags?.some(({ Key, Value }) => Key === OWNER_TAG && Value === this.owner);
   }
 
   private async request(): Promise<string> {
@@ -110,7 +121,9 @@ export class CertificateResource {
     } catch (error) {
       if ((error as Error).name !== 'LimitExceededException') throw error;
       throw new Error(
-        `An ACM quota in us-east-1 is used up, so there is no certificate for ${DomainName} (${this.names.length} names): ${(error as Error).message} Raise it in Service Quotas, or use layout "per-domain".`,
+        `An ACM quota in us-east-1 is used up, so there is no certificate for ${DomainName} ` +
+          `(${this.names.length} names): ${(error as Error).message} ` +
+          'Raise it in Service Quotas, or use layout "per-domain".',
         { cause: error },
       );
     }
@@ -124,39 +137,33 @@ export class CertificateResource {
       latest = await this.describe(arn);
       if (!latest) return undefined;
       if (!isUsable(latest)) throw new Error(explainFailure(latest));
-      const recordOf = (name: string): { Name?: string; Value?: string } | undefined =>
-        latest!.DomainValidationOptions?.find(({ DomainName }) => DomainName === name)?.ResourceRecord;
+      const certificate = latest;
       // An issued certificate needs its records too, to renew: its zones may be new.
-      if (!written && this.names.every(recordOf)) {
-        for (const zone of this.zones)
-          await this.write(
-            zone,
-            new Map(zone.properties.Names.map((name) => [plainName(recordOf(name)!.Name), recordOf(name)!.Value!])),
-          );
+      if (!written && this.names.every((name) => validationRecord(certificate, name))) {
+        for (const zone of this.zones) await this.writeValidation(zone, certificate);
         written = true;
       }
-      return (written && latest.Status === 'ISSUED') || undefined;
+      return written && certificate.Status === 'ISSUED' ? true : undefined;
     });
-    if (!issued)
-      throw new Error(
-        written && latest
-          ? await explainDelay(latest, this.zones, this.resolver)
-          : `ACM gave no validation records for ${this.names[0]}. Deploy again.`,
-      );
+    if (issued) return;
+    if (written && latest) throw new Error(await explainDelay(latest, this.zones, this.resolver));
+    throw new Error(`ACM gave no validation records for ${this.names[0]}. Deploy again.`);
   }
 
   /** Other certificates for a name share its record, so one is never deleted, and one that is right is left alone. */
-  private async write(zone: Zone, records: Map<string, string>): Promise<void> {
+  private async writeValidation(zone: Zone, certificate: CertificateDetail): Promise<void> {
+    const records = zone.properties.Names.map((name) => validationRecord(certificate, name)!);
+    // An apex and its wildcard have the same record.
+    const valueByName = new Map(records.map(({ Name, Value }) => [plainName(Name), Value!]));
     const changes: Change[] = [];
-    for (const [Name, Value] of records) {
-      const present = (await zone.records(Name)).some(
-        (record) => record.Type === 'CNAME' && plainName(record.ResourceRecords?.[0].Value) === plainName(Value),
-      );
-      if (!present)
-        changes.push({
-          Action: 'UPSERT',
-          ResourceRecordSet: { Name, Type: 'CNAME', TTL: 300, ResourceRecords: [{ Value }] },
-        });
+    for (const [Name, Value] of valueByName) {
+      const cnames = (await zone.records(Name)).filter(({ Type }) => Type === 'CNAME');
+      const present = cnames.some((record) => plainName(record.ResourceRecords?.[0].Value) === plainName(Value));
+      if (present) continue;
+      changes.push({
+        Action: 'UPSERT',
+        ResourceRecordSet: { Name, Type: 'CNAME', TTL: 300, ResourceRecords: [{ Value }] },
+      });
     }
     await zone.change(changes);
   }
@@ -186,15 +193,16 @@ export class CertificateResource {
         return undefined;
       }
     });
-    if (!gone)
-      throw new Error(
-        `The certificate for ${this.names[0]}, ${arn}, is still in use by ${users.join(', ') || 'another resource'}. Detach it, and delete it by hand.`,
-      );
+    if (gone) return;
+    const usedBy = users.join(', ') || 'another resource';
+    throw new Error(
+      `The certificate for ${this.names[0]}, ${arn}, is still in use by ${usedBy}. Detach it, and delete it by hand.`,
+    );
   }
 
   private async describe(arn: string): Promise<CertificateDetail | undefined> {
-    return (await this.unlessGone(() => this.acm.send(new DescribeCertificateCommand({ CertificateArn: arn }))))
-      ?.Certificate;
+    const reply = await this.unlessGone(() => this.acm.send(new DescribeCertificateCommand({ CertificateArn: arn })));
+    return reply?.Certificate;
   }
 
   private async unlessGone<T>(action: () => Promise<T>): Promise<T | undefined> {

@@ -17,9 +17,34 @@ function namesIn(certificate: CertificateDetail, status: string): string[] {
 export function explainFailure(certificate: CertificateDetail): string {
   const failed = namesIn(certificate, 'FAILED');
   const names = (failed.length ? failed : (certificate.SubjectAlternativeNames ?? [])).join(', ');
-  if (certificate.FailureReason === 'CAA_ERROR')
-    return `A CAA record forbids Amazon to issue a certificate for ${names}. Add one that allows ${AMAZON_ISSUERS[0]}, and deploy again.`;
-  return `ACM did not issue a certificate for ${names}: ${certificate.FailureReason ?? certificate.Status}. Its guide "Certificate request fails" explains each reason.`;
+  if (certificate.FailureReason === 'CAA_ERROR') {
+    return (
+      `A CAA record forbids Amazon to issue a certificate for ${names}. ` +
+      `Add one that allows ${AMAZON_ISSUERS[0]}, and deploy again.`
+    );
+  }
+  const reason = certificate.FailureReason ?? certificate.Status;
+  return (
+    `ACM did not issue a certificate for ${names}: ${reason}. ` +
+    'Its guide "Certificate request fails" explains each reason.'
+  );
+}
+
+async function explainPending(names: string, zone: Zone, resolver: NameResolver): Promise<string> {
+  const { name, nameServers } = await zone.describe();
+  const publicServers = (await resolver.resolveNs(name).catch(() => [])).map(plainName);
+  const isDelegated = publicServers.some((server) => nameServers.includes(server));
+  if (isDelegated) {
+    return (
+      `${names} did not validate, although the record is in zone ${name}. ` +
+      'Check that no subdomain on the way is delegated elsewhere.'
+    );
+  }
+  const found = publicServers.join(', ') || 'no name servers';
+  return (
+    `${names} did not validate because zone ${name} is not delegated: public DNS gives ${found}. ` +
+    `Set its name servers to ${nameServers.join(', ')}.`
+  );
 }
 
 export async function explainDelay(
@@ -31,14 +56,7 @@ export async function explainDelay(
   const reasons: string[] = [];
   for (const zone of zones) {
     const names = zone.properties.Names.filter((name) => pending.includes(name)).join(', ');
-    if (!names) continue;
-    const { name, nameServers } = await zone.describe();
-    const actual = (await resolver.resolveNs(name).catch(() => [])).map(plainName);
-    reasons.push(
-      actual.some((server) => nameServers.includes(server))
-        ? `${names} did not validate, although the record is in zone ${name}. Check that no subdomain on the way is delegated elsewhere.`
-        : `${names} did not validate because zone ${name} is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}. Set its name servers to ${nameServers.join(', ')}.`,
-    );
+    if (names) reasons.push(await explainPending(names, zone, resolver));
   }
   return reasons.join(' ') || `ACM did not issue the certificate for ${certificate.DomainName} in time. Deploy again.`;
 }

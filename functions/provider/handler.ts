@@ -5,6 +5,7 @@ import { CertificateResource } from './certificate';
 import type { NameResolver } from './diagnosis';
 import { type Clock, OutOfTime, Patience } from './patience';
 import { manageRecords } from './records';
+import { respond } from './respond';
 import { type CertificateProperties, RECORDS_TYPE, type RecordsProperties, type ResourceEvent } from './types';
 import { CLIENT_OPTIONS } from './zones';
 
@@ -13,34 +14,17 @@ interface LambdaContext {
   getRemainingTimeInMillis(): number;
 }
 
-async function respond(
-  event: ResourceEvent,
-  clock: Clock,
-  PhysicalResourceId: string,
-  failure?: string,
-): Promise<void> {
-  const { StackId, RequestId, LogicalResourceId } = event;
-  // The whole reply may be 4,096 bytes.
-  const Reason = failure?.replace(/[^ -~]|["\\]/g, "'").slice(0, 2000);
-  const body = Buffer.from(
-    JSON.stringify({
-      Status: Reason ? 'FAILED' : 'SUCCESS',
-      Reason,
-      PhysicalResourceId,
-      StackId,
-      RequestId,
-      LogicalResourceId,
-    }),
-  );
-  for (let attempt = 1; ; attempt++) {
-    // The URL is signed for a request with no content type, and a Buffer gets none.
-    const reply = await fetch(event.ResponseURL, { method: 'PUT', body, signal: AbortSignal.timeout(10_000) }).catch(
-      () => undefined,
-    );
-    if (reply?.ok) return;
-    if (attempt === 5) throw new Error(`CloudFormation did not take the reply (${reply?.status ?? 'no connection'}).`);
-    await clock.sleep(1000 * attempt);
-  }
+/** Gives the physical id. */
+async function manage(event: ResourceEvent, patience: Patience, resolver: NameResolver): Promise<string> {
+  if (event.ResourceType === RECORDS_TYPE) return manageRecords(event as ResourceEvent<RecordsProperties>, patience);
+  return new CertificateResource(event as ResourceEvent<CertificateProperties>, patience, resolver).handle();
+}
+
+/** Validation can take longer than one invocation may. */
+async function continueInNewInvocation(event: ResourceEvent, context: LambdaContext): Promise<void> {
+  const lambda = new LambdaClient({ ...CLIENT_OPTIONS, maxAttempts: 4 });
+  const Payload = JSON.stringify(event);
+  await lambda.send(new InvokeCommand({ FunctionName: context.invokedFunctionArn, InvocationType: 'Event', Payload }));
 }
 
 export function createHandler(
@@ -52,20 +36,10 @@ export function createHandler(
     const patience = new Patience(clock, StartedAt, () => context.getRemainingTimeInMillis());
     const work = async (): Promise<string | undefined> => {
       try {
-        if (event.ResourceType === RECORDS_TYPE)
-          return await manageRecords(event as ResourceEvent<RecordsProperties>, patience);
-        return await new CertificateResource(
-          event as ResourceEvent<CertificateProperties>,
-          patience,
-          resolver,
-        ).handle();
+        return await manage(event, patience, resolver);
       } catch (error) {
         if (!(error instanceof OutOfTime)) throw error;
-        // Validation can take longer than one invocation may.
-        const Payload = JSON.stringify({ ...event, StartedAt });
-        await new LambdaClient({ ...CLIENT_OPTIONS, maxAttempts: 4 }).send(
-          new InvokeCommand({ FunctionName: context.invokedFunctionArn, InvocationType: 'Event', Payload }),
-        );
+        await continueInNewInvocation({ ...event, StartedAt }, context);
         return undefined;
       }
     };

@@ -11,6 +11,7 @@ const MINUTE = 60_000;
 const WAIT = 45 * MINUTE;
 const RETRY = 52 * MINUTE;
 const TRANSIENT = /Throttl|TooManyRequests|PriorRequestNotComplete|RequestLimitExceeded|Conflict/;
+const MOST_DENIALS = 7;
 
 /** Waits and retries within the time that CloudFormation and Lambda allow. */
 export class Patience {
@@ -41,9 +42,12 @@ export class Patience {
       } catch (error) {
         const { name, $metadata } = error as Error & { $metadata?: { httpStatusCode?: number } };
         // A policy that this same deploy has just changed takes some seconds to reach every service.
-        const early = name.startsWith('AccessDenied') && ++denied <= 7;
+        const isDenied = name.startsWith('AccessDenied');
+        if (isDenied) denied++;
+        const tooEarly = isDenied && denied <= MOST_DENIALS;
         const noAnswer = !!$metadata && ($metadata.httpStatusCode ?? 500) >= 500;
-        if (this.elapsed > RETRY || !(early || noAnswer || TRANSIENT.test(name))) throw error;
+        const mayPass = tooEarly || noAnswer || TRANSIENT.test(name);
+        if (!mayPass || this.elapsed > RETRY) throw error;
         await this.pause(attempt);
       }
     }
@@ -51,6 +55,8 @@ export class Patience {
 
   private async pause(attempt: number): Promise<void> {
     if (this.remaining() < 2 * MINUTE) throw new OutOfTime();
-    await this.clock.sleep(Math.min(20_000, 1000 * 2 ** attempt) * (0.5 + Math.random() / 2));
+    const backoff = Math.min(20_000, 1000 * 2 ** attempt);
+    const jitter = 0.5 + Math.random() / 2;
+    await this.clock.sleep(backoff * jitter);
   }
 }

@@ -8,6 +8,10 @@ function pointsAt(record: ResourceRecordSet, target: string | undefined): boolea
   return !!record.AliasTarget && !record.SetIdentifier && plainName(record.AliasTarget.DNSName) === plainName(target);
 }
 
+function competesWithAlias({ Type }: ResourceRecordSet): boolean {
+  return Type === 'CNAME' || ALIAS_TYPES.some((type) => type === Type);
+}
+
 /** Records that someone has pointed elsewhere since are no longer ours to delete. */
 async function removals(zone: Zone, names: string[], target: string): Promise<Change[]> {
   const changes: Change[] = [];
@@ -18,6 +22,12 @@ async function removals(zone: Zone, names: string[], target: string): Promise<Ch
   return changes;
 }
 
+/** For the names that an update has dropped. */
+function removalsSince(zone: Zone, old: RecordsProperties, current: RecordsProperties): Promise<Change[]> {
+  const dropped = old.Names.filter((name) => !current.Names.includes(name));
+  return removals(zone, dropped, old.Target);
+}
+
 async function additions(
   zone: Zone,
   { Names, Target, Overwrite }: RecordsProperties,
@@ -25,13 +35,12 @@ async function additions(
 ): Promise<Change[]> {
   const changes: Change[] = [];
   for (const name of Names) {
-    const rivals = (await zone.records(name)).filter(
-      ({ Type }) => Type === 'CNAME' || ALIAS_TYPES.some((type) => type === Type),
-    );
+    const rivals = (await zone.records(name)).filter(competesWithAlias);
     const foreign = rivals.find((record) => !pointsAt(record, Target) && !pointsAt(record, oldTarget));
     if (foreign && !Overwrite)
       throw new Error(
-        `${name} already has a record of type ${foreign.Type}. Delete it, or set cutover to "dns" to replace it without downtime.`,
+        `${name} already has a record of type ${foreign.Type}. ` +
+          'Delete it, or set cutover to "dns" to replace it without downtime.',
       );
     // These cannot stand beside a plain alias. They go in the same batch, so the name always resolves.
     for (const record of rivals)
@@ -68,14 +77,7 @@ export async function manageRecords(event: ResourceEvent<RecordsProperties>, pat
     return id;
   }
   const old = event.OldResourceProperties?.ZoneId === properties.ZoneId ? event.OldResourceProperties : undefined;
-  const dropped =
-    old && !properties.Overwrite
-      ? await removals(
-          zone,
-          old.Names.filter((name) => !properties.Names.includes(name)),
-          old.Target,
-        )
-      : [];
+  const dropped = old && !properties.Overwrite ? await removalsSince(zone, old, properties) : [];
   await zone.change([...dropped, ...(await additions(zone, properties, old?.Target))]);
   return id;
 }

@@ -21,15 +21,15 @@ export function plainName(name = ''): string {
   return name.replace(/\\052/g, '*').replace(/\.$/, '').toLowerCase();
 }
 
+type PageStart = Pick<
+  ListResourceRecordSetsCommand['input'],
+  'StartRecordName' | 'StartRecordType' | 'StartRecordIdentifier' | 'MaxItems'
+>;
+
 /** The records of one name. `page` fetches the zone's records from a name and type on. */
 export async function recordsNamed(
   name: string,
-  page: (
-    from: Pick<
-      ListResourceRecordSetsCommand['input'],
-      'StartRecordName' | 'StartRecordType' | 'StartRecordIdentifier' | 'MaxItems'
-    >,
-  ) => Promise<ListResourceRecordSetsResponse>,
+  page: (from: PageStart) => Promise<ListResourceRecordSetsResponse>,
 ): Promise<ResourceRecordSet[]> {
   const records: ResourceRecordSet[] = [];
   let reply = await page({ StartRecordName: name.replace('*', '\\052'), MaxItems: 20 });
@@ -89,24 +89,21 @@ export class Zone {
 
   /** All of the changes, or none. */
   async change(changes: Change[]): Promise<void> {
-    if (changes.length)
-      await this.call((client) =>
-        client.send(
-          new ChangeResourceRecordSetsCommand({
-            HostedZoneId: this.properties.ZoneId,
-            ChangeBatch: { Changes: changes },
-          }),
-        ),
-      );
+    if (!changes.length) return;
+    const input = { HostedZoneId: this.properties.ZoneId, ChangeBatch: { Changes: changes } };
+    await this.call((client) => client.send(new ChangeResourceRecordSetsCommand(input)));
   }
 
   private async call<T>(action: (client: Route53Client) => Promise<T>): Promise<T> {
     const { ZoneId, RoleArn, Names } = this.properties;
     try {
-      return await this.patience.call(async () => action((this.client ??= await this.connect())));
+      return await this.patience.call(async () => {
+        this.client ??= await this.connect();
+        return action(this.client);
+      });
     } catch (error) {
-      (error as Error).message =
-        `Zone ${ZoneId} of ${Names[0]}${RoleArn ? `, through the role ${RoleArn}` : ''}: ${(error as Error).message}`;
+      const through = RoleArn ? `, through the role ${RoleArn}` : '';
+      (error as Error).message = `Zone ${ZoneId} of ${Names[0]}${through}: ${(error as Error).message}`;
       throw error;
     }
   }

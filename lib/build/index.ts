@@ -1,4 +1,5 @@
-// The whole flow short of resources: files and props, to rules, to checked rules, to a program. It does not load the CDK.
+// The whole flow short of resources: files and props, to rules, to checked rules, to a program.
+// It does not load the CDK.
 import { compile, type Compiled } from '../compiler/compile';
 import { labelOf, readUsersFile } from './files';
 import { readRules } from '../formats';
@@ -34,12 +35,9 @@ export function build(options: BuildOptions, findings: Findings, functionBytes?:
     findings.attempt(`ruleFiles[${i}]`, () => {
       if (typeof file?.path !== 'string')
         throw new Refusal(`${quote(file)} has no path.`, 'Write { path: "redirects.csv" }.');
-      readRules(
-        { ...file, label: file.label ?? labelOf(file.path), bytes: readUsersFile(file.path) },
-        settings,
-        collector,
-        findings,
-      );
+      const label = file.label ?? labelOf(file.path);
+      const bytes = readUsersFile(file.path);
+      readRules({ ...file, label, bytes }, settings, collector, findings);
     }),
   );
   const table = checkRules(collector.finish(), settings, findings);

@@ -33,15 +33,15 @@ export function sidecarFile(assembly: string, identity: string): string {
   return path.join(assembly, `domain-redirect.${identity}`, 'redirect.json');
 }
 
-/** Rule files are copied, which is quicker than writing out their rules, and keeps the assembly whole if it is moved. */
+/** Copies the rule files: that is quicker than writing out their rules, and keeps the assembly whole if it is moved. */
 export function writeSidecar(file: string, sidecar: Omit<Sidecar, 'version'>): void {
-  fs.mkdirSync(path.dirname(file), { recursive: true });
+  const folder = path.dirname(file);
+  fs.mkdirSync(folder, { recursive: true });
   const ruleFiles = sidecar.options.ruleFiles?.map((ruleFile, i) => {
-    fs.writeFileSync(path.join(path.dirname(file), `rules-${i}`), fs.readFileSync(ruleFile.path));
-    return { ...ruleFile, path: `rules-${i}`, label: labelOf(ruleFile.path) };
+    const copy = `rules-${i}`;
+    fs.writeFileSync(path.join(folder, copy), fs.readFileSync(ruleFile.path));
+    return { ...ruleFile, path: copy, label: labelOf(ruleFile.path) };
   });
-  fs.writeFileSync(
-    file,
-    JSON.stringify({ ...sidecar, version: SIDECAR_VERSION, options: { ...sidecar.options, ruleFiles } }),
-  );
+  const options = { ...sidecar.options, ruleFiles };
+  fs.writeFileSync(file, JSON.stringify({ ...sidecar, version: SIDECAR_VERSION, options }));
 }

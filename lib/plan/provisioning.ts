@@ -13,6 +13,11 @@ export interface ProvisioningValues {
   readonly logFilePrefix?: string;
 }
 
+/** The security policies SSLv3, TLSv1, TLSv1_2016 and TLSv1.1_2016. */
+const BEFORE_TLS_1_2 = /^(SSL|TLSv1(\.1)?(_|$))/;
+const WAF_V2_ARN = /^arn:[^:]*:wafv2:[a-z\d-]+:/;
+const CLOUDFRONT_SCOPE = /:us-east-1:[^:]*:global\//;
+
 export function makesRecords({ createRecords, cutover }: ProvisioningValues): boolean {
   return createRecords !== false && (!cutover || cutover === 'dns');
 }
@@ -40,14 +45,14 @@ export function requireZones(hosts: Hosts, zoneNames: readonly string[], finding
 /** Values that CloudFormation would only refuse during the deploy, or that contradict each other. */
 export function checkValues(values: ProvisioningValues, hasLogBucket: boolean, findings: Findings): void {
   const { minimumProtocolVersion: tls, webAclId, logFilePrefix, cutover, createRecords } = values;
-  if (tls && /^(SSL|TLSv1(\.1)?(_|$))/.test(tls))
+  if (tls && BEFORE_TLS_1_2.test(tls))
     findings.warn(
       'old-tls',
       'minimumProtocolVersion',
       `${quote(tls)} allows protocols older than TLS 1.2.`,
       'Use TLSv1.2_2021 or later, unless you must serve very old clients.',
     );
-  if (webAclId && /^arn:[^:]*:wafv2:[a-z\d-]+:/.test(webAclId) && !/:us-east-1:[^:]*:global\//.test(webAclId)) {
+  if (webAclId && WAF_V2_ARN.test(webAclId) && !CLOUDFRONT_SCOPE.test(webAclId)) {
     findings.error(
       'webAclId',
       `${quote(webAclId)} is a regional web ACL.`,
@@ -66,15 +71,17 @@ export function checkValues(values: ProvisioningValues, hasLogBucket: boolean, f
       '"dns" replaces records, but createRecords is false.',
       'Stay at "aliases" if DNS is hosted elsewhere.',
     );
-  if (values.migrateFromHttpsRedirect) {
-    const clash = (prop: string): void =>
-      findings.error(
-        prop,
-        'This cannot go with migrateFromHttpsRedirect, since it would replace the distribution or delete the records.',
-        `Remove ${prop}.`,
-      );
-    if (values.layout === 'per-domain') clash('layout');
-    if (cutover) clash('cutover');
-    if (createRecords === false) clash('createRecords');
-  }
+  if (values.migrateFromHttpsRedirect) checkMigration(values, findings);
+}
+
+function checkMigration({ layout, cutover, createRecords }: ProvisioningValues, findings: Findings): void {
+  const clash = (prop: string): void =>
+    findings.error(
+      prop,
+      'This cannot go with migrateFromHttpsRedirect, since it would replace the distribution or delete the records.',
+      `Remove ${prop}.`,
+    );
+  if (layout === 'per-domain') clash('layout');
+  if (cutover) clash('cutover');
+  if (createRecords === false) clash('createRecords');
 }

@@ -18,14 +18,18 @@ const LONGEST_FIRST_NAME = 64;
 /** Names on a certificate, aliases on a distribution and distributions on a function all stop here. */
 const MOST = 100;
 
-/** Any change of order replaces the certificate, so it follows from the names alone. Shortest first also puts an apex before its wildcard. */
+/**
+ * Any change of order replaces the certificate, so it follows from the names alone. Shortest first also puts an apex
+ * before its wildcard.
+ */
 export function certificateOrder(names: readonly string[]): string[] {
   return [...names].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
 }
 
 function checkSite({ domain, names }: Site, { ownCertificate }: SiteOptions, quota: number, findings: Findings): void {
   const what = `${count(names.length, 'name')}${domain ? ` under ${domain}` : ''}`;
-  const fewer = `${domain ? '' : 'set layout to "per-domain", '}use a wildcard for subdomains, or split the names between constructs.`;
+  const byLayout = domain ? '' : 'set layout to "per-domain", ';
+  const fewer = `${byLayout}use a wildcard for subdomains, or split the names between constructs.`;
   const [first = ''] = certificateOrder(names);
   if (names.length > MOST) {
     findings.error('domainNames', `There are ${what}, and a distribution takes ${MOST}.`, `To serve them, ${fewer}`);
@@ -33,36 +37,38 @@ function checkSite({ domain, names }: Site, { ownCertificate }: SiteOptions, quo
     findings.error(
       'domainNames',
       `There are ${what}, and maxNamesPerCertificate is ${quota}.`,
-      `Have the ACM quota raised (up to ${MOST}) and set maxNamesPerCertificate to match, give your own certificate, ${fewer}`,
+      `Have the ACM quota raised (up to ${MOST}) and set maxNamesPerCertificate to match, ` +
+        `give your own certificate, ${fewer}`,
     );
   } else if (!ownCertificate && first.length > LONGEST_FIRST_NAME) {
     findings.error(
       'domainNames',
-      `The shortest name, ${quote(first)}, is ${first.length} bytes, and a certificate's first name is at most ${LONGEST_FIRST_NAME}.`,
+      `The shortest name, ${quote(first)}, is ${first.length} bytes, ` +
+        `and a certificate's first name is at most ${LONGEST_FIRST_NAME}.`,
       'Add a shorter name, or give your own certificate.',
     );
   }
+}
+
+function sitesByDomain(names: string[]): Site[] {
+  const domains = names.map(registrableDomain);
+  const namesUnder = (domain: string): string[] => names.filter((_, i) => domains[i] === domain);
+  return [...new Set(domains)].sort().map((domain) => ({ domain, names: namesUnder(domain) }));
 }
 
 export function planSites(names: string[], options: SiteOptions, findings: Findings): Site[] {
   const { layout = 'shared', maxNamesPerCertificate: quota = 10 } = options;
   if (layout !== 'shared' && layout !== 'per-domain')
     findings.error('layout', `${quote(layout)} is not a layout.`, 'Use "shared" or "per-domain".');
-  const valid = Number.isInteger(quota) && quota >= 1 && quota <= MOST;
-  if (!valid)
+  const isValidQuota = Number.isInteger(quota) && quota >= 1 && quota <= MOST;
+  if (!isValidQuota)
     findings.error(
       'maxNamesPerCertificate',
       `${quote(quota)} is not a quota that ACM grants.`,
       `Use a whole number from 1 to ${MOST}.`,
     );
 
-  let sites: Site[] = [{ names }];
-  if (layout === 'per-domain') {
-    const domains = names.map(registrableDomain);
-    sites = [...new Set(domains)]
-      .sort()
-      .map((domain) => ({ domain, names: names.filter((_, i) => domains[i] === domain) }));
-  }
+  const sites: Site[] = layout === 'per-domain' ? sitesByDomain(names) : [{ names }];
   if (sites.length > MOST) {
     findings.error(
       'domainNames',
@@ -70,6 +76,6 @@ export function planSites(names: string[], options: SiteOptions, findings: Findi
       'Put the rest in a second DomainRedirect, in a stack of its own.',
     );
   }
-  for (const site of sites) checkSite(site, options, valid ? quota : MOST, findings);
+  for (const site of sites) checkSite(site, options, isValidQuota ? quota : MOST, findings);
   return sites;
 }

@@ -6,11 +6,15 @@ import { certificateOrder } from '../plan/sites';
 import type { Provider } from './provider';
 import type { Zones } from './zones';
 
+const REGION_IN_ARN = /^arn:[^:]*:acm:([^:]+):/;
+
+function regionOf(certificate: acm.ICertificate): string | undefined {
+  if (certificate instanceof acm.Certificate) return Stack.of(certificate).region;
+  return REGION_IN_ARN.exec(certificate.certificateArn)?.[1];
+}
+
 export function checkCertificate(certificate: acm.ICertificate, findings: Findings): void {
-  const region =
-    certificate instanceof acm.Certificate
-      ? Stack.of(certificate).region
-      : /^arn:[^:]*:acm:([^:]+):/.exec(certificate.certificateArn)?.[1];
+  const region = regionOf(certificate);
   if (region && !Token.isUnresolved(region) && region !== 'us-east-1') {
     findings.error(
       'certificate',
@@ -29,18 +33,16 @@ export function createCertificate(
   const [domainName, ...others] = certificateOrder(names);
   const groups = zones.group(names).map(({ properties }) => properties);
   // CloudFormation's own resource works only in the stack's region and account.
-  if (Stack.of(scope).region !== 'us-east-1' || groups.some(({ RoleArn }) => RoleArn)) {
-    return acm.Certificate.fromCertificateArn(
-      scope,
-      'Certificate',
-      provider().certificate(scope, { Names: [domainName, ...others], Zones: groups }),
-    );
+  const inOtherRegion = Stack.of(scope).region !== 'us-east-1';
+  const inOtherAccount = groups.some(({ RoleArn }) => RoleArn);
+  if (inOtherRegion || inOtherAccount) {
+    const arn = provider().certificate(scope, { Names: [domainName, ...others], Zones: groups });
+    return acm.Certificate.fromCertificateArn(scope, 'Certificate', arn);
   }
+  const zoneByName = Object.fromEntries(names.map((name) => [name, zones.of(name)]));
   return new acm.Certificate(scope, 'Certificate', {
     domainName,
     subjectAlternativeNames: others.length ? others : undefined,
-    validation: acm.CertificateValidation.fromDnsMultiZone(
-      Object.fromEntries(names.map((name) => [name, zones.of(name)])),
-    ),
+    validation: acm.CertificateValidation.fromDnsMultiZone(zoneByName),
   });
 }

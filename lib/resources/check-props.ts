@@ -3,20 +3,23 @@ import { checkValues } from '../plan/provisioning';
 import { CutoverStage, type DomainRedirectProps } from '../props/domain-redirect-props';
 import { type Findings, quote } from '../rules/findings';
 import { checkCertificate } from './certificate';
-import { isConcrete } from './build-options';
+import { isConcrete } from './tokens';
+
+const NEEDED_AT_SYNTH = [
+  'layout',
+  'cutover',
+  'createRecords',
+  'maxNamesPerCertificate',
+  'migrateFromHttpsRedirect',
+] as const;
 
 export function checkProvisioning(props: DomainRedirectProps, findings: Findings): void {
-  for (const prop of [
-    'layout',
-    'cutover',
-    'createRecords',
-    'maxNamesPerCertificate',
-    'migrateFromHttpsRedirect',
-  ] as const)
-    isConcrete(props[prop], prop, findings);
+  for (const prop of NEEDED_AT_SYNTH) isConcrete(props[prop], prop, findings);
   const oneOf = (prop: 'cutover' | 'priceClass', values: string[]): void => {
     const value = props[prop];
-    if (value !== undefined && !values.includes(value) && !value.includes('${Token['))
+    if (value === undefined || values.includes(value)) return;
+    const isToken = value.includes('${Token[');
+    if (!isToken)
       findings.error(prop, `${quote(value)} is not one of the choices.`, `Use one of ${values.join(', ')}.`);
   };
   oneOf('cutover', Object.values(CutoverStage));

@@ -32,32 +32,29 @@ export function createDistribution(
   edgeFunction: cloudfront.IFunction,
   props: DomainRedirectProps,
 ): cloudfront.Distribution {
-  const distribution = new cloudfront.Distribution(
-    scope,
-    props.migrateFromHttpsRedirect ? ADOPTED_DISTRIBUTION_ID : 'Distribution',
-    {
-      comment: comment(`Redirects ${names.join(', ')}`),
-      domainNames: names,
-      certificate,
-      priceClass: props.priceClass,
-      webAclId: props.webAclId,
-      logBucket: props.logBucket,
-      logFilePrefix: props.logFilePrefix,
-      minimumProtocolVersion: props.minimumProtocolVersion ?? cloudfront.SecurityPolicyProtocol.TLS_V1_2_2021,
-      enableIpv6: true,
-      httpVersion: cloudfront.HttpVersion.HTTP2_AND_3,
-      defaultBehavior: {
-        origin: props.origin ?? new NoOrigin(),
-        ...FORWARD_EVERYTHING,
-        functionAssociations: [{ function: edgeFunction, eventType: cloudfront.FunctionEventType.VIEWER_REQUEST }],
-      },
+  const id = props.migrateFromHttpsRedirect ? ADOPTED_DISTRIBUTION_ID : 'Distribution';
+  const distribution = new cloudfront.Distribution(scope, id, {
+    comment: comment(`Redirects ${names.join(', ')}`),
+    domainNames: names,
+    certificate,
+    priceClass: props.priceClass,
+    webAclId: props.webAclId,
+    logBucket: props.logBucket,
+    logFilePrefix: props.logFilePrefix,
+    minimumProtocolVersion: props.minimumProtocolVersion ?? cloudfront.SecurityPolicyProtocol.TLS_V1_2_2021,
+    enableIpv6: true,
+    httpVersion: cloudfront.HttpVersion.HTTP2_AND_3,
+    defaultBehavior: {
+      origin: props.origin ?? new NoOrigin(),
+      ...FORWARD_EVERYTHING,
+      functionAssociations: [{ function: edgeFunction, eventType: cloudfront.FunctionEventType.VIEWER_REQUEST }],
     },
-  );
+  });
   // An alias can be on one distribution only, and at this stage the old one still has it.
-  if (props.cutover === 'certificate')
-    (distribution.node.defaultChild as cloudfront.CfnDistribution).addPropertyDeletionOverride(
-      'DistributionConfig.Aliases',
-    );
+  if (props.cutover === 'certificate') {
+    const resource = distribution.node.defaultChild as cloudfront.CfnDistribution;
+    resource.addPropertyDeletionOverride('DistributionConfig.Aliases');
+  }
   if (props.migrateFromHttpsRedirect) adoptDistribution(distribution);
   return distribution;
 }

@@ -52,10 +52,7 @@ export class EdgeFunction {
 
   simulate(url: string, { method, headers: sent, target }: SimulateOptions): SimulatedResponse {
     const { toWire } = require('../simulator/event') as typeof import('../simulator/event');
-    const { Edge, withTarget } = require('../simulator/edge') as typeof import('../simulator/edge');
-    if (!this.edges.has(target))
-      this.edges.set(target, new Edge(withTarget(this.built.program, this.built.settings.lateTarget, target)));
-    const { status, headers, body, passed, reads } = this.edges.get(target)!.request(toWire(url, method, sent));
+    const { status, headers, body, passed, reads } = this.edgeFor(target).request(toWire(url, method, sent));
     const { domainName: origin, customOriginConfig: connection } = passed?.origin ?? {};
     return {
       status,
@@ -71,5 +68,15 @@ export class EdgeFunction {
       },
       storeReads: reads,
     };
+  }
+
+  /** One simulator for each value that a late target is given. */
+  private edgeFor(target: string | undefined): Edge {
+    const { Edge, withTarget } = require('../simulator/edge') as typeof import('../simulator/edge');
+    if (!this.edges.has(target)) {
+      const program = withTarget(this.built.program, this.built.settings.lateTarget, target);
+      this.edges.set(target, new Edge(program));
+    }
+    return this.edges.get(target)!;
   }
 }

@@ -18,8 +18,8 @@ export function adoptDistribution(distribution: Distribution): void {
 
 /** Nothing for an HTTPS record, which it did not make. */
 export function adoptedRecordScope(scope: Construct, name: string, type: string): Construct | undefined {
+  if (type === 'HTTPS') return undefined;
   const hash = createHash('md5').update(name).digest('hex').slice(0, 6);
-  return type === 'HTTPS'
-    ? undefined
-    : new Construct(scope, `RedirectAliasRecord${type === 'AAAA' ? 'Six' : ''}${hash}`);
+  const prefix = type === 'AAAA' ? 'RedirectAliasRecordSix' : 'RedirectAliasRecord';
+  return new Construct(scope, prefix + hash);
 }

@@ -2,6 +2,9 @@ import { Stack, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { digest, identityOf } from '../plan/identity';
 
+const LONGEST_COMMENT = 128;
+const BRACE_OR_NOT_PRINTABLE_ASCII = /[^ -~]|[{}]/g;
+
 /** A nested stack's own name is a token. */
 function outermostStack(scope: Construct): { name: string; region: string } {
   let stack = Stack.of(scope);
@@ -19,13 +22,15 @@ export function identity(scope: Construct): string {
  */
 export function physicalName(scope: Construct, content = ''): string {
   const { name, region } = outermostStack(scope);
-  const readable = `${name.slice(0, 12)}-${scope.node.id}`.replace(/[^A-Za-z0-9-]/g, '').slice(0, content ? 20 : 32);
-  // That leaves 20 characters for the region, which may be a token.
-  return `${readable}-${identity(scope)}${content && `-${digest(content, 11)}`}-${region}`.replace(/^-/, '');
+  const readable = `${name.slice(0, 12)}-${scope.node.id}`.replace(/[^A-Za-z0-9-]/g, '');
+  // These lengths leave 20 characters for the region, which may be a token.
+  const prefix = readable.slice(0, content ? 20 : 32);
+  const version = content ? `-${digest(content, 11)}` : '';
+  return `${prefix}-${identity(scope)}${version}-${region}`.replace(/^-/, '');
 }
 
 /** CloudFront refuses a comment of more than 128 characters, and only says so at deploy time. */
 export function comment(text: string): string {
-  const ascii = text.replace(/[^ -~]|[{}]/g, '_');
-  return ascii.length > 128 ? `${ascii.slice(0, 125)}...` : ascii;
+  const ascii = text.replace(BRACE_OR_NOT_PRINTABLE_ASCII, '_');
+  return ascii.length > LONGEST_COMMENT ? `${ascii.slice(0, LONGEST_COMMENT - 3)}...` : ascii;
 }

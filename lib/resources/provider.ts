@@ -15,7 +15,7 @@ import {
 } from '../../functions/provider/types';
 import { digest } from '../plan/identity';
 
-/** One statement serves for reading too, which halves a policy that may list 100 zones: reads have none of these keys. */
+/** One statement serves for reads too, which have none of these keys. That halves a policy that may list 100 zones. */
 function zoneAccess(types: readonly string[], actions: string[], more: object = {}): iam.PolicyStatement {
   return new iam.PolicyStatement({
     actions: ['route53:GetHostedZone', 'route53:ListResourceRecordSets', 'route53:ChangeResourceRecordSets'],
@@ -69,34 +69,9 @@ export class Provider extends Construct {
 
   /** Gives the certificate's ARN. */
   certificate(scope: Construct, properties: CertificateProperties): string {
-    if (!this.managesCertificates) {
-      this.managesCertificates = true;
-      const resources = [
-        Stack.of(this).formatArn({ service: 'acm', region: 'us-east-1', resource: 'certificate', resourceName: '*' }),
-      ];
-      this.policy.addStatements(
-        new iam.PolicyStatement({ actions: ['acm:RequestCertificate', 'acm:ListCertificates'], resources: ['*'] }),
-        new iam.PolicyStatement({ actions: ['acm:DescribeCertificate', 'acm:ListTagsForCertificate'], resources }),
-        new iam.PolicyStatement({
-          actions: ['acm:AddTagsToCertificate'],
-          resources,
-          conditions: { 'ForAllValues:StringEquals': { 'aws:TagKeys': [OWNER_TAG] } },
-        }),
-        new iam.PolicyStatement({
-          actions: ['acm:DeleteCertificate'],
-          resources,
-          conditions: { Null: { [`aws:ResourceTag/${OWNER_TAG}`]: 'false' } },
-        }),
-      );
-    }
+    this.permitCertificates();
     for (const { ZoneId, RoleArn } of properties.Zones) {
-      if (RoleArn) continue;
-      const first = !this.validation;
-      this.validation ??= zoneAccess(['CNAME'], ['UPSERT'], {
-        'ForAllValues:StringLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
-      });
-      this.validation.addResources(zoneArn(ZoneId));
-      if (first) this.policy.addStatements(this.validation);
+      if (!RoleArn) this.permitValidation(ZoneId);
     }
     // Its id differs from the native certificate's, since CloudFormation cannot change a resource's type.
     return this.resource(scope, 'EdgeCertificate', CERTIFICATE_TYPE, properties, properties.Zones).ref;
@@ -104,7 +79,41 @@ export class Provider extends Construct {
 
   records(scope: Construct, id: string, properties: RecordsProperties): void {
     const resource = this.resource(scope, id, RECORDS_TYPE, properties, [properties]);
-    if (properties.RoleArn) return;
+    if (!properties.RoleArn) resource.node.addDependency(this.permitAliases(properties.ZoneId));
+  }
+
+  private permitCertificates(): void {
+    if (this.managesCertificates) return;
+    this.managesCertificates = true;
+    const resources = [
+      Stack.of(this).formatArn({ service: 'acm', region: 'us-east-1', resource: 'certificate', resourceName: '*' }),
+    ];
+    this.policy.addStatements(
+      new iam.PolicyStatement({ actions: ['acm:RequestCertificate', 'acm:ListCertificates'], resources: ['*'] }),
+      new iam.PolicyStatement({ actions: ['acm:DescribeCertificate', 'acm:ListTagsForCertificate'], resources }),
+      new iam.PolicyStatement({
+        actions: ['acm:AddTagsToCertificate'],
+        resources,
+        conditions: { 'ForAllValues:StringEquals': { 'aws:TagKeys': [OWNER_TAG] } },
+      }),
+      new iam.PolicyStatement({
+        actions: ['acm:DeleteCertificate'],
+        resources,
+        conditions: { Null: { [`aws:ResourceTag/${OWNER_TAG}`]: 'false' } },
+      }),
+    );
+  }
+
+  private permitValidation(zoneId: string): void {
+    const first = !this.validation;
+    this.validation ??= zoneAccess(['CNAME'], ['UPSERT'], {
+      'ForAllValues:StringLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
+    });
+    this.validation.addResources(zoneArn(zoneId));
+    if (first) this.policy.addStatements(this.validation);
+  }
+
+  private permitAliases(zoneId: string): iam.ManagedPolicy {
     if (!this.overwriting) {
       const statement = zoneAccess([...ALIAS_TYPES, 'CNAME'], ['UPSERT', 'DELETE'], {
         'ForAllValues:StringNotLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
@@ -115,8 +124,8 @@ export class Provider extends Construct {
         policy: new iam.ManagedPolicy(this, 'Overwrite', { roles: [this.role], statements: [statement] }),
       };
     }
-    this.overwriting.statement.addResources(zoneArn(properties.ZoneId));
-    resource.node.addDependency(this.overwriting.policy);
+    this.overwriting.statement.addResources(zoneArn(zoneId));
+    return this.overwriting.policy;
   }
 
   private resource(
@@ -131,10 +140,8 @@ export class Provider extends Construct {
       resourceType,
       properties,
     });
-    resource.node.addDependency(
-      this.policy,
-      ...zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : [])),
-    );
+    const rolePolicies = zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : []));
+    resource.node.addDependency(this.policy, ...rolePolicies);
     return resource;
   }
 

@@ -10,14 +10,17 @@ import { adoptedRecordScope } from './https-redirect';
 import type { Provider } from './provider';
 import type { Zones } from './zones';
 
-export function createRecords(
-  scope: Construct,
-  site: Site,
-  target: string,
-  zones: Zones,
-  props: DomainRedirectProps,
-  provider: () => Provider,
-): void {
+/** The names of a site, where they are to point, and what it takes to write them. */
+export interface Aliases {
+  readonly site: Site;
+  /** The distribution's own domain name. */
+  readonly target: string;
+  readonly zones: Zones;
+  readonly provider: () => Provider;
+}
+
+export function createRecords(scope: Construct, aliases: Aliases, props: DomainRedirectProps): void {
+  const { site, target, zones, provider } = aliases;
   const aliasTarget = { dnsName: target, hostedZoneId: CLOUDFRONT_ZONE };
   const overwrite = props.cutover === 'dns';
   for (const { zoneName, properties } of zones.group(site.names)) {
@@ -49,7 +52,7 @@ export function createRecords(
   }
 }
 
-/** Says which records to make by hand. A template may have 200 outputs, so a domain's names share one where there are many domains. */
+/** Says which records to make by hand. */
 export function outputRecords(scope: Construct, site: Site, distribution: IDistribution, cutover: boolean): void {
   const target = distribution.distributionDomainName;
   if (cutover)
@@ -57,12 +60,20 @@ export function outputRecords(scope: Construct, site: Site, distribution: IDistr
       description: 'The target of update-domain-association.',
       value: distribution.distributionId,
     });
-  for (const names of site.domain ? [site.names] : site.names.map((name) => [name])) {
-    new CfnOutput(scope, `Dns-${site.domain ?? names[0].replace('*', 'wildcard.')}`, {
+  const output = (label: string, names: string[]): CfnOutput =>
+    new CfnOutput(scope, `Dns-${label}`, {
       description: 'DNS records to make. ALIAS is what your provider may call ANAME or CNAME flattening.',
-      value: names
-        .map((name) => `${name} ${registrableDomain(name) === name ? 'ALIAS' : 'CNAME'} ${target}`)
-        .join('; '),
+      value: names.map((name) => describeRecord(name, target)).join('; '),
     });
+  if (site.domain) {
+    // A template may have 200 outputs, so a domain's names share one where there are many domains.
+    output(site.domain, site.names);
+  } else {
+    for (const name of site.names) output(name.replace('*', 'wildcard.'), [name]);
   }
+}
+
+function describeRecord(name: string, target: string): string {
+  const isApex = registrableDomain(name) === name;
+  return `${name} ${isApex ? 'ALIAS' : 'CNAME'} ${target}`;
 }

@@ -8,6 +8,8 @@ import { type Findings, quote, Refusal } from '../rules/findings';
 import type { Hosts } from '../rules/hosts';
 import { parseHost, registrableDomain } from '../rules/domain-names';
 
+const ROLE_ARN = /^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/;
+
 /** Absent if it is a token. */
 function nameOf(zone: route53.IHostedZone): string | undefined {
   let name: string;
@@ -55,23 +57,9 @@ export class Zones {
     zones.forEach((zone, i) => findings.attempt(`hostedZones[${i}]`, () => this.add(zone, zones.length)));
     if (findings.errors.length > errorsBefore) return;
 
-    const zoneNames = [...this.byName.keys()];
-    requireZones(hosts, zoneNames, findings);
+    requireZones(hosts, this.zoneNames, findings);
     for (const [written, arn] of Object.entries(zoneRoles)) {
-      findings.attempt(`zoneRoles[${quote(written)}]`, () => {
-        const name = parseHost(written);
-        if (!this.byName.has(name))
-          throw new Refusal(
-            `${quote(written)} is not one of the zones (${listZones(zoneNames)}).`,
-            'Use the name of a zone in hostedZones.',
-          );
-        if (!Token.isUnresolved(arn) && !/^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/.test(arn))
-          throw new Refusal(
-            `${quote(arn)} is not the ARN of a role.`,
-            'Write it as arn:aws:iam::123456789012:role/Name.',
-          );
-        this.roles.set(name, arn);
-      });
+      findings.attempt(`zoneRoles[${quote(written)}]`, () => this.addRole(written, arn));
     }
   }
 
@@ -103,7 +91,25 @@ export class Zones {
     this.byName.set(name, zone);
   }
 
+  private addRole(writtenZoneName: string, arn: string): void {
+    const name = parseHost(writtenZoneName);
+    if (!this.byName.has(name)) {
+      throw new Refusal(
+        `${quote(writtenZoneName)} is not one of the zones (${listZones(this.zoneNames)}).`,
+        'Use the name of a zone in hostedZones.',
+      );
+    }
+    if (!Token.isUnresolved(arn) && !ROLE_ARN.test(arn)) {
+      throw new Refusal(`${quote(arn)} is not the ARN of a role.`, 'Write it as arn:aws:iam::123456789012:role/Name.');
+    }
+    this.roles.set(name, arn);
+  }
+
+  private get zoneNames(): string[] {
+    return [...this.byName.keys()];
+  }
+
   private zoneNameOf(name: string): string | undefined {
-    return zoneNameOf(name, [...this.byName.keys()]);
+    return zoneNameOf(name, this.zoneNames);
   }
 }

@@ -35,8 +35,12 @@ export interface Outcome {
 }
 
 const LARGEST_RESPONSE = 40_000;
+/** The sandbox has these modules as globals. */
+const RUNTIME_IMPORTS = /^import (cf|crypto) from\s*["']\w+["'];?/gm;
+const UNSAFE_IN_A_STRING_LITERAL = /[^!-~]|["\\]/;
+const BREAKS_A_HEADER = /[\0\r\n]/;
 
-/** Runs inside the sandbox, so that its promises settle before each run returns and the simulator can be synchronous. */
+/** Runs inside the sandbox, so that its promises settle before each run returns and the simulator is synchronous. */
 const RUNTIME = `
 let execution;
 const cf = {
@@ -79,7 +83,7 @@ function overLimits({ code, store }: Program): Problem[] {
 
 /** Whether a token's value can stand in the function's code as it is. */
 export function isTargetValue(value: string | undefined): value is string {
-  return !!value && !/[^!-~]|["\\]/.test(value);
+  return !!value && !UNSAFE_IN_A_STRING_LITERAL.test(value);
 }
 
 /** The program once CloudFormation has put `value` in place of a target that holds a token. */
@@ -97,26 +101,39 @@ export function withTarget(program: Program, lateTarget: string | undefined, val
   return { ...program, code: program.code.split(lateTarget).join(value) };
 }
 
+/** CloudFront answers in place of the function. */
+function failure(status: number, error: string, reads = 0): Outcome {
+  return { status, headers: {}, reads, error };
+}
+
+function isValidHeader(name: string, value: unknown): boolean {
+  return name === name.toLowerCase() && typeof value === 'string' && !BREAKS_A_HEADER.test(value);
+}
+
+function outcomeOfResponse(response: Response, reads: number): Outcome {
+  const headers = Object.fromEntries(Object.entries(response.headers ?? {}).map(([name, { value }]) => [name, value]));
+  const invalid = Object.entries(headers).find(([name, value]) => !isValidHeader(name, value));
+  if (invalid) return failure(502, `The function set an invalid header: ${invalid[0]}.`, reads);
+  const bytes = Buffer.byteLength(JSON.stringify(response));
+  if (bytes > LARGEST_RESPONSE) return failure(502, 'The response is too large.', reads);
+  return { status: response.statusCode, headers, body: response.body?.data, reads };
+}
+
 /** What the viewer gets once CloudFront has checked the function's output. */
 export function outcomeOf(wire: WireRequest, { result, error, origin, reads }: Execution): Outcome {
-  const fail = (status: number, why: string): Outcome => ({ status, headers: {}, reads, error: why });
-  if (error !== undefined) return fail(503, error);
-  if (!result || typeof result !== 'object')
-    return fail(502, 'The function returned neither a request nor a response.');
-  if ('statusCode' in result) {
-    const headers = Object.fromEntries(Object.entries(result.headers ?? {}).map(([name, { value }]) => [name, value]));
-    const invalid = Object.entries(headers).find(
-      ([name, value]) => name !== name.toLowerCase() || typeof value !== 'string' || /[\0\r\n]/.test(value),
-    );
-    if (invalid) return fail(502, `The function set an invalid header: ${invalid[0]}.`);
-    if (Buffer.byteLength(JSON.stringify(result)) > LARGEST_RESPONSE) return fail(502, 'The response is too large.');
-    return { status: result.statusCode, headers, body: result.body?.data, reads };
+  if (error !== undefined) return failure(503, error, reads);
+  if (!result || typeof result !== 'object') {
+    return failure(502, 'The function returned neither a request nor a response.', reads);
   }
-  if (result.headers.host?.value !== toEvent(wire).request.headers.host.value)
-    return fail(502, 'The function changed the Host header, which is read-only.');
-  if (result.uri[0] !== '/') return fail(502, 'The function set a URI that does not start with a slash.');
-  const query =
-    typeof result.querystring === 'string' ? result.querystring : (splitResource(wire.resource).rawQuery ?? '');
+  if ('statusCode' in result) return outcomeOfResponse(result, reads);
+
+  const sentHost = toEvent(wire).request.headers.host.value;
+  if (result.headers.host?.value !== sentHost) {
+    return failure(502, 'The function changed the Host header, which is read-only.', reads);
+  }
+  if (result.uri[0] !== '/') return failure(502, 'The function set a URI that does not start with a slash.', reads);
+  const sentQuery = splitResource(wire.resource).rawQuery ?? '';
+  const query = typeof result.querystring === 'string' ? result.querystring : sentQuery;
   return { headers: {}, passed: { origin, uri: result.uri, query }, reads };
 }
 
@@ -137,28 +154,26 @@ export class Edge {
       { input: this.input, readStore, crypto: { createHash } },
       { microtaskMode: 'afterEvaluate', codeGeneration: { strings: false, wasm: false } },
     );
-    vm.runInContext(
-      `'use strict';${RUNTIME}\n${program.code.replace(/^import (cf|crypto) from\s*["']\w+["'];?/gm, '')}`,
-      this.context,
-    );
+    const code = program.code.replace(RUNTIME_IMPORTS, '');
+    vm.runInContext(`'use strict';${RUNTIME}\n${code}`, this.context);
   }
 
   request(wire: WireRequest): Outcome {
-    if (!METHODS.includes(wire.method))
-      return { status: 403, headers: {}, reads: 0, error: `CloudFront does not accept the method ${wire.method}.` };
-    if (Buffer.byteLength(wire.resource) > LONGEST_URL)
-      return { status: 414, headers: {}, reads: 0, error: `CloudFront takes URLs of at most ${LONGEST_URL} bytes.` };
+    if (!METHODS.includes(wire.method)) return failure(403, `CloudFront does not accept the method ${wire.method}.`);
+    if (Buffer.byteLength(wire.resource) > LONGEST_URL) {
+      return failure(414, `CloudFront takes URLs of at most ${LONGEST_URL} bytes.`);
+    }
+    return outcomeOf(wire, this.execute(wire));
+  }
+
+  private execute(wire: WireRequest): Execution {
     Object.assign(this.input, {
       event: JSON.stringify(toEvent(wire)),
       rawQuery: splitResource(wire.resource).rawQuery,
       output: undefined,
     });
     INVOKE.runInContext(this.context);
-    return outcomeOf(
-      wire,
-      this.input.output
-        ? (JSON.parse(this.input.output) as Execution)
-        : { reads: 0, error: 'The function never answered.' },
-    );
+    if (!this.input.output) return { reads: 0, error: 'The function never answered.' };
+    return JSON.parse(this.input.output) as Execution;
   }
 }

@@ -29,9 +29,24 @@ export interface ViewerEvent {
   };
 }
 
+/** Captures the scheme, the host, the port with its colon, and the path with its query. A fragment is never sent. */
+const HTTP_URL = /^(https?):\/\/([^/?#:@\s]+)(:\d+)?((?:[/?][^#]*)?)(?:#.*)?$/is;
+const NOT_PRINTABLE_ASCII = /[^ -~]/;
+const NEEDS_ESCAPING = /[^!-~]+/g;
+/**
+ * Sent headers that do not reach a function as they are. CloudFront hides X-Forwarded-Proto, and sets its own header
+ * whatever the viewer sends.
+ */
+const NOT_COPIED = ['host', 'cookie', 'x-forwarded-proto', 'cloudfront-forwarded-proto'];
+
+/** The trip through a Buffer replaces lone surrogates, on which `encodeURIComponent` throws. */
+function percentEncode(text: string): string {
+  return encodeURIComponent(Buffer.from(text).toString());
+}
+
 /** What a client sends for this URL. `new URL` is no use here: it would resolve `..` and respell escapes. */
 export function toWire(url: string, method = 'GET', headers: Readonly<Record<string, string>> = {}): WireRequest {
-  const [, scheme, host, port, rest] = /^(https?):\/\/([^/?#:@\s]+)(:\d+)?((?:[/?][^#]*)?)(?:#.*)?$/is.exec(url) ?? [];
+  const [, scheme, host, port = '', rest] = HTTP_URL.exec(url) ?? [];
   if (!scheme)
     throw new RedirectError([
       {
@@ -40,13 +55,13 @@ export function toWire(url: string, method = 'GET', headers: Readonly<Record<str
         fix: 'Write it in full, as in "https://cows.example/path".',
       },
     ]);
+  const asciiHost = NOT_PRINTABLE_ASCII.test(host) ? domainToASCII(host) : host;
+  const resource = rest.startsWith('/') ? rest : `/${rest}`;
   return {
     scheme: scheme.toLowerCase(),
     method: method.toUpperCase(),
-    host: (/[^ -~]/.test(host) ? domainToASCII(host) : host) + (port ?? ''),
-    resource: (rest[0] === '/' ? rest : `/${rest}`).replace(/[^!-~]+/g, (run) =>
-      encodeURIComponent(Buffer.from(run).toString()),
-    ),
+    host: asciiHost + port,
+    resource: resource.replace(NEEDS_ESCAPING, percentEncode),
     headers: Object.entries(headers),
   };
 }
@@ -60,27 +75,32 @@ function collect(pairs: Iterable<readonly [string, string]>): Record<string, Val
   const all: Record<string, Value> = Object.create(null);
   for (const [name, value] of pairs) {
     const first = all[name];
-    if (first) (first.multiValue ??= [{ value: first.value }]).push({ value });
-    else all[name] = { value };
+    if (first) {
+      first.multiValue ??= [{ value: first.value }];
+      first.multiValue.push({ value });
+    } else {
+      all[name] = { value };
+    }
   }
   return all;
 }
 
+function nameAndValue(piece: string): [string, string] {
+  const at = piece.indexOf('=');
+  return at < 0 ? [piece, ''] : [piece.slice(0, at), piece.slice(at + 1)];
+}
+
 function pairsOf(text: string, separator: string | RegExp): [string, string][] {
-  return text
-    .split(separator)
-    .filter(Boolean)
-    .map((piece) => [piece.split('=', 1)[0], piece.slice(piece.indexOf('=') + 1 || piece.length)]);
+  return text.split(separator).filter(Boolean).map(nameAndValue);
 }
 
 /** The event that CloudFront gives the function, but for `rawQueryString`, which JSON cannot hold. */
 export function toEvent(wire: WireRequest): ViewerEvent {
   const { uri, rawQuery = '' } = splitResource(wire.resource);
   const sent = wire.headers.map(([name, value]) => [name.toLowerCase(), value] as const);
-  // CloudFront hides X-Forwarded-Proto from functions, and sets its own header whatever the viewer sends.
-  const visible = sent.filter(
-    ([name]) => !['host', 'cookie', 'x-forwarded-proto', 'cloudfront-forwarded-proto'].includes(name),
-  );
+  const visible = sent.filter(([name]) => !NOT_COPIED.includes(name));
+  const host = sent.find(([name]) => name === 'host')?.[1] ?? wire.host;
+  const cookies = sent.filter(([name]) => name === 'cookie').flatMap(([, value]) => pairsOf(value, /;\s*/));
   return {
     version: '1.0',
     context: { eventType: 'viewer-request' },
@@ -89,12 +109,8 @@ export function toEvent(wire: WireRequest): ViewerEvent {
       method: wire.method,
       uri,
       querystring: collect(pairsOf(rawQuery, '&')),
-      headers: collect([
-        ['host', sent.find(([name]) => name === 'host')?.[1] ?? wire.host],
-        ['cloudfront-forwarded-proto', wire.scheme],
-        ...visible,
-      ]),
-      cookies: collect(sent.flatMap(([name, value]) => (name === 'cookie' ? pairsOf(value, /;\s*/) : []))),
+      headers: collect([['host', host], ['cloudfront-forwarded-proto', wire.scheme], ...visible]),
+      cookies: collect(cookies),
     },
   };
 }
