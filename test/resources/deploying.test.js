@@ -26,7 +26,10 @@ const ROLE = 'arn:aws:iam::210987654321:role/Dns';
 const certificateIn = (stack, region = 'us-east-1') =>
   Certificate.fromCertificateArn(stack, 'Own', `arn:aws:acm:${region}:${ACCOUNT}:certificate/1`);
 
-/** The template of a stack with one redirect, which AWS's validator has accepted. `props` may be a function of the stack. */
+/**
+ * The template of a stack with one redirect, which AWS's validator has accepted.
+ * `props` may be a function of the stack.
+ */
 function templateOf(props, region = 'us-east-1') {
   const stack = newStack(region);
   redirectIn(stack, typeof props === 'function' ? props(stack) : props);
@@ -53,10 +56,10 @@ describe('any region', () => {
       expect(propertiesOf(template, CUSTOM)).toMatchObject([
         { Names: ['cows.example'], Zones: [{ ZoneId: { Ref: expect.stringMatching(/^Zone/) } }] },
       ]);
-      expect(
-        propertiesOf(template, 'AWS::CloudFront::Distribution')[0].DistributionConfig.ViewerCertificate
-          .AcmCertificateArn,
-      ).toEqual({ Ref: resourcesOf(template, CUSTOM)[0][0] });
+      const [{ DistributionConfig }] = propertiesOf(template, 'AWS::CloudFront::Distribution');
+      expect(DistributionConfig.ViewerCertificate.AcmCertificateArn).toEqual({
+        Ref: resourcesOf(template, CUSTOM)[0][0],
+      });
       expect(JSON.stringify(propertiesOf(template, 'AWS::CloudFront::Function')[0].Name)).toContain(
         region ?? 'AWS::Region',
       );
@@ -315,13 +318,11 @@ describe.each([['us-east-1'], ['eu-west-1'], ['eu-west-1', 'dns']])('100 domains
     ).toEqual([100, 1, 1]);
     expect(Object.keys(template.Resources).length).toBeLessThanOrEqual(500);
     expect(fs.statSync(file).size).toBeLessThan(1_000_000);
-    const size = ({ PolicyDocument }) =>
-      JSON.stringify(PolicyDocument, (_, value) =>
-        value['Fn::Join'] ? value['Fn::Join'][1].map((part) => (part.Ref ? 'aws' : part)).join('') : value,
-      ).length;
-    expect(propertiesOf(template, 'AWS::IAM::Policy').reduce((sum, policy) => sum + size(policy), 0)).toBeLessThan(
-      10_240,
-    );
+    const joined = (parts) => parts.map((part) => (part.Ref ? 'aws' : part)).join('');
+    const asDeployed = (_, value) => (value['Fn::Join'] ? joined(value['Fn::Join'][1]) : value);
+    const size = ({ PolicyDocument }) => JSON.stringify(PolicyDocument, asDeployed).length;
+    const inlineSize = propertiesOf(template, 'AWS::IAM::Policy').reduce((sum, policy) => sum + size(policy), 0);
+    expect(inlineSize).toBeLessThan(10_240);
     expect(Math.max(0, ...propertiesOf(template, 'AWS::IAM::ManagedPolicy').map(size))).toBeLessThan(6144);
     expect(validationErrors(stack)).toEqual([]);
     expect(redirect.simulate('https://www.a-former-brand-name-42.example/x').location).toBe(

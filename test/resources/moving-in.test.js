@@ -49,12 +49,8 @@ test.each(combinations)(
     expect(distributions(next)).toEqual(distributions(old));
     const records = resourcesOf(old, 'AWS::Route53::RecordSet');
     expect(records).toHaveLength(4);
-    for (const [
-      id,
-      {
-        Properties: { Name, Type, HostedZoneId, AliasTarget },
-      },
-    ] of records) {
+    for (const [id, { Properties }] of records) {
+      const { Name, Type, HostedZoneId, AliasTarget } = Properties;
       expect(next.Resources[id].Properties).toMatchObject({
         Name,
         Type,
@@ -62,11 +58,8 @@ test.each(combinations)(
         AliasTarget: { DNSName: AliasTarget.DNSName },
       });
     }
-    expect(
-      propertiesOf(next, 'AWS::Route53::RecordSet')
-        .map(({ Type }) => Type)
-        .sort(),
-    ).toEqual(['A', 'A', 'AAAA', 'AAAA', 'HTTPS', 'HTTPS']);
+    const types = propertiesOf(next, 'AWS::Route53::RecordSet').map(({ Type }) => Type);
+    expect(types.sort()).toEqual(['A', 'A', 'AAAA', 'AAAA', 'HTTPS', 'HTTPS']);
     for (const [id, { Type }] of Object.entries(next.Resources)) expect(old.Resources[id]?.Type ?? Type).toBe(Type);
     expect(validationErrors(after)).toEqual([]);
   },
@@ -86,13 +79,11 @@ test.each(['us-east-1', 'eu-west-1'])(
     );
     expect(configs.map(({ Aliases }) => Aliases?.length)).toEqual([undefined, 2, 2]);
     expect(configs[0].ViewerCertificate).toEqual(configs[2].ViewerCertificate);
-    expect(
-      stages.map((template) =>
-        Object.values(template.Resources)
-          .filter(({ Type }) => /Record/.test(Type))
-          .map(({ Properties }) => Properties.Overwrite),
-      ),
-    ).toEqual([[], [], ['true']]);
+    const overwrites = (template) =>
+      Object.values(template.Resources)
+        .filter(({ Type }) => /Record/.test(Type))
+        .map(({ Properties }) => Properties.Overwrite);
+    expect(stages.map(overwrites)).toEqual([[], [], ['true']]);
     expect(Object.keys(stages[2].Resources)).toEqual(expect.arrayContaining(Object.keys(stages[0].Resources)));
     expect(JSON.stringify(stages[0].Outputs)).toContain('update-domain-association');
   },

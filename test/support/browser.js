@@ -1,7 +1,7 @@
 const { chromium } = require('playwright-core');
 const { which } = require('./tools');
 
-/** Runs `action` with a page in Chromium. Names under .example lead to `port` on loopback, and no other name resolves. */
+/** Runs `action` with a page in Chromium. Names under .example lead to `port` on loopback; no others resolve. */
 async function withPage(port, action) {
   const rules = [...(port ? [`MAP *.example 127.0.0.1:${port}`] : []), 'MAP * ~NOTFOUND'];
   const browser = await chromium.launch({

@@ -14,15 +14,14 @@ const textOf = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8');
 
 /** The manual's code blocks in one language, each with its place. */
 function blocksIn(language) {
-  return PAGES.flatMap((page) =>
-    Array.from(
-      textOf(page).matchAll(new RegExp(`^( *)\`\`\`${language}\\n([^]*?)^\\1\`\`\``, 'gm')),
-      ({ 1: indent, 2: code, index, input }) => ({
-        place: `${page}:${input.slice(0, index).split('\n').length}`,
-        code: code.replace(new RegExp(`^${indent}`, 'gm'), ''),
-      }),
-    ),
-  );
+  const indentedFence = new RegExp(`^( *)\`\`\`${language}\\n([^]*?)^\\1\`\`\``, 'gm');
+  return PAGES.flatMap((page) => Array.from(textOf(page).matchAll(indentedFence), (match) => blockOf(page, match)));
+}
+
+function blockOf(page, match) {
+  const [, indent, code] = match;
+  const line = match.input.slice(0, match.index).split('\n').length;
+  return { place: `${page}:${line}`, code: code.replace(new RegExp(`^${indent}`, 'gm'), '') };
 }
 
 module.exports = { blocksIn, PAGES, textOf };

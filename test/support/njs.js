@@ -5,7 +5,8 @@ const { scratch } = require('./tools');
 
 const CLOUDFRONT = `export default {
   kvs: () => ({ get: async (key) => {
-    if (++globalThis.run.reads === globalThis.run.failAt || globalThis.store[key] === undefined) throw new Error('unavailable');
+    const fails = ++globalThis.run.reads === globalThis.run.failAt;
+    if (fails || globalThis.store[key] === undefined) throw new Error('unavailable');
     return globalThis.store[key];
   } }),
   updateRequestOrigin: (origin) => { globalThis.run.origin = origin; },

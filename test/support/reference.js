@@ -1,8 +1,13 @@
 // The rules as the manual states them, tried one after another. It shares no code with the product.
 
+/** A two-byte UTF-8 escape, any other escape, or a character. */
+const UNIT = /%[c-d][\da-f]%[89ab][\da-f]|%[\da-f]{2}|./giu;
+const PLACEHOLDER_OR_SPLAT = /((?<=\/):\w+|\*)/;
+const PATH_QUERY_FRAGMENT = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/;
+
 /** A path as a list of characters: what each means, and how it was written. */
 function units(raw, ignoreCase) {
-  return (raw.match(/%[c-d][\da-f]%[89ab][\da-f]|%[\da-f]{2}|./giu) ?? []).map((text) => {
+  return (raw.match(UNIT) ?? []).map((text) => {
     let value = text;
     if (text.length > 2) {
       try {
@@ -38,7 +43,7 @@ function matchPath(rule, source, path, ignoreCase) {
     rule.match === 'literal'
       ? units(trimmed, ignoreCase)
       : trimmed
-          .split(/((?<=\/):\w+|\*)/)
+          .split(PLACEHOLDER_OR_SPLAT)
           .flatMap((part, i) => (i % 2 ? [{ name: part === '*' ? 'splat' : part.slice(1) }] : units(part, ignoreCase)));
   const bare = path.replace(/\/$/, '');
   if (pattern.at(-1)?.name !== 'splat') return matchUnits(pattern, units(bare, ignoreCase));
@@ -78,7 +83,7 @@ function reference({ rules, caseSensitive = true, hostTargets = {}, target }, { 
     if (!holds) continue;
     if (!rule.target) return `${rule.status}`;
 
-    const [, to, own = '', fragment = ''] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/.exec(rule.target);
+    const [, to, own = '', fragment = ''] = PATH_QUERY_FRAGMENT.exec(rule.target);
     const fill = (text, inQuery) =>
       text.replace(/:([a-z]+)|\$(\d)/g, (_, name, n) => {
         if (name in fromQuery)
@@ -94,7 +99,8 @@ function reference({ rules, caseSensitive = true, hostTargets = {}, target }, { 
             .map(({ piece }) => piece)
             .join('&');
     const search = [fill(own, true), kept].filter(Boolean).join('&');
-    return `${safe(rule.status ?? 301)} ${to[0] === '/' ? origin : ''}${fill(to, false)}${search && `?${search}`}${fragment}`;
+    const location = (to[0] === '/' ? origin : '') + fill(to, false);
+    return `${safe(rule.status ?? 301)} ${location}${search && `?${search}`}${fragment}`;
   }
   return `${safe(301)} ${origin}${path}${query && `?${query}`}`;
 }

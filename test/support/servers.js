@@ -25,6 +25,14 @@ function ask(port, url) {
   });
 }
 
+async function untilReady(port) {
+  for (let attempt = 0; attempt < 100; attempt++) {
+    const answer = await ask(port, 'https://ready.example/').catch(() => undefined);
+    if (answer) return;
+    await sleep(50);
+  }
+}
+
 /** Starts a server, asks it each URL over plain HTTP, and stops it. */
 async function answersOf(program, files, argsFor, urls) {
   const port = await freePort();
@@ -38,8 +46,7 @@ async function answersOf(program, files, argsFor, urls) {
   });
   const exited = new Promise((resolve) => child.on('close', resolve));
   try {
-    for (let attempt = 0; attempt < 100 && !(await ask(port, 'https://ready.example/').catch(() => false)); attempt++)
-      await sleep(50);
+    await untilReady(port);
     const answers = [];
     for (const url of urls) answers.push(await ask(port, url));
     return answers;
@@ -49,12 +56,15 @@ async function answersOf(program, files, argsFor, urls) {
   }
 }
 
+const APACHE_MODULES = ['mpm_prefork', 'authz_core', 'alias', 'rewrite'];
+const loadModule = (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`;
+
 const apacheAnswers = (htaccess, urls) =>
   answersOf(
     'apache2',
     (folder, port) => ({
       'www/.htaccess': htaccess,
-      'httpd.conf': `${['mpm_prefork', 'authz_core', 'alias', 'rewrite'].map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
+      'httpd.conf': `${APACHE_MODULES.map(loadModule).join('\n')}
 ServerName localhost
 Listen 127.0.0.1:${port}
 PidFile ${folder}/pid

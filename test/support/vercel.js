@@ -4,8 +4,9 @@ const { getTransformedRoutes } = require('@vercel/routing-utils');
 function vercelAnswer(redirects, path) {
   for (const { src, status, headers } of getTransformedRoutes({ redirects }).routes) {
     const groups = new RegExp(src).exec(path);
-    if (groups)
-      return `${status} ${headers.Location.replace(/\$(\d)/g, (_, n) => groups[n] ?? '').replace(/^\//, 'https://www.bulls.example/')}`;
+    if (!groups) continue;
+    const location = headers.Location.replace(/\$(\d)/g, (_, n) => groups[n] ?? '');
+    return `${status} ${location.replace(/^\//, 'https://www.bulls.example/')}`;
   }
   return undefined;
 }

@@ -9,16 +9,13 @@ let aws;
 beforeEach(async () => (aws = await new FakeAws().start()));
 afterEach(() => aws.stop());
 
-const documentedErrors = (client, operation) =>
-  fs
-    .readFileSync(
-      path.join(
-        path.dirname(require.resolve(`@aws-sdk/${client}/package.json`)),
-        `dist-types/commands/${operation}Command.d.ts`,
-      ),
-      'utf8',
-    )
-    .match(/(?<=@throws \{@link )\w+/g);
+const THROWN_ERROR = /(?<=@throws \{@link )\w+/g;
+
+function documentedErrors(client, operation) {
+  const folder = path.dirname(require.resolve(`@aws-sdk/${client}/package.json`));
+  const declarations = fs.readFileSync(path.join(folder, `dist-types/commands/${operation}Command.d.ts`), 'utf8');
+  return declarations.match(THROWN_ERROR);
+}
 
 test('each error is one that the reference lists for its operation, and the SDK recognises it', async () => {
   const inUse = aws.acm.add(['a.example'], { inUseUntil: 1 }).arn;

@@ -38,13 +38,12 @@ class Acm {
   }
 
   RequestCertificate({ DomainName, SubjectAlternativeNames, ValidationMethod, IdempotencyToken, Tags = [] }) {
-    if (
-      DomainName.length > 64 ||
-      SubjectAlternativeNames?.length === 0 ||
-      !/^\w{1,32}$/.test(IdempotencyToken) ||
-      ValidationMethod !== 'DNS'
-    )
-      throw new Fault('InvalidParameterException', 'An input parameter was invalid.');
+    const isValid =
+      DomainName.length <= 64 &&
+      SubjectAlternativeNames?.length !== 0 &&
+      /^\w{1,32}$/.test(IdempotencyToken) &&
+      ValidationMethod === 'DNS';
+    if (!isValid) throw new Fault('InvalidParameterException', 'An input parameter was invalid.');
     const names = [...new Set([DomainName, ...(SubjectAlternativeNames ?? [])])];
     if (names.length > this.quota)
       throw new Fault('LimitExceededException', `The maximum number of domain names is ${this.quota}.`);
@@ -68,13 +67,14 @@ class Acm {
     const statuses = names.map(statusOf);
     certificate.issued = statuses.every((status) => status === 'SUCCESS');
     const failed = statuses.includes('FAILED');
+    const progress = certificate.issued ? 'ISSUED' : 'PENDING_VALIDATION';
     return {
       Certificate: {
         CertificateArn,
         DomainName: names[0],
         SubjectAlternativeNames: names,
         Type: 'AMAZON_ISSUED',
-        Status: failed ? 'FAILED' : certificate.issued ? 'ISSUED' : 'PENDING_VALIDATION',
+        Status: failed ? 'FAILED' : progress,
         FailureReason: failed ? 'CAA_ERROR' : undefined,
         InUseBy: this.aws.now < inUseUntil ? ['arn:aws:cloudfront::123456789012:distribution/E1'] : [],
         // The records of later names take longer to appear.
@@ -97,13 +97,11 @@ class Acm {
     );
     const end = +NextToken + 2;
     return {
-      CertificateSummaryList: listed
-        .slice(+NextToken, end)
-        .map(({ arn, names }) => ({
-          CertificateArn: arn,
-          DomainName: names[0],
-          SubjectAlternativeNameSummaries: names,
-        })),
+      CertificateSummaryList: listed.slice(+NextToken, end).map(({ arn, names }) => ({
+        CertificateArn: arn,
+        DomainName: names[0],
+        SubjectAlternativeNameSummaries: names,
+      })),
       NextToken: end < listed.length ? String(end) : undefined,
     };
   }

@@ -14,6 +14,18 @@ function page(items, query, name) {
   };
 }
 
+function summaryOf({ id, aliases, functionName, certificateArn }) {
+  const FunctionARN = `arn:aws:cloudfront::123456789012:function/${functionName}`;
+  const associations = { Quantity: 1, Items: { FunctionAssociation: [{ FunctionARN }] } };
+  return {
+    Id: id,
+    DomainName: `${id.toLowerCase()}.cloudfront.net`,
+    Aliases: { Quantity: aliases.length, Items: { CNAME: aliases } },
+    ViewerCertificate: { ACMCertificateArn: certificateArn },
+    DefaultCacheBehavior: { FunctionAssociations: functionName && associations },
+  };
+}
+
 class CloudFront {
   static ETAG = 'E2QWRUHEXAMPLE';
   /** Each has `id`, `aliases`, and perhaps `functionName` and `certificateArn`. */
@@ -22,26 +34,7 @@ class CloudFront {
   functions = [];
 
   ListDistributions({ query }) {
-    return {
-      DistributionList: page(
-        this.distributions.map(({ id, aliases, functionName, certificateArn }) => ({
-          Id: id,
-          DomainName: `${id.toLowerCase()}.cloudfront.net`,
-          Aliases: { Quantity: aliases.length, Items: { CNAME: aliases } },
-          ViewerCertificate: { ACMCertificateArn: certificateArn },
-          DefaultCacheBehavior: {
-            FunctionAssociations: functionName && {
-              Quantity: 1,
-              Items: {
-                FunctionAssociation: [{ FunctionARN: `arn:aws:cloudfront::123456789012:function/${functionName}` }],
-              },
-            },
-          },
-        })),
-        query,
-        'DistributionSummary',
-      ),
-    };
+    return { DistributionList: page(this.distributions.map(summaryOf), query, 'DistributionSummary') };
   }
 
   ListFunctions({ query }) {
@@ -62,15 +55,14 @@ class CloudFront {
     if (headers['if-match'] !== CloudFront.ETAG)
       throw new Fault('InvalidIfMatchVersion', 'The If-Match version is missing or not valid.');
     const { program, utilization = 20 } = this.find(name);
-    const { result, error = '' } = runEventInNjs(
-      program,
-      JSON.parse(Buffer.from(body.TestFunctionRequest.EventObject, 'base64')),
-    );
+    const event = JSON.parse(Buffer.from(body.TestFunctionRequest.EventObject, 'base64'));
+    const { result, error = '' } = runEventInNjs(program, event);
+    const kind = result?.statusCode ? 'response' : 'request';
     return {
       TestResult: {
         ComputeUtilization: utilization,
         FunctionErrorMessage: error,
-        FunctionOutput: JSON.stringify(result ? { [result.statusCode ? 'response' : 'request']: result } : {}),
+        FunctionOutput: JSON.stringify(result ? { [kind]: result } : {}),
       },
     };
   }

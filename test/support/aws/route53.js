@@ -6,14 +6,20 @@ const stored = (name) => name.toLowerCase().replace('*', '\\052').replace(/\.?$/
 const sortKey = (name, type = '', identifier = '') =>
   `${stored(name).split('.').reverse().join('.')}.\0${type}\0${identifier}`;
 const keyOf = ({ Name, Type, SetIdentifier }) => sortKey(Name, Type, SetIdentifier);
+
+/** The same text for the same record, whatever the order of its keys and the types of its values. */
 const plain = (record) =>
-  JSON.stringify(record, (_, value) =>
-    typeof value === 'object'
-      ? Array.isArray(value)
-        ? value
-        : Object.fromEntries(Object.entries(value).sort())
-      : String(value),
-  );
+  JSON.stringify(record, (_, value) => {
+    if (typeof value !== 'object') return String(value);
+    return Array.isArray(value) ? value : Object.fromEntries(Object.entries(value).sort());
+  });
+
+/** A CNAME stands alone at its name, and records of one type all have a routing policy or have none. */
+function clash(one, other) {
+  if (one === other || one.Name !== other.Name) return false;
+  if (one.Type === other.Type) return !one.SetIdentifier !== !other.SetIdentifier;
+  return one.Type === 'CNAME' || other.Type === 'CNAME';
+}
 
 class Route53 {
   zones = [];
@@ -54,12 +60,8 @@ class Route53 {
 
   ListHostedZones({ role, query }) {
     const visible = this.zones.filter((zone) => zone.role === role);
-    const [first, next] = visible.slice(
-      Math.max(
-        0,
-        visible.findIndex(({ id }) => id === query.get('marker')),
-      ),
-    );
+    const markerAt = visible.findIndex(({ id }) => id === query.get('marker'));
+    const [first, next] = visible.slice(Math.max(0, markerAt));
     return {
       HostedZones: { HostedZone: first ? [this.summary(first)] : [] },
       IsTruncated: !!next,
@@ -114,13 +116,7 @@ class Route53 {
       if (Action === 'DELETE' && (!existing || plain(existing) !== plain(record)))
         throw invalid(`Tried to delete resource record set ${record.Name} but the values provided do not match`);
       records = [...records.filter((one) => one !== existing), ...(Action === 'DELETE' ? [] : [record])];
-      const clashes = (one) =>
-        one !== record &&
-        one.Name === record.Name &&
-        (one.Type === record.Type
-          ? !one.SetIdentifier !== !record.SetIdentifier
-          : [one.Type, record.Type].includes('CNAME'));
-      if (Action !== 'DELETE' && records.some(clashes))
+      if (Action !== 'DELETE' && records.some((one) => clash(one, record)))
         throw invalid(`RRSet of type ${record.Type} with DNS name ${record.Name} conflicts with other records`);
     }
     zone.records = records;

@@ -13,6 +13,20 @@ const parser = new XMLParser({
   isArray: (name) => name === 'Change' || name === 'ResourceRecord',
 });
 
+/** Captures the access key, the region and the service of a signature. */
+const CREDENTIAL_SCOPE = /Credential=([^/]+)\/\d+\/([^/]+)\/([^/]+)/;
+const CLOUDFRONT_PATH = /^\/2020-05-31\/(distribution|function)(?:\/([^/]+)\/(describe|test))?$/;
+const ROUTE53_PATH = /^\/2013-04-01\/hostedzone(?:\/(\w+))?(\/rrset)?/;
+
+/** An assumed role's access key spells out its ARN, so that each call shows who made it. */
+const keyOfRole = (arn) => `ROLE${Buffer.from(arn).toString('hex')}`;
+const roleOfKey = (key) => (key?.startsWith('ROLE') ? Buffer.from(key.slice(4), 'hex').toString() : undefined);
+
+function route53Operation(method, id, rrset) {
+  if (rrset) return method === 'POST' ? 'ChangeResourceRecordSets' : 'ListResourceRecordSets';
+  return id ? 'GetHostedZone' : 'ListHostedZones';
+}
+
 class FakeAws {
   /** Milliseconds. Time passes only when the code under test sleeps. */
   now = 0;
@@ -26,7 +40,7 @@ class FakeAws {
   /** What custom resources answered, and the events with which functions were invoked. */
   replies = [];
   invocations = [];
-  /** Given each call's name; may throw a Fault, or return 'drop' to cut the connection after the call has taken effect. */
+  /** Given each call's name. May throw a Fault, or return 'drop' to cut the connection once the call has had effect. */
   interfere = () => {};
 
   async start() {
@@ -44,73 +58,65 @@ class FakeAws {
   /** The call that a request makes: its name, whether it speaks JSON, and how to carry it out. */
   route({ url, method, headers }, body) {
     const { pathname, searchParams: query } = new URL(url, this.url);
-    const [, key, region, service] = /Credential=([^/]+)\/\d+\/([^/]+)\/([^/]+)/.exec(headers.authorization) ?? [];
+    const [, key, region, service] = CREDENTIAL_SCOPE.exec(headers.authorization) ?? [];
     this.keys.add(key);
-    const role = key?.startsWith('ROLE') ? Buffer.from(key.slice(4), 'hex').toString() : undefined;
-    if (pathname === '/reply') {
-      return {
-        name: 'cloudformation:Reply',
-        run: () => {
-          if (headers['content-type'] || body.length > 4096) throw new Fault('SignatureDoesNotMatch', 'refused', 403);
-          this.replies.push(JSON.parse(body));
-        },
-      };
-    }
-    if (service === 'acm') {
-      const operation = headers['x-amz-target'].replace('CertificateManager.', '');
-      return {
-        name: `acm:${operation}`,
-        json: true,
-        run: () => (region === 'us-east-1' ? this.acm : new Acm(this))[operation](JSON.parse(body)),
-      };
-    }
-    if (service === 'lambda')
-      return { name: 'lambda:InvokeFunction', json: true, run: () => void this.invocations.push(JSON.parse(body)) };
-    if (service === 'cloudfront') {
-      const [, kind, name, action] = /^\/2020-05-31\/(distribution|function)(?:\/([^/]+)\/(describe|test))?$/.exec(
-        pathname,
-      );
-      const operation = {
-        distribution: 'ListDistributions',
-        function: 'ListFunctions',
-        describe: 'DescribeFunction',
-        test: 'TestFunction',
-      }[action ?? kind];
-      return {
-        name: `cloudfront:${operation}`,
-        run: () => this.cloudFront[operation]({ name, query, headers, body: body && parser.parse(body) }),
-      };
-    }
-    if (service === 'sts') {
-      const AccessKeyId = `ROLE${Buffer.from(new URLSearchParams(body).get('RoleArn')).toString('hex')}`;
-      return {
-        name: 'sts:AssumeRole',
-        run: () => ({
-          AssumeRoleResponse: {
-            AssumeRoleResult: {
-              Credentials: {
-                AccessKeyId,
-                SecretAccessKey: 'dummy',
-                SessionToken: 'dummy',
-                Expiration: '2099-01-01T00:00:00Z',
-              },
-            },
-          },
-        }),
-      };
-    }
-    const [, id, rrset] = /^\/2013-04-01\/hostedzone(?:\/(\w+))?(\/rrset)?/.exec(pathname);
-    const operation = rrset
-      ? `${method === 'POST' ? 'Change' : 'List'}ResourceRecordSets`
-      : id
-        ? 'GetHostedZone'
-        : 'ListHostedZones';
-    return {
-      name: `route53:${operation}`,
-      run: () => ({
-        [`${operation}Response`]: this.route53[operation]({ id, role, query, body: body && parser.parse(body) }),
-      }),
+    const request = { method, pathname, query, headers, body, region, role: roleOfKey(key) };
+    if (pathname === '/reply') return this.replyCall(request);
+    if (service === 'acm') return this.acmCall(request);
+    if (service === 'lambda') return this.lambdaCall(request);
+    if (service === 'cloudfront') return this.cloudFrontCall(request);
+    if (service === 'sts') return this.stsCall(request);
+    return this.route53Call(request);
+  }
+
+  replyCall({ headers, body }) {
+    const run = () => {
+      if (headers['content-type'] || body.length > 4096) throw new Fault('SignatureDoesNotMatch', 'refused', 403);
+      this.replies.push(JSON.parse(body));
     };
+    return { name: 'cloudformation:Reply', run };
+  }
+
+  acmCall({ headers, body, region }) {
+    const operation = headers['x-amz-target'].replace('CertificateManager.', '');
+    const acm = region === 'us-east-1' ? this.acm : new Acm(this);
+    return { name: `acm:${operation}`, json: true, run: () => acm[operation](JSON.parse(body)) };
+  }
+
+  lambdaCall({ body }) {
+    return { name: 'lambda:InvokeFunction', json: true, run: () => void this.invocations.push(JSON.parse(body)) };
+  }
+
+  cloudFrontCall({ pathname, query, headers, body }) {
+    const [, kind, name, action] = CLOUDFRONT_PATH.exec(pathname);
+    const operation = {
+      distribution: 'ListDistributions',
+      function: 'ListFunctions',
+      describe: 'DescribeFunction',
+      test: 'TestFunction',
+    }[action ?? kind];
+    const run = () => this.cloudFront[operation]({ name, query, headers, body: body && parser.parse(body) });
+    return { name: `cloudfront:${operation}`, run };
+  }
+
+  stsCall({ body }) {
+    const Credentials = {
+      AccessKeyId: keyOfRole(new URLSearchParams(body).get('RoleArn')),
+      SecretAccessKey: 'dummy',
+      SessionToken: 'dummy',
+      Expiration: '2099-01-01T00:00:00Z',
+    };
+    return { name: 'sts:AssumeRole', run: () => ({ AssumeRoleResponse: { AssumeRoleResult: { Credentials } } }) };
+  }
+
+  route53Call({ method, pathname, query, body, role }) {
+    const [, id, rrset] = ROUTE53_PATH.exec(pathname);
+    const operation = route53Operation(method, id, rrset);
+    const run = () => {
+      const result = this.route53[operation]({ id, role, query, body: body && parser.parse(body) });
+      return { [`${operation}Response`]: result };
+    };
+    return { name: `route53:${operation}`, run };
   }
 
   async serve(request, response) {
