@@ -56,5 +56,6 @@ assert.equal(canonical.simulate('https://www.bulls.example/a').passed.uri, '/a')
 assert(!Object.keys(require.cache).some((file) => /lib[\\/]cli|commander/.test(file)));
 for (const folder of ['cli', 'formats', 'rules']) {
   const within = path.join(path.dirname(require.resolve('cdk-domain-redirect')), folder);
-  for (const name of fs.readdirSync(within)) if (name.endsWith('.js')) require(path.join(within, name));
+  for (const name of fs.readdirSync(within, { recursive: true }))
+    if (name.endsWith('.js')) require(path.join(within, name));
 }

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { count, quote } from '../../rules/findings';
 import { Exit, Misuse, paint, paragraphs, type Result } from '../shared/output';
-import { readSubjects, type SourceOptions } from '../shared/sources';
+import { readSubjects, type SourceOptions } from '../shared/read-subjects';
 import { constructLines, listLines } from './lines';
 import { type Report, renderReport } from './report';
 import { summarise } from './summary';

@@ -2,7 +2,7 @@
 import { RedirectError } from '../../rules/findings';
 import { encodeOnce } from '../../rules/targets';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
-import { completeUrl, subjectFor } from '../shared/hosts';
+import { completeUrl, subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
 import type { UrlTests } from './report';
 import type { Expectation, Listed } from './url-lists';

@@ -7,7 +7,7 @@ import { checkAlias, checkFunction, type Distributions, listDistributions } from
 import { checkCaa, checkRecords, checkZones, type FoundZone } from './dns';
 import { Examination, type Finding } from './examination';
 import { Exit, Misuse, paint, problemLines, type Result } from '../shared/output';
-import { readSoundSubjects, type SourceOptions } from '../shared/sources';
+import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
 
 export interface DoctorOptions extends SourceOptions {

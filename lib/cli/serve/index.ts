@@ -8,7 +8,7 @@ import type { WireRequest } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
 import { LocalEdge, type Routing } from './local-edge';
 import { Exit, Misuse, paint, printable, type Result } from '../shared/output';
-import { readSoundSubjects, type SourceOptions } from '../shared/sources';
+import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
 import { throwawayCertificate } from './throwaway-certificate';
 import { Watcher } from './watcher';

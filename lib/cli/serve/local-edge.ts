@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream';
 import type { Outcome } from '../../simulator/edge';
 import { toVisit, type WireRequest } from '../../simulator/event';
 import type { Address } from '../shared/addresses';
-import { subjectFor } from '../shared/hosts';
+import { subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
 
 export interface Routing {

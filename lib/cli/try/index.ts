@@ -1,8 +1,8 @@
 import { quote, RedirectError } from '../../rules/findings';
 import { splitResource, toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
-import { completeUrl, servingSubject, subjectFor } from '../shared/hosts';
-import { readSoundSubjects, type SourceOptions } from '../shared/sources';
+import { completeUrl, servingSubject, subjectFor } from '../shared/choose-subject';
+import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
 
 export interface TryOptions extends SourceOptions {

@@ -3,7 +3,7 @@ import { count, type Problem, quote } from '../../rules/findings';
 import { toVisit } from '../../simulator/event';
 import { capped, Exit, Misuse, paint, problemLines, progressBar, type Result } from '../shared/output';
 import { hostSamples, ruleSamples, type Sample } from '../shared/samples';
-import { readSoundSubjects, type SourceOptions } from '../shared/sources';
+import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
 import { certificateProblems } from './comparison';
 import { LiveClient, mapBounded, type Presented } from './live-client';

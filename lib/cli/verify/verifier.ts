@@ -1,7 +1,7 @@
 import type { Problem } from '../../rules/findings';
 import { toVisit, toWire } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
-import { servingSubject } from '../shared/hosts';
+import { servingSubject } from '../shared/choose-subject';
 import type { Sample } from '../shared/samples';
 import type { Subject } from '../shared/subject';
 import { difference, REDEPLOY } from './comparison';
