@@ -149,6 +149,6 @@ test('troubleshooting quotes only messages that exist, and lists every warning',
   expect(quoted.length).toBeGreaterThan(15);
   expect(quoted.filter((message) => !source.includes(message))).toEqual([]);
   expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual(
-    [...new Set(source.match(/(?<=\.warn\(')[\w-]+/g))].sort(),
+    [...new Set(source.match(/(?<=\bwarn\(\s*')[\w-]+/g))].sort(),
   );
 });

@@ -20,7 +20,8 @@ test('every line is of a kind that is tested here, and the npm scripts exist', (
   expect(
     lines.filter((line) => !/^(npm|domain-redirect (serve|verify|doctor)|(\w+=\$\()?aws cloudfront) /.test(line)),
   ).toEqual([]);
-  for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?(\w+)/gm)) expect(scripts).toHaveProperty(script);
+  for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?([\w-]+)/gm))
+    expect(scripts).toHaveProperty(script);
 });
 
 testWith('curl').each(argsOf('serve').map((args) => [args]))('serve %j', async (args) => {
