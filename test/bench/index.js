@@ -1,4 +1,5 @@
-// npm run bench [-- function | synth]. Prints the tables of docs/performance.md, and fails if a bound is missed.
+// npm run bench [-- function [WORD] | synth]. Prints the tables of docs/performance.md, and fails if a bound is missed.
+// With a WORD, only the rows whose name holds it are measured.
 require('../support/offline');
 require('../support/scratch-setup')();
 const { benchFunction } = require('./function');
@@ -12,16 +13,8 @@ function table(header, binding = true) {
   };
 }
 
-async function main(only) {
-  if (only !== 'synth') {
-    const { usual, long, hostile, slashes } = await benchFunction(
-      table(['Work', 'Instructions', 'Ratio', 'Bound', 'Most reads']),
-    );
-    console.log(
-      `\nMemory: ${Math.round(usual / 1000)} KB for a usual request, ${Math.round(long / 1000)} KB for a long one, ${Math.round(hostile / 1000)} KB for 8 KB of ampersands or escapes, and ${Math.round(slashes / 1000)} KB for 8 KB of slashes among inner splats.`,
-    );
-    if (long > 1_000_000 || Math.max(hostile, slashes) > 2_000_000) process.exitCode = 1;
-  }
+async function main(only, word) {
+  if (only !== 'synth') await benchFunction(table, word);
   if (only !== 'function') {
     const header = ['Seconds', 'Peak MB', 'Ratio', 'Bound'];
     benchSynth(table(['Synth', ...header]), { CDK_VALIDATION: 'true' });
@@ -29,4 +22,4 @@ async function main(only) {
   }
 }
 
-main(process.argv[2]);
+main(...process.argv.slice(2));

@@ -7,7 +7,7 @@ const { splitResource, toEvent, toWire } = require('../../dist/lib/simulator/eve
 const { scratch } = require('../support/tools');
 
 const CLOUDFRONT =
-  'const handle = { get: async (key) => globalThis.store[key] };\nexport default { kvs: () => handle };';
+  'const handle = { get: async (key) => globalThis.store[key] };\nexport default { kvs: () => handle, updateRequestOrigin: () => {} };';
 /** With no code, the driver only goes round its loop. */
 const NOTHING = { code: '' };
 

@@ -1,0 +1,76 @@
+// What the dearest requests cost. CloudFront's limit is on instructions, so these bounds are absolute.
+const { built, simulate, summary } = require('../support/programs');
+const { RULE_SETS, times } = require('../support/rule-sets');
+const { cost } = require('./measure');
+
+const cyrillic = (characters) => encodeURIComponent('ж'.repeat(characters));
+const parameters = (n) => times(n, (i) => `k${i}=v${i}`).join('&');
+const kilobyteOf = (text) => text.repeat(Math.floor(1000 / text.length));
+
+const blog = () => ({ rules: [{ source: '/blog/:cat/:slug', target: '/q/:cat/:slug' }] });
+const byId = RULE_SETS['a query term'];
+const regexes = () => ({
+  rules: times(240, (i) => ({ source: `/old${i}/(.*)`, match: 'regex', target: `/new${i}/$1` })),
+});
+const sections = () => ({
+  rules: times(60, (i) => ({ source: `/section-${i}/:year/*`, target: `/q/${i}/:year/:splat` })),
+});
+
+/** Each is a name, the options, the path and query, and the bound in thousands. */
+const EXAMPLES = [
+  ['`/blog/:cat/:slug`: 25 and 80 Cyrillic characters', blog, `/blog/${cyrillic(25)}/${cyrillic(80)}`, 250],
+  ['`/blog/:cat/:slug`: 2 KB of Cyrillic', blog, `/blog/${cyrillic(25)}/${cyrillic(305)}`, 500],
+  ['`/blog/:cat/:slug`: 8 KB of Cyrillic', blog, `/blog/${cyrillic(25)}/${cyrillic(1300)}`, 1600],
+  ['`/p?id=7`: 50 more parameters', byId, `/p?id=7&${parameters(50)}`, 250],
+  ['`/p?id=7`: 500 more parameters', byId, `/p?id=7&${parameters(500)}`, 1000],
+  ['`/p?id=7`: a value of 150 Cyrillic characters', byId, `/p?id=7&q=${cyrillic(150)}`, 250],
+  ['`/p?id=7`: 150 Cyrillic characters as the value of id, a miss', byId, `/p?id=${cyrillic(150)}`, 250],
+  ['240 unanchored regexes: a miss', regexes, '/products/category-3/item-37', 600],
+  ['60 rules like `/section-7/:year/*`: a hit', sections, '/section-7/2024/spring/calves', 70],
+];
+
+/** Each is the name of a rule set, what the URL holds, and its path and query. */
+const KILOBYTE_URLS = [
+  ['placeholders', 'Cyrillic with a truncated escape', `/p/a/${kilobyteOf(cyrillic(1))}%D0`],
+  ['placeholders', 'CJK with a truncated escape', `/p/a/${kilobyteOf('%E7%89%9B')}%E7%8`],
+  ['placeholders', 'scattered Latin-1 bytes', `/p/a/${kilobyteOf(`${'lait-'.repeat(20)}caf%E9-`)}`],
+  ['placeholders', '%2F', `/p/a/${kilobyteOf('a%2F')}`],
+  ['placeholders', 'a%20 with one invalid byte', `/p/a/${kilobyteOf('a%20')}%FF`],
+  ['placeholders', 'invalid bytes', `/p/a/${kilobyteOf('%FF')}`],
+  ['a splat', 'slashes', `/p/${kilobyteOf('/')}`],
+  ['an inner splat', 'segments, a hit', `/p/${kilobyteOf('%C3%A9/x/')}x`],
+  ['an inner splat', 'segments, a miss', `/p/${kilobyteOf('x/')}y`],
+  ['Apache', 'escapes in a capture that starts mid-segment', `/p/a${kilobyteOf(`${cyrillic(1)}b%20`)}z`],
+  ['path to query', '&+=', `/p/${kilobyteOf('&+=')}`],
+  ['query to path', '+/', `/p?id=${kilobyteOf('a+/')}`],
+  ['a query term', 'a&a&', `/p?${kilobyteOf('a&')}id=7`],
+  ['a query term', 'escaped names', `/p?${times(80, (i) => `k%5B${i}%5D=v`).join('&')}&id=7`],
+  ['a query term', 'the matched parameter', `/p?${kilobyteOf('id=7&')}a`],
+  ['either case', 'capitals in the path', `/P/${kilobyteOf('%D0%96A/')}?ID=7`],
+  ['either case', 'capitals in the query', `/P/a?${kilobyteOf('%D0%96=A&')}ID=7`],
+  ['forwarding', 'path', `/p/${kilobyteOf(`${cyrillic(1)}./`)}a`],
+  ['forwarding', 'query', `/p/a?${kilobyteOf('a=%20&')}via=x`],
+].map(([kind, holds, resource]) => [`With ${kind}: 1 KB of ${holds}`, RULE_SETS[kind], resource, 500]);
+
+const ROWS = [...EXAMPLES, ...KILOBYTE_URLS].map(([name, options, resource, thousands]) => ({
+  name,
+  options,
+  url: `https://cows.example${resource}`,
+  bound: thousands * 1000,
+}));
+
+const FROM_A_RULE = /^(301 https:\/\/www\.bulls\.example|pass app\.example)\/(q|new)\b/;
+/** A path of hundreds of invalid bytes may get a cheaper answer than its rule's. */
+const NEED_NOT_HIT = /a miss$|of invalid bytes$/;
+
+async function benchDearest(print, isWanted) {
+  for (const { name, options, url, bound } of ROWS.filter(isWanted)) {
+    const { program } = built(options());
+    const answer = summary(simulate(program, [url])[0]);
+    if (!NEED_NOT_HIT.test(name) && !FROM_A_RULE.test(answer)) throw new Error(`${name} met no rule: ${answer}`);
+    const { instructions, reads } = await cost(program, [url]);
+    print([name, instructions, bound, reads], instructions <= bound);
+  }
+}
+
+module.exports = { benchDearest };

@@ -1,0 +1,154 @@
+// Under njs, today's function answers as the release's does. SEED and RUNS vary the random cases, and ALL_RULES=1
+// tries every rule of the real maps in place of a sample.
+const fs = require('node:fs');
+const path = require('node:path');
+const { isDeepStrictEqual } = require('node:util');
+const fc = require('fast-check');
+const { withTarget } = require('../../dist/lib/simulator/edge');
+const { runInNjs } = require('../support/njs');
+const { BASE, built } = require('../support/programs');
+const { hasRelease, loadRelease } = require('../support/release');
+const { MAPS, scratchFile, testWith, testWithMaps } = require('../support/tools');
+const { randomCase } = require('./random-cases');
+
+/**
+ * Answers that have been corrected since the release, by name. Each takes `{ options, request, released, current }`
+ * and says whether the difference is that correction, as in:
+ *
+ *     'a 404 may be cached': ({ released, current }) => released.status === 404 && current.status === 404,
+ */
+const CORRECTIONS = {};
+
+const SEED = Number(process.env.SEED ?? 1);
+const RUNS = Number(process.env.RUNS ?? 120);
+const RULES_TRIED = process.env.ALL_RULES ? Infinity : 400;
+const MAP_HOSTS = ['cows.example', 'www.businesslink.gov.uk', 'www.dwp.gov.uk'];
+const NETLIFY_HOSTS = /(?<=^https:\/\/)[^/\s]+/gm;
+const INLINE_AND_STORED = [undefined, 0];
+
+const escapeOf = (character) => `%${character.charCodeAt(0).toString(16)}`;
+const PATH_VARIANTS = [
+  (text) => text,
+  (text) => (text.endsWith('/') ? text.slice(0, -1) : `${text}/`),
+  (text) => text.toUpperCase(),
+  (text) => text.toLowerCase(),
+  (text) => text.replace(/(?<=\/)[a-z]/gi, escapeOf),
+  (text) => text.replace(/(?<=.)\/(?=[^/]*$)/, '%2F'),
+  (text) => `${text}-missing`,
+  (text) => `${text}/%D0%B6%20a+b&c/%E9`,
+];
+const QUERY_VARIANTS = [
+  (text) => `utm_source=a%20b&${text}&k`,
+  (text) => `${text}&${text}`,
+  (text) => text.replace(/(?<=^|[&=])\w/g, escapeOf),
+  (text) => text.toUpperCase(),
+  (text) => text.split('&').slice(1).reverse().join('&'),
+];
+
+let release;
+const theRelease = () => (release ??= loadRelease());
+
+function requestsNear(visit) {
+  const headers = { 'accept-language': visit.language ?? 'en', 'cloudfront-viewer-country': visit.country ?? 'JP' };
+  return [
+    ...PATH_VARIANTS.map((vary) => ({ ...visit, path: vary(visit.path) })),
+    ...QUERY_VARIANTS.map((vary) => ({ ...visit, query: vary(visit.query) })),
+  ].map((one) => ({ url: theRelease().urlOfVisit(one), method: visit.method, headers }));
+}
+
+function requestsFor({ table, settings }) {
+  const stride = Math.max(1, Math.ceil(table.rules.length / RULES_TRIED));
+  return table.rules
+    .filter((_, i) => (i + Math.abs(SEED)) % stride === 0)
+    .map((rule) => theRelease().exampleOf(rule, settings))
+    .filter(Boolean)
+    .flatMap(requestsNear);
+}
+
+function answersOf({ program, settings }, requests) {
+  const deployed = withTarget(program, settings.lateTarget, 'late.example/base');
+  return runInNjs(deployed, requests).map(({ status, headers, body, passed }) => ({ status, headers, body, passed }));
+}
+
+/** Fails on the first few answers that differ, and gives the release's. */
+function expectSameAnswers(old, requests, described = {}) {
+  const { options } = old;
+  const released = answersOf(old, requests);
+  for (const functionBytes of INLINE_AND_STORED) {
+    const differences = answersOf(built(options, functionBytes), requests)
+      .map((current, i) => ({ request: requests[i], released: released[i], current }))
+      .filter((one) => !isDeepStrictEqual(one.released, one.current))
+      .filter((one) => !Object.values(CORRECTIONS).some((isCorrection) => isCorrection({ options, ...one })));
+    if (differences.length) {
+      const input = JSON.stringify({ options, ...described, functionBytes });
+      const first = JSON.stringify(differences.slice(0, 3), undefined, 1);
+      throw new Error(`${differences.length} of ${requests.length} answers differ for ${input}\n${first}`);
+    }
+  }
+  return released;
+}
+
+function optionsOfMap(name) {
+  const file = path.join(MAPS, name);
+  const named = name.endsWith('_redirects') ? fs.readFileSync(file, 'utf8').match(NETLIFY_HOSTS) : [];
+  const domainNames = [...new Set([...MAP_HOSTS, ...(named ?? [])])].filter((host) => host !== 'cert-manager.io');
+  return { ...BASE, domainNames, ruleFiles: [{ path: file, skipInvalid: true }] };
+}
+
+/** The release's build of a random case, less the rules that it refuses. */
+function releasedBuildOf({ options, files }) {
+  const ruleFiles = Object.entries(files).map(([name, text]) => ({ path: scratchFile(name, text), skipInvalid: true }));
+  const first = theRelease().tryBuild({ ...options, ruleFiles });
+  if (!first.findings.errors.length) return first;
+  const isRefused = (i) => first.findings.errors.some(({ place }) => place.startsWith(`rules[${i}]`));
+  return theRelease().tryBuild({ ...options, ruleFiles, rules: options.rules.filter((_, i) => !isRefused(i)) });
+}
+
+function kindOf({ status, passed }) {
+  if (!passed) return String(status);
+  return passed.origin ? 'forwarded' : 'passed';
+}
+
+(hasRelease() ? describe : describe.skip)('the answers of the release are kept', () => {
+  testWithMaps('njs')(
+    'for every real map that it reads',
+    () => {
+      const compared = [];
+      for (const name of fs.readdirSync(MAPS).filter((one) => !one.endsWith('.md'))) {
+        const old = theRelease().tryBuild(optionsOfMap(name));
+        if (old.findings.errors.length || !old.table.rules.length) continue;
+        expectSameAnswers(old, requestsFor(old));
+        compared.push(name);
+      }
+      expect(compared).toEqual(
+        expect.arrayContaining([
+          'cert-manager._redirects',
+          'govuk-businesslink.csv',
+          'govuk-dwp.csv',
+          'mdn-en-us.tsv',
+          'nova.htaccess',
+          'react-dev.vercel.json',
+        ]),
+      );
+    },
+    600_000,
+  );
+
+  testWith('njs')(
+    'for random rules and requests',
+    () => {
+      const kinds = new Set();
+      let compared = 0;
+      for (const one of fc.sample(randomCase, { seed: SEED, numRuns: RUNS })) {
+        const old = releasedBuildOf(one);
+        if (old.findings.errors.length) continue;
+        const answers = expectSameAnswers(old, [...one.requests, ...requestsFor(old)], { files: one.files });
+        for (const answer of answers) kinds.add(kindOf(answer));
+        compared++;
+      }
+      expect(compared).toBeGreaterThan(RUNS / 2);
+      if (RUNS >= 100) expect([...kinds].sort().join(' ')).toBe('200 301 302 303 307 308 400 404 410 forwarded passed');
+    },
+    600_000,
+  );
+});
