@@ -86,6 +86,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
     const journey: Step[] = [];
     const positions = new Map<string, number>();
     const visits = new Map<CheckedRule, number>();
+    let hopsWithoutRule = 0;
     for (let visit = start; ;) {
       const key = `${visit.method} ${visit.host}${visit.path}?${visit.query} ${visit.country} ${visit.language}`;
       const hop = done.has(key) ? undefined : hops.from(visit);
@@ -102,7 +103,8 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
       positions.set(key, journey.length);
       journey.push({ visit, rule });
       // A cycle of hosts alone has been reported already.
-      const isHostCycle = !visits.size && journey.length > hosts.listed.size;
+      hopsWithoutRule = rule ? 0 : hopsWithoutRule + 1;
+      const isHostCycle = hopsWithoutRule > hosts.listed.size + MOST_VISITS;
       if (!hosts.answers(hop.to.host) || isHostCycle || visit.path.length > LONGEST_FOLLOWED) break;
       visit = hops.follow(visit, hop);
     }
