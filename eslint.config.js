@@ -23,11 +23,16 @@ module.exports = typescript.config(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
-  { files: ['functions/redirect/**', 'lib/compiler/**'], rules: { 'no-nested-ternary': 'off' } },
   // The runtime has no bare `catch`.
   {
     files: ['functions/redirect/**'],
-    rules: { '@typescript-eslint/no-unused-vars': ['error', { caughtErrors: 'none' }] },
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { caughtErrors: 'none' }],
+      // The build makes every variable a `var`.
+      'no-shadow': 'error',
+      'no-loop-func': 'error',
+      'init-declarations': 'error',
+    },
   },
   { files: ['test/**'], languageOptions: { globals: globals.jest } },
 );

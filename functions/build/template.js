@@ -2,17 +2,36 @@
 const acorn = require('acorn');
 const { analyze } = require('eslint-scope');
 
+/** The functions that the linker writes. See functions/redirect/runtime.d.ts. */
+const GENERATED = ['inlineNode', 'inlineRegex', 'namedRoute'];
+const IMPORTED = ['cf', 'crypto'];
+/** As the body of an arrow function. */
+const NEEDS_BRACKETS = ['SequenceExpression', 'ObjectExpression'];
+const PARSING = { ecmaVersion: 2017, sourceType: 'module', ranges: true };
+
 const member = (node, object) => node.type === 'MemberExpression' && node.object.name === object && node.property.name;
 
-/** For a test that starts with a feature: the feature, the value that it needs, and whether it is the whole test. */
-function leadingFeature(test) {
-  if (test.type === 'LogicalExpression' && test.operator === '&&') {
-    const left = leadingFeature(test.left);
-    return left && { ...left, whole: false };
+/**
+ * The feature or config value that can decide an expression by itself, if one stands at its left end. When its truth is
+ * `when`, that of the expression is `gives`. `isAll` says that the expression is nothing else.
+ */
+function deciderOf(node) {
+  const name = member(node, 'USES') || member(node, 'CONFIG');
+  if (name) return { name, when: false, gives: false, isAll: true };
+  if (node.type === 'UnaryExpression' && node.operator === '!') {
+    const inner = deciderOf(node.argument);
+    return inner && { ...inner, gives: !inner.gives };
   }
-  const negated = test.type === 'UnaryExpression' && test.operator === '!';
-  const name = member(negated ? test.argument : test, 'USES');
-  return name && { name, needs: !negated, whole: true };
+  const left = node.type === 'LogicalExpression' && deciderOf(node.left);
+  const gives = node.operator === '||';
+  // `CONFIG.a || b` is wanted for its value.
+  if (!left || (gives && member(node.left, 'CONFIG'))) return undefined;
+  if (left.gives === gives) return { ...left, isAll: false };
+  return left.isAll ? { name: left.name, when: !left.when, gives, isAll: false } : undefined;
+}
+
+function choice({ name, when }, decided, undecided) {
+  return [{ feature: name, on: when ? decided : undecided, off: when ? undecided : decided }];
 }
 
 function childrenOf(node) {
@@ -22,87 +41,148 @@ function childrenOf(node) {
   return [...new Set(children)].sort((a, b) => a.start - b.start);
 }
 
-function toTemplate(code) {
-  const program = acorn.parse(code, { ecmaVersion: 2017, sourceType: 'module', ranges: true });
-  const topLevel = analyze(program, { ecmaVersion: 2017, sourceType: 'module' }).scopes.find(
-    (scope) => scope.type === 'module',
-  );
-  const references = new Set(
-    topLevel.variables.flatMap((variable) => variable.references.map((reference) => reference.identifier)),
-  );
+class Cutter {
+  /** Statements that can go without leaving an empty one. */
+  inList = new Set();
+  /** Strings that must stay as they are: the keys of an object literal, and the name of a module. */
+  keys = new Set();
 
-  // These statements can go without leaving an empty one.
-  const inList = new Set();
-  const choose = ({ name, needs }, met, unmet) => [
-    { feature: name, on: needs ? met : unmet, off: needs ? unmet : met },
-  ];
+  constructor(code, program) {
+    this.code = code;
+    const topLevel = analyze(program, PARSING).scopes.find((scope) => scope.type === 'module');
+    const named = topLevel.variables.filter(({ defs }) => defs[0].type !== 'ImportBinding');
+    this.references = new Set(named.flatMap(({ references }) => references.map(({ identifier }) => identifier)));
+  }
 
-  function verbatim(node, convert) {
+  /** A node as it stands, with `convert` applied to each child. */
+  verbatim(node, convert = (child) => this.cut(child)) {
     const pieces = [];
     let at = node.start;
     for (const child of childrenOf(node)) {
-      pieces.push(code.slice(at, child.start), ...convert(child));
+      pieces.push(this.code.slice(at, child.start), ...convert(child));
       at = child.end;
     }
-    return [...pieces, code.slice(at, node.end)].filter((piece) => piece !== '');
+    return [...pieces, this.code.slice(at, node.end)].filter((piece) => piece !== '');
   }
 
-  /** An && chain without the feature at its left end. */
-  function restOfChain(chain) {
-    if (leadingFeature(chain.left).whole)
-      return [
-        code.slice(chain.left.end + 2, chain.right.start),
-        ...cut(chain.right),
-        code.slice(chain.right.end, chain.end),
-      ];
-    return verbatim(chain, (child) => (child === chain.left ? restOfChain(child) : cut(child)));
-  }
-
-  function cut(node) {
-    if (node.type === 'BlockStatement') for (const statement of node.body) inList.add(statement);
-    if (references.has(node)) return [{ reference: node.name }];
-    if (member(node, 'CONFIG')) return [{ config: node.property.name }];
-    const branching = node.type === 'IfStatement' || node.type === 'ConditionalExpression';
-    const feature = leadingFeature(branching ? node.test : node);
-    if (feature && branching) {
-      const otherwise = node.alternate ? cut(node.alternate) : [inList.has(node) ? '' : ';'];
-      if (feature.whole) return choose(feature, cut(node.consequent), otherwise);
-      const head = (part) => verbatim(part, (child) => (child === node.test ? restOfChain(child) : cut(child)));
-      if (!node.alternate) return choose(feature, head(node), otherwise);
-      // What follows `else` is needed either way.
-      const opened = /\(*$/.exec(code.slice(0, node.alternate.start))[0];
-      const end = node.alternate.start - opened.length;
-      return [
-        ...choose(feature, head({ ...node, alternate: null, end }), []),
-        opened,
-        ...otherwise,
-        code.slice(node.alternate.end, node.end),
-      ];
+  /** An expression without the decider at its left end. */
+  withoutDecider(node) {
+    if (node.type === 'LogicalExpression' && deciderOf(node.left).isAll) {
+      const opening = this.code.slice(node.left.end + node.operator.length, node.right.start);
+      return [opening, ...this.cut(node.right), this.code.slice(node.right.end, node.end)];
     }
-    if (feature) return choose(feature, feature.whole ? ['true'] : restOfChain(node), ['false']);
-    if (node.async)
-      return [
-        { feature: 'store', on: ['async '], off: [] },
-        'function ',
-        ...verbatim({ ...node, start: node.id.start }, cut),
-      ];
-    return verbatim(node, cut);
+    const first = node.left ?? node.argument;
+    return this.verbatim(node, (child) => (child === first ? this.withoutDecider(child) : this.cut(child)));
   }
 
-  // Imports are spelt and ordered as CloudFront's guide has them, with `cloudfront` on the first line.
-  return program.body
-    .map((node) => {
-      const name = node.type === 'ImportDeclaration' ? node.specifiers[0].local.name : node.id?.name;
-      if (!name)
-        throw new Error(
-          `Only imports and functions may be at the top level, which runs on every request: ${code.slice(node.start, node.end)}`,
-        );
-      return {
-        name,
-        pieces: node.type === 'ImportDeclaration' ? [`import ${name} from '${node.source.value}';`] : cut(node),
-      };
-    })
-    .sort((a, b) => Number(b.name === 'cf') - Number(a.name === 'cf'));
+  /** The same where its value is not wanted, so that `a&&(b=c)` needs no brackets. */
+  effect(node) {
+    const isLast = node.type === 'LogicalExpression' && deciderOf(node.left).isAll;
+    return isLast ? this.cut(node.right) : this.withoutDecider(node);
+  }
+
+  /** `a,b,c`, in which any but the last can go with its comma. */
+  sequence({ expressions }) {
+    const earlier = expressions.slice(0, -1).flatMap((node) => {
+      const decider = deciderOf(node);
+      return decider ? choice(decider, [], [...this.effect(node), ',']) : [...this.cut(node), ','];
+    });
+    return [...earlier, ...this.cut(expressions.at(-1))];
+  }
+
+  nothingFor(statement) {
+    return [this.inList.has(statement) ? '' : ';'];
+  }
+
+  /** An `if` or a `?:` whose test has a decider. */
+  branch(node, decider, opening = '') {
+    const arm = (truth) => {
+      const taken = truth ? node.consequent : node.alternate;
+      if (!taken) return this.nothingFor(node);
+      const isSpliced = taken.type === 'BlockStatement' && this.inList.has(node);
+      if (!isSpliced) return this.cut(taken);
+      for (const statement of taken.body) this.inList.add(statement);
+      const inner = this.verbatim({ ...taken, start: taken.start + 1, end: taken.end - 1 });
+      return [...inner, ';'];
+    };
+    if (decider.isAll) return choice(decider, arm(decider.gives), arm(!decider.gives));
+    const tested = this.verbatim(node, (child) => (child === node.test ? this.withoutDecider(child) : this.cut(child)));
+    return choice(decider, arm(decider.gives), [opening, ...tested]);
+  }
+
+  /** `if(a,b)` as `a;if(b)`, if a decider can then take the `if` away. */
+  withTestApart(node) {
+    const test = node.test.expressions.at(-1);
+    const decider = deciderOf(test);
+    if (!decider) return this.verbatim(node);
+    const before = this.sequence({ expressions: node.test.expressions.slice(0, -1) });
+    const rest = { ...node, test, start: test.start };
+    if (this.inList.has(node)) this.inList.add(rest);
+    const pieces = [...before, ';', ...this.branch(rest, decider, 'if(')];
+    return this.inList.has(node) ? pieces : ['{', ...pieces, '}'];
+  }
+
+  cut(node) {
+    if (node.type === 'BlockStatement') for (const statement of node.body) this.inList.add(statement);
+    if (this.references.has(node) || GENERATED.includes(node.name)) return [{ reference: node.name }];
+    if (node.type === 'Identifier' && IMPORTED.includes(node.name)) return [{ imported: node.name }];
+    if (member(node, 'CONFIG')) return [{ config: node.property.name }];
+    if (node.type === 'MemberExpression' && !node.computed && !member(node, 'USES')) {
+      const object = this.verbatim({ ...node, property: null, end: node.property.start - '.'.length });
+      return [...object, { property: node.property.name }];
+    }
+
+    if (node.type === 'Literal' && typeof node.value === 'string' && !this.keys.has(node)) return [{ text: node.raw }];
+    if (node.type === 'Property') this.keys.add(node.key);
+    if (node.callee?.name === 'require') this.keys.add(node.arguments[0]);
+    if (node.type === 'SequenceExpression') return this.sequence(node);
+    if (node.type === 'IfStatement' && node.test.type === 'SequenceExpression') return this.withTestApart(node);
+
+    const isBranch = node.type === 'IfStatement' || node.type === 'ConditionalExpression';
+    const decider = deciderOf(isBranch ? node.test : node.expression?.type ? node.expression : node);
+    if (!decider) return this.verbatim(node);
+    if (isBranch) return this.branch(node, decider);
+    if (node.type === 'ExpressionStatement') {
+      return choice(
+        decider,
+        this.nothingFor(node),
+        this.verbatim(node, (child) => this.effect(child)),
+      );
+    }
+    const truth = (value) => [value ? '!0' : '!1'];
+    return choice(decider, truth(decider.gives), decider.isAll ? truth(!decider.gives) : this.withoutDecider(node));
+  }
+
+  declarationOf({ id, params, body }) {
+    const [first] = body.body;
+    const isOneExpression =
+      body.body.length === 1 && first.type === 'ReturnStatement' && !NEEDS_BRACKETS.includes(first.argument.type);
+    return {
+      kind: 'function',
+      name: id.name,
+      parameters: params.map(({ name }) => name),
+      pieces: this.cut(body),
+      expression: isOneExpression ? this.cut(first.argument) : undefined,
+    };
+  }
+
+  declarationsOf(node) {
+    if (node.type === 'FunctionDeclaration') return [this.declarationOf(node)];
+    if (node.type === 'ImportDeclaration') return [];
+    if (node.type === 'VariableDeclaration' && node.declarations.every(({ init }) => !init)) {
+      return node.declarations.map(({ id: { name } }) => ({ kind: 'variable', name, pieces: [] }));
+    }
+    const statement = this.code.slice(node.start, node.end);
+    throw new Error(`The top level runs on every request, so it may only declare: ${statement}`);
+  }
+}
+
+function toTemplate(code) {
+  const program = acorn.parse(code, PARSING);
+  const cutter = new Cutter(code, program);
+  const inner = analyze(program, PARSING).scopes.filter(({ type }) => type !== 'module' && type !== 'global');
+  const localNames = new Set(inner.flatMap(({ variables }) => variables.map(({ name }) => name)));
+  return { declarations: program.body.flatMap((node) => cutter.declarationsOf(node)), localNames: [...localNames] };
 }
 
 module.exports = { toTemplate };

@@ -1,17 +1,32 @@
-import { Placing } from './format';
-import { replaceEach } from './spelling';
+// Fills in a target.
+import { Most, Placing, type Template } from './format';
+import { visit } from './visit';
 
-export function place(capture: string, placing: string): string {
-  if (placing === Placing.AS_IS) return capture;
+/** Escapes what would mean something else in the capture's new place. */
+function place(capture: string, placing: Placing): string {
   if (placing === Placing.NO_LEADING_SLASH) return capture[0] === '/' ? capture.slice(1) : capture;
-  const special = placing === Placing.PATH_TO_QUERY ? '&+=#' : '/\\?+#';
+  const toQuery = placing === Placing.PATH_TO_QUERY;
+  const special = toQuery ? '&+=#' : '/\\?+#';
   let placed = capture;
+  let allowed = Most.REPLACED + (capture.length >> 4);
   for (let i = 0; i < special.length; i++) {
-    placed = replaceEach(
-      placed,
-      special[i],
-      special[i] === '+' && placing === Placing.QUERY_TO_PATH ? '%20' : encodeURIComponent(special[i]),
-    );
+    const pieces = placed.split(special[i], allowed);
+    allowed -= pieces.length;
+    // No real link has so many. Built-ins can escape every reserved character at once.
+    if (!allowed) return decodeURI(encodeURIComponent(capture));
+    placed = pieces.join(special[i] === '+' && !toQuery ? '%20' : encodeURIComponent(special[i]));
   }
   return placed;
+}
+
+export function fill(template: Template | 0 | undefined): string {
+  if (typeof template !== 'object') return template || '';
+  let text = template[0] as string;
+  for (let i = 1, count = template.length; i < count; i += 2) {
+    const capture = template[i];
+    if (USES.placing && typeof capture === 'object') text += place(visit.captures[capture[0]] || '', capture[1]);
+    else text += visit.captures[capture as number] || '';
+    text += template[i + 1];
+  }
+  return text;
 }

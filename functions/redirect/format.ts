@@ -1,249 +1,282 @@
 // The contract between the compiler, which writes a program's data, and the function, which reads it.
-// docs/architecture.md describes the layout.
+// docs/architecture.md has a worked example. The data is JSON, in lists with named places: the runtime builds a list
+// three times as fast as an object. An empty place holds 0, since reading past the end of a list is ten times as dear.
 
-/** A node is items, one after another. An item is its number of fields, its rank, and steps. Canonical text never holds these. */
-export const enum Separator {
-  FIELD = '\t',
-  /** Between the nodes of a table that is in the code. */
-  NODE = '\r',
+/** What is found under a key: items to try, or just the target of an exact path that nothing outranks. */
+export type Node = Item[] | string;
+
+/** If its tests hold, an item either looks up another node or answers. Of the answers, the lowest rank wins. */
+export interface Item {
+  [Field.RANK]: number;
+  [Field.FLAGS]: number;
+  /** The one host that it is for. This commonest condition is far cheaper here than as a test. */
+  [Field.HOST]: string | 0;
+  [Field.TESTS]: Test[] | 0;
+  /** A probe; or the target, as a path or as an origin and a path; or 0 for an answer that has none. */
+  [Field.ACTION]: Probe | Template | 0;
+  [Field.DETAILS]: Details | 0;
 }
 
-/** A step is two fields: one of these, and an argument. Steps run in order, and the first test that fails ends the item. */
-export const enum Tag {
-  /** Always an item's first step. */
-  HOST = 'H',
-  HOSTS = 'O',
-  METHODS = 'M',
-  /** The rule also applies on hosts that are served as they are. */
-  EVERYWHERE = 'A',
-  /** The path tests that follow read the case-folded path. */
-  FOLD = 'I',
-  /** The path tests that follow stand for a regex, and read this `Subject`, with no slash added. */
-  SUBJECT = 'J',
-  TEXT = '^',
-  CHARACTER = '.',
-  /** The path ends here, or a segment starts. */
-  BOUNDARY = '/',
-  /** Steps over text that the node's key has already proved. */
-  SKIP = 'N',
-  REMAINDER = '=',
-  SEGMENT = ':',
-  /** Has an argument if it starts within a segment, where a lone trailing slash is not part of it. */
-  SPLAT = '*',
-  /** A splat that stops before this text, in which whole segments may be left empty. */
-  INNER_SPLAT = '<',
-  /** Takes a `Slash`. */
-  SLASH = '~',
-  UNESCAPED = 'U',
-  /** Takes a `Subject`, a digit of `RegexFlag`s and the source. */
-  REGEX = 'R',
-  PARAMETER = 'Q',
-  /** As PARAMETER, but the parameter stays in the query. */
-  KEPT_PARAMETER = 'q',
-  VALUE = 'V',
-  ANY_VALUE = 'W',
-  CAPTURE_VALUE = 'C',
-  COUNTRIES = 'G',
-  LANGUAGES = 'L',
-  /** The probes look up another node. Each takes the start of that node's key, and has further arguments after it. */
-  PROBE_PATH = 'P',
-  PROBE_RANGE = 'Z',
-  PROBE_HOST = 'D',
-  PROBE_PARAMETER = 'E',
-  PROBE_ALWAYS = 'F',
-  STATUS = 'S',
-  QUERY_MODE = 'K',
-  BODY = 'B',
-  CONTENT_TYPE = 'Y',
-  /** These two add to the text being written, which is the target's path unless one of the next two takes it. */
-  WRITE = '>',
-  /** Takes the capture's index as a character from `0`, and a `Placing`. */
-  WRITE_CAPTURE = '$',
-  TAKE_QUERY = '?',
-  TAKE_FRAGMENT = '#',
-  /** No earlier rule can match what this one does, so the search may end. */
-  LAST = '!',
-  /** No earlier rule behind a probe on the path can. */
-  SETTLED = '%',
+export const enum Field {
+  RANK,
+  FLAGS,
+  HOST,
+  TESTS,
+  ACTION,
+  DETAILS,
 }
 
-export const enum Slash {
-  ABSENT = '0',
-  PRESENT = '1',
+/** What a rule says besides where it goes. Most say nothing more, so empty places at the end are left out. */
+export interface Details {
+  [Detail.STATUS]?: number;
+  /** The parameters that the source matched, which are not carried over. */
+  [Detail.MATCHED]?: string[];
+  [Detail.FRAGMENT]?: Template;
+  [Detail.QUERY]?: Template;
+  [Detail.QUERY_MODE]?: QueryMode;
+  [Detail.CONTENT_TYPE]?: string;
+  [Detail.BODY]?: string;
 }
 
-export const enum Subject {
-  RAW_PATH = 'r',
-  DECODED_PATH = 'd',
-  QUERY = 'q',
-  PATH_AND_QUERY = 'u',
-  HOST = 'h',
+export const enum Detail {
+  STATUS,
+  MATCHED,
+  FRAGMENT,
+  QUERY,
+  QUERY_MODE,
+  CONTENT_TYPE,
+  BODY,
 }
 
-export const enum RegexFlag {
-  IGNORE_CASE = 1,
-  NEGATE = 2,
+export const enum Flag {
+  /** No earlier pattern can match what this one does, so the search ends. */
+  FINAL = 1,
+  /** No earlier rule that is filed under a part of the request can, so no more of those are looked up. */
+  SETTLED = 2,
+  /** The item also applies on hosts that are served as they are. */
+  EVERYWHERE = 4,
+  PROBE = 8,
+}
+
+/** A part of the request. The first three are decoded, and have their characters in the same places. */
+export const enum Part {
+  /** The path, ending in a slash. */
+  TEXT = 1,
+  FOLDED_TEXT,
+  PATH,
+  RAW_PATH,
+  HOST,
+  METHOD,
+  QUERY,
+  PATH_AND_QUERY,
+  /** Of the raw path. */
+  LAST_CHARACTER,
+  COUNTRY,
+  /** The visitor's first choice, and a hyphen. */
+  LANGUAGE,
+}
+
+/** A part; or a parameter's name, for its first value; or `&` and a name, for all its values, each between `&`s. */
+export type Subject = Part | string;
+
+/** The subject starts with a literal, and the rest of it matches a regex. */
+export interface Test {
+  [TestField.SUBJECT]: Subject;
+  [TestField.LITERAL]: string;
+  /** The number of a regex that is in the function, or `i` or a space and the source of one. */
+  [TestField.REST]: Rest | number | string;
+  /** How many characters come before the literal. The key of the node has proved them. */
+  [TestField.SKIP]: number;
+  /** Text that every match holds. Looking for it costs far less than compiling and running the regex. */
+  [TestField.HINT]: string | 0;
+  /** If present, the test adds to the captures: a parameter's value, or the match and then each group of its regex. */
+  [TestField.CAPTURES]: 0 | 1 | Respelling[];
+}
+
+export const enum TestField {
+  SUBJECT,
+  LITERAL,
+  REST,
+  SKIP,
+  HINT,
+  CAPTURES,
+}
+
+/**
+ * A group of a regex on the decoded path, which must go out as it was sent. The runtime does not say where a group
+ * matched, so `lead` is another that holds all of the match before it, or 0.
+ */
+export type Respelling = [group: number, lead: number];
+
+export const enum Rest {
+  ANYTHING,
+  NOTHING,
+  FIRST_REGEX,
+}
+
+/** Makes a key. With a subject, a piece of that is added: its segments sliced, then that text. An end of 0 is the end. */
+export interface Probe {
+  [ProbeField.KEY]: string;
+  [ProbeField.SUBJECT]: Subject | 0;
+  [ProbeField.FROM_SEGMENT]: number;
+  [ProbeField.TO_SEGMENT]: number;
+  [ProbeField.FROM]: number;
+  [ProbeField.TO]: number;
+  /** If present, what is added is not the piece but how many of these sorted texts it reaches. */
+  [ProbeField.BOUNDS]: string[] | 0;
+}
+
+export const enum ProbeField {
+  KEY,
+  SUBJECT,
+  FROM_SEGMENT,
+  TO_SEGMENT,
+  FROM,
+  TO,
+  BOUNDS,
+}
+
+/** Text at each end and between the numbers of captures. One that is escaped for its new place comes with a `Placing`. */
+export type Template = string | (string | number | [capture: number, placing: Placing])[];
+
+export const enum Placing {
+  AS_IS,
+  NO_LEADING_SLASH,
+  PATH_TO_QUERY,
+  QUERY_TO_PATH,
 }
 
 export const enum QueryMode {
-  DROP = '0',
+  DROP = 1,
   /** Keep the request's parameters, except those that the target sets or the source matched. */
-  MERGE = '1',
-  APPEND = '2',
-}
-
-/** How a capture is escaped. In a checked rule's target, `{`, its index as a character from `0`, and one of these stand for it. */
-export const enum Placing {
-  AS_IS = '-',
-  PATH_TO_QUERY = 'q',
-  QUERY_TO_PATH = 'p',
-  NO_LEADING_SLASH = 's',
+  MERGE,
+  APPEND,
 }
 
 /** What a host does when no rule matches. Any other value is the host's own target URL. */
 export const enum Route {
-  UNLISTED = '',
+  UNLISTED = '?',
   TARGET = '=',
   /** The site itself: it passes through, and rules apply. */
   SITE = '.',
-  /** Passes through, and only rules marked EVERYWHERE apply. */
+  /** Passes through, and only items marked EVERYWHERE apply. */
   AS_IT_IS = '-',
   INVALID = '!',
 }
 
-export const enum Layout {
+export const enum Special {
   /** The status of a rule that hands the request to the origin. */
   PASS = 1,
   /** A rank behind every rule's. */
   NO_RANK = 1e15,
-  /** The hex digits of a key's MD5 that choose its bucket and identify it there: as many as a number holds exactly. */
-  FINGERPRINT_LENGTH = 13,
-  /** In a bucket, a node follows its fingerprint and this many digits of its length. */
-  LENGTH_DIGITS = 3,
 }
 
-/** The root is built on each request, so a rule there for one host has just its HOST step, and its others joined in one field. */
-export const enum Packed {
-  FIELDS = 3,
+/** A bucket is nodes, one after another, each after its key's fingerprint and its length. */
+export const enum Bucket {
+  /** The hex digits of a key's MD5 that choose its bucket and identify it there: as many as a number holds exactly. */
+  FINGERPRINT_LENGTH = 13,
+  LENGTH_DIGITS = 3,
 }
 
 export const enum Mark {
   HOST_KEY = '@',
-  /** Starts the key of a node that is sure to exist, and so is stored under that key, not in a bucket. */
-  DIRECT_KEY = '#+',
-  /** A node too large for its bucket: this, then the keys of its pieces, separated by spaces. */
-  SPILLED = '+',
+  /**
+   * Starts a key that is sure to exist, and so needs no bucket. A node too long for its place starts with such a key and
+   * a space, which stand for the value under that key.
+   */
+  DIRECT_KEY = '+',
   /** This and six digits, for offset and length in the dictionary, stand for the start of a target or host. */
   ABBREVIATED = '|',
-  /** Items start with a digit. An exact path's node that does not is just a target, which nothing outranks. */
-  AFTER_DIGITS = ':',
+  /** In a path, what `%2F` is decoded to. It is one byte, since the runtime is several times quicker with ASCII. */
+  SLASH = '\x0e',
+  /** In a parameter's name or value, what `%26` is decoded to. */
+  AMPERSAND = '\uf726',
 }
 
-/** Parts of the function. The linker removes the code of those that a configuration does not use. */
+/** Where work is cut short, so that no URL can make it grow. docs/limits.md says what such a URL gets. */
+export const enum Most {
+  /** CloudFront's limit for a URL. */
+  URL_BYTES = 8192,
+  /** One character, escaped. */
+  CHARACTER_BYTES = 12,
+  /** How much of a text is searched for escapes that are not UTF-8, and how many runs of them are decoded. */
+  FAULTY_BYTES = 400,
+  FAULTS = 10,
+  /** Occurrences of one character that are replaced in a capture, or in the names of a query. */
+  REPLACED = 250,
+  /** Spellings of one name, values of one parameter, parameters that are removed, and languages. */
+  REPEATS = 24,
+  /** Parameters in a query that has to be rebuilt. */
+  REBUILT = 100,
+}
+
+/** Parts of the function. The linker leaves out the code of those that a configuration does not use. */
 export type Feature =
-  | 'lookups'
-  | 'store'
-  | 'inline'
-  | 'spills'
-  | 'dictionary'
-  | 'rules'
-  | 'items'
-  | 'exact'
-  | 'exactByHost'
-  | 'root'
-  | 'fold'
-  | 'foldExact'
-  | 'foldPatterns'
-  | 'foldQuery'
-  | 'routes'
-  | 'namedHosts'
-  | 'hostsInStore'
-  | 'wildcards'
-  | 'subdomains'
-  | 'ownTargets'
-  | 'lateTarget'
-  | 'oneTarget'
-  | 'answer'
+  // Hosts.
   | 'hostName'
-  | 'readsHost'
+  | 'inlineRoutes'
+  | 'storedRoutes'
+  | 'wildcards'
+  | 'ownTargets'
   | 'returns'
-  | 'readsQuery'
-  | 'readsRequest'
-  | 'subject'
-  | 'character'
-  | 'boundary'
-  | 'last'
-  | 'settled'
-  | 'packed'
   | 'site'
   | 'asItIs'
-  | 'onlyListed'
-  | 'upgrade'
-  | 'hsts'
-  | 'preload'
-  | 'preservePath'
-  | 'host'
-  | 'hosts'
-  | 'methods'
-  | 'text'
-  | 'skip'
-  | 'remainder'
-  | 'segment'
-  | 'splat'
-  | 'innerSplat'
-  | 'slash'
-  | 'unescaped'
-  | 'regex'
-  | 'decodedRegex'
-  | 'otherRegex'
+  // Finding a rule.
+  | 'rules'
+  | 'inline'
+  | 'store'
+  | 'pieces'
+  | 'items'
+  | 'tests'
+  | 'probes'
+  | 'waits'
+  | 'fold'
+  | 'faults'
   | 'parameters'
-  | 'anyValue'
-  | 'captureValue'
-  | 'countries'
-  | 'languages'
-  | 'varies'
-  | 'probePath'
-  | 'probeRange'
-  | 'probeHost'
-  | 'probeParameter'
-  | 'probeAlways'
-  | 'status'
-  | 'queryMode'
-  | 'body'
-  | 'tails'
-  | 'mergesQuery'
-  | 'captures'
-  | 'placing'
+  | 'visitor'
+  // Answering.
+  | 'upgrade'
+  | 'statuses'
+  | 'queries'
   | 'fixed'
-  | 'pass'
-  | 'proxy'
-  | 'usersOrigin';
+  | 'bodies'
+  | 'captures'
+  | 'respelling'
+  | 'placing'
+  | 'mergesQuery'
+  | 'forward';
 
-/** The data of a program. The linker writes each value as a literal where it is read. */
+/** The values of a program. The linker writes each as a literal where it is read, and decides a test of just one. */
 export interface Config {
-  /** The default target whole, for when it is only known at deploy time. */
-  target: string;
+  /** The default target whole, if it is only known at deploy time. */
+  lateTarget: string;
   origin: string;
-  originAndPath: string;
   targetHost: string;
   targetPath: string;
   targetQuery: string;
   targetFragment: string;
+  preservePath: boolean;
   queryMode: QueryMode;
   status: number;
   nonGetStatus: number;
   nonGetUpgradeStatus: number;
   cacheControl: string;
   hsts: string;
-  /** Buckets of named hosts and their routes. */
-  hosts: string[];
+  preload: boolean;
+  hasOrigin: boolean;
+  unlistedRoute: Route;
   /** Suffix and route in turn, longest suffix first. */
-  wildcards: string[];
-  /** The fields of the items that every request tries. Lengths and ranks are numbers, which saves converting them. */
-  root: (string | number)[];
-  inline: string[];
-  /** Has a `1` at the length of each inline key. */
-  inlineLengths: string;
+  wildcardRoutes: string[];
+  hasExactPaths: boolean;
+  exactByHost: boolean;
+  foldsExact: boolean;
+  foldsQuery: boolean;
+  /** A parameter's value that is longer than this, as sent, equals none that a rule names. */
+  longestValue: number;
+  /** With no exact paths to look up first, the search may start with this. */
+  firstProbe: Probe | 0;
+  /** The items that every request tries after its first lookup. */
+  root: Item[] | 0;
   buckets: number;
   dictionary: string;
 }

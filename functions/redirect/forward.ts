@@ -1,35 +1,47 @@
 import cf from 'cloudfront';
-import { splitTarget } from './hosts';
-import type { Request } from './types';
+import { Most } from './format';
+import { respond } from './respond';
+import { splitTarget, Url } from './routes';
+import { replaceEach } from './spelling';
+import type { Request, Response } from './types';
+import { visit } from './visit';
 
 /** Whether an origin might read a path as going up a level, however it treats escapes, backslashes and `;`. */
-export function climbs(path: string): boolean {
-  return /(\/|\\|%2f|%5c)(\.|%2e){2}($|[/\\;]|%2f|%5c|%3b)/i.test(path);
+function climbs(path: string): boolean {
+  const dotted = replaceEach(path.toLowerCase(), '%2e', '.');
+  return dotted.includes('..') && /(\/|\\|%2f|%5c)\.\.($|[/\\;]|%2f|%5c|%3b)/.test(dotted);
+}
+
+function useOrigin(url: string[]): void {
+  const host = url[Url.HOST];
+  const secure = url[Url.SCHEME] !== 'http://';
+  const port = +url[Url.AUTHORITY].slice(host.length + 1) || (secure ? 443 : 80);
+  const origin: Record<string, unknown> = {
+    domainName: host,
+    hostHeader: host,
+    sni: host,
+    customOriginConfig: { port: port, protocol: secure ? 'https' : 'http', sslProtocols: ['TLSv1.2'] },
+  };
+  if (CONFIG.hasOrigin) {
+    // What is left out is inherited from the assigned origin, whose path, secret headers and signature must not travel.
+    origin.originPath = '';
+    origin.customHeaders = {};
+    origin.originAccessControlConfig = { enabled: false };
+  }
+  cf.updateRequestOrigin(origin);
 }
 
 /** Serves the request from `to`, a path on the assigned origin or a URL, without a redirect. */
-export function forward(request: Request, to: string): Request {
-  if (to[0] === '/') {
-    request.uri = to;
-  } else {
-    const parts = splitTarget(to);
-    const host = parts[3];
-    const secure = parts[1] !== 'http://';
-    const port = +parts[2].slice(host.length + 1) || (secure ? 443 : 80);
-    const origin: Record<string, unknown> = {
-      domainName: host,
-      hostHeader: host,
-      sni: host,
-      customOriginConfig: { port: port, protocol: secure ? 'https' : 'http', sslProtocols: ['TLSv1.2'] },
-    };
-    if (USES.usersOrigin) {
-      // What is left out is inherited from the assigned origin, whose path, secret headers and signature must not travel.
-      origin.originPath = '';
-      origin.customHeaders = {};
-      origin.originAccessControlConfig = { enabled: false };
-    }
-    cf.updateRequestOrigin(origin);
-    request.uri = parts[4];
+export function forward(to: string, query: string): Request | Response {
+  const request = visit.request;
+  if (climbs(to)) return respond(400);
+  if (to.length + query.length >= Most.URL_BYTES - 1) return respond(414);
+  if (query !== visit.query) request.querystring = query;
+  if (to[0] === '/') request.uri = to;
+  else {
+    const url = splitTarget(to);
+    useOrigin(url);
+    request.uri = url[Url.PATH];
   }
   return request;
 }

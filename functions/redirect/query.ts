@@ -1,48 +1,76 @@
-import { canonicalParameter, fold } from './spelling';
-import type { Search, Value } from './types';
+// Parameters are read from `request.querystring`, which CloudFront has parsed already, and cut out of the raw query.
+import { Mark, Most } from './format';
+import { decodeExactly, decodeLeniently, fold, Kept } from './spelling';
+import type { Value } from './types';
+import { visit } from './visit';
 
-/** For a runtime without `rawQueryString`. Values are still escaped, but their order is not promised. */
-export function rebuildQuery(parameters: Record<string, Value>): string {
-  return Object.keys(parameters)
-    .map((name) =>
-      (parameters[name].multiValue || [parameters[name]])
-        .map((one) => (one.value ? name + '=' + one.value : name))
-        .join('&'),
-    )
-    .join('&');
+/** Names or values, with `&` between them, in the spelling in which they are compared. */
+function comparable(raw: string): string {
+  let text = raw.split('+', Most.REPLACED).join(' ');
+  if (text.includes('%')) text = (USES.faults ? decodeExactly : decodeLeniently)(text, Kept.AMPERSAND, Mark.AMPERSAND);
+  return CONFIG.foldsQuery ? fold(text) : text;
 }
 
-export function comparable(raw: string): string {
-  const plain = canonicalParameter(raw);
-  if (USES.foldQuery) return plain === raw ? raw.toLowerCase() : fold(plain);
-  else return plain;
-}
-
-export function nameOf(piece: string): string {
-  const at = piece.indexOf('=');
-  return comparable(at < 0 ? piece : piece.slice(0, at));
-}
-
-export function valueOf(piece: string): string {
-  return piece.slice(piece.indexOf('=') + 1 || piece.length);
-}
-
-/** The first `name=value` piece with this name. */
-export function findParameter(search: Search, name: string): string | undefined {
-  if (!search.names) {
-    search.pieces = search.query.split('&');
-    search.names = search.pieces.map(nameOf);
+/** How the query spells a name, in order of appearance. There is nearly always one way, or none. */
+function spellingsOf(name: string): string[] {
+  if (!visit.rawNames) {
+    visit.rawNames = Object.keys(visit.request.querystring);
+    const joined = visit.rawNames.join('&');
+    const compared = comparable(joined);
+    visit.names = compared === joined ? visit.rawNames : compared.split('&');
   }
-  return search.pieces![search.names.indexOf(name)];
+  const spellings: string[] = [];
+  for (let at = visit.names.indexOf(name); at >= 0 && spellings.length < 4; at = visit.names.indexOf(name, at + 1)) {
+    spellings.push(visit.rawNames[at]);
+  }
+  if (spellings.length < 2) return spellings;
+  // The parsed query has no order.
+  const framed = '&' + visit.query + '&';
+  const placeOf = (spelling: string): number =>
+    Math.min(framed.indexOf('&' + spelling + '=') >>> 0, framed.indexOf('&' + spelling + '&') >>> 0);
+  return spellings.sort((a, b) => placeOf(a) - placeOf(b));
 }
 
-/** The target's own query, then the request's parameters that neither it sets nor the source matched. */
-export function mergeQuery(own: string, query: string, matched: string[], search?: Search): string {
-  const taken = own ? matched.concat(own.split('&').map(nameOf)) : matched;
-  // The search may have taken the query apart already.
-  const names = search && search.names;
-  const kept = (names ? search.pieces! : query.split('&'))
-    .filter((piece, i) => !taken.includes(names ? names[i] : nameOf(piece)))
-    .join('&');
-  return own && kept ? own + '&' + kept : own || kept;
+/** A parameter's first values, as sent. */
+export function valuesOf(name: string): string[] {
+  const values: string[] = [];
+  spellingsOf(name).forEach((spelling) => {
+    const parameter = (visit.request.querystring as Record<string, Value>)[spelling];
+    if (parameter) (parameter.multiValue || [parameter]).some((one) => values.push(one.value) >= Most.REPEATS);
+  });
+  return values;
+}
+
+/** The text of a `Subject` that names a parameter. */
+export function comparedValue(subject: string): string | undefined {
+  if (subject[0] === '&') return comparable('&' + valuesOf(subject.slice(1)).join('&') + '&');
+  const value = valuesOf(subject)[0];
+  return value && value.length <= CONFIG.longestValue ? comparable(value) : value;
+}
+
+/** Cuts out the parameters that start like this. The query has an `&` at each end, and so does the result. */
+export function cutParameters(framed: string, start: string): string {
+  let kept = '';
+  let from = 0;
+  for (
+    let at = framed.indexOf(start), cuts = 0;
+    at >= 0 && cuts < Most.REPEATS;
+    at = framed.indexOf(start, from), cuts++
+  ) {
+    kept += framed.slice(from, at);
+    from = framed.indexOf('&', at + 1);
+  }
+  return kept + framed.slice(from);
+}
+
+/** The request's query without the parameters that `own`, the target's query, sets or that the source matched. */
+export function remainingQuery(own: string, matched: string[]): string {
+  const ownNames = own ? own.split('&', Most.REPEATS).map((piece) => comparable(piece.split('=', 1)[0])) : [];
+  let framed = '&' + visit.query + '&';
+  matched.concat(ownNames).forEach((name) =>
+    spellingsOf(name).forEach((spelling) => {
+      framed = cutParameters(cutParameters(framed, '&' + spelling + '='), '&' + spelling + '&');
+    }),
+  );
+  return framed.slice(1, -1);
 }

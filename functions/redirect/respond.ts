@@ -1,26 +1,25 @@
-import type { Response } from './types';
+import { Most } from './format';
+import type { Response, Value } from './types';
+import { visit } from './visit';
 
-export function redirect(status: number, location: string, plainHttp: boolean, varies: boolean): Response {
-  const cacheControl = { value: (status === 301 || status === 308) && !varies ? CONFIG.cacheControl : 'no-store' };
-  return {
-    statusCode: status,
-    headers:
-      USES.hsts && !plainHttp
-        ? {
-            location: { value: location },
-            'cache-control': cacheControl,
-            'strict-transport-security': { value: CONFIG.hsts },
-          }
-        : { location: { value: location }, 'cache-control': cacheControl },
-  };
-}
-
-/** An answer other than a redirect. */
-export function refuse(status: number, plainHttp: boolean, cacheable?: boolean): Response {
-  const response: Response = {
-    statusCode: status,
-    headers: { 'cache-control': { value: cacheable ? CONFIG.cacheControl : 'no-store' } },
-  };
-  if (USES.hsts && !plainHttp) response.headers['strict-transport-security'] = { value: CONFIG.hsts };
-  return response;
+/** Every answer that the function makes itself. */
+export function respond(status: number, location?: string): Response {
+  // CloudFront may refuse a longer Location with a 5xx, and would refuse the request that followed it.
+  if (location && location.length > Most.URL_BYTES) {
+    status = 414;
+    location = '';
+  }
+  let lasting = status === 301 || status === 308 || status === 410;
+  if (USES.visitor && visit.variesAt <= visit.rank) lasting = false;
+  const cacheControl = { value: lasting ? CONFIG.cacheControl : 'no-store' };
+  const headers: Record<string, Value> =
+    CONFIG.hsts && !visit.plainHttp
+      ? {
+          location: { value: location! },
+          'cache-control': cacheControl,
+          'strict-transport-security': { value: CONFIG.hsts },
+        }
+      : { location: { value: location! }, 'cache-control': cacheControl };
+  if (!location) delete headers.location;
+  return { statusCode: status, headers: headers };
 }

@@ -1,7 +1,15 @@
-// USES and CONFIG do not exist at run time: the linker resolves them at synth. It removes a branch only where
-// `USES.x` or `!USES.x` is the whole test or the left end of an && chain.
+// USES and CONFIG do not exist at run time: the linker resolves them at synth. It removes a branch where one of their
+// members, or its negation, is the whole test or the left end of an && chain.
 declare const USES: Record<import('./format').Feature, boolean>;
 declare const CONFIG: import('./format').Config;
+
+// The linker writes these three, each as one `switch`. Unlike an object, that costs nothing to set up on each request.
+declare function inlineNode(key: string): import('./format').Node | undefined;
+declare function inlineRegex(number: number): RegExp;
+declare function namedRoute(host: string): string | undefined;
+
+/** `require`, under a name that the bundler leaves alone. */
+declare function requireBuiltIn(name: 'querystring'): { unescape(text: string): string };
 
 declare module 'cloudfront' {
   const cloudfront: {

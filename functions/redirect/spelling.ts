@@ -1,95 +1,70 @@
-// The one spelling in which paths and queries are compared. The compiler imports this file too, so both sides agree.
-// Nothing here uses a global regex: the runtime keeps kilobytes for each match, and a URL can hold thousands.
+// The one spelling in which paths and queries are compared, as lib/rules/spelling.ts defines it. Built-ins do the work,
+// but none that throws, which costs millions of instructions, and no global regex, which costs 10,000 for each match.
+import { Most } from './format';
+import { visit } from './visit';
+
+export const enum Kept {
+  SLASH = '%2F',
+  AMPERSAND = '%26',
+}
 
 export function replaceEach(text: string, from: string, to: string): string {
-  return text.includes(from) ? text.split(from).join(to) : text;
+  return text.split(from).join(to);
 }
 
-/** The byte that is escaped here, or NaN. */
-function byteAt(raw: string, at: number): number {
-  return raw[at] === '%' && raw[at + 2] > ' ' ? +('0x' + raw.substr(at + 1, 2)) : NaN;
+/** The escape `kept` becomes `mark`. A lone `%` stays, and what is not UTF-8 becomes U+FFFD. */
+export function decodeLeniently(raw: string, kept: string, mark: string): string {
+  const module = requireBuiltIn('querystring');
+  // Both escapes that are ever kept start like this, and one search is cheaper than two.
+  const marked = raw.includes('%2') ? replaceEach(replaceEach(raw, kept, mark), kept.toLowerCase(), mark) : raw;
+  const text = module.unescape(marked);
+  // The runtime may have taken a plus for a space.
+  return text.includes(' ') && marked.includes('+') ? module.unescape(replaceEach(marked, '+', '%2B')) : text;
 }
 
-/** The length of the escaped character here: a whole UTF-8 sequence where there is one, otherwise a byte, or 0. */
-function escapeLength(raw: string, at: number): number {
-  const lead = byteAt(raw, at);
-  if (!(lead >= 0xc2 && lead <= 0xf4)) return lead >= 0 ? 3 : 0;
-  const length = lead < 0xe0 ? 6 : lead < 0xf0 ? 9 : 12;
-  // These bounds on the second byte rule out overlong forms, surrogates and what lies beyond Unicode.
-  let lowest = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
-  let highest = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
-  for (let i = 3; i < length; i += 3) {
-    const byte = byteAt(raw, at + i);
-    if (!(byte >= lowest && byte <= highest)) return 3;
-    lowest = 0x80;
-    highest = 0xbf;
+/**
+ * The sound text at the start, and the run of faults after it. Sound escapes are well-formed UTF-8, but for controls;
+ * the commonest kinds come first. A run is a lone `%`, or escapes that cannot start a character, with plain text between.
+ */
+function splitAtFault(raw: string): RegExpExecArray {
+  return /^((?:(?:%d[\da-f]%[89ab][\da-f])+|(?:[^%]*%[2-7][\da-f])+|(?:%e(?!0%[89]|d%[ab])[\da-f]%[89ab][\da-f]%[89ab][\da-f])+|[^%]+|%(?:c[2-9a-f]|f(?!0%8|4%[9ab])[0-4](?:%[89ab][\da-f]){2})%[89ab][\da-f])*)(%(?:[\da-f]{2}(?:[\w/.-]*%(?:[89ab]|[c-f](?!.%[89ab]))[\da-f])*)?|)/i.exec(
+    raw,
+  )!;
+}
+
+/**
+ * Controls and bytes that are not UTF-8 become private-use characters, so that they equal only themselves. That is dear,
+ * so it is done only where some rule could tell the difference.
+ */
+export function decodeExactly(raw: string, kept: string, mark: string): string {
+  let text = '';
+  let mask = '';
+  let runs = 0;
+  for (; runs < Most.FAULTS; runs++) {
+    const found = splitAtFault(raw.slice(mask.length, Most.FAULTY_BYTES));
+    const run = found[2];
+    // What looks like a fault at the end of the slice may be a character that it has cut in two.
+    const isFault = run && mask.length + found[0].length < Most.FAULTY_BYTES - Most.CHARACTER_BYTES;
+    text += decodeLeniently(found[1], kept, mark);
+    mask += found[1];
+    if (!isFault) break;
+    text += run === '%' ? run : JSON.parse('"' + replaceEach(run, '%', '\\uf7') + '"');
+    mask += '_'.repeat(run.length);
   }
-  return length;
-}
 
-/** `%2F`, controls and bytes that are not UTF-8 become private-use characters, so they equal only themselves. */
-function unescapeEach(raw: string): string {
-  // The runtime frees nothing, so adding each character to one long string would take memory by the square of its length.
-  let earlier = '';
-  let recent = '';
-  let done = 0;
-  for (let at = raw.indexOf('%'); at >= 0; at = raw.indexOf('%', done > at ? done : at + 1)) {
-    const byte = byteAt(raw, at);
-    if (byte >= 0) {
-      const length = byte < 128 ? 3 : escapeLength(raw, at);
-      recent +=
-        raw.slice(done, at) +
-        (length > 3
-          ? decodeURIComponent(raw.substr(at, length))
-          : String.fromCharCode(byte >= 32 && byte < 128 && byte !== 47 ? byte : 0xf700 + byte));
-      done = at + length;
-    }
-    if (recent.length > 60) {
-      earlier += recent;
-      recent = '';
-    }
-  }
-  return earlier + recent + raw.slice(done);
-}
-
-/** The same, and far quicker on a long path. Its regex and its exception take too much memory to use for each parameter. */
-export function unescape(raw: string): string {
-  try {
-    if (!/%(2f|[01])/i.test(raw)) return decodeURIComponent(raw);
-  } catch (malformed) {
-    // It is taken apart below.
-  }
-  return unescapeEach(raw);
-}
-
-export function canonical(raw: string): string {
-  return raw.includes('%') ? unescape(raw) : raw;
-}
-
-/** In a query, `+` is a space and a slash means nothing special. */
-export function canonicalParameter(raw: string): string {
-  const spaced = replaceEach(raw, '+', ' ');
-  return raw.includes('%') ? replaceEach(unescapeEach(spaced), '\uf72f', '/') : spaced;
+  // In a text with faults, what lies beyond those limits is compared as it was sent.
+  const rest = raw.slice(mask.length);
+  const decoded = rest && !runs && decodeLeniently(rest, kept, mark);
+  if (decoded && !decoded.includes('\ufffd') && !/[\0-\r\x0f-\x1f%]/.test(decoded)) {
+    text += decoded;
+    mask = raw;
+  } else text += rest;
+  if (USES.respelling && kept === Kept.SLASH) visit.mask = mask;
+  return text;
 }
 
 /** Lower case, one character for one. Engines disagree about dotted I and final sigma, so those are settled apart. */
 export function fold(text: string): string {
+  if (Buffer.byteLength(text) === text.length) return text.toLowerCase();
   return replaceEach(replaceEach(text, '\u0130', 'i').toLowerCase(), '\u03c2', '\u03c3');
-}
-
-/** Where in `raw` the character is that comes to stand at `index` in `canonical(raw)`. */
-export function rawIndex(raw: string, index: number): number {
-  let moved = index;
-  for (let at = raw.indexOf('%'); at >= 0 && at < moved;) {
-    const length = escapeLength(raw, at) || 1;
-    // A character beyond the BMP counts as one in the runtime and as two in Node.
-    moved += length - (length === 12 ? '\ud83d\udc04'.length : 1);
-    at = raw.indexOf('%', at + length);
-  }
-  return moved;
-}
-
-/** The part of `raw` that `canonical(raw).slice(start, end)` came from. */
-export function rawSlice(raw: string, start: number, end: number): string {
-  return raw.slice(rawIndex(raw, start), rawIndex(raw, end));
 }

@@ -1,88 +1,105 @@
-import { type Config, type Feature, Mark, Route as WireRoute } from '../../functions/redirect/format';
-import type { Listing } from '../rules/hosts';
-import { Route, urlOf } from '../rules/model';
+// The part of a program that does not come from rules.
+import { type Config, type Feature, Route as WireRoute } from '../../functions/redirect/format';
 import { covers } from '../rules/domain-names';
+import type { Hosts } from '../rules/hosts';
+import { QueryMode, Route, type Target, urlOf } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
-import type { TextNode } from './nodes';
 import { WIRE_QUERY_MODE, WIRE_ROUTE } from './wire';
 
-/** The part of a program that does not come from rules. */
 export interface Base {
   readonly features: ReadonlySet<Feature>;
   readonly config: Config;
-  /** The hosts that the function must know by name, under their keys in the store. */
-  readonly hosts: readonly TextNode[];
+  /** The routes of the hosts that the function must know by name. */
+  readonly namedRoutes: ReadonlyMap<string, string>;
+  /** The origin that a target need not spell out, if every path target lands on the same one. */
+  readonly impliedOrigin?: string;
+}
+
+function unlistedRouteOf({ hosts, preload }: Settings): WireRoute {
+  if (hosts.onlyListed) return WireRoute.AS_IT_IS;
+  // Preload upgrades plain HTTP on the same host, for which there is a certificate only if it is listed.
+  return preload && !hosts.site ? WireRoute.UNLISTED : WireRoute.TARGET;
+}
+
+/** Each listed name with its route, unless the function would come to the same route without it. */
+function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRoute): [string, string][] {
+  const routeOf = (name: string): string => {
+    const { route } = hosts.listed.get(name)!;
+    return typeof route === 'string' ? WIRE_ROUTE[route] : urlOf(route);
+  };
+  const isNeeded = (name: string): boolean => {
+    const wider = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
+    const keepsSubdomain = routeOf(name).includes('//*.');
+    return keepsSubdomain || routeOf(name) !== (wider ? routeOf(wider) : unlisted);
+  };
+  return names.filter(isNeeded).map((name) => [name, routeOf(name)]);
+}
+
+function configOf(settings: Settings, wildcards: [string, string][]): Config {
+  const { lateTarget = '', hosts } = settings;
+  const { target } = hosts;
+  const upgradesForNow = settings.status === 301 && methodSafe(settings.nonGetStatus) === 307;
+  return {
+    lateTarget,
+    origin: lateTarget ? '' : target.origin,
+    targetHost: lateTarget ? '' : target.host,
+    targetPath: settings.preservePath ? target.path.replace(/\/$/, '') : target.path,
+    targetQuery: target.query,
+    targetFragment: target.fragment,
+    preservePath: settings.preservePath,
+    queryMode: WIRE_QUERY_MODE[settings.queryMode],
+    status: settings.status,
+    nonGetStatus: settings.nonGetStatus,
+    nonGetUpgradeStatus: upgradesForNow ? 307 : 308,
+    cacheControl: `max-age=${settings.maxAge}`,
+    hsts: settings.hsts,
+    preload: settings.preload,
+    hasOrigin: settings.hasOrigin,
+    unlistedRoute: unlistedRouteOf(settings),
+    wildcardRoutes: wildcards.flatMap(([name, route]) => [name.slice('*'.length), route]),
+    foldsQuery: !settings.caseSensitive,
+    hasExactPaths: false,
+    exactByHost: false,
+    foldsExact: false,
+    longestValue: 0,
+    firstProbe: 0,
+    root: 0,
+    buckets: 0,
+    dictionary: '',
+  };
 }
 
 export function compileSettings(settings: Settings): Base {
   const { hosts, lateTarget } = settings;
-  const { target } = hosts;
-  const listings = [...hosts.listed.values()];
-  const ownTargets = listings.flatMap(({ route }) => (typeof route === 'string' ? [] : [route]));
-  const encode = ({ route }: Listing): string => (typeof route === 'string' ? WIRE_ROUTE[route] : urlOf(route));
+  const unlisted = unlistedRouteOf(settings);
+  const plainNames = hosts.names.filter((name) => name[0] !== '*');
+  const namedRoutes = new Map(neededRoutes(hosts, plainNames, unlisted));
+  const wildcards = neededRoutes(hosts, hosts.wildcards, unlisted);
+  const routes = Array.from(hosts.listed.values(), ({ route }) => route);
+  const ownTargets = routes.filter((route): route is Target => typeof route !== 'string');
+  const targets = [hosts.target, ...ownTargets];
 
-  // A name is left out if the function would come to the same route without it.
-  const unlisted = hosts.onlyListed
-    ? WireRoute.AS_IT_IS
-    : settings.preload && !hosts.site
-      ? WireRoute.UNLISTED
-      : WireRoute.TARGET;
-  const needed = (name: string): boolean => {
-    const wider = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
-    const route = encode(hosts.listed.get(name)!);
-    return route.includes('//*.') || route !== (wider ? encode(hosts.listed.get(wider)!) : unlisted);
-  };
-  const named = hosts.names.filter((name) => name[0] !== '*' && needed(name));
-  const wildcards = hosts.wildcards.filter(needed);
-
-  const targetPath = settings.preservePath ? target.path.replace(/\/$/, '') : target.path;
-  const targets = [target, ...ownTargets];
+  const hasRoutes = namedRoutes.size || wildcards.length || hosts.site;
+  const upgrade = settings.preload || settings.forceHttps;
+  const mergesQuery = lateTarget || targets.some(({ query }) => query);
+  // Whether a target may be a host that reaches the function.
+  const returns = hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host));
   const uses: Partial<Record<Feature, unknown>> = {
-    routes: named.length || wildcards.length || hosts.site,
+    hostName: hasRoutes || upgrade || returns,
+    inlineRoutes: hasRoutes,
     wildcards: wildcards.length,
-    subdomains: ownTargets.some(({ host }) => host[0] === '*'),
     ownTargets: ownTargets.length || lateTarget,
-    lateTarget,
-    mergesQuery: lateTarget || targets.some(({ query }) => query),
-    tails: lateTarget || targets.some(({ fragment }) => fragment),
-    // Whether a target may be a host that reaches the function.
-    returns: hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host)),
-    oneTarget:
-      !hosts.site && !settings.preload && !lateTarget && !ownTargets.length && !target.query && !target.fragment,
+    returns,
     site: hosts.site,
-    asItIs: hosts.onlyListed || listings.some(({ route }) => route === Route.AS_IT_IS),
-    onlyListed: hosts.onlyListed,
-    upgrade: settings.preload || settings.forceHttps,
-    preload: settings.preload,
-    hsts: settings.hsts,
-    preservePath: settings.preservePath,
-    foldQuery: !settings.caseSensitive,
-    usersOrigin: settings.hasOrigin,
+    asItIs: hosts.onlyListed || routes.includes(Route.AS_IT_IS),
+    upgrade,
+    queries: mergesQuery || targets.some(({ fragment }) => fragment) || settings.queryMode === QueryMode.DROP,
+    mergesQuery,
   };
   return {
     features: new Set((Object.keys(uses) as Feature[]).filter((feature) => uses[feature])),
-    hosts: named.map((name) => ({ key: Mark.HOST_KEY + name, text: encode(hosts.listed.get(name)!) })),
-    config: {
-      target: lateTarget ?? urlOf(target),
-      origin: lateTarget ? '' : target.origin,
-      targetHost: lateTarget ? '' : target.host,
-      targetPath,
-      originAndPath: target.origin + targetPath,
-      targetQuery: target.query,
-      targetFragment: target.fragment,
-      queryMode: WIRE_QUERY_MODE[settings.queryMode],
-      status: settings.status,
-      nonGetStatus: settings.nonGetStatus,
-      nonGetUpgradeStatus: methodSafe(settings.nonGetStatus) === 307 && settings.status === 301 ? 307 : 308,
-      cacheControl: `max-age=${settings.maxAge}`,
-      hsts: settings.hsts,
-      wildcards: wildcards.flatMap((name) => [name.slice(1), encode(hosts.listed.get(name)!)]),
-      hosts: [],
-      root: [],
-      inline: [],
-      inlineLengths: '',
-      buckets: 0,
-      dictionary: '',
-    },
+    config: configOf(settings, wildcards),
+    namedRoutes,
+    impliedOrigin: uses.ownTargets || uses.asItIs ? undefined : hosts.target.origin,
   };
 }

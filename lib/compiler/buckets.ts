@@ -1,44 +1,66 @@
 // Nodes are hashed into buckets, and every bucket exists. So a miss costs one read like a hit, a key of any length
 // takes 13 bytes, and a read that fails can only mean that the store is unavailable.
 import { hash } from 'node:crypto';
-import { Layout, Mark } from '../../functions/redirect/format';
-import type { TextNode } from './nodes';
+import { Bucket, Mark } from '../../functions/redirect/format';
 import { LIMITS } from './program';
+
+export interface Stored {
+  readonly key: string;
+  readonly text: string;
+}
 
 export interface Buckets {
   readonly store: Map<string, string>;
   readonly count: number;
-  /** How many further reads each node takes that did not fit its bucket. */
-  readonly spilled: Map<TextNode, number>;
+  /** For each node that did not fit its place, how many more reads it takes. */
+  readonly pieces: Map<string, number>;
 }
 
-const NODE_OVERHEAD = Layout.FINGERPRINT_LENGTH + Layout.LENGTH_DIGITS;
-/** The runtime counts such a character as one and Node as two, so no length would suit both. */
-const BEYOND_BMP = /[\ud800-\udfff]/;
-/** `{"key":"12345","value":""},` */
-const BUCKET_OVERHEAD = 27;
+/** A node on its way into a bucket. */
+interface Hashed {
+  readonly key: string;
+  readonly fingerprint: string;
+  readonly place: number;
+  text: string;
+  bytes: number;
+}
 
-function pieces(text: string): string[] {
+const NODE_OVERHEAD = Bucket.FINGERPRINT_LENGTH + Bucket.LENGTH_DIGITS;
+const ENTRY_OVERHEAD = '{"key":"12345","value":""},'.length;
+const REFERENCE_BYTES = '+abcd '.length;
+
+/** Cuts text into store values, between characters. */
+function cutIntoValues(text: string): string[] {
   const bytes = Buffer.from(text);
-  const result: string[] = [];
+  const isContinuation = (at: number): boolean => (bytes[at] & 0xc0) === 0x80;
+  const values: string[] = [];
   for (let start = 0; start < bytes.length;) {
-    let end = Math.min(start + LIMITS.valueBytes, bytes.length);
-    while ((bytes[end] & 0xc0) === 0x80) end--;
-    result.push(bytes.toString('utf8', start, end));
+    let end = Math.min(start + LIMITS.valueBytes - REFERENCE_BYTES, bytes.length);
+    while (isContinuation(end)) end--;
+    values.push(bytes.toString('utf8', start, end));
     start = end;
   }
-  return result;
+  return values;
+}
+
+/** In the import file each quote takes a byte more. */
+function importedBytes(text: string): number {
+  return text[0] === '[' ? Buffer.byteLength(JSON.stringify(text)) : text.length;
+}
+
+function loadsOf(nodes: readonly Hashed[], count: number): Uint32Array {
+  const loads = new Uint32Array(count);
+  for (const { place, bytes } of nodes) loads[place % count] += bytes;
+  return loads;
 }
 
 /** Few nodes to a bucket keep the scan short; as many buckets are made as the import file has room for. */
-function chooseCount(places: Float64Array, sizes: Uint32Array, room: number): number {
-  const most = Math.max(Math.ceil(places.length / 4), Math.floor(room / BUCKET_OVERHEAD));
-  let count = Math.min(most, Math.max(1, Math.ceil(places.length / 1.5)));
+function chooseCount(nodes: readonly Hashed[], room: number): number {
+  const most = Math.max(Math.ceil(nodes.length / 4), Math.floor(room / ENTRY_OVERHEAD));
+  let count = Math.max(1, Math.min(most, Math.ceil(nodes.length / 1.5)));
   let best = { count, overfull: Infinity };
   for (let attempt = 0; attempt < 24 && best.overfull; attempt++) {
-    const loads = new Uint32Array(count);
-    places.forEach((place, i) => (loads[place % count] += sizes[i] > LIMITS.valueBytes ? 40 : sizes[i]));
-    const overfull = loads.reduce((n, load) => n + (load > LIMITS.valueBytes ? 1 : 0), 0);
+    const overfull = loadsOf(nodes, count).filter((load) => load > LIMITS.valueBytes).length;
     if (overfull < best.overfull) best = { count, overfull };
     const grown = Math.ceil(count * 1.1);
     count = grown <= most ? grown : Math.max(1, count - 1);
@@ -46,56 +68,55 @@ function chooseCount(places: Float64Array, sizes: Uint32Array, room: number): nu
   return best.count;
 }
 
-export function fillBuckets(all: readonly TextNode[]): Buckets {
+export function fillBuckets(all: readonly Stored[]): Buckets {
   const store = new Map<string, string>();
-  const spilled = new Map<TextNode, number>();
-  /** Stores a node in pieces, and gives what stands in its place. */
-  const spill = (node: TextNode): string => {
-    const keys = pieces(node.text).map((piece) => {
-      const key = Mark.SPILLED + store.size.toString(36);
-      store.set(key, piece);
-      return key;
-    });
-    spilled.set(node, keys.length);
-    return keys.join(' ');
-  };
+  const pieces = new Map<string, number>();
 
-  let bytes = 0;
-  const nodes = all.filter((node) => {
-    if (!node.key.startsWith(Mark.DIRECT_KEY)) return true;
-    const size = Buffer.byteLength(node.text);
-    store.set(node.key, size > LIMITS.valueBytes ? spill(node) : node.text);
-    // Such a node is large, and a third of its characters may be separators.
-    bytes += size * 1.3 + BUCKET_OVERHEAD;
-    return false;
-  });
-  const places = new Float64Array(nodes.length);
-  const sizes = new Uint32Array(nodes.length);
-  const fingerprints = nodes.map(({ key, text }, i) => {
-    const fingerprint = hash('md5', key).slice(-Layout.FINGERPRINT_LENGTH);
-    places[i] = parseInt(fingerprint, 16);
-    bytes += sizes[i] = Buffer.byteLength(text) + NODE_OVERHEAD;
-    return fingerprint;
-  });
-  // In JSON each separator takes a byte more; a node has about five.
-  const count = chooseCount(places, sizes, LIMITS.storeBytes * 0.98 - bytes - 5 * nodes.length);
+  /** Stores a node in pieces, each of which refers to the one before. Gives the last, or else a reference to it. */
+  function spill({ key, text }: Stored, keepsLast = false): string {
+    const values = cutIntoValues(text);
+    const last = keepsLast ? values.pop()! : '';
+    pieces.set(key, values.length);
+    let reference = '';
+    for (const value of values) {
+      const pieceKey = Mark.DIRECT_KEY + store.size.toString(36);
+      store.set(pieceKey, reference + value);
+      reference = `${pieceKey} `;
+    }
+    return reference + last;
+  }
 
-  const texts = nodes.map(({ text }) => text);
-  const loads = new Uint32Array(count);
-  places.forEach((place, i) => (loads[place % count] += sizes[i]));
-  const mustSpill = (i: number): boolean => loads[places[i] % count] > LIMITS.valueBytes || BEYOND_BMP.test(texts[i]);
-  for (const i of [...places.keys()].filter(mustSpill).sort((a, b) => sizes[b] - sizes[a])) {
-    if (!mustSpill(i)) continue;
-    texts[i] = spill(nodes[i]);
-    loads[places[i] % count] += texts[i].length + NODE_OVERHEAD - sizes[i];
+  let used = 0;
+  const nodes: Hashed[] = [];
+  for (const node of all) {
+    const { key } = node;
+    const isDirect = key[0] === Mark.DIRECT_KEY;
+    const overhead = isDirect ? 0 : NODE_OVERHEAD;
+    const fits = Buffer.byteLength(node.text) + overhead <= LIMITS.valueBytes;
+    const text = fits ? node.text : spill(node, isDirect);
+    used += importedBytes(node.text) + (isDirect ? ENTRY_OVERHEAD : overhead) + (fits ? 0 : 2 * ENTRY_OVERHEAD);
+    if (isDirect) {
+      store.set(key, text);
+    } else {
+      const fingerprint = hash('md5', key).slice(-Bucket.FINGERPRINT_LENGTH);
+      const bytes = Buffer.byteLength(text) + overhead;
+      nodes.push({ key, text, fingerprint, place: parseInt(fingerprint, 16), bytes });
+    }
+  }
+
+  const count = chooseCount(nodes, LIMITS.storeBytes * 0.98 - used);
+  const loads = loadsOf(nodes, count);
+  const isCrowded = ({ key, place }: Hashed): boolean => loads[place % count] > LIMITS.valueBytes && !pieces.has(key);
+  for (const node of nodes.filter(isCrowded).sort((a, b) => b.bytes - a.bytes)) {
+    if (!isCrowded(node)) continue;
+    node.text = spill(node);
+    loads[node.place % count] += node.text.length + NODE_OVERHEAD - node.bytes;
   }
 
   const buckets = new Array<string>(count).fill('');
-  places.forEach(
-    (place, i) =>
-      (buckets[place % count] +=
-        fingerprints[i] + String(texts[i].length).padStart(Layout.LENGTH_DIGITS, '0') + texts[i]),
-  );
+  for (const { place, fingerprint, text } of nodes) {
+    buckets[place % count] += fingerprint + String(text.length).padStart(Bucket.LENGTH_DIGITS, '0') + text;
+  }
   buckets.forEach((bucket, n) => store.set(String(n), bucket || '-'));
-  return { store, count, spilled };
+  return { store, count, pieces };
 }

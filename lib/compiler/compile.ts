@@ -1,116 +1,104 @@
-import type { Feature } from '../../functions/redirect/format';
-import { count, type Findings } from '../rules/findings';
+import { type Config, Most } from '../../functions/redirect/format';
 import { FULL_LEAF, LEAF_WEIGHT } from '../lookup/partition';
-import type { Settings } from '../rules/settings';
 import { RuleTable } from '../lookup/rule-table';
+import type { Findings } from '../rules/findings';
+import type { Settings } from '../rules/settings';
+import { type Base, compileSettings } from './base';
+import { type Dearest, dearestRequest } from './dearest';
 import { Dictionary } from './dictionary';
-import { FieldWriter } from './fields';
-import { type LaidOut, layOut } from './layout';
+import { ItemWriter } from './items';
+import { type Layout, layOut } from './layout';
 import { writeNodes } from './nodes';
-import { importFile, LIMITS } from './program';
-import { compileSettings } from './base';
+import { importFile, LIMITS, type Program } from './program';
+import { reportLimits } from './report-limits';
+import { mostReads } from './worst-case';
 
-export interface Compiled extends LaidOut {
+export interface Compiled extends Program {
   /** Present with `store`. */
   readonly importFile?: string;
+  /** The most store reads that any request can take. */
+  readonly reads: number;
+  readonly dearest: Dearest;
+}
+
+/** One way to lay the rules out, with what decides between ways. */
+interface Attempt {
+  readonly table: RuleTable;
+  readonly layout: Layout;
+  readonly importFile?: string;
+  readonly storeBytes: number;
+  readonly reads: number;
 }
 
 /** Room for the value of a token, which is in the code at most twice. */
 const LATE_TARGET_BYTES = 600;
+/** A larger dictionary leaves less of the function to the index. */
+const DICTIONARY_BYTES = [1500, 4000];
 /** Larger leaves mean more work for a request but fewer reads. */
 const LARGER_LEAVES = [3 * LEAF_WEIGHT, FULL_LEAF];
 
-function compileTable(settings: Settings, table: RuleTable, room: number, dictionary?: Dictionary): Compiled {
-  const base = compileSettings(settings);
-  const features = new Set(base.features);
-  const nodes = writeNodes(table, new FieldWriter(settings, features, dictionary?.abbreviate), features);
-  if (table.rules.length) features.add('rules');
-  if (table.exact.size) features.add('exact');
-  if (table.byHost) features.add('exactByHost');
-  if (table.foldExact) features.add('fold').add('foldExact');
-  if (table.foldPatterns) features.add('fold').add('foldPatterns');
-  if (features.has('countries') || features.has('languages')) features.add('varies');
-  const anyOf = (...some: Feature[]): boolean => some.some((feature) => features.has(feature));
-  if (anyOf('routes', 'upgrade', 'exactByHost') || base.features.has('returns')) features.add('hostName');
-  if (anyOf('host', 'hosts', 'probeHost', 'otherRegex')) features.add('readsHost');
-  if (anyOf('parameters', 'probeParameter', 'otherRegex')) features.add('readsQuery');
-  if (anyOf('methods', 'varies')) features.add('readsRequest');
-  if (features.has('varies')) features.delete('oneTarget');
-  if (features.has('rules') || !features.has('oneTarget')) features.add('answer');
-  if (dictionary) features.add('dictionary');
-  const program = layOut(
-    { ...base, features, config: { ...base.config, dictionary: dictionary?.text ?? '' } },
-    nodes,
-    room,
-  );
-  return { ...program, importFile: program.store && importFile(program.store) };
+function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Config {
+  let longestValue = 0;
+  for (const { terms } of table.rules) {
+    for (const { value = '' } of terms ?? []) longestValue = Math.max(longestValue, value.length);
+  }
+  return {
+    ...base.config,
+    hasExactPaths: table.exact.size > 0,
+    exactByHost: table.byHost,
+    foldsExact: table.foldExact,
+    longestValue: longestValue * Most.CHARACTER_BYTES,
+    dictionary: dictionary?.text ?? '',
+  };
 }
 
-function reportReads({ reads }: Compiled, table: RuleTable, findings: Findings): void {
-  const entries = table.longestScan();
-  const size = ({ body, target, regex }: RuleTable['rules'][number]): number =>
-    (body?.length ?? 0) + (target?.path.length ?? 0) + (target?.query.length ?? 0) + (regex?.source.length ?? 0);
-  const largest = table.rules.reduce((a, b) => (size(b) > size(a) ? b : a));
-  const [place, cause, fix] =
-    size(largest) > 50 * entries.length
-      ? [largest.place, 'This rule is very long', 'Shorten it, or serve a large body from an origin.']
-      : [
-          entries[0].rule.place,
-          `This and ${count(entries.length - 1, 'other rule')} have no fixed part that tells them apart`,
-          'Start each regex with "^/" and literal text, or merge the rules.',
-        ];
-  const message = `${cause}, so a request can take ${reads} store reads.`;
-  if (reads > LIMITS.toleratedReads) findings.error(place, `${message} The limit is ${LIMITS.toleratedReads}.`, fix);
-  else
-    findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
+function attempt(settings: Settings, table: RuleTable, room: number, dictionary?: Dictionary): Attempt {
+  const base = compileSettings(settings);
+  const writer = new ItemWriter(settings, base, dictionary?.abbreviate);
+  const { exact, root } = writeNodes(table, writer);
+  if (table.rules.length) writer.features.add('rules');
+  if (root.length || writer.features.has('probes')) writer.features.add('waits');
+  if (table.foldExact) writer.features.add('fold');
+  if (table.byHost) writer.features.add('hostName');
+  if (root.length || exact.some(({ target }) => !target)) writer.features.add('items');
+
+  const config = configFor(table, base, dictionary);
+  const layout = layOut({ exact, root, writer, config, namedRoutes: base.namedRoutes }, room);
+  const file = layout.store && importFile(layout.store);
+  return { table, layout, importFile: file, storeBytes: Buffer.byteLength(file ?? ''), reads: mostReads(layout) };
+}
+
+/** Abbreviates if the store is too large, and makes leaves larger if a request takes too many reads. */
+function bestAttempt(settings: Settings, table: RuleTable, room: number): Attempt {
+  let dictionary: Dictionary | undefined;
+  let best = attempt(settings, table, room);
+  for (const bytes of DICTIONARY_BYTES) {
+    if (best.storeBytes <= LIMITS.storeBytes) break;
+    const fitting = dictionary ? Math.min(bytes, dictionary.text.length + room - best.layout.code.length) : bytes;
+    dictionary = new Dictionary(table.rules, compileSettings(settings).impliedOrigin, fitting);
+    best = attempt(settings, table, room, dictionary);
+  }
+  for (const leafWeight of LARGER_LEAVES) {
+    if (best.reads <= LIMITS.reads || best.storeBytes > LIMITS.storeBytes) break;
+    // Somewhat larger leaves save a read or two at most.
+    if (leafWeight < FULL_LEAF && best.reads > LIMITS.reads + 1) continue;
+    const other = attempt(settings, new RuleTable(table.rules, leafWeight), room, dictionary);
+    if (other.reads < best.reads && other.storeBytes <= LIMITS.storeBytes) best = other;
+  }
+  return best;
 }
 
 /** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
 export function compile(
   settings: Settings,
-  first: RuleTable,
+  table: RuleTable,
   findings: Findings,
   functionBytes: number = LIMITS.functionBytes - 1,
 ): Compiled {
-  const room = functionBytes - (settings.lateTarget ? LATE_TARGET_BYTES : 0);
-  const storeBytes = (program: Compiled): number => Buffer.byteLength(program.importFile ?? '');
-
-  let table = first;
-  let dictionary: Dictionary | undefined;
-  let program = compileTable(settings, table, room);
-  if (storeBytes(program) > LIMITS.storeBytes) {
-    const implied = settings.hosts.names.every((name) => settings.hosts.routeOf(name) === settings.hosts.target)
-      ? settings.hosts.target.origin
-      : '';
-    dictionary = new Dictionary(table.rules, implied, 1500);
-    program = compileTable(settings, table, room, dictionary);
-  }
-  for (const leafWeight of LARGER_LEAVES) {
-    if (program.reads <= LIMITS.reads || storeBytes(program) > LIMITS.storeBytes) break;
-    // Somewhat larger leaves save a read or two at most.
-    if (leafWeight < FULL_LEAF && program.reads > LIMITS.reads + 1) continue;
-    const coarser = new RuleTable(table.rules, leafWeight);
-    const other = compileTable(settings, coarser, room, dictionary);
-    if (other.reads < program.reads && storeBytes(other) <= LIMITS.storeBytes) [table, program] = [coarser, other];
-  }
-
-  const bytes = (n: number): string => count(n, 'byte');
-  const codeBytes = program.code.length + (settings.lateTarget ? LATE_TARGET_BYTES : 0);
-  if (codeBytes >= LIMITS.functionBytes) {
-    findings.error(
-      'hostTargets',
-      `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`,
-      'Wildcard hosts and the target cannot move to the store. Use fewer or shorter ones, or split the hosts between two constructs.',
-    );
-  }
-  if (storeBytes(program) > LIMITS.storeBytes) {
-    findings.error(
-      'rules',
-      `The ${count(table.rules.length, 'rule')} need a store of ${bytes(storeBytes(program))}, and the limit is ${bytes(LIMITS.storeBytes)}.`,
-      'Replace runs of similar rules with patterns, or split the hosts between two constructs.',
-    );
-  } else if (program.reads > LIMITS.reads) {
-    reportReads(program, table, findings);
-  }
-  return program;
+  const reserved = settings.lateTarget ? LATE_TARGET_BYTES : 0;
+  const best = bestAttempt(settings, table, functionBytes - reserved);
+  const { code, store } = best.layout;
+  const dearest = dearestRequest(best.layout, best.table, settings);
+  reportLimits({ ...best, codeBytes: code.length + reserved, dearest }, settings, findings);
+  return { code, store, importFile: best.importFile, reads: best.reads, dearest };
 }

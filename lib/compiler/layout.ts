@@ -1,170 +1,211 @@
 // Decides what goes in the function and what in the store.
-import { type Config, type Feature, Separator, Tag } from '../../functions/redirect/format';
-import { fillBuckets } from './buckets';
+import {
+  type Config,
+  type Feature,
+  Field,
+  type Item as WireItem,
+  Mark,
+  type Probe,
+  Rest,
+} from '../../functions/redirect/format';
+import { fillBuckets, type Stored } from './buckets';
+import { inStoreValues } from './gates';
+import type { Item, ItemWriter, Node } from './items';
 import { link } from './link';
-import { type Item, type Nodes, type TextNode, toNode } from './nodes';
+import { caseBytes, literal, storedJson, switchFunction } from './literals';
+import { flatten, type Nodes } from './nodes';
 import { LIMITS, type Program } from './program';
-import type { Base } from './base';
+import type { Regex } from './regexes';
 
-export interface LaidOut extends Program {
-  /** The most store reads that any request can take. */
-  readonly reads: number;
+/** A program before it is laid out. */
+export interface Contents extends Nodes {
+  readonly writer: ItemWriter;
+  readonly config: Config;
+  readonly namedRoutes: ReadonlyMap<string, string>;
 }
 
-/** A key's characters as the runtime counts them, in code points, and as Node does, in UTF-16 units. */
-function countings(key: string): string[][] {
-  return /[\ud800-\udfff]/.test(key) ? [[...key], key.split('')] : [key.split('')];
+export interface Layout extends Program, Nodes {
+  /** The store reads that it takes to get the node under a key. */
+  readsFor(key: string): number;
+  readonly features: ReadonlySet<Feature>;
+  /** The most that it takes to find a host's route. */
+  readonly routeReads: number;
 }
 
-function inlineTable(nodes: readonly TextNode[]): string[] {
-  const buckets = new Array<string>(Math.min(17, Math.ceil(nodes.length / 3))).fill(Separator.NODE);
-  for (const { key, text } of nodes) {
-    const places = countings(key).map(
-      (characters) =>
-        (characters.length * 7 +
-          (characters
-            .slice(-2, characters.length > 1 ? undefined : 0)
-            .join('')
-            .codePointAt(0) ?? 0)) %
-        buckets.length,
-    );
-    for (const place of new Set(places)) buckets[place] += key + Separator.FIELD + text + Separator.NODE;
-  }
-  return buckets;
-}
+/** Named hosts stay in the function only if they leave this much for the index. */
+const INDEX_BYTES = 1200;
+/** What comes with the first case of each `switch`, and with the first item of the root. */
+const SCAFFOLDING_BYTES = 60;
+const MOST_INLINE_NODES = 1000;
 
-/** Adds these nodes and all below them to `all`, each parent before its children. */
-function flatten(nodes: readonly TextNode[], all: TextNode[] = []): TextNode[] {
-  for (const node of nodes) {
-    all.push(node);
-    node.probes?.forEach((children) => flatten(children, all));
-  }
-  return all;
-}
+const valueOf = ({ target, items }: Node): unknown => target ?? items.map(({ wire }) => wire);
 
 class Layouter {
   private readonly features: Set<Feature>;
   private root: readonly Item[];
-  private inline: TextNode[] = [];
+  private inlineNodes: Node[] = [];
+  private inlineRegexes: Regex[] = [];
   private buckets = 99_999;
+  /** The bytes that the function can still take. */
+  private free = 0;
 
   constructor(
-    private readonly base: Base,
-    private readonly nodes: Nodes,
+    private readonly contents: Contents,
     private readonly room: number,
   ) {
-    this.features = new Set(base.features);
-    this.root = nodes.root;
+    this.features = new Set(contents.writer.features);
+    this.root = contents.root;
   }
 
-  allInline(): LaidOut | undefined {
-    this.inline = this.allNodes();
-    const tooLarge =
-      this.inline.length > 1000 ||
-      this.inline.reduce((sum, { key, text }) => sum + key.length + text.length, 0) > this.room;
-    return !tooLarge && this.fits() ? { code: this.link(), reads: 0 } : undefined;
+  /** Nothing if it does not all fit in the function. */
+  allInline(): Layout | undefined {
+    const nodes = this.allNodes();
+    if (nodes.length > MOST_INLINE_NODES) return undefined;
+    this.inlineNodes = nodes;
+    if (nodes.length) this.features.add('inline');
+    this.free = Infinity;
+    this.placeRegexes(this.contents.writer.regexes.all);
+    const code = this.link();
+    if (code.length > this.room) return undefined;
+    return { code, ...this.parts, readsFor: () => 0, routeReads: 0 };
   }
 
-  withStore(): LaidOut {
-    this.inline = [];
-    this.features.add('store').add('spills');
+  withStore(): Layout {
+    const regexes = this.contents.writer.regexes.all;
+    for (const regex of regexes) regex.number = undefined;
+    this.features.add('store').add('pieces').add('inline').add('rules');
     this.root = [];
-    if (this.base.hosts.length && !this.fits(1200)) this.features.add('hostsInStore');
-    this.keepRootThatFits();
-
-    // An inline node saves its read for every rule below it, and a long node saves several.
-    const all = this.allNodes();
-    const worth = (node: TextNode): number =>
-      node.probes ? flatten([node]).length : Math.floor(node.text.length / LIMITS.valueBytes);
-    const wanted = all
-      .filter((node) => node.probes || node.text.length > LIMITS.valueBytes)
-      .map((node) => ({ node, worth: worth(node) }));
-    for (const { node } of wanted.sort((a, b) => b.worth - a.worth).slice(0, 200)) {
-      this.inline.push(node);
-      if (!this.fits()) this.inline.pop();
+    if (this.contents.namedRoutes.size && this.link().length + INDEX_BYTES > this.room) {
+      this.features.add('storedRoutes').delete('inlineRoutes');
     }
 
-    const inline = new Set(this.inline);
-    const hosts = this.features.has('hostsInStore') ? this.base.hosts : [];
-    const { store, count, spilled } = fillBuckets([
-      ...hosts,
-      ...(inline.size ? all.filter((node) => !inline.has(node)) : all),
-    ]);
-    this.buckets = count;
-    if (!spilled.size) this.features.delete('spills');
-
-    const reach = (node: TextNode): number =>
-      (inline.has(node) ? 0 : 1 + (spilled.get(node) ?? 0)) +
-      (node.probes?.reduce((sum, children) => sum + worst(children), 0) ?? 0);
-    const worst = (nodes: readonly TextNode[]): number => nodes.reduce((most, node) => Math.max(most, reach(node)), 1);
-    const rootReads = this.root.reduce((sum, { children }) => sum + (children ? worst(children) : 0), 0);
-    const exactReads = this.nodes.exact.reduce(
-      (most, node) => Math.max(most, reach(node) + (/^\D/.test(node.text) ? 0 : rootReads)),
-      (this.nodes.exact.length ? 1 : 0) + rootReads,
+    // In order of what each byte saves: regexes that many rules share, the root, the index, and other regexes.
+    this.measure();
+    this.placeRegexes(
+      regexes.filter(({ worth }) => worth > 1),
+      INDEX_BYTES,
     );
-    return { code: this.link(), store, reads: (hosts.length ? worst(hosts) : 0) + exactReads };
+    this.placeRoot();
+    const nodes = this.allNodes();
+    this.placeIndex(nodes);
+    this.placeRegexes(regexes);
+    if (!this.inlineNodes.length) this.features.delete('inline');
+
+    const inline = new Set(this.inlineNodes);
+    const routes = this.storedRoutes();
+    const stored = nodes
+      .filter((node) => !inline.has(node))
+      .map((node) => ({ key: node.key, text: node.target ?? storedJson(valueOf(node)) }));
+    const { store, count, pieces } = fillBuckets([...routes, ...stored]);
+    this.buckets = count;
+    if (store.size === count) this.features.delete('pieces');
+
+    const inlineKeys = new Set(this.inlineNodes.map(({ key }) => key));
+    const readsFor = (key: string): number => (inlineKeys.has(key) ? 0 : 1 + (pieces.get(key) ?? 0));
+    const routeReads = routes.reduce((most, { key }) => Math.max(most, readsFor(key)), 0);
+    return { code: this.link(), store, ...this.parts, readsFor, routeReads };
   }
 
-  /** Moves the end of a root that is too long for the function to the store. */
-  private keepRootThatFits(): void {
-    const { root } = this.nodes;
-    const keep = (n: number): boolean => {
-      const rest = root.slice(n);
-      const key = '#';
-      const rank = rest.reduce((best, item) => Math.min(best, item.rank), Infinity);
-      this.root = rest.length
-        ? [...root.slice(0, n), { rank, steps: [Tag.PROBE_ALWAYS, key], children: [toNode(key, rest)] }]
-        : root;
-      if (rest.length) this.features.add('probeAlways');
-      return this.fits();
-    };
-    if (keep(root.length)) return;
-    let [low, high] = [0, Math.min(root.length - 1, 1000)];
-    while (low < high) {
-      const middle = Math.ceil((low + high) / 2);
-      if (keep(middle)) low = middle;
-      else high = middle - 1;
+  private get parts(): Pick<Layout, 'exact' | 'root' | 'features'> {
+    return { exact: this.contents.exact, root: this.root, features: this.features };
+  }
+
+  private measure(): void {
+    this.free = this.room - this.link().length - SCAFFOLDING_BYTES;
+  }
+
+  /** Takes this many bytes of the function, if that leaves `spare`. */
+  private take(bytes: number, spare = 0): boolean {
+    if (bytes + spare > this.free) return false;
+    this.free -= bytes;
+    return true;
+  }
+
+  private placeRegexes(regexes: readonly Regex[], spare = 0): void {
+    for (const regex of regexes) {
+      if (this.free <= spare) return;
+      const code = regex.number === undefined ? regex.literal : undefined;
+      const number = Rest.FIRST_REGEX + this.inlineRegexes.length;
+      if (!code || !this.take(caseBytes(number, code), spare)) continue;
+      regex.number = number;
+      this.inlineRegexes.push(regex);
     }
-    keep(low);
   }
 
-  private allNodes(): TextNode[] {
-    return this.root.reduce((all, { children }) => flatten(children ?? [], all), flatten(this.nodes.exact));
+  /** The end of a root that is too long for the function moves to the store, behind probes that always look it up. */
+  private placeRoot(): void {
+    const { root, writer } = this.contents;
+    const bytesOf = (items: readonly Item[]): number => literal(items.map(({ wire }) => wire)).length;
+    if (this.take(bytesOf(root))) {
+      this.root = root;
+      return;
+    }
+    const runs = inStoreValues(root);
+    const probes = runs.map((items, i) => {
+      const key = `${Mark.DIRECT_KEY}root${i}`;
+      const rank = Math.min(...items.map((item) => item.rank));
+      return writer.probe({ rank, tests: [], probe: { key }, children: [{ key, items }] }, items);
+    });
+    this.features.add('probes');
+    this.root = probes;
+    this.measure();
+    this.root = runs.flatMap((items, i) => (this.take(bytesOf(items)) ? items : [probes[i]]));
   }
 
-  private fits(spare = 0): boolean {
-    return this.link().length + spare <= this.room;
+  /** An inline node saves its read for every rule below it, and a long node saves several. */
+  private placeIndex(nodes: readonly Node[]): void {
+    const candidates = nodes.flatMap((node) => {
+      const leadsOn = node.items.some(({ children }) => children);
+      if (leadsOn) return [{ node, worth: flatten([node]).length }];
+      const isShort = node.items.length === 1 && node.items[0].rule.source.length + answerLength(node.items[0]) < 500;
+      const pieces = isShort ? 0 : Math.floor(storedJson(valueOf(node)).length / LIMITS.valueBytes);
+      return pieces ? [{ node, worth: pieces }] : [];
+    });
+    for (const { node } of candidates.sort((a, b) => b.worth - a.worth)) {
+      if (this.take(caseBytes(node.key, literal(valueOf(node))))) this.inlineNodes.push(node);
+    }
+  }
+
+  private allNodes(): Node[] {
+    const all = flatten(this.contents.exact);
+    for (const { children } of this.root) if (children) flatten(children, all);
+    return all;
+  }
+
+  private storedRoutes(): Stored[] {
+    if (!this.features.has('storedRoutes')) return [];
+    return Array.from(this.contents.namedRoutes, ([host, text]) => ({ key: Mark.HOST_KEY + host, text }));
+  }
+
+  private startOfSearch(): Pick<Config, 'firstProbe' | 'root'> {
+    const [first] = this.root;
+    const startsWithProbe = !this.contents.exact.length && first?.probe && !first.host && !first.tests.length;
+    const root = this.root.slice(startsWithProbe ? 1 : 0).map(({ wire }) => wire as unknown as WireItem);
+    return { firstProbe: startsWithProbe ? (first.wire[Field.ACTION] as Probe) : 0, root: root.length ? root : 0 };
   }
 
   private link(): string {
-    const features = new Set(this.features);
-    const inStore = features.has('hostsInStore');
-    if (this.inline.length) features.add('inline');
-    if (this.nodes.root.length) features.add('root').add('items');
-    if (this.base.hosts.length && !inStore) features.add('namedHosts');
-    if (inStore || this.nodes.root.length || this.nodes.exact.length) features.add('lookups');
-    const root = this.root.flatMap(({ rank, steps, children }) => {
-      const packs = !children && steps[0] === Tag.HOST && steps.length > 2;
-      if (packs) features.add('packed');
-      const fields = packs ? [steps[0], steps[1], steps.slice(2).join(Separator.FIELD)] : steps;
-      return [fields.length + 2, rank, ...fields];
-    });
-    const lengths: string[] = [];
-    for (const { key } of this.inline) for (const { length } of countings(key)) lengths[length] = '1';
-    const config: Config = {
-      ...this.base.config,
-      hosts: inStore ? [] : inlineTable(this.base.hosts.map(({ key, text }) => ({ key: key.slice(1), text }))),
-      root,
-      inline: inlineTable(this.inline),
-      inlineLengths: Array.from(lengths, (mark) => mark ?? '0').join(''),
-      buckets: this.buckets,
-    };
-    return link(features, config);
+    const { config, namedRoutes } = this.contents;
+    const nodes = this.inlineNodes.map((node) => [node.key, literal(valueOf(node))] as const);
+    const regexes = this.inlineRegexes.map((regex) => [regex.number!, regex.literal!] as const);
+    const routes = Array.from(namedRoutes, ([host, route]) => [host, literal(route)] as const);
+    return link(
+      this.features,
+      { ...config, ...this.startOfSearch(), buckets: this.buckets },
+      {
+        inlineNode: switchFunction(nodes),
+        inlineRegex: switchFunction(regexes),
+        namedRoute: switchFunction(routes),
+      },
+    );
   }
 }
 
+function answerLength({ rule: { target, body = '' } }: Item): number {
+  return body.length + (target ? target.path.length + target.query.length : 0);
+}
+
 /** `room` is how many bytes the function may take. */
-export function layOut(base: Base, nodes: Nodes, room: number): LaidOut {
-  const layouter = new Layouter(base, nodes, room);
-  return layouter.allInline() ?? layouter.withStore();
+export function layOut(contents: Contents, room: number): Layout {
+  return new Layouter(contents, room).allInline() ?? new Layouter(contents, room).withStore();
 }

@@ -1,38 +1,150 @@
+// Joins the pieces of the function that a configuration needs, and writes its values in.
 import type { Config, Feature } from '../../functions/redirect/format';
+import { literal } from './literals';
+import { lengthOf, spelledOut, type Token, withShortNames } from './short-names';
 
 /** The function as functions/build leaves it: minified text, and the places where a configuration decides. */
 type Piece =
-  string | { reference: string } | { config: keyof Config } | { feature: Feature; on: Piece[]; off: Piece[] };
+  | Token
+  | { imported: keyof typeof IMPORTS }
+  | { config: keyof Config }
+  | { feature: Feature | keyof Config; on: Piece[]; off: Piece[] };
 
-const TEMPLATE = require('../../functions/redirect/template.json') as { name: string; pieces: Piece[] }[];
+interface Declaration {
+  readonly kind: 'variable' | 'function';
+  readonly name: string;
+  readonly parameters: readonly string[];
+  /** A function's body, with its braces. */
+  readonly pieces: Piece[];
+  /** What it returns, if it does nothing else. */
+  readonly expression?: Piece[];
+}
 
-/** A value as ASCII source text that neither the CDK (`${Token[`) nor CloudFormation (`{{resolve:`) will act on. */
-function literal(value: unknown): string {
-  return JSON.stringify(value).replace(
-    /[^ -~]|\{(?=\{|Token\[)/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+/** The body of each function that functions/redirect/runtime.d.ts declares. Its parameter is `k`. */
+export type Generated = Readonly<Record<'inlineNode' | 'inlineRegex' | 'namedRoute', string>>;
+
+const TEMPLATE = require('../../functions/redirect/template.json') as {
+  declarations: Declaration[];
+  localNames: string[];
+};
+const DECLARATIONS = new Map(TEMPLATE.declarations.map((declaration) => [declaration.name, declaration]));
+
+/** Spelt and ordered as CloudFront's guide has them. */
+const IMPORTS = { cf: "import cf from 'cloudfront';\n", crypto: "import crypto from 'crypto';\n" };
+
+/** Code that is larger than this, leaving its data out, is written tightly. That costs instructions to save room. */
+const ROOMY_BYTES = 6500;
+
+function joined(lists: readonly Token[][], separator: string): Token[] {
+  return lists.flatMap((list, i) => (i ? [separator, ...list] : list));
+}
+
+const isVariable = (name: string): boolean => DECLARATIONS.get(name)?.kind === 'variable';
+const parametersOf = (name: string): readonly string[] => DECLARATIONS.get(name)?.parameters ?? ['k'];
+
+/**
+ * njs can crash if an async function calls its own inner functions after an `await`. So they are declared in a function
+ * apart, which hands the handler a list of those that it calls.
+ */
+function withScopeApart(parts: { head: string; statements: Token[]; scope: Token[] }, isTight: boolean): Token[] {
+  const [newScope, list] = [{ reference: 'newScope' }, { reference: 'stages' }];
+  const stages = parts.statements.filter((token) => typeof token === 'object' && 'reference' in token);
+  if (stages.some(({ reference }) => isVariable(reference))) throw new Error('The handler may not use `visit`.');
+  const fromList = (stage: Token): Token[] => [list, `[${stages.findIndex((one) => one === stage)}]`];
+  const taken = isTight ? [] : stages.flatMap((stage) => [',', stage, '=', ...fromList(stage)]);
+  const body = parts.statements.flatMap((token) =>
+    isTight && stages.some((stage) => stage === token) ? fromList(token) : spelledOut(token),
   );
+  const returned = joined(
+    stages.map((stage) => [stage]),
+    ',',
+  );
+  return [
+    ...['function ', newScope, '(){', ...parts.scope, 'return[', ...returned, ']}\n'],
+    ...[`async ${parts.head}var `, list, '=', newScope, '()', ...taken, ';', ...body],
+  ];
+}
+
+class Linker {
+  private readonly linked = new Map<string, Token[]>();
+  private readonly imported = new Set<string>();
+
+  constructor(
+    private readonly features: ReadonlySet<Feature>,
+    private readonly config: Config,
+    private readonly generated: Generated,
+  ) {}
+
+  link(): string {
+    const { parameters, pieces } = DECLARATIONS.get('handler')!;
+    const [opening, ...rest] = this.tokensOf(pieces);
+    const statements = [(opening as string).slice('{'.length), ...rest];
+    const bytes = [statements, ...this.linked.values()].flat().reduce((sum, token) => sum + lengthOf(token), 0);
+    const isTight = bytes > ROOMY_BYTES;
+
+    // The variables hold one request's state, so they and the functions that use them are declared anew for each.
+    const head = `function handler(${parameters}){`;
+    const scope = isTight ? this.tightScope() : this.roomyScope();
+    const tokens = this.features.has('store')
+      ? withScopeApart({ head, statements, scope }, isTight)
+      : [head, ...scope, ...statements];
+    const imports = Object.entries(IMPORTS).flatMap(([name, line]) => (this.imported.has(name) ? line : []));
+    return imports.join('') + withShortNames(tokens, TEMPLATE.localNames, isTight);
+  }
+
+  private roomyScope(): Token[] {
+    const variables = [...this.linked.keys()].filter(isVariable).map((reference) => [{ reference }]);
+    const functions = [...this.linked]
+      .filter(([name]) => !isVariable(name))
+      .flatMap(([reference, body]) => ['function ', { reference }, `(${parametersOf(reference)})`, ...body, '\n']);
+    return ['var ', ...joined(variables, ','), ';\n', ...functions];
+  }
+
+  /** One `var`, with arrow functions. */
+  private tightScope(): Token[] {
+    const declarators = Array.from(this.linked, ([reference, body]): Token[] => {
+      if (isVariable(reference)) return [{ reference }];
+      const parameters = parametersOf(reference);
+      const expression = DECLARATIONS.get(reference)?.expression;
+      const arrow = parameters.length === 1 ? `=${parameters}=>` : `=(${parameters})=>`;
+      return [{ reference }, arrow, ...(expression ? this.tokensOf(expression) : body)];
+    });
+    return ['var ', { aliases: true }, ...joined(declarators, ','), ';\n'];
+  }
+
+  private isOn(name: Feature | keyof Config): boolean {
+    return name in this.config ? !!this.config[name as keyof Config] : this.features.has(name as Feature);
+  }
+
+  private tokensOf(pieces: readonly Piece[]): Token[] {
+    return pieces.flatMap((piece): Token | Token[] => {
+      if (typeof piece === 'string') return piece;
+      if ('feature' in piece) return this.tokensOf(this.isOn(piece.feature) ? piece.on : piece.off);
+      if ('imported' in piece) {
+        this.imported.add(piece.imported);
+        return piece.imported;
+      }
+      // A late target must keep its token text, for the CDK to resolve.
+      if ('config' in piece) {
+        return {
+          data: piece.config === 'lateTarget' ? `"${this.config.lateTarget}"` : literal(this.config[piece.config]),
+        };
+      }
+      if ('reference' in piece) this.include(piece.reference);
+      return piece;
+    });
+  }
+
+  private include(name: string): void {
+    if (this.linked.has(name)) return;
+    // A function may call itself.
+    this.linked.set(name, []);
+    const generated = this.generated[name as keyof Generated];
+    this.linked.set(name, generated ? [{ data: generated }] : this.tokensOf(DECLARATIONS.get(name)!.pieces));
+  }
 }
 
 /** The function's code, with only the parts that these features reach. */
-export function link(features: ReadonlySet<Feature>, config: Config): string {
-  const linked = new Map<string, string>();
-  const join = (pieces: Piece[]): string =>
-    pieces
-      .map((piece) => {
-        if (typeof piece === 'string') return piece;
-        if ('feature' in piece) return join(features.has(piece.feature) ? piece.on : piece.off);
-        // A late target must keep its token text, for the CDK to resolve.
-        if ('config' in piece) return piece.config === 'target' ? `"${config.target}"` : literal(config[piece.config]);
-        include(piece.reference);
-        return piece.reference;
-      })
-      .join('');
-  const include = (name: string): void => {
-    if (linked.has(name)) return;
-    linked.set(name, '');
-    linked.set(name, join(TEMPLATE.find((declaration) => declaration.name === name)!.pieces));
-  };
-  include('handler');
-  return TEMPLATE.flatMap(({ name }) => linked.get(name) ?? []).join('\n');
+export function link(features: ReadonlySet<Feature>, config: Config, generated: Generated): string {
+  return new Linker(features, config, generated).link();
 }

@@ -1,137 +1,147 @@
-import { type Feature, Mark, Separator, Tag } from '../../functions/redirect/format';
+// Writes a table's trees out as nodes.
+import { Field, Flag, Mark, Part } from '../../functions/redirect/format';
 import type { Discriminator, Entry } from '../lookup/discriminators';
-import type { Branch, Node } from '../lookup/partition';
+import type { Branch, Node as Tree } from '../lookup/partition';
 import { onlyHost, type RuleTable } from '../lookup/rule-table';
-import type { FieldWriter, Proven } from './fields';
+import type { Proven } from './conditions';
+import { gate } from './gates';
+import type { Item, ItemWriter, Node, Probe } from './items';
 import { Ranks } from './ranks';
 import { hasRival } from './rivals';
-
-/** A node as text, under the key by which the function finds it. */
-export interface TextNode {
-  readonly key: string;
-  readonly text: string;
-  /** For each probe in the text, the nodes that it can lead to. */
-  readonly probes?: readonly (readonly TextNode[])[];
-}
-
-export interface Item {
-  /** A probe's is that of the best rule below it. */
-  readonly rank: number;
-  readonly steps: readonly string[];
-  readonly children?: readonly TextNode[];
-}
+import { wireParameter, wirePath } from './wire';
 
 export interface Nodes {
-  readonly exact: readonly TextNode[];
+  readonly exact: readonly Node[];
   /** What every request tries. */
   readonly root: readonly Item[];
 }
 
-export function toNode(key: string, items: readonly Item[]): TextNode {
-  const text = items
-    .map(({ rank, steps }) => [steps.length + 2, rank || '', ...steps].join(Separator.FIELD))
-    .join(Separator.FIELD);
-  return {
-    key,
-    text,
-    probes: items.some(({ children }) => children)
-      ? items.flatMap(({ children }) => (children ? [children] : []))
-      : undefined,
-  };
+/** Where in a tree a node is. */
+interface Position {
+  readonly proven: Proven;
+  /** Whether a node above still has items to try. */
+  readonly followed: boolean;
+  rankOf(entry: Entry): number;
+  flagsOf(entry: Entry, followed: boolean): number;
 }
 
 /** The short form of an exact path's node, if all that it does is redirect. */
-function plainTarget([{ rank, steps }, ...others]: readonly Item[]): string | undefined {
-  return !rank && !others.length && steps.length === 2 && steps[0] === Tag.WRITE ? steps[1] : undefined;
+function plainTarget(items: readonly Item[]): string | undefined {
+  const { wire } = items[0];
+  const target = wire[Field.ACTION];
+  const saysMore = wire.some((value, field) => value && field !== Field.ACTION);
+  return items.length === 1 && !saysMore && typeof target === 'string' ? target : undefined;
 }
 
-/** The step of a probe whose keys start with `prefix`, and the feature that runs it. */
-function probeStep(by: Discriminator, prefix: string): [Feature, ...string[]] {
-  if (by.kind === 'parameter') return ['probeParameter', Tag.PROBE_PARAMETER, prefix, by.name];
-  if (by.kind === 'range')
-    return ['probeRange', Tag.PROBE_RANGE, prefix, String(by.segment), String(by.skip), ...by.bounds];
-  if (by.kind === 'host') return ['probeHost', Tag.PROBE_HOST, prefix, ...(by.labels ? [String(by.labels)] : [])];
-  return [
-    'probePath',
-    Tag.PROBE_PATH,
-    prefix,
-    ...by.cut.slice(0, by.cut[2] || by.cut[3] ? 4 : 2).map((n) => (n ? String(n) : '')),
-  ];
-}
-
+/** What is known below a probe that found this value. */
 function prove(proven: Proven, by: Discriminator, value: string): Proven {
   if (by.kind === 'parameter') return { ...proven, parameters: [...(proven.parameters ?? []), by.name] };
   if (by.kind === 'host') return by.labels ? proven : { ...proven, host: true };
   if (by.kind === 'range') return proven;
-  const [a, b, c, d] = by.cut;
-  const wholeSegments = !a && b > 0 && !c && !d && value && !value.endsWith('/');
-  return wholeSegments && value.length >= (proven.prefix?.length ?? 0) ? { ...proven, prefix: `${value}/` } : proven;
+  const [fromSegment, toSegment, from, to] = by.cut;
+  const isWholeSegments = !fromSegment && toSegment > 0 && !from && !to && value !== '' && !value.endsWith('/');
+  const isLonger = value.length >= (proven.prefix?.length ?? 0);
+  return isWholeSegments && isLonger ? { ...proven, prefix: `${value}/` } : proven;
 }
 
-/** Writes a table's trees out as nodes. */
-export function writeNodes(table: RuleTable, writer: FieldWriter, features: Set<Feature>): Nodes {
-  const ranks = new Ranks(table);
-  const firstProbe = Math.min(...table.patterns.branches.map(({ entries }) => ranks.ofPattern(entries[0])));
-  let probes = 0;
+class NodeWriter {
+  private readonly ranks: Ranks;
+  private keys = 0;
 
-  function probeItem(
-    { by, children, entries }: Branch,
-    proven: Proven,
-    rankOf: (entry: Entry) => number,
-    followed: boolean,
-  ): Item {
-    // No path or host starts like this.
-    const prefix = `${by.kind === 'range' ? Mark.DIRECT_KEY : '#'}${(probes++).toString(36)} `;
-    const [feature, ...step] = probeStep(by, prefix);
-    features.add(feature);
+  constructor(
+    private readonly table: RuleTable,
+    private readonly writer: ItemWriter,
+  ) {
+    this.ranks = new Ranks(table);
+  }
+
+  exactNodes(): Node[] {
+    const { table, ranks } = this;
+    const proven = { path: true, host: table.byHost, folded: table.foldExact };
+    const firstProbe = Math.min(...table.patterns.branches.map(({ entries }) => ranks.ofPattern(entries[0])));
+    return Array.from(table.exact, ([path, group]) => {
+      const tree = table.treeOf(path, group)!;
+      const rankOf = ranks.ofGroup(group);
+      const settles = (entry: Entry): boolean =>
+        !tree.branches.length && rankOf(entry) > firstProbe && ranks.rivalsAreAtRoot(entry);
+      const flagsOf = (entry: Entry): number => (settles(entry) ? Flag.SETTLED : 0);
+      const items = this.itemsOf(tree, { proven, followed: false, rankOf, flagsOf });
+      return { key: wirePath(table.byHost ? ` ${path}` : path), items, target: plainTarget(items) };
+    });
+  }
+
+  root(): Item[] {
+    const { table } = this;
+    return this.itemsOf(table.patterns, {
+      proven: { folded: table.foldPatterns },
+      followed: false,
+      rankOf: this.ranks.ofPattern,
+      flagsOf: (entry, followed) => (followed && !hasRival(table, entry) ? Flag.FINAL : 0),
+    });
+  }
+
+  private itemsOf(tree: Tree, position: Position): Item[] {
+    const rules = this.rulesOf(tree, position);
+    if (!tree.branches.length) return rules;
+    // Any order gives the same answer. Rules that outrank every probe can save a read, so they go first.
+    const best = Math.min(...tree.branches.map(({ entries }) => position.rankOf(entries[0])));
+    const before = rules.filter(({ rank }) => rank < best);
+    const after = rules.filter(({ rank }) => rank >= best);
+    const probes = tree.branches.map((branch, i) => {
+      const followed = position.followed || after.length > 0 || i < tree.branches.length - 1;
+      return this.probeOf(branch, { ...position, followed });
+    });
+    // Among patterns the first probe has the most rules. Within one exact path, the best rank ends the search soonest.
+    if (position.proven.path) probes.sort((a, b) => a.rank - b.rank);
+    return [...before, ...probes, ...after];
+  }
+
+  private rulesOf({ entries }: Tree, { proven, followed, rankOf, flagsOf }: Position): Item[] {
+    // A regex is tried as a whole, so two of its shapes side by side are one item.
+    const distinct = entries.filter((entry, i) => entry.exact || entry.rule !== entries[i - 1]?.rule);
+    const items = distinct.map((entry) => this.writer.rule(entry, proven, rankOf(entry), flagsOf(entry, followed)));
+    return gate(items, this.writer, () => this.newKey(true));
+  }
+
+  private probeOf({ by, children, entries }: Branch, position: Position): Item {
     // A host that all the rules below share is tested once, here, which spares other hosts the read.
-    const host = onlyHost(entries[0].rule);
-    const guarded = host && !proven.host && entries.every(({ rule }) => onlyHost(rule) === host);
-    if (guarded) features.add('host');
-    const below = guarded ? { ...proven, host: true } : proven;
-    const alike = by.kind === 'path' ? undefined : prove(below, by, '');
-    return {
-      rank: rankOf(entries[0]),
-      steps: [...(guarded ? [Tag.HOST, host] : []), ...step],
-      children: Array.from(children, ([value, child]) =>
-        toNode(prefix + value, itemsOf(child, alike ?? prove(below, by, value), rankOf, followed)),
-      ),
-    };
+    const host = position.proven.host ? undefined : onlyHost(entries[0].rule);
+    const isShared = host !== undefined && entries.every(({ rule }) => onlyHost(rule) === host);
+    const proven = isShared ? { ...position.proven, host: true } : position.proven;
+    const probe = this.probeFor(by);
+    const nodes = Array.from(children, ([value, child]) => ({
+      key: probe.key + (by.kind === 'parameter' ? wireParameter(value) : wirePath(value)),
+      items: this.itemsOf(child, { ...position, proven: prove(proven, by, value) }),
+    }));
+    const rank = position.rankOf(entries[0]);
+    return this.writer.probe({ rank, host: isShared ? host : undefined, tests: [], probe, children: nodes }, entries);
   }
 
-  /** `followed` says that a node above still has items to try. */
-  function itemsOf(node: Node, proven: Proven, rankOf: (entry: Entry) => number, followed = false): Item[] {
-    const rules: Item[] = [];
-    for (const entry of node.entries) {
-      const [rank, steps] = [rankOf(entry), writer.write(entry, proven)];
-      if (rankOf === ranks.ofPattern && followed && !hasRival(table, entry)) {
-        features.add('last');
-        steps.push(Tag.LAST, '');
-      }
-      if (rankOf !== ranks.ofPattern && rank > firstProbe && ranks.rivalsAreAtRoot(entry)) {
-        features.add('settled');
-        steps.push(Tag.SETTLED, '');
-      }
-      // Two shapes of one regex may end up side by side.
-      if (rank !== rules.at(-1)?.rank || steps.join() !== rules.at(-1)!.steps.join()) rules.push({ rank, steps });
-    }
-    if (!node.branches.length) return rules;
-    // Any order gives the same answer. Rules that outrank every probe can save a read, and the first probe has the most rules.
-    const best = Math.min(...node.branches.map(({ entries }) => rankOf(entries[0])));
-    const [before, after] = [rules.filter(({ rank }) => rank < best), rules.filter(({ rank }) => rank >= best)];
-    const probed = node.branches.map((branch, i) =>
-      probeItem(branch, proven, rankOf, followed || after.length > 0 || i < node.branches.length - 1),
-    );
-    return [...before, ...(rankOf === ranks.ofPattern ? probed : probed.sort((a, b) => a.rank - b.rank)), ...after];
+  private probeFor(by: Discriminator): Probe {
+    const key = this.newKey(by.kind === 'range');
+    if (by.kind === 'parameter') return { key, subject: wireParameter(by.name) };
+    if (by.kind === 'host') return { key, subject: Part.HOST, cut: [-by.labels] };
+    const subject = this.table.foldPatterns ? Part.FOLDED_TEXT : Part.TEXT;
+    if (by.kind === 'path') return { key, subject, cut: by.cut };
+    return { key, subject, cut: [by.segment, 0, by.skip, 0], bounds: by.bounds };
   }
 
-  const proven = { path: true, host: table.byHost, folded: table.foldExact };
-  const exact: TextNode[] = [];
-  for (const [key, group] of table.exact) {
-    const items = itemsOf(table.treeOf(key, group)!, proven, ranks.ofGroup(group));
-    const text = plainTarget(items);
-    if (!text) features.add('items');
-    exact.push(text ? { key, text } : toNode(key, items));
+  /** No path or host starts like this. */
+  private newKey(isDirect: boolean): string {
+    return `${isDirect ? Mark.DIRECT_KEY : '#'}${(this.keys++).toString(36)}.`;
   }
-  return { exact, root: itemsOf(table.patterns, { folded: table.foldPatterns }, ranks.ofPattern) };
+}
+
+export function writeNodes(table: RuleTable, writer: ItemWriter): Nodes {
+  const nodes = new NodeWriter(table, writer);
+  return { exact: nodes.exactNodes(), root: nodes.root() };
+}
+
+/** Adds these nodes and all below them to `all`, each parent before its children. */
+export function flatten(nodes: readonly Node[], all: Node[] = []): Node[] {
+  for (const node of nodes) {
+    all.push(node);
+    for (const { children } of node.items) if (children) flatten(children, all);
+  }
+  return all;
 }

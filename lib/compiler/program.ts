@@ -13,6 +13,8 @@ export const LIMITS = {
   /** Ours: the most store reads that a request should need, and the most that it may. */
   reads: 5,
   toleratedReads: 20,
+  /** Ours: the most machine instructions that a request should cost. Others have met CloudFront's limit at 1.1 million. */
+  instructions: 1_000_000,
 } as const;
 
 /** The file that CloudFront imports. It is always larger than the store, and has the same limit. */

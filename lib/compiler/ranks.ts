@@ -1,6 +1,6 @@
 // The function keeps the match of lowest rank and skips whatever cannot beat it. Giving an exact path the lowest
 // rank that is still behind every earlier rule that might claim it lets nearly every hit end after one read.
-import { cutHost, cutPath, type Entry } from '../lookup/discriminators';
+import { cutHost, cutPath, type Discriminator, type Entry } from '../lookup/discriminators';
 import { regexOf, shapeRegex } from '../lookup/match';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
@@ -19,23 +19,34 @@ function mayOverlap(pattern: Entry, { rule, exact }: Entry): boolean {
   return regexOf(regex).test(text) || regexOf(regex).test(text.slice(0, -1));
 }
 
+/** The value of a discriminator for every request for the exact entry's path, if there is just one. */
+function valueOn({ rule, exact }: Entry, by: Discriminator, table: RuleTable): string | undefined {
+  if (by.kind === 'parameter') return undefined;
+  if (by.kind === 'host') {
+    const host = onlyHost(rule);
+    return host && cutHost(host, by.labels);
+  }
+  if (table.foldPatterns) return cutPath(fold(exact!.text), by);
+  return rule.ignoreCase ? undefined : cutPath(exact!.text, by);
+}
+
 /** The order of the last pattern before this exact entry that might match its path, or -1. */
 function lastRival(node: Node, entry: Entry, table: RuleTable): number {
   const { order } = entry.rule;
   let last = -1;
-  for (const pattern of node.entries)
+  for (const pattern of node.entries) {
     if (pattern.rule.order < order && mayOverlap(pattern, entry)) last = pattern.rule.order;
+  }
   for (const { by, children, entries } of node.branches) {
     if (entries[0].rule.order > order) continue;
-    const { text } = entry.exact!;
-    const host = onlyHost(entry.rule);
-    let value: string | undefined;
-    if (by.kind === 'host' && host) value = cutHost(host, by.labels);
-    if ((by.kind === 'path' || by.kind === 'range') && (table.foldPatterns || !entry.rule.ignoreCase))
-      value = cutPath(table.foldPatterns ? fold(text) : text, by);
-    const child = value === undefined ? undefined : children.get(value);
-    if (value === undefined) last = Math.max(last, Math.min(order - 1, entries.at(-1)!.rule.order));
-    else if (child) last = Math.max(last, lastRival(child, entry, table));
+    const value = valueOn(entry, by, table);
+    if (value === undefined) {
+      // Any of them might be a rival.
+      const latest = Math.min(order - 1, entries.at(-1)!.rule.order);
+      last = Math.max(last, latest);
+    } else if (children.has(value)) {
+      last = Math.max(last, lastRival(children.get(value)!, entry, table));
+    }
   }
   return last;
 }
@@ -64,7 +75,10 @@ export class Ranks {
     if (group.length === 1) return lowest;
     const ranks = new Map<Entry, number>();
     let previous = -1;
-    for (const entry of group) ranks.set(entry, (previous = Math.max(previous + 1, lowest(entry))));
+    for (const entry of group) {
+      previous = Math.max(previous + 1, lowest(entry));
+      ranks.set(entry, previous);
+    }
     return (entry) => ranks.get(entry)!;
   }
 }

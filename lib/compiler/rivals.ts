@@ -1,6 +1,6 @@
 // Whether a pattern that has matched can end the search, because no earlier one could match the same request.
 import { type Entry, valueFor } from '../lookup/discriminators';
-import { Wild } from '../rules/model';
+import { HAS_WILD, Wild } from '../rules/model';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { RuleTable } from '../lookup/rule-table';
@@ -8,12 +8,17 @@ import { fold } from '../rules/spelling';
 
 /** Comparing with more rules than this would be quadratic. They are then assumed to overlap. */
 const MOST_COMPARED = 100;
+const BEYOND_BMP = /[\ud800-\udfff]/;
 
 const repeats = (token: string): boolean => token === Wild.ANY || token === Wild.MAYBE_SEGMENT;
-const fits = (wild: string, other: string): boolean =>
-  wild < ' ' && (other !== '/' || wild === Wild.ANY || wild === Wild.ONE);
 
-/** Whether some text has both shapes. */
+/** Whether `token` is a wildcard that takes what `other` stands for. */
+function takes(token: string, other: string): boolean {
+  if (!HAS_WILD.test(token)) return false;
+  return other !== '/' || token === Wild.ANY || token === Wild.ONE;
+}
+
+/** Whether some text has both shapes. It walks both at once, through every pair of places that one text can reach. */
 function shapesMeet(...shapes: [string, string]): boolean {
   const [a, b] = shapes.map((shape) => shape.replaceAll(Wild.SEGMENT, Wild.ONE_IN_SEGMENT + Wild.MAYBE_SEGMENT));
   const seen = new Set<number>();
@@ -21,25 +26,27 @@ function shapesMeet(...shapes: [string, string]): boolean {
   while (pending.length) {
     const [i, j] = pending.pop()!;
     if (i === a.length && j === b.length) return true;
-    if (seen.has(i * 20_000 + j)) continue;
-    seen.add(i * 20_000 + j);
+    const pair = i * (b.length + 1) + j;
+    if (seen.has(pair)) continue;
+    seen.add(pair);
     if (repeats(a[i])) pending.push([i + 1, j]);
     if (repeats(b[j])) pending.push([i, j + 1]);
-    if (i < a.length && j < b.length && (a[i] === b[j] || fits(a[i], b[j]) || fits(b[j], a[i])))
-      pending.push([repeats(a[i]) ? i : i + 1, repeats(b[j]) ? j : j + 1]);
+    if (i === a.length || j === b.length) continue;
+    const shareCharacter = a[i] === b[j] || takes(a[i], b[j]) || takes(b[j], a[i]);
+    if (shareCharacter) pending.push([repeats(a[i]) ? i : i + 1, repeats(b[j]) ? j : j + 1]);
   }
   return false;
 }
 
+function hostsMeet(ours?: readonly string[], theirs?: readonly string[]): boolean {
+  if (!ours || !theirs) return true;
+  return ours.some((one) => theirs.some((other) => covers(one, other) || covers(other, one)));
+}
+
 function isRival(other: Entry, entry: Entry): boolean {
-  const [theirs, ours] = [other.rule.hosts, entry.rule.hosts];
-  if (
-    other.rule.order >= entry.rule.order ||
-    (theirs && ours && !theirs.some((one) => ours.some((two) => covers(one, two) || covers(two, one))))
-  )
-    return false;
+  if (other.rule.order >= entry.rule.order || !hostsMeet(entry.rule.hosts, other.rule.hosts)) return false;
   // The runtime counts a character beyond the BMP as one, and a shape here as two.
-  return /[\ud800-\udfff]/.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
+  return BEYOND_BMP.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
 }
 
 function hasRivalIn(node: Node, entry: Entry): boolean {

@@ -1,15 +1,14 @@
 // The model's terms in the function's. Nothing outside the compiler knows the latter.
 import * as wire from '../../functions/redirect/format';
-import { PASS_THROUGH, Placing, QueryMode, type RegexTest, RequestPart, Route, Slash } from '../rules/model';
+import { PASS_THROUGH, Placing, QueryMode, RequestPart, Route } from '../rules/model';
+import { ESCAPED_SLASH } from '../rules/spelling';
 
-export const WIRE_SLASH = { [Slash.ABSENT]: wire.Slash.ABSENT, [Slash.PRESENT]: wire.Slash.PRESENT };
-
-export const WIRE_SUBJECT = {
-  [RequestPart.RAW_PATH]: wire.Subject.RAW_PATH,
-  [RequestPart.DECODED_PATH]: wire.Subject.DECODED_PATH,
-  [RequestPart.QUERY]: wire.Subject.QUERY,
-  [RequestPart.PATH_AND_QUERY]: wire.Subject.PATH_AND_QUERY,
-  [RequestPart.HOST]: wire.Subject.HOST,
+export const WIRE_PART = {
+  [RequestPart.RAW_PATH]: wire.Part.RAW_PATH,
+  [RequestPart.DECODED_PATH]: wire.Part.PATH,
+  [RequestPart.QUERY]: wire.Part.QUERY,
+  [RequestPart.PATH_AND_QUERY]: wire.Part.PATH_AND_QUERY,
+  [RequestPart.HOST]: wire.Part.HOST,
 };
 
 export const WIRE_QUERY_MODE = {
@@ -32,10 +31,27 @@ export const WIRE_ROUTE = {
 };
 
 export function wireStatus(status: number): number {
-  return status === PASS_THROUGH ? wire.Layout.PASS : status;
+  return status === PASS_THROUGH ? wire.Special.PASS : status;
 }
 
-export function wireRegex({ on, ignoreCase, negate, source }: RegexTest): string {
-  const flags = (ignoreCase ? wire.RegexFlag.IGNORE_CASE : 0) | (negate ? wire.RegexFlag.NEGATE : 0);
-  return WIRE_SUBJECT[on] + flags + source;
+/** Text from a decoded path. */
+export function wirePath(text: string): string {
+  return text.includes(ESCAPED_SLASH) ? text.replaceAll(ESCAPED_SLASH, wire.Mark.SLASH) : text;
+}
+
+/** A parameter's name or value. The function joins them with `&`, so it keeps one that is within them apart. */
+export function wireParameter(text: string): string {
+  return text.replaceAll('&', wire.Mark.AMPERSAND);
+}
+
+/** A list with `length` named places, of which the empty ones hold 0. */
+export function places(values: readonly unknown[], length: number): unknown[] {
+  const list = [];
+  for (let i = 0; i < length; i++) list.push(values[i] ?? 0);
+  return list;
+}
+
+/** The same without the empty places at its end, but at least `least` long. */
+export function shortPlaces(values: readonly unknown[], least = 0): unknown[] {
+  return places(values, Math.max(least, values.findLastIndex(Boolean) + 1));
 }

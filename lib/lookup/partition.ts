@@ -34,7 +34,7 @@ function effortOf({ rule, exact }: Entry): number {
 function sizeOf({ rule, shape }: Entry): number {
   const source = rule.regex?.source ?? shape;
   const targetLength = rule.target ? urlOf(rule.target).length : 0;
-  return (40 + source.length + targetLength) / 20;
+  return (50 + source.length + targetLength) / 20;
 }
 
 /** For a full leaf what counts is size. */

@@ -1,10 +1,10 @@
 // The one spelling in which paths and queries are compared. The function has its own way to reach it, within its
-// budget, and test/rules/spelling.test.js holds the two together.
+// budget, and test/functions/redirect/odd-urls.test.js holds the two together.
 
 /** An escaped byte that stands for no character in a path is this plus its value, so that it equals only itself. */
 export const OPAQUE_BYTES = 0xf700;
 
-const ESCAPED_SLASH = String.fromCharCode(OPAQUE_BYTES + 0x2f);
+export const ESCAPED_SLASH = String.fromCharCode(OPAQUE_BYTES + 0x2f);
 const CONTINUATION = '%[89ab][\\da-f]';
 
 /** The escapes of one character in well-formed UTF-8: no overlong form, no surrogate, nothing beyond Unicode. */

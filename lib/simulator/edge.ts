@@ -59,6 +59,14 @@ function invoke() {
 }`;
 const INVOKE = new vm.Script('invoke()');
 
+/** As in njs, and unlike in Node: a plus is a space, and text that is not escaped is never touched. */
+const QUERYSTRING = {
+  unescape: (text: string): string =>
+    text
+      .replaceAll('+', ' ')
+      .replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString()),
+};
+
 function overLimits({ code, store }: Program): Problem[] {
   const problems: Problem[] = [];
   const check = (place: string, bytes: number, limit: number): void => {
@@ -134,6 +142,10 @@ export function outcomeOf(wire: WireRequest, { result, error, origin, reads }: E
   if (result.uri[0] !== '/') return failure(502, 'The function set a URI that does not start with a slash.', reads);
   const sentQuery = splitResource(wire.resource).rawQuery ?? '';
   const query = typeof result.querystring === 'string' ? result.querystring : sentQuery;
+  const isChanged = result.uri !== splitResource(wire.resource).uri || query !== sentQuery;
+  if (isChanged && result.uri.length + query.length >= LONGEST_URL) {
+    return failure(502, `The function made a URI and query of ${LONGEST_URL} characters or more.`, reads);
+  }
   return { headers: {}, passed: { origin, uri: result.uri, query }, reads };
 }
 
@@ -151,7 +163,13 @@ export class Edge {
       return value;
     };
     this.context = vm.createContext(
-      { input: this.input, readStore, crypto: { createHash } },
+      {
+        input: this.input,
+        readStore,
+        crypto: { createHash },
+        Buffer: { byteLength: Buffer.byteLength },
+        require: () => QUERYSTRING,
+      },
       { microtaskMode: 'afterEvaluate', codeGeneration: { strings: false, wasm: false } },
     );
     const code = program.code.replace(RUNTIME_IMPORTS, '');

@@ -1,6 +1,5 @@
 import { domainToASCII } from 'node:url';
-import { firstLanguage } from '../../functions/redirect/conditions';
-import { hostName } from '../../functions/redirect/hosts';
+import { firstLanguage, hostName } from '../../functions/redirect/request';
 import type { Value } from '../../functions/redirect/types';
 import { quote, RedirectError } from '../rules/findings';
 import type { Visit } from '../lookup/match';

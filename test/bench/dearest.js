@@ -41,6 +41,11 @@ const KILOBYTE_URLS = [
   ['an inner splat', 'segments, a hit', `/p/${kilobyteOf('%C3%A9/x/')}x`],
   ['an inner splat', 'segments, a miss', `/p/${kilobyteOf('x/')}y`],
   ['Apache', 'escapes in a capture that starts mid-segment', `/p/a${kilobyteOf(`${cyrillic(1)}b%20`)}z`],
+  ['Apache', 'Cyrillic with a truncated escape', `/p/a${kilobyteOf(cyrillic(1))}%D0z`],
+  ['Apache', 'scattered Latin-1 bytes', `/p/a${kilobyteOf(`${'lait-'.repeat(20)}caf%E9%20`)}z`],
+  ['Apache', 'invalid bytes', `/p/a${kilobyteOf('%FF')}z`],
+  ['Apache', 'lone percent signs', `/p/a${kilobyteOf('%-')}z`],
+  ['Apache', '%2F', `/p/a${kilobyteOf('a%2F')}z`],
   ['path to query', '&+=', `/p/${kilobyteOf('&+=')}`],
   ['query to path', '+/', `/p?id=${kilobyteOf('a+/')}`],
   ['a query term', 'a&a&', `/p?${kilobyteOf('a&')}id=7`],
@@ -68,7 +73,10 @@ async function benchDearest(print, isWanted) {
     const { program } = built(options());
     const answer = summary(simulate(program, [url])[0]);
     if (!NEED_NOT_HIT.test(name) && !FROM_A_RULE.test(answer)) throw new Error(`${name} met no rule: ${answer}`);
-    const { instructions, reads } = await cost(program, [url]);
+    const { instructions, reads } = await cost(
+      program,
+      times(url.length > 500 ? 5 : 50, () => url),
+    );
     print([name, instructions, bound, reads], instructions <= bound);
   }
 }

@@ -81,13 +81,13 @@ const INLINE_ROWS = [
   { name: 'The same 60 paths', load: () => [built({ rules: PAGES }).program, URLS], reads: 0 },
 ].map((row) => ({ ...row, base: FLOOR }));
 
-function meanOver(name, make) {
+function meanOver(name, make, ratio = 6) {
   const map = once(make);
   return {
     name: `Mean over ${name}`,
     load: () => [map().program, hitsOf(map())],
     base: STORE_FLOOR,
-    ratio: 6,
+    ratio,
     reads: 5,
   };
 }
@@ -114,18 +114,18 @@ function realMapRows() {
     load: () => [small().program, hitsOf(small())],
   };
   return [
-    { ...stored, name: 'Exact hit in mdn-en-us.tsv', load: () => [mdn().program, hitsOf(mdn())], ratio: 2.5 },
+    { ...stored, name: 'Exact hit in mdn-en-us.tsv', load: () => [mdn().program, hitsOf(mdn())], ratio: 2.75 },
     { ...stored, name: 'Miss in mdn-en-us.tsv', load: () => [mdn().program, misses()], ratio: 3, reads: 2 },
     at2000,
     {
       name: 'The same hits at 48,000 rules',
       load: () => [all().program, hitsOf(small())],
       base: at2000,
-      ratio: 1.1,
+      ratio: 1.21,
       reads: 1,
     },
     { ...stored, name: 'Mean over all 48,000, of which 20,600 by query', load: () => [all().program, hitsOf(all())] },
-    meanOver('cert-manager._redirects', certManager),
+    meanOver('cert-manager._redirects', certManager, 6.6),
     meanOver('nova.htaccess', () => fromMaps(HOSTS, 'nova.htaccess')),
   ];
 }

@@ -91,12 +91,16 @@ async function cost(program, urls) {
   };
 }
 
-/** Every byte allocated to compile the function and answer one request. njs frees next to nothing, so this bounds the peak. */
+/** The bytes allocated to compile the function and answer one request: the most at any one time, and in all. */
 async function memory(program, url) {
-  const [[used], [idle]] = await Promise.all(
-    [program, NOTHING].map((one) => valgrind([], /([\d,]+) bytes allocated/, one, [url], [1])),
-  );
-  return used - idle;
+  const dhat = ['--tool=dhat', '--dhat-out-file=/dev/null'];
+  const measure = async (pattern) => {
+    const [[used], [idle]] = await Promise.all(
+      [program, NOTHING].map((one) => valgrind(dhat, pattern, one, [url], [1])),
+    );
+    return used - idle;
+  };
+  return { peak: await measure(/At t-gmax: +([\d,]+)/), total: await measure(/Total: +([\d,]+)/) };
 }
 
 module.exports = { cost, memory };

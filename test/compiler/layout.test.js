@@ -18,7 +18,8 @@ function expectMap(n, make, mostReads, options = {}, run = simulate) {
   expect(outcomes.map(summary)).toEqual(tried.map(([, , to]) => `301 https://www.bulls.example${to}`));
   expect(Math.max(...outcomes.map(({ reads }) => reads))).toBeLessThanOrEqual(Math.min(mostReads, program.reads));
   expect(program.reads).toBeLessThanOrEqual(5);
-  expect(findings.warnings).toEqual([]);
+  // What a long URL costs against these maps is the subject of dearest.test.js.
+  expect(findings.warnings.filter(({ id }) => !id.endsWith(':dear-request'))).toEqual([]);
   return program;
 }
 
@@ -148,7 +149,7 @@ testWith('njs')('10,000 prefixes of every length, nested ten deep, take at most 
     {},
     runInNjs,
   );
-  expect([...program.store.keys()].some((key) => key.startsWith('#+'))).toBe(true);
+  expect([...program.store.keys()].some((key) => /^\+\w+\.\d/.test(key))).toBe(true);
 });
 
 test('sources and targets of 2,000 characters work within five reads', () => {
@@ -184,13 +185,30 @@ test('a store or function over its limit is an error with its size and the limit
   ]);
 });
 
-test('regexes with no fixed place are tried in turn, with a warning and then an error as their reads grow', () => {
-  const floating = (n) => ({ rules: times(n, (i) => regex(`/${word(i)}/(.*)`, i)) });
-  expectMap(150, (i) => [regex(`/${word(i)}/(.*)`, i), `/a/${word(i)}/x`, `/n/${i}/x`], 5);
-  expect(warningsOf(floating(400))).toEqual([
-    expect.stringMatching(
-      /rules\[0\]: This and 399 other rules .* can take \d+ store reads.*Start each regex with "\^\/"/,
-    ),
-  ]);
-  expect(errorsOf(floating(900))).toEqual([expect.stringContaining('The limit is 20')]);
+describe('regexes with no fixed place', () => {
+  const floating = (i) => regex(`/${word(i)}/(.*)`, i);
+
+  testWith('njs')('stand behind gates, so that a miss takes no read and a hit one', () => {
+    const program = expectMap(240, (i) => [floating(i), `/a/${word(i)}/x`, `/n/${i}/x`], 1, {}, runInNjs);
+    expect(runInNjs(program, [at('/a/nothing/x')])[0].reads).toBe(0);
+  });
+
+  testWith('njs')('answer in their order, wherever in the path each matches', () => {
+    const rules = times(100, (i) => ({ ...floating(i), methods: i === 3 ? ['POST'] : undefined }));
+    const requests = [at(`/${word(90)}/${word(40)}/x`), at(`/${word(70)}/${word(3)}/x`)];
+    expect(runInNjs(built({ rules }).program, requests).map(summary)).toEqual([
+      '301 https://www.bulls.example/n/40/x',
+      `301 https://www.bulls.example/n/70/${word(3)}/x`,
+    ]);
+  });
+
+  test('get a warning and then an error as their reads grow, if passing a gate does not settle the matter', () => {
+    const forPost = (n) => ({ rules: times(n, (i) => ({ ...floating(i), methods: ['POST'] })) });
+    expect(warningsOf(forPost(200), 'store-reads')).toEqual([
+      expect.stringMatching(
+        /rules\[0\]: This and 199 other rules .* can take \d+ store reads.*Start each regex with "\^\/"/,
+      ),
+    ]);
+    expect(errorsOf(forPost(400))).toEqual([expect.stringContaining('The limit is 20')]);
+  });
 });

@@ -5,6 +5,8 @@ const path = require('node:path');
 const { isDeepStrictEqual } = require('node:util');
 const fc = require('fast-check');
 const { withTarget } = require('../../dist/lib/simulator/edge');
+const { Matcher } = require('../../dist/lib/lookup/match');
+const { toVisit, toWire } = require('../../dist/lib/simulator/event');
 const { runInNjs } = require('../support/njs');
 const { BASE, built } = require('../support/programs');
 const { hasRelease, loadRelease } = require('../support/release');
@@ -17,7 +19,21 @@ const { randomCase } = require('./random-cases');
  *
  *     'a 404 may be cached': ({ released, current }) => released.status === 404 && current.status === 404,
  */
-const CORRECTIONS = {};
+const CORRECTIONS = {
+  // Where a group's text stood twice in the decoded path, the release could send the spelling of the other.
+  'a capture keeps its own spelling': ({ options, request, released, current }) => {
+    const [before, now] = [released, current].map((outcome) => JSON.stringify(outcome));
+    if (unescape(before) !== unescape(now)) return false;
+    const { table, settings } = built(options);
+    // In Node a match says where its groups are.
+    const hit = new Matcher(table, settings).first(toVisit(toWire(request.url, request.method, request.headers)));
+    if (!hit?.rule.regex) return false;
+    const { path: to, query, fragment } = hit.rule.target;
+    const filled = (text, escape) => text.replace(/\{(.)./g, (_, n) => escape(hit.captures[n.charCodeAt(0) - 48]));
+    const inQuery = (capture) => capture.replace(/[&+=]/g, encodeURIComponent);
+    return [filled(to, String), filled(query, inQuery), filled(fragment, String)].every((part) => now.includes(part));
+  },
+};
 
 const SEED = Number(process.env.SEED ?? 1);
 const RUNS = Number(process.env.RUNS ?? 120);

@@ -1,4 +1,6 @@
 const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+const path = require('node:path');
 const { outcomeOf } = require('../../dist/lib/simulator/edge');
 const { splitResource, toEvent, toWire } = require('../../dist/lib/simulator/event');
 const { scratch } = require('./tools');
@@ -21,7 +23,8 @@ async function drive() {
     const run = globalThis.run = { reads: 0, failAt: one.failAt };
     if (!one.withoutRawQuery) Object.defineProperty(one.event.request, 'rawQueryString', { value: () => one.rawQuery });
     try { run.result = await handler(one.event); } catch (error) { run.error = String(error); }
-    console.log(JSON.stringify(run));
+    // console.log cuts a long line short.
+    require('fs').appendFileSync('output.txt', JSON.stringify(run) + '\\n');
   }
 }
 drive();`;
@@ -57,14 +60,8 @@ function execute(program, requests) {
     'main.js': program.code + DRIVER,
     'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests }),
   });
-  const lines = execFileSync('njs', ['-p', cwd, 'main.js'], {
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: 1 << 30,
-    timeout: 100_000,
-  })
-    .trimEnd()
-    .split('\n');
+  execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, timeout: 100_000 });
+  const lines = fs.readFileSync(path.join(cwd, 'output.txt'), 'utf8').trimEnd().split('\n');
   expect(lines).toHaveLength(requests.length);
   return lines.map((line) => JSON.parse(line));
 }

@@ -5,7 +5,7 @@ const { built, simulate } = require('../../support/programs');
 const { RULE_SETS } = require('../../support/rule-sets');
 const { stepCounter } = require('../../support/steps');
 
-const MOST_STEPS = 400;
+const MOST_STEPS = 250;
 const SEEDED = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 150), endOnFailure: true };
 
 const SCRIPTS = ['a', 'A', 'é', 'ж', 'Ж', '牛', 'ع', '🐄'].map(encodeURIComponent);

@@ -3,25 +3,22 @@ const walk = require('acorn-walk');
 const { analyze } = require('eslint-scope');
 const { link } = require('../../../dist/lib/compiler/link');
 const { compileSettings } = require('../../../dist/lib/compiler/base');
+const { switchFunction } = require('../../../dist/lib/compiler/literals');
 const template = require('../../../dist/functions/redirect/template.json');
 const { built } = require('../../support/programs');
+const { RULE_SETS } = require('../../support/rule-sets');
 
 // From "JavaScript runtime 2.0 features for CloudFront Functions", cut down to what we have a use for.
 const NODES =
   `Program ImportDeclaration ImportDefaultSpecifier FunctionDeclaration ArrowFunctionExpression VariableDeclaration VariableDeclarator
   BlockStatement EmptyStatement ExpressionStatement IfStatement ForStatement WhileStatement BreakStatement ContinueStatement ReturnStatement
   TryStatement CatchClause Identifier Literal ArrayExpression ObjectExpression Property MemberExpression CallExpression NewExpression
-  UnaryExpression UpdateExpression BinaryExpression LogicalExpression AssignmentExpression ConditionalExpression AwaitExpression`.split(
-    /\s+/,
-  );
-const GLOBALS = 'Object String RegExp JSON Math NaN parseInt decodeURIComponent encodeURIComponent undefined'.split(
-  ' ',
-);
+  UnaryExpression UpdateExpression BinaryExpression LogicalExpression AssignmentExpression ConditionalExpression AwaitExpression
+  SwitchStatement SwitchCase SequenceExpression`.split(/\s+/);
+const GLOBALS = `Object RegExp JSON Math Buffer require encodeURI decodeURI encodeURIComponent undefined`.split(' ');
 const METHODS =
-  `keys fromCharCode parse floor indexOf lastIndexOf replace slice split substr toLowerCase trim codePointAt endsWith includes startsWith exec test
-  concat filter forEach join map pop push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(
-    /\s+/,
-  );
+  `keys parse floor min repeat sort byteLength unescape indexOf lastIndexOf replace slice split substr toLowerCase trim endsWith includes startsWith exec test
+  concat forEach join map push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(/\s+/);
 
 function violations(code) {
   // ES2017 has no `?.`, `??`, object spread or bare catch.
@@ -34,6 +31,7 @@ function violations(code) {
     if (
       node.type === 'CallExpression' &&
       node.callee.type === 'MemberExpression' &&
+      !node.callee.computed &&
       !METHODS.includes(node.callee.property.name)
     )
       found.push(node.callee.property.name);
@@ -50,17 +48,46 @@ function violations(code) {
   return [...found, ...globals.filter((name) => !GLOBALS.includes(name))];
 }
 
-const features = [...new Set(JSON.stringify(template).match(/(?<="feature":")\w+/g))];
-const { config } = compileSettings(built({}).settings);
+const { config: plain } = compileSettings(built({}).settings);
+const switches = [...new Set(JSON.stringify(template).match(/(?<="feature":")\w+/g))];
+const GENERATED = {
+  inlineNode: switchFunction([]),
+  inlineRegex: switchFunction([]),
+  namedRoute: switchFunction([]),
+};
+
+/** The code with just these features and config values on, and no rules. */
+function codeWith(on) {
+  const values = switches
+    .filter((name) => name in plain)
+    .map((name) => [name, on.includes(name) && (plain[name] || 'x')]);
+  return link(new Set(on), { ...plain, ...Object.fromEntries(values) }, GENERATED);
+}
 
 test('with all features, none, and each one on or off alone, the code keeps to what the runtime lists', () => {
-  const sets = [
-    features,
-    [],
-    ...features.flatMap((one) => [[one, 'lookups', 'items', 'answer'], features.filter((other) => other !== one)]),
-  ];
-  expect(features.length).toBeGreaterThan(40);
-  for (const set of sets) expect(violations(link(new Set(set), config))).toEqual([]);
+  const eachAlone = switches.flatMap((one) => [
+    [one, 'rules', 'items', 'tests'],
+    switches.filter((other) => other !== one),
+  ]);
+  expect(switches.length).toBeGreaterThan(20);
+  for (const set of [switches, [], ...eachAlone]) expect(violations(codeWith(set))).toEqual([]);
+});
+
+test('a method that a large program calls by a short name is listed too', () => {
+  const properties = JSON.stringify(template).match(/(?<="property":")\w+(?="\},"\()/g);
+  expect(properties.length).toBeGreaterThan(50);
+  expect(properties.filter((name) => !METHODS.includes(name))).toEqual([]);
+});
+
+test('a program with rules keeps to it too', () => {
+  expect(violations(built(RULE_SETS['every feature']()).program.code)).toEqual([]);
+});
+
+test('an async handler declares no function of its own, which njs can crash on after an await', () => {
+  const { body } = acorn.parse(codeWith(switches), { ecmaVersion: 2017, sourceType: 'module' });
+  const inner = [];
+  walk.simple(body.find((node) => node.async).body, { Function: (node) => inner.push(node) });
+  expect(inner).toEqual([]);
 });
 
 test.each([
@@ -76,8 +103,23 @@ test.each([
   'async function handler() { parseInt(await 1); }',
 ])('the allow-list refuses %s', (code) => expect(violations(code)).not.toEqual([]));
 
-test('even with every feature, the code leaves room for its data', () => {
-  expect(link(new Set(features.filter((one) => one !== 'oneTarget')), config).length).toBeLessThan(9700);
+test('with every feature, the code takes at most 8.5 KB before rules', () => {
+  // A program has its routes in the function or in the store.
+  const sizes = ['inlineRoutes', 'storedRoutes'].map((left) => codeWith(switches.filter((one) => one !== left)).length);
+  expect(Math.max(...sizes)).toBeLessThanOrEqual(8500);
+});
+
+test('a usual site takes at most 5 KB, even with its first rules and a store', () => {
+  const rules = [
+    { source: '/about', target: '/company#history' },
+    { source: '/sale', target: '/offers', status: 302 },
+    { source: '/blog/:year/*', target: '/news/:splat' },
+    { source: '/forum/*', status: 410 },
+  ];
+  const sizes = [undefined, 0].map(
+    (room) => built({ site: true, domainNames: undefined, rules }, room).program.code.length,
+  );
+  expect(Math.max(...sizes)).toBeLessThanOrEqual(5000);
 });
 
 test('a plain host redirect holds no code for rules or the store', () => {

@@ -1,0 +1,40 @@
+import { Part, type Probe, ProbeField } from './format';
+import { textOf } from './tests';
+import { visit } from './visit';
+
+/**
+ * Where the `n`th segment of a path starts, or one past its end. If `n` is negative it counts from the end, and may be of
+ * a host. The rules choose `n`, and it is small.
+ */
+function segmentStart(text: string, n: number, separator: string): number {
+  let at = n > 0 ? 1 : text.length + 1;
+  for (; n > 1 && at; n--) at = text.indexOf('/', at) + 1;
+  if (n > 0) return at || text.length + 1;
+  for (; n < 0 && at; n++) at = at > 1 ? text.lastIndexOf(separator, at - 2) + 1 : 0;
+  return at;
+}
+
+/** The key that a probe makes of this request, if it has the part that the probe reads and the search needs it. */
+export function keyOf(probe: Probe): string | undefined {
+  const subject = probe[ProbeField.SUBJECT];
+  if (!subject) return probe[ProbeField.KEY];
+  let piece = visit.settled ? undefined : textOf(subject);
+  if (piece === undefined) return undefined;
+
+  const separator = subject === Part.HOST ? '.' : '/';
+  const fromSegment = probe[ProbeField.FROM_SEGMENT];
+  const toSegment = probe[ProbeField.TO_SEGMENT];
+  if (fromSegment || toSegment) {
+    const start = fromSegment && segmentStart(piece, fromSegment, separator);
+    piece = piece.slice(start, toSegment ? (segmentStart(piece, toSegment, separator) || 1) - 1 : undefined);
+  }
+  const from = probe[ProbeField.FROM];
+  const to = probe[ProbeField.TO];
+  if (from || to) piece = piece.slice(from, to || undefined);
+
+  const bounds = probe[ProbeField.BOUNDS];
+  if (!bounds) return probe[ProbeField.KEY] + piece;
+  let reached = 0;
+  while (reached < bounds.length && piece >= bounds[reached]) reached++;
+  return probe[ProbeField.KEY] + reached;
+}

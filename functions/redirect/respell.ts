@@ -1,0 +1,39 @@
+// A capture from the decoded path goes out as it was sent. Whole segments are simply captured from the raw path; this
+// is for a capture that starts or ends within one, and for regexes that are written for the decoded path.
+import type { Respelling } from './format';
+import { visit } from './visit';
+
+/** The place in the path as sent of a place in the decoded path. */
+function sentIndex(index: number): number {
+  const path = visit.path;
+  const sent = visit.sent!;
+  const cursor = visit.cursor && visit.cursor[0] <= index ? visit.cursor : [0, 0];
+
+  // What follows the last escape is the same in both.
+  let at = sent.length - path.length + index;
+  if (sent.includes('%', at - 2)) {
+    // Each escape passed on the way adds two characters. What is left to pass shrinks by a third in each round.
+    at = cursor[1] + Buffer.byteLength(path.slice(cursor[0], index));
+    for (let counted = cursor[1]; counted < at;) {
+      const passed = visit.mask.slice(counted, at).split('%').length - 1;
+      counted = at;
+      at += 2 * passed;
+    }
+  }
+  visit.cursor = [index, at];
+  return at;
+}
+
+/** `match` is of `text` from `offset` on. */
+export function respell(match: RegExpExecArray, groups: Respelling[], text: string, offset: number): void {
+  for (let i = 0; i < groups.length; i++) {
+    const group = groups[i][0];
+    const lead = groups[i][1];
+    const decoded = match[group] || '';
+    let start = text.indexOf(decoded, offset + match.index + (lead && match[lead].length));
+    // Only a group in a lookbehind lies before that.
+    if (start < 0) start = text.indexOf(decoded);
+    const end = start + decoded.length;
+    match[group] = visit.sent ? visit.sent.slice(sentIndex(start), sentIndex(end)) : visit.uri.slice(start, end);
+  }
+}

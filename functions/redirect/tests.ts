@@ -1,0 +1,67 @@
+// Whether an item's conditions hold. Each is a literal and a regex on some part of the request.
+import { Part, Rest, type Subject, type Test, TestField } from './format';
+import { comparedValue, valuesOf } from './query';
+import { firstLanguage } from './request';
+import { respell } from './respell';
+import { visit } from './visit';
+
+/** Nothing for a parameter that the query lacks. */
+export function textOf(subject: Subject): string | undefined {
+  if (subject === Part.TEXT) return visit.text;
+  if (subject === Part.PATH) return visit.path;
+  if (subject === Part.RAW_PATH) return visit.uri;
+  if (USES.fold && subject === Part.FOLDED_TEXT) return visit.folded;
+  if (USES.parameters && typeof subject === 'string') return comparedValue(subject);
+  if (USES.visitor) {
+    const country = visit.request.headers['cloudfront-viewer-country'];
+    if (subject === Part.COUNTRY) return country ? country.value : '';
+    if (subject === Part.LANGUAGE) return firstLanguage(visit.request) + '-';
+  }
+  if (subject === Part.HOST) return visit.host;
+  if (subject === Part.METHOD) return visit.request.method;
+  if (subject === Part.QUERY) return visit.query;
+  if (subject === Part.PATH_AND_QUERY) return visit.query ? visit.uri + '?' + visit.query : visit.uri;
+  return visit.uri.slice(-1);
+}
+
+export function allHold(tests: Test[], rank: number): boolean {
+  if (USES.captures) visit.taken = undefined;
+  for (let i = 0, count = tests.length; i < count; i++) {
+    const test = tests[i];
+    const subject = test[TestField.SUBJECT];
+    // These tests come last, so the rest of the rule has matched.
+    if (USES.visitor && (subject === Part.COUNTRY || subject === Part.LANGUAGE) && !(visit.variesAt < rank)) {
+      visit.variesAt = rank;
+    }
+    const text = textOf(subject)!;
+    if (USES.parameters && typeof subject === 'string') {
+      if (text === undefined) return false;
+      if (test[TestField.CAPTURES]) visit.taken = (visit.taken || []).concat(valuesOf(subject)[0]);
+    }
+
+    const skip = test[TestField.SKIP];
+    const literal = test[TestField.LITERAL];
+    const hint = test[TestField.HINT];
+    const rest = test[TestField.REST];
+    if (literal && !text.startsWith(literal, skip)) return false;
+    if (hint && !text.includes(hint, skip)) return false;
+    if (rest === Rest.ANYTHING) continue;
+    const offset = literal ? skip + literal.length : skip;
+    if (rest === Rest.NOTHING) {
+      if (text.length !== offset) return false;
+      continue;
+    }
+
+    const regex = typeof rest === 'number' ? inlineRegex(rest) : new RegExp(rest.slice(1), rest[0].trim());
+    const match = regex.exec(offset ? text.slice(offset) : text);
+    if (!match) return false;
+    if (USES.captures && test[TestField.CAPTURES]) {
+      const groups = test[TestField.CAPTURES];
+      if (USES.respelling && typeof groups === 'object' && (visit.sent || subject !== Part.PATH)) {
+        respell(match, groups, text, offset);
+      }
+      visit.taken = visit.taken ? visit.taken.concat(match) : match;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,189 @@
+// A rule's source and conditions as the function's tests.
+import { Part, type Respelling, Rest, type Subject } from '../../functions/redirect/format';
+import type { Entry } from '../lookup/discriminators';
+import { onlyHost } from '../lookup/rule-table';
+import { type CheckedRule, type RegexTest, RequestPart, Slash, type Term } from '../rules/model';
+import { escapeRegex, fold } from '../rules/spelling';
+import { GLOB_WILD } from '../rules/wildcards';
+import {
+  globPattern,
+  literalPattern,
+  negation,
+  type Pattern,
+  regexPattern,
+  segmentsPattern,
+  sequenceOf,
+} from './patterns';
+import type { Regex, RegexPool } from './regexes';
+import { WIRE_PART, wireParameter } from './wire';
+
+/** What the lookups that lead to a node have already established, so that its rules need not test it again. */
+export interface Proven {
+  readonly host?: boolean;
+  /** The whole path. */
+  readonly path?: boolean;
+  /** The start of the path. */
+  readonly prefix?: string;
+  /** Whether `path` and `prefix` hold only up to letter case. */
+  readonly folded: boolean;
+  readonly parameters?: readonly string[];
+}
+
+/** See `Test` in functions/redirect/format.ts. */
+export interface Test {
+  readonly subject: Subject;
+  readonly literal: string;
+  readonly rest: Rest | Regex;
+  readonly skip?: number;
+  readonly hint?: string;
+  /** Whether the tests before it leave no doubt that it holds, or soon does not: it is there for its captures. */
+  readonly isCertain?: boolean;
+  readonly captures?: 1 | readonly Respelling[];
+}
+
+/** Where and how a pattern is tested. */
+interface Setting extends Pick<Test, 'skip' | 'isCertain'> {
+  readonly subject: Part;
+  readonly ignoreCase?: boolean;
+}
+
+/** Lengths count such characters differently in the runtime. */
+const BEYOND_BMP = /[\ud800-\udfff]/;
+
+/** A splat with text beside it in its segment. */
+const PARTIAL_SPLAT = /[^/]\x03|\x03[^/]/;
+/** From its first wildcard on, a glob that has no more text: only whole segments, and perhaps a splat. */
+const ONLY_WILDCARDS = /^[^\x02\x03]*(\x02\/)*\x03?$/;
+
+const equals = (subject: Subject, literal: string): Test => ({ subject, literal, rest: Rest.NOTHING });
+
+/** The tests of one rule, cheapest first, and where each capture that its target uses is found among them. */
+export class Conditions {
+  readonly tests: Test[] = [];
+  /** The one host that is tested apart from the others. */
+  readonly host?: string;
+  /** Whether a fault in a request's escapes could bear on these tests, unless it is told from every other. */
+  seesFaults = false;
+  /** For each of the rule's captures that is used, its number among those that the function takes. */
+  readonly numbers: number[] = [];
+  private taken = 0;
+  /** Captures are numbered through the path, the terms and the further regexes. */
+  private nextCapture = 0;
+
+  constructor(
+    entry: Entry,
+    private readonly proven: Proven,
+    private readonly used: readonly number[],
+    private readonly pool: RegexPool,
+  ) {
+    const { rule } = entry;
+    this.host = proven.host ? undefined : onlyHost(rule);
+    if (rule.hosts && !proven.host && !this.host) this.addHosts(rule.hosts);
+    if (rule.methods) this.addOneOf(Part.METHOD, rule.methods);
+    this.addPath(entry);
+    rule.terms?.forEach((term) => this.addTerm(term, rule.terms!));
+    rule.tests?.forEach((test) => this.addRegex(test));
+    // These come last, since reaching one makes the answer uncacheable.
+    if (rule.countries) this.addOneOf(Part.COUNTRY, rule.countries);
+    if (rule.languages) this.addSource(Part.LANGUAGE, `^(?:${rule.languages.join('|')})-`);
+  }
+
+  private addSource(subject: Subject, source: string, ignoreCase = false): void {
+    this.tests.push({ subject, literal: '', rest: this.pool.use(source, ignoreCase) });
+  }
+
+  private addOneOf(subject: Part, values: readonly string[]): void {
+    if (values.length === 1) this.tests.push(equals(subject, values[0]));
+    else this.addSource(subject, `^(?:${values.map(escapeRegex).join('|')})$`);
+  }
+
+  private addHosts(hosts: readonly string[]): void {
+    const sources = hosts.map((host) => escapeRegex(host).replace('\\*', '.*'));
+    this.addSource(Part.HOST, `^(?:${sources.join('|')})$`);
+  }
+
+  private addPath({ rule, exact }: Entry): void {
+    const { regex } = rule;
+    const amountsToPaths = exact && !rule.usesCaptures && regex?.proof !== 'regex';
+    if (regex && !amountsToPaths) return this.addRegex(regex);
+
+    const slash = exact?.slash ?? rule.slash;
+    if (slash === Slash.PRESENT) this.tests.push(equals(Part.LAST_CHARACTER, '/'));
+    if (slash === Slash.ABSENT) this.addSource(Part.LAST_CHARACTER, '[^/]');
+    if (regex?.proof === 'unescaped') this.addSource(Part.RAW_PATH, '^[^%]*$');
+    const trustsKey = rule.ignoreCase || !this.proven.folded;
+    if (!this.proven.path || !trustsKey) this.addGlob(exact?.text ?? rule.glob, rule, trustsKey);
+  }
+
+  private addGlob(written: string, { ignoreCase }: CheckedRule, trustsKey: boolean): void {
+    const glob = ignoreCase ? fold(written) : written;
+    const used = this.takeCaptures(glob.split(GLOB_WILD).length - 1);
+    const subject = ignoreCase ? Part.FOLDED_TEXT : Part.TEXT;
+    const prefix = (trustsKey && this.proven.prefix) || '/';
+    const isPartial = PARTIAL_SPLAT.test(glob);
+    this.seesFaults ||= isPartial;
+    if (isPartial || !used.size) return this.addDecoded(subject, prefix, globPattern(glob, new Set(used.keys())), used);
+
+    // The decoded path decides whether it matches, and the raw path gives the captures.
+    const whole = globPattern(glob, new Set());
+    const decoded = ONLY_WILDCARDS.test(glob) ? literalPattern(whole.literal, Rest.ANYTHING) : whole;
+    this.addDecoded(subject, prefix, decoded, new Map());
+    this.addPattern({ subject: Part.RAW_PATH, isCertain: true }, segmentsPattern(glob, new Set(used.keys())), used);
+  }
+
+  /** Leaves out as much of the pattern's literal as the proven `prefix`. */
+  private addDecoded(subject: Part, prefix: string, pattern: Pattern, used: ReadonlyMap<number, number>): void {
+    if (pattern.literal === prefix && pattern.rest === Rest.ANYTHING) return;
+    const skips = prefix !== '/' && pattern.literal.startsWith(prefix) && !BEYOND_BMP.test(prefix);
+    this.addPattern({ subject, skip: skips ? prefix.length : 0 }, pattern, used);
+  }
+
+  private addRegex(test: RegexTest): void {
+    const subject = WIRE_PART[test.on];
+    const sequence = sequenceOf(test);
+    const isDecoded = test.on === RequestPart.DECODED_PATH;
+    this.seesFaults ||= isDecoded;
+    if (test.negate) return this.addSource(subject, negation(test.source, sequence), test.ignoreCase);
+    const used = this.takeCaptures(1 + sequence.elements.flatMap(({ groups }) => groups).length);
+    const pattern = regexPattern(sequence, new Set(used.keys()), isDecoded);
+    this.addPattern({ subject, ignoreCase: test.ignoreCase }, pattern, used);
+  }
+
+  private addPattern(
+    { subject, skip = 0, ignoreCase = false, isCertain }: Setting,
+    { literal, rest, hint, groups, groupCount }: Pattern,
+    used: ReadonlyMap<number, number>,
+  ): void {
+    const regex = typeof rest === 'string' ? this.pool.use(rest, ignoreCase) : rest;
+    const test = { subject, skip, literal: literal.slice(skip), rest: regex, hint, isCertain };
+    if (!used.size) return void this.tests.push(test);
+    for (const [own, capture] of used) this.numbers[capture] = this.taken + groups.get(own)![0];
+    this.taken += 1 + groupCount;
+    this.tests.push({ ...test, captures: subject <= Part.PATH ? [...groups.values()] : 1 });
+  }
+
+  private addTerm(term: Term, all: readonly Term[]): void {
+    const subject = wireParameter(term.name);
+    const [capture] = this.takeCaptures(term.capture ? 1 : 0).values();
+    const present = { subject, literal: '', rest: Rest.ANYTHING };
+    if (capture !== undefined) {
+      this.numbers[capture] = this.taken++;
+      this.tests.push({ ...present, captures: 1 });
+    } else if (term.value === undefined) {
+      this.tests.push(present);
+    }
+    if (term.value === undefined) return;
+    const value = wireParameter(term.value);
+    const isRepeated = all.some((other) => other !== term && other.name === term.name);
+    if (isRepeated) this.tests.push({ subject: `&${subject}`, literal: '', rest: Rest.ANYTHING, hint: `&${value}&` });
+    else if (!this.proven.parameters?.includes(term.name)) this.tests.push(equals(subject, value));
+  }
+
+  /** Of the next `count` captures, those that are used: from their own numbers to the rule's. */
+  private takeCaptures(count: number): Map<number, number> {
+    const first = this.nextCapture;
+    this.nextCapture += count;
+    const taken = this.used.filter((capture) => capture >= first && capture < first + count);
+    return new Map(taken.map((capture) => [capture - first, capture]));
+  }
+}

@@ -1,0 +1,186 @@
+// What things cost the function, in machine instructions under njs, on a long link: 1,000 bytes in ten segments or
+// fifty parameters. The figures are measured and rounded up. The benchmark checks the sums against real runs.
+import type { AST } from '@eslint-community/regexpp';
+import { Detail, Field, Part, Placing, Rest, type Subject } from '../../functions/redirect/format';
+import type { Test } from './conditions';
+import type { Item, Node } from './items';
+import type { Layout } from './layout';
+import { Regex } from './regexes';
+import type { Tariff } from './worst-case';
+
+export const COST = {
+  plainRedirect: 35_000,
+  /** Decoding the path, and setting the search up. */
+  rules: 150_000,
+  /** Telling faulty escapes apart. */
+  faults: 100_000,
+  fold: 40_000,
+  /** Listing and decoding the names of the query. */
+  parameters: 90_000,
+  read: 35_000,
+  item: 4_000,
+  parsedItem: 6_000,
+  test: 3_000,
+  parameter: 20_000,
+  /** Looking through the whole of a long part for some text. */
+  scan: 35_000,
+  runRegex: 8_000,
+  /** A regex's loop taking in a long part, and giving it back one character at a time. */
+  loop: 30_000,
+  backtracking: 210_000,
+  /** Each place at which a regex with no `^` is tried, and each alternative that it tries there. */
+  start: 500,
+  alternative: 150,
+  compileRegex: 15_000,
+  compileCharacter: 500,
+  capture: 5_000,
+  /** Finding a capture's place in the path as sent. */
+  respell: 100_000,
+  placing: 150_000,
+  removal: 80_000,
+} as const;
+
+const LINK_BYTES = 1000;
+const SEGMENTS = 10;
+/** How often a given character turns up in a long link. */
+const OCCURRENCES = 30;
+/** What a loop that gives text back multiplies the cost of the next by. Each retry is on less of the text. */
+const RETRIES = 3;
+
+const LONG_PARTS: readonly Subject[] = [
+  Part.TEXT,
+  Part.FOLDED_TEXT,
+  Part.PATH,
+  Part.RAW_PATH,
+  Part.QUERY,
+  Part.PATH_AND_QUERY,
+];
+
+function isLoop(element: AST.Element): boolean {
+  return element.type === 'Quantifier' && element.max > 40;
+}
+
+/** The elements in the order in which they are matched, through groups. Of alternatives, the longest is taken. */
+function inRow(alternatives: readonly AST.Alternative[]): AST.Element[] {
+  const rows = alternatives.map(({ elements }) =>
+    elements.flatMap((element) => {
+      const inner = element.type === 'Quantifier' && !isLoop(element) ? element.element : element;
+      return 'alternatives' in inner ? inRow(inner.alternatives) : [inner];
+    }),
+  );
+  const loops = (row: AST.Element[]): number => row.filter(isLoop).length * LINK_BYTES + row.length;
+  return rows.reduce((a, b) => (loops(b) > loops(a) ? b : a));
+}
+
+/** Running a regex on a long part, where it fails at the end. */
+function runningCost(source: string): number {
+  const { accepts, parseRegex } = require('../rules/regex') as typeof import('../rules/regex');
+  const { pattern } = parseRegex(source);
+  const row = inRow(pattern.alternatives);
+  const givesBack = (element: AST.Element, i: number): boolean => {
+    const next = row[i + 1];
+    if (element.type !== 'Quantifier' || !next || next.type === 'Assertion') return false;
+    const atom = element.element;
+    const isAtom = atom.type === 'Character' || atom.type === 'CharacterClass' || atom.type === 'CharacterSet';
+    return !isAtom || next.type !== 'Character' || accepts(atom, String.fromCharCode(next.value));
+  };
+  const backtracking = row.filter(givesBack).length;
+  const looping = row.some(isLoop) ? COST.loop : 0;
+  const cost = backtracking ? COST.backtracking * RETRIES ** (backtracking - 1) : looping;
+
+  const [first] = row;
+  if (!first || first.raw === '^' || first.raw === '.*') return cost;
+  // From each start, a loop at the front takes in the same text again.
+  if (isLoop(first)) return (LINK_BYTES / 2) * cost;
+  return startsOf(first) * (COST.start + earlyAlternatives(pattern) * COST.alternative) + cost;
+}
+
+/** At how many places a regex that has no `^` is tried. */
+function startsOf(first: AST.Element): number {
+  if (first.type !== 'Character') return LINK_BYTES;
+  return first.value === '/'.charCodeAt(0) ? SEGMENTS : OCCURRENCES;
+}
+
+/** How many alternatives are tried at each of those places. Later ones are not reached unless the text matches. */
+function earlyAlternatives({ alternatives }: AST.Pattern): number {
+  const early = alternatives[0].elements.slice(0, 2);
+  return early.reduce((sum, one) => sum + ('alternatives' in one ? one.alternatives.length : 0), alternatives.length);
+}
+
+export class InstructionTariff implements Tariff {
+  private readonly running = new Map<Regex, number>();
+
+  constructor(private readonly layout: Layout) {}
+
+  lookUp(node: Node | undefined): number {
+    const missing = this.layout.store ? 1 : 0;
+    const reads = node ? this.layout.readsFor(node.key) : missing;
+    const items = node && !node.target ? node.items.length : 0;
+    return reads * COST.read + items * (reads ? COST.parsedItem : COST.item);
+  }
+
+  meet({ tests, probe }: Item): number {
+    if (probe) return COST.item + this.fullCost(tests) + probeCost(probe.subject);
+    const guardAt = tests.findIndex(isGuard);
+    if (guardAt < 0) return COST.item;
+    return COST.item + this.fullCost(tests.slice(0, guardAt)) + guardCost(tests[guardAt]);
+  }
+
+  pass({ tests }: Item): number {
+    const guardAt = tests.findIndex(isGuard);
+    return guardAt < 0 ? this.fullCost(tests) : this.fullCost(tests.slice(guardAt)) - guardCost(tests[guardAt]);
+  }
+
+  answer(item: Item): number {
+    const { wire, rule, tests } = item;
+    const details = (wire[Field.DETAILS] || []) as unknown[];
+    const templates = [wire[Field.ACTION], details[Detail.QUERY], details[Detail.FRAGMENT]];
+    const pieces = templates.filter(Array.isArray).flat();
+    const captures = pieces.filter((piece) => typeof piece !== 'string');
+    const placed = captures.some((capture) => Array.isArray(capture) && capture[1] >= Placing.PATH_TO_QUERY);
+    const respelt = tests.some((test) => Array.isArray(test.captures));
+    const removed = (rule.terms?.length ?? 0) + (rule.target?.query ? 1 : 0);
+    const cost =
+      captures.length * COST.capture +
+      (respelt ? COST.respell : 0) +
+      (placed ? COST.placing : 0) +
+      Math.min(removed, 2) * COST.removal +
+      (rule.status === 200 && rule.target ? 3 * COST.scan : 0);
+    // A regex that gives all its text back has failed, and then there is no answer to make.
+    return this.pass(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
+  }
+
+  /** A real link does not hold the literal text of several rules at once. */
+  guardOf({ host, tests }: Item): string {
+    const guard = tests.find(isGuard);
+    return `${host} ${guard?.literal} ${guard?.hint}`;
+  }
+
+  private fullCost(tests: readonly Test[]): number {
+    return tests.reduce((sum, test) => sum + guardCost(test) + this.regexCost(test), 0);
+  }
+
+  private regexCost({ subject, rest, isCertain }: Test): number {
+    if (!(rest instanceof Regex)) return 0;
+    const compiling = rest.number ? 0 : COST.compileRegex + rest.source.length * COST.compileCharacter;
+    if (!LONG_PARTS.includes(subject)) return compiling + COST.runRegex;
+    if (!isCertain && !this.running.has(rest)) this.running.set(rest, runningCost(rest.source));
+    return compiling + COST.runRegex + (isCertain ? COST.loop : this.running.get(rest)!);
+  }
+}
+
+/** Whether a test turns most requests away before any regex is run. */
+function isGuard({ literal, rest, hint }: Test): boolean {
+  return rest === Rest.NOTHING || literal.length > 1 || !!hint;
+}
+
+function guardCost({ subject, hint }: Test): number {
+  if (typeof subject === 'string') return COST.parameter;
+  return hint ? COST.test + COST.scan : COST.test;
+}
+
+function probeCost(subject: Subject | undefined): number {
+  if (subject === undefined) return 0;
+  if (typeof subject === 'string') return COST.parameter;
+  return subject === Part.HOST ? COST.test : COST.scan;
+}

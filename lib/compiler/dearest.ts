@@ -1,0 +1,80 @@
+// A configuration's dearest request: about what it costs, the rules that make it so, and URLs that come near it.
+import { exampleOf } from '../lookup/examples';
+import { Matcher, type Visit } from '../lookup/match';
+import type { RuleTable } from '../lookup/rule-table';
+import { sampleHost } from '../rules/domain-names';
+import type { CheckedRule } from '../rules/model';
+import type { Settings } from '../rules/settings';
+import { COST, InstructionTariff } from './cost';
+import type { Layout } from './layout';
+import { type Toll, worstCase } from './worst-case';
+
+export interface Dearest {
+  /** An estimate, for a URL of up to 1,000 bytes. */
+  readonly instructions: number;
+  /** Those that account for most of it, the dearest first. */
+  readonly rules: readonly CheckedRule[];
+  /** Long requests for the dearest rule: a hit, a near miss, and one with many parameters. */
+  readonly requests: readonly Visit[];
+}
+
+/** A Cyrillic letter is as dear to decode as any. */
+const LONG_TEXT = '%D0%B6'.repeat(150);
+const MANY_PARAMETERS = Array.from({ length: 50 }, (_, i) => `p%5B${i}%5D=%D0%B6`).join('&');
+const MOST_PLACES_TRIED = 200;
+
+/** The rules with the largest shares, until they come to half of all. */
+function rulesAtFault({ shares }: Toll): CheckedRule[] {
+  const byRule = new Map<CheckedRule, number>();
+  for (const { rule, amount } of shares) byRule.set(rule, (byRule.get(rule) ?? 0) + amount);
+  let left = shares.reduce((sum, { amount }) => sum + amount, 0) / 2;
+  const rules: CheckedRule[] = [];
+  for (const [rule, amount] of [...byRule].sort((a, b) => b[1] - a[1])) {
+    if (left <= 0) break;
+    rules.push(rule);
+    left -= amount;
+  }
+  return rules;
+}
+
+/** The example with long text at the first place where the rule takes it, or else in its query. */
+function lengthened(example: Visit, rule: CheckedRule | undefined, matcher: Matcher): Visit {
+  const { path } = example;
+  const withTextAt = (at: number): Visit => ({ ...example, path: path.slice(0, at) + LONG_TEXT + path.slice(at) });
+  for (let at = 1; rule && at < Math.min(path.length, MOST_PLACES_TRIED); at++) {
+    const isWithinEscape = path.slice(Math.max(0, at - 2), at).includes('%');
+    if (!isWithinEscape && matcher.test(rule, withTextAt(at))) return withTextAt(at);
+  }
+  if (!rule || matcher.test(rule, withTextAt(path.length))) return withTextAt(path.length);
+  return { ...example, query: [`q=${LONG_TEXT}`, example.query].filter(Boolean).join('&') };
+}
+
+function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: Settings): Visit[] {
+  const { hosts } = settings;
+  const host = hosts.site ? hosts.target.host : sampleHost(hosts.names[0] ?? '');
+  const example = (rule && exampleOf(rule, settings)) ?? { host, path: '/', query: '', method: 'GET' };
+  const long = lengthened(example, rule, new Matcher(table, settings));
+  const longPath = long.path === example.path ? example.path + LONG_TEXT : long.path;
+  const query = [MANY_PARAMETERS, example.query].filter(Boolean).join('&');
+  return [long, { ...example, path: `${longPath}/-` }, { ...example, query }];
+}
+
+function fixedCost({ features, routeReads }: Layout): number {
+  const hasQueries = features.has('parameters') || features.has('mergesQuery');
+  const paid = (['rules', 'faults', 'fold'] as const).filter((feature) => features.has(feature));
+  const forFeatures = paid.reduce((sum, feature) => sum + COST[feature], hasQueries ? COST.parameters : 0);
+  return COST.plainRedirect + routeReads * COST.read + forFeatures;
+}
+
+export function dearestRequest(layout: Layout, table: RuleTable, settings: Settings): Dearest {
+  const toll = worstCase(layout, new InstructionTariff(layout));
+  const rules = rulesAtFault(toll);
+  return {
+    instructions: Math.ceil((fixedCost(layout) + toll.total) / 10_000) * 10_000,
+    rules,
+    // Synth has no use for them, and running a dear regex on them takes time.
+    get requests(): Visit[] {
+      return requestsFor(rules[0], table, settings);
+    },
+  };
+}

@@ -1,0 +1,198 @@
+// Items, as the compiler holds them and as the function reads them.
+import {
+  Detail,
+  type Feature,
+  Field,
+  Flag,
+  Part,
+  Placing,
+  ProbeField,
+  type Subject,
+  TestField,
+} from '../../functions/redirect/format';
+import type { Entry } from '../lookup/discriminators';
+import { appliesEverywhere } from '../lookup/match';
+import { type CheckedRule, Placing as ModelPlacing, type Target, urlOf } from '../rules/model';
+import type { Settings } from '../rules/settings';
+import type { Base } from './base';
+import { Conditions, type Proven, type Test } from './conditions';
+import { RegexPool } from './regexes';
+import { places, shortPlaces, WIRE_PLACING, WIRE_QUERY_MODE, wireParameter, wirePath, wireStatus } from './wire';
+
+/** See `Probe` in functions/redirect/format.ts. */
+export interface Probe {
+  readonly key: string;
+  readonly subject?: Subject;
+  readonly cut?: readonly number[];
+  readonly bounds?: readonly string[];
+}
+
+export interface Item {
+  /** A probe's is that of the best rule below it. */
+  readonly rank: number;
+  /** For a probe, that best rule. */
+  readonly rule: CheckedRule;
+  readonly host?: string;
+  readonly tests: readonly Test[];
+  /** Its places, as the function reads them. */
+  readonly wire: unknown[];
+  /** For a probe, the nodes that it can lead to. */
+  readonly children?: readonly Node[];
+  readonly probe?: Probe;
+  /** Of the probes in a node that share this, a request follows at most one. */
+  readonly oneOf?: string;
+}
+
+export interface Node {
+  readonly key: string;
+  readonly items: readonly Item[];
+  /** Present if the node is stored as just this: its one item is a plain redirect that nothing outranks. */
+  readonly target?: string;
+}
+
+/** `{`, then a capture's number as a character from `0`, then its placing. */
+const CAPTURE = /\{(.)(.)/g;
+const captureNumber = (character: string): number => character.charCodeAt(0) - 48;
+
+function capturesIn(target: Target): number[] {
+  return Array.from(urlOf(target).matchAll(CAPTURE), ([, number]) => captureNumber(number));
+}
+
+/** What an escape that is not text, or is `%2F`, decodes to, here and in the runtime's own decoder. */
+const FAULT = /[\uf700-\uf72f\uf780-\uf7ff\ufffd]/;
+
+function namesFault({ glob, regex, terms }: CheckedRule): boolean {
+  if (FAULT.test(glob) || regex?.shapes.some((shape) => FAULT.test(shape))) return true;
+  return !!terms?.some(({ name, value }) => FAULT.test(name + value));
+}
+
+function wireProbe({ key, subject, cut = [], bounds }: Probe): unknown[] {
+  const fields: unknown[] = [];
+  fields[ProbeField.KEY] = key;
+  fields[ProbeField.SUBJECT] = subject;
+  cut.forEach((n, i) => (fields[ProbeField.FROM_SEGMENT + i] = n));
+  fields[ProbeField.BOUNDS] = bounds;
+  return places(fields, ProbeField.BOUNDS + 1);
+}
+
+export function isEverywhere({ wire }: Item): boolean {
+  return !!(Number(wire[Field.FLAGS]) & Flag.EVERYWHERE);
+}
+
+/** Writes items, and notes the features and regexes that they need. */
+export class ItemWriter {
+  readonly features: Set<Feature>;
+  readonly regexes = new RegexPool();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly base: Base,
+    private readonly abbreviate: (text: string) => string = (text) => text,
+  ) {
+    this.features = new Set(base.features);
+  }
+
+  rule(entry: Entry, proven: Proven, rank: number, flags: number): Item {
+    const { rule } = entry;
+    const used = rule.usesCaptures ? capturesIn(rule.target!) : [];
+    const conditions = new Conditions(entry, proven, used, this.regexes);
+    const fields = this.start({ rank, host: conditions.host, tests: conditions.tests });
+    if (conditions.seesFaults || namesFault(rule)) this.features.add('faults');
+    fields[Field.FLAGS] = flags | this.everywhere([entry]);
+    if (rule.target) fields[Field.ACTION] = this.target(rule, conditions);
+    else this.features.add('fixed');
+    const details = this.details(rule, conditions);
+    if (details.length) fields[Field.DETAILS] = details;
+    return { rank, rule, host: conditions.host, tests: conditions.tests, wire: places(fields, Field.DETAILS + 1) };
+  }
+
+  /** `below` are the rules or items that it leads to, the best first. */
+  probe(item: Omit<Item, 'wire' | 'rule'> & { probe: Probe }, below: readonly (Entry | Item)[]): Item {
+    this.features.add('probes');
+    if (item.probe.subject !== undefined) this.noteSubject(item.probe.subject);
+    const fields = this.start(item);
+    fields[Field.ACTION] = wireProbe(item.probe);
+    fields[Field.FLAGS] = Flag.PROBE | this.everywhere(below);
+    return { ...item, rule: below[0].rule, wire: places(fields, Field.ACTION + 1) };
+  }
+
+  private start({ rank, host, tests }: Pick<Item, 'rank' | 'host' | 'tests'>): unknown[] {
+    const fields: unknown[] = [];
+    fields[Field.RANK] = rank;
+    if (host) {
+      this.features.add('hostName');
+      fields[Field.HOST] = this.abbreviate(host);
+    }
+    if (tests.length) fields[Field.TESTS] = tests.map((test) => this.wireTest(test));
+    return fields;
+  }
+
+  private everywhere(some: readonly (Entry | Item)[]): number {
+    const applies = (one: Entry | Item): boolean => ('wire' in one ? isEverywhere(one) : appliesEverywhere(one.rule));
+    return this.features.has('asItIs') && some.some(applies) ? Flag.EVERYWHERE : 0;
+  }
+
+  private noteSubject(subject: Subject): void {
+    if (typeof subject === 'string') this.features.add('parameters');
+    if (subject === Part.FOLDED_TEXT) this.features.add('fold');
+    if (subject === Part.HOST) this.features.add('hostName');
+    if (subject === Part.COUNTRY || subject === Part.LANGUAGE) this.features.add('visitor');
+  }
+
+  private wireTest({ subject, literal, rest, skip, hint, captures }: Test): unknown[] {
+    this.noteSubject(subject);
+    this.features.add('tests');
+    if (Array.isArray(captures)) this.features.add('respelling');
+    const fields: unknown[] = [];
+    fields[TestField.SUBJECT] = subject;
+    fields[TestField.LITERAL] = wirePath(literal);
+    fields[TestField.REST] = rest;
+    fields[TestField.SKIP] = skip;
+    fields[TestField.HINT] = hint && wirePath(hint);
+    fields[TestField.CAPTURES] = captures;
+    return places(fields, TestField.CAPTURES + 1);
+  }
+
+  private target({ target, status }: CheckedRule, conditions: Conditions): unknown {
+    const { origin, host, path } = target!;
+    const isForwarded = status === 200;
+    if (isForwarded) this.features.add('forward');
+    if (origin && this.settings.hosts.listedAs(host)) this.features.add('returns');
+    const isImplied = origin === this.base.impliedOrigin && !isForwarded;
+    return this.template(this.abbreviate(isImplied ? path : origin + path), conditions);
+  }
+
+  private details(rule: CheckedRule, conditions: Conditions): unknown[] {
+    const { status, target, terms, queryMode } = rule;
+    const details: unknown[] = [];
+    const set = (detail: Detail, value: unknown, ...features: Feature[]): void => {
+      details[detail] = value;
+      for (const feature of features) this.features.add(feature);
+    };
+    if (status !== this.settings.status) set(Detail.STATUS, wireStatus(status), 'statuses');
+    if (rule.contentType) set(Detail.CONTENT_TYPE, rule.contentType, 'bodies');
+    if (rule.body) set(Detail.BODY, rule.body, 'bodies');
+    if (!target) return shortPlaces(details);
+
+    const matched = terms?.filter(({ kept }) => !kept).map(({ name }) => wireParameter(name));
+    if (matched?.length) set(Detail.MATCHED, [...new Set(matched)], 'queries', 'mergesQuery');
+    if (target.query) set(Detail.QUERY, this.template(target.query, conditions), 'queries', 'mergesQuery');
+    if (target.fragment) set(Detail.FRAGMENT, this.template(target.fragment, conditions), 'queries');
+    if (queryMode !== this.settings.queryMode) set(Detail.QUERY_MODE, WIRE_QUERY_MODE[queryMode], 'queries');
+    return shortPlaces(details);
+  }
+
+  private template(text: string, conditions: Conditions): unknown {
+    if (!text.includes('{')) return text;
+    this.features.add('captures');
+    const [start, ...others] = text.split('{');
+    const pieces = others.flatMap((other): unknown[] => {
+      const number = conditions.numbers[captureNumber(other[0])];
+      const placing = WIRE_PLACING[other[1] as ModelPlacing];
+      if (placing === Placing.AS_IS) return [number, other.slice(2)];
+      this.features.add('placing');
+      return [[number, placing], other.slice(2)];
+    });
+    return [start, ...pieces];
+  }
+}

@@ -1,0 +1,42 @@
+import { regexLiteral } from './literals';
+import { wirePath } from './wire';
+
+/** A regex of a program. Compiling one on a request costs more than all the rest, so those that fit are in the function. */
+export class Regex {
+  /** How much having it in the function saves: about the number of rules that use it. */
+  worth = 0;
+  /** Its number in the function, once it has been given a place there. */
+  number?: number;
+
+  constructor(
+    readonly source: string,
+    readonly ignoreCase: boolean,
+  ) {}
+
+  get literal(): string | undefined {
+    return regexLiteral(this.source, this.ignoreCase);
+  }
+
+  /** As `TestField.REST` holds it. */
+  toJSON(): number | string {
+    return this.number ?? (this.ignoreCase ? 'i' : ' ') + this.source;
+  }
+}
+
+/** Gives each distinct regex once. Rules that differ only in their literal start share what follows it. */
+export class RegexPool {
+  private readonly byText = new Map<string, Regex>();
+
+  use(source: string, ignoreCase: boolean, worth = 1): Regex {
+    const text = `${ignoreCase} ${source}`;
+    const regex = this.byText.get(text) ?? new Regex(wirePath(source), ignoreCase);
+    this.byText.set(text, regex);
+    regex.worth += worth;
+    return regex;
+  }
+
+  /** The most worthwhile first. */
+  get all(): Regex[] {
+    return [...this.byText.values()].sort((a, b) => b.worth - a.worth);
+  }
+}

@@ -1,0 +1,126 @@
+// Says where a program passes, or comes near, a limit of CloudFront's or of ours.
+import { Most } from '../../functions/redirect/format';
+import { exampleOf } from '../lookup/examples';
+import type { RuleTable } from '../lookup/rule-table';
+import { count, type Findings, quote } from '../rules/findings';
+import { type CheckedRule, urlOf } from '../rules/model';
+import type { Settings } from '../rules/settings';
+import type { Dearest } from './dearest';
+import { LIMITS } from './program';
+
+export interface Usage {
+  readonly table: RuleTable;
+  readonly codeBytes: number;
+  readonly storeBytes: number;
+  readonly reads: number;
+  readonly dearest: Dearest;
+}
+
+/** A target that leaves less than this of a URL has no room for an ordinary path or query. */
+const ROOM_FOR_A_LINK = 1000;
+/** A run of what the function decodes apart: escapes that are not UTF-8 with plain text between them, or a `%`. */
+const FAULTS = /[\uf700-\uf71f\uf780-\uf7ff](?:[\w/.-]*[\uf780-\uf7ff])*|%/g;
+const FIX_FOR_REGEXES = 'Start each regex with "^/" and literal text, or merge the rules.';
+
+const bytes = (n: number): string => count(n, 'byte');
+
+function lengthOf({ body = '', target, regex }: CheckedRule): number {
+  return body.length + (target ? urlOf(target).length : 0) + (regex?.source.length ?? 0);
+}
+
+function reportReads({ reads, table }: Usage, findings: Findings): void {
+  const scan = table.longestScan();
+  const longest = table.rules.reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a));
+  const { place, cause, fix } =
+    lengthOf(longest) > 50 * scan.length
+      ? {
+          place: longest.place,
+          cause: 'This rule is very long',
+          fix: 'Shorten it, or serve a large body from an origin.',
+        }
+      : {
+          place: scan[0].rule.place,
+          cause: `This and ${count(scan.length - 1, 'other rule')} have no fixed part that tells them apart`,
+          fix: FIX_FOR_REGEXES,
+        };
+  const message = `${cause}, so a request can take ${reads} store reads.`;
+  if (reads > LIMITS.toleratedReads) findings.error(place, `${message} The limit is ${LIMITS.toleratedReads}.`, fix);
+  else
+    findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
+}
+
+function reportInstructions({ instructions, rules }: Dearest, findings: Findings): void {
+  const [first, ...others] = rules;
+  const named = others.slice(0, 3).map(({ place, source }) => `${quote(source)} (${place})`);
+  const more = others.length > named.length ? ` and ${count(others.length - named.length, 'more rule')}` : '';
+  findings.warn(
+    'dear-request',
+    first.place,
+    `A long URL can cost about ${count(instructions, 'instruction')}, most of them for ${quote(first.source)}` +
+      `${named.map((one) => `, ${one}`).join('')}${more}. ` +
+      `Above ${LIMITS.instructions.toLocaleString('en-US')}, CloudFront may stop the function and answer 503.`,
+    'Start each regex with "^/" and literal text, write [^/]+ where ".*" means one segment, ' +
+      'and let rules for one path test the same few parameters.',
+  );
+}
+
+function reportLongTargets({ rules }: RuleTable, { hosts }: Settings, findings: Findings): void {
+  const warn = (place: string, length: number): void => {
+    if (length <= Most.URL_BYTES - ROOM_FOR_A_LINK) return;
+    findings.warn(
+      'long-target',
+      place,
+      `The target is ${bytes(length)}. A request gets 414 if its Location would pass ${bytes(Most.URL_BYTES)}.`,
+      'Shorten the target.',
+    );
+  };
+  warn('target', urlOf(hosts.target).length);
+  for (const { place, route } of hosts.listed.values()) if (typeof route !== 'string') warn(place, urlOf(route).length);
+  for (const { place, target } of rules) {
+    if (!target) continue;
+    const origin = target.origin || hosts.target.origin;
+    warn(place, origin.length + target.path.length + target.query.length + target.fragment.length);
+  }
+}
+
+/** Sources with more escapes that are not UTF-8 than the function is sure to decode. */
+function reportFaultySources({ rules }: RuleTable, settings: Settings, findings: Findings): void {
+  for (const rule of rules) {
+    const runs = rule.glob.match(FAULTS);
+    if (!runs) continue;
+    const { place, source } = rule;
+    const isShort = exampleOf(rule, settings)!.path.length < Most.FAULTY_BYTES - Most.CHARACTER_BYTES;
+    if (isShort && runs.length <= Most.FAULTS) continue;
+    findings.warn(
+      'faulty-source',
+      place,
+      `${quote(source)} has more percent signs, or escapes that are not UTF-8, than the function is sure to decode.`,
+      'Match the start of the path and end the source with "*", or write it as a regex.',
+    );
+  }
+}
+
+export function reportLimits(usage: Usage, settings: Settings, findings: Findings): void {
+  const { table, codeBytes, storeBytes, reads, dearest } = usage;
+  if (codeBytes >= LIMITS.functionBytes) {
+    findings.error(
+      'hostTargets',
+      `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`,
+      'Wildcard hosts and the target cannot move to the store. ' +
+        'Use fewer or shorter ones, or split the hosts between two constructs.',
+    );
+  }
+  if (storeBytes > LIMITS.storeBytes) {
+    findings.error(
+      'rules',
+      `The ${count(table.rules.length, 'rule')} need a store of ${bytes(storeBytes)}, ` +
+        `and the limit is ${bytes(LIMITS.storeBytes)}.`,
+      'Replace runs of similar rules with patterns, or split the hosts between two constructs.',
+    );
+  } else if (reads > LIMITS.reads && table.rules.length) {
+    reportReads(usage, findings);
+  }
+  if (dearest.instructions > LIMITS.instructions && dearest.rules.length) reportInstructions(dearest, findings);
+  reportLongTargets(table, settings, findings);
+  reportFaultySources(table, settings, findings);
+}

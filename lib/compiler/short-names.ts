@@ -1,0 +1,90 @@
+// The last step of linking: what is used most gets the shortest name.
+
+export type Token =
+  | string
+  /** A variable or function of ours. */
+  | { reference: string }
+  /** `.length` and the like. */
+  | { property: string }
+  /** A string in the code, with its quotes. */
+  | { text: string }
+  /** A literal of the program's. */
+  | { data: string }
+  /** The place in a `var` where strings get their names. */
+  | { aliases: true };
+
+const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_'];
+const WORD_END = /[\w$]$/;
+const WORD_START = /^[\w$]/;
+
+/** The token as it is written if no string has a name. */
+export function spelledOut(token: Token): Token {
+  if (typeof token === 'string') return token;
+  if ('property' in token) return `.${token.property}`;
+  return 'text' in token ? token.text : token;
+}
+
+/** About how much of the code a token is, leaving data out. */
+export function lengthOf(token: Token): number {
+  const spelled = spelledOut(token);
+  return typeof spelled === 'string' ? spelled.length : 1;
+}
+
+/** The string that could be given a name in place of this token. */
+function stringOf(token: Token): string | undefined {
+  if (typeof token === 'string') return undefined;
+  if ('property' in token) return `"${token.property}"`;
+  return 'text' in token ? token.text : undefined;
+}
+
+/** The strings that take less room with a name, as in `a="length"` and `b[a]`, and how often each is used. */
+function stringsWorthNaming(tokens: readonly Token[]): [string, number][] {
+  const tallies = new Map<string, { uses: number; saved: number }>();
+  for (const token of tokens) {
+    const text = stringOf(token);
+    if (!text) continue;
+    const { uses, saved } = tallies.get(text) ?? { uses: 0, saved: -`aa=${text},`.length };
+    const named = (spelledOut(token) as string)[0] === '.' ? '[aa]' : ' aa';
+    tallies.set(text, { uses: uses + 1, saved: saved + lengthOf(token) - named.length });
+  }
+  return [...tallies].filter(([, { saved }]) => saved > 0).map(([text, { uses }]) => [text, uses]);
+}
+
+function namesFor(
+  tokens: readonly Token[],
+  strings: [string, number][],
+  taken: readonly string[],
+): Map<string, string> {
+  const uses = new Map(strings);
+  for (const token of tokens) {
+    if (typeof token === 'object' && 'reference' in token)
+      uses.set(token.reference, (uses.get(token.reference) ?? 0) + 1);
+  }
+  const pairs = ['_', '$'].flatMap((first) => LETTERS.map((letter) => first + letter));
+  const free = [...LETTERS, ...pairs].filter((name) => !taken.includes(name));
+  return new Map([...uses].sort((a, b) => b[1] - a[1]).map(([key], i) => [key, free[i]]));
+}
+
+/** `taken` are the names that functions use for their own variables. */
+export function withShortNames(tokens: readonly Token[], taken: readonly string[], namesStrings: boolean): string {
+  const strings = namesStrings ? stringsWorthNaming(tokens) : [];
+  const names = namesFor(tokens, strings, taken);
+
+  function textOf(token: Token): string {
+    if (typeof token === 'string') return token;
+    if ('data' in token) return token.data;
+    if ('reference' in token) return names.get(token.reference)!;
+    if ('aliases' in token) return strings.map(([text]) => `${names.get(text)}=${text},`).join('');
+    const name = names.get(stringOf(token)!);
+    if (!name) return spelledOut(token) as string;
+    return 'property' in token ? `[${name}]` : name;
+  }
+
+  const parts: string[] = [];
+  for (const text of tokens.map(textOf).filter(Boolean)) {
+    // Where a test has been cut out or a string named, two words may have come together.
+    const joinsWords = WORD_END.test(parts.at(-1)?.slice(-1) ?? '') && WORD_START.test(text);
+    parts.push(joinsWords ? ` ${text}` : text);
+  }
+  return parts.join('');
+}

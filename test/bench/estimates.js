@@ -1,0 +1,38 @@
+// Synth's estimate of a configuration's dearest request, beside what the requests that it names really cost.
+const fs = require('node:fs');
+const path = require('node:path');
+const { urlOfVisit } = require('../../dist/lib/lookup/examples');
+const { built } = require('../support/programs');
+const { RULE_SETS, times } = require('../support/rule-sets');
+const { MAPS } = require('../support/tools');
+const { cost } = require('./measure');
+
+const regexes = (n, source) => () => ({
+  rules: times(n, (i) => ({ source: source(i), match: 'regex', target: '/q/$1' })),
+});
+const realMap = (name) => [name, () => ({ ruleFiles: [{ path: path.join(MAPS, name) }] })];
+
+const ROWS = [
+  ...['no rules', 'placeholders', 'an inner splat', 'path to query', 'either case', 'Apache', 'every feature'].map(
+    (name) => [name, RULE_SETS[name]],
+  ),
+  ['500 suffixes', () => ({ rules: times(500, (i) => ({ source: `/files/*-${i * 37}.pdf`, target: '/q/:splat' })) })],
+  ['240 unanchored regexes', regexes(240, (i) => `/old${i}/(.*)`)],
+  ['a regex with two `.*`', regexes(1, () => '^/p/(.*)/(.*)\\.html$')],
+  ['an unanchored regex that starts with a loop', regexes(1, () => '([^/]+)\\.php$')],
+  ...(fs.existsSync(MAPS) ? ['cert-manager._redirects', 'nova.htaccess', 'govuk-dwp.csv'].map(realMap) : []),
+].map(([name, options]) => ({ name: `Estimate for ${name}`, options }));
+
+/** The estimate must not be below what is measured. */
+async function benchEstimates(print, isWanted) {
+  for (const { name, options } of ROWS.filter(isWanted)) {
+    const { program } = built({ domainNames: ['cows.example', 'www.dwp.gov.uk'], ...options() });
+    let highest = 0;
+    for (const visit of program.dearest.requests) {
+      highest = Math.max(highest, (await cost(program, [urlOfVisit(visit)])).instructions);
+    }
+    print([name, program.dearest.instructions, highest], highest <= program.dearest.instructions);
+  }
+}
+
+module.exports = { benchEstimates };

@@ -1,0 +1,36 @@
+// The benchmark holds the estimates against real runs.
+const { Matcher } = require('../../dist/lib/lookup/match');
+const { built, warningsOf } = require('../support/programs');
+const { RULE_SETS, times } = require('../support/rule-sets');
+
+const regex = (source) => ({ source, match: 'regex', target: '/q' });
+const warnings = (rules) => warningsOf({ rules }, 'dear-request');
+
+test.each(Object.keys(RULE_SETS).filter((name) => name !== 'every feature'))('%s give no warning', (name) => {
+  expect(warningsOf(RULE_SETS[name](), 'dear-request')).toEqual([]);
+});
+
+test('a regex that is dear on a long URL is named, and the fix that is given ends the warning', () => {
+  const others = times(20, (i) => ({ source: `/page-${i}/*`, target: '/q' }));
+  expect(warnings([...others, regex('([^/]+)\\.php$')])).toEqual([
+    expect.stringMatching(/^rules\[20\]: A long URL can cost about [\d,]+ instructions.*php.*503.*Start each regex/),
+  ]);
+  expect(warnings([...others, regex('^/([^/]+)\\.php$')])).toEqual([]);
+});
+
+test('many regexes that are cheap alone are named together', () => {
+  const [warning] = warnings(times(240, (i) => regex(`/old${i}/(.*)`)));
+  expect(warning).toMatch(/\(rules\[\d+\]\).* more rules/);
+  expect(warnings(times(240, (i) => regex(`^/old${i}/(.*)`)))).toEqual([]);
+});
+
+test('the dearest requests are long, and the first is a hit on the dearest rule', () => {
+  const rules = [
+    { source: '/a', target: '/b' },
+    { source: '/files/*.pdf?v=:v', target: '/q/:v?f=:splat' },
+  ];
+  const { program, table, settings } = built({ rules });
+  const [hit, ...others] = program.dearest.requests;
+  expect(new Matcher(table, settings).first(hit).rule.place).toBe('rules[1]');
+  for (const { path, query } of [hit, ...others]) expect((path + query).length).toBeGreaterThan(800);
+});
