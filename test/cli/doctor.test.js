@@ -187,16 +187,21 @@ describe('once deployed', () => {
   testWith('njs')('its own records and aliases are no problem, from a config or an app', async () => {
     expect(await faults({ rules })).toEqual([]);
     expect((await run(cli, ['--app', outdir])).stdout).toMatch(
-      /can renew[^]*24 samples agree with the simulator; compute use was at most 20%[^]*0 problems/,
+      /can renew[^]*27 samples agree with the simulator; compute use was at most 20%[^]*0 problems/,
     );
   });
 
   testWith('njs')('a function that disagrees, fails or uses much compute is found', async () => {
-    deployed.utilization = 85;
+    deployed.utilization = 35;
+    const found = [
+      /gives "301 .*\/new\/x .*function "301 .*\/items\/x/,
+      // The dearest request, with its many parameters.
+      /\/item\?p%5B0%5D=.*gives "301 .*\/new\/x\?/,
+      /up to 35%.*failed at 50%/,
+      /2 of 27 samples disagree/,
+    ];
     expect(await faults({ rules: rules.with(0, { ...rules[0], target: '/new/:id' }) })).toEqual(
-      [/gives "301 .*\/new\/x .*function "301 .*\/items\/x/, /up to 85%/, /1 of 24 samples disagree/].map((pattern) =>
-        expect.stringMatching(pattern),
-      ),
+      found.map((pattern) => expect.stringMatching(pattern)),
     );
     deployed.program = { code: 'function handler() { throw new Error("broken"); }' };
     expect((await faults({ rules }))[0]).toContain('Error: broken');

@@ -18,6 +18,13 @@ function describeStore(store: ConstructReport['store']): string {
   return `${describeUsage(store)}; reads for a request: ${store.meanReads} on average, at most ${store.mostReads}`;
 }
 
+function describeDearest({ instructions, limit, url, rules }: ConstructReport['dearestRequest']): string {
+  const figure = `about ${withCommas(instructions)} of a safe ${count(limit, 'instruction')}`;
+  if (!rules.length) return figure;
+  const shortened = url.replace(/((?:%D0%B6){2})(?:%D0%B6)+/, '$1...');
+  return `${figure}, at ${rules[0]}: ${shortened}`;
+}
+
 export function constructLines(construct: ConstructReport): string[] {
   const { name, hosts, target, rules, store, dollarsPerMillion, errors, warnings } = construct;
   return [
@@ -25,6 +32,7 @@ export function constructLines(construct: ConstructReport): string[] {
     `  Rules     ${describeRules(rules)}`,
     `  Function  ${describeUsage(construct.function)}`,
     `  Store     ${describeStore(store)}`,
+    `  Dearest   ${printable(describeDearest(construct.dearestRequest))}`,
     `  Cost      about $${dollarsPerMillion.toFixed(2)} for a million requests`,
     ...errorLines(errors),
     ...warnings.flatMap((group) => [

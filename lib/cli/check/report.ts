@@ -21,6 +21,8 @@ export interface ConstructReport {
   readonly rules: { total: number; exact: number; patterns: number; regexes: number };
   readonly function: Usage;
   readonly store: Usage & { meanReads: number; mostReads: number };
+  /** An estimate for a long URL, with the places of the rules that account for most of it. */
+  readonly dearestRequest: { instructions: number; limit: number; url: string; rules: readonly string[] };
   readonly dollarsPerMillion: number;
   readonly errors: readonly Problem[];
   readonly warnings: readonly WarningGroup[];

@@ -1,7 +1,7 @@
 // A construct's rules, sizes and cost, in figures.
 import { importFile, LIMITS } from '../../compiler/program';
 import { HAS_WILD } from '../../rules/model';
-import { hostSamples, ruleSamples } from '../shared/samples';
+import { dearestSamples, hostSamples, ruleSamples } from '../shared/samples';
 import type { Subject } from '../shared/subject';
 import type { ConstructReport } from './report';
 
@@ -32,6 +32,12 @@ export function summarise(subject: Subject): ConstructReport {
       limit: LIMITS.storeBytes,
       meanReads: +meanReads.toFixed(2),
       mostReads: built.program.reads,
+    },
+    dearestRequest: {
+      instructions: built.program.dearest.instructions,
+      limit: LIMITS.instructions,
+      url: dearestSamples(subject)[0].url,
+      rules: built.program.dearest.rules.map(({ place }) => subject.definition.locate(place)),
     },
     dollarsPerMillion: +(PRICES.requests + PRICES.invocations + PRICES.reads * meanReads).toFixed(2),
     errors,

@@ -1,5 +1,5 @@
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
-import { count } from '../../rules/findings';
+import { count, quote } from '../../rules/findings';
 import { type Execution, type Outcome, outcomeOf } from '../../simulator/edge';
 import { toEvent, type WireRequest } from '../../simulator/event';
 import {
@@ -10,12 +10,12 @@ import {
   TestFunctionCommand,
 } from './aws-sdk';
 import type { Examination } from './examination';
-import { hostSamples, ruleSamples } from '../shared/samples';
+import { dearestSamples, hostSamples, ruleSamples } from '../shared/samples';
 import type { Definition } from '../shared/definition';
 import type { Subject } from '../shared/subject';
 
-/** Above this share of its allowed time, AWS warns that a function may be throttled. */
-const HIGHEST_UTILIZATION = 70;
+/** Others have met the instruction limit at 50% of the allowed time, and a request can be dearer than our samples. */
+const HIGHEST_UTILIZATION = 30;
 const MOST_DISAGREEMENTS_SHOWN = 5;
 
 export interface Distributions {
@@ -83,10 +83,21 @@ async function findFunction(exam: Examination, definition: Definition): Promise<
   return undefined;
 }
 
+/** A test event has no raw query, so the function rebuilds it, in an order that is not promised. */
+function withSortedQuery(location: string | undefined): string | undefined {
+  return location?.replace(/(?<=\?)[^#]*/, (query) => query.split('&').sort().join('&'));
+}
+
 function describeOutcome({ status, headers, passed, error, body }: Outcome): string {
   if (error !== undefined) return error;
   if (passed) return `a pass to ${passed.uri}`;
-  const parts = [status, headers.location, headers['cache-control'], headers['strict-transport-security'], body];
+  const parts = [
+    status,
+    withSortedQuery(headers.location),
+    headers['cache-control'],
+    headers['strict-transport-security'],
+    body,
+  ];
   return parts.filter(Boolean).join(' ');
 }
 
@@ -112,12 +123,13 @@ export async function checkFunction(exam: Examination, subject: Subject, most: n
   const Name = await findFunction(exam, subject.definition);
   if (!Name) return exam.ok('function', subject.definition.name, 'The function is not deployed yet.');
   const { ETag } = await exam.cloudFront.send(new DescribeFunctionCommand({ Name, Stage: 'LIVE' }));
-  const samples = [...hostSamples(subject).slice(0, 4), ...ruleSamples(subject, most)];
+  const samples = [...hostSamples(subject).slice(0, 4), ...ruleSamples(subject, most), ...dearestSamples(subject)];
   let highest = 0;
+  let dearestUrl = '';
   let wrong = 0;
   for (const { url, wire } of samples) {
     const { outcome, utilization } = await runDeployed(exam, { Name, IfMatch: ETag }, wire);
-    highest = Math.max(highest, utilization);
+    if (utilization > highest) [highest, dearestUrl] = [utilization, url];
     const expected = describeOutcome(subject.answer(wire));
     const actual = describeOutcome(outcome);
     if (expected === actual) continue;
@@ -135,7 +147,7 @@ export async function checkFunction(exam: Examination, subject: Subject, most: n
     exam.problem(
       'function',
       Name,
-      `It used up to ${highest}% of its allowed time, and may be throttled.`,
+      `It used up to ${highest}% of its allowed time, for ${quote(dearestUrl)}. Functions have failed at 50%.`,
       'Simplify the regexes, or start each with "^/" and literal text.',
     );
   if (wrong)

@@ -1,4 +1,5 @@
 import { exampleOf, urlOfVisit } from '../../lookup/examples';
+import type { Visit } from '../../lookup/match';
 import type { CheckedRule } from '../../rules/model';
 import { toWire, type WireRequest } from '../../simulator/event';
 import type { Subject } from './subject';
@@ -30,12 +31,20 @@ function spreadEvenly<T>(items: readonly T[], most: number): readonly T[] {
 export function ruleSamples({ built }: Subject, most: number): Sample[] {
   return spreadEvenly(built.table.rules, most).flatMap((rule) => {
     const visit = exampleOf(rule, built.settings);
-    if (!visit) return [];
-    const url = urlOfVisit(visit);
-    const headers = {
-      ...(visit.language && { 'accept-language': visit.language }),
-      ...(visit.country && { 'cloudfront-viewer-country': visit.country }),
-    };
-    return [{ url, rule, wire: toWire(url, visit.method, headers) }];
+    return visit ? [{ ...sampleOf(visit), rule }] : [];
   });
+}
+
+/** Long requests for the rule that can cost most. */
+export function dearestSamples({ built }: Subject): Sample[] {
+  return built.program.dearest.requests.map(sampleOf);
+}
+
+function sampleOf(visit: Visit): Sample {
+  const url = urlOfVisit(visit);
+  const headers = {
+    ...(visit.language && { 'accept-language': visit.language }),
+    ...(visit.country && { 'cloudfront-viewer-country': visit.country }),
+  };
+  return { url, wire: toWire(url, visit.method, headers) };
 }
