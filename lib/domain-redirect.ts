@@ -6,13 +6,10 @@ import { Construct } from 'constructs';
 import { build } from './build';
 import type { Provisioning } from './build/sidecar';
 import { makesRecords } from './plan/provisioning';
-import { createCertificate } from './resources/certificate';
 import { checkProvisioning } from './resources/check-props';
-import { createDistribution } from './resources/distribution';
 import { EdgeFunction } from './resources/edge-function';
 import { toBuildOptions } from './resources/build-options';
-import type { Provider } from './resources/provider';
-import { createRecords, outputRecords } from './resources/records';
+import { provisionSites } from './resources/provision-sites';
 import { Zones } from './resources/zones';
 import type { DomainRedirectProps, RedirectMetricOptions } from './props/domain-redirect-props';
 import { Findings, quote, Refusal } from './rules/findings';
@@ -53,16 +50,8 @@ export class DomainRedirect extends Construct {
     this.function = this.edge.function;
     this.store = this.edge.store;
 
-    const provider = lazyProvider(this);
-    for (const site of this.sites) {
-      const parent = site.domain ? new Construct(this, site.domain) : this;
-      const certificate = props.certificate ?? createCertificate(parent, site.names, zones!, provider);
-      const distribution = createDistribution(parent, site.names, certificate, this.function, props);
-      if (makesRecords(props)) {
-        createRecords(parent, { site, target: distribution.distributionDomainName, zones: zones!, provider }, props);
-      } else {
-        outputRecords(parent, site, distribution, !!props.cutover);
-      }
+    const provisioned = provisionSites(this, this.sites, { props, zones, edgeFunction: this.function });
+    for (const { certificate, distribution } of provisioned) {
       this.certificates.push(certificate);
       this.distributions.push(distribution);
     }
@@ -138,16 +127,6 @@ export class DomainRedirect extends Construct {
   }
 }
 
-/** Most stacks need no provider, so it is loaded and made on first use. */
-function lazyProvider(scope: Construct): () => Provider {
-  let made: Provider | undefined;
-  return () => {
-    const { Provider } = require('./resources/provider') as typeof import('./resources/provider');
-    made ??= new Provider(scope);
-    return made;
-  };
-}
-
 function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zones | undefined): Provisioning {
   return {
     hostedZones: zones?.group(names).map(({ zoneName, properties }) => ({
@@ -159,6 +138,7 @@ function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zone
     certificateArn: unlessToken(props.certificate?.certificateArn),
     createRecords: props.createRecords,
     cutover: props.cutover,
+    cutoverNames: props.cutoverNames,
     migrateFromHttpsRedirect: props.migrateFromHttpsRedirect,
   };
 }

@@ -17,6 +17,7 @@ export interface Provisioning {
   readonly certificateArn?: string;
   readonly createRecords?: boolean;
   readonly cutover?: string;
+  readonly cutoverNames?: readonly string[];
   readonly migrateFromHttpsRedirect?: boolean;
 }
 

@@ -24,7 +24,9 @@ export interface Config extends BuildOptions {
   readonly maxNamesPerCertificate?: number;
   readonly layout?: string;
   readonly logBucketName?: string;
+  readonly enableLogging?: boolean;
   readonly cutover?: string;
+  readonly cutoverNames?: readonly string[];
   /** The ids of warnings, in full. */
   readonly acknowledge?: readonly string[];
   /** A URL. */

@@ -124,11 +124,13 @@ export const CONFIG_SCHEMA = {
     },
     priceClass: choice(['PriceClass_100', 'PriceClass_200', 'PriceClass_All'], 'Default: PriceClass_All.'),
     webAclId: text('The ARN of a web ACL with CloudFront scope.'),
+    enableLogging: flag('Whether to write access logs. Without logBucketName, a bucket is made for them.'),
     logBucketName: {
       ...text('The name of a bucket for access logs, with ACLs enabled.'),
       pattern: '^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$',
     },
     logFilePrefix: text('The prefix of log files.'),
     cutover: choice(['certificate', 'aliases', 'dns'], 'How far a move from a bucket or another distribution has got.'),
+    cutoverNames: list(text('A name that is served.'), 'The names that cutover applies to. Default: all.'),
   }),
 };

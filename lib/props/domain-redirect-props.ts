@@ -78,6 +78,11 @@ export interface DomainRedirectProps extends RedirectOptions {
    */
   readonly webAclId?: string;
   /**
+   * Whether to write access logs: to `logBucket`, or else to a private bucket that is made for them and outlives the stack.
+   * @default - true if `logBucket` is given
+   */
+  readonly enableLogging?: boolean;
+  /**
    * A bucket for access logs. It must have ACLs enabled.
    * @default - no logs
    */
@@ -98,6 +103,11 @@ export interface DomainRedirectProps extends RedirectOptions {
    * @default - the names are not in use yet
    */
   readonly cutover?: CutoverStage;
+  /**
+   * The names that `cutover` applies to. The others keep their aliases and their own records.
+   * @default - all of them
+   */
+  readonly cutoverNames?: string[];
 }
 
 /** Options for a metric of a `DomainRedirect`. */
