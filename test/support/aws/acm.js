@@ -2,6 +2,7 @@
 const { createHash, randomUUID } = require('node:crypto');
 const { Fault } = require('./fault');
 
+const ARN_PREFIX = 'arn:aws:acm:us-east-1:123456789012:certificate/';
 const hex = (text) => createHash('md5').update(text).digest('hex');
 const bare = (name) => name.replace('*.', '');
 
@@ -26,7 +27,7 @@ class Acm {
 
   add(names, more = {}) {
     const certificate = {
-      arn: `arn:aws:acm:us-east-1:123456789012:certificate/${randomUUID()}`,
+      arn: ARN_PREFIX + randomUUID(),
       names,
       tags: [],
       at: -1e9,
@@ -35,6 +36,19 @@ class Acm {
     };
     this.certificates.push(certificate);
     return certificate;
+  }
+
+  /** What IAM must allow for a call. A request with tags is also a call to add them. */
+  needs(operation, { CertificateArn, Tags = [] }) {
+    const tags = this.certificates.find(({ arn }) => arn === CertificateArn)?.tags;
+    const context = Object.fromEntries([
+      ['aws:TagKeys', Tags.map(({ Key }) => Key)],
+      ...Tags.map(({ Key, Value }) => [`aws:RequestTag/${Key}`, Value]),
+      ...(tags ?? []).map(({ Key, Value }) => [`aws:ResourceTag/${Key}`, Value]),
+    ]);
+    const own = { action: `acm:${operation}`, resource: CertificateArn ?? '*', context };
+    if (operation !== 'RequestCertificate' || !Tags.length) return [own];
+    return [own, { action: 'acm:AddTagsToCertificate', resource: `${ARN_PREFIX}*`, context }];
   }
 
   RequestCertificate({ DomainName, SubjectAlternativeNames, ValidationMethod, IdempotencyToken, Tags = [] }) {
@@ -108,6 +122,18 @@ class Acm {
 
   ListTagsForCertificate({ CertificateArn }) {
     return { Tags: this.find(CertificateArn).tags };
+  }
+
+  AddTagsToCertificate({ CertificateArn, Tags }) {
+    this.RemoveTagsFromCertificate({ CertificateArn, Tags });
+    this.find(CertificateArn).tags.push(...Tags);
+    return {};
+  }
+
+  RemoveTagsFromCertificate({ CertificateArn, Tags }) {
+    const certificate = this.find(CertificateArn);
+    certificate.tags = certificate.tags.filter((tag) => !Tags.some(({ Key }) => Key === tag.Key));
+    return {};
   }
 
   DeleteCertificate({ CertificateArn }) {

@@ -50,7 +50,8 @@ class Route53 {
   find(id, role) {
     const zone = this.zones.find((one) => one.id === id);
     if (!zone) throw new Fault('NoSuchHostedZone', `No hosted zone found with ID: ${id}`, 404);
-    if (zone.role !== role) throw new Fault('AccessDenied', 'User is not authorized to access this resource', 403);
+    if (zone.role !== role && !zone.otherRoles?.includes(role))
+      throw new Fault('AccessDenied', 'User is not authorized to access this resource', 403);
     return zone;
   }
 
@@ -113,6 +114,8 @@ class Route53 {
       if (!`.${record.Name}`.endsWith(`.${zone.name}.`))
         throw invalid(`RRSet with DNS name ${record.Name} is not permitted in zone ${zone.name}.`);
       const existing = records.find((one) => keyOf(one) === keyOf(record));
+      if (Action === 'CREATE' && existing)
+        throw invalid(`Tried to create resource record set ${record.Name} but it already exists`);
       if (Action === 'DELETE' && (!existing || plain(existing) !== plain(record)))
         throw invalid(`Tried to delete resource record set ${record.Name} but the values provided do not match`);
       records = [...records.filter((one) => one !== existing), ...(Action === 'DELETE' ? [] : [record])];
@@ -125,4 +128,4 @@ class Route53 {
   }
 }
 
-module.exports = { Route53 };
+module.exports = { Route53, stored };

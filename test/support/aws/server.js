@@ -5,6 +5,7 @@ const { XMLBuilder, XMLParser } = require('fast-xml-parser');
 const { Acm } = require('./acm');
 const { CloudFront } = require('./cloudfront');
 const { Fault } = require('./fault');
+const { allows } = require('./iam');
 const { Route53 } = require('./route53');
 
 const toXml = (value) => new XMLBuilder().build(value);
@@ -27,6 +28,19 @@ function route53Operation(method, id, rrset) {
   return id ? 'GetHostedZone' : 'ListHostedZones';
 }
 
+const OPT_IN_REGIONS = ['af-south-1', 'ap-east-1', 'eu-south-1', 'me-south-1'];
+
+function changeContext(body) {
+  const changes = parser.parse(body).ChangeResourceRecordSetsRequest?.ChangeBatch.Changes.Change ?? [];
+  const records = changes.map(({ ResourceRecordSet }) => ResourceRecordSet);
+  const normalised = ({ Name }) => Name.toLowerCase().replace(/\.$/, '').replace('*', '\\052');
+  return {
+    'route53:ChangeResourceRecordSetsActions': changes.map(({ Action }) => Action),
+    'route53:ChangeResourceRecordSetsRecordTypes': records.map(({ Type }) => Type),
+    'route53:ChangeResourceRecordSetsNormalizedRecordNames': records.map(normalised),
+  };
+}
+
 class FakeAws {
   /** Milliseconds. Time passes only when the code under test sleeps. */
   now = 0;
@@ -42,6 +56,10 @@ class FakeAws {
   invocations = [];
   /** Given each call's name. May throw a Fault, or return 'drop' to cut the connection once the call has had effect. */
   interfere = () => {};
+  /** Given an assumed role's ARN, or nothing for the caller's own, gives its statements. Unset, all is allowed. */
+  statementsOf;
+  /** Told of each call that has had effect. */
+  observe = () => {};
 
   async start() {
     this.server = http.createServer((request, response) => this.serve(request, response));
@@ -69,22 +87,41 @@ class FakeAws {
     return this.route53Call(request);
   }
 
+  authorise(role, needs) {
+    const denied = this.statementsOf && needs.find((need) => !allows(this.statementsOf(role), need));
+    if (!denied) return;
+    const code = denied.action.startsWith('acm:') ? 'AccessDeniedException' : 'AccessDenied';
+    throw new Fault(code, `User is not authorized to perform: ${denied.action} on resource: ${denied.resource}`, 403);
+  }
+
   replyCall({ headers, body }) {
     const run = () => {
       if (headers['content-type'] || body.length > 4096) throw new Fault('SignatureDoesNotMatch', 'refused', 403);
       this.replies.push(JSON.parse(body));
     };
-    return { name: 'cloudformation:Reply', run };
+    return { name: 'cloudformation:Reply', needs: [], run };
   }
 
   acmCall({ headers, body, region }) {
     const operation = headers['x-amz-target'].replace('CertificateManager.', '');
     const acm = region === 'us-east-1' ? this.acm : new Acm(this);
-    return { name: `acm:${operation}`, json: true, run: () => acm[operation](JSON.parse(body)) };
+    const input = JSON.parse(body);
+    return {
+      name: `acm:${operation}`,
+      json: true,
+      needs: acm.needs(operation, input),
+      run: () => acm[operation](input),
+    };
   }
 
-  lambdaCall({ body }) {
-    return { name: 'lambda:InvokeFunction', json: true, run: () => void this.invocations.push(JSON.parse(body)) };
+  lambdaCall({ pathname, body }) {
+    const resource = decodeURIComponent(pathname.split('/')[3]);
+    return {
+      name: 'lambda:InvokeFunction',
+      json: true,
+      resource,
+      run: () => void this.invocations.push(JSON.parse(body)),
+    };
   }
 
   cloudFrontCall({ pathname, query, headers, body }) {
@@ -99,14 +136,20 @@ class FakeAws {
     return { name: `cloudfront:${operation}`, run };
   }
 
-  stsCall({ body }) {
+  stsCall({ body, region }) {
+    const resource = new URLSearchParams(body).get('RoleArn');
     const Credentials = {
-      AccessKeyId: keyOfRole(new URLSearchParams(body).get('RoleArn')),
+      AccessKeyId: keyOfRole(resource),
       SecretAccessKey: 'dummy',
       SessionToken: 'dummy',
       Expiration: '2099-01-01T00:00:00Z',
     };
-    return { name: 'sts:AssumeRole', run: () => ({ AssumeRoleResponse: { AssumeRoleResult: { Credentials } } }) };
+    const run = () => {
+      if (OPT_IN_REGIONS.includes(region))
+        throw new Fault('AccessDenied', `The role's account has not enabled ${region}.`, 403);
+      return { AssumeRoleResponse: { AssumeRoleResult: { Credentials } } };
+    };
+    return { name: 'sts:AssumeRole', resource, run };
   }
 
   route53Call({ method, pathname, query, body, role }) {
@@ -116,11 +159,13 @@ class FakeAws {
       const result = this.route53[operation]({ id, role, query, body: body && parser.parse(body) });
       return { [`${operation}Response`]: result };
     };
-    return { name: `route53:${operation}`, run };
+    const resource = id && `arn:aws:route53:::hostedzone/${id}`;
+    return { name: `route53:${operation}`, resource, context: changeContext(body), run };
   }
 
   async serve(request, response) {
-    const { name, json, run } = this.route(request, await text(request));
+    const { name, json, run, resource = '*', context, needs } = this.route(request, await text(request));
+    const [, key] = CREDENTIAL_SCOPE.exec(request.headers.authorization) ?? [];
     const send = (status, value) =>
       response
         .writeHead(status, { etag: CloudFront.ETAG, 'content-type': json ? 'application/x-amz-json-1.1' : 'text/xml' })
@@ -128,7 +173,9 @@ class FakeAws {
     this.calls.push(name);
     try {
       const drop = this.interfere(name) === 'drop';
+      this.authorise(roleOfKey(key), needs ?? [{ action: name, resource, context }]);
       const result = run();
+      this.observe(name);
       if (drop) response.destroy();
       else send(name === 'lambda:InvokeFunction' ? 202 : 200, result);
     } catch (fault) {

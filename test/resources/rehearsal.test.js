@@ -1,0 +1,290 @@
+// Later deploys, in the model account. Each is held to the invariants in support/rehearsal.js, and ends in a destroy.
+// SEED and RUNS vary the random sequences.
+const { createHash } = require('node:crypto');
+const { ROLE, ZONES, rehearse } = require('../support/rehearsal');
+
+const SEED = Number(process.env.SEED ?? 1);
+const RUNS = Number(process.env.RUNS ?? 20);
+const [COWS, WWW, CALVES, SHOP] = ['cows.example', 'www.cows.example', 'calves.example', 'shop.calves.example'];
+const [VIRGINIA, IRELAND] = ['us-east-1', 'eu-west-1'];
+const ONE = { domainNames: [COWS] };
+const TWO = { domainNames: [COWS, WWW] };
+const THREE = { domainNames: [COWS, WWW, CALVES] };
+const zoneRoles = { [CALVES]: ROLE };
+
+const failing = (type) => ({ failAt: ({ definition }) => definition.Type === type });
+const released = (shape) => ({ template: require(`../releases/1/recorded/shapes/${shape}/Farm.template.json`) });
+/** Recorded stacks of the release: shape, region and config. */
+const RELEASED = [
+  ['us-east-1', VIRGINIA, THREE],
+  ['other-region', IRELAND, THREE],
+  ['feature-flags', IRELAND, { ...THREE, rules: 400 }],
+  ['per-domain', VIRGINIA, { ...THREE, layout: 'per-domain' }],
+  ['per-domain-other-region', IRELAND, { ...THREE, layout: 'per-domain' }],
+  ['own-certificate', VIRGINIA, { ...THREE, ownCertificate: true }],
+  ['zone-roles', VIRGINIA, { ...THREE, zoneRoles }],
+  ['cutover-dns', VIRGINIA, { ...THREE, cutover: 'dns' }],
+];
+
+/** The manual's stages, up to and including `last`. */
+async function cutOver(user, config, last = 'dns') {
+  const stages = ['certificate', 'aliases', 'dns'];
+  for (const cutover of stages.slice(0, stages.indexOf(last) + 1)) {
+    if (cutover === 'aliases') for (const name of config.domainNames) user.moveAlias(name);
+    await user.succeed({ ...config, cutover });
+  }
+}
+
+/** Makes a deploy fail once all of its real steps are done. */
+function failLast(user) {
+  const Last = (Resources) => ({ Type: 'AWS::SNS::Topic', DependsOn: Object.keys(Resources) });
+  const { stack } = user;
+  stack.deploy = ({ Resources }) => {
+    delete stack.deploy;
+    return stack.deploy({ Resources: { ...Resources, Last: Last(Resources) } }, failing('AWS::SNS::Topic'));
+  };
+}
+
+const scenario = (region, play) => () => rehearse(region, play);
+
+test.each(RELEASED)('the released stack %s upgrades', (shape, region, config) =>
+  rehearse(region, async (user) => {
+    await user.succeed(config, released(shape));
+    await user.succeed(config);
+  }),
+);
+
+describe('a name that is in use elsewhere', () => {
+  const addWith = (cutover) =>
+    scenario(VIRGINIA, async (user) => {
+      await user.succeed(ONE);
+      user.occupy(WWW, 'server');
+      await user.deploy({ ...TWO, cutover });
+    });
+  test('is left alone without cutover', addWith(undefined));
+  test.failing('costs no live name at cutover "certificate"', addWith('certificate'));
+  test.failing('costs no live name at cutover "aliases"', addWith('aliases'));
+  test.failing('costs no live name at cutover "dns"', addWith('dns'));
+
+  test(
+    'moves into a new stack',
+    scenario(IRELAND, async (user) => {
+      user.occupy(COWS, 'distribution');
+      user.occupy(WWW, 'server');
+      await cutOver(user, TWO);
+    }),
+  );
+
+  test.failing(
+    'moves in beside live names with cutoverNames, and later another does',
+    scenario(VIRGINIA, async (user) => {
+      await user.succeed(ONE);
+      user.occupy(WWW, 'distribution');
+      user.occupy(CALVES, 'server');
+      await cutOver(user, { ...TWO, cutoverNames: [WWW] });
+      await cutOver(user, { ...THREE, cutoverNames: [WWW, CALVES] });
+    }),
+  );
+
+  test.failing(
+    'gets its record back in a rollback at "dns"',
+    scenario(VIRGINIA, async (user) => {
+      user.occupy(COWS, 'server');
+      await cutOver(user, ONE, 'aliases');
+      failLast(user);
+      await user.deploy({ ...ONE, cutover: 'dns' });
+    }),
+  );
+
+  test.failing(
+    'survives a first deploy at "dns" that fails',
+    scenario(VIRGINIA, async (user) => {
+      user.occupy(COWS, 'server');
+      failLast(user);
+      await user.deploy({ ...ONE, cutover: 'dns' });
+    }),
+  );
+
+  test.failing(
+    'survives a failed deploy at "aliases" after it was moved by hand',
+    scenario(VIRGINIA, async (user) => {
+      user.occupy(COWS, 'distribution');
+      user.occupy(WWW, 'distribution');
+      await cutOver(user, TWO, 'certificate');
+      user.moveAlias(COWS);
+      await user.deploy({ ...TWO, cutover: 'aliases' });
+    }),
+  );
+});
+
+describe('an edit', () => {
+  const edit = (region, from, to) =>
+    scenario(region, async (user) => {
+      await user.succeed(from);
+      await (to.ownCertificate ? user.succeed(to) : user.deploy(to));
+    });
+  test.failing('that adds zoneRoles costs no live name', edit(VIRGINIA, THREE, { ...THREE, zoneRoles }));
+  test('that removes zoneRoles costs no live name', edit(VIRGINIA, { ...THREE, zoneRoles }, THREE));
+  test('of the layout costs no live name', edit(VIRGINIA, THREE, { ...THREE, layout: 'per-domain' }));
+  test('to an own certificate deletes the old one', edit(IRELAND, THREE, { ...THREE, ownCertificate: true }));
+  test.failing(
+    'to an own certificate deletes the old one while the handler stays',
+    edit(IRELAND, { ...THREE, zoneRoles }, { ...THREE, zoneRoles, ownCertificate: true }),
+  );
+
+  test.failing(
+    'that removes a name whose zone is gone can be rolled back',
+    scenario(IRELAND, async (user) => {
+      await user.succeed({ ...THREE, zoneRoles });
+      user.aws.route53.zones.pop();
+      failLast(user);
+      await user.deploy({ ...TWO, zones: { [COWS]: ZONES[COWS] } });
+    }),
+  );
+});
+
+describe('a first deploy', () => {
+  test.failing(
+    'starts at most 20 distributions at once',
+    scenario(VIRGINIA, async (user) => {
+      const domainNames = Array.from({ length: 25 }, (_, i) => `farm${i}.example`);
+      const zones = Object.fromEntries(domainNames.map((name, i) => [name, `ZFARM${i}`]));
+      for (const name of domainNames) user.addZone(name, zones[name]);
+      const isDistribution = (id) => id.includes('Distribution');
+      let most = 0;
+      user.stack.choose = (ids) => {
+        most = Math.max(most, ids.filter(isDistribution).length);
+        return ids.find((id) => !isDistribution(id)) ?? ids[0];
+      };
+      await user.succeed({ domainNames, zones, layout: 'per-domain' });
+      expect(most).toBeGreaterThan(0);
+      expect(most).toBeLessThanOrEqual(20);
+    }),
+  );
+
+  test.failing(
+    'waits for its store',
+    scenario(VIRGINIA, async (user) => {
+      user.account.hasSlowStores = true;
+      await user.succeed({ ...ONE, rules: 400 });
+    }),
+  );
+
+  test.failing(
+    'assumes zoneRoles from an opt-in region',
+    scenario('af-south-1', (user) => user.succeed({ ...THREE, zoneRoles })),
+  );
+
+  test.failing(
+    'takes a zone id as the AWS CLI prints it',
+    scenario(IRELAND, (user) => user.succeed({ ...ONE, zones: { [COWS]: '/hostedzone/ZCOWS' } })),
+  );
+
+  test.failing(
+    'leaves no records when their create is cancelled',
+    scenario(VIRGINIA, async (user) => {
+      user.stack.choose = (ids) => ids.find((id) => !id.includes('Aliases')) ?? ids[0];
+      await user.deploy({ ...THREE, zoneRoles }, { ...failing('AWS::Route53::RecordSet'), cancel: true });
+      await user.succeed({ ...THREE, zoneRoles });
+    }),
+  );
+
+  test.failing(
+    'leaves no certificate when its create is cancelled',
+    scenario(IRELAND, async (user) => {
+      user.aws.acm.delays = { visible: 0, listed: 30_000, records: 0, issue: 0 };
+      user.stack.choose = (ids) =>
+        ids.find((id) => !/Function|Certificate/.test(id)) ?? ids.find((id) => id.includes('Function')) ?? ids[0];
+      await user.deploy(ONE, { ...failing('AWS::CloudFront::Function'), cancel: true });
+    }),
+  );
+
+  test.failing(
+    'makes no HTTPS record for a wildcard',
+    scenario(VIRGINIA, async (user) => {
+      await user.succeed({ domainNames: [COWS, `*.${COWS}`] });
+      expect(user.records().filter(({ Type }) => Type === 'HTTPS')).toMatchObject([{ Name: `${COWS}.` }]);
+    }),
+  );
+
+  test.failing(
+    'tags the certificate outside us-east-1',
+    scenario(IRELAND, async (user) => {
+      await user.succeed({ ...ONE, tags: { team: 'dairy' } });
+      expect(user.aws.acm.certificates.at(-1).tags).toContainEqual({ Key: 'team', Value: 'dairy' });
+    }),
+  );
+});
+
+describe('random sequences', () => {
+  function picker(seed) {
+    let draws = 0;
+    return (items) => items[createHash('md5').update(`${seed} ${draws++}`).digest().readUInt32BE() % items.length];
+  }
+
+  /** Deploys, with a failure at some step half of the time. */
+  function attempt(user, pick, config) {
+    const step = pick([true, false]) ? pick([0, 1, 2, 3, 4, 6, 9]) : -1;
+    return user.deploy(config, { failAt: (_, number) => number === step, cancel: pick([true, false]) });
+  }
+
+  const change = (edit) => (user, pick) => attempt(user, pick, { ...user.config, ...edit(user.config, pick) });
+
+  const names = change(({ domainNames, cutoverNames = [] }, pick) => {
+    const name = pick([WWW, `old.${COWS}`, SHOP]);
+    if (cutoverNames.includes(name)) return {};
+    return {
+      domainNames: domainNames.includes(name) ? domainNames.filter((one) => one !== name) : [...domainNames, name],
+    };
+  });
+  const rules = change((_, pick) => ({ rules: pick([0, 3, 400, 401]) }));
+  const layout = change((config) => ({ layout: config.layout || config.ownCertificate ? undefined : 'per-domain' }));
+  const roles = change((config) => ({ zoneRoles: config.zoneRoles ? undefined : zoneRoles }));
+  const certificate = change((config) => ({ ownCertificate: !config.ownCertificate && !config.layout }));
+
+  /** Both zones answer while the delegation moves. */
+  function zones(user, pick) {
+    const id = user.account.newId('ZNEW');
+    user.addZone(CALVES, id);
+    return attempt(user, pick, { ...user.config, zones: { ...ZONES, [CALVES]: id } });
+  }
+
+  async function moveIn(user, pick) {
+    const { config } = user;
+    if (config.cutover && config.cutover !== 'dns') return;
+    const name = `${user.account.newId('n')}.${COWS}`;
+    user.occupy(name, pick(['server', 'distribution']));
+    const earlier = config.cutover ? (config.cutoverNames ?? config.domainNames) : [];
+    const next = {
+      ...config,
+      domainNames: [...config.domainNames, name],
+      cutoverNames: pick([[...earlier, name], undefined]),
+    };
+    for (const cutover of ['certificate', 'aliases', 'dns']) {
+      if (cutover === 'aliases') user.moveAlias(name);
+      const first = await attempt(user, pick, { ...next, cutover });
+      const { status } = first.status === 'done' ? first : await user.deploy({ ...next, cutover });
+      if (status !== 'done') return;
+    }
+  }
+
+  const sequences = (edits, runs) => async () => {
+    for (let seed = SEED; seed < SEED + runs; seed++) {
+      const pick = picker(seed);
+      const [shape, region, config] = pick(RELEASED);
+      await rehearse(region, async (user) => {
+        user.story.unshift(`SEED=${seed} RUNS=1`);
+        user.stack.choose = pick;
+        if (pick([true, false])) await user.succeed(config, released(shape));
+        else if ((await attempt(user, pick, config)).status !== 'done') await user.succeed(config);
+        for (let i = 0; i < 3; i++) await pick(edits)(user, pick);
+      });
+    }
+  };
+
+  test('of names, rules, layout and zones keep every name live', sequences([names, rules, layout, zones], RUNS));
+  test.failing(
+    'of all edits keep every name live',
+    sequences([names, rules, layout, roles, certificate, zones, moveIn], RUNS),
+  );
+});

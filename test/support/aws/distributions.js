@@ -1,0 +1,81 @@
+// What CloudFront demands of distributions, functions and stores. The reading calls see the same distributions.
+const { Fault } = require('./fault');
+
+const covers = (pattern, name) => pattern === name || pattern === name.replace(/^[^.]+/, '*');
+
+class Distributions {
+  /** For each function's name, the ARNs of its stores. */
+  functions = new Map();
+  stores = new Set();
+
+  constructor(aws) {
+    this.aws = aws;
+    this.all = aws.cloudFront.distributions;
+  }
+
+  find = (id) => this.all.find((one) => one.id === id);
+  at = (host) => this.all.find(({ id }) => `${id.toLowerCase()}.cloudfront.net.` === host);
+  holderOf = (name) => this.all.find(({ aliases }) => aliases.includes(name));
+
+  hasCertificateFor({ certificateArn }, name) {
+    const certificate = this.aws.acm.certificates.find(({ arn }) => arn === certificateArn);
+    return !!certificate?.issued && certificate.names.some((pattern) => covers(pattern, name));
+  }
+
+  /** Creates or updates. The aliases given replace all that it had, whoever added those. */
+  put(distribution) {
+    const { id, aliases, functionName } = distribution;
+    for (const name of aliases) {
+      const holder = this.holderOf(name);
+      if (holder && holder.id !== id) throw new Fault('CNAMEAlreadyExists', `${name} is on ${holder.id}.`);
+      this.requireCertificate(distribution, name);
+    }
+    if (functionName && !this.functions.has(functionName)) throw new Fault('NoSuchFunctionExists', functionName);
+    if (this.find(id)) Object.assign(this.find(id), distribution);
+    else this.all.push(distribution);
+    this.markCertificates();
+  }
+
+  remove(id) {
+    this.all.splice(this.all.indexOf(this.find(id)), 1);
+    this.markCertificates();
+  }
+
+  /** What update-domain-association does. */
+  move(name, target) {
+    this.requireCertificate(target, name);
+    const holder = this.holderOf(name);
+    holder.aliases = holder.aliases.filter((alias) => alias !== name);
+    target.aliases = [...target.aliases, name];
+  }
+
+  requireCertificate(distribution, name) {
+    if (!this.hasCertificateFor(distribution, name))
+      throw new Fault('InvalidViewerCertificate', `The certificate does not cover ${name}.`);
+  }
+
+  markCertificates() {
+    for (const certificate of this.aws.acm.certificates) {
+      const isUsed = this.all.some(({ certificateArn }) => certificateArn === certificate.arn);
+      certificate.inUseUntil = isUsed ? Infinity : 0;
+    }
+  }
+
+  putFunction(name, stores) {
+    const missing = stores.find((arn) => !this.stores.has(arn));
+    if (missing) throw new Fault('EntityNotFound', `There is no store ${missing}.`);
+    this.functions.set(name, stores);
+  }
+
+  removeFunction(name) {
+    if (this.all.some(({ functionName }) => functionName === name)) throw new Fault('FunctionInUse', name);
+    this.functions.delete(name);
+  }
+
+  removeStore(arn) {
+    if ([...this.functions.values()].flat().includes(arn)) throw new Fault('CannotDeleteEntityWhileInUse', arn);
+    this.stores.delete(arn);
+  }
+}
+
+module.exports = { Distributions };
