@@ -189,3 +189,12 @@ test('each host that is not served gets a warning, under an id that can be ackno
   });
   expect([plain.length, acknowledged.length]).toEqual([8, 0]);
 });
+
+test('the function waits for its store', () => {
+  const stack = newStack();
+  redirectIn(stack, { rules: filler() });
+  const { template } = synth(stack);
+  const [[storeId]] = resourcesOf(template, 'AWS::CloudFront::KeyValueStore');
+  const [[, { DependsOn }]] = resourcesOf(template, 'AWS::CloudFront::Function');
+  expect(DependsOn).toEqual([storeId]);
+});

@@ -48,6 +48,8 @@ export class EdgeFunction {
       code: cloudfront.FunctionCode.fromInline(code),
       keyValueStore: this.store,
     });
+    // A store has its ARN before it is ready, and a function that is given one too soon fails to deploy.
+    if (this.store) this.function.node.addDependency(this.store);
   }
 
   simulate(url: string, { method, headers: sent, target }: SimulateOptions): SimulatedResponse {
