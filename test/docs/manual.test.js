@@ -7,7 +7,15 @@ const { loadConfig } = require('../../dist/lib/config/load');
 const { cli } = require('../support/commands');
 const { blocksIn, PAGES, textOf } = require('../support/manual');
 const { built } = require('../support/programs');
-const { newStack, validationErrors, zonesOf } = require('../support/stacks');
+const {
+  INIT_FLAGS,
+  newStack,
+  resourcesOf,
+  synth,
+  validationErrors,
+  warningsOf,
+  zonesOf,
+} = require('../support/stacks');
 const { ROOT, scratch, scratchFile } = require('../support/tools');
 
 const IMPORTS = {
@@ -28,11 +36,15 @@ const asModule = (code) =>
   `${Object.entries(IMPORTS)
     .map(([from, names]) => (code.includes(`from '${from}'`) ? '' : `import { ${names} } from '${from}';`))
     .join('\n')}\n${GIVEN}\n${code}`;
+/** At the top of a module, the type checker cannot know that `this` is a stack. */
+const withNamedStack = (code) => code.replace(/\(this,/g, '(stack,');
 const examples = blocksIn('ts');
 
 test('every example passes the type checker', () => {
   const folder = scratch(
-    Object.fromEntries(examples.map(({ place, code }) => [`${place.replace(/\W/g, '_')}.ts`, asModule(code)])),
+    Object.fromEntries(
+      examples.map(({ place, code }) => [`${place.replace(/\W/g, '_')}.ts`, asModule(withNamedStack(code))]),
+    ),
   );
   fs.symlinkSync(path.join(ROOT, 'node_modules'), path.join(folder, 'node_modules'));
   const options = {
@@ -57,22 +69,33 @@ test('every example passes the type checker', () => {
   ).toEqual([]);
 });
 
-test.each(examples)('the example at $place synthesises, and gives the answers in its comments', ({ code }) => {
-  const stack = newStack();
-  const { outputText } = ts.transpileModule(asModule(code), { compilerOptions: { module: ts.ModuleKind.CommonJS } });
-  const given = {
-    stack,
-    zone: zonesOf(stack, 'cows.example')[0],
-    origin: new HttpOrigin('app.example'),
-    expect,
+/** Runs a module's text as if in the constructor of `stack`. */
+function runIn(stack, source, given = {}) {
+  const { outputText } = ts.transpileModule(source, { compilerOptions: { module: ts.ModuleKind.CommonJS } });
+  const names = {
+    ...given,
     exports: {},
     require: (name) => (name === 'cdk-domain-redirect' ? library : require(name)),
   };
   // The files that examples name are looked for in a folder of samples.
   const samples = JSON.stringify(path.join(ROOT, 'test/samples/'));
-  new Function(...Object.keys(given), outputText.replace(/\bpath: (?=')/g, `path: ${samples} + `))(
-    ...Object.values(given),
-  );
+  const body = outputText.replace(/\bpath: (?=')/g, `path: ${samples} + `);
+  new Function(...Object.keys(names), body).apply(stack, Object.values(names));
+}
+
+test("the README's first example works with nothing added, in the stack that cdk init makes", () => {
+  const stack = newStack(null, INIT_FLAGS);
+  runIn(stack, examples.find(({ place }) => place.startsWith('README.md')).code);
+  expect(validationErrors(stack)).toEqual([]);
+  expect(warningsOf(stack, '')).toEqual([]);
+  expect(resourcesOf(synth(stack).template, 'AWS::CloudFront::Distribution')).toHaveLength(1);
+});
+
+test.each(examples)('the example at $place synthesises, and gives the answers in its comments', ({ code }) => {
+  // One of the flags changes a behaviour's protocol policy, which RedirectFunction leaves as it finds it.
+  const stack = newStack('us-east-1', code.includes('RedirectFunction') ? {} : INIT_FLAGS);
+  const [zone] = zonesOf(stack, 'cows.example');
+  runIn(stack, asModule(code), { stack, zone, origin: new HttpOrigin('app.example'), expect });
   expect(validationErrors(stack)).toEqual([]);
 
   const redirect = stack.node.children.findLast((child) => child.simulate);
@@ -149,6 +172,6 @@ test('troubleshooting quotes only messages that exist, and lists every warning',
   expect(quoted.length).toBeGreaterThan(15);
   expect(quoted.filter((message) => !source.includes(message))).toEqual([]);
   expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual(
-    [...new Set(source.match(/(?<=\bwarn\(\s*')[\w-]+/g))].sort(),
+    [...new Set(source.match(/(?<=\.warn\(\s*')[\w-]+/g))].sort(),
   );
 });

@@ -3,9 +3,13 @@ const path = require('node:path');
 const { App, Stack } = require('aws-cdk-lib');
 const { HostedZone } = require('aws-cdk-lib/aws-route53');
 const { DomainRedirect } = require('../../dist/lib');
-const { scratch } = require('./tools');
+const { ROOT, scratch } = require('./tools');
 
 const ACCOUNT = '123456789012';
+/** The context that `cdk init` writes to cdk.json. */
+const INIT_FLAGS = JSON.parse(
+  fs.readFileSync(path.join(ROOT, 'node_modules/aws-cdk-lib/recommended-feature-flags.json'), 'utf8'),
+);
 
 function newStack(region = 'us-east-1', context = {}) {
   return new Stack(new App({ context, outdir: scratch() }), 'Test', {
@@ -63,6 +67,13 @@ const programOf = (stack) => programAt(synth(stack).file);
 const filler = (n = 400) =>
   Array.from({ length: n }, (_, i) => ({ source: `/filler/page-${i}`, target: `/filled/page-${i}` }));
 
+/** The texts of one kind of our warnings, once the whole app is synthesised. */
+function warningsOf(scope, kind) {
+  const { stacksRecursively } = scope.node.root.synth({ force: true });
+  const texts = stacksRecursively.flatMap(({ messages }) => messages.map(({ entry }) => String(entry.data)));
+  return texts.filter((text) => text.includes(`cdk-domain-redirect:${kind}`));
+}
+
 let engine;
 
 /** What AWS's offline validator holds against a stack's template. */
@@ -78,6 +89,7 @@ function validationErrors(stack) {
 module.exports = {
   ACCOUNT,
   filler,
+  INIT_FLAGS,
   newStack,
   programAt,
   programOf,
@@ -86,5 +98,6 @@ module.exports = {
   resourcesOf,
   synth,
   validationErrors,
+  warningsOf,
   zonesOf,
 };
