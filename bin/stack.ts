@@ -1,4 +1,4 @@
-import { Annotations, type App, Duration, Stack } from 'aws-cdk-lib';
+import { Annotations, type App, CfnOutput, Duration, Stack } from 'aws-cdk-lib';
 import { Certificate } from 'aws-cdk-lib/aws-certificatemanager';
 import { OriginProtocolPolicy } from 'aws-cdk-lib/aws-cloudfront';
 import { HttpOrigin } from 'aws-cdk-lib/aws-cloudfront-origins';
@@ -42,7 +42,16 @@ function propsOf(stack: Stack, settings: Settings): DomainRedirectProps {
 /** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
   const { stackName = DEFAULT_STACK_NAME, account = defaultAccount, region = 'us-east-1', ...settings } = file.config;
-  const stack = new Stack(app, stackName, { env: { account, region } });
+  // Indentation is a third of a template, and many domains need the room.
+  const suppressTemplateIndentation = settings.layout === 'per-domain' || undefined;
+  const stack = new Stack(app, stackName, { env: { account, region }, suppressTemplateIndentation });
   for (const id of file.config.acknowledge ?? []) Annotations.of(stack).acknowledgeWarning(id);
-  return withLines(file, () => new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, propsOf(stack, settings)));
+  const redirect = withLines(file, () => new DomainRedirect(stack, CONFIG_CONSTRUCT_ID, propsOf(stack, settings)));
+  if (redirect.logBucket && !settings.logBucketName) {
+    new CfnOutput(stack, 'LogBucketName', {
+      description: 'Where access logs go.',
+      value: redirect.logBucket.bucketName,
+    });
+  }
+  return redirect;
 }

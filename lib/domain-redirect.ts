@@ -2,13 +2,18 @@ import { Duration, Token } from 'aws-cdk-lib';
 import type * as acm from 'aws-cdk-lib/aws-certificatemanager';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
+import type * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { build } from './build';
 import type { Provisioning } from './build/sidecar';
 import { makesRecords } from './plan/provisioning';
+import { bareZoneId } from './plan/zone-id';
+import { checkDelegation } from './resources/check-delegation';
 import { checkProvisioning } from './resources/check-props';
+import { checkAtSynth } from './resources/check-stage';
 import { EdgeFunction } from './resources/edge-function';
 import { toBuildOptions } from './resources/build-options';
+import { checkLogBucket, logBucketFor } from './resources/log-bucket';
 import { provisionSites } from './resources/provision-sites';
 import { Zones } from './resources/zones';
 import type { DomainRedirectProps, RedirectMetricOptions } from './props/domain-redirect-props';
@@ -31,6 +36,8 @@ export class DomainRedirect extends Construct {
   public readonly function: cloudfront.Function;
   /** The store of rules, if they do not fit in the function. */
   public readonly store?: cloudfront.KeyValueStore;
+  /** The bucket that access logs go to: the one that was given, or the one that `enableLogging` made. */
+  public readonly logBucket?: s3.IBucket;
 
   private readonly edge: EdgeFunction;
   private readonly sites: Site[];
@@ -42,7 +49,9 @@ export class DomainRedirect extends Construct {
     const { hosts } = built.settings;
     const needsZones = makesRecords(props) || !props.certificate;
     const zones = needsZones ? new Zones(this, hosts, props, findings) : undefined;
-    checkProvisioning(props, findings);
+    this.logBucket = logBucketFor(this, props, findings);
+    const withBucket = { ...props, logBucket: this.logBucket };
+    checkProvisioning(withBucket, findings);
     this.domainNames = [...hosts.names];
     this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 
@@ -50,11 +59,20 @@ export class DomainRedirect extends Construct {
     this.function = this.edge.function;
     this.store = this.edge.store;
 
-    const provisioned = provisionSites(this, this.sites, { props, zones, edgeFunction: this.function });
+    const provisioned = provisionSites(this, this.sites, { props: withBucket, zones, edgeFunction: this.function });
     for (const { certificate, distribution } of provisioned) {
       this.certificates.push(certificate);
       this.distributions.push(distribution);
     }
+
+    checkAtSynth({
+      construct: this,
+      movingNames: movingNamesOf(props, this.domainNames),
+      check: (found) => {
+        if (props.logBucket) checkLogBucket(props.logBucket, found);
+        if (!props.certificate) checkDelegation(this, zones!.holding(this.domainNames), found);
+      },
+    });
   }
 
   /** What a URL gets from the synthesised function and store. It needs no AWS account. */
@@ -127,11 +145,16 @@ export class DomainRedirect extends Construct {
   }
 }
 
+function movingNamesOf({ cutover, cutoverNames }: DomainRedirectProps, names: string[]): string[] {
+  if (!cutover) return [];
+  return cutoverNames?.map(parseDomainName) ?? names;
+}
+
 function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zones | undefined): Provisioning {
   return {
     hostedZones: zones?.group(names).map(({ zoneName, properties }) => ({
       zoneName,
-      hostedZoneId: unlessToken(properties.ZoneId),
+      hostedZoneId: unlessToken(bareZoneId(properties.ZoneId)),
       roleArn: unlessToken(properties.RoleArn),
     })),
     ownCertificate: !!props.certificate,

@@ -49,7 +49,7 @@ const ruleFile = record(['path'], {
 
 const hostedZone = record(['zoneName', 'hostedZoneId'], {
   zoneName: text('The name of the zone.'),
-  hostedZoneId: text('The id of the zone.'),
+  hostedZoneId: text('The id of the zone: Z123, or /hostedzone/Z123.'),
   roleArn: text('For a zone in another account, a role there that may change its records.'),
 });
 

@@ -78,17 +78,18 @@ export interface DomainRedirectProps extends RedirectOptions {
    */
   readonly webAclId?: string;
   /**
-   * Whether to write access logs: to `logBucket`, or else to a private bucket that is made for them and outlives the stack.
+   * Whether to write access logs: to `logBucket`, or else to a private bucket that is made for them,
+   * keeps each log for 90 days and outlives the stack.
    * @default - true if `logBucket` is given
    */
   readonly enableLogging?: boolean;
   /**
-   * A bucket for access logs. It must have ACLs enabled.
-   * @default - no logs
+   * A bucket for access logs. It must have ACLs enabled, as with `objectOwnership: ObjectOwnership.OBJECT_WRITER`.
+   * @default - one is made if `enableLogging` is true
    */
   readonly logBucket?: s3.IBucket;
   /**
-   * The prefix of log files in `logBucket`.
+   * The prefix of log files in their bucket.
    * @default - none
    */
   readonly logFilePrefix?: string;

@@ -3,6 +3,7 @@ import * as route53 from 'aws-cdk-lib/aws-route53';
 import type { Construct } from 'constructs';
 import type { ZoneProperties } from '../../functions/provider/types';
 import { listZones, requireZones, zoneNameOf } from '../plan/provisioning';
+import { bareZoneId } from '../plan/zone-id';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { type Findings, quote, Refusal } from '../rules/findings';
 import type { Hosts } from '../rules/hosts';
@@ -42,10 +43,12 @@ function lookUp(scope: Construct, hosts: Hosts, findings: Findings): route53.IHo
 export class Zones {
   /** A zone whose name is a token is under the empty name. */
   private readonly byName = new Map<string, route53.IHostedZone>();
+  /** The same zones as they were given, with their ids as written. */
+  private readonly given = new Map<string, route53.IHostedZone>();
   private readonly roles = new Map<string, string>();
 
   constructor(
-    scope: Construct,
+    private readonly scope: Construct,
     hosts: Hosts,
     { hostedZones, zoneRoles = {} }: Pick<DomainRedirectProps, 'hostedZones' | 'zoneRoles'>,
     findings: Findings,
@@ -67,15 +70,26 @@ export class Zones {
     return this.byName.get(this.zoneNameOf(name)!)!;
   }
 
+  /** The zones that hold `names`, as they were given. */
+  holding(names: readonly string[]): route53.IHostedZone[] {
+    return [...new Set(names.map((name) => this.given.get(this.zoneNameOf(name)!)!))];
+  }
+
   group(names: readonly string[]): { zoneName: string; properties: ZoneProperties }[] {
     return [...new Set(names.map((name) => this.zoneNameOf(name)!))].sort().map((zoneName) => ({
       zoneName,
       properties: {
-        ZoneId: this.byName.get(zoneName)!.hostedZoneId,
+        ZoneId: this.idOf(zoneName),
         RoleArn: this.roles.get(zoneName),
         Names: names.filter((name) => this.zoneNameOf(name) === zoneName),
       },
     }));
+  }
+
+  /** Through a role, an id has always worked as written, and a deployed resource would take a new one for a move. */
+  private idOf(zoneName: string): string {
+    const zones = this.roles.has(zoneName) ? this.given : this.byName;
+    return zones.get(zoneName)!.hostedZoneId;
   }
 
   private add(zone: route53.IHostedZone, total: number): void {
@@ -86,9 +100,18 @@ export class Zones {
         'Give the name as plain text. The id can be a token.',
       );
     const twin = this.byName.get(name);
-    if (twin && twin.hostedZoneId !== zone.hostedZoneId)
+    if (twin && twin.hostedZoneId !== bareZoneId(zone.hostedZoneId))
       throw new Refusal(`There are two zones named ${quote(name)}.`, 'Keep the one that the domain is delegated to.');
-    this.byName.set(name, zone);
+    if (twin) return;
+    this.given.set(name, zone);
+    this.byName.set(name, this.withBareId(zone, name));
+  }
+
+  private withBareId(zone: route53.IHostedZone, name: string): route53.IHostedZone {
+    const hostedZoneId = bareZoneId(zone.hostedZoneId);
+    if (hostedZoneId === zone.hostedZoneId) return zone;
+    const attributes = { hostedZoneId, zoneName: zone.zoneName };
+    return route53.HostedZone.fromHostedZoneAttributes(this.scope, `Zone-${name}`, attributes);
   }
 
   private addRole(writtenZoneName: string, arn: string): void {

@@ -6,8 +6,10 @@ import type { Provisioning } from '../../build/sidecar';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME } from '../../config/defaults';
 import type { Config } from '../../config/load';
 import { identityOf } from '../../plan/identity';
+import { checkLogging } from '../../plan/logging';
 import { checkValues, makesRecords, requireZones } from '../../plan/provisioning';
 import { planSites } from '../../plan/sites';
+import { bareZoneId } from '../../plan/zone-id';
 import { quote, RedirectError } from '../../rules/findings';
 import { readAssembly } from './assembly';
 import type { Watch } from './definition';
@@ -26,6 +28,7 @@ export interface SourceOptions {
 function provisioningOf(config: Config): Provisioning {
   const hostedZones = config.hostedZones?.map((zone) => ({
     ...zone,
+    hostedZoneId: bareZoneId(zone.hostedZoneId),
     zoneName: domainToASCII(zone.zoneName).replace(/\.$/, ''),
   }));
   return { ...config, hostedZones, ownCertificate: !!config.certificateArn };
@@ -34,7 +37,9 @@ function provisioningOf(config: Config): Provisioning {
 /** Adds to the subject's findings what would stop a deploy. */
 function checkDeployable(subject: Subject, config: Config, provisioning: Provisioning): void {
   planSites(subject.names, provisioning, subject.findings);
-  checkValues(config, !!config.logBucketName, subject.findings);
+  const hasBucket = !!config.logBucketName;
+  checkLogging({ ...config, hasBucket }, subject.findings);
+  checkValues(config, hasBucket || !!config.enableLogging, subject.findings);
   const zoneNames = provisioning.hostedZones?.map(({ zoneName }) => zoneName);
   const needsZones = makesRecords(config) || !config.certificateArn;
   if (zoneNames && needsZones) requireZones(subject.built.settings.hosts, zoneNames, subject.findings);
