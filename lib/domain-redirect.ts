@@ -147,7 +147,9 @@ export class DomainRedirect extends Construct {
 
 function movingNamesOf({ cutover, cutoverNames }: DomainRedirectProps, names: string[]): string[] {
   if (!cutover) return [];
-  return cutoverNames?.map(parseDomainName) ?? names;
+  // A name that cannot be read is for the checks of the props to report.
+  const read = (name: string): string[] => new Findings().attempt('cutoverNames', () => [parseDomainName(name)]) ?? [];
+  return cutoverNames?.flatMap(read) ?? names;
 }
 
 function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zones | undefined): Provisioning {

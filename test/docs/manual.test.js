@@ -158,6 +158,9 @@ test('every link leads to a file and a heading, and the README lists every page'
   }
 });
 
+/** The first argument of a method `warn`, or of a call over several lines. Short local helpers take a place there. */
+const WARNING_KIND = /(?<=(?:\.warn\(|\bwarn\(\n)\s*')[\w-]+/g;
+
 test('troubleshooting quotes only messages that exist, and lists every warning', () => {
   const source = ['lib', 'functions']
     .flatMap((folder) =>
@@ -171,7 +174,5 @@ test('troubleshooting quotes only messages that exist, and lists every warning',
   const quoted = errors.match(/(?<=^\| ")[^"]+/gm);
   expect(quoted.length).toBeGreaterThan(15);
   expect(quoted.filter((message) => !source.includes(message))).toEqual([]);
-  expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual(
-    [...new Set(source.match(/(?<=\.warn\(\s*')[\w-]+/g))].sort(),
-  );
+  expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual([...new Set(source.match(WARNING_KIND))].sort());
 });

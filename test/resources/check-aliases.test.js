@@ -88,3 +88,11 @@ test.each([
   });
   expect(clashes(app)).toHaveLength(warnings);
 });
+
+test('a cutover of other names does not excuse a clash', () => {
+  const stack = newStack();
+  const domainNames = ['cows.example', 'www.cows.example'];
+  redirectIn(stack, { domainNames, cutover: 'aliases', cutoverNames: ['www.cows.example'] });
+  siteIn(stack);
+  expect(() => synth(stack)).toThrow('"cows.example" is on both');
+});
