@@ -133,6 +133,7 @@ class Cutter {
     }
 
     if (node.type === 'Literal' && typeof node.value === 'string' && !this.keys.has(node)) return [{ text: node.raw }];
+    if (node.operator === 'void') return [{ text: 'void 0' }];
     if (node.type === 'Property') this.keys.add(node.key);
     if (node.callee?.name === 'require') this.keys.add(node.arguments[0]);
     if (node.type === 'SequenceExpression') return this.sequence(node);
@@ -153,16 +154,19 @@ class Cutter {
     return choice(decider, truth(decider.gives), decider.isAll ? truth(!decider.gives) : this.withoutDecider(node));
   }
 
+  arrowBody(node) {
+    return NEEDS_BRACKETS.includes(node.type) ? ['(', ...this.cut(node), ')'] : this.cut(node);
+  }
+
   declarationOf({ id, params, body }) {
     const [first] = body.body;
-    const isOneExpression =
-      body.body.length === 1 && first.type === 'ReturnStatement' && !NEEDS_BRACKETS.includes(first.argument.type);
+    const isOneExpression = body.body.length === 1 && first.type === 'ReturnStatement';
     return {
       kind: 'function',
       name: id.name,
       parameters: params.map(({ name }) => name),
       pieces: this.cut(body),
-      expression: isOneExpression ? this.cut(first.argument) : undefined,
+      expression: isOneExpression ? this.arrowBody(first.argument) : undefined,
     };
   }
 

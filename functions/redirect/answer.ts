@@ -1,47 +1,49 @@
 // Turns the rule that won, or the host's route if none did, into what CloudFront should do.
 import { fill } from './captures';
-import { Detail, type Details, QueryMode, Route, Special } from './format';
+import { Detail, type Details, Most, QueryMode, Route, Special } from './format';
 import { forward } from './forward';
-import { remainingQuery } from './query';
+import { namesIn, queryWithout } from './query';
 import { respond } from './respond';
-import { splitTarget, Url } from './routes';
+import { splitTarget, stays, Url } from './routes';
 import { expand } from './store';
+import { asFolder, isWellKnown, tidy } from './tidy';
 import type { Request, Response } from './types';
 import { visit } from './visit';
-
-/** Whether the host is served by the distribution's own origin. */
-function stays(): boolean {
-  return visit.route === Route.SITE || visit.route === Route.AS_IT_IS;
-}
 
 /** A Host header may go into a Location only if it is a host name. */
 function isHostName(host: string): boolean {
   return /^[\w.-]+$/.test(host);
 }
 
-/** Whether plain HTTP must first go to the same URL over HTTPS. Otherwise a redirect corrects the scheme in its own hop. */
-function needsUpgrade(status: number): boolean {
-  if (!CONFIG.preload) return stays() && !(visit.found && status > 300 && status < 400);
-  else {
-    const isForwarded = status === 200 && !stays() && visit.target;
-    return !isForwarded && visit.route !== Route.UNLISTED;
-  }
+function redirectsByRule(status: number): boolean | undefined {
+  return visit.found && status > 300 && status < 400;
 }
 
-function upgrade(): Response {
+/** Whether plain HTTP must first go to the same host over HTTPS. Otherwise a redirect corrects the scheme in its own hop. */
+function needsUpgrade(status: number): boolean | undefined {
+  const isForwarded = status === 200 && !stays() && visit.target;
+  return CONFIG.preload ? !isForwarded && visit.route !== Route.UNLISTED : stays() && !redirectsByRule(status);
+}
+
+/** To the request's own URL, tidied and over HTTPS. */
+function redirectOnHost(status: number): Response {
   if (!isHostName(visit.host)) return respond(400);
-  const method = visit.request.method;
-  const status = method === 'GET' || method === 'HEAD' ? 301 : CONFIG.nonGetUpgradeStatus;
   return respond(status, 'https://' + visit.host + visit.uri + (visit.query && '?' + visit.query));
 }
 
+/** With no rule, on a host that the origin serves. */
+function passOn(): Request {
+  const folder = !isWellKnown() && (visit.uri + visit.query).length < Most.INDEXED_BYTES && asFolder(visit.uri);
+  if (folder) visit.request.uri = folder + CONFIG.indexDocument;
+  return visit.request;
+}
+
 function answerWithBody(status: number): Response {
-  const details = visit.details;
   const response = respond(status);
-  const contentType = details && details[Detail.CONTENT_TYPE];
+  const contentType = visit.details && visit.details[Detail.CONTENT_TYPE];
   if (contentType) {
     response.headers['content-type'] = { value: contentType };
-    response.body = { encoding: 'text', data: (details as Details)[Detail.BODY] || '' };
+    response.body = { encoding: 'text', data: (visit.details as Details)[Detail.BODY] || '' };
   }
   return response;
 }
@@ -53,7 +55,8 @@ function queryFor(own: string): string {
   let kept = mode === QueryMode.DROP ? '' : visit.query;
   if (USES.mergesQuery) {
     const matched = details && details[Detail.MATCHED];
-    if (kept && mode === QueryMode.MERGE && (own || matched)) kept = remainingQuery(own, matched || []);
+    if (kept && mode === QueryMode.MERGE && (own || matched))
+      kept = queryWithout(namesIn(own).concat(matched || []), []);
   }
   return own && kept ? own + '&' + kept : own || kept;
 }
@@ -89,10 +92,11 @@ function sendToTarget(status: number): Request | Response {
     if (path[0] !== '/') origin = '';
     if (USES.queries) {
       query = fragment = '';
-      const details = visit.details;
-      if (details) {
-        query = USES.captures ? fill(details[Detail.QUERY]) : (details[Detail.QUERY] as string) || '';
-        fragment = USES.captures ? fill(details[Detail.FRAGMENT]) : (details[Detail.FRAGMENT] as string) || '';
+      if (visit.details) {
+        query = USES.captures ? fill(visit.details[Detail.QUERY]) : (visit.details[Detail.QUERY] as string) || '';
+        fragment = USES.captures
+          ? fill(visit.details[Detail.FRAGMENT])
+          : (visit.details[Detail.FRAGMENT] as string) || '';
       }
     }
   } else {
@@ -113,8 +117,7 @@ function sendToTarget(status: number): Request | Response {
     if (isSameUrl) return USES.site && stays() ? visit.request : respond(404);
   }
 
-  const method = visit.request.method;
-  if (method !== 'GET' && method !== 'HEAD') status = USES.statuses ? nonGetStatus(status) : CONFIG.nonGetStatus;
+  if (!visit.isGet) status = USES.statuses ? nonGetStatus(status) : CONFIG.nonGetStatus;
   const location = query ? origin + path + '?' + query : origin + path;
   return respond(status, USES.queries ? location + fragment : location);
 }
@@ -130,8 +133,12 @@ export function answer(): Request | Response {
   const status = USES.statuses && visit.details ? visit.details[Detail.STATUS] || CONFIG.status : CONFIG.status;
   if (USES.wildcards && visit.route === Route.INVALID) return respond(400);
   if (USES.fixed && status === Special.PASS) return visit.request;
-  if (USES.upgrade && visit.plainHttp && needsUpgrade(status)) return upgrade();
-  if (USES.site && !visit.found && stays()) return visit.request;
+  const isUntidy = USES.tidies && visit.route !== Route.AS_IT_IS && tidy(status);
+  if (USES.upgrade && visit.plainHttp && needsUpgrade(status)) {
+    return redirectOnHost(visit.isGet ? 301 : CONFIG.nonGetUpgradeStatus);
+  }
+  if (USES.tidies && isUntidy && !redirectsByRule(status)) return redirectOnHost(CONFIG.status);
+  if (USES.site && !visit.found && stays()) return CONFIG.indexDocument ? passOn() : visit.request;
   if (USES.fixed && visit.found && !visit.target) return USES.bodies ? answerWithBody(status) : respond(status);
   return sendToTarget(status);
 }

@@ -36,6 +36,7 @@ export interface Details {
   [Detail.QUERY_MODE]?: QueryMode;
   [Detail.CONTENT_TYPE]?: string;
   [Detail.BODY]?: string;
+  [Detail.HEADERS]?: Headers;
 }
 
 export const enum Detail {
@@ -46,7 +47,10 @@ export const enum Detail {
   QUERY_MODE,
   CONTENT_TYPE,
   BODY,
+  HEADERS,
 }
+
+export type Headers = Record<string, { value: string }>;
 
 export const enum Flag {
   /** No earlier pattern can match what this one does, so the search ends. */
@@ -56,6 +60,8 @@ export const enum Flag {
   /** The item also applies on hosts that are served as they are. */
   EVERYWHERE = 4,
   PROBE = 8,
+  /** On a host that redirects, it does not apply to GET or HEAD. */
+  REWRITE = 16,
 }
 
 /** A part of the request. The first three are decoded, and have their characters in the same places. */
@@ -185,7 +191,7 @@ export const enum Mark {
    * a space, which stand for the value under that key.
    */
   DIRECT_KEY = '+',
-  /** This and six digits, for offset and length in the dictionary, stand for the start of a target or host. */
+  /** This, four digits of offset in the dictionary and two of length stand for the start of a target or host. */
   ABBREVIATED = '|',
   /** In a path, what `%2F` is decoded to. It is one byte, since the runtime is several times quicker with ASCII. */
   SLASH = '\x0e',
@@ -197,6 +203,8 @@ export const enum Mark {
 export const enum Most {
   /** CloudFront's limit for a URL. */
   URL_BYTES = 8192,
+  /** A URL that is longer leaves no room for the name of an index document. */
+  INDEXED_BYTES = 7900,
   /** One character, escaped. */
   CHARACTER_BYTES = 12,
   /** How much of a text is searched for escapes that are not UTF-8, and how many runs of them are decoded. */
@@ -206,6 +214,8 @@ export const enum Most {
   REPLACED = 250,
   /** Spellings of one name, values of one parameter, parameters that are removed, and languages. */
   REPEATS = 24,
+  /** How far a path is searched for its next capital letter. */
+  UNCHANGED_BYTES = 1000,
   /** Parameters in a query that has to be rebuilt. */
   REBUILT = 100,
 }
@@ -234,8 +244,11 @@ export type Feature =
   | 'faults'
   | 'parameters'
   | 'visitor'
+  | 'rewrites'
   // Answering.
   | 'upgrade'
+  | 'tidies'
+  | 'headers'
   | 'statuses'
   | 'queries'
   | 'fixed'
@@ -244,7 +257,8 @@ export type Feature =
   | 'respelling'
   | 'placing'
   | 'mergesQuery'
-  | 'forward';
+  | 'forward'
+  | 'ownCode';
 
 /** The values of a program. The linker writes each as a literal where it is read, and decides a test of just one. */
 export interface Config {
@@ -263,6 +277,16 @@ export interface Config {
   cacheControl: string;
   hsts: string;
   preload: boolean;
+  headers: Headers | 0;
+  addsSlash: boolean;
+  removesSlash: boolean;
+  lowercasePath: boolean;
+  /** Parameters that are not carried into a Location: names as they are compared, and `&` and the starts of names. */
+  droppedNames: string[] | 0;
+  droppedStarts: string[];
+  indexDocument: string;
+  /** The paths whose behaviour caches nothing, which alone may be served from another host. */
+  forwardable: RegExp | 0;
   hasOrigin: boolean;
   unlistedRoute: Route;
   /** Suffix and route in turn, longest suffix first. */

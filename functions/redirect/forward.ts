@@ -18,8 +18,6 @@ function useOrigin(url: string[]): void {
   const port = +url[Url.AUTHORITY].slice(host.length + 1) || (secure ? 443 : 80);
   const origin: Record<string, unknown> = {
     domainName: host,
-    hostHeader: host,
-    sni: host,
     customOriginConfig: { port: port, protocol: secure ? 'https' : 'http', sslProtocols: ['TLSv1.2'] },
   };
   if (CONFIG.hasOrigin) {
@@ -33,15 +31,16 @@ function useOrigin(url: string[]): void {
 
 /** Serves the request from `to`, a path on the assigned origin or a URL, without a redirect. */
 export function forward(to: string, query: string): Request | Response {
-  const request = visit.request;
   if (climbs(to)) return respond(400);
+  // The cache key holds neither host nor origin, so another host's answer would be kept as the site's own page.
+  if (CONFIG.forwardable && to[0] !== '/' && !CONFIG.forwardable.test(visit.uri)) return respond(404);
   if (to.length + query.length >= Most.URL_BYTES - 1) return respond(414);
-  if (query !== visit.query) request.querystring = query;
-  if (to[0] === '/') request.uri = to;
+  if (query !== visit.query) visit.request.querystring = query;
+  if (to[0] === '/') visit.request.uri = to;
   else {
     const url = splitTarget(to);
     useOrigin(url);
-    request.uri = url[Url.PATH];
+    visit.request.uri = url[Url.PATH];
   }
-  return request;
+  return visit.request;
 }

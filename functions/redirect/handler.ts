@@ -7,13 +7,18 @@ import { respond } from './respond';
 import { routeHost } from './routes';
 import { firstKey, nextKey } from './search';
 import { nodeInBucket } from './store';
-import type { Request, Response } from './types';
+import type { Event, Request, Response } from './types';
+
+/** The user's own function runs last, on a request that is going on to an origin. */
+function handOn(outcome: Request | Response, event: Event): Request | Response {
+  return (outcome as Response).statusCode ? outcome : ownCode()(event);
+}
 
 /**
  * The viewer-request handler: read the request, route its host, find its rule, and answer. The store is read here
  * because a second async function would cost about as much as a whole plain redirect.
  */
-export async function handler(event: { request: Request }): Promise<Request | Response> {
+export async function handler(event: Event): Promise<Request | Response> {
   readRequest(event.request);
   if (USES.inlineRoutes) routeHost();
 
@@ -44,5 +49,5 @@ export async function handler(event: { request: Request }): Promise<Request | Re
     }
   }
 
-  return answer();
+  return USES.ownCode ? handOn(answer(), event) : answer();
 }

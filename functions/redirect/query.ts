@@ -23,12 +23,10 @@ function spellingsOf(name: string): string[] {
   for (let at = visit.names.indexOf(name); at >= 0 && spellings.length < 4; at = visit.names.indexOf(name, at + 1)) {
     spellings.push(visit.rawNames[at]);
   }
-  if (spellings.length < 2) return spellings;
-  // The parsed query has no order.
-  const framed = '&' + visit.query + '&';
-  const placeOf = (spelling: string): number =>
-    Math.min(framed.indexOf('&' + spelling + '=') >>> 0, framed.indexOf('&' + spelling + '&') >>> 0);
-  return spellings.sort((a, b) => placeOf(a) - placeOf(b));
+  // The parsed query has no order. A parameter may have no value.
+  const placeOf = (start: string): number =>
+    ('&' + visit.query + '&').split(start + '=', 1)[0].split(start + '&', 1)[0].length;
+  return spellings.sort((a, b) => placeOf('&' + a) - placeOf('&' + b));
 }
 
 /** A parameter's first values, as sent. */
@@ -49,7 +47,7 @@ export function comparedValue(subject: string): string | undefined {
 }
 
 /** Cuts out the parameters that start like this. The query has an `&` at each end, and so does the result. */
-export function cutParameters(framed: string, start: string): string {
+function cutParameters(framed: string, start: string): string {
   let kept = '';
   let from = 0;
   for (
@@ -63,14 +61,15 @@ export function cutParameters(framed: string, start: string): string {
   return kept + framed.slice(from);
 }
 
-/** The request's query without the parameters that `own`, the target's query, sets or that the source matched. */
-export function remainingQuery(own: string, matched: string[]): string {
-  const ownNames = own ? own.split('&', Most.REPEATS).map((piece) => comparable(piece.split('=', 1)[0])) : [];
-  let framed = '&' + visit.query + '&';
-  matched.concat(ownNames).forEach((name) =>
-    spellingsOf(name).forEach((spelling) => {
-      framed = cutParameters(cutParameters(framed, '&' + spelling + '='), '&' + spelling + '&');
-    }),
+/** The names that a target's own query sets. */
+export function namesIn(query: string): string[] {
+  return query ? query.split('&', Most.REPEATS).map((piece) => comparable(piece.split('=', 1)[0])) : [];
+}
+
+/** The request's query without the parameters that have these names, or that start like this. */
+export function queryWithout(names: string[], starts: string[]): string {
+  names.forEach((name) =>
+    spellingsOf(name).forEach((spelling) => starts.push('&' + spelling + '=', '&' + spelling + '&')),
   );
-  return framed.slice(1, -1);
+  return starts.reduce(cutParameters, '&' + visit.query + '&').slice(1, -1);
 }

@@ -20,10 +20,14 @@ function rebuildQuery(parameters: Record<string, Value>): string {
   return pieces.join('&');
 }
 
+export function headerValue(name: string): string {
+  const header = visit.request.headers[name];
+  return header ? header.value : '';
+}
+
 /** The visitor's first choice of language, in lower case: the earliest of those with the highest weight. */
-export function firstLanguage(request: Request): string {
-  const header = request.headers['accept-language'];
-  const choices = header ? header.value.toLowerCase().split(',', Most.REPEATS) : [];
+export function firstLanguage(acceptLanguage: string): string {
+  const choices = acceptLanguage.toLowerCase().split(',', Most.REPEATS);
   let language = '';
   let highest = 0;
   choices.forEach((choice) => {
@@ -42,6 +46,8 @@ export function readRequest(request: Request): void {
   const host = headers.host;
   const scheme = headers['cloudfront-forwarded-proto'];
   visit.request = request;
+  const method = request.method;
+  visit.isGet = method === 'GET' || method === 'HEAD';
   visit.host = host ? host.value : '';
   if (USES.hostName) visit.host = hostName(visit.host);
   visit.uri = request.uri;

@@ -1,4 +1,4 @@
-import { Most } from './format';
+import { Detail, Most } from './format';
 import type { Response, Value } from './types';
 import { visit } from './visit';
 
@@ -21,5 +21,6 @@ export function respond(status: number, location?: string): Response {
         }
       : { location: { value: location! }, 'cache-control': cacheControl };
   if (!location) delete headers.location;
+  if (USES.headers) Object.assign(headers, CONFIG.headers, visit.details && visit.details[Detail.HEADERS]);
   return { statusCode: status, headers: headers };
 }

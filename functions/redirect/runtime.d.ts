@@ -8,6 +8,9 @@ declare function inlineNode(key: string): import('./format').Node | undefined;
 declare function inlineRegex(number: number): RegExp;
 declare function namedRoute(host: string): string | undefined;
 
+/** Gives the handler of the user's `passThroughCode`. */
+declare function ownCode(): (event: import('./types').Event) => import('./types').Request;
+
 /** `require`, under a name that the bundler leaves alone. */
 declare function requireBuiltIn(name: 'querystring'): { unescape(text: string): string };
 

@@ -1,7 +1,7 @@
 // Finds the first rule that matches. The handler looks up each key that this gives, and hands back its node.
 import { Field, Flag, type Item, Mark, type Node, type Probe, Route, Special, type Template } from './format';
 import { keyOf } from './probes';
-import { routeOf } from './routes';
+import { routeOf, stays } from './routes';
 import { decodeExactly, decodeLeniently, fold, Kept, replaceEach } from './spelling';
 import { expand } from './store';
 import { allHold } from './tests';
@@ -22,10 +22,10 @@ export function firstKey(): string | undefined {
   if (USES.tests) visit.path = path;
   visit.text = path.endsWith('/') ? path : path + '/';
   if (USES.fold) visit.folded = fold(visit.text);
-  const exactPath = CONFIG.foldsExact ? visit.folded : visit.text;
+  if (!CONFIG.hasExactPaths) return (CONFIG.firstProbe && keyOf(CONFIG.firstProbe)) || nextKey('');
   // No key of an exact path starts with a mark, whatever the Host header holds.
-  const exactKey = CONFIG.exactByHost ? ' ' + visit.host + exactPath : exactPath;
-  return CONFIG.hasExactPaths ? exactKey : (CONFIG.firstProbe && keyOf(CONFIG.firstProbe)) || nextKey('');
+  if (CONFIG.exactByHost) return ' ' + visit.host + (CONFIG.foldsExact ? visit.folded : visit.text);
+  return CONFIG.foldsExact ? visit.folded : visit.text;
 }
 
 /** Tries a list of items from the one at `next`, until one is a probe that gives a key. */
@@ -35,6 +35,7 @@ function tryItems(items: Item[], next: number): string | undefined {
     if (item[Field.RANK] >= visit.rank) continue;
     const flags = item[Field.FLAGS];
     if (USES.asItIs && visit.route === Route.AS_IT_IS && !(flags & Flag.EVERYWHERE)) continue;
+    if (USES.rewrites && flags & Flag.REWRITE && visit.isGet && !stays()) continue;
     const host = item[Field.HOST];
     if (host && (CONFIG.dictionary ? expand(host) : host) !== visit.host) continue;
     if (USES.tests && item[Field.TESTS] && !allHold(item[Field.TESTS], item[Field.RANK])) continue;

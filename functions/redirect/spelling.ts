@@ -14,12 +14,10 @@ export function replaceEach(text: string, from: string, to: string): string {
 
 /** The escape `kept` becomes `mark`. A lone `%` stays, and what is not UTF-8 becomes U+FFFD. */
 export function decodeLeniently(raw: string, kept: string, mark: string): string {
-  const module = requireBuiltIn('querystring');
   // Both escapes that are ever kept start like this, and one search is cheaper than two.
   const marked = raw.includes('%2') ? replaceEach(replaceEach(raw, kept, mark), kept.toLowerCase(), mark) : raw;
-  const text = module.unescape(marked);
-  // The runtime may have taken a plus for a space.
-  return text.includes(' ') && marked.includes('+') ? module.unescape(replaceEach(marked, '+', '%2B')) : text;
+  // The runtime would take a plus for a space.
+  return requireBuiltIn('querystring').unescape(marked.includes('+') ? replaceEach(marked, '+', '%2B') : marked);
 }
 
 /**

@@ -10,6 +10,5 @@ export function nodeInBucket(bucket: string, fingerprint: string): string {
 /** Restores the start of a target or host, if it was abbreviated to make the store fit. */
 export function expand(text: string): string {
   if (text[0] !== Mark.ABBREVIATED) return text;
-  const reference = +text.slice(1, 7);
-  return CONFIG.dictionary.substr(Math.floor(reference / 100), reference % 100) + text.slice(7);
+  return CONFIG.dictionary.substr(+text.slice(1, 5), +text.slice(5, 7)) + text.slice(7);
 }

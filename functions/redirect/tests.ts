@@ -1,7 +1,7 @@
 // Whether an item's conditions hold. Each is a literal and a regex on some part of the request.
 import { Part, Rest, type Subject, type Test, TestField } from './format';
 import { comparedValue, valuesOf } from './query';
-import { firstLanguage } from './request';
+import { firstLanguage, headerValue } from './request';
 import { respell } from './respell';
 import { visit } from './visit';
 
@@ -12,11 +12,8 @@ export function textOf(subject: Subject): string | undefined {
   if (subject === Part.RAW_PATH) return visit.uri;
   if (USES.fold && subject === Part.FOLDED_TEXT) return visit.folded;
   if (USES.parameters && typeof subject === 'string') return comparedValue(subject);
-  if (USES.visitor) {
-    const country = visit.request.headers['cloudfront-viewer-country'];
-    if (subject === Part.COUNTRY) return country ? country.value : '';
-    if (subject === Part.LANGUAGE) return firstLanguage(visit.request) + '-';
-  }
+  if (USES.visitor && subject === Part.COUNTRY) return headerValue('cloudfront-viewer-country');
+  if (USES.visitor && subject === Part.LANGUAGE) return firstLanguage(headerValue('accept-language')) + '-';
   if (subject === Part.HOST) return visit.host;
   if (subject === Part.METHOD) return visit.request.method;
   if (subject === Part.QUERY) return visit.query;

@@ -16,3 +16,7 @@ export interface Response {
   headers: Record<string, Value>;
   body?: { encoding: 'text'; data: string };
 }
+
+export interface Event {
+  request: Request;
+}

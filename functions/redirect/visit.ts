@@ -11,6 +11,8 @@ interface Visit {
   uri: string;
   query: string;
   plainHttp: boolean;
+  /** GET or HEAD. */
+  isGet: boolean;
   route: string;
 
   /** The decoded path; the same ending in a slash; and that in lower case. */

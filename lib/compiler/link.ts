@@ -1,6 +1,6 @@
 // Joins the pieces of the function that a configuration needs, and writes its values in.
 import type { Config, Feature } from '../../functions/redirect/format';
-import { literal } from './literals';
+import { literal, regexLiteral } from './literals';
 import { lengthOf, spelledOut, type Token, withShortNames } from './short-names';
 
 /** The function as functions/build leaves it: minified text, and the places where a configuration decides. */
@@ -30,7 +30,7 @@ const TEMPLATE = require('../../functions/redirect/template.json') as {
 const DECLARATIONS = new Map(TEMPLATE.declarations.map((declaration) => [declaration.name, declaration]));
 
 /** Spelt and ordered as CloudFront's guide has them. */
-const IMPORTS = { cf: "import cf from 'cloudfront';\n", crypto: "import crypto from 'crypto';\n" };
+export const IMPORTS = { cf: "import cf from 'cloudfront';\n", crypto: "import crypto from 'crypto';\n" };
 
 /** Code that is larger than this, leaving its data out, is written tightly. That costs instructions to save room. */
 const ROOMY_BYTES = 6500;
@@ -39,6 +39,9 @@ function joined(lists: readonly Token[][], separator: string): Token[] {
   return lists.flatMap((list, i) => (i ? [separator, ...list] : list));
 }
 
+const isReference = (token: Token): token is { reference: string } => typeof token === 'object' && 'reference' in token;
+const referencesIn = (tokens: readonly Token[]): string[] =>
+  tokens.filter(isReference).map(({ reference }) => reference);
 const isVariable = (name: string): boolean => DECLARATIONS.get(name)?.kind === 'variable';
 const parametersOf = (name: string): readonly string[] => DECLARATIONS.get(name)?.parameters ?? ['k'];
 
@@ -48,7 +51,7 @@ const parametersOf = (name: string): readonly string[] => DECLARATIONS.get(name)
  */
 function withScopeApart(parts: { head: string; statements: Token[]; scope: Token[] }, isTight: boolean): Token[] {
   const [newScope, list] = [{ reference: 'newScope' }, { reference: 'stages' }];
-  const stages = parts.statements.filter((token) => typeof token === 'object' && 'reference' in token);
+  const stages = parts.statements.filter(isReference);
   if (stages.some(({ reference }) => isVariable(reference))) throw new Error('The handler may not use `visit`.');
   const fromList = (stage: Token): Token[] => [list, `[${stages.findIndex((one) => one === stage)}]`];
   const taken = isTight ? [] : stages.flatMap((stage) => [',', stage, '=', ...fromList(stage)]);
@@ -84,7 +87,7 @@ class Linker {
 
     // The variables hold one request's state, so they and the functions that use them are declared anew for each.
     const head = `function handler(${parameters}){`;
-    const scope = isTight ? this.tightScope() : this.roomyScope();
+    const scope = isTight ? this.tightScope(statements) : this.roomyScope();
     const tokens = this.features.has('store')
       ? withScopeApart({ head, statements, scope }, isTight)
       : [head, ...scope, ...statements];
@@ -100,16 +103,33 @@ class Linker {
     return ['var ', ...joined(variables, ','), ';\n', ...functions];
   }
 
-  /** One `var`, with arrow functions. */
-  private tightScope(): Token[] {
-    const declarators = Array.from(this.linked, ([reference, body]): Token[] => {
-      if (isVariable(reference)) return [{ reference }];
-      const parameters = parametersOf(reference);
-      const expression = DECLARATIONS.get(reference)?.expression;
-      const arrow = parameters.length === 1 ? `=${parameters}=>` : `=(${parameters})=>`;
-      return [{ reference }, arrow, ...(expression ? this.tokensOf(expression) : body)];
-    });
+  /** One `var`, with arrow functions. A function that is called in one place only stands there, and has no name. */
+  private tightScope(statements: readonly Token[]): Token[] {
+    const arrows = new Map(Array.from(this.linked.keys(), (name) => [name, this.arrowOf(name)]));
+    const fromHandler = referencesIn(statements);
+    const fromFunctions = referencesIn([...arrows.values()].flat());
+    const isNameless = (name: string): boolean =>
+      !isVariable(name) &&
+      !fromHandler.includes(name) &&
+      fromFunctions.indexOf(name) === fromFunctions.lastIndexOf(name);
+    const inPlace = (token: Token): Token[] =>
+      isReference(token) && isNameless(token.reference)
+        ? ['(', ...arrows.get(token.reference)!.flatMap(inPlace), ')']
+        : [token];
+
+    const named = [...arrows].filter(([name]) => !isNameless(name));
+    const declarators = named.map(([reference, arrow]) =>
+      isVariable(reference) ? [{ reference }] : [{ reference }, '=', ...arrow.flatMap(inPlace)],
+    );
     return ['var ', { aliases: true }, ...joined(declarators, ','), ';\n'];
+  }
+
+  private arrowOf(name: string): Token[] {
+    if (isVariable(name)) return [];
+    const parameters = parametersOf(name);
+    const expression = DECLARATIONS.get(name)?.expression;
+    const head = parameters.length === 1 ? `${parameters}=>` : `(${parameters})=>`;
+    return [head, ...(expression ? this.tokensOf(expression) : this.linked.get(name)!)];
   }
 
   private isOn(name: Feature | keyof Config): boolean {
@@ -124,15 +144,17 @@ class Linker {
         this.imported.add(piece.imported);
         return piece.imported;
       }
-      // A late target must keep its token text, for the CDK to resolve.
-      if ('config' in piece) {
-        return {
-          data: piece.config === 'lateTarget' ? `"${this.config.lateTarget}"` : literal(this.config[piece.config]),
-        };
-      }
+      if ('config' in piece) return { data: this.literalOf(piece.config) };
       if ('reference' in piece) this.include(piece.reference);
       return piece;
     });
+  }
+
+  private literalOf(name: keyof Config): string {
+    const value = this.config[name];
+    // A late target must keep its token text, for the CDK to resolve.
+    if (name === 'lateTarget') return `"${value}"`;
+    return value instanceof RegExp ? regexLiteral(value.source, false)! : literal(value);
   }
 
   private include(name: string): void {

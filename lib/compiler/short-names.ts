@@ -6,7 +6,7 @@ export type Token =
   | { reference: string }
   /** `.length` and the like. */
   | { property: string }
-  /** A string in the code, with its quotes. */
+  /** A string in the code, with its quotes, or `void 0`. */
   | { text: string }
   /** A literal of the program's. */
   | { data: string }
@@ -44,7 +44,7 @@ function stringsWorthNaming(tokens: readonly Token[]): [string, number][] {
     const text = stringOf(token);
     if (!text) continue;
     const { uses, saved } = tallies.get(text) ?? { uses: 0, saved: -`aa=${text},`.length };
-    const named = (spelledOut(token) as string)[0] === '.' ? '[aa]' : ' aa';
+    const named = (spelledOut(token) as string)[0] === '.' ? '[aa]' : 'aa';
     tallies.set(text, { uses: uses + 1, saved: saved + lengthOf(token) - named.length });
   }
   return [...tallies].filter(([, { saved }]) => saved > 0).map(([text, { uses }]) => [text, uses]);

@@ -10,8 +10,6 @@ import { splitResource, toEvent, type WireRequest } from './event';
 /** The argument of `updateRequestOrigin`. */
 export interface OriginUpdate {
   readonly domainName: string;
-  readonly hostHeader: string;
-  readonly sni: string;
   readonly customOriginConfig: { readonly port: number; readonly protocol: string };
 }
 

@@ -123,6 +123,6 @@ export function toVisit(wire: WireRequest): Visit {
     query: splitResource(wire.resource).rawQuery ?? '',
     method: wire.method,
     country: request.headers['cloudfront-viewer-country']?.value,
-    language: firstLanguage(request),
+    language: firstLanguage(request.headers['accept-language']?.value ?? ''),
   };
 }

@@ -20,6 +20,13 @@ const { randomCase } = require('./random-cases');
  *     'a 404 may be cached': ({ released, current }) => released.status === 404 && current.status === 404,
  */
 const CORRECTIONS = {
+  // Both default to the domain name, and giving them has caused 502s.
+  'a forwarded request names no hostHeader or sni': ({ released, current }) => {
+    if (!released.passed?.origin) return false;
+    const { hostHeader, sni, ...origin } = released.passed.origin;
+    const expected = { ...released, passed: { ...released.passed, origin } };
+    return hostHeader === origin.domainName && sni === origin.domainName && isDeepStrictEqual(expected, current);
+  },
   // Where a group's text stood twice in the decoded path, the release could send the spelling of the other.
   'a capture keeps its own spelling': ({ options, request, released, current }) => {
     const [before, now] = [released, current].map((outcome) => JSON.stringify(outcome));

@@ -153,10 +153,10 @@ export class LocalEdge {
     const upstream = transport.request({
       host: address?.host ?? hostname,
       port: address?.port ?? port,
-      servername: net.isIP(hostname) ? undefined : (update?.sni ?? hostname),
+      servername: net.isIP(hostname) ? undefined : hostname,
       method: request.method,
       path: originPath + uri + (query && `?${query}`),
-      headers: ['Host', update?.hostHeader ?? hostname, ...endToEnd(request.rawHeaders)],
+      headers: ['Host', hostname, ...endToEnd(request.rawHeaders)],
       timeout: ORIGIN_TIMEOUT,
       agent: false,
     });

@@ -93,8 +93,6 @@ describe.each([
     );
     expect(plain).toEqual({
       domainName: 'callbacks.example',
-      hostHeader: 'callbacks.example',
-      sni: 'callbacks.example',
       customOriginConfig: { port: 8080, protocol: 'http', sslProtocols: ['TLSv1.2'] },
     });
     expect(site).toEqual({

@@ -4,6 +4,7 @@ const { analyze } = require('eslint-scope');
 const { link } = require('../../../dist/lib/compiler/link');
 const { compileSettings } = require('../../../dist/lib/compiler/base');
 const { switchFunction } = require('../../../dist/lib/compiler/literals');
+const { withOwnCode } = require('../../../dist/lib/compiler/own-code');
 const template = require('../../../dist/functions/redirect/template.json');
 const { built } = require('../../support/programs');
 const { RULE_SETS } = require('../../support/rule-sets');
@@ -17,7 +18,7 @@ const NODES =
   SwitchStatement SwitchCase SequenceExpression`.split(/\s+/);
 const GLOBALS = `Object RegExp JSON Math Buffer require encodeURI decodeURI encodeURIComponent undefined`.split(' ');
 const METHODS =
-  `keys parse floor min repeat sort byteLength unescape indexOf lastIndexOf replace slice split substr toLowerCase trim endsWith includes startsWith exec test
+  `keys assign parse reduce search repeat sort byteLength unescape indexOf lastIndexOf replace slice split substr toLowerCase trim endsWith includes startsWith exec test
   concat forEach join map push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(/\s+/);
 
 function violations(code) {
@@ -61,7 +62,8 @@ function codeWith(on) {
   const values = switches
     .filter((name) => name in plain)
     .map((name) => [name, on.includes(name) && (plain[name] || 'x')]);
-  return link(new Set(on), { ...plain, ...Object.fromEntries(values) }, GENERATED);
+  const code = link(new Set(on), { ...plain, ...Object.fromEntries(values) }, GENERATED);
+  return on.includes('ownCode') ? withOwnCode(code, { body: 'var handler' }) : code;
 }
 
 test('with all features, none, and each one on or off alone, the code keeps to what the runtime lists', () => {
@@ -104,9 +106,12 @@ test.each([
 ])('the allow-list refuses %s', (code) => expect(violations(code)).not.toEqual([]));
 
 test('with every feature, the code takes at most 8.5 KB before rules', () => {
-  // A program has its routes in the function or in the store.
-  const sizes = ['inlineRoutes', 'storedRoutes'].map((left) => codeWith(switches.filter((one) => one !== left)).length);
-  expect(Math.max(...sizes)).toBeLessThanOrEqual(8500);
+  // A program has its routes in the function or in the store, and adds or removes a trailing slash.
+  for (const routes of ['inlineRoutes', 'storedRoutes']) {
+    for (const slash of ['addsSlash', 'removesSlash']) {
+      expect(codeWith(switches.filter((one) => one !== routes && one !== slash)).length).toBeLessThanOrEqual(8500);
+    }
+  }
 });
 
 test('a usual site takes at most 5 KB, even with its first rules and a store', () => {
