@@ -50,7 +50,13 @@ function worstEnd(rules: readonly Item[], tariff: Tariff): Toll {
   return ends.reduce(greater, FREE);
 }
 
+function worstOfRule(item: Item, tariff: Tariff): Worst {
+  return { search: share(item, tariff.meet(item)), end: share(item, tariff.pass(item) + tariff.answer(item)) };
+}
+
 function worstOfItems(items: readonly Item[], tariff: Tariff): Worst {
+  // Most nodes of a large map are like this, and the general way takes several times as long.
+  if (items.length === 1 && !items[0].probe) return worstOfRule(items[0], tariff);
   let search = items.reduce((toll, item) => add(toll, share(item, tariff.meet(item))), FREE);
   let end = worstEnd(
     items.filter(({ probe }) => !probe),
