@@ -4,7 +4,7 @@ const typescript = require('typescript-eslint');
 const { layoutRule } = require('./.ci/layout-rule');
 
 module.exports = typescript.config(
-  { ignores: ['dist', 'cdk.out', 'coverage'] },
+  { ignores: ['dist', 'cdk.out', 'coverage', 'test/releases/*/handler.mjs'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

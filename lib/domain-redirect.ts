@@ -51,7 +51,7 @@ export class DomainRedirect extends Construct {
     const zones = needsZones ? new Zones(this, hosts, props, findings) : undefined;
     this.logBucket = logBucketFor(this, props, findings);
     const withBucket = { ...props, logBucket: this.logBucket };
-    checkProvisioning(withBucket, findings);
+    checkProvisioning(withBucket, hosts.names, findings);
     this.domainNames = [...hosts.names];
     this.sites = planSites(this.domainNames, { ...props, ownCertificate: !!props.certificate }, findings);
 

@@ -2,19 +2,25 @@
 import { createHash } from 'node:crypto';
 import {
   ACMClient,
+  AddTagsToCertificateCommand,
   type CertificateDetail,
   DeleteCertificateCommand,
   DescribeCertificateCommand,
   ListCertificatesCommand,
   ListTagsForCertificateCommand,
+  RemoveTagsFromCertificateCommand,
   RequestCertificateCommand,
   type ResourceRecord,
+  type Tag,
 } from '@aws-sdk/client-acm';
 import type { Change } from '@aws-sdk/client-route-53';
 import { explainDelay, explainFailure, type NameResolver } from './diagnosis';
-import { OutOfTime, type Patience } from './patience';
+import { OutOfTime, type Patience, unless } from './patience';
+import { LiveStack } from './stack';
 import { type CertificateProperties, OWNER_TAG, type ResourceEvent } from './types';
 import { CLIENT_OPTIONS, plainName, Zone } from './zones';
+
+const VALID_IN_TAG = /^[\p{L}\p{Z}\p{N}_.:/=+@-]*$/u;
 
 const digest = (...parts: string[]): string => createHash('sha256').update(parts.join('\n')).digest('hex').slice(0, 32);
 const isUsable = ({ Status }: CertificateDetail): boolean => Status === 'ISSUED' || Status === 'PENDING_VALIDATION';
@@ -29,6 +35,7 @@ function validationRecord(certificate: CertificateDetail, name: string): Resourc
 
 export class CertificateResource {
   private readonly acm = new ACMClient({ ...CLIENT_OPTIONS, region: 'us-east-1' });
+  private readonly stack: LiveStack;
   private readonly names: string[];
   private readonly zones: Zone[];
   /** Marks this resource's certificate for these names. */
@@ -39,6 +46,7 @@ export class CertificateResource {
     private readonly patience: Patience,
     private readonly resolver: NameResolver,
   ) {
+    this.stack = new LiveStack(event.StackId, patience);
     this.names = event.ResourceProperties.Names;
     this.zones = event.ResourceProperties.Zones.map((zone) => new Zone(zone, patience));
     this.owner = digest(event.StackId, event.LogicalResourceId, ...this.names);
@@ -48,13 +56,15 @@ export class CertificateResource {
   async handle(): Promise<string> {
     const { RequestType, PhysicalResourceId: current } = this.event;
     if (RequestType === 'Delete') {
-      // After a failed create the id is no ARN, but a certificate may be left if that invocation was cut short.
-      const arns = current!.startsWith('arn:') ? [current!] : await this.findOwn();
-      for (const arn of arns) await this.remove(arn);
+      for (const arn of await this.toDelete(current!)) await this.remove(arn);
       return current!;
     }
+    const existing = await this.reusable();
+    if (existing) await this.retag(existing);
+    // A rollback returns to a certificate that was in use, even if one of its zones is gone by now.
+    if (existing && RequestType === 'Update' && (await this.stack.isRollingBack())) return existing;
     await this.requirePublicZones();
-    const arn = (await this.reusable()) ?? (await this.request());
+    const arn = existing ?? (await this.request());
     try {
       await this.validate(arn);
       return arn;
@@ -62,6 +72,35 @@ export class CertificateResource {
       if (!(error instanceof OutOfTime) && arn !== current) await this.abandon(arn, error as Error);
       throw error;
     }
+  }
+
+  /** After a failed or cancelled create the id is no ARN, but a certificate may have been requested. */
+  private async toDelete(id: string): Promise<string[]> {
+    if (id.startsWith('arn:')) return [id];
+    await this.patience.outwaitCancelledCreate();
+    return this.findOwn();
+  }
+
+  /** CloudFormation passes a stack's tags on to its own resources only. */
+  private async tags(): Promise<Tag[]> {
+    const wanted = { ...(await this.stack.tags()), ...this.event.ResourceProperties.Tags, [OWNER_TAG]: this.owner };
+    const tags: Tag[] = [];
+    for (const [Key, Value] of Object.entries(wanted)) {
+      if (VALID_IN_TAG.test(Key + Value) && !Key.startsWith('aws:')) tags.push({ Key, Value });
+      else console.warn(`ACM does not take the tag ${JSON.stringify(Key)}, so the certificate goes without it.`);
+    }
+    return tags;
+  }
+
+  private async retag(CertificateArn: string): Promise<void> {
+    const Tags = await this.tags();
+    const oldKeys = Object.keys(this.event.OldResourceProperties?.Tags ?? {});
+    const dropped = oldKeys.filter((key) => VALID_IN_TAG.test(key) && !Tags.some(({ Key }) => Key === key));
+    if (dropped.length) {
+      const removal = new RemoveTagsFromCertificateCommand({ CertificateArn, Tags: dropped.map((Key) => ({ Key })) });
+      await this.patience.call(() => this.acm.send(removal));
+    }
+    await this.patience.call(() => this.acm.send(new AddTagsToCertificateCommand({ CertificateArn, Tags })));
   }
 
   private async requirePublicZones(): Promise<void> {
@@ -104,6 +143,7 @@ export class CertificateResource {
 
   private async request(): Promise<string> {
     const [DomainName, ...others] = this.names;
+    const Tags = await this.tags();
     try {
       const { CertificateArn } = await this.patience.call(() =>
         this.acm.send(
@@ -113,7 +153,7 @@ export class CertificateResource {
             ValidationMethod: 'DNS',
             // The list lags behind a new certificate, so a quick repeat is caught by this instead.
             IdempotencyToken: digest(this.owner, this.event.RequestId),
-            Tags: [{ Key: OWNER_TAG, Value: this.owner }],
+            Tags,
           }),
         ),
       );
@@ -123,7 +163,7 @@ export class CertificateResource {
       throw new Error(
         `An ACM quota in us-east-1 is used up, so there is no certificate for ${DomainName} ` +
           `(${this.names.length} names): ${(error as Error).message} ` +
-          'Raise it in Service Quotas, or use layout "per-domain".',
+          'Raise it in Service Quotas, or serve the new names from a second DomainRedirect.',
         { cause: error },
       );
     }
@@ -196,7 +236,7 @@ export class CertificateResource {
     if (gone) return;
     const usedBy = users.join(', ') || 'another resource';
     throw new Error(
-      `The certificate for ${this.names[0]}, ${arn}, is still in use by ${usedBy}. Detach it, and delete it by hand.`,
+      `The certificate for ${this.names[0]}, ${arn}, is still in use by ${usedBy}. Delete it by hand once nothing uses it.`,
     );
   }
 
@@ -205,12 +245,7 @@ export class CertificateResource {
     return reply?.Certificate;
   }
 
-  private async unlessGone<T>(action: () => Promise<T>): Promise<T | undefined> {
-    try {
-      return await this.patience.call(action);
-    } catch (error) {
-      if ((error as Error).name !== 'ResourceNotFoundException') throw error;
-      return undefined;
-    }
+  private unlessGone<T>(action: () => Promise<T>): Promise<T | undefined> {
+    return this.patience.call(action).catch(unless('ResourceNotFoundException'));
   }
 }

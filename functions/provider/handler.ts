@@ -3,10 +3,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { CertificateResource } from './certificate';
 import type { NameResolver } from './diagnosis';
+import { GuardResource } from './guard';
 import { type Clock, OutOfTime, Patience } from './patience';
-import { manageRecords } from './records';
+import { RecordsResource } from './records';
 import { respond } from './respond';
-import { type CertificateProperties, RECORDS_TYPE, type RecordsProperties, type ResourceEvent } from './types';
+import {
+  type CertificateProperties,
+  GUARD_TYPE,
+  type GuardProperties,
+  NOT_CREATED,
+  type Outcome,
+  RECORDS_TYPE,
+  type RecordsProperties,
+  type ResourceEvent,
+} from './types';
 import { CLIENT_OPTIONS } from './zones';
 
 interface LambdaContext {
@@ -14,10 +24,17 @@ interface LambdaContext {
   getRemainingTimeInMillis(): number;
 }
 
-/** Gives the physical id. */
-async function manage(event: ResourceEvent, patience: Patience, resolver: NameResolver): Promise<string> {
-  if (event.ResourceType === RECORDS_TYPE) return manageRecords(event as ResourceEvent<RecordsProperties>, patience);
-  return new CertificateResource(event as ResourceEvent<CertificateProperties>, patience, resolver).handle();
+async function manage(event: ResourceEvent, patience: Patience, resolver: NameResolver): Promise<Outcome> {
+  switch (event.ResourceType) {
+    case GUARD_TYPE:
+      return new GuardResource(event as ResourceEvent<GuardProperties>, patience, resolver).handle();
+    case RECORDS_TYPE:
+      return { id: await new RecordsResource(event as ResourceEvent<RecordsProperties>, patience).handle() };
+    default:
+      return {
+        id: await new CertificateResource(event as ResourceEvent<CertificateProperties>, patience, resolver).handle(),
+      };
+  }
 }
 
 /** Validation can take longer than one invocation may. */
@@ -34,7 +51,7 @@ export function createHandler(
   return async (event, context) => {
     const StartedAt = event.StartedAt ?? clock.now();
     const patience = new Patience(clock, StartedAt, () => context.getRemainingTimeInMillis());
-    const work = async (): Promise<string | undefined> => {
+    const work = async (): Promise<Outcome | undefined> => {
       try {
         return await manage(event, patience, resolver);
       } catch (error) {
@@ -44,8 +61,9 @@ export function createHandler(
       }
     };
     await work().then(
-      (id) => (id ? respond(event, clock, id) : undefined),
-      (error: Error) => respond(event, clock, event.PhysicalResourceId ?? 'not-created', error.message || error.name),
+      (outcome) => (outcome ? respond(event, clock, outcome) : undefined),
+      (error: Error) =>
+        respond(event, clock, { id: event.PhysicalResourceId ?? NOT_CREATED }, error.message || error.name),
     );
   };
 }

@@ -10,8 +10,16 @@ const MINUTE = 60_000;
 /** CloudFormation waits an hour for an answer. The rest of it is for cleaning up. */
 const WAIT = 45 * MINUTE;
 const RETRY = 52 * MINUTE;
-const TRANSIENT = /Throttl|TooManyRequests|PriorRequestNotComplete|RequestLimitExceeded|Conflict/;
+const TRANSIENT = /Throttl|TooMany(Requests|Updates)|PriorRequestNotComplete|RequestLimitExceeded|Conflict/;
 const MOST_DENIALS = 7;
+
+/** For `catch`: gives nothing in place of one kind of error. */
+export function unless(errorName: string): (error: Error) => undefined {
+  return (error) => {
+    if (error.name !== errorName) throw error;
+    return undefined;
+  };
+}
 
 /** Waits and retries within the time that CloudFormation and Lambda allow. */
 export class Patience {
@@ -51,6 +59,11 @@ export class Patience {
         await this.pause(attempt);
       }
     }
+  }
+
+  /** When a sibling fails, Delete is sent at once. The create may still be at work, and ACM's list lags behind it. */
+  async outwaitCancelledCreate(): Promise<void> {
+    await this.clock.sleep(Math.max(0, MINUTE - this.elapsed));
   }
 
   private async pause(attempt: number): Promise<void> {

@@ -1,83 +1,130 @@
 // Alias records that CloudFormation's own resource cannot make: in another account, or over records that exist.
 import type { Change, ResourceRecordSet } from '@aws-sdk/client-route-53';
-import type { Patience } from './patience';
-import { ALIAS_TYPES, CLOUDFRONT_ZONE, type RecordsProperties, type ResourceEvent } from './types';
+import { Journal } from './journal';
+import { type Patience, unless } from './patience';
+import { LiveStack } from './stack';
+import { ALIAS_TYPES, CLOUDFRONT_ZONE, NOT_CREATED, type RecordsProperties, type ResourceEvent } from './types';
 import { plainName, Zone } from './zones';
 
-function pointsAt(record: ResourceRecordSet, target: string | undefined): boolean {
+const deletion = (ResourceRecordSet: ResourceRecordSet): Change => ({ Action: 'DELETE', ResourceRecordSet });
+const upsert = (ResourceRecordSet: ResourceRecordSet): Change => ({ Action: 'UPSERT', ResourceRecordSet });
+
+export function pointsAt(record: ResourceRecordSet, target: string | undefined): boolean {
   return !!record.AliasTarget && !record.SetIdentifier && plainName(record.AliasTarget.DNSName) === plainName(target);
 }
 
-function competesWithAlias({ Type }: ResourceRecordSet): boolean {
+export function competesWithAlias({ Type }: ResourceRecordSet): boolean {
   return Type === 'CNAME' || ALIAS_TYPES.some((type) => type === Type);
 }
 
-/** Records that someone has pointed elsewhere since are no longer ours to delete. */
-async function removals(zone: Zone, names: string[], target: string): Promise<Change[]> {
-  const changes: Change[] = [];
-  for (const name of names) {
-    for (const record of await zone.records(name))
-      if (pointsAt(record, target)) changes.push({ Action: 'DELETE', ResourceRecordSet: record });
+function isTakenOver(name: string, { Overwrite, OverwriteNames = [] }: RecordsProperties): boolean {
+  return !!Overwrite || OverwriteNames.includes(name);
+}
+
+function aliasesOf(name: string, { Target, WithoutHttps = [] }: RecordsProperties): ResourceRecordSet[] {
+  const types = ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !WithoutHttps.includes(name));
+  const AliasTarget = { DNSName: Target, HostedZoneId: CLOUDFRONT_ZONE, EvaluateTargetHealth: false };
+  return types.map((Type) => ({ Name: `${name}.`, Type, AliasTarget }));
+}
+
+/** The changes from one set of a name's records to another. They go in one batch, so the name always resolves. */
+function replacement(present: ResourceRecordSet[], wanted: ResourceRecordSet[]): Change[] {
+  const isOverwritten = (record: ResourceRecordSet): boolean =>
+    wanted.some(({ Type, SetIdentifier }) => Type === record.Type && SetIdentifier === record.SetIdentifier);
+  return [...present.filter((record) => !isOverwritten(record)).map(deletion), ...wanted.map(upsert)];
+}
+
+export class RecordsResource {
+  private readonly properties: RecordsProperties;
+  private readonly zone: Zone;
+  /** For each name, the records that it had before ours. */
+  private readonly journal: Journal<ResourceRecordSet[]>;
+  private readonly id: string;
+
+  constructor(
+    private readonly event: ResourceEvent<RecordsProperties>,
+    private readonly patience: Patience,
+  ) {
+    this.properties = event.ResourceProperties;
+    this.zone = new Zone(this.properties, patience);
+    this.journal = new Journal(event, patience);
+    this.id = `${this.properties.ZoneId}/${event.LogicalResourceId}`;
   }
-  return changes;
-}
 
-/** For the names that an update has dropped. */
-function removalsSince(zone: Zone, old: RecordsProperties, current: RecordsProperties): Promise<Change[]> {
-  const dropped = old.Names.filter((name) => !current.Names.includes(name));
-  return removals(zone, dropped, old.Target);
-}
-
-async function additions(
-  zone: Zone,
-  { Names, Target, Overwrite }: RecordsProperties,
-  oldTarget?: string,
-): Promise<Change[]> {
-  const changes: Change[] = [];
-  for (const name of Names) {
-    const rivals = (await zone.records(name)).filter(competesWithAlias);
-    const foreign = rivals.find((record) => !pointsAt(record, Target) && !pointsAt(record, oldTarget));
-    if (foreign && !Overwrite)
-      throw new Error(
-        `${name} already has a record of type ${foreign.Type}. ` +
-          'Delete it, or set cutover to "dns" to replace it without downtime.',
-      );
-    // These cannot stand beside a plain alias. They go in the same batch, so the name always resolves.
-    for (const record of rivals)
-      if (record.Type === 'CNAME' || record.SetIdentifier)
-        changes.push({ Action: 'DELETE', ResourceRecordSet: record });
-    for (const Type of ALIAS_TYPES) {
-      if (rivals.some((record) => record.Type === Type && pointsAt(record, Target))) continue;
-      changes.push({
-        Action: 'UPSERT',
-        ResourceRecordSet: {
-          Name: `${name}.`,
-          Type,
-          AliasTarget: { DNSName: Target, HostedZoneId: CLOUDFRONT_ZONE, EvaluateTargetHealth: false },
-        },
-      });
+  /** Gives the physical id. */
+  async handle(): Promise<string> {
+    const { RequestType, PhysicalResourceId, OldResourceProperties, StackId } = this.event;
+    const isRollback = await new LiveStack(StackId, this.patience).isRollingBack();
+    if (RequestType === 'Delete') {
+      const wasCreated = PhysicalResourceId === this.id;
+      if (!wasCreated && PhysicalResourceId !== NOT_CREATED) await this.patience.outwaitCancelledCreate();
+      await this.release(this.properties.Names, this.properties, isRollback || !wasCreated);
+      return PhysicalResourceId!;
     }
-  }
-  return changes;
-}
-
-/** Gives the physical id. */
-export async function manageRecords(event: ResourceEvent<RecordsProperties>, patience: Patience): Promise<string> {
-  const properties = event.ResourceProperties;
-  const zone = new Zone(properties, patience);
-  const id = `${properties.ZoneId}/${event.LogicalResourceId}`;
-  if (event.RequestType === 'Delete') {
-    // Records that took the place of others stay, or a rollback would leave the names with none.
-    if (event.PhysicalResourceId !== id || properties.Overwrite) return event.PhysicalResourceId!;
-    try {
-      await zone.change(await removals(zone, properties.Names, properties.Target));
-    } catch (error) {
-      if ((error as Error).name !== 'NoSuchHostedZone') throw error;
+    const old = OldResourceProperties?.ZoneId === this.properties.ZoneId ? OldResourceProperties : undefined;
+    const claiming = this.claim(old?.Target);
+    // A zone that is gone must not hold up a rollback.
+    await (isRollback ? claiming.catch(unless('NoSuchHostedZone')) : claiming);
+    if (old) {
+      const dropped = old.Names.filter((name) => !this.properties.Names.includes(name));
+      await this.release(dropped, old, isRollback);
     }
-    return id;
+    return this.id;
   }
-  const old = event.OldResourceProperties?.ZoneId === properties.ZoneId ? event.OldResourceProperties : undefined;
-  const dropped = old && !properties.Overwrite ? await removalsSince(zone, old, properties) : [];
-  await zone.change([...dropped, ...(await additions(zone, properties, old?.Target))]);
-  return id;
+
+  private async claim(oldTarget?: string): Promise<void> {
+    const { Names, Target } = this.properties;
+    const changes: Change[] = [];
+    for (const name of Names) {
+      const present = await this.recordsOf(name);
+      const wanted = aliasesOf(name, this.properties);
+      const foreign = present.find((record) => !pointsAt(record, Target) && !pointsAt(record, oldTarget));
+      if (foreign && !isTakenOver(name, this.properties))
+        throw new Error(
+          `${name} already has a record of type ${foreign.Type}. To take it over without downtime, add the name ` +
+            'to cutoverNames and deploy with cutover "certificate", then "aliases", then "dns" (docs/moving-in.md).',
+        );
+      const isInPlace = ({ Type }: ResourceRecordSet): boolean =>
+        present.some((record) => record.Type === Type && pointsAt(record, Target));
+      if (present.length === wanted.length && wanted.every(isInPlace)) continue;
+      if (foreign || !present.length) await this.journal.write(this.subjectOf(name), present);
+      changes.push(...replacement(present, wanted));
+    }
+    await this.zone.change(changes);
+  }
+
+  /** Lets go of names that were written with the properties `from`. */
+  private async release(names: string[], from: RecordsProperties, isUndo: boolean): Promise<void> {
+    const changeZone = async (): Promise<void> => {
+      const changes: Change[] = [];
+      for (const name of names) changes.push(...(await (isUndo ? this.undoing(name, from) : this.removal(name, from))));
+      await this.zone.change(changes);
+    };
+    await changeZone().catch(unless('NoSuchHostedZone'));
+    for (const name of names) await this.journal.forget(this.subjectOf(name));
+  }
+
+  /** Records that someone has pointed elsewhere since are no longer ours to change. */
+  private async undoing(name: string, { Target }: RecordsProperties): Promise<Change[]> {
+    const earlier = await this.journal.read(this.subjectOf(name));
+    if (!earlier) return [];
+    const present = await this.recordsOf(name);
+    const isStillOurs = present.length > 0 && present.every((record) => pointsAt(record, Target));
+    return isStillOurs ? replacement(present, earlier) : [];
+  }
+
+  /** A name that was taken over keeps its records: it leaves this resource whenever a later cutover begins. */
+  private async removal(name: string, from: RecordsProperties): Promise<Change[]> {
+    if (isTakenOver(name, from)) return [];
+    const present = await this.recordsOf(name);
+    return present.filter((record) => pointsAt(record, from.Target)).map(deletion);
+  }
+
+  private async recordsOf(name: string): Promise<ResourceRecordSet[]> {
+    return (await this.zone.records(name)).filter(competesWithAlias);
+  }
+
+  private subjectOf(name: string): string {
+    return `the records of ${name} in zone ${this.properties.ZoneId}`;
+  }
 }

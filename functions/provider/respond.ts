@@ -1,6 +1,6 @@
 // The reply that CloudFormation waits for.
 import type { Clock } from './patience';
-import type { ResourceEvent } from './types';
+import type { Outcome, ResourceEvent } from './types';
 
 const ATTEMPTS = 5;
 /** The whole reply may be 4,096 bytes. */
@@ -16,13 +16,13 @@ function put(url: string, json: string): Promise<Response | undefined> {
 export async function respond(
   event: ResourceEvent,
   clock: Clock,
-  PhysicalResourceId: string,
+  { id: PhysicalResourceId, attributes: Data }: Outcome,
   failure?: string,
 ): Promise<void> {
   const { StackId, RequestId, LogicalResourceId } = event;
   const Reason = failure?.replace(NOT_ONE_BYTE_IN_JSON, "'").slice(0, LONGEST_REASON);
   const Status = Reason ? 'FAILED' : 'SUCCESS';
-  const json = JSON.stringify({ Status, Reason, PhysicalResourceId, StackId, RequestId, LogicalResourceId });
+  const json = JSON.stringify({ Status, Reason, Data, PhysicalResourceId, StackId, RequestId, LogicalResourceId });
   for (let attempt = 1; ; attempt++) {
     const reply = await put(event.ResponseURL, json);
     if (reply?.ok) return;

@@ -10,16 +10,63 @@ export interface CertificateProperties {
   /** The first is the certificate's common name. */
   readonly Names: string[];
   readonly Zones: ZoneProperties[];
+  readonly Tags?: Record<string, string>;
 }
 
 export interface RecordsProperties extends ZoneProperties {
   readonly Target: string;
-  /** CloudFormation passes every value as text. */
+  /** Whether every name may replace records that exist. CloudFormation passes every value as text. */
   readonly Overwrite?: 'true';
+  /** The names that may, if only some may. */
+  readonly OverwriteNames?: string[];
+  /** The names that get no HTTPS record. */
+  readonly WithoutHttps?: string[];
+}
+
+/** What keeps a name's records: CloudFormation, the handler through a role, nobody, or a cutover at one of its stages. */
+export type Keeper = 'stack' | 'role' | 'nobody' | 'certificate' | 'aliases' | 'dns';
+
+/** Names of one zone that are kept alike. */
+export interface GuardedNames {
+  readonly Names: string[];
+  readonly Keeper: Keeper;
+  /** The zone is given where the guard reads its records: for the keepers `stack` and `dns`. */
+  readonly ZoneId?: string;
+  readonly RoleArn?: string;
+  /** The logical ids that their records have if CloudFormation keeps them, and if the handler does. */
+  readonly StackRecords?: string[];
+  readonly HandlerRecords?: string[];
+}
+
+/**
+ * The rollback of an upgrade sends a guard's Delete to the earlier handler, which takes it for a certificate's.
+ * That succeeds as long as there are `Names` and `Zones`.
+ */
+export interface GuardProperties {
+  readonly Names: string[];
+  readonly Zones: GuardedNames[];
+  /** The logical id of the distribution. */
+  readonly Distribution: string;
+  /** The ARN of the construct's function. */
+  readonly Function: string;
+  /** How the logical ids of the policies for `zoneRoles` begin. */
+  readonly RolePolicies: string;
+  readonly Revision?: string;
+}
+
+export interface Outcome {
+  /** The physical id. */
+  readonly id: string;
+  readonly attributes?: object;
 }
 
 export const CERTIFICATE_TYPE = 'Custom::DomainRedirectCertificate';
 export const RECORDS_TYPE = 'Custom::DomainRedirectRecords';
+export const GUARD_TYPE = 'Custom::DomainRedirectGuard';
+/** The physical id that a failed create gives. */
+export const NOT_CREATED = 'not-created';
+/** The folder in Parameter Store that holds what a rollback needs. */
+export const JOURNAL_PATH = 'cdk-domain-redirect';
 /** The tag on the certificates that the handler makes, and the only ones that it may delete. */
 export const OWNER_TAG = 'cdk-domain-redirect';
 /** The one zone of every CloudFront alias target. */

@@ -16,6 +16,9 @@ export const CLIENT_OPTIONS = {
   requestHandler: { connectionTimeout: 5000, requestTimeout: 20_000, throwOnRequestTimeout: true },
 };
 
+/** STS in an opt-in region refuses a role whose account has not enabled that region. */
+const STS_OPTIONS = { ...CLIENT_OPTIONS, region: 'us-east-1' };
+
 /** A DNS name as we write it. Route 53 adds a final dot, and spells `*` in octal. */
 export function plainName(name = ''): string {
   return name.replace(/\\052/g, '*').replace(/\.$/, '').toLowerCase();
@@ -112,7 +115,7 @@ export class Zone {
     const { RoleArn } = this.properties;
     return new Route53Client({
       ...CLIENT_OPTIONS,
-      credentials: RoleArn ? await assumeRole(RoleArn, CLIENT_OPTIONS) : undefined,
+      credentials: RoleArn ? await assumeRole(RoleArn, STS_OPTIONS) : undefined,
     });
   }
 }

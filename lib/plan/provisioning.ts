@@ -2,11 +2,10 @@
 import { type Findings, quote } from '../rules/findings';
 import type { Hosts } from '../rules/hosts';
 import { suffixesOf } from '../rules/domain-names';
+import type { CutoverValues } from './cutover';
 
-export interface ProvisioningValues {
+export interface ProvisioningValues extends CutoverValues {
   readonly layout?: string;
-  readonly cutover?: string;
-  readonly createRecords?: boolean;
   readonly migrateFromHttpsRedirect?: boolean;
   readonly minimumProtocolVersion?: string;
   readonly webAclId?: string;
@@ -18,8 +17,8 @@ const BEFORE_TLS_1_2 = /^(SSL|TLSv1(\.1)?(_|$))/;
 const WAF_V2_ARN = /^arn:[^:]*:wafv2:[a-z\d-]+:/;
 const CLOUDFRONT_SCOPE = /:us-east-1:[^:]*:global\//;
 
-export function makesRecords({ createRecords, cutover }: ProvisioningValues): boolean {
-  return createRecords !== false && (!cutover || cutover === 'dns');
+export function makesRecords({ createRecords, cutover, cutoverNames }: ProvisioningValues): boolean {
+  return createRecords !== false && (!cutover || cutover === 'dns' || !!cutoverNames);
 }
 
 /** The longest zone that holds a name. A zone with the empty name holds any. */

@@ -1,4 +1,5 @@
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
+import { checkCutoverNames } from '../plan/cutover';
 import { checkValues } from '../plan/provisioning';
 import { CutoverStage, type DomainRedirectProps } from '../props/domain-redirect-props';
 import { type Findings, quote } from '../rules/findings';
@@ -13,7 +14,7 @@ const NEEDED_AT_SYNTH = [
   'migrateFromHttpsRedirect',
 ] as const;
 
-export function checkProvisioning(props: DomainRedirectProps, findings: Findings): void {
+export function checkProvisioning(props: DomainRedirectProps, names: readonly string[], findings: Findings): void {
   for (const prop of NEEDED_AT_SYNTH) isConcrete(props[prop], prop, findings);
   const oneOf = (prop: 'cutover' | 'priceClass', values: string[]): void => {
     const value = props[prop];
@@ -25,5 +26,6 @@ export function checkProvisioning(props: DomainRedirectProps, findings: Findings
   oneOf('cutover', Object.values(CutoverStage));
   oneOf('priceClass', Object.values(cloudfront.PriceClass));
   if (props.certificate) checkCertificate(props.certificate, findings);
+  checkCutoverNames(props, names, findings);
   checkValues(props, !!props.logBucket, findings);
 }

@@ -50,11 +50,6 @@ export function createDistribution(
       functionAssociations: [{ function: edgeFunction, eventType: cloudfront.FunctionEventType.VIEWER_REQUEST }],
     },
   });
-  // An alias can be on one distribution only, and at this stage the old one still has it.
-  if (props.cutover === 'certificate') {
-    const resource = distribution.node.defaultChild as cloudfront.CfnDistribution;
-    resource.addPropertyDeletionOverride('DistributionConfig.Aliases');
-  }
   if (props.migrateFromHttpsRedirect) adoptDistribution(distribution);
   return distribution;
 }

@@ -2,7 +2,6 @@
 import { createHash } from 'node:crypto';
 import { CfnResource, Stack } from 'aws-cdk-lib';
 import type { Distribution } from 'aws-cdk-lib/aws-cloudfront';
-import { Construct } from 'constructs';
 
 export const ADOPTED_DISTRIBUTION_ID = 'RedirectDistribution';
 /** Read as context, because the oldest aws-cdk-lib that we support does not know the flag. */
@@ -17,9 +16,9 @@ export function adoptDistribution(distribution: Distribution): void {
 }
 
 /** Nothing for an HTTPS record, which it did not make. */
-export function adoptedRecordScope(scope: Construct, name: string, type: string): Construct | undefined {
+export function adoptedRecordPath(name: string, type: string): string[] | undefined {
   if (type === 'HTTPS') return undefined;
   const hash = createHash('md5').update(name).digest('hex').slice(0, 6);
   const prefix = type === 'AAAA' ? 'RedirectAliasRecordSix' : 'RedirectAliasRecord';
-  return new Construct(scope, prefix + hash);
+  return [prefix + hash, 'Resource'];
 }

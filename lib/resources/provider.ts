@@ -1,32 +1,47 @@
 import * as path from 'node:path';
-import { Aws, CustomResource, Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import {
+  Aws,
+  CustomResource,
+  Duration,
+  type ITaggable,
+  Lazy,
+  RemovalPolicy,
+  Stack,
+  TagManager,
+  TagType,
+} from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import * as logs from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import {
-  ALIAS_TYPES,
   CERTIFICATE_TYPE,
   type CertificateProperties,
-  OWNER_TAG,
+  GUARD_TYPE,
+  type GuardProperties,
   RECORDS_TYPE,
   type RecordsProperties,
   type ZoneProperties,
 } from '../../functions/provider/types';
 import { digest } from '../plan/identity';
+import { logicalIdAt } from './logical-ids';
+import {
+  aliasAccess,
+  certificateRequests,
+  guardReads,
+  INLINE_LIMIT,
+  inlineSize,
+  upkeep,
+  validationAccess,
+} from './permissions';
 
-/** One statement serves for reads too, which have none of these keys. That halves a policy that may list 100 zones. */
-function zoneAccess(types: readonly string[], actions: string[], more: object = {}): iam.PolicyStatement {
-  return new iam.PolicyStatement({
-    actions: ['route53:GetHostedZone', 'route53:ListResourceRecordSets', 'route53:ChangeResourceRecordSets'],
-    conditions: {
-      'ForAllValues:StringEquals': {
-        'route53:ChangeResourceRecordSetsRecordTypes': types,
-        'route53:ChangeResourceRecordSetsActions': actions,
-      },
-      ...more,
-    },
-  });
+const ROLE_POLICY = 'Assume';
+/** The length of the hash that ends a logical id. */
+const HASH_LENGTH = 8;
+
+/** Collects the tags that `Tags.of()` gives, which pass a custom resource by. */
+class TagCollector extends Construct implements ITaggable {
+  readonly tags = new TagManager(TagType.MAP, 'AWS::CertificateManager::Certificate');
 }
 
 /** The Lambda function behind our custom resources, allowed just what those resources need. */
@@ -34,6 +49,8 @@ export class Provider extends Construct {
   private readonly role: iam.Role;
   private readonly handler: lambda.Function;
   private readonly policy: iam.Policy;
+  private readonly upkeep: iam.ManagedPolicy;
+  private guarding?: iam.ManagedPolicy;
   private managesCertificates = false;
   private validation?: iam.PolicyStatement;
   private overwriting?: { statement: iam.PolicyStatement; policy: iam.ManagedPolicy };
@@ -65,6 +82,8 @@ export class Provider extends Construct {
         new iam.PolicyStatement({ actions: ['lambda:InvokeFunction'], resources: [this.handler.functionArn] }),
       ],
     });
+    this.upkeep = new iam.ManagedPolicy(this, 'Upkeep', { roles: [this.role], statements: upkeep(Stack.of(this)) });
+    this.node.addValidation({ validate: () => this.checkPolicySize() });
   }
 
   /** Gives the certificate's ARN. */
@@ -73,8 +92,9 @@ export class Provider extends Construct {
     for (const { ZoneId, RoleArn } of properties.Zones) {
       if (!RoleArn) this.permitValidation(ZoneId);
     }
+    const Tags = new TagCollector(scope, 'EdgeCertificateTags').tags.renderedTags;
     // Its id differs from the native certificate's, since CloudFormation cannot change a resource's type.
-    return this.resource(scope, 'EdgeCertificate', CERTIFICATE_TYPE, properties, properties.Zones).ref;
+    return this.resource(scope, 'EdgeCertificate', CERTIFICATE_TYPE, { ...properties, Tags }, properties.Zones).ref;
   }
 
   records(scope: Construct, id: string, properties: RecordsProperties): void {
@@ -82,46 +102,47 @@ export class Provider extends Construct {
     if (!properties.RoleArn) resource.node.addDependency(this.permitAliases(properties.ZoneId));
   }
 
+  guard(scope: Construct, properties: Omit<GuardProperties, 'RolePolicies'>): CustomResource {
+    this.guarding ??= new iam.ManagedPolicy(this, 'Inspect', { roles: [this.role], statements: guardReads() });
+    const RolePolicies = logicalIdAt(this, [ROLE_POLICY]).slice(0, -HASH_LENGTH);
+    const resource = this.resource(scope, 'Guard', GUARD_TYPE, { ...properties, RolePolicies }, properties.Zones);
+    resource.node.addDependency(this.guarding);
+    return resource;
+  }
+
+  private checkPolicySize(): string[] {
+    const policies = this.node.children.filter((child) => child instanceof iam.Policy);
+    const size = inlineSize(policies);
+    if (size <= INLINE_LIMIT) return [];
+    return [
+      `zoneRoles: ${policies.length - 1} roles need about ${size} characters of IAM policy, and IAM allows ${INLINE_LIMIT}. ` +
+        'Use one role for all the zones of an account, or serve the new domains from a second DomainRedirect.',
+    ];
+  }
+
   private permitCertificates(): void {
     if (this.managesCertificates) return;
     this.managesCertificates = true;
-    const resources = [
-      Stack.of(this).formatArn({ service: 'acm', region: 'us-east-1', resource: 'certificate', resourceName: '*' }),
-    ];
-    this.policy.addStatements(
-      new iam.PolicyStatement({ actions: ['acm:RequestCertificate', 'acm:ListCertificates'], resources: ['*'] }),
-      new iam.PolicyStatement({ actions: ['acm:DescribeCertificate', 'acm:ListTagsForCertificate'], resources }),
-      new iam.PolicyStatement({
-        actions: ['acm:AddTagsToCertificate'],
-        resources,
-        conditions: { 'ForAllValues:StringEquals': { 'aws:TagKeys': [OWNER_TAG] } },
-      }),
-      new iam.PolicyStatement({
-        actions: ['acm:DeleteCertificate'],
-        resources,
-        conditions: { Null: { [`aws:ResourceTag/${OWNER_TAG}`]: 'false' } },
-      }),
-    );
+    this.policy.addStatements(...certificateRequests(Stack.of(this)));
   }
 
   private permitValidation(zoneId: string): void {
     const first = !this.validation;
-    this.validation ??= zoneAccess(['CNAME'], ['UPSERT'], {
-      'ForAllValues:StringLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
-    });
+    this.validation ??= validationAccess();
     this.validation.addResources(zoneArn(zoneId));
     if (first) this.policy.addStatements(this.validation);
   }
 
   private permitAliases(zoneId: string): iam.ManagedPolicy {
     if (!this.overwriting) {
-      const statement = zoneAccess([...ALIAS_TYPES, 'CNAME'], ['UPSERT', 'DELETE'], {
-        'ForAllValues:StringNotLike': { 'route53:ChangeResourceRecordSetsNormalizedRecordNames': ['_*'] },
-      });
+      const statement = aliasAccess();
+      // A new description replaces the policy. A rollback then keeps the new one until its records are put back.
+      const zones = (): string => digest(JSON.stringify(Stack.of(this).resolve(statement.resources)), 8);
+      const description = Lazy.uncachedString({ produce: () => `Alias records in zones ${zones()}` });
       // A role's inline policies share one size limit, which the validation zones may have half used.
       this.overwriting = {
         statement,
-        policy: new iam.ManagedPolicy(this, 'Overwrite', { roles: [this.role], statements: [statement] }),
+        policy: new iam.ManagedPolicy(this, 'Overwrite', { roles: [this.role], statements: [statement], description }),
       };
     }
     this.overwriting.statement.addResources(zoneArn(zoneId));
@@ -133,7 +154,7 @@ export class Provider extends Construct {
     id: string,
     resourceType: string,
     properties: object,
-    zones: readonly ZoneProperties[],
+    zones: readonly Pick<ZoneProperties, 'RoleArn'>[],
   ): CustomResource {
     const resource = new CustomResource(scope, id, {
       serviceToken: this.handler.functionArn,
@@ -141,13 +162,13 @@ export class Provider extends Construct {
       properties,
     });
     const rolePolicies = zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : []));
-    resource.node.addDependency(this.policy, ...rolePolicies);
+    resource.node.addDependency(this.policy, this.upkeep, ...rolePolicies);
     return resource;
   }
 
   /** Each role has a policy of its own, so that when a zone is removed the permission outlives its records. */
   private permitRole(arn: string): iam.Policy {
-    const id = `Assume${digest(JSON.stringify(Stack.of(this).resolve(arn)), 8)}`;
+    const id = ROLE_POLICY + digest(JSON.stringify(Stack.of(this).resolve(arn)), 8);
     return (
       (this.node.tryFindChild(id) as iam.Policy) ??
       new iam.Policy(this, id, {

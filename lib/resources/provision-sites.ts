@@ -1,13 +1,14 @@
 import type { ICertificate } from 'aws-cdk-lib/aws-certificatemanager';
-import type { Distribution, IFunction } from 'aws-cdk-lib/aws-cloudfront';
+import type { CfnDistribution, Distribution, IFunction } from 'aws-cdk-lib/aws-cloudfront';
 import { Construct } from 'constructs';
-import { makesRecords } from '../plan/provisioning';
+import { digest } from '../plan/identity';
 import type { Site } from '../plan/sites';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { createCertificate } from './certificate';
 import { createDistribution } from './distribution';
+import { createGuard, needsGuard } from './guard';
 import type { Provider } from './provider';
-import { createRecords, outputRecords } from './records';
+import { createRecords, groupByKeeper, outputRecords } from './records';
 import type { Zones } from './zones';
 
 /** What the sites of one construct share. */
@@ -23,6 +24,10 @@ export interface ProvisionedSite {
   readonly distribution: Distribution;
 }
 
+/** CloudFront throttles a stack that changes too many distributions at once. */
+const LANES = 20;
+const MADE_BY_HAND = ['nobody', 'certificate', 'aliases'];
+
 /** Most stacks need no provider, so it is loaded and made on first use. */
 function lazyProvider(scope: Construct): () => Provider {
   let made: Provider | undefined;
@@ -33,19 +38,38 @@ function lazyProvider(scope: Construct): () => Provider {
   };
 }
 
+function provisionSite(scope: Construct, site: Site, shared: Shared, provider: () => Provider): ProvisionedSite {
+  const { props, zones, edgeFunction } = shared;
+  const certificate = props.certificate ?? createCertificate(scope, site.names, zones!, provider);
+  const distribution = createDistribution(scope, site.names, certificate, edgeFunction, props);
+  const groups = groupByKeeper(site, zones, props);
+  createRecords(scope, { site, groups, target: distribution.distributionDomainName, provider }, props);
+  if (needsGuard(groups, props)) createGuard(scope, { site, groups, distribution, edgeFunction }, provider(), props);
+
+  const unrecorded = groups.filter(({ keeper }) => MADE_BY_HAND.includes(keeper)).flatMap(({ names }) => names);
+  if (unrecorded.length) outputRecords(scope, { ...site, names: unrecorded.sort() }, distribution, !!props.cutover);
+  return { certificate, distribution };
+}
+
+/** Each distribution waits for the one before it in its lane. A domain's name gives its lane, so no other moves it. */
+function queueInLanes(sites: readonly Site[], provisioned: readonly ProvisionedSite[]): void {
+  const lastInLane = new Map<number, CfnDistribution>();
+  sites.forEach(({ domain }, i) => {
+    const lane = parseInt(digest(domain!, 8), 16) % LANES;
+    const resource = provisioned[i].distribution.node.defaultChild as CfnDistribution;
+    const ahead = lastInLane.get(lane);
+    if (ahead) resource.addDependency(ahead);
+    lastInLane.set(lane, resource);
+  });
+}
+
 /** Each site's certificate, distribution and records. */
 export function provisionSites(scope: Construct, sites: readonly Site[], shared: Shared): ProvisionedSite[] {
-  const { props, zones, edgeFunction } = shared;
   const provider = lazyProvider(scope);
-  return sites.map((site) => {
+  const provisioned = sites.map((site) => {
     const parent = site.domain ? new Construct(scope, site.domain) : scope;
-    const certificate = props.certificate ?? createCertificate(parent, site.names, zones!, provider);
-    const distribution = createDistribution(parent, site.names, certificate, edgeFunction, props);
-    if (makesRecords(props)) {
-      createRecords(parent, { site, target: distribution.distributionDomainName, zones: zones!, provider }, props);
-    } else {
-      outputRecords(parent, site, distribution, !!props.cutover);
-    }
-    return { certificate, distribution };
+    return provisionSite(parent, site, shared, provider);
   });
+  if (sites.length > LANES) queueInLanes(sites, provisioned);
+  return provisioned;
 }

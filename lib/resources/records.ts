@@ -1,55 +1,128 @@
 import { CfnOutput } from 'aws-cdk-lib';
 import type { IDistribution } from 'aws-cdk-lib/aws-cloudfront';
 import { CfnRecordSet, CfnRecordSetGroup } from 'aws-cdk-lib/aws-route53';
-import type { Construct } from 'constructs';
-import { ALIAS_TYPES, CLOUDFRONT_ZONE } from '../../functions/provider/types';
+import { Construct } from 'constructs';
+import { ALIAS_TYPES, CLOUDFRONT_ZONE, type Keeper, type ZoneProperties } from '../../functions/provider/types';
+import { keeperOf } from '../plan/cutover';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { registrableDomain } from '../rules/domain-names';
 import type { Site } from '../plan/sites';
-import { adoptedRecordScope } from './https-redirect';
+import { adoptedRecordPath } from './https-redirect';
 import type { Provider } from './provider';
 import type { Zones } from './zones';
+
+interface SiteZone {
+  readonly zoneName: string;
+  readonly properties: ZoneProperties;
+}
+
+/** Names of one zone whose records are kept alike. */
+export interface KeptNames {
+  readonly names: string[];
+  readonly keeper: Keeper;
+  /** Absent if the construct has no zones. */
+  readonly zone?: SiteZone;
+}
 
 /** The names of a site, where they are to point, and what it takes to write them. */
 export interface Aliases {
   readonly site: Site;
+  readonly groups: readonly KeptNames[];
   /** The distribution's own domain name. */
   readonly target: string;
-  readonly zones: Zones;
   readonly provider: () => Provider;
 }
 
-export function createRecords(scope: Construct, aliases: Aliases, props: DomainRedirectProps): void {
-  const { site, target, zones, provider } = aliases;
+interface RecordKey {
+  readonly zoneName: string;
+  readonly name: string;
+  readonly type: string;
+}
+
+/** A wildcard matches deeper names than its certificate does, and an HTTPS record would send those into an error. */
+const goesWithoutHttps = (name: string): boolean => name.startsWith('*.');
+const typesOf = (name: string): string[] => ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !goesWithoutHttps(name));
+const unlessEmpty = (names: string[]): string[] | undefined => (names.length ? names : undefined);
+
+export function groupByKeeper(site: Site, zones: Zones | undefined, props: DomainRedirectProps): KeptNames[] {
+  const groupsIn = (zone?: SiteZone): KeptNames[] => {
+    const names = zone?.properties.Names ?? site.names;
+    const keepers = names.map((name) => keeperOf(name, !!zone?.properties.RoleArn, props));
+    return [...new Set(keepers)].map((keeper) => ({
+      zone,
+      keeper,
+      names: names.filter((_, i) => keepers[i] === keeper),
+    }));
+  };
+  return zones ? zones.group(site.names).flatMap(groupsIn) : groupsIn();
+}
+
+/** The construct path, below the site, of CloudFormation's own resource for a record. */
+export function stackRecordsPath(
+  site: Site,
+  { zoneName, name, type }: RecordKey,
+  props: DomainRedirectProps,
+): string[] {
+  if (site.domain) return [`Records-${zoneName}`];
+  const adopted = props.migrateFromHttpsRedirect ? adoptedRecordPath(name, type) : undefined;
+  return adopted ?? [`${type}-${name}`];
+}
+
+export function handlerRecordsPath(zoneName: string): string[] {
+  return [`Aliases-${zoneName}`, 'Default'];
+}
+
+function createStackRecords(
+  scope: Construct,
+  { site, target }: Aliases,
+  group: KeptNames,
+  props: DomainRedirectProps,
+): void {
+  const { zoneName, properties } = group.zone!;
+  const hostedZoneId = properties.ZoneId;
   const aliasTarget = { dnsName: target, hostedZoneId: CLOUDFRONT_ZONE };
-  const overwrite = props.cutover === 'dns';
-  for (const { zoneName, properties } of zones.group(site.names)) {
-    const hostedZoneId = properties.ZoneId;
-    const records = properties.Names.flatMap((name) => ALIAS_TYPES.map((type) => ({ name, type })));
-    if (overwrite || properties.RoleArn) {
-      provider().records(scope, `Aliases-${zoneName}`, {
-        ...properties,
-        Target: target,
-        Overwrite: overwrite ? 'true' : undefined,
-      });
-    } else if (site.domain) {
-      // Six resources for each of 100 domains would not fit a template.
-      new CfnRecordSetGroup(scope, `Records-${zoneName}`, {
-        hostedZoneId,
-        recordSets: records.map(({ name, type }) => ({ name: `${name}.`, type, aliasTarget })),
-      });
-    } else {
-      for (const { name, type } of records) {
-        const adopted = props.migrateFromHttpsRedirect ? adoptedRecordScope(scope, name, type) : undefined;
-        new CfnRecordSet(adopted ?? scope, adopted ? 'Resource' : `${type}-${name}`, {
-          hostedZoneId,
-          name: `${name}.`,
-          type,
-          aliasTarget,
-        });
-      }
-    }
+  const keys = group.names.flatMap((name) => typesOf(name).map((type) => ({ zoneName, name, type })));
+  const recordSetOf = ({ name, type }: RecordKey): CfnRecordSetGroup.RecordSetProperty => ({
+    name: `${name}.`,
+    type,
+    aliasTarget,
+  });
+  if (site.domain) {
+    // Six resources for each of 100 domains would not fit a template.
+    const [id] = stackRecordsPath(site, keys[0], props);
+    new CfnRecordSetGroup(scope, id, { hostedZoneId, recordSets: keys.map(recordSetOf) });
+    return;
   }
+  for (const key of keys) {
+    const [id, innerId] = stackRecordsPath(site, key, props);
+    const parent = innerId ? new Construct(scope, id) : scope;
+    new CfnRecordSet(parent, innerId ?? id, { ...recordSetOf(key), hostedZoneId });
+  }
+}
+
+/** One resource has all of a zone's names that the handler keeps, so a name can change its keeper in place. */
+function createHandlerRecords(scope: Construct, { groups, target, provider }: Aliases, zone: SiteZone): void {
+  const keptBy = (keeper: Keeper): string[] =>
+    groups.find((group) => group.zone === zone && group.keeper === keeper)?.names ?? [];
+  const takenOver = keptBy('dns');
+  const Names = [...keptBy('role'), ...takenOver].sort();
+  if (!Names.length) return;
+  const takesAll = takenOver.length === Names.length;
+  const [id] = handlerRecordsPath(zone.zoneName);
+  provider().records(scope, id, {
+    ...zone.properties,
+    Names,
+    Target: target,
+    Overwrite: takesAll ? 'true' : undefined,
+    OverwriteNames: takesAll ? undefined : unlessEmpty(takenOver),
+    WithoutHttps: unlessEmpty(Names.filter(goesWithoutHttps)),
+  });
+}
+
+export function createRecords(scope: Construct, aliases: Aliases, props: DomainRedirectProps): void {
+  const { groups } = aliases;
+  for (const group of groups) if (group.keeper === 'stack') createStackRecords(scope, aliases, group, props);
+  for (const zone of new Set(groups.map((group) => group.zone))) if (zone) createHandlerRecords(scope, aliases, zone);
 }
 
 /** Says which records to make by hand. */

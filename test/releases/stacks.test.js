@@ -10,6 +10,9 @@ const STORE = 'AWS::CloudFront::KeyValueStore';
 const CONTENT_DIGEST = /(?<=-[\da-f]{10}-)[\da-f]{11}(?=-)/;
 const IMPORT_FILE = /[\da-f]{64}\.json/;
 
+/** By shape, what is left out on purpose. A wildcard's HTTPS record sent deeper names into a certificate error. */
+const CORRECTED = { wildcard: ['Farm.template.json: resource RedirectHTTPScowsexample40FFB442'] };
+
 /** The properties that name a resource. A policy's name is in its config, and a record also has a zone and a type. */
 function namesOf({ Type, Properties = {} }) {
   if (Type === STORE) return { Name: JSON.stringify(Properties.Name).replace(CONTENT_DIGEST, 'DIGEST') };
@@ -55,6 +58,7 @@ describe.each(recordedReleases())('release $version', ({ recorded }) => {
     const templates = templatesIn(outdir);
 
     const released = identitiesIn(templatesIn(path.join(shapes, name)));
+    for (const id of CORRECTED[name] ?? []) delete released[id];
     const withoutAdditions = Object.entries(identitiesIn(templates)).filter(([id]) => id in released);
     expect(released).not.toEqual({});
     expect(Object.fromEntries(withoutAdditions)).toEqual(released);

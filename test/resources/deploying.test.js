@@ -165,7 +165,7 @@ describe('zones and names', () => {
     expect(JSON.stringify(propertiesOf(template, 'AWS::IAM::Policy'))).not.toContain('ZOLDEXAMPLE');
   });
 
-  test('with DNS elsewhere there are no zones, records or handler, and outputs say what to make', () => {
+  test('with DNS elsewhere there are no zones or records, and outputs say what to make', () => {
     const template = templateOf(
       (stack) => ({
         includeWww: true,
@@ -175,9 +175,11 @@ describe('zones and names', () => {
       }),
       null,
     );
-    expect(Object.values(template.Resources).map(({ Type }) => Type)).toEqual([
+    const types = Object.values(template.Resources).map(({ Type }) => Type);
+    expect(types.filter((type) => !/IAM|Lambda|Logs/.test(type))).toEqual([
       'AWS::CloudFront::Function',
       'AWS::CloudFront::Distribution',
+      'Custom::DomainRedirectGuard',
     ]);
     expect(Object.values(template.Outputs).map(({ Value }) => Value['Fn::Join'][1][0])).toEqual([
       'cows.example ALIAS ',
@@ -335,8 +337,11 @@ describe.each([['us-east-1'], ['eu-west-1'], ['eu-west-1', 'dns']])('100 domains
       (numbers) => synth(stackOf(numbers).stack).template.Resources,
     );
     const ofDomains = Object.entries(fewer).filter(([id]) => id.includes('formerbrand'));
-    expect(ofDomains).toHaveLength(99 * 3);
-    for (const [id, resource] of ofDomains) expect(more[id]).toEqual(resource);
+    expect(ofDomains).toHaveLength(99 * (cutover ? 4 : 3));
+    for (const [id, { Properties }] of ofDomains) expect(more[id].Properties).toEqual(Properties);
+    // The next in its lane waits for it, which updates nothing.
+    const requeued = ofDomains.filter(([id, { DependsOn }]) => String(more[id].DependsOn) !== String(DependsOn));
+    expect(requeued.length).toBeLessThanOrEqual(1);
   });
 });
 

@@ -77,7 +77,9 @@ test.each(['us-east-1', 'eu-west-1'])(
     const configs = stages.map(
       (template) => propertiesOf(template, 'AWS::CloudFront::Distribution')[0].DistributionConfig,
     );
-    expect(configs.map(({ Aliases }) => Aliases?.length)).toEqual([undefined, 2, 2]);
+    const fromGuard = { 'Fn::GetAtt': [expect.stringContaining('Guard'), 'Aliases'] };
+    const sorted = [...NAMES].sort();
+    expect(configs.map(({ Aliases }) => Aliases)).toEqual([fromGuard, sorted, sorted]);
     expect(configs[0].ViewerCertificate).toEqual(configs[2].ViewerCertificate);
     const overwrites = (template) =>
       Object.values(template.Resources)
@@ -88,3 +90,31 @@ test.each(['us-east-1', 'eu-west-1'])(
     expect(JSON.stringify(stages[0].Outputs)).toContain('update-domain-association');
   },
 );
+
+test.each([
+  [{ cutoverNames: ['cows.example'] }, /cutoverNames.*cutover is not set/],
+  [{ cutover: 'dns', cutoverNames: [] }, /cutoverNames.*lists no name/],
+  [{ cutover: 'dns', cutoverNames: ['calves.example'] }, /cutoverNames\[0\].*"calves.example" is not served/],
+  [{ cutover: 'dns', cutoverNames: ['https://cows.example'] }, /cutoverNames\[0\].*not a valid domain name/],
+])('%j is refused', (props, message) => {
+  expect(() => redirectIn(newStack(), props)).toThrow(message);
+});
+
+test('cutoverNames takes a name that includeWww adds, in any spelling, and leaves the others their records', () => {
+  const stack = newStack();
+  redirectIn(stack, { includeWww: true, cutover: 'certificate', cutoverNames: ['WWW.cows.example.'] });
+  const records = propertiesOf(synth(stack).template, 'AWS::Route53::RecordSet');
+  expect(records.map(({ Name }) => Name)).toEqual(Array(3).fill('cows.example.'));
+});
+
+test("more zoneRoles than IAM's limit allows are refused at synth", () => {
+  const withRoles = (length) => () => {
+    const stack = newStack();
+    const domainNames = Array.from({ length }, (_, i) => `farm${i}.example`);
+    const zoneRoles = Object.fromEntries(domainNames.map((name) => [name, `arn:aws:iam::210987654321:role/${name}`]));
+    redirectIn(stack, { domainNames, zoneRoles, hostedZones: zonesOf(stack, ...domainNames), layout: 'per-domain' });
+    synth(stack);
+  };
+  expect(withRoles(60)).not.toThrow();
+  expect(withRoles(75)).toThrow(/zoneRoles: 75 roles .* IAM allows 10240/);
+});

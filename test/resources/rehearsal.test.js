@@ -1,6 +1,8 @@
 // Later deploys, in the model account. Each is held to the invariants in support/rehearsal.js, and ends in a destroy.
 // SEED and RUNS vary the random sequences.
 const { createHash } = require('node:crypto');
+const { RemovalPolicies } = require('aws-cdk-lib');
+const { DomainRedirect } = require('../../dist/lib');
 const { ROLE, ZONES, rehearse } = require('../support/rehearsal');
 
 const SEED = Number(process.env.SEED ?? 1);
@@ -11,6 +13,9 @@ const ONE = { domainNames: [COWS] };
 const TWO = { domainNames: [COWS, WWW] };
 const THREE = { domainNames: [COWS, WWW, CALVES] };
 const zoneRoles = { [CALVES]: ROLE };
+
+// The handler logs what it is about to change.
+beforeAll(() => jest.spyOn(console, 'log').mockImplementation(() => {}));
 
 const failing = (type) => ({ failAt: ({ definition }) => definition.Type === type });
 const released = (shape) => ({ template: require(`../releases/1/recorded/shapes/${shape}/Farm.template.json`) });
@@ -62,9 +67,9 @@ describe('a name that is in use elsewhere', () => {
       await user.deploy({ ...TWO, cutover });
     });
   test('is left alone without cutover', addWith(undefined));
-  test.failing('costs no live name at cutover "certificate"', addWith('certificate'));
-  test.failing('costs no live name at cutover "aliases"', addWith('aliases'));
-  test.failing('costs no live name at cutover "dns"', addWith('dns'));
+  test('costs no live name at cutover "certificate"', addWith('certificate'));
+  test('costs no live name at cutover "aliases"', addWith('aliases'));
+  test('costs no live name at cutover "dns"', addWith('dns'));
 
   test(
     'moves into a new stack',
@@ -75,7 +80,7 @@ describe('a name that is in use elsewhere', () => {
     }),
   );
 
-  test.failing(
+  test(
     'moves in beside live names with cutoverNames, and later another does',
     scenario(VIRGINIA, async (user) => {
       await user.succeed(ONE);
@@ -86,7 +91,7 @@ describe('a name that is in use elsewhere', () => {
     }),
   );
 
-  test.failing(
+  test(
     'gets its record back in a rollback at "dns"',
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'server');
@@ -96,7 +101,7 @@ describe('a name that is in use elsewhere', () => {
     }),
   );
 
-  test.failing(
+  test(
     'survives a first deploy at "dns" that fails',
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'server');
@@ -105,7 +110,7 @@ describe('a name that is in use elsewhere', () => {
     }),
   );
 
-  test.failing(
+  test(
     'survives a failed deploy at "aliases" after it was moved by hand',
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'distribution');
@@ -123,16 +128,16 @@ describe('an edit', () => {
       await user.succeed(from);
       await (to.ownCertificate ? user.succeed(to) : user.deploy(to));
     });
-  test.failing('that adds zoneRoles costs no live name', edit(VIRGINIA, THREE, { ...THREE, zoneRoles }));
+  test('that adds zoneRoles costs no live name', edit(VIRGINIA, THREE, { ...THREE, zoneRoles }));
   test('that removes zoneRoles costs no live name', edit(VIRGINIA, { ...THREE, zoneRoles }, THREE));
   test('of the layout costs no live name', edit(VIRGINIA, THREE, { ...THREE, layout: 'per-domain' }));
   test('to an own certificate deletes the old one', edit(IRELAND, THREE, { ...THREE, ownCertificate: true }));
-  test.failing(
+  test(
     'to an own certificate deletes the old one while the handler stays',
     edit(IRELAND, { ...THREE, zoneRoles }, { ...THREE, zoneRoles, ownCertificate: true }),
   );
 
-  test.failing(
+  test(
     'that removes a name whose zone is gone can be rolled back',
     scenario(IRELAND, async (user) => {
       await user.succeed({ ...THREE, zoneRoles });
@@ -143,8 +148,100 @@ describe('an edit', () => {
   );
 });
 
+describe('an edit that would take a live name offline', () => {
+  const perDomain = { ...THREE, layout: 'per-domain' };
+  const noZones = { createRecords: false, ownCertificate: true };
+  const leaveOut = /delete the live records of .*calves.example.*Set cutoverNames/;
+
+  test.each([
+    ['us-east-1', { cutover: 'certificate' }, leaveOut],
+    ['other-region', { cutover: 'dns' }, leaveOut],
+    ['per-domain', { cutover: 'aliases', cutoverNames: [CALVES] }, leaveOut],
+    ['zone-roles', { cutover: 'aliases', cutoverNames: [CALVES] }, leaveOut],
+    ['us-east-1', { zoneRoles }, /records of calves.example.*out of zoneRoles/],
+    ['us-east-1', noZones, /Leave createRecords on/],
+    ['per-domain', noZones, /Leave createRecords on/],
+    ['us-east-1', { ...perDomain, cutover: 'certificate' }, /Put layout back/],
+    ['us-east-1', { id: 'Renamed', cutover: 'certificate' }, /would delete distribution/],
+    ['cutover-dns', { cutoverNames: [WWW] }, /Do not delete them. List these names in cutoverNames too/],
+  ])('of the released stack %s by %j is stopped with the way out', (shape, edit, words) => {
+    const [, region, config] = RELEASED.find(([name]) => name === shape);
+    return rehearse(region, async (user) => {
+      await user.succeed(config, released(shape));
+      expect((await user.deploy({ ...config, ...edit })).reason).toMatch(words);
+      await user.succeed(config);
+      expect((await user.deploy({ ...config, ...edit })).reason).toMatch(words);
+    });
+  });
+
+  test(
+    'by going straight to "dns" is stopped',
+    scenario(VIRGINIA, async (user) => {
+      await user.succeed(ONE);
+      user.occupy(WWW, 'server');
+      const { reason } = await user.deploy({ ...TWO, cutover: 'dns', cutoverNames: [WWW] });
+      expect(reason).toMatch(/www.cows.example.*'aliases' first/);
+    }),
+  );
+});
+
+describe('a live name stays live', () => {
+  test(
+    'when a released cutover goes back a stage, and forward again',
+    scenario(VIRGINIA, async (user) => {
+      await user.succeed({ ...THREE, cutover: 'dns' }, released('cutover-dns'));
+      for (const cutover of ['certificate', 'aliases', 'dns']) await user.succeed({ ...THREE, cutover });
+    }),
+  );
+
+  test(
+    'when "certificate" is deployed again after a move by hand, and when "aliases" then fails at its end',
+    scenario(VIRGINIA, async (user) => {
+      user.occupy(COWS, 'distribution');
+      user.occupy(WWW, 'server');
+      await cutOver(user, TWO, 'certificate');
+      user.moveAlias(COWS);
+      await user.succeed({ ...TWO, cutover: 'certificate', priceClass: 'PriceClass_100' });
+      failLast(user);
+      await user.deploy({ ...TWO, cutover: 'aliases' });
+    }),
+  );
+
+  test(
+    "when an upgrade takes a wildcard's HTTPS record away",
+    scenario(VIRGINIA, async (user) => {
+      const config = { domainNames: [COWS, `*.${COWS}`] };
+      await user.succeed(config, released('wildcard'));
+      await user.succeed(config);
+      expect(user.records()).toHaveLength(5);
+    }),
+  );
+
+  test(
+    'when it moves from one construct to another, as the manual says',
+    scenario(VIRGINIA, async (user) => {
+      const withOld = (domainNames, isRetained) => (stack, common) => {
+        const old = new DomainRedirect(stack, 'Old', { ...common, domainNames });
+        if (isRetained) RemovalPolicies.of(old).retain({ applyToResourceTypes: ['AWS::Route53::RecordSet'] });
+      };
+      const moving = (cutover, more) => ({ domainNames: [WWW], cutover, more });
+      await user.succeed({ ...TWO, id: 'Old' });
+      await user.succeed(moving('certificate', withOld([COWS, WWW], true)));
+      const [old, next] = user.edge.all;
+      // To the new construct, the old one's distribution is somebody else's.
+      old.isForeign = true;
+      user.edge.move(WWW, next);
+      for (const cutover of ['aliases', 'dns']) await user.succeed(moving(cutover, withOld([COWS, WWW], true)));
+      old.isForeign = false;
+      await user.succeed(moving('dns', withOld([COWS], true)));
+      await user.succeed(moving('dns', withOld([COWS], false)));
+      expect([COWS, WWW].map((name) => user.stateOf(name))).toEqual(['ours', 'ours']);
+    }),
+  );
+});
+
 describe('a first deploy', () => {
-  test.failing(
+  test(
     'starts at most 20 distributions at once',
     scenario(VIRGINIA, async (user) => {
       const domainNames = Array.from({ length: 25 }, (_, i) => `farm${i}.example`);
@@ -162,7 +259,7 @@ describe('a first deploy', () => {
     }),
   );
 
-  test.failing(
+  test(
     'waits for its store',
     scenario(VIRGINIA, async (user) => {
       user.account.hasSlowStores = true;
@@ -170,17 +267,17 @@ describe('a first deploy', () => {
     }),
   );
 
-  test.failing(
+  test(
     'assumes zoneRoles from an opt-in region',
     scenario('af-south-1', (user) => user.succeed({ ...THREE, zoneRoles })),
   );
 
-  test.failing(
+  test(
     'takes a zone id as the AWS CLI prints it',
     scenario(IRELAND, (user) => user.succeed({ ...ONE, zones: { [COWS]: '/hostedzone/ZCOWS' } })),
   );
 
-  test.failing(
+  test(
     'leaves no records when their create is cancelled',
     scenario(VIRGINIA, async (user) => {
       user.stack.choose = (ids) => ids.find((id) => !id.includes('Aliases')) ?? ids[0];
@@ -189,7 +286,7 @@ describe('a first deploy', () => {
     }),
   );
 
-  test.failing(
+  test(
     'leaves no certificate when its create is cancelled',
     scenario(IRELAND, async (user) => {
       user.aws.acm.delays = { visible: 0, listed: 30_000, records: 0, issue: 0 };
@@ -199,7 +296,7 @@ describe('a first deploy', () => {
     }),
   );
 
-  test.failing(
+  test(
     'makes no HTTPS record for a wildcard',
     scenario(VIRGINIA, async (user) => {
       await user.succeed({ domainNames: [COWS, `*.${COWS}`] });
@@ -207,7 +304,7 @@ describe('a first deploy', () => {
     }),
   );
 
-  test.failing(
+  test(
     'tags the certificate outside us-east-1',
     scenario(IRELAND, async (user) => {
       await user.succeed({ ...ONE, tags: { team: 'dairy' } });
@@ -283,8 +380,5 @@ describe('random sequences', () => {
   };
 
   test('of names, rules, layout and zones keep every name live', sequences([names, rules, layout, zones], RUNS));
-  test.failing(
-    'of all edits keep every name live',
-    sequences([names, rules, layout, roles, certificate, zones, moveIn], RUNS),
-  );
+  test('of all edits keep every name live', sequences([names, rules, layout, roles, certificate, zones, moveIn], RUNS));
 });

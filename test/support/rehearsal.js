@@ -17,21 +17,24 @@ const ZONE_ACTIONS = ['GetHostedZone', 'ListResourceRecordSets', 'ChangeResource
 
 const rule = (_, i) => ({ source: `/page/${i}`, target: `/${createHash('sha1').update(String(i)).digest('hex')}` });
 
-/** A config is the construct's props, with `rules` as a count (400 need a store), `zones`, `ownCertificate` and `tags`. */
-function templateOf({ zones = ZONES, rules = 0, ownCertificate, tags = {}, ...props }, region) {
+/** A config is the construct's props, with `rules` as a count (400 need a store), `zones`, `ownCertificate` and `tags`.
+ * `id` is the construct's, and `more` adds to its stack. */
+function templateOf({ zones = ZONES, rules = 0, ownCertificate, tags = {}, id = 'Redirect', more, ...props }, region) {
   const app = new cdk.App({ outdir: scratch(), context: featureFlags });
   const stack = new cdk.Stack(app, 'Farm', { env: { account: ACCOUNT, region } });
   const { HostedZone } = cdk.aws_route53;
   const { Certificate } = cdk.aws_certificatemanager;
-  new DomainRedirect(stack, 'Redirect', {
-    target: 'www.bulls.example',
-    hostedZones: Object.entries(zones).map(([zoneName, hostedZoneId]) =>
-      HostedZone.fromHostedZoneAttributes(stack, zoneName, { zoneName, hostedZoneId }),
-    ),
+  const hostedZones = Object.entries(zones).map(([zoneName, hostedZoneId]) =>
+    HostedZone.fromHostedZoneAttributes(stack, zoneName, { zoneName, hostedZoneId }),
+  );
+  const common = { target: 'www.bulls.example', hostedZones };
+  new DomainRedirect(stack, id, {
+    ...common,
     rules: Array.from({ length: rules }, rule),
     certificate: ownCertificate ? Certificate.fromCertificateArn(stack, 'Own', OWN_CERTIFICATE) : undefined,
     ...props,
   });
+  more?.(stack, common);
   for (const [key, value] of Object.entries(tags)) cdk.Tags.of(stack).add(key, value);
   return synth(stack).template;
 }
@@ -192,6 +195,7 @@ class Rehearsal {
       ...this.edge.all.filter(({ isForeign }) => !isForeign).map(({ id }) => `distribution ${id}`),
       ...this.edge.functions.keys(),
       ...this.edge.stores,
+      ...this.aws.ssm.parameters.keys(),
       ...[...this.account.others.values()]
         .filter(({ definition }) => !definition.DeletionPolicy?.startsWith('Retain'))
         .map(({ logicalId }) => logicalId),

@@ -6,6 +6,7 @@ import type { Provisioning } from '../../build/sidecar';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME } from '../../config/defaults';
 import type { Config } from '../../config/load';
 import { identityOf } from '../../plan/identity';
+import { checkCutoverNames } from '../../plan/cutover';
 import { checkLogging } from '../../plan/logging';
 import { checkValues, makesRecords, requireZones } from '../../plan/provisioning';
 import { planSites } from '../../plan/sites';
@@ -39,6 +40,7 @@ function checkDeployable(subject: Subject, config: Config, provisioning: Provisi
   planSites(subject.names, provisioning, subject.findings);
   const hasBucket = !!config.logBucketName;
   checkLogging({ ...config, hasBucket }, subject.findings);
+  checkCutoverNames(config, subject.names, subject.findings);
   checkValues(config, hasBucket || !!config.enableLogging, subject.findings);
   const zoneNames = provisioning.hostedZones?.map(({ zoneName }) => zoneName);
   const needsZones = makesRecords(config) || !config.certificateArn;

@@ -17,6 +17,7 @@ beforeEach(async () => {
   requests = 0;
 });
 afterEach(() => aws.stop());
+const log = jest.spyOn(console, 'log').mockImplementation(() => {});
 
 function templateFor(props) {
   const stack = newStack('eu-west-1');
@@ -199,13 +200,30 @@ describe('the certificate', () => {
     const props = { zoneRoles: { 'old.example': ROLE } };
     const { ok, id } = await send('Create', certificate(props));
     await send('Delete', certificate(props), { PhysicalResourceId: id });
-    const allowed = propertiesOf(templateFor(props), 'AWS::IAM::Policy')
+    const template = templateFor(props);
+    const allowed = ['AWS::IAM::Policy', 'AWS::IAM::ManagedPolicy']
+      .flatMap((type) => propertiesOf(template, type))
       .flatMap(({ PolicyDocument }) => PolicyDocument.Statement)
       .flatMap(({ Action }) => Action);
     expect([ok, old.records.length]).toEqual([true, 1]);
-    expect(allowed.filter((action) => !/^logs:|AddTags/.test(action)).sort()).toEqual(
-      [...new Set(aws.calls)].filter((call) => call !== 'cloudformation:Reply').sort(),
-    );
+    expect(aws.calls.filter((call) => !allowed.includes(call) && call !== 'cloudformation:Reply')).toEqual([]);
+  });
+
+  test("has the stack's tags and its own, and follows a change of them", async () => {
+    const tagged = (Tags) => {
+      const { ResourceType, ResourceProperties } = certificate();
+      return { ResourceType, ResourceProperties: { ...ResourceProperties, Tags } };
+    };
+    const keys = () => aws.acm.certificates[0].tags.map(({ Key }) => Key).sort();
+    aws.cloudFormation.tags = { farm: 'north' };
+    const before = tagged({ team: 'dairy' });
+    const { id } = await send('Create', before);
+    expect(keys()).toEqual(['cdk-domain-redirect', 'farm', 'team']);
+    await send('Update', tagged({ herd: '2' }), {
+      PhysicalResourceId: id,
+      OldResourceProperties: before.ResourceProperties,
+    });
+    expect([arns(), keys()]).toEqual([[id], ['cdk-domain-redirect', 'farm', 'herd']]);
   });
 });
 
@@ -213,8 +231,9 @@ describe('alias records', () => {
   const inOtherAccount = (domainNames) => resource('Records', { domainNames, zoneRoles: { 'cows.example': ROLE } });
   const listed = () =>
     cows.records.map(({ Name, Type, AliasTarget }) => `${Name} ${Type} ${AliasTarget?.DNSName ?? ''}`.trim()).sort();
+  const typesOf = (name) => (name.startsWith('\\052') ? ['A', 'AAAA'] : ['A', 'AAAA', 'HTTPS']);
   const aliases = (...names) =>
-    names.flatMap((name) => ['A', 'AAAA', 'HTTPS'].map((type) => `${name}. ${type} d111.cloudfront.net.`));
+    names.flatMap((name) => typesOf(name).map((type) => `${name}. ${type} d111.cloudfront.net.`));
   const record = (Name, Type, more) => ({
     Name,
     Type,
@@ -249,7 +268,17 @@ describe('alias records', () => {
     expect(listed()).toEqual(['cows.example. A']);
   });
 
-  test('at the last stage of a cutover replace what exists in one change, and stay through a rollback', async () => {
+  test("lose a wildcard's HTTPS record that an earlier version made, and nothing else", async () => {
+    cows.role = ROLE;
+    const now = inOtherAccount(['*.cows.example']);
+    const earlier = { ...now.ResourceProperties, WithoutHttps: undefined };
+    const { id } = await send('Create', { ...now, ResourceProperties: earlier });
+    expect(listed()).toHaveLength(3);
+    await send('Update', now, { PhysicalResourceId: id, OldResourceProperties: earlier });
+    expect(listed()).toEqual(aliases('\\052.cows.example'));
+  });
+
+  async function takeOver() {
     cows.records.push(
       record('cows.example.', 'A', { SetIdentifier: 'a', Weight: 1 }),
       record('cows.example.', 'A', { SetIdentifier: 'b', Weight: 1 }),
@@ -257,9 +286,37 @@ describe('alias records', () => {
       record('www.cows.example.', 'CNAME'),
     );
     const records = resource('Records', { domainNames: ['cows.example', 'www.cows.example'], cutover: 'dns' });
+    const before = structuredClone(cows.records);
     const { id } = await send('Create', records);
-    await send('Delete', records, { PhysicalResourceId: id });
+    return { before, remove: () => send('Delete', records, { PhysicalResourceId: id }) };
+  }
+
+  test('at the last stage of a cutover replace what exists in one change, and outlive the resource', async () => {
+    const { remove } = await takeOver();
+    await remove();
     expect(listed()).toEqual(aliases('cows.example', 'www.cows.example'));
     expect(aws.calls.filter((call) => call.includes('Change'))).toHaveLength(1);
+  });
+
+  test('are logged before they are replaced, and put back by a rollback', async () => {
+    const changesWhenLogged = [];
+    log.mockImplementation(
+      (line) => line.includes('"Value":"old"') && changesWhenLogged.push(aws.route53.changes.length),
+    );
+    const { before, remove } = await takeOver();
+    aws.cloudFormation.status = 'UPDATE_ROLLBACK_COMPLETE_CLEANUP_IN_PROGRESS';
+    await remove();
+    const asText = (records) =>
+      records
+        .map((one) =>
+          Object.values({ ...one })
+            .map((value) => JSON.stringify(value).replaceAll('"', ''))
+            .sort()
+            .join(),
+        )
+        .sort();
+    expect(changesWhenLogged).toEqual([0, 0]);
+    expect(asText(cows.records)).toEqual(asText(before));
+    expect(aws.ssm.parameters.size).toBe(0);
   });
 });

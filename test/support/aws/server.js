@@ -3,10 +3,12 @@ const http = require('node:http');
 const { text } = require('node:stream/consumers');
 const { XMLBuilder, XMLParser } = require('fast-xml-parser');
 const { Acm } = require('./acm');
+const { CloudFormation } = require('./cloudformation');
 const { CloudFront } = require('./cloudfront');
 const { Fault } = require('./fault');
 const { allows } = require('./iam');
 const { Route53 } = require('./route53');
+const { Ssm } = require('./ssm');
 
 const toXml = (value) => new XMLBuilder().build(value);
 const parser = new XMLParser({
@@ -47,6 +49,8 @@ class FakeAws {
   acm = new Acm(this);
   route53 = new Route53();
   cloudFront = new CloudFront();
+  cloudFormation = new CloudFormation();
+  ssm = new Ssm();
   /** Every call, as "service:Operation". */
   calls = [];
   /** The access keys that signed them. */
@@ -83,6 +87,8 @@ class FakeAws {
     if (service === 'acm') return this.acmCall(request);
     if (service === 'lambda') return this.lambdaCall(request);
     if (service === 'cloudfront') return this.cloudFrontCall(request);
+    if (service === 'cloudformation') return this.cloudFormationCall(request);
+    if (service === 'ssm') return this.ssmCall(request);
     if (service === 'sts') return this.stsCall(request);
     return this.route53Call(request);
   }
@@ -134,6 +140,19 @@ class FakeAws {
     }[action ?? kind];
     const run = () => this.cloudFront[operation]({ name, query, headers, body: body && parser.parse(body) });
     return { name: `cloudfront:${operation}`, run };
+  }
+
+  cloudFormationCall({ body }) {
+    const { Action, ...input } = Object.fromEntries(new URLSearchParams(body));
+    const run = () => ({ [`${Action}Response`]: { [`${Action}Result`]: this.cloudFormation[Action](input) } });
+    return { name: `cloudformation:${Action}`, resource: input.StackName, run };
+  }
+
+  ssmCall({ headers, body, region }) {
+    const operation = headers['x-amz-target'].replace('AmazonSSM.', '');
+    const input = JSON.parse(body);
+    const resource = `arn:aws:ssm:${region}:123456789012:parameter${input.Name}`;
+    return { name: `ssm:${operation}`, json: true, resource, run: () => this.ssm[operation](input) };
   }
 
   stsCall({ body, region }) {

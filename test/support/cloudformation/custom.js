@@ -1,6 +1,6 @@
-// A custom resource: today's handler, with its real SDK clients, under its role. The clock is the account's.
-const { createHandler } = require('../../../dist/functions/provider-bundle');
+// A custom resource: the handler, with its real SDK clients, under its role. The clock is the account's.
 const { Fault } = require('../aws/fault');
+const { codeOf } = require('./handlers');
 
 const MINUTE = 60_000;
 /** CloudFormation passes every value as text. */
@@ -16,7 +16,7 @@ async function send(account, RequestType, { logicalId, definition, properties },
   const clock = { now: () => aws.now, sleep: async (time) => void (aws.now += time) };
   const resolveNs = async (name) =>
     aws.route53.zones.find((zone) => zone.name === name && zone.delegated)?.nameServers ?? [];
-  const handler = createHandler(clock, { resolveNs });
+  const handler = codeOf(lambda.properties).createHandler(clock, { resolveNs });
   const began = aws.now;
   aws.invocations.push({
     RequestType,

@@ -26,6 +26,7 @@ class Stack {
 
   constructor(account) {
     this.account = account;
+    this.view = account.aws.cloudFormation;
   }
 
   /**
@@ -41,6 +42,8 @@ class Stack {
       return { status: 'refused', reason: `Update of resource type is not permitted: ${retyped}`, undeleted: [] };
 
     const before = new Map(this.resources);
+    const resources = () => [...new Map([...before, ...this.resources]).values()];
+    Object.assign(this.view, { status: 'UPDATE_IN_PROGRESS', template: { Resources }, resources });
     const run = { failAt, cancel, steps: 0, made: [] };
     const fault = await faultOf(() => this.apply(Resources, run));
     if (fault) return this.rollBack(before, run, fault.message);
@@ -57,6 +60,7 @@ class Stack {
   /** An update to the old template, in which AWS's own replaced resources are taken back into use. */
   async rollBack(before, { made, failed }, reason) {
     this.account.note(`rolling back: ${reason}`);
+    Object.assign(this.view, { status: 'UPDATE_ROLLBACK_IN_PROGRESS', template: { Resources: this.definitions } });
     for (const [logicalId, old] of before) {
       const wasReplaced = this.resources.get(logicalId).id !== old.id;
       if (wasReplaced && !isCustom(old.definition)) this.resources.set(logicalId, old);

@@ -108,6 +108,7 @@ const TYPES = {
   'AWS::CloudFront::Distribution': distribution,
   'AWS::CloudFront::Function': edgeFunction,
   'AWS::CloudFront::KeyValueStore': store,
+  'AWS::IAM::ManagedPolicy': { ...other, replacedBy: ['Description'] },
   'AWS::Route53::RecordSet': records((properties) => [properties]),
   'AWS::Route53::RecordSetGroup': records(({ RecordSets }) => RecordSets),
 };

@@ -1,0 +1,47 @@
+// What a resource has changed, kept in Parameter Store for a rollback. CloudFormation keeps only properties.
+import { createHash } from 'node:crypto';
+import { DeleteParameterCommand, GetParameterCommand, PutParameterCommand, SSMClient } from '@aws-sdk/client-ssm';
+import { type Patience, unless } from './patience';
+import { JOURNAL_PATH, type ResourceEvent } from './types';
+import { CLIENT_OPTIONS } from './zones';
+
+export class Journal<Entry> {
+  private readonly ssm = new SSMClient(CLIENT_OPTIONS);
+
+  constructor(
+    private readonly event: ResourceEvent,
+    private readonly patience: Patience,
+  ) {}
+
+  /** It goes to the log first, where a person can find it. */
+  async write(subject: string, entry: Entry): Promise<void> {
+    const Value = JSON.stringify(entry);
+    console.log(`Before ${this.event.LogicalResourceId} changes ${subject}: ${Value}`);
+    const command = new PutParameterCommand({
+      Name: this.parameterFor(subject),
+      Value,
+      Type: 'String',
+      Tier: 'Intelligent-Tiering',
+      Overwrite: true,
+    });
+    await this.patience.call(() => this.ssm.send(command));
+  }
+
+  async read(subject: string): Promise<Entry | undefined> {
+    const command = new GetParameterCommand({ Name: this.parameterFor(subject) });
+    const reply = await this.patience.call(() => this.ssm.send(command)).catch(unless('ParameterNotFound'));
+    return reply && JSON.parse(reply.Parameter!.Value!);
+  }
+
+  async forget(subject: string): Promise<void> {
+    const command = new DeleteParameterCommand({ Name: this.parameterFor(subject) });
+    await this.patience.call(() => this.ssm.send(command)).catch(unless('ParameterNotFound'));
+  }
+
+  private parameterFor(subject: string): string {
+    const { StackId, LogicalResourceId } = this.event;
+    const [, stackName] = StackId.split('/');
+    const key = createHash('sha256').update(`${StackId} ${LogicalResourceId} ${subject}`).digest('hex');
+    return `/${JOURNAL_PATH}/${stackName}/${key.slice(0, 32)}`;
+  }
+}

@@ -1,0 +1,55 @@
+// The stack that sent the request, as it stands in the middle of a deploy.
+import {
+  CloudFormationClient,
+  DescribeStacksCommand,
+  GetTemplateCommand,
+  ListStackResourcesCommand,
+  type Stack,
+} from '@aws-sdk/client-cloudformation';
+import type { Patience } from './patience';
+import { CLIENT_OPTIONS } from './zones';
+
+export class LiveStack {
+  private readonly client = new CloudFormationClient(CLIENT_OPTIONS);
+
+  constructor(
+    private readonly id: string,
+    private readonly patience: Patience,
+  ) {}
+
+  /** A request does not say whether it is part of a rollback. */
+  async isRollingBack(): Promise<boolean> {
+    const { StackStatus } = await this.describe();
+    return !!StackStatus?.includes('ROLLBACK');
+  }
+
+  async tags(): Promise<Record<string, string>> {
+    const { Tags = [] } = await this.describe();
+    return Object.fromEntries(Tags.map(({ Key, Value }) => [Key, Value ?? '']));
+  }
+
+  /** By logical id. A resource that has left the template is here until the cleanup. */
+  async physicalIds(): Promise<Map<string, string>> {
+    const ids = new Map<string, string>();
+    let NextToken: string | undefined;
+    do {
+      const input = { StackName: this.id, NextToken };
+      const page = await this.patience.call(() => this.client.send(new ListStackResourcesCommand(input)));
+      for (const { LogicalResourceId, PhysicalResourceId, ResourceStatus } of page.StackResourceSummaries ?? []) {
+        if (PhysicalResourceId && ResourceStatus !== 'DELETE_COMPLETE') ids.set(LogicalResourceId!, PhysicalResourceId);
+      }
+      NextToken = page.NextToken;
+    } while (NextToken);
+    return ids;
+  }
+
+  async templateText(): Promise<string> {
+    const reply = await this.patience.call(() => this.client.send(new GetTemplateCommand({ StackName: this.id })));
+    return reply.TemplateBody ?? '';
+  }
+
+  private async describe(): Promise<Stack> {
+    const reply = await this.patience.call(() => this.client.send(new DescribeStacksCommand({ StackName: this.id })));
+    return reply.Stacks![0];
+  }
+}
