@@ -185,6 +185,22 @@ describe('an edit that would take a live name offline', () => {
   );
 });
 
+test.each([
+  ['createRecords is turned off', { createRecords: false }, ['ns.elsewhere.example']],
+  ['zoneRoles is added', { zoneRoles: { [COWS]: ROLE }, zones: { [COWS]: 'ZTHEIRS' } }, ['ns-9.awsdns-09.org']],
+])('once the name servers have changed, the old records may go when %s', (_, edit, nameServers) =>
+  rehearse(VIRGINIA, async (user) => {
+    await user.succeed(ONE);
+    // The new host, with a copy of the records. The account itself cannot see it.
+    const { zones } = user.aws.route53;
+    const [old] = zones;
+    zones.unshift({ ...structuredClone(old), id: 'ZTHEIRS', role: ROLE, nameServers });
+    await user.succeed({ ...ONE, ...edit });
+    expect(old.records.map(({ Type }) => Type)).toEqual(['CNAME']);
+    zones.shift();
+  }),
+);
+
 describe('a live name stays live', () => {
   test(
     'when a released cutover goes back a stage, and forward again',
