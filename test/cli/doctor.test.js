@@ -4,9 +4,9 @@ const { redirectFromConfig } = require('../../dist/bin/stack');
 const { loadConfig } = require('../../dist/lib/config/load');
 const { validationRecord } = require('../support/aws/acm');
 const { Fault } = require('../support/aws/fault');
-const { FakeAws } = require('../support/aws/server');
-const { cli, cliJson } = require('../support/commands');
+const { cli } = require('../support/commands');
 const { startDns } = require('../support/dns');
+const { alias, AwsWithStack, faultsIn, runDoctor } = require('../support/doctor');
 const { ACCOUNT, filler, programAt, propertiesOf } = require('../support/stacks');
 const { scratch, scratchFile, testWith } = require('../support/tools');
 
@@ -16,7 +16,7 @@ const configOf = (more) =>
 let aws, dns, zone, published;
 
 beforeEach(async () => {
-  aws = await new FakeAws().start();
+  aws = await new AwsWithStack().start();
   // What matters is never on the first page.
   aws.route53.add('first.example');
   zone = aws.route53.add('cows.example');
@@ -32,23 +32,8 @@ afterEach(async () => {
   expect(aws.calls.filter((call) => !/:(List|Get|Describe|Test|AssumeRole)/.test(call))).toEqual([]);
 });
 
-const run = (runner, source) =>
-  runner(['doctor', ...source, '--dns-server', dns.address], { env: { AWS_ENDPOINT_URL: aws.url } });
-
-/** What is not in order, each as a line with its fix. */
-async function faults(more, source = ['-c', configOf(more)]) {
-  const { status, findings } = await run(cliJson, source);
-  expect(status).toBe(+findings.some(({ level }) => level === 'problem'));
-  return findings
-    .filter(({ level }) => level !== 'ok')
-    .map(({ level, check, place, message, fix }) => `${level} ${check} ${place}: ${message} ${fix}`);
-}
-
-const alias = (Name, Type, DNSName) => ({
-  Name,
-  Type,
-  AliasTarget: { DNSName, HostedZoneId: 'Z2FDTNDATAQYW2', EvaluateTargetHealth: false },
-});
+const run = (runner, source) => runDoctor(aws, dns, source, runner);
+const faults = async (more) => faultsIn(await runDoctor(aws, dns, ['-c', configOf(more)]));
 
 function issued(names, detail) {
   for (const { Name, Value } of names.map(validationRecord)) published[`${Name.slice(0, -1)} CNAME`] = [Value];
@@ -112,11 +97,16 @@ test('CAA records above a name count too', async () => {
   ]);
 });
 
-test('what a cutover has allowed for is no problem', async () => {
-  zone.records.push(alias('cows.example.', 'A', 'eold.cloudfront.net.'));
-  aws.cloudFront.distributions.push({ id: 'EOLD', aliases: ['cows.example'] });
-  expect(await faults({ cutover: 'certificate' })).toEqual([]);
-  expect(await faults({ cutover: 'aliases' })).toEqual([expect.stringContaining('update-domain-association')]);
+test('an HTTPS record is not in the way of a wildcard, which gets none', async () => {
+  zone.records.push(alias('\\052.cows.example.', 'HTTPS', 'other.example.'));
+  expect(await faults()).toEqual([]);
+});
+
+test('a zone id may be written as the AWS CLI prints it', async () => {
+  const hostedZones = [{ zoneName: 'cows.example', hostedZoneId: `/hostedzone/${zone.id}` }];
+  expect((await run(cli, ['-c', configOf({ hostedZones })])).stdout).toMatch(
+    /cows.example: ZCOWSEXAMPLE is public[^]*No other record[^]*0 problems/,
+  );
 });
 
 test('a zone in another account is read through its role', async () => {
@@ -168,7 +158,8 @@ describe('once deployed', () => {
       loadConfig(configOf({ rules, hostedZones: [{ zoneName: 'cows.example', hostedZoneId: zone.id }] })),
       ACCOUNT,
     );
-    const [{ Name: name }] = propertiesOf(app.synth().stacks[0].template, 'AWS::CloudFront::Function');
+    const [{ template }] = app.synth().stacks;
+    const [{ Name: name }] = propertiesOf(template, 'AWS::CloudFront::Function');
     aws.cloudFront.functions.push(
       (deployed = { name, program: programAt(path.join(outdir, 'DomainRedirect.template.json')) }),
     );
@@ -178,6 +169,7 @@ describe('once deployed', () => {
       functionName: name,
       certificateArn: issued(NAMES),
     });
+    aws.stack = { body: JSON.stringify(template), region: 'us-east-1', physicalIds: ['EOURS'] };
     zone.records.push(
       alias('cows.example.', 'A', 'eours.cloudfront.net.'),
       alias('\\052.cows.example.', 'A', 'eours.cloudfront.net.'),
@@ -195,10 +187,11 @@ describe('once deployed', () => {
     deployed.utilization = 35;
     const found = [
       /gives "301 .*\/new\/x .*function "301 .*\/items\/x/,
-      // The dearest request, with its many parameters.
+      // The dearest requests: a long parameter, and many.
+      /\/item\?q=%D0%B6.*gives "301 .*\/new\/x\?/,
       /\/item\?p%5B0%5D=.*gives "301 .*\/new\/x\?/,
       /up to 35%.*failed at 50%/,
-      /2 of 27 samples disagree/,
+      /3 of 27 samples disagree/,
     ];
     expect(await faults({ rules: rules.with(0, { ...rules[0], target: '/new/:id' }) })).toEqual(
       found.map((pattern) => expect.stringMatching(pattern)),

@@ -1,6 +1,11 @@
 // The parts of the AWS SDK that `doctor` uses, all of which only read. Bundled when the package is built.
 export { ACMClient, DescribeCertificateCommand, paginateListCertificates } from '@aws-sdk/client-acm';
 export {
+  CloudFormationClient,
+  DescribeStackResourcesCommand,
+  GetTemplateCommand,
+} from '@aws-sdk/client-cloudformation';
+export {
   CloudFrontClient,
   DescribeFunctionCommand,
   ListFunctionsCommand,

@@ -1,5 +1,5 @@
 import type { CertificateDetail, DomainValidation } from '@aws-sdk/client-acm';
-import { DescribeCertificateCommand, explainFailure, paginateListCertificates, plainName } from './aws-sdk';
+import { explainFailure, paginateListCertificates, plainName } from './aws-sdk';
 import type { Examination } from './examination';
 
 interface Fault {
@@ -8,7 +8,7 @@ interface Fault {
 }
 
 /** On a certificate, a wildcard stands for one label. */
-function isCovered(name: string, { SubjectAlternativeNames = [] }: CertificateDetail): boolean {
+export function isCovered(name: string, { SubjectAlternativeNames = [] }: CertificateDetail): boolean {
   const wildcard = name.replace(/^[^.]+/, '*');
   return SubjectAlternativeNames.includes(name) || SubjectAlternativeNames.includes(wildcard);
 }
@@ -73,11 +73,8 @@ function statusFault(certificate: CertificateDetail): Fault {
 
 /** `names` are those that it must cover. */
 export async function checkCertificate(exam: Examination, arn: string, names: readonly string[]): Promise<void> {
-  const reply = await exam.acm
-    .send(new DescribeCertificateCommand({ CertificateArn: arn }))
-    .catch((error: Error) => (error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error)));
   const problem = (message: string, fix: string): void => exam.problem('certificate', arn, message, fix);
-  const certificate = reply?.Certificate;
+  const certificate = await exam.certificate(arn);
   if (!certificate)
     return problem(
       'There is no such certificate in us-east-1 of this account.',

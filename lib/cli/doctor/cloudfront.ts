@@ -6,7 +6,6 @@ import {
   DescribeFunctionCommand,
   ListFunctionsCommand,
   paginateListDistributions,
-  plainName,
   TestFunctionCommand,
 } from './aws-sdk';
 import type { Examination } from './examination';
@@ -33,43 +32,22 @@ export async function listDistributions(exam: Examination, definition: Definitio
   const all: DistributionSummary[] = [];
   for await (const page of paginateListDistributions({ client: exam.cloudFront }, {}))
     all.push(...(page.DistributionList?.Items ?? []));
-  return { all, ours: all.filter((distribution) => usesFunction(distribution, definition)) };
+  return { all, ours: all.filter((distribution) => ourFunctionOn(distribution, definition)) };
 }
 
-function usesFunction({ DefaultCacheBehavior, CacheBehaviors }: DistributionSummary, definition: Definition): boolean {
-  return [DefaultCacheBehavior, ...(CacheBehaviors?.Items ?? [])].some((behavior) =>
-    behavior?.FunctionAssociations?.Items?.some(({ FunctionARN }) => isOurFunction(FunctionARN, definition)),
-  );
+function ourFunctionOn(
+  { DefaultCacheBehavior, CacheBehaviors }: DistributionSummary,
+  definition: Definition,
+): string | undefined {
+  return [DefaultCacheBehavior, ...(CacheBehaviors?.Items ?? [])]
+    .flatMap((behavior) => behavior?.FunctionAssociations?.Items ?? [])
+    .map(({ FunctionARN }) => FunctionARN)
+    .find((arn) => isOurFunction(arn, definition));
 }
 
-/** Another account's distribution is not listed, but DNS may give it away. */
-async function foreignHolder(exam: Examination, name: string, { all }: Distributions): Promise<string | undefined> {
-  if (name.startsWith('*')) return undefined;
-  const [cname] = await exam.lookUp((resolver) => resolver.resolveCname(name));
-  const domain = plainName(cname);
-  const inAccount = all.some(({ DomainName }) => DomainName === domain);
-  return domain.endsWith('.cloudfront.net') && !inAccount ? `${domain}, in another account` : undefined;
-}
-
-/** `expected` says that the configuration has allowed for another distribution having the name. */
-export async function checkAlias(
-  exam: Examination,
-  name: string,
-  distributions: Distributions,
-  expected: boolean,
-): Promise<void> {
-  const ok = (message: string): void => exam.ok('alias', name, message);
-  const holder = distributions.all.find(({ Aliases }) => Aliases?.Items?.includes(name));
-  if (holder && distributions.ours.includes(holder)) return ok(`It is on ${holder.Id}, this construct's distribution.`);
-  const other = holder ? `distribution ${holder.Id}` : await foreignHolder(exam, name, distributions);
-  if (!other) return ok('No distribution in the account has it.');
-  if (expected) return ok(`It is still on ${other}, and is to be taken over.`);
-  exam.problem(
-    'alias',
-    name,
-    `It is on ${other}, so a deploy would fail with CNAMEAlreadyExists.`,
-    'Move it with cutover and update-domain-association, or set migrateFromHttpsRedirect if an HttpsRedirect has it.',
-  );
+/** The region of the stack that made one of our distributions, with which the name of its function ends. */
+export function regionOf(distribution: DistributionSummary, definition: Definition): string {
+  return ourFunctionOn(distribution, definition)!.split(`${definition.identity}-`).at(-1)!;
 }
 
 async function findFunction(exam: Examination, definition: Definition): Promise<string | undefined> {

@@ -1,5 +1,3 @@
-import type { ResourceRecordSet } from '@aws-sdk/client-route-53';
-import { ALIAS_TYPES } from '../../../functions/provider/types';
 import { zoneNameOf } from '../../plan/provisioning';
 import { registrableDomain, suffixesOf } from '../../rules/domain-names';
 import type { Provisioning } from '../../build/sidecar';
@@ -7,10 +5,8 @@ import {
   AMAZON_ISSUERS,
   assumeRole,
   GetHostedZoneCommand,
-  ListResourceRecordSetsCommand,
   paginateListHostedZones,
   plainName,
-  recordsNamed,
   Route53Client,
 } from './aws-sdk';
 import type { Examination } from './examination';
@@ -20,6 +16,11 @@ type ZoneOption = NonNullable<Provisioning['hostedZones']>[number];
 export interface FoundZone {
   readonly id: string;
   readonly client: Route53Client;
+}
+
+/** Route 53 and the AWS CLI write an id as `/hostedzone/Z123`. */
+function bareId(id: string): string {
+  return id.split('/').at(-1)!;
 }
 
 async function findByName(
@@ -37,18 +38,19 @@ async function findByName(
       'zone',
       name,
       `There are ${open.length} public zones of this name: ${open.map(({ Id }) => Id).join(', ')}.`,
-      'List the one that is delegated in hostedZones, or delete the others.',
+      'List the one that is delegated in hostedZones.',
     );
     return undefined;
   }
   const zone = open[0] ?? named[0];
-  if (zone) return zone.Id!.split('/').at(-1);
+  if (zone) return bareId(zone.Id!);
   if (inStack)
     exam.problem(
       'zone',
       name,
       'The zone does not exist yet, so the certificate will wait for its delegation.',
-      'Deploy the zone first and set its name servers at the registrar, or do that during the deploy.',
+      'Deploy the zone first, copy into it any records that the domain has elsewhere, ' +
+        'and then set its name servers at the registrar.',
     );
   else
     exam.problem(
@@ -80,7 +82,8 @@ async function checkDelegation(exam: Examination, name: string, id: string, own:
     'zone',
     name,
     `The zone is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}.`,
-    `At the registrar or in the parent zone, set its name servers to ${own.join(', ')}.`,
+    'Copy into it any records that the domain has elsewhere. ' +
+      `Then, at the registrar or in the parent zone, set its name servers to ${own.join(', ')}.`,
   );
 }
 
@@ -92,7 +95,7 @@ async function checkZone(
   const client = roleArn
     ? new Route53Client({ ...exam.clientOptions, credentials: await assumeRole(roleArn, exam.clientOptions) })
     : exam.route53;
-  const id = hostedZoneId ?? (await findByName(exam, client, name, given));
+  const id = hostedZoneId ? bareId(hostedZoneId) : await findByName(exam, client, name, given);
   if (!id) return undefined;
   const zone = await client
     .send(new GetHostedZoneCommand({ Id: id }))
@@ -164,31 +167,4 @@ export async function checkCaa(exam: Examination, name: string): Promise<void> {
     );
   }
   exam.ok('caa', name, 'Amazon may issue a certificate.');
-}
-
-/** `ours` are the domain names of this construct's distributions. If they are not known, any distribution may be. */
-export async function checkRecords(
-  exam: Examination,
-  name: string,
-  { id, client }: FoundZone,
-  ours: readonly string[] | undefined,
-  expected: boolean,
-): Promise<void> {
-  const records = await recordsNamed(name, (from) =>
-    client.send(new ListResourceRecordSetsCommand({ HostedZoneId: id, ...from })),
-  );
-  const valueOf = ({ AliasTarget, ResourceRecords }: ResourceRecordSet): string =>
-    plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
-  const isOurs = (value: string): boolean => (ours ? ours.includes(value) : value.endsWith('.cloudfront.net'));
-  const clashingTypes = [...ALIAS_TYPES, 'CNAME'];
-  const taken = records.filter((record) => clashingTypes.includes(record.Type!) && !isOurs(valueOf(record)));
-  if (!taken.length) return exam.ok('records', name, 'No other record is in the way.');
-  const list = taken.map((record) => `${record.Type} ${valueOf(record)}`).join(', ');
-  if (expected) return exam.ok('records', name, `The records that exist (${list}) are to be taken over.`);
-  exam.problem(
-    'records',
-    name,
-    `Records exist already: ${list}.`,
-    'Delete them, or move in without downtime: use cutover, or migrateFromHttpsRedirect.',
-  );
 }

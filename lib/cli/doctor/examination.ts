@@ -1,11 +1,14 @@
 // What the checks of `doctor` share: clients, a resolver, and the list of findings.
 import { Resolver } from 'node:dns/promises';
+import type { CertificateDetail } from '@aws-sdk/client-acm';
 import type { Problem } from '../../rules/findings';
-import { ACMClient, CLIENT_OPTIONS, CloudFrontClient, Route53Client } from './aws-sdk';
+import { ACMClient, CLIENT_OPTIONS, CloudFrontClient, DescribeCertificateCommand, Route53Client } from './aws-sdk';
 
 export interface Finding extends Problem {
   readonly check: string;
   readonly level: 'ok' | 'problem' | 'skipped';
+  /** On the finding that sums up a stage of a cutover: whether the one after it can be deployed now. */
+  readonly nextStage?: { readonly stage: string; readonly ready: boolean };
 }
 
 const LACKS_PERMISSION = /^AccessDenied|Unauthorized/;
@@ -24,6 +27,7 @@ export class Examination {
   readonly cloudFront: CloudFrontClient;
   readonly route53: Route53Client;
   readonly resolver = new Resolver({ timeout: 3000, tries: 2 });
+  private readonly certificates = new Map<string, CertificateDetail | undefined>();
 
   constructor(profile?: string, dnsServer?: string) {
     this.clientOptions = { ...CLIENT_OPTIONS, maxAttempts: 5, region: 'us-east-1', profile, logger: QUIET };
@@ -33,8 +37,9 @@ export class Examination {
     if (dnsServer) this.resolver.setServers([dnsServer]);
   }
 
-  ok(check: string, place: string, message: string): void {
-    this.findings.push({ check, level: 'ok', place, message, fix: '' });
+  /** `nextStep` is for what is in order now, and has yet to be done. */
+  ok(check: string, place: string, message: string, nextStep = ''): void {
+    this.findings.push({ check, level: 'ok', place, message, fix: nextStep });
   }
 
   problem(check: string, place: string, message: string, fix: string): void {
@@ -60,6 +65,17 @@ export class Examination {
       else this.problem(check, place, `Not checked: ${message || code}`, 'Check the network and try again.');
       return undefined;
     }
+  }
+
+  /** Absent if there is no such certificate. */
+  async certificate(arn: string): Promise<CertificateDetail | undefined> {
+    if (!this.certificates.has(arn)) {
+      const reply = await this.acm
+        .send(new DescribeCertificateCommand({ CertificateArn: arn }))
+        .catch((error: Error) => (error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error)));
+      this.certificates.set(arn, reply?.Certificate);
+    }
+    return this.certificates.get(arn);
   }
 
   /** A DNS answer, which is empty if there is no such name or record. */

@@ -1,11 +1,12 @@
 import { isIP } from 'node:net';
-import type { Provisioning } from '../../build/sidecar';
 import { count, quote } from '../../rules/findings';
 import { parseAddress } from '../shared/addresses';
 import { checkCertificate, pendingCertificates } from './certificates';
-import { checkAlias, checkFunction, type Distributions, listDistributions } from './cloudfront';
-import { checkCaa, checkRecords, checkZones, type FoundZone } from './dns';
+import { checkFunction, type Distributions, listDistributions } from './cloudfront';
+import { checkEdits } from './edits';
 import { Examination, type Finding } from './examination';
+import { checkNames, surveyNames } from './names';
+import { sumUpCutover } from './next-stage';
 import { Exit, Misuse, paint, problemLines, type Result } from '../shared/output';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
@@ -14,31 +15,6 @@ export interface DoctorOptions extends SourceOptions {
   readonly profile?: string;
   readonly dnsServer?: string;
   readonly sample: number;
-}
-
-/** Checks the zone, CAA records, alias and records of each name. Without `distributions`, they could not be listed. */
-async function checkNames(
-  exam: Examination,
-  names: readonly string[],
-  provisioning: Provisioning,
-  distributions?: Distributions,
-): Promise<void> {
-  const { cutover, migrateFromHttpsRedirect: migrating, ownCertificate, createRecords = true } = provisioning;
-  const needsZones = createRecords || !ownCertificate;
-  const zones = needsZones ? await checkZones(exam, names, provisioning) : new Map<string, FoundZone>();
-  const aliasMayBeTaken = !!migrating || cutover === 'certificate';
-  const recordsMayExist = !!migrating || !!cutover;
-  const ourDomains = distributions?.ours.map(({ DomainName }) => DomainName!);
-  for (const name of names) {
-    await exam.attempt('caa', name, 'DNS queries', () => checkCaa(exam, name));
-    if (distributions)
-      await exam.attempt('alias', name, 'DNS queries', () => checkAlias(exam, name, distributions, aliasMayBeTaken));
-    const zone = zones.get(name);
-    if (!createRecords || !zone) continue;
-    await exam.attempt('records', name, 'route53:ListResourceRecordSets', () =>
-      checkRecords(exam, name, zone, ourDomains, recordsMayExist),
-    );
-  }
 }
 
 /** The ARN of each certificate to check, with the names that it must cover. */
@@ -67,13 +43,20 @@ async function findCertificates(
 async function examine(exam: Examination, subject: Subject, most: number): Promise<void> {
   const { definition, names } = subject;
   const { provisioning, name: place } = definition;
+  const firstFinding = exam.findings.length;
   const distributions = await exam.attempt('alias', place, 'cloudfront:ListDistributions', () =>
     listDistributions(exam, definition),
   );
-  if (provisioning) await checkNames(exam, names, provisioning, distributions);
+  const survey = provisioning && (await surveyNames(exam, names, definition, distributions));
+  if (survey) {
+    await checkNames(exam, survey);
+    await checkEdits(exam, survey);
+  }
   const certificates = await findCertificates(exam, subject, distributions);
   for (const [arn, covered] of certificates)
     await exam.attempt('certificate', arn, 'acm:DescribeCertificate', () => checkCertificate(exam, arn, covered));
+  // The function is left out, since it differs whenever there are rules to deploy.
+  if (survey) sumUpCutover(exam, place, survey, exam.findings.slice(firstFinding));
   await exam.attempt(
     'function',
     place,

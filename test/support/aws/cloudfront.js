@@ -14,11 +14,12 @@ function page(items, query, name) {
   };
 }
 
-function summaryOf({ id, aliases, functionName, certificateArn }) {
+function summaryOf({ id, aliases, functionName, certificateArn, comment }) {
   const FunctionARN = `arn:aws:cloudfront::123456789012:function/${functionName}`;
   const associations = { Quantity: 1, Items: { FunctionAssociation: [{ FunctionARN }] } };
   return {
     Id: id,
+    Comment: comment,
     DomainName: `${id.toLowerCase()}.cloudfront.net`,
     Aliases: { Quantity: aliases.length, Items: { CNAME: aliases } },
     ViewerCertificate: { ACMCertificateArn: certificateArn },
@@ -28,7 +29,7 @@ function summaryOf({ id, aliases, functionName, certificateArn }) {
 
 class CloudFront {
   static ETAG = 'E2QWRUHEXAMPLE';
-  /** Each has `id`, `aliases`, and perhaps `functionName` and `certificateArn`. */
+  /** Each has `id`, `aliases`, and perhaps `functionName`, `certificateArn` and `comment`. */
   distributions = [];
   /** Each has `name`, `program` and `utilization`. */
   functions = [];

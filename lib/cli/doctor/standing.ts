@@ -1,0 +1,117 @@
+// Where each name stands: what the configuration wants for it, and what the account shows.
+import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
+import type { ResourceRecordSet } from '@aws-sdk/client-route-53';
+import { ALIAS_TYPES } from '../../../functions/provider/types';
+import type { Provisioning } from '../../build/sidecar';
+import { zoneNameOf } from '../../plan/provisioning';
+import { parseDomainName } from '../../rules/domain-names';
+import { ListResourceRecordSetsCommand, plainName, recordsNamed } from './aws-sdk';
+import type { Distributions } from './cloudfront';
+import type { Keeper } from './deployed';
+import type { FoundZone } from './dns';
+import type { Examination } from './examination';
+
+/** The distribution that has a name as an alias. */
+export interface Holder {
+  readonly kind: 'ours' | 'account' | 'foreign';
+  /** Its id, or its domain name if it is in another account. */
+  readonly label: string;
+}
+
+export interface Standing {
+  readonly name: string;
+  /** The stage of the cutover, if that applies to this name. */
+  readonly stage?: string;
+  /** What is to keep its records. Absent if none are to be made. */
+  readonly keeper?: Keeper;
+  readonly holder?: Holder;
+  /** Those of the types that we write, and those that cannot stand beside them. Absent if they were not read. */
+  readonly records?: readonly ResourceRecordSet[];
+  /** Those of `records` that do not point at one of this construct's distributions. */
+  readonly rivals: readonly ResourceRecordSet[];
+}
+
+const isCloudFront = (domain: string): boolean => domain.endsWith('.cloudfront.net');
+
+export function valueOf({ AliasTarget, ResourceRecords }: ResourceRecordSet): string {
+  return plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
+}
+
+function stageOf(name: string, { cutover, cutoverNames }: Provisioning): string | undefined {
+  return !cutoverNames || cutoverNames.map(parseDomainName).includes(name) ? cutover : undefined;
+}
+
+function keeperOf(name: string, provisioning: Provisioning): Keeper | undefined {
+  const { createRecords, hostedZones = [] } = provisioning;
+  const stage = stageOf(name, provisioning);
+  if (createRecords === false) return undefined;
+  if (stage) return stage === 'dns' ? 'cutover' : undefined;
+  const zoneNames = hostedZones.map(({ zoneName }) => zoneName);
+  const zone = hostedZones.find(({ zoneName }) => zoneName === zoneNameOf(name, zoneNames));
+  return zone?.roleArn ? 'role' : 'stack';
+}
+
+async function readRecords(name: string, { id, client }: FoundZone): Promise<ResourceRecordSet[]> {
+  const records = await recordsNamed(name, (from) =>
+    client.send(new ListResourceRecordSetsCommand({ HostedZoneId: id, ...from })),
+  );
+  const written = ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !name.startsWith('*'));
+  return records.filter(({ Type }) => Type === 'CNAME' || written.some((type) => type === Type));
+}
+
+/** Another account's distribution is not listed, but DNS may give it away. */
+async function foreignHolder(
+  exam: Examination,
+  name: string,
+  records: readonly ResourceRecordSet[],
+  inAccount: readonly DistributionSummary[],
+): Promise<Holder | undefined> {
+  const published = name.startsWith('*') ? [] : await exam.lookUp((resolver) => resolver.resolveCname(name));
+  const label = [...published.map(plainName), ...records.map(valueOf)]
+    .filter(isCloudFront)
+    .find((domain) => !inAccount.some(({ DomainName }) => DomainName === domain));
+  return label ? { kind: 'foreign', label } : undefined;
+}
+
+async function holderOf(
+  exam: Examination,
+  name: string,
+  records: readonly ResourceRecordSet[],
+  { all, ours }: Distributions,
+): Promise<Holder | undefined> {
+  const listed = all.find(({ Aliases }) => Aliases?.Items?.includes(name));
+  if (listed) return { kind: ours.includes(listed) ? 'ours' : 'account', label: listed.Id! };
+  return exam.attempt('alias', name, 'DNS queries', () => foreignHolder(exam, name, records, all));
+}
+
+/** Without `distributions`, they could not be listed, and any distribution may be ours. */
+export async function standingOf(
+  exam: Examination,
+  name: string,
+  known: { provisioning: Provisioning; zone?: FoundZone; distributions?: Distributions },
+): Promise<Standing> {
+  const { provisioning, zone, distributions } = known;
+  const records =
+    zone && provisioning.createRecords !== false
+      ? await exam.attempt('records', name, 'route53:ListResourceRecordSets', () => readRecords(name, zone))
+      : undefined;
+  const isOurs = (domain: string): boolean =>
+    distributions ? distributions.ours.some(({ DomainName }) => DomainName === domain) : isCloudFront(domain);
+  return {
+    name,
+    stage: stageOf(name, provisioning),
+    keeper: keeperOf(name, provisioning),
+    holder: distributions && (await holderOf(exam, name, records ?? [], distributions)),
+    records,
+    rivals: (records ?? []).filter((record) => !isOurs(valueOf(record))),
+  };
+}
+
+export function isHeldElsewhere({ holder }: Standing): boolean {
+  return !!holder && holder.kind !== 'ours';
+}
+
+/** Whether its records point at this construct's distribution, and at nothing else. */
+export function pointsHere({ records, rivals }: Standing): boolean {
+  return !!records?.length && !rivals.length;
+}

@@ -1,0 +1,227 @@
+const { App } = require('aws-cdk-lib');
+const YAML = require('yaml');
+const { redirectFromConfig } = require('../../dist/bin/stack');
+const { loadConfig } = require('../../dist/lib/config/load');
+const { validationRecord } = require('../support/aws/acm');
+const { Fault } = require('../support/aws/fault');
+const { startDns } = require('../support/dns');
+const { alias, AwsWithStack, faultsIn, runDoctor } = require('../support/doctor');
+const { ACCOUNT, propertiesOf } = require('../support/stacks');
+const { scratch, scratchFile } = require('../support/tools');
+
+const [APEX, WWW, SHOP] = ['cows.example', 'www.cows.example', 'shop.cows.example'];
+const ZONE = { zoneName: APEX, hostedZoneId: 'ZCOWSEXAMPLE' };
+const ROLE = 'arn:aws:iam::210987654321:role/Dns';
+const REGION = 'eu-west-1';
+let aws, dns, zone, published, old;
+
+beforeEach(async () => {
+  aws = await new AwsWithStack().start();
+  zone = aws.route53.add(APEX);
+  aws.cloudFront.distributions.push((old = { id: 'EOLD', aliases: [] }));
+  published = { [`${APEX} NS`]: zone.nameServers };
+  dns = await startDns((name, type) => published[`${name} ${type}`]);
+});
+
+afterEach(async () => {
+  await Promise.all([aws.stop(), dns.stop()]);
+  expect(aws.calls.filter((call) => !/:(List|Get|Describe|Test|AssumeRole)/.test(call))).toEqual([]);
+});
+
+function configOf(more) {
+  const config = { target: 'www.bulls.example', domainNames: [APEX], hostedZones: [ZONE], region: REGION, ...more };
+  return scratchFile('c.json', JSON.stringify(config));
+}
+
+function point(name, domain) {
+  zone.records = [...zone.records.filter(({ Name }) => Name !== `${name}.`), alias(`${name}.`, 'A', `${domain}.`)];
+}
+
+function serveFromOld(name) {
+  old.aliases.push(name);
+  point(name, 'eold.cloudfront.net');
+}
+
+function issue(names) {
+  for (const { Name, Value } of names.map(validationRecord)) published[`${Name.slice(0, -1)} CNAME`] = [Value];
+  return aws.acm.add(names, { issued: true }).arn;
+}
+
+/** Gives the account the distributions and records of the synthesised template. */
+function deploy(more = {}, write = JSON.stringify) {
+  const app = new App({ outdir: scratch() });
+  redirectFromConfig(app, loadConfig(configOf(more)), ACCOUNT);
+  const [{ template }] = app.synth().stacks;
+  const [{ Name: functionName }] = propertiesOf(template, 'AWS::CloudFront::Function');
+  const certificateArn = issue(more.domainNames ?? [APEX]);
+  const ours = propertiesOf(template, 'AWS::CloudFront::Distribution').map(({ DistributionConfig: config }, i) => ({
+    id: `EOURS${i}`,
+    aliases: [...(config.Aliases ?? [])],
+    comment: config.Comment,
+    functionName,
+    certificateArn,
+  }));
+  aws.cloudFront.distributions = [old, ...ours];
+  aws.stack = { body: write(template), region: REGION, physicalIds: ours.map(({ id }) => id) };
+
+  const recordSets = [
+    ...propertiesOf(template, 'AWS::Route53::RecordSet'),
+    ...propertiesOf(template, 'AWS::Route53::RecordSetGroup').flatMap(({ RecordSets }) => RecordSets),
+  ];
+  const byHandler = propertiesOf(template, 'Custom::DomainRedirectRecords').flatMap(({ Names }) => Names);
+  for (const name of [...recordSets.map(({ Name }) => Name.slice(0, -1)), ...byHandler])
+    point(name, 'eours0.cloudfront.net');
+}
+
+async function doctor(more) {
+  const result = await runDoctor(aws, dns, ['-c', configOf(more)]);
+  const find = (check, place) => result.findings.find((one) => one.check === check && (!place || one.place === place));
+  return { faults: faultsIn(result), find, next: find('cutover')?.nextStage };
+}
+
+/** Does what the command in a piece of advice would. */
+function runMove(advice) {
+  const [, name, id] = /update-domain-association --domain '(\S+)' --target-resource DistributionId=(\w+)/.exec(advice);
+  old.aliases = old.aliases.filter((one) => one !== name);
+  aws.cloudFront.distributions.find((one) => one.id === id).aliases.push(name);
+}
+
+/** The settings that a piece of advice names. */
+function settingsIn(advice) {
+  const [, names] = /cutoverNames to (\[.*?\])/.exec(advice) ?? [];
+  const [, cutover] = /cutover to "(\w+)"/.exec(advice) ?? [];
+  return { ...(names && { cutoverNames: JSON.parse(names) }), ...(cutover && { cutover }) };
+}
+
+/** Follows doctor's advice for a name that is on the old distribution, and gives the config that it ends with. */
+async function moveIn(name, start) {
+  const refused = await doctor(start);
+  expect(refused.faults).toEqual([expect.stringContaining('CNAMEAlreadyExists'), expect.stringContaining('exist')]);
+  let config = { ...start, ...settingsIn(refused.find('alias', name).fix) };
+
+  const before = await doctor(config);
+  expect([before.faults, before.next]).toEqual([[], { stage: 'aliases', ready: false }]);
+  expect(before.find('alias', name).fix).toContain('Deploy this stage');
+  deploy(config);
+
+  const waiting = await doctor(config);
+  expect(waiting.find('cutover').message).toContain(`not ready: ${name} must first be moved by hand`);
+  expect((await doctor({ ...config, cutover: 'aliases' })).faults).toEqual([
+    expect.stringMatching(/CNAMEAlreadyExists.*update-domain-association/),
+  ]);
+  runMove(waiting.find('alias', name).fix);
+
+  const moved = await doctor(config);
+  expect([moved.faults, moved.next]).toEqual([[expect.stringContaining('strip')], { stage: 'aliases', ready: true }]);
+  config = { ...config, ...settingsIn(moved.find('edit', name).fix) };
+
+  const claiming = await doctor(config);
+  expect([claiming.faults, claiming.next]).toEqual([[], { stage: 'dns', ready: true }]);
+  deploy(config);
+
+  config = { ...config, cutover: claiming.next.stage };
+  expect((await doctor(config)).faults).toEqual([]);
+  deploy(config);
+  expect((await doctor(config)).find('cutover').message).toBe('"dns" can be deployed. It is the last stage.');
+  return config;
+}
+
+test('its advice leads a first deploy through every stage', async () => {
+  serveFromOld(APEX);
+  expect(await moveIn(APEX, {})).toEqual({ cutover: 'dns' });
+});
+
+test('a record that is in use is never to be deleted', async () => {
+  deploy();
+  point(WWW, 'bucket.example');
+  const { faults } = await doctor({ domainNames: [APEX, WWW, SHOP] });
+  expect(faults).toEqual([expect.not.stringMatching(/delete/i)]);
+  expect(settingsIn(faults[0])).toEqual({ cutoverNames: [WWW], cutover: 'certificate' });
+});
+
+test.each(['certificate', 'aliases', 'dns'])('cutover "%s" over a live name leads to cutoverNames', async (cutover) => {
+  deploy();
+  point(WWW, 'bucket.example');
+  const config = { domainNames: [APEX, WWW], cutover };
+  const { faults } = await doctor(config);
+  expect(faults).toEqual([expect.stringMatching(/^problem edit cows.example: It is live with its own records/)]);
+  expect(settingsIn(faults[0])).toEqual({ cutoverNames: [WWW] });
+  expect((await doctor({ ...config, cutoverNames: ['WWW.Cows.example.'] })).faults).toEqual([]);
+});
+
+test.each([
+  ['going back to "certificate"', { cutover: 'aliases' }, { cutover: 'certificate' }, /take it off EOURS0.*"aliases"/],
+  ['going back from "dns"', { cutover: 'dns' }, { cutover: 'aliases' }, /goes back a stage.*"dns"/],
+  [
+    'cutover in the per-domain layout',
+    { layout: 'per-domain' },
+    { layout: 'per-domain', cutover: 'dns' },
+    /own records/,
+  ],
+  ['no longer making records', {}, { createRecords: false }, /createRecords is now false/],
+])('%s is a problem', async (_, before, after, message) => {
+  deploy(before);
+  expect((await doctor(after)).faults).toEqual([expect.stringMatching(message)]);
+});
+
+test('records may go once DNS is served from elsewhere', async () => {
+  deploy();
+  published[`${APEX} NS`] = ['ns.host.example'];
+  expect((await doctor({ createRecords: false, certificateArn: issue([APEX]) })).faults).toEqual([]);
+});
+
+test("a zone's role can be neither added to live names nor taken from them", async () => {
+  const withRole = { hostedZones: [{ ...ZONE, roleArn: ROLE }] };
+  deploy({}, YAML.stringify);
+  zone.role = ROLE;
+  expect((await doctor(withRole)).faults).toEqual([expect.stringContaining('its zone now has a role')]);
+  deploy(withRole);
+  expect((await doctor(withRole)).faults).toEqual([]);
+  zone.role = undefined;
+  expect((await doctor()).faults).toEqual([expect.stringContaining('Give the role of this zone again')]);
+});
+
+test('without leave to read the template, it says so and goes by the records', async () => {
+  deploy();
+  aws.interfere = (call) => {
+    if (call.startsWith('cloudformation:')) throw new Fault('AccessDenied', 'Denied', 403);
+  };
+  expect((await doctor({ cutover: 'aliases' })).faults).toEqual([
+    expect.stringMatching(/^skipped edit .*cloudformation:GetTemplate/),
+    expect.stringMatching(/^problem edit cows.example/),
+  ]);
+});
+
+test.each([
+  [APEX, '_.cows.example'],
+  [WWW, '_www.cows.example'],
+  ['*.cows.example', '_*.cows.example'],
+])('%s leaves another account with a TXT record at %s', async (name, owner) => {
+  const config = { domainNames: [name], cutover: 'certificate' };
+  point(name.replace('*', '\\052'), 'dforeign.cloudfront.net');
+  deploy(config);
+  const advice = async () => (await doctor(config)).find('alias').fix;
+  expect(await advice()).toContain(`Publish the record "${owner} TXT eours0.cloudfront.net"`);
+  published[`${owner} TXT`] = ['eours0.cloudfront.net'];
+  expect(await advice()).toMatch(/^Move it: aws cloudfront/);
+});
+
+test("a name moves to its own domain's distribution", async () => {
+  published['calves.example NS'] = aws.route53.add('calves.example').nameServers;
+  const hostedZones = [ZONE, { zoneName: 'calves.example', hostedZoneId: 'ZCALVESEXAMPLE' }];
+  const config = { domainNames: ['calves.example', APEX], hostedZones, layout: 'per-domain', cutover: 'certificate' };
+  serveFromOld(APEX);
+  deploy(config);
+  expect((await doctor(config)).find('alias', APEX).fix).toContain('DistributionId=EOURS1 ');
+});
+
+test.each([
+  ['a zone that is not delegated', () => (published[`${APEX} NS`] = ['ns.host.example']), 'checks above'],
+  ['a traffic policy', () => (zone.records[0].TrafficPolicyInstanceId = 'policy'), 'a traffic policy keeps'],
+])('%s stands in the way of "dns"', async (_, arrange, reason) => {
+  point(APEX, 'bucket.example');
+  deploy({ cutover: 'aliases' });
+  arrange();
+  const { next, find } = await doctor({ cutover: 'aliases' });
+  expect([next, find('cutover').message]).toEqual([{ stage: 'dns', ready: false }, expect.stringContaining(reason)]);
+});
