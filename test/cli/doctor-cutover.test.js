@@ -47,6 +47,12 @@ function issue(names) {
   return aws.acm.add(names, { issued: true }).arn;
 }
 
+/** At "certificate", the names outside the cutover and those that the distribution has already. */
+function aliasesFromGuard({ domainNames = [APEX], cutoverNames = domainNames }) {
+  const held = aws.cloudFront.distributions.filter((one) => one !== old).flatMap(({ aliases }) => aliases);
+  return domainNames.filter((name) => !cutoverNames.includes(name) || held.includes(name));
+}
+
 /** Gives the account the distributions and records of the synthesised template. */
 function deploy(more = {}, write = JSON.stringify) {
   const app = new App({ outdir: scratch() });
@@ -56,7 +62,7 @@ function deploy(more = {}, write = JSON.stringify) {
   const certificateArn = issue(more.domainNames ?? [APEX]);
   const ours = propertiesOf(template, 'AWS::CloudFront::Distribution').map(({ DistributionConfig: config }, i) => ({
     id: `EOURS${i}`,
-    aliases: [...(config.Aliases ?? [])],
+    aliases: Array.isArray(config.Aliases) ? [...config.Aliases] : aliasesFromGuard(more),
     comment: config.Comment,
     functionName,
     certificateArn,
@@ -112,8 +118,8 @@ async function moveIn(name, start) {
   runMove(waiting.find('alias', name).fix);
 
   const moved = await doctor(config);
-  expect([moved.faults, moved.next]).toEqual([[expect.stringContaining('strip')], { stage: 'aliases', ready: true }]);
-  config = { ...config, ...settingsIn(moved.find('edit', name).fix) };
+  expect([moved.faults, moved.next]).toEqual([[], { stage: 'aliases', ready: true }]);
+  config = { ...config, cutover: moved.next.stage };
 
   const claiming = await doctor(config);
   expect([claiming.faults, claiming.next]).toEqual([[], { stage: 'dns', ready: true }]);
@@ -130,6 +136,17 @@ test('its advice leads a first deploy through every stage', async () => {
   serveFromOld(APEX);
   expect(await moveIn(APEX, {})).toEqual({ cutover: 'dns' });
 });
+
+test('its advice moves one more name in beside a live one, and then another', async () => {
+  deploy();
+  serveFromOld(WWW);
+  const first = await moveIn(WWW, { domainNames: [APEX, WWW] });
+  expect(first.cutoverNames).toEqual([WWW]);
+
+  serveFromOld(SHOP);
+  const second = await moveIn(SHOP, { ...first, domainNames: [APEX, WWW, SHOP] });
+  expect(second.cutoverNames).toEqual([SHOP, WWW]);
+}, 60_000);
 
 test('a record that is in use is never to be deleted', async () => {
   deploy();
@@ -150,8 +167,7 @@ test.each(['certificate', 'aliases', 'dns'])('cutover "%s" over a live name lead
 });
 
 test.each([
-  ['going back to "certificate"', { cutover: 'aliases' }, { cutover: 'certificate' }, /take it off EOURS0.*"aliases"/],
-  ['going back from "dns"', { cutover: 'dns' }, { cutover: 'aliases' }, /goes back a stage.*"dns"/],
+  ['leaving a cutover', { cutover: 'dns' }, {}, /would fail on them.*list it in cutoverNames/],
   [
     'cutover in the per-domain layout',
     { layout: 'per-domain' },
@@ -177,19 +193,19 @@ test("a zone's role can be neither added to live names nor taken from them", asy
   expect((await doctor(withRole)).faults).toEqual([expect.stringContaining('its zone now has a role')]);
   deploy(withRole);
   expect((await doctor(withRole)).faults).toEqual([]);
+  expect((await doctor({ ...withRole, cutover: 'dns' })).faults).toEqual([]);
   zone.role = undefined;
   expect((await doctor()).faults).toEqual([expect.stringContaining('Give the role of this zone again')]);
 });
 
-test('without leave to read the template, it says so and goes by the records', async () => {
+test('without leave to read the template, it says so and promises nothing', async () => {
   deploy();
   aws.interfere = (call) => {
     if (call.startsWith('cloudformation:')) throw new Fault('AccessDenied', 'Denied', 403);
   };
-  expect((await doctor({ cutover: 'aliases' })).faults).toEqual([
-    expect.stringMatching(/^skipped edit .*cloudformation:GetTemplate/),
-    expect.stringMatching(/^problem edit cows.example/),
-  ]);
+  const { faults, next } = await doctor({ cutover: 'aliases' });
+  expect(faults).toEqual([expect.stringMatching(/^skipped edit .*cloudformation:GetTemplate/)]);
+  expect(next.ready).toBe(false);
 });
 
 test.each([

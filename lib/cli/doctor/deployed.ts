@@ -1,17 +1,18 @@
 // What the deployed template does for each name. Route 53 cannot say whose a record is, and CloudFormation deletes its own.
 import { parse } from 'yaml';
-import { CLOUDFRONT_ZONE, RECORDS_TYPE } from '../../../functions/provider/types';
+import { CLOUDFRONT_ZONE, type Keeper, RECORDS_TYPE } from '../../../functions/provider/types';
 import { CloudFormationClient, DescribeStackResourcesCommand, GetTemplateCommand, plainName } from './aws-sdk';
 import type { Examination } from './examination';
 
-/** What keeps a name's records: CloudFormation itself, the handler through a zone's role, or the handler at `dns`. */
-export type Keeper = 'stack' | 'role' | 'cutover';
-
-export interface Deployed {
-  /** The names that the template gives to its distributions. One that was moved by hand is not among them. */
-  readonly aliases: ReadonlySet<string>;
-  readonly keepers: ReadonlyMap<string, Keeper>;
+/** How the deployed template makes a name's records. */
+export interface Made {
+  readonly keeper: Keeper;
+  /** An intrinsic function if it is only known at deploy time. */
+  readonly zoneId: unknown;
 }
+
+/** By name. One for which the template makes no records is absent. */
+export type Deployed = ReadonlyMap<string, Made>;
 
 interface RecordSet {
   readonly Name?: string;
@@ -22,15 +23,17 @@ interface Resource {
   readonly Type: string;
   readonly Properties?: RecordSet & {
     readonly RecordSets?: readonly RecordSet[];
-    readonly DistributionConfig?: { readonly Aliases?: readonly string[] };
+    readonly HostedZoneId?: unknown;
+    readonly ZoneId?: unknown;
     readonly Names?: readonly string[];
     readonly Overwrite?: string;
+    readonly OverwriteNames?: readonly string[];
   };
 }
 
 type Resources = Record<string, Resource>;
 
-export const NOTHING_DEPLOYED: Deployed = { aliases: new Set(), keepers: new Map() };
+export const NOTHING_DEPLOYED: Deployed = new Map();
 
 function mentioning(resources: Resources, texts: readonly string[]): [string, Resource][] {
   return Object.entries(resources).filter(([, { Properties = {} }]) => {
@@ -48,23 +51,23 @@ function referringTo(resources: Resources, targets: [string, Resource][]): [stri
   return mentioning(resources, quotedIds);
 }
 
-function keptBy({ Type, Properties = {} }: Resource): [string, Keeper][] {
-  if (Type === RECORDS_TYPE)
-    return (Properties.Names ?? []).map((name) => [name, Properties.Overwrite ? 'cutover' : 'role']);
+function madeBy({ Type, Properties = {} }: Resource): [string, Made][] {
+  if (Type === RECORDS_TYPE) {
+    const { Names = [], Overwrite, OverwriteNames = [], ZoneId: zoneId } = Properties;
+    const takenOver = Overwrite ? Names : OverwriteNames;
+    return Names.map((name) => [name, { keeper: takenOver.includes(name) ? 'dns' : 'role', zoneId }]);
+  }
   // A user's own alias to the distribution takes the zone from a mapping, as the CDK's `CloudFrontTarget` writes it.
   const ours = (Properties.RecordSets ?? [Properties]).filter(
     ({ Name, AliasTarget }) => typeof Name === 'string' && AliasTarget?.HostedZoneId === CLOUDFRONT_ZONE,
   );
-  return ours.map(({ Name }) => [plainName(Name), 'stack']);
+  return ours.map(({ Name }) => [plainName(Name), { keeper: 'stack', zoneId: Properties.HostedZoneId }]);
 }
 
 function deployedIn(resources: Resources, identity: string): Deployed {
   const functions = ofType(mentioning(resources, [identity]), 'AWS::CloudFront::Function');
   const distributions = ofType(referringTo(resources, functions), 'AWS::CloudFront::Distribution');
-  return {
-    aliases: new Set(distributions.flatMap(([, { Properties }]) => Properties?.DistributionConfig?.Aliases ?? [])),
-    keepers: new Map(referringTo(resources, distributions).flatMap(([, resource]) => keptBy(resource))),
-  };
+  return new Map(referringTo(resources, distributions).flatMap(([, resource]) => madeBy(resource)));
 }
 
 /** Reads the template of the stack that owns one of the construct's distributions. */

@@ -19,7 +19,7 @@ export interface FoundZone {
 }
 
 /** Route 53 and the AWS CLI write an id as `/hostedzone/Z123`. */
-function bareId(id: string): string {
+export function bareId(id: string): string {
   return id.split('/').at(-1)!;
 }
 

@@ -18,8 +18,6 @@ export interface Survey {
   readonly deployed?: Deployed;
 }
 
-export const listNames = (standings: readonly Standing[]): string => standings.map(({ name }) => name).join(', ');
-
 export const asCutoverNames = (standings: readonly Standing[]): string =>
   `[${standings.map(({ name }) => `"${name}"`).join(', ')}]`;
 
@@ -62,19 +60,29 @@ function isInUseElsewhere(standing: Standing): boolean {
   return isHeldElsewhere(standing) || standing.rivals.length > 0;
 }
 
-/** How to start a cutover for the names that are in use elsewhere. */
-function wayIn({ provisioning, standings, distributions }: Survey): string {
-  const arriving = standings.filter((one) => one.holder?.kind !== 'ours' && isInUseElsewhere(one));
-  const halfway = standings.filter((one) => one.holder?.kind === 'ours' && one.stage && one.rivals.length);
-  const start = `cutoverNames to ${asCutoverNames(arriving)} and cutover to "certificate"`;
+/** Whether the deployed stack deletes a name's records once it no longer makes them. */
+export function hasOwnRecords({ name }: Standing, { deployed }: Survey): boolean {
+  const keeper = deployed?.get(name)?.keeper;
+  return keeper === 'stack' || keeper === 'role';
+}
+
+/** The value that cutoverNames should have. A name that has moved in stays in it. */
+export function namesToMove(survey: Survey): Standing[] {
+  const belongs = (one: Standing): boolean => isInUseElsewhere(one) || !!one.stage || !!survey.deployed?.has(one.name);
+  return survey.standings.filter((one) => belongs(one) && !hasOwnRecords(one, survey));
+}
+
+/** How to start a cutover for a name that is in use elsewhere. */
+function wayIn(standing: Standing, survey: Survey): string {
+  const { provisioning, distributions } = survey;
+  if (hasOwnRecords(standing, survey))
+    return "It was changed outside this stack. Point it at this construct's distribution again, or stop serving it here.";
   if (provisioning.migrateFromHttpsRedirect)
     return 'Serve it from a second DomainRedirect, with cutover: that cannot go with migrateFromHttpsRedirect.';
-  if (!arriving.length) return 'To replace them in one change, list the name in cutoverNames and set cutover to "dns".';
-  if (halfway.length)
-    return `Leave out ${listNames(arriving)} until the cutover of ${listNames(halfway)} is done. Then set ${start}.`;
   if (distributions?.ours.length === 0 && !provisioning.cutover)
     return 'Move in without downtime: set cutover to "certificate", or migrateFromHttpsRedirect if an HttpsRedirect has it.';
-  return `Move in while the other names stay live: set ${start}.`;
+  const names = asCutoverNames(namesToMove(survey));
+  return `Move in while every live name stays live: set cutoverNames to ${names} and cutover to "certificate".`;
 }
 
 async function checkAlias(exam: Examination, standing: Standing, survey: Survey): Promise<void> {
@@ -96,15 +104,16 @@ async function checkAlias(exam: Examination, standing: Standing, survey: Survey)
     'alias',
     name,
     `It is on ${other}, so a deploy would fail with CNAMEAlreadyExists.`,
-    steps ?? wayIn(survey),
+    steps ?? wayIn(standing, survey),
   );
 }
 
-function checkRecords(exam: Examination, { name, stage, rivals }: Standing, survey: Survey): void {
+function checkRecords(exam: Examination, standing: Standing, survey: Survey): void {
+  const { name, stage, rivals } = standing;
   if (!rivals.length) return exam.ok('records', name, 'No other record is in the way.');
   const list = rivals.map((record) => `${record.Type} ${valueOf(record)}`).join(', ');
   if (stage || isMigrating(survey)) exam.ok('records', name, `The records that exist (${list}) are to be taken over.`);
-  else exam.problem('records', name, `Records exist already: ${list}.`, wayIn(survey));
+  else exam.problem('records', name, `Records exist already: ${list}.`, wayIn(standing, survey));
 }
 
 export async function checkNames(exam: Examination, survey: Survey): Promise<void> {

@@ -1,6 +1,6 @@
 // Sums up a cutover: whether this stage can be deployed, and whether the next can.
 import type { Examination, Finding } from './examination';
-import { listNames, type Survey } from './names';
+import type { Survey } from './names';
 import { isHeldElsewhere, type Standing } from './standing';
 
 interface Outlook {
@@ -11,14 +11,15 @@ interface Outlook {
 }
 
 function obstacle(standings: readonly Standing[], describe: (names: string) => string): string[] {
-  return standings.length ? [describe(listNames(standings))] : [];
+  const names = standings.map(({ name }) => name);
+  return names.length ? [describe(names.join(', '))] : [];
 }
 
 function towardsAliases(moving: readonly Standing[]): Outlook {
   return {
     stage: 'aliases',
     obstacles: obstacle(moving.filter(isHeldElsewhere), (names) => `${names} must first be moved by hand`),
-    step: 'Once a name is moved, do not deploy "certificate" again: that strips it. Go on to "aliases".',
+    step: 'A name that has been moved stays on the distribution, even if a deploy fails.',
   };
 }
 
@@ -51,11 +52,8 @@ export function sumUpCutover(exam: Examination, place: string, survey: Survey, f
 
   const moving = survey.standings.filter(({ stage }) => stage);
   const { stage, obstacles, step } = cutover === 'certificate' ? towardsAliases(moving) : towardsDns(moving);
-  // Going on is what mends a name that was moved by hand.
-  const isMendedByNext = ({ check, place: name }: Finding): boolean =>
-    check === 'edit' && moving.some((one) => one.name === name && isMovedByHand(one, survey));
-  const open = findings.filter((finding) => finding.level !== 'ok' && !isMendedByNext(finding));
-  const reasons = open.length ? [...obstacles, 'some checks above did not pass'] : obstacles;
+  const isInOrder = findings.every(({ level }) => level === 'ok');
+  const reasons = isInOrder ? obstacles : [...obstacles, 'some checks above did not pass'];
   const next = reasons.length ? `is not ready: ${reasons.join('; ')}` : 'is ready';
   exam.findings.push({
     check: 'cutover',
@@ -65,8 +63,4 @@ export function sumUpCutover(exam: Examination, place: string, survey: Survey, f
     fix: step,
     nextStage: { stage, ready: !reasons.length },
   });
-}
-
-function isMovedByHand({ name, holder }: Standing, { deployed }: Survey): boolean {
-  return holder?.kind === 'ours' && !!deployed && !deployed.aliases.has(name);
 }

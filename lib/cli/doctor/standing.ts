@@ -1,13 +1,12 @@
 // Where each name stands: what the configuration wants for it, and what the account shows.
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import type { ResourceRecordSet } from '@aws-sdk/client-route-53';
-import { ALIAS_TYPES } from '../../../functions/provider/types';
+import { ALIAS_TYPES, type Keeper } from '../../../functions/provider/types';
 import type { Provisioning } from '../../build/sidecar';
+import { keeperOf } from '../../plan/cutover';
 import { zoneNameOf } from '../../plan/provisioning';
-import { parseDomainName } from '../../rules/domain-names';
 import { ListResourceRecordSetsCommand, plainName, recordsNamed } from './aws-sdk';
 import type { Distributions } from './cloudfront';
-import type { Keeper } from './deployed';
 import type { FoundZone } from './dns';
 import type { Examination } from './examination';
 
@@ -22,8 +21,9 @@ export interface Standing {
   readonly name: string;
   /** The stage of the cutover, if that applies to this name. */
   readonly stage?: string;
-  /** What is to keep its records. Absent if none are to be made. */
-  readonly keeper?: Keeper;
+  /** What is to keep its records. */
+  readonly keeper: Keeper;
+  readonly zoneId?: string;
   readonly holder?: Holder;
   /** Those of the types that we write, and those that cannot stand beside them. Absent if they were not read. */
   readonly records?: readonly ResourceRecordSet[];
@@ -37,18 +37,9 @@ export function valueOf({ AliasTarget, ResourceRecords }: ResourceRecordSet): st
   return plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
 }
 
-function stageOf(name: string, { cutover, cutoverNames }: Provisioning): string | undefined {
-  return !cutoverNames || cutoverNames.map(parseDomainName).includes(name) ? cutover : undefined;
-}
-
-function keeperOf(name: string, provisioning: Provisioning): Keeper | undefined {
-  const { createRecords, hostedZones = [] } = provisioning;
-  const stage = stageOf(name, provisioning);
-  if (createRecords === false) return undefined;
-  if (stage) return stage === 'dns' ? 'cutover' : undefined;
+function hasRole(name: string, { hostedZones = [] }: Provisioning): boolean {
   const zoneNames = hostedZones.map(({ zoneName }) => zoneName);
-  const zone = hostedZones.find(({ zoneName }) => zoneName === zoneNameOf(name, zoneNames));
-  return zone?.roleArn ? 'role' : 'stack';
+  return hostedZones.some(({ zoneName, roleArn }) => roleArn && zoneName === zoneNameOf(name, zoneNames));
 }
 
 async function readRecords(name: string, { id, client }: FoundZone): Promise<ResourceRecordSet[]> {
@@ -97,10 +88,12 @@ export async function standingOf(
       : undefined;
   const isOurs = (domain: string): boolean =>
     distributions ? distributions.ours.some(({ DomainName }) => DomainName === domain) : isCloudFront(domain);
+  const keeper = keeperOf(name, hasRole(name, provisioning), provisioning);
   return {
     name,
-    stage: stageOf(name, provisioning),
-    keeper: keeperOf(name, provisioning),
+    stage: keeper === provisioning.cutover ? keeper : undefined,
+    keeper,
+    zoneId: zone?.id,
     holder: distributions && (await holderOf(exam, name, records ?? [], distributions)),
     records,
     rivals: (records ?? []).filter((record) => !isOurs(valueOf(record))),
