@@ -156,9 +156,17 @@ test('a record that is in use is never to be deleted', async () => {
   expect(settingsIn(faults[0])).toEqual({ cutoverNames: [WWW], cutover: 'certificate' });
 });
 
-test.each(['certificate', 'aliases', 'dns'])('cutover "%s" over a live name leads to cutoverNames', async (cutover) => {
+test('a name that has records does not join straight at "dns"', async () => {
   deploy();
   point(WWW, 'bucket.example');
+  const config = { domainNames: [APEX, WWW], cutover: 'dns', cutoverNames: [WWW] };
+  const { faults } = await doctor(config);
+  expect(faults).toEqual([expect.stringContaining('not on the distribution yet')]);
+  expect((await doctor({ ...config, ...settingsIn(faults[0]) })).faults).toEqual([]);
+});
+
+test.each(['certificate', 'aliases', 'dns'])('cutover "%s" over a live name leads to cutoverNames', async (cutover) => {
+  deploy();
   const config = { domainNames: [APEX, WWW], cutover };
   const { faults } = await doctor(config);
   expect(faults).toEqual([expect.stringMatching(/^problem edit cows.example: It is live with its own records/)]);

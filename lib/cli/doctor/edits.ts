@@ -18,7 +18,17 @@ function narrowCutover(survey: Survey): string {
   return `Set cutoverNames to ${asCutoverNames(moving)}, so that the other names stay as they are.`;
 }
 
+/** A rollback would take the alias away while resolvers still have the new records. */
+function skipsAliases({ stage, holder, rivals }: Standing, { distributions }: Survey): boolean {
+  return stage === 'dns' && !holder && rivals.length > 0 && !!distributions?.ours.length;
+}
+
 function harmInCutover(standing: Standing, survey: Survey): Harm | undefined {
+  if (skipsAliases(standing, survey))
+    return {
+      message: 'It has records, and is not on the distribution yet, so a deploy at "dns" would stop.',
+      fix: 'Set cutover to "aliases", and deploy that first.',
+    };
   const isKeptInPlace = standing.stage === 'dns' && survey.deployed?.get(standing.name)?.keeper === 'role';
   if (isKeptInPlace || !hasOwnRecords(standing, survey)) return undefined;
   return {
