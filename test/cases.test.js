@@ -1,9 +1,10 @@
 const { RedirectFunction } = require('../dist/lib');
-const cases = require('./cases.json');
 const { runInNjs } = require('./support/njs');
 const { built } = require('./support/programs');
 const { filler, newStack, programOf, redirectIn } = require('./support/stacks');
 const { testWith } = require('./support/tools');
+
+const cases = [...require('./cases.json'), ...require('./cases-site.json')];
 
 function construct({ construct: kind, props }, moreRules = []) {
   const stack = newStack();
@@ -23,6 +24,7 @@ function expectCase({ url, method, headers: sent, ...expected }, { status, heade
     body,
     origin: passed?.origin?.domainName ?? passed?.origin,
     uri: passed?.uri,
+    sends: Object.fromEntries(Object.keys(expected.sends ?? {}).map((name) => [name, headers[name] ?? null])),
   };
   expect({ url, method, sent, ...actual }).toMatchObject({ url, method, sent, location: undefined, ...expected });
 }

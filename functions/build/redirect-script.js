@@ -10,6 +10,8 @@ function bundled() {
     bundle: true,
     format: 'esm',
     target: 'es2017',
+    // The runtime's regexes are PCRE's. Otherwise such a literal would become a `new RegExp`, compiled for each request.
+    supported: { 'regexp-lookbehind-assertions': true },
     external: ['cloudfront', 'crypto'],
     write: false,
   });

@@ -7,7 +7,7 @@ const GENERATED = ['inlineNode', 'inlineRegex', 'namedRoute'];
 const IMPORTED = ['cf', 'crypto'];
 /** As the body of an arrow function. */
 const NEEDS_BRACKETS = ['SequenceExpression', 'ObjectExpression'];
-const PARSING = { ecmaVersion: 2017, sourceType: 'module', ranges: true };
+const PARSING = { ecmaVersion: 2018, sourceType: 'module', ranges: true };
 
 const member = (node, object) => node.type === 'MemberExpression' && node.object.name === object && node.property.name;
 

@@ -55,8 +55,7 @@ function queryFor(own: string): string {
   let kept = mode === QueryMode.DROP ? '' : visit.query;
   if (USES.mergesQuery) {
     const matched = details && details[Detail.MATCHED];
-    if (kept && mode === QueryMode.MERGE && (own || matched))
-      kept = queryWithout(namesIn(own).concat(matched || []), []);
+    if (kept && mode === QueryMode.MERGE && (own || matched)) kept = queryWithout(namesIn(own).concat(matched || []));
   }
   return own && kept ? own + '&' + kept : own || kept;
 }
@@ -133,7 +132,7 @@ export function answer(): Request | Response {
   const status = USES.statuses && visit.details ? visit.details[Detail.STATUS] || CONFIG.status : CONFIG.status;
   if (USES.wildcards && visit.route === Route.INVALID) return respond(400);
   if (USES.fixed && status === Special.PASS) return visit.request;
-  const isUntidy = USES.tidies && visit.route !== Route.AS_IT_IS && tidy(status);
+  const isUntidy = USES.tidies && tidy(status);
   if (USES.upgrade && visit.plainHttp && needsUpgrade(status)) {
     return redirectOnHost(visit.isGet ? 301 : CONFIG.nonGetUpgradeStatus);
   }

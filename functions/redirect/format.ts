@@ -212,10 +212,8 @@ export const enum Most {
   FAULTS = 10,
   /** Occurrences of one character that are replaced in a capture, or in the names of a query. */
   REPLACED = 250,
-  /** Spellings of one name, values of one parameter, parameters that are removed, and languages. */
+  /** Spellings of one name, values of one parameter, parameters that are removed, runs of capitals, and languages. */
   REPEATS = 24,
-  /** How far a path is searched for its next capital letter. */
-  UNCHANGED_BYTES = 1000,
   /** Parameters in a query that has to be rebuilt. */
   REBUILT = 100,
 }
@@ -248,7 +246,7 @@ export type Feature =
   // Answering.
   | 'upgrade'
   | 'tidies'
-  | 'headers'
+  | 'addsHeaders'
   | 'statuses'
   | 'queries'
   | 'fixed'
@@ -281,9 +279,8 @@ export interface Config {
   addsSlash: boolean;
   removesSlash: boolean;
   lowercasePath: boolean;
-  /** Parameters that are not carried into a Location: names as they are compared, and `&` and the starts of names. */
-  droppedNames: string[] | 0;
-  droppedStarts: string[];
+  /** Finds a run of parameters that are not carried into a Location, each with the `&` before it. */
+  dropped: RegExp | 0;
   indexDocument: string;
   /** The paths whose behaviour caches nothing, which alone may be served from another host. */
   forwardable: RegExp | 0;

@@ -66,8 +66,9 @@ export function namesIn(query: string): string[] {
   return query ? query.split('&', Most.REPEATS).map((piece) => comparable(piece.split('=', 1)[0])) : [];
 }
 
-/** The request's query without the parameters that have these names, or that start like this. */
-export function queryWithout(names: string[], starts: string[]): string {
+/** The request's query without the parameters that have these names. */
+export function queryWithout(names: string[]): string {
+  const starts: string[] = [];
   names.forEach((name) =>
     spellingsOf(name).forEach((spelling) => starts.push('&' + spelling + '=', '&' + spelling + '&')),
   );

@@ -21,6 +21,6 @@ export function respond(status: number, location?: string): Response {
         }
       : { location: { value: location! }, 'cache-control': cacheControl };
   if (!location) delete headers.location;
-  if (USES.headers) Object.assign(headers, CONFIG.headers, visit.details && visit.details[Detail.HEADERS]);
+  if (USES.addsHeaders) Object.assign(headers, CONFIG.headers, visit.details && visit.details[Detail.HEADERS]);
   return { statusCode: status, headers: headers };
 }

@@ -1,6 +1,5 @@
 // The canonical form of a URL: its trailing slash, its letter case, and the parameters that it does without.
 import { Most, Route } from './format';
-import { queryWithout } from './query';
 import { visit } from './visit';
 
 /** The path with a final slash, or nothing if its last segment has a dot. */
@@ -14,17 +13,21 @@ export function isWellKnown(): boolean {
   return visit.uri.startsWith('/.well-known/');
 }
 
-/** Each round takes the text from a capital letter that is not in an escape to the next escape. */
-function lowerCase(path: string): string {
+/** Cuts out the first runs of text that the regex finds, or puts them in lower case. */
+function rework(text: string, run: RegExp, lowers?: boolean): string {
   let done = '';
   for (let round = 0; round < Most.REPEATS; round++) {
-    const at = (' ' + path).slice(0, Most.UNCHANGED_BYTES).search(/[^%][^%][A-Z]/) + 1;
-    if (!at) break;
-    const run = path.slice(at).split('%', 1)[0];
-    done += path.slice(0, at) + run.toLowerCase();
-    path = path.slice(at + run.length);
+    const found = run.exec(text);
+    if (!found) break;
+    done += text.slice(0, found.index) + (lowers ? found[0].toLowerCase() : '');
+    text = text.slice(found.index + found[0].length);
   }
-  return done + path;
+  return done + text;
+}
+
+/** A run starts at a capital letter that is not in an escape, and takes in ASCII up to the next escape. */
+function lowerCase(path: string): string {
+  return rework(path, /[A-Z](?<!%.|%..)[ -$&-~]*/, true);
 }
 
 /** Tidies the request's path and query, for a Location. Gives whether the site must redirect to that itself. */
@@ -32,14 +35,14 @@ export function tidy(status: number): boolean {
   const uri = visit.uri;
   const query = visit.query;
   const isSitePage = USES.site && visit.isGet && visit.route === Route.SITE;
-  if (visit.isGet && !visit.found && !isWellKnown()) {
+  if (visit.isGet && !visit.found && visit.route !== Route.AS_IT_IS && !isWellKnown()) {
     if (CONFIG.lowercasePath) visit.uri = lowerCase(visit.uri);
     if (CONFIG.addsSlash) visit.uri = asFolder(visit.uri) || visit.uri;
     if (CONFIG.removesSlash) visit.uri = (/^.*[^/]/.exec(visit.uri) || '/')[0];
   }
   // A request that is served without a redirect keeps its query.
-  if (CONFIG.droppedNames && visit.query && (status !== 200 || isSitePage)) {
-    visit.query = queryWithout(CONFIG.droppedNames, CONFIG.droppedStarts);
+  if (CONFIG.dropped && query && (status !== 200 || isSitePage)) {
+    visit.query = rework('&' + query, CONFIG.dropped).slice(1);
   }
   return isSitePage && (visit.uri !== uri || visit.query !== query);
 }

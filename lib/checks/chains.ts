@@ -53,14 +53,16 @@ export class Chains {
   warn(rules: readonly CheckedRule[], findings: Findings): void {
     for (const rule of rules) {
       const start = this.startOf(rule);
-      const next = start && this.after(start)?.hop.hit!.rule;
-      if (!next) continue;
+      if (!start) continue;
+      const next = this.after(start)?.hop.hit!.rule;
+      const cause = next?.place ?? this.tidiedBy(start);
+      if (!cause) continue;
       const destination = rule.target!.origin ? start.hop.to : { ...start.hop.to, origin: '' };
       findings.warn(
         'chain',
         rule.place,
-        `${quote(rule.source)} goes to ${quote(urlOf(destination))}, which ${next.place} redirects again.`,
-        'Point it at the final address, or set flattenChains.',
+        `${quote(rule.source)} goes to ${quote(urlOf(destination))}, which ${cause} redirects again.`,
+        next ? 'Point it at the final address, or set flattenChains.' : 'Point it at the final address.',
       );
     }
   }
@@ -167,6 +169,11 @@ export class Chains {
     return { visit: next, hop: onward };
   }
 
+  /** The props by which the site redirects a rule's target. */
+  private tidiedBy({ visit, hop }: Link): string | undefined {
+    return this.hops.settings.tidying && this.hops.from(this.hops.follow(visit, hop))?.tidiedBy;
+  }
+
   /** Whether every request that takes the first link goes on to take the second, for good. */
   private isCertain(from: Link, next: Link): boolean {
     const first = ruleOf(from);
@@ -181,7 +188,7 @@ export class Chains {
     const carriesQuery = first.queryMode !== QueryMode.DROP;
     const mayDivert = (other: CheckedRule): boolean => {
       if (other.order > second.order) return false;
-      if (other.methods || other.countries || other.languages) return true;
+      if (other.methods || other.yieldsToRedirect || other.countries || other.languages) return true;
       return carriesQuery && !!(other.terms || other.tests);
     };
     return !this.hops.matcher.someCandidate(next.visit, mayDivert);

@@ -18,6 +18,7 @@ const LONGEST_FOLLOWED = 20_000;
 interface Step {
   readonly visit: Visit;
   readonly rule?: CheckedRule;
+  readonly tidiedBy?: string;
 }
 
 function show({ host, path, query }: Visit): string {
@@ -58,7 +59,7 @@ function report(cycle: Step[], end: Visit, findings: Findings): void {
   } else {
     const hops = cycle
       .slice(0, HOPS_SHOWN)
-      .map(({ visit, rule }) => `${show(visit)} (${rule?.place ?? "the host's target"})`);
+      .map(({ visit, rule, tidiedBy }) => `${show(visit)} (${rule?.place ?? tidiedBy ?? "the host's target"})`);
     hops.push(cycle.length > HOPS_SHOWN ? `... (${cycle.length} hops in all)` : show(end));
     findings.error(
       first.place,
@@ -101,7 +102,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
         break;
       }
       positions.set(key, journey.length);
-      journey.push({ visit, rule });
+      journey.push({ visit, rule, tidiedBy: hop.tidiedBy });
       // A cycle of hosts alone has been reported already.
       hopsWithoutRule = rule ? 0 : hopsWithoutRule + 1;
       const isHostCycle = hopsWithoutRule > hosts.listed.size + MOST_VISITS;

@@ -35,18 +35,19 @@ function signatureOf(rule: CheckedRule): string {
   const conditions = hasConditions ? JSON.stringify([tests, methods, countries, languages]) : '';
   const anyCase = rule.ignoreCase ? 'i' : '';
   const everywhere = !hosts && appliesEverywhere(rule) ? 'e' : '';
-  const flags = `${rule.slash ?? ''}${anyCase}${everywhere}`;
+  const flags = `${rule.slash ?? ''}${anyCase}${everywhere}${rule.yieldsToRedirect ? 'y' : ''}`;
   return `${pathSignature(rule)}\n${hosts ?? ''}\n${querySignature(terms)}\n${conditions}${flags}`;
 }
 
-function effectOf({ status, target, body, queryMode }: CheckedRule): string {
-  return JSON.stringify([status, target && urlOf(target), body, queryMode]);
+function effectOf({ status, target, body, queryMode, headers }: CheckedRule): string {
+  return JSON.stringify([status, target && urlOf(target), body, queryMode, headers]);
 }
 
-function answerOf({ status, target, body }: CheckedRule): string {
+function answerOf({ status, target, body, headers }: CheckedRule): string {
   const words = [status === PASS_THROUGH ? 'pass through' : String(status)];
   if (target) words.push(describeTarget(target));
   if (body !== undefined) words.push(quote(body));
+  if (headers) words.push(`with ${quote(headers)}`);
   return words.join(' ');
 }
 

@@ -4,7 +4,7 @@ import { covers } from '../rules/domain-names';
 import type { Hosts } from '../rules/hosts';
 import { QueryMode, Route, type Target, urlOf } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
-import { WIRE_QUERY_MODE, WIRE_ROUTE } from './wire';
+import { WIRE_QUERY_MODE, WIRE_ROUTE, wireHeaders } from './wire';
 
 export interface Base {
   readonly features: ReadonlySet<Feature>;
@@ -36,7 +36,7 @@ function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRout
 }
 
 function configOf(settings: Settings, wildcards: [string, string][]): Config {
-  const { lateTarget = '', hosts } = settings;
+  const { lateTarget = '', hosts, tidying } = settings;
   const { target } = hosts;
   const upgradesForNow = settings.status === 301 && methodSafe(settings.nonGetStatus) === 307;
   return {
@@ -54,13 +54,12 @@ function configOf(settings: Settings, wildcards: [string, string][]): Config {
     cacheControl: `max-age=${settings.maxAge}`,
     hsts: settings.hsts,
     preload: settings.preload,
-    headers: 0,
-    addsSlash: false,
-    removesSlash: false,
-    lowercasePath: false,
-    droppedNames: 0,
-    droppedStarts: [],
-    indexDocument: '',
+    headers: settings.headers ? wireHeaders(settings.headers) : 0,
+    addsSlash: tidying?.trailingSlash === 'add',
+    removesSlash: tidying?.trailingSlash === 'remove',
+    lowercasePath: !!tidying?.lowercasePath,
+    dropped: tidying?.dropped ?? 0,
+    indexDocument: settings.indexDocument ?? '',
     forwardable: 0,
     hasOrigin: settings.hasOrigin,
     unlistedRoute: unlistedRouteOf(settings),
@@ -103,6 +102,9 @@ export function compileSettings(settings: Settings): Base {
     upgrade,
     queries: mergesQuery || targets.some(({ fragment }) => fragment) || settings.queryMode === QueryMode.DROP,
     mergesQuery,
+    tidies: settings.tidying,
+    addsHeaders: settings.headers,
+    ownCode: settings.ownCode,
   };
   return {
     features: new Set((Object.keys(uses) as Feature[]).filter((feature) => uses[feature])),

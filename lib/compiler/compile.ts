@@ -13,7 +13,7 @@ import { importFile, LIMITS, type Program } from './program';
 import { reportLimits } from './report-limits';
 import { mostReads } from './worst-case';
 
-export interface Compiled extends Program {
+export interface Compiled extends Program, Pick<Layout, 'codeGuardedBy'> {
   /** Present with `store`. */
   readonly importFile?: string;
   /** The most store reads that any request can take. */
@@ -32,6 +32,8 @@ interface Attempt {
 
 /** Room for the value of a token, which is in the code at most twice. */
 const LATE_TARGET_BYTES = 600;
+/** Room for the paths that may be forwarded, which only a site's behaviours can tell. */
+const GUARD_BYTES = 300;
 /** A larger dictionary leaves less of the function to the index. */
 const DICTIONARY_BYTES = [1500, 4000];
 /** Larger leaves mean more work for a request but fewer reads. */
@@ -63,7 +65,10 @@ function attempt(settings: Settings, table: RuleTable, room: number, dictionary?
   if (root.length || exact.some(({ target }) => !target)) writer.features.add('items');
 
   const config = configFor(table, base, dictionary);
-  const layout = layOut({ exact, root, writer, config, namedRoutes: base.namedRoutes }, room);
+  const layout = layOut(
+    { exact, root, writer, config, namedRoutes: base.namedRoutes, ownCode: settings.ownCode },
+    room,
+  );
   const file = layout.store && importFile(layout.store);
   return { table, layout, importFile: file, storeBytes: Buffer.byteLength(file ?? ''), reads: mostReads(layout) };
 }
@@ -88,6 +93,11 @@ function bestAttempt(settings: Settings, table: RuleTable, room: number): Attemp
   return best;
 }
 
+function mayNeedGuard({ hosts }: Settings, { rules }: RuleTable): boolean {
+  const hasOwnTargets = [...hosts.listed.values()].some(({ route }) => typeof route !== 'string');
+  return hosts.site && rules.some(({ status, target }) => status === 200 && target && (target.origin || hasOwnTargets));
+}
+
 /** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
 export function compile(
   settings: Settings,
@@ -96,9 +106,10 @@ export function compile(
   functionBytes: number = LIMITS.functionBytes - 1,
 ): Compiled {
   const reserved = settings.lateTarget ? LATE_TARGET_BYTES : 0;
-  const best = bestAttempt(settings, table, functionBytes - reserved);
-  const { code, store } = best.layout;
+  const room = functionBytes - reserved - (mayNeedGuard(settings, table) ? GUARD_BYTES : 0);
+  const best = bestAttempt(settings, table, room);
+  const { code, store, codeGuardedBy } = best.layout;
   const dearest = dearestRequest(best.layout, best.table, settings);
-  reportLimits({ ...best, codeBytes: code.length + reserved, dearest }, settings, findings);
-  return { code, store, importFile: best.importFile, reads: best.reads, dearest };
+  reportLimits({ ...best, codeBytes: Buffer.byteLength(code) + reserved, dearest }, settings, findings);
+  return { code, store, codeGuardedBy, importFile: best.importFile, reads: best.reads, dearest };
 }

@@ -17,6 +17,8 @@ export const COST = {
   fold: 40_000,
   /** Listing and decoding the names of the query. */
   parameters: 90_000,
+  /** Putting the path in lower case, and dropping parameters. */
+  tidies: 200_000,
   read: 35_000,
   item: 4_000,
   parsedItem: 6_000,

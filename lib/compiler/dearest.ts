@@ -61,7 +61,7 @@ function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: 
 
 function fixedCost({ features, routeReads }: Layout): number {
   const hasQueries = features.has('parameters') || features.has('mergesQuery');
-  const paid = (['rules', 'faults', 'fold'] as const).filter((feature) => features.has(feature));
+  const paid = (['rules', 'faults', 'fold', 'tidies'] as const).filter((feature) => features.has(feature));
   const forFeatures = paid.reduce((sum, feature) => sum + COST[feature], hasQueries ? COST.parameters : 0);
   return COST.plainRedirect + routeReads * COST.read + forFeatures;
 }

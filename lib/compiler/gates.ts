@@ -48,7 +48,9 @@ function rowOf({ rule: { regex } }: Item): string[] | undefined {
 
 /** Whether a request that passes the gate is sure to match a rule behind it, and so needs no later gate. */
 function isDecisive(run: readonly Item[]): boolean {
-  return run.every((item) => item.tests.length === 1 && !item.host && isEverywhere(item) === isEverywhere(run[0]));
+  const hasNoCondition = ({ tests, host, rule }: Item): boolean =>
+    tests.length === 1 && !host && !rule.yieldsToRedirect;
+  return run.every((item) => hasNoCondition(item) && isEverywhere(item) === isEverywhere(run[0]));
 }
 
 /** The items, in order of rank, with gates in place of the regexes that have no fixed place if those are many. */

@@ -17,7 +17,16 @@ import type { Settings } from '../rules/settings';
 import type { Base } from './base';
 import { Conditions, type Proven, type Test } from './conditions';
 import { RegexPool } from './regexes';
-import { places, shortPlaces, WIRE_PLACING, WIRE_QUERY_MODE, wireParameter, wirePath, wireStatus } from './wire';
+import {
+  places,
+  shortPlaces,
+  WIRE_PLACING,
+  WIRE_QUERY_MODE,
+  wireHeaders,
+  wireParameter,
+  wirePath,
+  wireStatus,
+} from './wire';
 
 /** See `Probe` in functions/redirect/format.ts. */
 export interface Probe {
@@ -98,7 +107,8 @@ export class ItemWriter {
     const conditions = new Conditions(entry, proven, used, this.regexes);
     const fields = this.start({ rank, host: conditions.host, tests: conditions.tests });
     if (conditions.seesFaults || namesFault(rule)) this.features.add('faults');
-    fields[Field.FLAGS] = flags | this.everywhere([entry]);
+    if (rule.yieldsToRedirect) this.features.add('rewrites');
+    fields[Field.FLAGS] = flags | this.everywhere([entry]) | (rule.yieldsToRedirect ? Flag.REWRITE : 0);
     if (rule.target) fields[Field.ACTION] = this.target(rule, conditions);
     else this.features.add('fixed');
     const details = this.details(rule, conditions);
@@ -172,6 +182,7 @@ export class ItemWriter {
     if (status !== this.settings.status) set(Detail.STATUS, wireStatus(status), 'statuses');
     if (rule.contentType) set(Detail.CONTENT_TYPE, rule.contentType, 'bodies');
     if (rule.body) set(Detail.BODY, rule.body, 'bodies');
+    if (rule.headers) set(Detail.HEADERS, wireHeaders(rule.headers), 'addsHeaders');
     if (!target) return shortPlaces(details);
 
     const matched = terms?.filter(({ kept }) => !kept).map(({ name }) => wireParameter(name));

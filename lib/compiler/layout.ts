@@ -8,12 +8,14 @@ import {
   type Probe,
   Rest,
 } from '../../functions/redirect/format';
+import type { OwnCode } from '../rules/own-code';
 import { fillBuckets, type Stored } from './buckets';
 import { inStoreValues } from './gates';
 import type { Item, ItemWriter, Node } from './items';
 import { link } from './link';
 import { caseBytes, literal, storedJson, switchFunction } from './literals';
 import { flatten, type Nodes } from './nodes';
+import { withOwnCode } from './own-code';
 import { LIMITS, type Program } from './program';
 import type { Regex } from './regexes';
 
@@ -22,6 +24,7 @@ export interface Contents extends Nodes {
   readonly writer: ItemWriter;
   readonly config: Config;
   readonly namedRoutes: ReadonlyMap<string, string>;
+  readonly ownCode?: OwnCode;
 }
 
 export interface Layout extends Program, Nodes {
@@ -30,6 +33,8 @@ export interface Layout extends Program, Nodes {
   readonly features: ReadonlySet<Feature>;
   /** The most that it takes to find a host's route. */
   readonly routeReads: number;
+  /** The same code, but that it sends a request to another host only if its path, as sent, matches. */
+  codeGuardedBy(forwardable: RegExp): string;
 }
 
 /** Named hosts stay in the function only if they leave this much for the index. */
@@ -66,7 +71,7 @@ class Layouter {
     this.free = Infinity;
     this.placeRegexes(this.contents.writer.regexes.all);
     const code = this.link();
-    if (code.length > this.room) return undefined;
+    if (Buffer.byteLength(code) > this.room) return undefined;
     return { code, ...this.parts, readsFor: () => 0, routeReads: 0 };
   }
 
@@ -75,7 +80,7 @@ class Layouter {
     for (const regex of regexes) regex.number = undefined;
     this.features.add('store').add('pieces').add('inline').add('rules');
     this.root = [];
-    if (this.contents.namedRoutes.size && this.link().length + INDEX_BYTES > this.room) {
+    if (this.contents.namedRoutes.size && Buffer.byteLength(this.link()) + INDEX_BYTES > this.room) {
       this.features.add('storedRoutes').delete('inlineRoutes');
     }
 
@@ -106,12 +111,13 @@ class Layouter {
     return { code: this.link(), store, ...this.parts, readsFor, routeReads };
   }
 
-  private get parts(): Pick<Layout, 'exact' | 'root' | 'features'> {
-    return { exact: this.contents.exact, root: this.root, features: this.features };
+  private get parts(): Pick<Layout, 'exact' | 'root' | 'features' | 'codeGuardedBy'> {
+    const codeGuardedBy = (forwardable: RegExp): string => this.link(forwardable);
+    return { exact: this.contents.exact, root: this.root, features: this.features, codeGuardedBy };
   }
 
   private measure(): void {
-    this.free = this.room - this.link().length - SCAFFOLDING_BYTES;
+    this.free = this.room - Buffer.byteLength(this.link()) - SCAFFOLDING_BYTES;
   }
 
   /** Takes this many bytes of the function, if that leaves `spare`. */
@@ -184,20 +190,22 @@ class Layouter {
     return { firstProbe: startsWithProbe ? (first.wire[Field.ACTION] as Probe) : 0, root: root.length ? root : 0 };
   }
 
-  private link(): string {
-    const { config, namedRoutes } = this.contents;
+  private link(forwardable?: RegExp): string {
+    const { config, namedRoutes, ownCode } = this.contents;
     const nodes = this.inlineNodes.map((node) => [node.key, literal(valueOf(node))] as const);
     const regexes = this.inlineRegexes.map((regex) => [regex.number!, regex.literal!] as const);
     const routes = Array.from(namedRoutes, ([host, route]) => [host, literal(route)] as const);
-    return link(
+    const code = link(
       this.features,
-      { ...config, ...this.startOfSearch(), buckets: this.buckets },
+      { ...config, ...this.startOfSearch(), buckets: this.buckets, forwardable: forwardable ?? 0 },
       {
         inlineNode: switchFunction(nodes),
         inlineRegex: switchFunction(regexes),
         namedRoute: switchFunction(routes),
       },
+      ownCode?.body.length,
     );
+    return ownCode ? withOwnCode(code, ownCode) : code;
   }
 }
 

@@ -78,12 +78,12 @@ class Linker {
     private readonly generated: Generated,
   ) {}
 
-  link(): string {
+  link(otherBytes: number): string {
     const { parameters, pieces } = DECLARATIONS.get('handler')!;
     const [opening, ...rest] = this.tokensOf(pieces);
     const statements = [(opening as string).slice('{'.length), ...rest];
     const bytes = [statements, ...this.linked.values()].flat().reduce((sum, token) => sum + lengthOf(token), 0);
-    const isTight = bytes > ROOMY_BYTES;
+    const isTight = bytes + otherBytes > ROOMY_BYTES;
 
     // The variables hold one request's state, so they and the functions that use them are declared anew for each.
     const head = `function handler(${parameters}){`;
@@ -154,7 +154,7 @@ class Linker {
     const value = this.config[name];
     // A late target must keep its token text, for the CDK to resolve.
     if (name === 'lateTarget') return `"${value}"`;
-    return value instanceof RegExp ? regexLiteral(value.source, false)! : literal(value);
+    return value instanceof RegExp ? regexLiteral(value.source, value.ignoreCase)! : literal(value);
   }
 
   private include(name: string): void {
@@ -166,7 +166,7 @@ class Linker {
   }
 }
 
-/** The function's code, with only the parts that these features reach. */
-export function link(features: ReadonlySet<Feature>, config: Config, generated: Generated): string {
-  return new Linker(features, config, generated).link();
+/** The function's code, with only the parts that these features reach. `otherBytes` of code are to join it. */
+export function link(features: ReadonlySet<Feature>, config: Config, generated: Generated, otherBytes = 0): string {
+  return new Linker(features, config, generated).link(otherBytes);
 }

@@ -100,16 +100,36 @@ function reportFaultySources({ rules }: RuleTable, settings: Settings, findings:
   }
 }
 
+/** Blames the largest of the things that cannot move to the store. */
+function reportSize(codeBytes: number, { hosts, ownCode, headers, tidying }: Settings, findings: Findings): void {
+  const wildcards = hosts.wildcards.map((name) => [name, hosts.listed.get(name)!.route]);
+  const causes = [
+    {
+      place: 'hostTargets',
+      size: JSON.stringify([wildcards, hosts.target]).length / 2,
+      fix:
+        'Wildcard hosts and the target cannot move to the store. ' +
+        'Use fewer or shorter ones, or split the hosts between two constructs.',
+    },
+    {
+      place: 'passThroughCode',
+      size: Buffer.byteLength(ownCode?.body ?? ''),
+      fix: 'Your code counts, with its comments. Shorten it, or move what it does to rules.',
+    },
+    { place: 'headers', size: JSON.stringify(headers ?? {}).length, fix: 'Use fewer or shorter headers.' },
+    { place: 'dropQueryParameters', size: tidying?.dropped?.source.length ?? 0, fix: 'Use prefixes, or fewer names.' },
+  ];
+  const { place, fix } = causes.reduce((a, b) => (b.size > a.size ? b : a));
+  findings.error(
+    place,
+    `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`,
+    fix,
+  );
+}
+
 export function reportLimits(usage: Usage, settings: Settings, findings: Findings): void {
   const { table, codeBytes, storeBytes, reads, dearest } = usage;
-  if (codeBytes >= LIMITS.functionBytes) {
-    findings.error(
-      'hostTargets',
-      `The function is ${bytes(codeBytes)}, and must stay under ${bytes(LIMITS.functionBytes)}.`,
-      'Wildcard hosts and the target cannot move to the store. ' +
-        'Use fewer or shorter ones, or split the hosts between two constructs.',
-    );
-  }
+  if (codeBytes >= LIMITS.functionBytes) reportSize(codeBytes, settings, findings);
   if (storeBytes > LIMITS.storeBytes) {
     findings.error(
       'rules',

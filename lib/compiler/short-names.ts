@@ -15,6 +15,8 @@ export type Token =
 
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_'];
 const WORD_END = /[\w$]$/;
+/** It is put back where the next token needs it. */
+const SPACE_AFTER_WORD = /(?<=\w) $/;
 const WORD_START = /^[\w$]/;
 
 /** The token as it is written if no string has a name. */
@@ -71,7 +73,7 @@ export function withShortNames(tokens: readonly Token[], taken: readonly string[
   const names = namesFor(tokens, strings, taken);
 
   function textOf(token: Token): string {
-    if (typeof token === 'string') return token;
+    if (typeof token === 'string') return token.replace(SPACE_AFTER_WORD, '');
     if ('data' in token) return token.data;
     if ('reference' in token) return names.get(token.reference)!;
     if ('aliases' in token) return strings.map(([text]) => `${names.get(text)}=${text},`).join('');

@@ -1,5 +1,6 @@
 // The model's terms in the function's. Nothing outside the compiler knows the latter.
 import * as wire from '../../functions/redirect/format';
+import type { Headers } from '../rules/headers';
 import { PASS_THROUGH, Placing, QueryMode, RequestPart, Route } from '../rules/model';
 import { ESCAPED_SLASH } from '../rules/spelling';
 
@@ -54,4 +55,8 @@ export function places(values: readonly unknown[], length: number): unknown[] {
 /** The same without the empty places at its end, but at least `least` long. */
 export function shortPlaces(values: readonly unknown[], least = 0): unknown[] {
   return places(values, Math.max(least, values.findLastIndex(Boolean) + 1));
+}
+
+export function wireHeaders(headers: Headers): wire.Headers {
+  return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, { value }]));
 }

@@ -7,6 +7,11 @@ const integer = (description: string): object => ({ type: 'integer', description
 const list = (items: object, description: string): object => ({ type: 'array', items, description });
 const strings = (description: string): object => list({ type: 'string' }, description);
 const choice = (values: readonly string[], description: string): object => ({ enum: values, description });
+const textByName = (description: string): object => ({
+  type: 'object',
+  additionalProperties: { type: 'string' },
+  description,
+});
 const record = (required: string[], properties: Record<string, object>, description?: string): object => ({
   type: 'object',
   description,
@@ -30,9 +35,10 @@ const rule = record(['source'], {
   source: text('"/path" for every served host, or "host/path" or a URL for one. May end in query terms.'),
   match: choice(['pattern', 'literal', 'regex'], 'How the source is read. Default: pattern.'),
   target: text("A URL, or a path on the host that the request's host redirects to."),
-  status: integer('A redirect status; 404, 410 or 451 with no target; or 200.'),
+  status: integer('A redirect status; 204, 404, 410 or 451 with no target; or 200.'),
   body: text('A fixed answer.'),
   contentType: text('The media type of the body.'),
+  headers: textByName('Headers for this answer, beside the general ones.'),
   passThrough: flag('Whether the request goes to the origin untouched.'),
   hosts: strings('The hosts that the rule applies to.'),
   methods: strings('The methods that the rule applies to.'),
@@ -73,11 +79,7 @@ export const CONFIG_SCHEMA = {
     target: text('Where requests go: a host, or an http(s) URL.'),
     domainNames: strings('The hosts that redirect.'),
     includeWww: flag('Whether www. of each apex is served too.'),
-    hostTargets: {
-      type: 'object',
-      additionalProperties: { type: 'string' },
-      description: 'Hosts with a target of their own.',
-    },
+    hostTargets: textByName('Hosts with a target of their own.'),
     rules: list(rule, 'Rules, tried in order.'),
     ruleFiles: list(
       { ...ruleFile, type: ['object', 'string'] },
@@ -103,6 +105,10 @@ export const CONFIG_SCHEMA = {
       },
       'The Strict-Transport-Security header.',
     ),
+    headers: textByName('Headers for every answer, by name.'),
+    trailingSlash: choice(['add', 'remove'], 'What a path that no rule matches ends in. Default: it stays as it is.'),
+    lowercasePath: flag('Whether a path that no rule matches becomes lower case. Default: false.'),
+    dropQueryParameters: strings('Parameters that are not carried over: names, or prefixes that end in "*".'),
     hostedZones: list(hostedZone, 'The Route 53 zones. Default: looked up in your account.'),
     certificateArn: {
       ...text('The ARN of your own certificate, in us-east-1.'),

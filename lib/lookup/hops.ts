@@ -1,11 +1,14 @@
 // Where a request goes next, as far as the checks need to know.
 import type { Hit, Matcher, Visit } from './match';
-import { isRedirect, Placing, QueryMode, type Target } from '../rules/model';
+import { isRedirect, PASS_THROUGH, Placing, QueryMode, readsOnly, Route, type Target } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
+import { tidyPath, tidyQuery } from '../rules/tidying';
 
 export interface Hop {
   /** Absent if no rule matched, and the host's target answers. */
   readonly hit?: Hit;
+  /** If the site redirects to its own tidy URL, the props that make it so. */
+  readonly tidiedBy?: string;
   readonly status: number;
   /** With its origin, its captures filled in and the request's query merged. */
   readonly to: Target;
@@ -42,18 +45,10 @@ export class Hops {
 
   /** Nothing if the answer is not a redirect. */
   from(visit: Visit, hit = this.matcher.first(visit)): Hop | undefined {
-    const { settings } = this;
-    if (!hit) {
-      const route = settings.hosts.routeOf(visit.host);
-      if (typeof route === 'string' || route.host === visit.host) return undefined;
-      const path = settings.preservePath ? route.path.replace(/\/$/, '') + visit.path : route.path;
-      return {
-        status: settings.status,
-        to: { ...route, path, query: this.merge(route.query, visit.query, settings.queryMode, []) },
-      };
-    }
+    if (!hit) return this.byHost(visit);
     const { rule, captures } = hit;
-    if (!isRedirect(rule.status)) return undefined;
+    if (rule.status === PASS_THROUGH) return undefined;
+    if (!isRedirect(rule.status)) return this.byTidying(visit, visit.path);
     const target = rule.target!;
     const { origin, host } = target.origin ? target : this.homeOf(visit.host);
     const [path, own, fragment] = [target.path, target.query, target.fragment].map((part) =>
@@ -74,7 +69,35 @@ export class Hops {
     return { ...visit, host: to.host, path, query, method: sent >= 307 ? visit.method : 'GET' };
   }
 
-  private merge(own: string, query: string, mode: QueryMode, matched: string[]): string {
+  /** With no rule. */
+  private byHost(visit: Visit): Hop | undefined {
+    const { hosts, tidying, preservePath, queryMode, status } = this.settings;
+    const tidy = tidying && readsOnly(visit.method) ? tidyPath(visit.path, tidying) : visit.path;
+    const route = hosts.routeOf(visit.host);
+    if (typeof route === 'string') return this.byTidying(visit, tidy);
+    if (route.host === visit.host) return undefined;
+    const path = preservePath ? route.path.replace(/\/$/, '') + tidy : route.path;
+    return { status, to: { ...route, path, query: this.merge(route.query, visit.query, queryMode, []) } };
+  }
+
+  /** The site's redirect of a page that it would otherwise serve. `path` is the tidy one. */
+  private byTidying(visit: Visit, path: string): Hop | undefined {
+    const { hosts, tidying, status } = this.settings;
+    if (!tidying || !readsOnly(visit.method) || hosts.routeOf(visit.host) !== Route.SITE) return undefined;
+    const query = tidyQuery(visit.query, tidying);
+    const changes = {
+      lowercasePath: path.replace(/\/+$/, '') !== visit.path.replace(/\/+$/, ''),
+      trailingSlash: path.length !== visit.path.length,
+      dropQueryParameters: query !== visit.query,
+    };
+    const props = Object.entries(changes).flatMap(([prop, isChanged]) => (isChanged ? [prop] : []));
+    if (!props.length) return undefined;
+    const to = { origin: `https://${visit.host}`, host: visit.host, path, query, fragment: '' };
+    return { tidiedBy: props.join(' and '), status, to };
+  }
+
+  private merge(own: string, sent: string, mode: QueryMode, matched: string[]): string {
+    const query = this.settings.tidying ? tidyQuery(sent, this.settings.tidying) : sent;
     if (!query || mode === QueryMode.DROP) return own;
     const taken =
       mode === QueryMode.APPEND ? [] : [...matched, ...this.matcher.parameters(own).map(({ name }) => name)];

@@ -5,6 +5,7 @@ import { cutHost, cutPath, type Entry } from './discriminators';
 import {
   type CheckedRule,
   PASS_THROUGH,
+  readsOnly,
   type RegexTest,
   RequestPart,
   Route,
@@ -48,6 +49,7 @@ const NO_CONDITIONS = {
   languages: undefined,
   terms: undefined,
   tests: undefined,
+  yieldsToRedirect: false,
 };
 const compiled = new WeakMap<object, RegExp>();
 
@@ -161,7 +163,7 @@ export class Matcher {
 
   /** The rule's captures, if it matches. */
   test(rule: CheckedRule, visit: Visit, text = textOf(visit.path)): string[] | undefined {
-    if (!this.appliesOn(rule, visit.host) || !meetsConditions(rule, visit)) return undefined;
+    if (!this.appliesOn(rule, visit) || !meetsConditions(rule, visit)) return undefined;
     const captures = rule.regex ? runTest(rule.regex, visit) : this.testGlob(rule, visit.path, text);
     if (!captures) return undefined;
 
@@ -178,10 +180,12 @@ export class Matcher {
     return captures;
   }
 
-  private appliesOn(rule: CheckedRule, host: string): boolean {
+  private appliesOn(rule: CheckedRule, { host, method }: Visit): boolean {
     if (rule.hosts) return rule.hosts.some((name) => covers(name, host));
     const { hosts } = this.settings;
-    return !hosts.site || appliesEverywhere(rule) || hosts.routeOf(host) !== Route.AS_IT_IS;
+    if (!hosts.site || appliesEverywhere(rule)) return true;
+    const route = hosts.routeOf(host);
+    return rule.yieldsToRedirect && readsOnly(method) ? route === Route.SITE : route !== Route.AS_IT_IS;
   }
 
   /** What the terms capture, if the query has them all. */

@@ -1,3 +1,4 @@
+import type { FunctionCode } from 'aws-cdk-lib/aws-cloudfront';
 import type { RedirectOptions } from './redirect-options';
 
 /** The props of `RedirectFunction`. */
@@ -17,4 +18,15 @@ export interface RedirectFunctionProps extends RedirectOptions {
    * @default true
    */
   readonly forceHttps?: boolean;
+  /**
+   * The file that serves a folder, such as `index.html`. It is for requests that pass through with no rule, and whose
+   * path ends in `/` or has no dot in its last segment. Paths under `/.well-known/` stay.
+   * @default - paths go to the origin as they are
+   */
+  readonly indexDocument?: string;
+  /**
+   * Your own viewer-request function. It runs last, on every request that goes on to an origin, and may answer it.
+   * @default - none
+   */
+  readonly passThroughCode?: FunctionCode;
 }

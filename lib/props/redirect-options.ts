@@ -25,6 +25,14 @@ export interface HstsOptions {
   readonly preload?: boolean;
 }
 
+/** What a path ends in. */
+export enum TrailingSlash {
+  /** A slash, unless its last segment has a dot. */
+  ADD = 'add',
+  /** No slash, unless it is the root. */
+  REMOVE = 'remove',
+}
+
 /** What is answered. */
 export interface RedirectOptions {
   /** Where requests go: a host, or an http(s) URL with an optional port, path, query and fragment. */
@@ -89,4 +97,24 @@ export interface RedirectOptions {
    * @default - on, for one year, for this host only
    */
   readonly hsts?: HstsOptions;
+  /**
+   * Headers for every answer that the function makes itself. They do not go on an origin's answers.
+   * @default - none
+   */
+  readonly headers?: { [name: string]: string };
+  /**
+   * Whether a GET or HEAD that no rule matches gets or loses a final slash. Paths under `/.well-known/` stay.
+   * @default - paths stay as they are
+   */
+  readonly trailingSlash?: TrailingSlash;
+  /**
+   * Whether the ASCII letters of such a request's path become lower case. Escapes and the query stay.
+   * @default false
+   */
+  readonly lowercasePath?: boolean;
+  /**
+   * Parameters that are not carried into a `Location`: names, or prefixes that end in `*`. A target's own stay.
+   * @default - none
+   */
+  readonly dropQueryParameters?: string[];
 }

@@ -41,8 +41,8 @@ export interface Rule {
    */
   readonly target?: string;
   /**
-   * A redirect status; 404, 410 or 451 with no target; 200 with a body; or 200 with a target, which is then served
-   * without a redirect.
+   * A redirect status; 204, 404, 410 or 451 with no target; 200 with a body; or 200 with a target, which is then
+   * served without a redirect.
    * @default - the construct's status, or 200 with a body
    */
   readonly status?: number;
@@ -56,6 +56,11 @@ export interface Rule {
    * @default "text/plain; charset=utf-8"
    */
   readonly contentType?: string;
+  /**
+   * Headers for this rule's answer, beside the construct's. One with the same name, in any case, replaces.
+   * @default - just the construct's
+   */
+  readonly headers?: { [name: string]: string };
   /**
    * Whether the request goes to the origin untouched, whatever its host or scheme.
    * @default false

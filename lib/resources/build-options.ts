@@ -1,4 +1,5 @@
 import { type Duration, Token } from 'aws-cdk-lib';
+import type { FunctionCode } from 'aws-cdk-lib/aws-cloudfront';
 import type { BuildOptions } from '../build';
 import type { RedirectOptions } from '../props/redirect-options';
 import { type Findings, quote } from '../rules/findings';
@@ -6,7 +7,9 @@ import { isConcrete } from './tokens';
 
 /** The props of either construct that decide answers. */
 export type AnswerProps = RedirectOptions &
-  Pick<BuildOptions, 'domainNames' | 'passThroughHosts' | 'forceHttps' | 'site' | 'hasOrigin'>;
+  Pick<BuildOptions, 'domainNames' | 'passThroughHosts' | 'forceHttps' | 'site' | 'hasOrigin' | 'indexDocument'> & {
+    readonly passThroughCode?: FunctionCode;
+  };
 
 const TOKEN_MARKERS = /\$\{Token\[[^\]]*\]\}/g;
 const NOT_IN_A_URL = /[^\w\-.~!$&'()*+,;=:@/?#[\]%]/;
@@ -30,7 +33,22 @@ function secondsOf(duration: Duration | undefined, place: string, findings: Find
   return isConcrete(duration, place, findings) ? duration.toSeconds({ integral: false }) : undefined;
 }
 
-/** The props as plain data: no tokens but a late target, and durations in seconds. */
+function sourceOf(code: FunctionCode | undefined, findings: Findings): string | undefined {
+  if (code === undefined) return undefined;
+  const fix = 'Give cloudfront.FunctionCode.fromFile({ filePath }) with a file that exists, or fromInline(code).';
+  if (typeof code?.render !== 'function') {
+    findings.error('passThroughCode', `${quote(code)} is not a FunctionCode.`, fix);
+    return undefined;
+  }
+  try {
+    return code.render();
+  } catch (error) {
+    findings.error('passThroughCode', `It cannot be read: ${(error as Error).message}.`, fix);
+    return undefined;
+  }
+}
+
+/** The props as plain data: no tokens but in a late target and the user's own code, and durations in seconds. */
 export function toBuildOptions(props: AnswerProps, findings: Findings): BuildOptions {
   const concrete = <T>(value: T, place: string): T | undefined =>
     isConcrete(value, place, findings) ? value : undefined;
@@ -55,6 +73,12 @@ export function toBuildOptions(props: AnswerProps, findings: Findings): BuildOpt
     caseSensitive: concrete(props.caseSensitive, 'caseSensitive'),
     flattenChains: concrete(props.flattenChains, 'flattenChains'),
     forceHttps: concrete(props.forceHttps, 'forceHttps'),
+    headers: concrete(props.headers, 'headers'),
+    trailingSlash: concrete(props.trailingSlash, 'trailingSlash'),
+    lowercasePath: concrete(props.lowercasePath, 'lowercasePath'),
+    dropQueryParameters: concrete(props.dropQueryParameters, 'dropQueryParameters'),
+    indexDocument: props.site ? concrete(props.indexDocument, 'indexDocument') : undefined,
+    passThroughCode: props.site ? sourceOf(props.passThroughCode, findings) : undefined,
     maxAge: secondsOf(props.maxAge, 'maxAge', findings),
     hsts: { ...concrete(hsts, 'hsts'), maxAge: secondsOf(hstsAge, 'hsts.maxAge', findings) },
   };

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { quote, Refusal } from './findings';
 import type { Hosts } from './hosts';
-import { describeTarget, type Target } from './model';
+import { type CheckedRule, describeTarget, QueryMode, type Target } from './model';
 import { covers } from './domain-names';
 
 const PARENT_SEGMENT = /\/(\.|%2e){2}(\/|$)/i;
@@ -50,4 +50,14 @@ export function checkForwarding(target: Target, ruleHosts: readonly string[] | u
         'CloudFront connects to ports 80, 443 and 1024 to 65535.',
       );
   }
+}
+
+/** The function hands a query that it has changed to CloudFront as text, where users' code expects an object. */
+export function checkQueryForOwnCode({ source, target, terms, queryMode }: CheckedRule): void {
+  const changesQuery = target!.query || terms?.some(({ kept }) => !kept) || queryMode === QueryMode.DROP;
+  if (!changesQuery) return;
+  throw new Refusal(
+    `The rule for ${quote(source)} changes the query, so passThroughCode could not read request.querystring.`,
+    'Rewrite only the path in the rule, and change the query in that code.',
+  );
 }

@@ -1,3 +1,5 @@
+import type { Headers } from './headers';
+
 /** Whether a path must end in a slash, where that matters. */
 export const enum Slash {
   ABSENT = 'absent',
@@ -112,6 +114,7 @@ export interface Draft {
   queryMode?: QueryMode;
   body?: string;
   contentType?: string;
+  headers?: Headers;
   passThrough?: boolean;
 }
 
@@ -170,10 +173,17 @@ export interface CheckedRule {
   readonly queryMode: QueryMode;
   readonly body?: string;
   readonly contentType?: string;
+  readonly headers?: Headers;
+  /** A site's rewrite that names no host. It leaves a GET or HEAD on a host that redirects to be redirected. */
+  readonly yieldsToRedirect?: boolean;
 }
 
 export function isRedirect(status: number): boolean {
   return status === 301 || status === 302 || status === 303 || status === 307 || status === 308;
+}
+
+export function readsOnly(method: string): boolean {
+  return method === 'GET' || method === 'HEAD';
 }
 
 export function urlOf(target: Target): string {

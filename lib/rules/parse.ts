@@ -1,11 +1,10 @@
 import { quote, Refusal } from './findings';
-import { checkForwarding } from './forwarding';
+import { checkForwarding, checkQueryForOwnCode } from './forwarding';
+import { parseHeaders } from './headers';
 import {
   type CheckedRule,
   type Draft,
-  isRedirect,
   METHODS,
-  PASS_THROUGH,
   QueryMode,
   type RegexPath,
   type RegexTest,
@@ -18,13 +17,13 @@ import {
 } from './model';
 import { comparableParameter, type Settings } from './settings';
 import { canonical } from './spelling';
+import { parseStatus } from './status';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
 
 const STARTS_AS_NAME = /^:[a-z_]/i;
 const WHOLE_NAME = /^:[\w-]+$/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 const NOT_VISIBLE_ASCII = /[^!-~]/;
-const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/;
 /** The United Kingdom is "GB". */
 const COUNTRY_CODE = /^(?!uk)[a-z]{2}$/i;
 const LANGUAGE_TAG = /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i;
@@ -37,7 +36,7 @@ class CaptureList {
 
   constructor(private readonly source: string) {}
 
-  add(names: readonly (string | null | undefined)[], from: 'path' | 'query' | 'whole'): void {
+  add(names: readonly (string | null | undefined)[], from: 'path' | 'query' | 'whole', isPath = false): void {
     for (const name of names) {
       if (!name) continue;
       if (this.byName.has(name))
@@ -45,7 +44,7 @@ class CaptureList {
           `The source ${quote(this.source)} captures ${quote(name)} twice.`,
           'Give each capture its own name, and use at most one "*".',
         );
-      this.byName.set(name, { index: this.next, from });
+      this.byName.set(name, { index: this.next, from, isPath });
     }
     this.next++;
   }
@@ -85,6 +84,7 @@ function parseGlob(draft: Draft, captures: CaptureList): string {
 /** Checks a regex and numbers its groups. The regex parser is loaded only for those who use one. */
 function parseTest(test: RegexTest, captures: CaptureList): import('./regex').ParsedRegex {
   const { parseRegex } = require('./regex') as typeof import('./regex');
+  const { startsWithSlash } = require('./path-groups') as typeof import('./path-groups');
   const { canBacktrackCatastrophically } = require('./backtracking') as typeof import('./backtracking');
   const parsed = parseRegex(test.source);
   if (canBacktrackCatastrophically(parsed.pattern, !!test.ignoreCase)) {
@@ -95,10 +95,12 @@ function parseTest(test: RegexTest, captures: CaptureList): import('./regex').Pa
     );
   }
   const from = test.on === RequestPart.RAW_PATH || test.on === RequestPart.DECODED_PATH ? 'path' : 'whole';
-  if (!test.negate)
-    [null, ...parsed.groups].forEach((name, n) =>
-      captures.add([test.capturePrefix && test.capturePrefix + n, name], from),
-    );
+  if (test.negate) return parsed;
+  const subjectIsPath = from === 'path' || test.on === RequestPart.PATH_AND_QUERY;
+  const isPath = startsWithSlash(parsed, subjectIsPath);
+  [null, ...parsed.groups].forEach((name, n) =>
+    captures.add([test.capturePrefix && test.capturePrefix + n, name], from, isPath[n]),
+  );
   return parsed;
 }
 
@@ -142,48 +144,6 @@ function parseList(values: readonly string[], { name, normalise, fix }: ListFiel
     if (!normal) throw new Refusal(`${quote(value)} is not valid in ${name}.`, fix);
     return normal;
   });
-}
-
-function parseStatus(draft: Draft, settings: Settings): number {
-  const refuse = (what: string, fix: string): never => {
-    throw new Refusal(`The rule for ${quote(draft.source)} ${what}.`, fix);
-  };
-  const hasTarget = draft.target !== undefined;
-  const hasBody = draft.body !== undefined;
-  if (draft.contentType !== undefined) {
-    if (!hasBody) refuse('has a contentType but no body', 'Add a body, or remove contentType.');
-    if (!MEDIA_TYPE.test(draft.contentType))
-      refuse(
-        `has the contentType ${quote(draft.contentType)}`,
-        'Write a media type, such as "text/plain; charset=utf-8".',
-      );
-  }
-  if (draft.passThrough) {
-    if (hasTarget || hasBody || draft.status !== undefined)
-      refuse('passes through and has a target, status or body too', 'Keep one or the other.');
-    if (!settings.hasOrigin)
-      refuse('passes through, but there is no origin', 'Set the origin prop, or use status 200 with a target.');
-    return PASS_THROUGH;
-  }
-  const status = draft.status ?? (hasBody && !hasTarget ? 200 : settings.status);
-  if (isRedirect(status)) {
-    if (!hasTarget)
-      refuse(`has status ${status} but no target`, 'Add a target, or use status 410 for a page that is gone.');
-    if (hasBody) refuse('redirects and has a body', 'Remove the body.');
-  } else if (status === 404 || status === 410 || status === 451) {
-    if (hasTarget) refuse(`has status ${status} and a target`, 'Remove the target, or use a redirect status.');
-  } else if (status !== 200) {
-    refuse(
-      `has status ${quote(status)}`,
-      'Use 301, 302, 303, 307 or 308 to redirect, 404, 410 or 451 to refuse, or 200.',
-    );
-  } else if (hasTarget === hasBody) {
-    refuse(
-      `has status 200 with ${hasBody ? 'both a target and a body' : 'neither a target nor a body'}`,
-      'Give exactly one of them.',
-    );
-  }
-  return status;
 }
 
 function dropSlashOfSplat(piece: TargetPiece): TargetPiece {
@@ -242,7 +202,7 @@ export function parseRule(
   const target = parseTarget(draft, captures.byName);
   const forwards = status === 200 && target !== undefined;
   if (forwards) checkForwarding(target, hosts, settings.hosts);
-  return {
+  const rule: CheckedRule = {
     place: draft.place,
     source: draft.source,
     order,
@@ -263,5 +223,9 @@ export function parseRule(
     queryMode: draft.queryMode ?? (forwards ? QueryMode.MERGE : settings.queryMode),
     body: draft.body,
     contentType: draft.body === undefined ? undefined : (draft.contentType ?? 'text/plain; charset=utf-8'),
+    headers: parseHeaders(draft.headers),
+    yieldsToRedirect: settings.hosts.site && forwards && !target.origin && !hosts,
   };
+  if (forwards && settings.ownCode?.readsQuery) checkQueryForOwnCode(rule);
+  return rule;
 }

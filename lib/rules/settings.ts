@@ -1,15 +1,17 @@
 import { type Findings, quote } from './findings';
+import { type Headers, parseHeaders } from './headers';
 import { type HostOptions, Hosts } from './hosts';
 import { isRedirect, QueryMode } from './model';
+import type { OwnCode } from './own-code';
 import { canonicalParameter, fold } from './spelling';
+import { checkTidying, type Tidying, type TidyingOptions } from './tidying';
 
 /** The props that decide answers, with durations in seconds. */
-export interface SettingOptions extends HostOptions {
+export interface SettingOptions extends HostOptions, TidyingOptions {
   readonly status?: number;
   readonly nonGetStatus?: number;
   readonly preservePath?: boolean;
   readonly preserveQuery?: boolean;
-  readonly caseSensitive?: boolean;
   readonly maxAge?: number;
   readonly hsts?: {
     readonly enabled?: boolean;
@@ -21,6 +23,9 @@ export interface SettingOptions extends HostOptions {
   readonly forceHttps?: boolean;
   /** Whether the distribution has an origin of the user's. */
   readonly hasOrigin?: boolean;
+  readonly headers?: Headers;
+  readonly indexDocument?: string;
+  readonly passThroughCode?: string;
 }
 
 export interface Settings {
@@ -39,9 +44,14 @@ export interface Settings {
   readonly flattenChains: boolean;
   readonly forceHttps: boolean;
   readonly hasOrigin: boolean;
+  readonly headers?: Headers;
+  readonly tidying?: Tidying;
+  readonly indexDocument?: string;
+  readonly ownCode?: OwnCode;
 }
 
 const YEAR = 31_536_000;
+const FILE_NAME = /^\w[\w.~-]{0,199}$/;
 
 export function methodSafe(status: number): number {
   if (status === 301) return 308;
@@ -76,6 +86,24 @@ function checkPreload({ enabled, maxAge, includeSubdomains }: Hsts, servesHttp: 
     needs('hsts.includeSubdomains', includeSubdomains, 'includeSubDomains. Set it, or turn preload off');
   if (maxAge < YEAR) needs('hsts.maxAge', maxAge, `at least a year (${YEAR} seconds)`);
   if (servesHttp) needs('forceHttps', false, 'a redirect from HTTP. Remove one of the two');
+}
+
+function checkIndexDocument({ indexDocument }: SettingOptions, findings: Findings): string | undefined {
+  const isFileName = typeof indexDocument === 'string' && FILE_NAME.test(indexDocument);
+  if (indexDocument === undefined || isFileName) return indexDocument;
+  findings.error(
+    'indexDocument',
+    `${quote(indexDocument)} is not a file's name.`,
+    'Write "index.html", with no slash.',
+  );
+  return undefined;
+}
+
+/** The JavaScript parser is loaded only for those who need it. */
+function checkOwnCode({ passThroughCode }: SettingOptions, findings: Findings): OwnCode | undefined {
+  if (passThroughCode === undefined) return undefined;
+  const { parseOwnCode } = require('./own-code') as typeof import('./own-code');
+  return parseOwnCode(passThroughCode, findings);
 }
 
 export function checkSettings(options: SettingOptions, findings: Findings): Settings {
@@ -114,5 +142,9 @@ export function checkSettings(options: SettingOptions, findings: Findings): Sett
     flattenChains: !!options.flattenChains,
     forceHttps,
     hasOrigin: hosts.site || !!options.hasOrigin,
+    headers: findings.attempt('headers', () => parseHeaders(options.headers)),
+    tidying: checkTidying(options, findings),
+    indexDocument: checkIndexDocument(options, findings),
+    ownCode: checkOwnCode(options, findings),
   };
 }

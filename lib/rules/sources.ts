@@ -66,6 +66,7 @@ const FIELD_TYPES: Record<string, string> = {
   status: 'number',
   body: 'string',
   contentType: 'string',
+  headers: 'object',
   passThrough: 'boolean',
   preserveQuery: 'boolean',
   hosts: 'list',
@@ -73,6 +74,8 @@ const FIELD_TYPES: Record<string, string> = {
   countries: 'list',
   languages: 'list',
 };
+
+const TYPE_NAMES: Record<string, string> = { list: 'a list of strings', object: 'names and values' };
 
 function hasType(value: unknown, type: string): boolean {
   if (type !== 'list') return typeof value === type;
@@ -91,7 +94,7 @@ function requireFields(rule: Rule): void {
         `The fields are ${Object.keys(FIELD_TYPES).join(', ')}.`,
       );
     if (value !== undefined && !hasType(value, type)) {
-      throw new Refusal(`${field} is ${quote(value)}.`, `Give a ${type === 'list' ? 'list of strings' : type}.`);
+      throw new Refusal(`${field} is ${quote(value)}.`, `Give ${TYPE_NAMES[type] ?? `a ${type}`}.`);
     }
   }
 }

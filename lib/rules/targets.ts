@@ -4,8 +4,15 @@ import { parseHost } from './domain-names';
 
 export const LONGEST_URL = 8192;
 
-/** Where a capture was taken from, which decides how it is escaped. `whole` is never escaped. */
-export type Captures = Map<string, { index: number; from: 'path' | 'query' | 'whole' }>;
+interface Capture {
+  readonly index: number;
+  /** Where it was taken from, which decides how it is escaped. `whole` is never escaped. */
+  readonly from: 'path' | 'query' | 'whole';
+  /** Whether it is sure to start with a slash, unless it is empty. */
+  readonly isPath?: boolean;
+}
+
+export type Captures = Map<string, Capture>;
 
 const NEEDS_ESCAPE = /[^\w\-.~!$&'()*+,;=:@/?[\]%\0]+|%(?![\da-f]{2})/gi;
 const LONE_SURROGATE = /\p{Surrogate}/u;
@@ -20,6 +27,8 @@ const SCHEME_RELATIVE = /^\/\/(?=[^/])/;
 /** Holds a capture's place while a target is split and encoded. */
 const SLOT = '\0';
 const SLOT_IN_HOST = new RegExp(`^(https?://[^/?#]*)?${SLOT}`, 'i');
+/** At the start, or after what can be a whole host. */
+const SLOT_AS_PATH = new RegExp(`^(https?://[^/?#${SLOT}]*[^/?#.:${SLOT}])?${SLOT}`, 'i');
 /** `:name`, `$1` or `$<name>`. */
 const REFERENCES = /:([a-z_]\w*)|\$(\d)|\$<(\w+)>/gi;
 
@@ -154,7 +163,12 @@ export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captur
   if (!references.length) return split(written.replace(SCHEME_RELATIVE, 'https://'), written);
 
   const slotted = pieces.map((piece) => (typeof piece === 'string' ? piece : SLOT)).join('');
-  const url = slotted.replace(SCHEME_RELATIVE, 'https://');
+  let url = slotted.replace(SCHEME_RELATIVE, 'https://');
+  if (SLOT_AS_PATH.test(url) && captures.get(references[0].capture)?.isPath) {
+    // With the slash written out, nothing that the capture holds can reach the host.
+    url = url.replace(SLOT, `/${SLOT}`);
+    references[0] = { ...references[0], withoutLeadingSlash: true };
+  }
   if (SLOT_IN_HOST.test(url)) {
     throw new Refusal(
       `The target ${quote(written)} lets a capture choose the host.`,

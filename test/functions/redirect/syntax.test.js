@@ -18,12 +18,12 @@ const NODES =
   SwitchStatement SwitchCase SequenceExpression`.split(/\s+/);
 const GLOBALS = `Object RegExp JSON Math Buffer require encodeURI decodeURI encodeURIComponent undefined`.split(' ');
 const METHODS =
-  `keys assign parse reduce search repeat sort byteLength unescape indexOf lastIndexOf replace slice split substr toLowerCase trim endsWith includes startsWith exec test
+  `keys assign parse reduce repeat sort byteLength unescape indexOf lastIndexOf replace slice split substr toLowerCase trim endsWith includes startsWith exec test
   concat forEach join map push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(/\s+/);
 
 function violations(code) {
-  // ES2017 has no `?.`, `??`, object spread or bare catch.
-  const program = acorn.parse(code, { ecmaVersion: 2017, sourceType: 'module', ranges: true });
+  // ES2018 has no `?.`, `??` or bare catch.
+  const program = acorn.parse(code, { ecmaVersion: 2018, sourceType: 'module', ranges: true });
   const found = [];
   walk.fullAncestor(program, (node, _, ancestors) => {
     if (!NODES.includes(node.type)) found.push(node.type);
@@ -43,7 +43,7 @@ function violations(code) {
     if (node.regex && /[^gi]/.test(node.regex.flags)) found.push(node.raw);
     if (node.generator || (node.async && node.id?.name !== 'handler')) found.push('a generator or an async closure');
   });
-  const globals = analyze(program, { ecmaVersion: 2017, sourceType: 'module' }).globalScope.through.map(
+  const globals = analyze(program, { ecmaVersion: 2018, sourceType: 'module' }).globalScope.through.map(
     ({ identifier }) => identifier.name,
   );
   return [...found, ...globals.filter((name) => !GLOBALS.includes(name))];
@@ -63,7 +63,7 @@ function codeWith(on) {
     .filter((name) => name in plain)
     .map((name) => [name, on.includes(name) && (plain[name] || 'x')]);
   const code = link(new Set(on), { ...plain, ...Object.fromEntries(values) }, GENERATED);
-  return on.includes('ownCode') ? withOwnCode(code, { body: 'var handler' }) : code;
+  return on.includes('ownCode') ? withOwnCode(code, { body: 'var handler', imports: [] }) : code;
 }
 
 test('with all features, none, and each one on or off alone, the code keeps to what the runtime lists', () => {
@@ -86,7 +86,7 @@ test('a program with rules keeps to it too', () => {
 });
 
 test('an async handler declares no function of its own, which njs can crash on after an await', () => {
-  const { body } = acorn.parse(codeWith(switches), { ecmaVersion: 2017, sourceType: 'module' });
+  const { body } = acorn.parse(codeWith(switches), { ecmaVersion: 2018, sourceType: 'module' });
   const inner = [];
   walk.simple(body.find((node) => node.async).body, { Function: (node) => inner.push(node) });
   expect(inner).toEqual([]);
@@ -96,6 +96,7 @@ test.each([
   'for (const a of []) ;',
   'const [a] = [];',
   'parseInt(...[]);',
+  'parseInt({ ...[] });',
   'class A {}',
   'function f(a = 1) {}',
   'new Map();',

@@ -1,0 +1,143 @@
+// The user's own viewer-request function: whether it can be joined to ours, and in what form.
+import { type AnyNode, type ImportDeclaration, parse, type Program } from 'acorn';
+import { fullAncestor } from 'acorn-walk';
+import { type Findings, quote } from './findings';
+
+export interface OwnCode {
+  /** The code, with variables in place of its imports. */
+  readonly body: string;
+  /** What it needs of the function's own imports. */
+  readonly imports: readonly ('cf' | 'crypto')[];
+  readonly readsQuery: boolean;
+}
+
+const PLACE = 'passThroughCode';
+const SHARED_IMPORTS = new Map<unknown, 'cf' | 'crypto'>([
+  ['cloudfront', 'cf'],
+  ['crypto', 'crypto'],
+]);
+const MODULES = ['cloudfront', 'crypto', 'querystring', 'buffer'];
+const POSITION_AT_END = / \(\d+:\d+\)$/;
+
+/** Forms that the runtime's documentation does not list, by their node type. */
+const UNLISTED = new Map([
+  ['ObjectPattern', 'destructuring'],
+  ['ArrayPattern', 'destructuring'],
+  ['SpreadElement', 'spread'],
+  ['ClassBody', 'a class'],
+  ['AssignmentPattern', 'a default parameter'],
+  ['ChainExpression', '"?."'],
+  ['YieldExpression', 'a generator'],
+]);
+
+const placeOf = (node: AnyNode): string => `${PLACE}:${node.loc!.start.line}`;
+
+function parseProgram(source: string, findings: Findings): Program | undefined {
+  try {
+    return parse(source, { ecmaVersion: 'latest', sourceType: 'module', locations: true, allowHashBang: false });
+  } catch (error) {
+    const { message, loc } = error as SyntaxError & { loc?: { line: number } };
+    findings.error(
+      loc ? `${PLACE}:${loc.line}` : PLACE,
+      `It is not valid JavaScript: ${quote(message.replace(POSITION_AT_END, ''))}.`,
+      'Give the code of a CloudFront Function, which runs in strict mode. A token may stand only within quotes.',
+    );
+    return undefined;
+  }
+}
+
+function declaredNames({ body }: Program): string[] {
+  return body.flatMap((statement) => {
+    if (statement.type === 'FunctionDeclaration') return [statement.id.name];
+    if (statement.type !== 'VariableDeclaration') return [];
+    return statement.declarations.flatMap(({ id }) => (id.type === 'Identifier' ? [id.name] : []));
+  });
+}
+
+function isProperty(node: AnyNode, name: string): boolean {
+  if (node.type !== 'MemberExpression') return false;
+  const { property, computed } = node;
+  if (property.type === 'Literal') return property.value === name;
+  return !computed && property.type === 'Identifier' && property.name === name;
+}
+
+/** What is wrong and how to mend it, for a form that could not work. `path` leads from the program to the node. */
+function faultOf(node: AnyNode, path: readonly AnyNode[]): [message: string, fix: string] | undefined {
+  const fails = (form: string): string => `It has ${form}, which can deploy and then fails every request with 503.`;
+  if (node.type.startsWith('Export')) return [fails('"export"'), 'Remove it: CloudFront finds handler by its name.'];
+  if (node.type === 'ForOfStatement') return [fails('"for...of"'), 'Use forEach, or a loop with an index.'];
+  if (isProperty(node, 'kvs')) {
+    return [
+      'It reads a key-value store. A function has only one, and this one is for the rules.',
+      'Move redirects to rules or ruleFiles, and write other values into the code.',
+    ];
+  }
+  if (node.type !== 'AwaitExpression') return undefined;
+  const functionAt = path.map(({ type }) => type.includes('Function')).lastIndexOf(true);
+  if (functionAt < 0) return [fails('"await" outside a function'), 'Move it into the handler.'];
+  const isInArguments = path.some(
+    (one, i) => i > functionAt && one.type === 'CallExpression' && one.callee !== path[i + 1],
+  );
+  return isInArguments ? [fails('"await" in the arguments of a call'), 'Await into a variable first.'] : undefined;
+}
+
+function unlistedForm(node: AnyNode): string | undefined {
+  if (node.type === 'LogicalExpression' && node.operator === '??') return '"??"';
+  if (node.type === 'CatchClause' && !node.param) return 'a "catch" with no variable';
+  return UNLISTED.get(node.type);
+}
+
+function checkForm(node: AnyNode, path: readonly AnyNode[], findings: Findings): void {
+  const fault = faultOf(node, path);
+  if (fault) findings.error(placeOf(node), ...fault);
+  const form = unlistedForm(node);
+  if (!form) return;
+  findings.warn(
+    'unlisted-syntax',
+    placeOf(node),
+    `It has ${form}, which CloudFront's runtime does not list. If that is not accepted, every request gets 503.`,
+    'Write it in ES5, with let, const, arrows, template literals and async as you like.',
+  );
+}
+
+/** The statement that gives the module its name within our function. */
+function inPlaceOf(node: ImportDeclaration, declared: readonly string[], findings: Findings): string {
+  const { specifiers, source } = node;
+  const shared = SHARED_IMPORTS.get(source.value);
+  if (!MODULES.includes(source.value as string)) {
+    findings.error(placeOf(node), `It imports ${quote(source.value)}.`, `The runtime has ${MODULES.join(', ')}.`);
+  } else if (specifiers.length !== 1 || specifiers[0].type !== 'ImportDefaultSpecifier') {
+    const fix = `Write: import ${shared ?? source.value} from ${source.raw};`;
+    findings.error(placeOf(node), `The runtime can import ${source.raw} only as a whole, under one name.`, fix);
+  } else if (shared && declared.includes(shared)) {
+    findings.error(placeOf(node), `It imports ${source.raw}, and calls something else ${shared}.`, 'Rename that.');
+  }
+  const name = specifiers[0]?.local.name;
+  return name === shared ? '' : `var ${name}=${shared ?? `require(${source.raw})`};`;
+}
+
+/** Nothing if it cannot be parsed. */
+export function parseOwnCode(source: string, findings: Findings): OwnCode | undefined {
+  const program = parseProgram(source, findings);
+  if (!program) return undefined;
+  const declared = declaredNames(program);
+  const isExported = program.body.some(({ type }) => type.startsWith('Export'));
+  if (!declared.includes('handler') && !isExported) {
+    findings.error(PLACE, 'It declares no handler.', 'Write: function handler(event) { return event.request; }');
+  }
+  let readsQuery = false;
+  fullAncestor(program, (node, _, path) => {
+    checkForm(node as AnyNode, path as AnyNode[], findings);
+    readsQuery ||= isProperty(node as AnyNode, 'querystring');
+  });
+
+  // An import holds from the start, wherever it stands.
+  const imports = program.body.filter((statement) => statement.type === 'ImportDeclaration');
+  const variables = imports.map((node) => inPlaceOf(node, declared, findings)).join('');
+  const rest = imports.reduceRight((text, { start, end }) => `${text.slice(0, start)};${text.slice(end)}`, source);
+  return {
+    body: variables + rest.trim(),
+    imports: imports.flatMap((node) => SHARED_IMPORTS.get(node.source.value) ?? []),
+    readsQuery,
+  };
+}

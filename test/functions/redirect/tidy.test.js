@@ -1,0 +1,169 @@
+const fc = require('fast-check');
+const { Hops } = require('../../../dist/lib/lookup/hops');
+const { Matcher } = require('../../../dist/lib/lookup/match');
+const { urlOf } = require('../../../dist/lib/rules/model');
+const { toVisit, toWire } = require('../../../dist/lib/simulator/event');
+const { runInNjs } = require('../../support/njs');
+const { built, errorsOf, expectAnswers, simulate, summary, warningsOf } = require('../../support/programs');
+const { testWith } = require('../../support/tools');
+
+const SITE = { site: true, domainNames: ['cows.example'], passThroughHosts: ['api.bulls.example'] };
+const WWW = 'https://www.bulls.example';
+
+describe.each([
+  ['in the simulator', test, simulate],
+  ['under njs', testWith('njs'), runInNjs],
+])('%s', (_, check, run) => {
+  check('scheme, host, case, slash and query are corrected in one hop', () => {
+    const all = { ...SITE, trailingSlash: 'add', lowercasePath: true, dropQueryParameters: ['utm_*'] };
+    expectAnswers(
+      all,
+      {
+        'http://cows.example/Docs/%C3%89A?utm_a=1&B=2&utm_b': '301 /docs/%C3%89a/?B=2',
+        'http://www.bulls.example/Docs?utm_a=1': '301 /docs/',
+        [`HEAD ${WWW}/Docs`]: '301 /docs/',
+        [`${WWW}/docs/`]: 'pass /docs/',
+        [`${WWW}/V1.2/A.PDF`]: '301 /v1.2/a.pdf',
+        [`POST ${WWW}/Docs?utm_a=1`]: 'pass /Docs?utm_a=1',
+        'POST /Docs?utm_a=1': '308 /Docs',
+        '/.well-known/Token': '301 /.well-known/Token',
+        [`${WWW}/.well-known/Token`]: 'pass /.well-known/Token',
+        'https://api.bulls.example/Docs?utm_a=1': 'pass /Docs?utm_a=1',
+      },
+      run,
+    );
+  });
+
+  check('every final slash is removed, but for the root', () => {
+    expectAnswers({ trailingSlash: 'remove' }, { '/a//': '301 /a', '/': '301 /', '///': '301 /' }, run);
+  });
+
+  check("dropped parameters leave a target's own, those that a rule reads, and a forwarded request's", () => {
+    const rules = [
+      { source: '/a', target: '/b?utm_source=old' },
+      { source: '/c?utm_id=:id', target: '/d/:id' },
+      { source: '/hook', target: 'https://hooks.example/', status: 200 },
+    ];
+    expectAnswers(
+      { rules, dropQueryParameters: ['utm_*', 'a[]', 'é x'] },
+      {
+        '/a?utm_source=1&k=2&utm_x=3': '301 /b?utm_source=old&k=2',
+        '/c?utm_id=7': '301 /d/7',
+        '/hook?utm_id=7': 'pass hooks.example/?utm_id=7',
+        '/?a[]=1&a%5b%5D&a=2&%C3%A9+x=3&UTM_a=4': '301 /?a=2&UTM_a=4',
+      },
+      run,
+    );
+    expectAnswers({ caseSensitive: false, dropQueryParameters: ['utm_*'] }, { '/?UTM_a=4': '301 /' }, run);
+  });
+
+  check('the index document is for folders that pass through with no rule', () => {
+    const rules = [
+      { source: '/api/*', passThrough: true },
+      { source: '/app/*', target: '/app', status: 200 },
+    ];
+    const long = `/${'a'.repeat(8180)}`;
+    expectAnswers(
+      { ...SITE, rules, indexDocument: 'index.html' },
+      {
+        [`${WWW}/a?b=1.2`]: 'pass /a/index.html?b=1.2',
+        [`${WWW}/api/cows`]: 'pass /api/cows',
+        [`${WWW}/app/x`]: 'pass /app',
+        'https://api.bulls.example/': 'pass /index.html',
+        [WWW + long]: `pass ${long}`,
+      },
+      run,
+    );
+  });
+
+  check('a rewrite leaves a page on a host that redirects to a later rule, or to the host', () => {
+    const rules = [
+      { source: '/a', target: '/index.html', status: 200 },
+      { source: '/a', target: '/b' },
+      { source: '/*', target: '/index.html', status: 200 },
+    ];
+    expectAnswers(
+      { ...SITE, rules },
+      { '/a': '301 /b', '/c': '301 /c', 'POST /c': 'pass /index.html', [`${WWW}/a`]: 'pass /index.html' },
+      run,
+    );
+  });
+
+  check('the checks know where the function sends a request, and the site serves what it has tidied', () => {
+    const word = fc.constantFrom('a', 'A', 'Bc', 'x.y', '%C3%89', '%4a', '%', '', '.well-known');
+    const parameter = fc.constantFrom('utm_a=1', 'utm_', 'id', 'id=2', 'idx=3', 'k=id', 'ID=1');
+    const request = fc.record({
+      host: fc.constantFrom('cows.example', 'www.bulls.example', 'api.bulls.example'),
+      path: fc.array(word, { minLength: 1, maxLength: 4 }).map((words) => `/${words.join('/')}`),
+      query: fc.array(parameter, { maxLength: 5 }).map((pieces) => pieces.join('&')),
+      method: fc.constantFrom('GET', 'GET', 'POST'),
+    });
+    const options = fc.record({
+      trailingSlash: fc.constantFrom(undefined, 'add', 'remove'),
+      lowercasePath: fc.boolean(),
+      dropQueryParameters: fc.constantFrom(undefined, ['utm_*', 'id']),
+    });
+    const rules = [
+      { source: '/a/a', target: '/x.y?utm_a=own' },
+      { source: '/A/*', target: '/page.html', status: 200 },
+      { source: '/a/x.y', status: 410 },
+    ];
+    const holds = (given, visits) => {
+      const { program, table, settings } = built({ ...SITE, ...given, rules });
+      const hops = new Hops(new Matcher(table, settings), settings);
+      const requests = visits.map(({ host, path, query, method }) => ({
+        url: `https://${host}${path}?${query}`,
+        method,
+      }));
+      run(program, requests).forEach(({ headers: { location } }, i) => {
+        const visit = toVisit(toWire(requests[i].url, requests[i].method));
+        const hop = hops.from(visit);
+        expect([requests[i], location]).toEqual([requests[i], hop && urlOf(hop.to)]);
+        const next = hop && !hop.hit && visit.method === 'GET' && hops.from(hops.follow(visit, hop));
+        // Only a rewrite's path is left as it is on the site.
+        expect(next?.tidiedBy).toBeUndefined();
+      });
+    };
+    const visits = fc.array(request, { minLength: 100, maxLength: 100 });
+    fc.assert(fc.property(options, visits, holds), { seed: Number(process.env.SEED ?? 13), numRuns: 25 });
+  });
+});
+
+test.each([
+  [{ lowercasePath: true }, '/about', '/About', /\/About \(lowercasePath\)/],
+  [{ trailingSlash: 'add' }, '^/a/$', '/a', /\/a \(trailingSlash\)/],
+  [{ dropQueryParameters: ['ref'] }, '^/a$', '/b?ref=1', /\/b\?ref=1 \(dropQueryParameters\)/],
+])('a loop through %j is an error that names the prop', (tidying, source, target, hop) => {
+  const rules = [
+    { source: '/b?ref=1', target: '/b.html', status: 200 },
+    { source: '/b', target: '/a' },
+  ].filter(() => tidying.dropQueryParameters);
+  rules.push({ source, target, match: source[0] === '^' ? 'regex' : 'pattern' });
+  expect(errorsOf({ ...SITE, rules })).toEqual([]);
+  expect(errorsOf({ ...SITE, rules, ...tidying })).toEqual([expect.stringMatching(hop)]);
+});
+
+test('a target that the site would tidy is a chain', () => {
+  const options = { lowercasePath: true, trailingSlash: 'add', rules: [{ source: '/old', target: '/New' }] };
+  expect(warningsOf({ ...SITE, ...options })).toEqual([
+    expect.stringContaining('"/New", which lowercasePath and trailingSlash redirects again'),
+  ]);
+  expect(warningsOf(options)).toEqual([]);
+});
+
+test.each([
+  [{ trailingSlash: 'always' }, /^trailingSlash: "always".*"add" or "remove"/],
+  [{ lowercasePath: 'no' }, /^lowercasePath: "no"/],
+  [{ dropQueryParameters: 'utm_*' }, /^dropQueryParameters: "utm_\*" is not a list/],
+  [{ dropQueryParameters: ['*'] }, /^dropQueryParameters\[0\]: "\*".*preserveQuery/],
+  [{ dropQueryParameters: ['a', '*_id'] }, /^dropQueryParameters\[1\]: "\*_id"/],
+  [{ indexDocument: '/index.html' }, /^indexDocument: "\/index.html".*no slash/],
+])('%j is refused', (options, message) => {
+  expect(errorsOf({ ...SITE, ...options })).toEqual([expect.stringMatching(message)]);
+});
+
+test('a dropped name is text, whatever it holds', () => {
+  const { program } = built({ dropQueryParameters: ['a/.)(|"{{\\'] });
+  const answers = simulate(program, ['https://cows.example/?a/.)(|"{{\\=1&a/x=2']).map(summary);
+  expect(answers).toEqual([`301 ${WWW}/?a/x=2`]);
+});
