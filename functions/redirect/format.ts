@@ -212,8 +212,10 @@ export const enum Most {
   FAULTS = 10,
   /** Occurrences of one character that are replaced in a capture, or in the names of a query. */
   REPLACED = 250,
-  /** Spellings of one name, values of one parameter, parameters that are removed, runs of capitals, and languages. */
+  /** Spellings of one name, values of one parameter, parameters that are removed, and languages. */
   REPEATS = 24,
+  /** Runs of capital letters between escapes, and of parameters that are dropped. */
+  RUNS = 16,
   /** Parameters in a query that has to be rebuilt. */
   REBUILT = 100,
 }

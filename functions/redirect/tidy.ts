@@ -16,7 +16,7 @@ export function isWellKnown(): boolean {
 /** Cuts out the first runs of text that the regex finds, or puts them in lower case. */
 function rework(text: string, run: RegExp, lowers?: boolean): string {
   let done = '';
-  for (let round = 0; round < Most.REPEATS; round++) {
+  for (let round = 0; round < Most.RUNS; round++) {
     const found = run.exec(text);
     if (!found) break;
     done += text.slice(0, found.index) + (lowers ? found[0].toLowerCase() : '');

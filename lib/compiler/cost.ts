@@ -17,8 +17,10 @@ export const COST = {
   fold: 40_000,
   /** Listing and decoding the names of the query. */
   parameters: 90_000,
-  /** Putting the path in lower case, and dropping parameters. */
-  tidies: 200_000,
+  lowercasePath: 250_000,
+  dropQueryParameters: 100_000,
+  /** Looking at the last segment, for a trailing slash or an index document. */
+  folder: 60_000,
   read: 35_000,
   item: 4_000,
   parsedItem: 6_000,

@@ -61,16 +61,21 @@ function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: 
 
 function fixedCost({ features, routeReads }: Layout): number {
   const hasQueries = features.has('parameters') || features.has('mergesQuery');
-  const paid = (['rules', 'faults', 'fold', 'tidies'] as const).filter((feature) => features.has(feature));
+  const paid = (['rules', 'faults', 'fold'] as const).filter((feature) => features.has(feature));
   const forFeatures = paid.reduce((sum, feature) => sum + COST[feature], hasQueries ? COST.parameters : 0);
   return COST.plainRedirect + routeReads * COST.read + forFeatures;
+}
+
+function tidyingCost({ tidying, indexDocument }: Settings): number {
+  const forPath = (tidying?.lowercasePath ? COST.lowercasePath : 0) + (tidying?.trailingSlash ? COST.folder : 0);
+  return forPath + (tidying?.dropped ? COST.dropQueryParameters : 0) + (indexDocument ? COST.folder : 0);
 }
 
 export function dearestRequest(layout: Layout, table: RuleTable, settings: Settings): Dearest {
   const toll = worstCase(layout, new InstructionTariff(layout));
   const rules = rulesAtFault(toll);
   return {
-    instructions: Math.ceil((fixedCost(layout) + toll.total) / 10_000) * 10_000,
+    instructions: Math.ceil((fixedCost(layout) + tidyingCost(settings) + toll.total) / 10_000) * 10_000,
     rules,
     // Synth has no use for them, and running a dear regex on them takes time.
     get requests(): Visit[] {

@@ -18,6 +18,8 @@ export interface Tidying {
   readonly dropped?: RegExp;
 }
 
+/** The runtime's regex engine takes memory for each repeat. */
+const LONGEST_RUN = 16;
 const NEVER_ESCAPED = /[\w.-]/;
 const NAME_OR_PREFIX = /^[^*&=]+\*?$/;
 const CAPITAL_OUTSIDE_ESCAPE = /(?<!%.?)[A-Z]/g;
@@ -51,7 +53,7 @@ function droppedRegex(options: TidyingOptions, findings: Findings): RegExp | und
     (name, i) => findings.attempt(`dropQueryParameters[${i}]`, () => nameRegex(name)) ?? [],
   );
   if (!names.length) return undefined;
-  return new RegExp(`(?:&(?:${names.join('|')})[^&]*)+`, options.caseSensitive === false ? 'i' : '');
+  return new RegExp(`(?:&(?:${names.join('|')})[^&]*){1,${LONGEST_RUN}}`, options.caseSensitive === false ? 'i' : '');
 }
 
 /** Nothing if URLs stay as they are. */

@@ -53,6 +53,11 @@ const KILOBYTE_URLS = [
   ['a query term', 'the matched parameter', `/p?${kilobyteOf('id=7&')}a`],
   ['either case', 'capitals in the path', `/P/${kilobyteOf('%D0%96A/')}?ID=7`],
   ['either case', 'capitals in the query', `/P/a?${kilobyteOf('%D0%96=A&')}ID=7`],
+  ['tidying', 'Cyrillic', `/P/${kilobyteOf(cyrillic(1))}A`],
+  ['tidying', 'capitals between escapes', `/${kilobyteOf('A%D0%B6')}`],
+  ['tidying', 'parameters that stay', `/p?${kilobyteOf('b&')}utm_x`],
+  ['tidying', 'parameters of which every other is dropped', `/p?${kilobyteOf('utm_x=1&b=2&')}c`],
+  ['a slash removed', 'slashes', `/p${kilobyteOf('/')}`],
   ['forwarding', 'path', `/p/${kilobyteOf(`${cyrillic(1)}./`)}a`],
   ['forwarding', 'query', `/p/a?${kilobyteOf('a=%20&')}via=x`],
 ].map(([kind, holds, resource]) => [`With ${kind}: 1 KB of ${holds}`, RULE_SETS[kind], resource, 500]);

@@ -13,9 +13,16 @@ const regexes = (n, source) => () => ({
 const realMap = (name) => [name, () => ({ ruleFiles: [{ path: path.join(MAPS, name) }] })];
 
 const ROWS = [
-  ...['no rules', 'placeholders', 'an inner splat', 'path to query', 'either case', 'Apache', 'every feature'].map(
-    (name) => [name, RULE_SETS[name]],
-  ),
+  ...[
+    'no rules',
+    'placeholders',
+    'an inner splat',
+    'path to query',
+    'either case',
+    'Apache',
+    'tidying',
+    'every feature',
+  ].map((name) => [name, RULE_SETS[name]]),
   ['500 suffixes', () => ({ rules: times(500, (i) => ({ source: `/files/*-${i * 37}.pdf`, target: '/q/:splat' })) })],
   ['240 unanchored regexes', regexes(240, (i) => `/old${i}/(.*)`)],
   ['a regex with two `.*`', regexes(1, () => '^/p/(.*)/(.*)\\.html$')],

@@ -158,8 +158,8 @@ test('an nginx regex that allows any query is one on the path', () => {
 });
 
 test('nginx regexes that amount to exact paths cost what exact paths cost', () => {
-  const [regexes, exact] = [(i) => `~*^/a/p${i}/?$`, (i) => `/a/p${i}`].map(
-    (key) => built(withFile('r.map', Array.from({ length: 3000 }, (_, i) => `${key(i)} /b/${i};`).join('\n'))).program,
+  const [regexes, exact] = [(i) => `~*^/a/p${i}/?$`, (i) => `/a/p${i}`].map((key) =>
+    programOf('r.map', Array.from({ length: 3000 }, (_, i) => `${key(i)} /b/${i};`).join('\n')),
   );
   expect(regexes).toEqual(exact);
 });
@@ -181,6 +181,11 @@ RewriteRule ^old$ new [R=301,L]\nRewriteRule ^index\\.php$ - [L]\nRewriteCond %{
   expect(warningsOf(usual)).toEqual([expect.stringMatching(/^.htaccess:7: .*not a redirect/)]);
 });
 
+function programOf(...file) {
+  const { code, store } = built(withFile(...file)).program;
+  return { code, store };
+}
+
 describe.each([
   ['netlify.toml', TOML],
   ['_redirects', '/a /b 302\n/c/* /d/:splat\n'],
@@ -191,7 +196,6 @@ describe.each([
   ['.htaccess', fixture('directives.htaccess')],
   ['entries.map', fixture('entries.map')],
 ])('%s', (name, text) => {
-  const programOf = (...file) => built(withFile(...file)).program;
   test('is recognised by its content alone', () =>
     expect(programOf(name === '.htaccess' ? 'x' : 'redirects.txt', text.replace(/.*never.*\n/, ''))).toEqual(
       programOf(name, text),
@@ -207,9 +211,7 @@ test.each([
   'Bulk redirects, spring\n,,\n',
   'source_url,target_url,status_code,preserve_query_string,include_subdomains\n',
 ])('a Cloudflare list is still one under %j', (top) => {
-  expect(built(withFile('list.csv', top + CLOUDFLARE)).program).toEqual(
-    built(withFile('list.csv', CLOUDFLARE)).program,
-  );
+  expect(programOf('list.csv', top + CLOUDFLARE)).toEqual(programOf('list.csv', CLOUDFLARE));
 });
 
 test('format overrides detection', () =>

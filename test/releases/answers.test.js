@@ -27,6 +27,18 @@ const CORRECTIONS = {
     const expected = { ...released, passed: { ...released.passed, origin } };
     return hostHeader === origin.domainName && sni === origin.domainName && isDeepStrictEqual(expected, current);
   },
+  // A rewrite served a page on any host and scheme.
+  'a rewrite leaves a page to the redirect of its host': ({ options, request, released, current }) => {
+    const isRewrite = ({ status, target, hosts }) => status === 200 && target && !target.origin && !hosts;
+    const { table, settings } = built(options);
+    const visit = toVisit(toWire(request.url, request.method, request.headers));
+    const redirects = typeof settings.hosts.routeOf(visit.host) !== 'string';
+    if (!options.site || !redirects || !['GET', 'HEAD'].includes(visit.method)) return false;
+    const matcher = new Matcher(table, settings);
+    const asReleased = (rule) => ({ ...rule, yieldsToRedirect: false });
+    const first = table.rules.find((rule) => matcher.test(asReleased(rule), visit));
+    return !!first && isRewrite(first) && released.status !== current.status;
+  },
   // Where a group's text stood twice in the decoded path, the release could send the spelling of the other.
   'a capture keeps its own spelling': ({ options, request, released, current }) => {
     const [before, now] = [released, current].map((outcome) => JSON.stringify(outcome));

@@ -16,8 +16,14 @@ const htaccess = () =>
     ].join('\n'),
   );
 
+const TIDYING = { trailingSlash: 'add', lowercasePath: true, dropQueryParameters: ['utm_*', 'fbclid', 'gclid', 'a'] };
+
 const EVERY_FEATURE = {
+  ...TIDYING,
   site: true,
+  indexDocument: 'index.html',
+  headers: { 'X-Frame-Options': 'DENY' },
+  passThroughCode: 'function handler(event) { return event.request; }',
   domainNames: ['cows.example', '*.cows.example'],
   passThroughHosts: ['*.api.example'],
   hostTargets: { '*.calves.example': '*.bulls.example' },
@@ -31,6 +37,7 @@ const EVERY_FEATURE = {
     { source: '/p/*/x?id=:id', target: '/q/:id?from=:splat#top' },
     { source: '/p/*?id=:id', target: '/q/:splat?from=:id' },
     { source: '/f/*', target: 'https://app.example/:splat', status: 200 },
+    { source: '/app/*', target: '/app.html', status: 200 },
     { source: '^/r/(\\d+)$', match: 'regex', target: '/s/$1' },
   ],
 };
@@ -49,6 +56,8 @@ const RULE_SETS = {
   forwarding: () => oneRule('/p/*', 'https://app.example/q/:splat?via=edge', { status: 200 }),
   languages: () => oneRule('/p/*', '/de/:splat', { languages: ['de', 'fr-CA'] }),
   'a regex': () => oneRule('^/p/([^/]+)/(.*)$', '/q/$2?from=$1', { match: 'regex' }),
+  tidying: () => ({ ...TIDYING, target: 'www.bulls.example/q' }),
+  'a slash removed': () => ({ trailingSlash: 'remove', target: 'www.bulls.example/q' }),
   Apache: htaccess,
   nginx: () => withFile('redirects.map', '/p/exact /q;\n~*^/p/(.*)$ /q/$1;'),
   Netlify: () => withFile('_redirects', '/p/* id=:id /q/:id/:splat 301\n/p/:a/* /r/:splat/:a 302'),
