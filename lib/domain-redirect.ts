@@ -8,13 +8,16 @@ import { build } from './build';
 import type { Provisioning } from './build/sidecar';
 import { makesRecords } from './plan/provisioning';
 import { bareZoneId } from './plan/zone-id';
+import { readDistribution } from './resources/behaviors';
 import { checkDelegation } from './resources/check-delegation';
 import { checkProvisioning } from './resources/check-props';
 import { checkAtSynth } from './resources/check-stage';
 import { EdgeFunction } from './resources/edge-function';
+import { checkOriginCanForward } from './resources/forwarding';
 import { toBuildOptions } from './resources/build-options';
 import { checkLogBucket, logBucketFor } from './resources/log-bucket';
 import { provisionSites } from './resources/provision-sites';
+import { warnOfUnknownProps } from './resources/unknown-props';
 import { Zones } from './resources/zones';
 import type { DomainRedirectProps, RedirectMetricOptions } from './props/domain-redirect-props';
 import { Findings, quote, Refusal } from './rules/findings';
@@ -45,6 +48,7 @@ export class DomainRedirect extends Construct {
   constructor(scope: Construct, id: string, props: DomainRedirectProps) {
     super(scope, id);
     const findings = new Findings();
+    warnOfUnknownProps('DomainRedirect', props, findings);
     const built = build(toBuildOptions({ ...props, hasOrigin: !!props.origin }, findings), findings);
     const { hosts } = built.settings;
     const needsZones = makesRecords(props) || !props.certificate;
@@ -69,6 +73,8 @@ export class DomainRedirect extends Construct {
       construct: this,
       movingNames: movingNamesOf(props, this.domainNames),
       check: (found) => {
+        const resource = this.distributions[0].node.defaultChild as cloudfront.CfnDistribution;
+        if (props.origin) checkOriginCanForward(built, readDistribution(resource), found);
         if (props.logBucket) checkLogBucket(props.logBucket, found);
         if (!props.certificate) checkDelegation(this, zones!.holding(this.domainNames), found);
       },

@@ -2,11 +2,21 @@ import { Duration } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import { Construct } from 'constructs';
 import { build, type Build } from './build';
-import { checkBehaviors } from './resources/check-behaviors';
+import { BehaviorCheck } from './resources/check-behaviors';
 import { FORWARD_EVERYTHING } from './resources/distribution';
 import { EdgeFunction } from './resources/edge-function';
+import { Inspector } from './resources/inspect';
 import { physicalName } from './resources/physical-names';
-import { neededHeaders } from './resources/policies';
+import {
+  cachePolicyIdOf,
+  findPolicy,
+  listsHeader,
+  neededHeaders,
+  requestPolicyIdOf,
+  SCHEME,
+} from './resources/policies';
+import { warnOfUnknownProps } from './resources/unknown-props';
+import { addWarnings } from './resources/warnings';
 import { toBuildOptions } from './resources/build-options';
 import type { RedirectFunctionProps } from './props/redirect-function-props';
 import { Findings, RedirectError } from './rules/findings';
@@ -28,15 +38,22 @@ export class RedirectFunction extends Construct {
   constructor(scope: Construct, id: string, props: RedirectFunctionProps) {
     super(scope, id);
     const findings = new Findings();
+    warnOfUnknownProps('RedirectFunction', props, findings);
     this.built = build(toBuildOptions({ ...props, site: true }, findings), findings);
     this.edge = new EdgeFunction(this, this.built, findings);
     this.function = this.edge.function;
     this.store = this.edge.store;
     // HSTS on the site would force HTTPS in all but name, so without forceHttps it must be asked for.
     this.hstsOnOrigin = !!this.built.settings.hsts && (this.built.settings.forceHttps || !!props.hsts);
+    const behaviors = new BehaviorCheck(this.function, this.built);
     this.node.addValidation({
       validate: () => {
-        checkBehaviors(this, this.function, this.built);
+        const found = new Findings();
+        behaviors.run(found);
+        this.edge.checkSize(found);
+        addWarnings(this, found);
+        // The CDK would put a stack trace on errors that are returned.
+        found.throwIfErrors(this.node.path);
         return [];
       },
     });
@@ -44,7 +61,8 @@ export class RedirectFunction extends Construct {
 
   /**
    * Your behaviour with the function attached. Where it has none of its own, it also gets an origin request policy
-   * that shows the function the viewer's scheme, and a response headers policy for HSTS.
+   * that shows the function the viewer's scheme, and a response headers policy for HSTS. Its viewer protocol policy
+   * is `ALLOW_ALL` unless you give one, provided that the function forces HTTPS and is sure to see the scheme.
    */
   public behavior(options: cloudfront.BehaviorOptions): cloudfront.BehaviorOptions {
     const eventType = cloudfront.FunctionEventType.VIEWER_REQUEST;
@@ -62,6 +80,7 @@ export class RedirectFunction extends Construct {
     }
     return {
       ...options,
+      viewerProtocolPolicy: options.viewerProtocolPolicy ?? this.viewerProtocolPolicy(options),
       functionAssociations: [...(options.functionAssociations ?? []), { function: this.function, eventType }],
       originRequestPolicy: options.originRequestPolicy ?? this.originRequestPolicy(),
       responseHeadersPolicy: options.responseHeadersPolicy ?? this.responseHeadersPolicy(),
@@ -76,6 +95,20 @@ export class RedirectFunction extends Construct {
   /** What a URL gets from the synthesised function and store. It needs no AWS account. */
   public simulate(url: string, options: SimulateOptions = {}): SimulatedResponse {
     return this.edge.simulate(url, options);
+  }
+
+  /** Where the function may not upgrade, the CDK's default stays: under a feature flag, that is an upgrade. */
+  private viewerProtocolPolicy(options: cloudfront.BehaviorOptions): cloudfront.ViewerProtocolPolicy | undefined {
+    if (!this.built.settings.forceHttps) return undefined;
+    const { originRequestPolicy, cachePolicy } = options;
+    const inspector = new Inspector(this);
+    const showsScheme = (id: string | undefined): boolean =>
+      listsHeader(findPolicy(inspector.read(id), inspector), SCHEME);
+    const seesScheme =
+      !originRequestPolicy ||
+      showsScheme(requestPolicyIdOf(originRequestPolicy)) ||
+      showsScheme(cachePolicy && cachePolicyIdOf(cachePolicy));
+    return seesScheme ? cloudfront.ViewerProtocolPolicy.ALLOW_ALL : undefined;
   }
 
   /** The managed policies with these headers also forward cookies, which would get private pages cached. */

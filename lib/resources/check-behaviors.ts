@@ -1,162 +1,105 @@
-// Looks at the behaviours that use a RedirectFunction as they will be deployed, however they were attached.
-import { Stack, Stage } from 'aws-cdk-lib';
-import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
-import type { Construct, IConstruct } from 'constructs';
+// Checks a RedirectFunction against the distributions that use it.
+import type { IConstruct } from 'constructs';
 import type { Build } from '../build';
 import { exampleOf } from '../lookup/examples';
-import { Findings, quote } from '../rules/findings';
-import { escapeRegex } from '../rules/spelling';
-import { findPolicy, forwardsEverything, listsHeader, neededHeaders, type Policy, refersTo, SCHEME } from './policies';
-import { addWarnings } from './warnings';
+import { covers } from '../rules/domain-names';
+import { type Findings, quote } from '../rules/findings';
+import { type CheckedRule, PASS_THROUGH } from '../rules/model';
+import { type Behavior, behaviorFor, type Distribution, distributionsUsing, hasFunction } from './behaviors';
+import { checkPolicies } from './check-policies';
+import { Forwarding } from './forwarding';
 
-type Behavior = cloudfront.CfnDistribution.CacheBehaviorProperty;
+/** By function, so that each `RedirectFunction` on a distribution can know of the others. */
+const checks = new WeakMap<IConstruct, BehaviorCheck>();
 
-/** In a behaviour's path pattern, `*` is any text and `?` is any character. The first slash is optional. */
-function matchesPath({ pathPattern }: Behavior, path: string): boolean {
-  const source = escapeRegex(pathPattern).replaceAll('\\*', '.*').replaceAll('\\?', '.');
-  return new RegExp(`^/?${source}$`).test(path);
+function overlap(name: string, other: string): boolean {
+  return covers(name, other) || covers(other, name);
 }
 
-class DistributionCheck {
-  private readonly stack: Stack;
-  private readonly config: cloudfront.CfnDistribution.DistributionConfigProperty;
-  private readonly behaviors: Behavior[];
+function canServe({ aliases }: Distribution, { hosts }: CheckedRule): boolean {
+  if (!hosts || !aliases?.length) return true;
+  return hosts.some((host) => aliases.some((alias) => overlap(host, alias)));
+}
+
+/** Whether the behaviour has another `RedirectFunction` with a rule for the same source. */
+function isLeftTo({ functions }: Behavior, { source }: CheckedRule): boolean {
+  return functions.some(({ node }) => checks.get(node.scope!)?.hasRuleFor(source));
+}
+
+function checkRootObject({ place, defaultRootObject }: Distribution, findings: Findings): void {
+  if (!defaultRootObject) return;
+  findings.warn(
+    'default-root-object',
+    place,
+    `Its defaultRootObject, ${quote(defaultRootObject)}, can appear in redirects of "/", ` +
+      'and keep rules for "/" from matching.',
+    `Remove it, and give the RedirectFunction indexDocument: ${quote(defaultRootObject)}, which serves every folder.`,
+  );
+}
+
+export class BehaviorCheck {
+  private sources?: Set<string>;
 
   constructor(
-    private readonly distribution: cloudfront.CfnDistribution,
-    private readonly all: IConstruct[],
-    private readonly findings: Findings,
+    private readonly edgeFunction: IConstruct,
+    private readonly built: Build,
   ) {
-    this.stack = Stack.of(distribution);
-    this.config = this.stack.resolve(distribution.distributionConfig);
-    this.behaviors = [
-      ...((this.config.cacheBehaviors ?? []) as Behavior[]),
-      { ...(this.config.defaultCacheBehavior as Behavior), pathPattern: '*' },
-    ];
+    checks.set(edgeFunction, this);
   }
 
-  run(edgeFunction: cloudfront.IFunction, built: Build): void {
-    const attached = this.behaviors.filter((behavior) => this.hasFunction(behavior, edgeFunction));
-    if (!attached.length) return;
-    for (const behavior of attached) this.checkHeaders(behavior, built);
-    this.checkRootObject();
-    this.checkForwarding(attached, built);
+  run(findings: Findings): void {
+    const distributions = distributionsUsing(this.edgeFunction);
+    if (!distributions.length) return;
+    for (const distribution of distributions) {
+      const attached = distribution.behaviors.filter((behavior) => hasFunction(behavior, this.edgeFunction));
+      for (const behavior of attached) checkPolicies(behavior, this.built, findings);
+      checkRootObject(distribution, findings);
+    }
+    new Forwarding(this.built, this.edgeFunction, distributions).check(findings, isLeftTo);
+    this.checkRulesAreReached(distributions, findings);
+    this.checkNames(distributions, findings);
   }
 
-  private hasFunction(behavior: Behavior, edgeFunction: cloudfront.IFunction): boolean {
-    const associations = (behavior.functionAssociations ?? []) as { functionArn: unknown }[];
-    return associations.some(({ functionArn }) => refersTo(this.stack, functionArn, edgeFunction.functionArn));
+  hasRuleFor(source: string): boolean {
+    this.sources ??= new Set(this.built.table.rules.map((rule) => rule.source));
+    return this.sources.has(source);
   }
 
-  private checkRootObject(): void {
-    const { defaultRootObject } = this.config;
-    if (!defaultRootObject) return;
-    this.findings.warn(
-      'default-root-object',
-      this.distribution.node.path,
-      `Its defaultRootObject, ${quote(defaultRootObject)}, can appear in redirects of "/", ` +
-        'and keep rules for "/" from matching.',
-      'Remove it, and add a rule that rewrites "/" with status 200.',
-    );
-  }
-
-  /** A rule that serves from another host needs the behaviour of its paths to pass requests on whole. */
-  private checkForwarding(attached: Behavior[], { table, settings }: Build): void {
-    for (const rule of table.rules) {
-      if (rule.status !== 200 || !rule.target?.origin) continue;
-      const path = exampleOf(rule, settings)?.path;
+  private checkRulesAreReached(distributions: readonly Distribution[], findings: Findings): void {
+    const lacksFunction = (behavior: Behavior): boolean => !hasFunction(behavior, this.edgeFunction);
+    const withGaps = distributions.filter(({ behaviors }) => behaviors.some(lacksFunction));
+    if (!withGaps.length) return;
+    for (const rule of this.built.table.rules) {
+      // Without the function a request passes through anyway, and forwarding has an error of its own.
+      const forwards = rule.status === 200 && rule.target?.origin;
+      if (rule.status === PASS_THROUGH || forwards) continue;
+      const path = exampleOf(rule, this.built.settings)?.path;
       if (!path) continue;
-      const behavior = this.behaviors.find((one) => matchesPath(one, path));
-      if (!behavior) continue;
-      const fault = attached.includes(behavior)
-        ? this.forwardingFault(behavior, rule.methods)
-        : 'does not have the function';
-      if (!fault) continue;
-      this.findings.error(
+      const missed = withGaps
+        .filter((distribution) => canServe(distribution, rule))
+        .map((distribution) => behaviorFor(path, distribution))
+        .find((behavior) => lacksFunction(behavior) && !isLeftTo(behavior, rule));
+      if (!missed) continue;
+      findings.warn(
+        'unreached-rule',
         rule.place,
-        `${quote(rule.source)} is served from another host, but ${this.nameOf(behavior)} ${fault}.`,
-        'Give its paths a behaviour of their own, from forwardingBehavior(origin).',
+        `${quote(rule.source)} does not apply to ${quote(path)}, since ${missed.name} does not have the function.`,
+        'Wrap that behaviour in behavior(). If it has another RedirectFunction, give the rule to that one.',
       );
     }
   }
 
-  private checkHeaders(behavior: Behavior, built: Build): void {
-    const policies = [behavior.originRequestPolicyId, behavior.cachePolicyId]
-      .filter(Boolean)
-      .map((id) => this.policy(id));
-    const upgradesFirst = behavior.viewerProtocolPolicy !== 'allow-all';
-    if (upgradesFirst && built.settings.forceHttps) {
-      this.findings.warn(
-        'viewer-protocol',
-        this.nameOf(behavior),
-        `Its policy ${quote(behavior.viewerProtocolPolicy)} acts before the function, ` +
-          'which costs a hop and leaves no passThrough rule exempt.',
-        'Use ViewerProtocolPolicy.ALLOW_ALL; the function forces HTTPS.',
+  private checkNames(distributions: readonly Distribution[], findings: Findings): void {
+    if (distributions.some(({ aliases }) => !aliases)) return;
+    const served = distributions.flatMap(({ aliases }) => aliases!);
+    for (const [name, { place }] of this.built.settings.hosts.listed) {
+      if (name.endsWith('.cloudfront.net') || served.some((alias) => overlap(name, alias))) continue;
+      findings.warn(
+        'missing-name',
+        place,
+        `No distribution with this function has the name ${quote(name)}, so no request for it arrives.`,
+        "Add it to the distribution's domainNames and to its certificate, or remove it here.",
       );
     }
-    for (const header of neededHeaders(built)) {
-      if (upgradesFirst && header === SCHEME) continue;
-      if (policies.some((policy) => listsHeader(policy, header))) continue;
-      this.reportUnlisted(header, behavior, policies);
-    }
   }
-
-  private reportUnlisted(header: string, behavior: Behavior, policies: (Policy | undefined)[]): void {
-    const place = this.nameOf(behavior);
-    const effect = header === SCHEME ? 'forceHttps would do nothing' : 'no rule with countries would match';
-    const fix =
-      'Attach the function with behavior(), and either give no originRequestPolicy, ' +
-      `or one that lists ${header}, or ALL_VIEWER_EXCEPT_HOST_HEADER.`;
-    const hasImportedPolicy = policies.includes(undefined);
-    if (hasImportedPolicy) {
-      const message = `It has an imported policy. Unless that lists ${header}, ${effect}.`;
-      this.findings.warn('unknown-policy', place, message, fix);
-    } else {
-      this.findings.error(place, `None of its policies lists ${header}, so ${effect}.`, fix);
-    }
-  }
-
-  private forwardingFault(behavior: Behavior, methods: readonly string[] = ['POST']): string | undefined {
-    const cache = this.policy(behavior.cachePolicyId);
-    const request = behavior.originRequestPolicyId ? this.policy(behavior.originRequestPolicyId) : {};
-    if (cache && cache.maxTtl !== 0) return 'caches answers';
-    const allowed = behavior.allowedMethods ?? ['GET', 'HEAD'];
-    const refused = methods.find((method) => !allowed.includes(method));
-    if (refused) return `does not allow ${refused}`;
-    if (request && !forwardsEverything(request)) return 'does not forward every header, cookie and parameter';
-    return undefined;
-  }
-
-  private policy(id: unknown): Policy | undefined {
-    return findPolicy(id, this.stack, this.all);
-  }
-
-  private nameOf({ pathPattern }: Behavior): string {
-    return `the behaviour ${quote(pathPattern)} of ${this.distribution.node.scope!.node.path}`;
-  }
-}
-
-/**
- * References from another stack are resolved by now, but a twin stack with the same logical ids must not be mistaken
- * for a user.
- */
-function canReferTo(node: IConstruct, own: Stack): boolean {
-  for (let stack: Stack | undefined = Stack.of(node); stack; stack = stack.nestedStackParent) {
-    if (stack === own || stack.dependencies.includes(own)) return true;
-  }
-  return false;
-}
-
-/** Adds its warnings to `scope`, and throws its errors: the CDK would put a stack trace on returned ones. */
-export function checkBehaviors(scope: Construct, edgeFunction: cloudfront.IFunction, built: Build): void {
-  const findings = new Findings();
-  const own = Stack.of(scope);
-  const all = (Stage.of(scope) ?? own).node.findAll();
-  for (const node of all) {
-    if (node instanceof cloudfront.CfnDistribution && canReferTo(node, own)) {
-      new DistributionCheck(node, all, findings).run(edgeFunction, built);
-    }
-  }
-  addWarnings(scope, findings);
-  findings.throwIfErrors(scope.node.path);
 }

@@ -1,19 +1,28 @@
-import { Stage } from 'aws-cdk-lib';
+import { Lazy, Stage } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
 import type { Build } from '../build';
-import type { Findings } from '../rules/findings';
+import { LIMITS } from '../compiler/program';
+import { count, type Findings } from '../rules/findings';
 import { type Provisioning, sidecarFile, writeSidecar } from '../build/sidecar';
 import type { SimulatedResponse, SimulateOptions } from '../props/simulate-options';
 import type { Edge } from '../simulator/edge';
+import { distributionsUsing } from './behaviors';
+import { canForward, Forwarding } from './forwarding';
 import { comment, identity, physicalName } from './physical-names';
 import { addWarnings } from './warnings';
+
+/** Room for the value of a token, which is in the code at most twice. */
+const LATE_TARGET_BYTES = 600;
 
 /** The function and store of either construct. Their ids under `scope` are contract. */
 export class EdgeFunction {
   readonly function: cloudfront.Function;
   readonly store?: cloudfront.KeyValueStore;
   private readonly edges = new Map<string | undefined, Edge>();
+  /** Whether the code depends on the behaviours that the function is attached to. */
+  private readonly needsGuard: boolean;
+  private guarded?: { readonly source?: string; readonly code: string };
 
   /** Throws if `findings` holds an error. */
   constructor(
@@ -32,7 +41,12 @@ export class EdgeFunction {
       });
     addWarnings(scope, findings);
 
-    const { code, importFile } = built.program;
+    this.needsGuard = built.settings.hosts.site && canForward(built);
+    const { importFile } = built.program;
+    // While the CDK prepares, it only looks for references, and the guard holds none.
+    const code = this.needsGuard
+      ? Lazy.uncachedString({ produce: ({ preparing }) => (preparing ? built.program.code : this.currentCode()) })
+      : built.program.code;
     if (importFile) {
       // A store is only filled when it is created. A new name replaces it, and the function switches over in one step.
       this.store = new cloudfront.KeyValueStore(scope, 'Store', {
@@ -50,6 +64,20 @@ export class EdgeFunction {
     });
     // A store has its ARN before it is ready, and a function that is given one too soon fails to deploy.
     if (this.store) this.function.node.addDependency(this.store);
+  }
+
+  /** The compiler leaves room for a guard, but many behaviours can make it larger than that. */
+  checkSize(findings: Findings): void {
+    const { program, settings } = this.built;
+    const code = this.currentCode();
+    const bytes = Buffer.byteLength(code) + (settings.lateTarget ? LATE_TARGET_BYTES : 0);
+    if (code === program.code || bytes < LIMITS.functionBytes) return;
+    findings.error(
+      'behaviours',
+      `With the check that keeps other hosts' answers out of the cache, the function takes ${count(bytes, 'byte')}. ` +
+        `It must stay under ${count(LIMITS.functionBytes, 'byte')}.`,
+      'Put the forwarding behaviours first, and join them under fewer patterns, such as "/hooks/*".',
+    );
   }
 
   simulate(url: string, { method, headers: sent, target }: SimulateOptions): SimulatedResponse {
@@ -72,11 +100,25 @@ export class EdgeFunction {
     };
   }
 
+  /** The code for the behaviours that have the function by now. */
+  private currentCode(): string {
+    const { program } = this.built;
+    if (!this.needsGuard) return program.code;
+    const { forwardable } = new Forwarding(this.built, this.function, distributionsUsing(this.function));
+    if (!this.guarded || this.guarded.source !== forwardable?.source) {
+      const code = forwardable ? program.codeGuardedBy(forwardable) : program.code;
+      this.guarded = { source: forwardable?.source, code };
+      this.edges.clear();
+    }
+    return this.guarded.code;
+  }
+
   /** One simulator for each value that a late target is given. */
   private edgeFor(target: string | undefined): Edge {
     const { Edge, withTarget } = require('../simulator/edge') as typeof import('../simulator/edge');
+    const code = this.currentCode();
     if (!this.edges.has(target)) {
-      const program = withTarget(this.built.program, this.built.settings.lateTarget, target);
+      const program = withTarget({ ...this.built.program, code }, this.built.settings.lateTarget, target);
       this.edges.set(target, new Edge(program));
     }
     return this.edges.get(target)!;

@@ -1,42 +1,59 @@
 // What cache policies and origin request policies show a function, and pass on to an origin.
-import { type CfnResource, Stack } from 'aws-cdk-lib';
-import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
-import type { IConstruct } from 'constructs';
+import { CfnResource } from 'aws-cdk-lib';
+import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Build } from '../build';
+import { Inspector } from './inspect';
 
-/** The parts of a resolved origin request policy or cache policy that matter here. */
+/** The parts of an origin request policy or cache policy that matter here, as in a template. */
 export interface Policy {
-  readonly headersConfig?: { readonly headerBehavior: string; readonly headers?: string[] };
-  readonly cookiesConfig?: { readonly cookieBehavior: string };
-  readonly queryStringsConfig?: { readonly queryStringBehavior: string };
-  readonly parametersInCacheKeyAndForwardedToOrigin?: Policy;
-  readonly maxTtl?: number;
+  readonly HeadersConfig?: { readonly HeaderBehavior: string; readonly Headers?: unknown };
+  readonly CookiesConfig?: { readonly CookieBehavior: string };
+  readonly QueryStringsConfig?: { readonly QueryStringBehavior: string };
+  readonly ParametersInCacheKeyAndForwardedToOrigin?: Policy;
+  readonly MaxTTL?: unknown;
+  /** Whether it is one of AWS's, which cannot be edited. */
+  readonly managed?: boolean;
+  /** Whether a header that it lacks is only a warning, because released apps synthesise with it. */
+  readonly tolerated?: boolean;
 }
 
 export const SCHEME = 'CloudFront-Forwarded-Proto';
 const COUNTRY = 'CloudFront-Viewer-Country';
-const ALL = { cookiesConfig: { cookieBehavior: 'all' }, queryStringsConfig: { queryStringBehavior: 'all' } };
+const ALL_QUERY = { QueryStringsConfig: { QueryStringBehavior: 'all' } };
+const CORS = ['Origin', 'Access-Control-Request-Headers', 'Access-Control-Request-Method'];
+
+function allViewer(HeaderBehavior: string, ...Headers: string[]): Policy {
+  return { ...ALL_QUERY, CookiesConfig: { CookieBehavior: 'all' }, HeadersConfig: { HeaderBehavior, Headers } };
+}
+
+function only(...Headers: string[]): Policy {
+  return { HeadersConfig: { HeaderBehavior: 'whitelist', Headers } };
+}
 
 /** AWS's managed policies, by id. */
 const MANAGED = new Map<string, Policy>([
   // AllViewerExceptHostHeader, AllViewerAndCloudFrontHeaders-2022-06 and AllViewer.
+  ['b689b0a8-53d0-40ab-baf2-68738e2966ac', allViewer('allExcept', 'host')],
+  ['33f36d7e-f396-46d9-90e0-52428a34d9dc', allViewer('allViewerAndWhitelistCloudFront', SCHEME, COUNTRY)],
+  ['216adef6-5c7f-47e4-b989-5492eafa07d3', allViewer('allViewer')],
+  // CORS-CustomOrigin, CORS-S3Origin, UserAgentRefererHeaders, HostHeaderOnly and MediaTailor's.
+  ['59781a5b-3903-41f3-afcb-af62929ccde1', only('Origin')],
+  ['88a5eaf4-2fd4-4709-b370-b4c650ea3fcf', only(...CORS)],
+  ['acba4595-bd28-49b8-b9fe-13317c0390fa', only('User-Agent', 'Referer')],
+  ['bf0718e1-ba1e-49d1-88b1-f726733018ae', { ...only('Host'), tolerated: true }],
   [
-    'b689b0a8-53d0-40ab-baf2-68738e2966ac',
-    { ...ALL, headersConfig: { headerBehavior: 'allExcept', headers: ['host'] } },
+    '775133bc-15f2-49f9-abea-afb2e0bf67d2',
+    { ...only(...CORS, 'User-Agent', 'X-Forwarded-For'), ...ALL_QUERY, tolerated: true },
   ],
-  [
-    '33f36d7e-f396-46d9-90e0-52428a34d9dc',
-    { ...ALL, headersConfig: { headerBehavior: 'allViewerAndWhitelistCloudFront', headers: [SCHEME, COUNTRY] } },
-  ],
-  ['216adef6-5c7f-47e4-b989-5492eafa07d3', { ...ALL, headersConfig: { headerBehavior: 'allViewer' } }],
-  // CORS-CustomOrigin, CORS-S3Origin and UserAgentRefererHeaders.
-  ['59781a5b-3903-41f3-afcb-af62929ccde1', {}],
-  ['88a5eaf4-2fd4-4709-b370-b4c650ea3fcf', {}],
-  ['acba4595-bd28-49b8-b9fe-13317c0390fa', {}],
   // CachingDisabled, and the two kinds of CachingOptimized.
-  ['4135ea2d-6df8-44a3-9df3-4b5a84be39ad', { maxTtl: 0 }],
+  ['4135ea2d-6df8-44a3-9df3-4b5a84be39ad', { MaxTTL: 0 }],
   ['658327ea-f89d-4fab-a63d-7e88639e58f6', {}],
   ['b2884449-e4de-46a7-ac36-70bc7f1ddd6d', {}],
+  // Amplify, MediaPackage's, and the two kinds of UseOriginCacheControlHeaders.
+  ['2e54312d-136d-493c-8eb9-b001f22f67d2', { ...only('Authorization', COUNTRY, 'Host'), tolerated: true }],
+  ['08627262-05a9-4f76-9ded-b50ca2e3a84f', { tolerated: true }],
+  ['83da9c7e-98b4-4e11-a168-04f0df8e2c65', { tolerated: true }],
+  ['4cc15a8a-d715-48a4-82b8-cc0b614638fe', { tolerated: true }],
 ]);
 
 /** The headers that CloudFront shows a function only if a policy lists them. */
@@ -47,34 +64,56 @@ export function neededHeaders({ settings, table }: Build): string[] {
   return headers;
 }
 
+function headersIn(config: Policy['HeadersConfig']): string[] {
+  return Array.isArray(config?.Headers) ? config.Headers.filter((name) => typeof name === 'string') : [];
+}
+
 export function listsHeader(policy: Policy | undefined, header: string): boolean {
-  const config = (policy?.parametersInCacheKeyAndForwardedToOrigin ?? policy)?.headersConfig;
-  const named = !!config?.headers?.some((name) => name.toLowerCase() === header.toLowerCase());
-  return config?.headerBehavior === 'allExcept' ? !named : named;
+  const config = (policy?.ParametersInCacheKeyAndForwardedToOrigin ?? policy)?.HeadersConfig;
+  const named = headersIn(config).some((name) => name.toLowerCase() === header.toLowerCase());
+  return config?.HeaderBehavior === 'allExcept' ? !named : named;
 }
 
-export function forwardsEverything({ headersConfig, cookiesConfig, queryStringsConfig }: Policy): boolean {
-  const kinds = [headersConfig?.headerBehavior, cookiesConfig?.cookieBehavior, queryStringsConfig?.queryStringBehavior];
-  return kinds.every((kind) => kind?.startsWith('all'));
+export function forwardsEverything({ HeadersConfig, CookiesConfig, QueryStringsConfig }: Policy): boolean {
+  const kinds = [HeadersConfig?.HeaderBehavior, CookiesConfig?.CookieBehavior, QueryStringsConfig?.QueryStringBehavior];
+  return kinds.every((kind) => String(kind).startsWith('all'));
 }
 
-/** Whether a value in the template of `stack` is what `token` becomes there. */
-export function refersTo(stack: Stack, resolved: unknown, token: unknown): boolean {
-  return JSON.stringify(resolved) === JSON.stringify(stack.resolve(token));
+/** How to show the function `headers`, while the origin still gets all that this origin request policy sends it. */
+export function howToList(headers: readonly string[], policy: Policy | undefined): string {
+  const names = headers.join(' and ');
+  if (!policy) return `See that its origin request policy lists ${names}.`;
+  const kind = policy.HeadersConfig?.HeaderBehavior;
+  if (kind === 'allExcept') return `Take ${names} out of its origin request policy's denyList.`;
+  const listed = [...new Set([...headersIn(policy.HeadersConfig), ...headers])].map((name) => `'${name}'`).join(', ');
+  const method = kind?.startsWith('allViewer') ? 'all' : 'allowList';
+  const headerBehavior = `headerBehavior: cloudfront.OriginRequestHeaderBehavior.${method}(${listed})`;
+  if (!policy.managed) return `Give its origin request policy ${headerBehavior}.`;
+
+  const query = policy.QueryStringsConfig
+    ? ', queryStringBehavior: cloudfront.OriginRequestQueryStringBehavior.all()'
+    : '';
+  const replacement =
+    kind === 'allViewer'
+      ? 'cloudfront.OriginRequestPolicy.ALL_VIEWER_AND_CLOUDFRONT_2022'
+      : `new cloudfront.OriginRequestPolicy(this, 'RequestPolicy', { ${headerBehavior}${query} })`;
+  return `Use originRequestPolicy: ${replacement}, which sends the origin all that it gets now.`;
 }
 
-/** The policy that `stack` means by `id`. Nothing if it is neither a managed one nor among `constructs`. */
-export function findPolicy(id: unknown, stack: Stack, constructs: IConstruct[]): Policy | undefined {
-  if (typeof id === 'string') return MANAGED.get(id);
-  const hasId = (resource: CfnResource): boolean =>
-    refersTo(stack, id, resource.ref) || refersTo(stack, id, resource.getAtt('Id'));
-  for (const node of constructs) {
-    if (node instanceof cloudfront.CfnOriginRequestPolicy && hasId(node)) {
-      return Stack.of(node).resolve(node.originRequestPolicyConfig);
-    }
-    if (node instanceof cloudfront.CfnCachePolicy && hasId(node)) {
-      return Stack.of(node).resolve(node.cachePolicyConfig);
-    }
-  }
-  return undefined;
+/** Older releases of the CDK have only the id, and newer ones may have only the reference. */
+export function requestPolicyIdOf(policy: cloudfront.IOriginRequestPolicyRef): string {
+  return (policy.originRequestPolicyRef ?? policy).originRequestPolicyId;
+}
+
+export function cachePolicyIdOf(policy: cloudfront.ICachePolicyRef): string {
+  return (policy.cachePolicyRef ?? policy).cachePolicyId;
+}
+
+/** The policy behind an id that `inspector` has read. Nothing if it is imported. */
+export function findPolicy(id: unknown, inspector: Inspector): Policy | undefined {
+  if (typeof id === 'string') return MANAGED.has(id) ? { ...MANAGED.get(id), managed: true } : undefined;
+  const [resource] = inspector.targetsOf(id);
+  if (!CfnResource.isCfnResource(resource)) return undefined;
+  const properties = new Inspector(resource).propertiesOf<Record<string, Policy>>(resource);
+  return properties.OriginRequestPolicyConfig ?? properties.CachePolicyConfig;
 }

@@ -7,7 +7,7 @@ interface Renderable {
   _toCloudFormation(): { Resources?: Record<string, { Properties?: object }> };
 }
 
-function fragmentOf(resource: CfnResource): ReturnType<Renderable['_toCloudFormation']> {
+export function fragmentOf(resource: CfnResource): ReturnType<Renderable['_toCloudFormation']> {
   return (resource as unknown as Renderable)._toCloudFormation();
 }
 

@@ -92,11 +92,11 @@ test("the README's first example works with nothing added, in the stack that cdk
 });
 
 test.each(examples)('the example at $place synthesises, and gives the answers in its comments', ({ code }) => {
-  // One of the flags changes a behaviour's protocol policy, which RedirectFunction leaves as it finds it.
-  const stack = newStack('us-east-1', code.includes('RedirectFunction') ? {} : INIT_FLAGS);
+  const stack = newStack('us-east-1', INIT_FLAGS);
   const [zone] = zonesOf(stack, 'cows.example');
   runIn(stack, asModule(code), { stack, zone, origin: new HttpOrigin('app.example'), expect });
   expect(validationErrors(stack)).toEqual([]);
+  expect(warningsOf(stack, '')).toEqual([]);
 
   const redirect = stack.node.children.findLast((child) => child.simulate);
   for (const [, method, url, name, value, expected] of code.matchAll(

@@ -1,0 +1,43 @@
+// Whether a behaviour lets the function see the scheme and country, and act on the scheme first.
+import type { Build } from '../build';
+import { type Findings, quote } from '../rules/findings';
+import { type Behavior, NO_POLICY } from './behaviors';
+import { howToList, listsHeader, neededHeaders, SCHEME } from './policies';
+
+function fixFor(unlisted: readonly string[], { requestPolicy }: Behavior): string {
+  if (requestPolicy !== NO_POLICY) return howToList(unlisted, requestPolicy);
+  return `Attach the function with behavior(), which adds a policy that lists ${unlisted.join(' and ')}.`;
+}
+
+function reportUnlisted(header: string, behavior: Behavior, fix: string, findings: Findings): void {
+  const effect = header === SCHEME ? 'forceHttps would do nothing' : 'no rule with countries would match';
+  const policies = [behavior.requestPolicy, behavior.cachePolicy];
+  if (policies.includes(undefined)) {
+    const message = `It has an imported policy. Unless that lists ${header}, ${effect}.`;
+    findings.warn('unknown-policy', behavior.name, message, fix);
+    return;
+  }
+  const message = `None of its policies lists ${header}, so ${effect}.`;
+  if (policies.some((policy) => policy!.tolerated)) findings.warn('unknown-policy', behavior.name, message, fix);
+  else findings.error(behavior.name, message, fix);
+}
+
+export function checkPolicies(behavior: Behavior, built: Build, findings: Findings): void {
+  const policies = [behavior.requestPolicy, behavior.cachePolicy];
+  const unlisted = neededHeaders(built).filter((header) => !policies.some((policy) => listsHeader(policy, header)));
+  const upgradesFirst = behavior.viewerProtocolPolicy !== 'allow-all';
+  if (upgradesFirst && built.settings.forceHttps) {
+    const allowAll = 'viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.ALLOW_ALL; the function forces HTTPS.';
+    findings.warn(
+      'viewer-protocol',
+      behavior.name,
+      `Its policy ${quote(behavior.viewerProtocolPolicy)} acts before the function, ` +
+        'which costs a hop and leaves no passThrough rule exempt.',
+      unlisted.includes(SCHEME) ? `${fixFor(unlisted, behavior)} Only then set ${allowAll}` : `Set ${allowAll}`,
+    );
+  }
+  for (const header of unlisted) {
+    if (upgradesFirst && header === SCHEME) continue;
+    reportUnlisted(header, behavior, fixFor(unlisted, behavior), findings);
+  }
+}

@@ -1,0 +1,139 @@
+// Requests that go to another host: which behaviours they may leave from, and what those behaviours must be like.
+import type { IConstruct } from 'constructs';
+import type { Build } from '../build';
+import { exampleOf } from '../lookup/examples';
+import { forwardablePaths, type PathBehavior } from '../plan/forwardable';
+import { covers, sampleHost } from '../rules/domain-names';
+import { type Findings, quote } from '../rules/findings';
+import type { Hosts } from '../rules/hosts';
+import { type CheckedRule, Route } from '../rules/model';
+import { type Behavior, behaviorFor, type Distribution, hasFunction, isKnownToCache } from './behaviors';
+import { forwardsEverything } from './policies';
+
+/** A rule that is meant to reach another host, and a path that it matches. */
+interface Forward {
+  readonly rule: CheckedRule;
+  readonly path: string;
+}
+
+const OWN_BEHAVIOR = 'Give its paths a behaviour of their own, from forwardingBehavior(origin).';
+const FROM_VPC = 'and CloudFront cannot send a request elsewhere from a VPC origin.';
+
+function servesTarget({ status, target }: CheckedRule): boolean {
+  return status === 200 && !!target;
+}
+
+function hostsWithOwnTarget(hosts: Hosts): string[] {
+  return [...hosts.listed].filter(([, { route }]) => typeof route !== 'string').map(([name]) => name);
+}
+
+/** On a host with a target of its own, even a rewrite is served from that target. */
+export function canForward({ table, settings }: Build): boolean {
+  const rewritesLeave = hostsWithOwnTarget(settings.hosts).length > 0;
+  return table.rules.some((rule) => servesTarget(rule) && (rewritesLeave || !!rule.target!.origin));
+}
+
+function forwardsIn({ table, settings }: Build): Forward[] {
+  const { hosts } = settings;
+  const ownTargets = hostsWithOwnTarget(hosts);
+  const hasOwnTarget = (name: string): boolean => {
+    if (ownTargets.some((listed) => covers(name, listed))) return true;
+    const host = sampleHost(name);
+    return hosts.routeOf(host) !== Route.SITE && ownTargets.includes(hosts.listedAs(host)!);
+  };
+  return table.rules.flatMap((rule) => {
+    const leaves = servesTarget(rule) && (rule.target!.origin || rule.hosts?.some(hasOwnTarget));
+    const path = leaves && exampleOf(rule, settings)?.path;
+    return path ? [{ rule, path }] : [];
+  });
+}
+
+/** A `RedirectFunction`'s forwarding, on the distributions that use it. */
+export class Forwarding {
+  /** The raw paths that the function may send to another host. Absent if all may go. */
+  readonly forwardable?: RegExp;
+  private readonly forwards: Forward[];
+
+  constructor(
+    built: Build,
+    private readonly edgeFunction: IConstruct,
+    private readonly distributions: readonly Distribution[],
+  ) {
+    this.forwards = forwardsIn(built);
+    if (canForward(built)) this.forwardable = forwardablePaths(distributions.map((one) => this.pathBehaviorsOf(one)));
+  }
+
+  /** `isLeftTo` says whether another function takes care of a rule, on a behaviour that lacks this one. */
+  check(findings: Findings, isLeftTo: (behavior: Behavior, rule: CheckedRule) => boolean): void {
+    for (const forward of this.forwards) {
+      const behaviors = this.distributions.map((distribution) => behaviorFor(forward.path, distribution));
+      const own = behaviors.filter((one) => hasFunction(one, this.edgeFunction) || !isLeftTo(one, forward.rule));
+      const errorsBefore = findings.errors.length;
+      for (const behavior of own) this.checkBehavior(forward.rule, behavior, findings);
+      const isReached = behaviors.some((one) => hasFunction(one, this.edgeFunction));
+      if (isReached && findings.errors.length === errorsBefore) this.checkGuard(forward, findings);
+    }
+  }
+
+  /** An imported cache policy is taken to cache, unless the user has put a forwarding rule under it. */
+  private pathBehaviorsOf(distribution: Distribution): PathBehavior[] {
+    const meantToForward = new Set(this.forwards.map(({ path }) => behaviorFor(path, distribution)));
+    const attached = distribution.behaviors.filter((behavior) => hasFunction(behavior, this.edgeFunction));
+    return attached.flatMap((behavior) => {
+      const caches = behavior.cachePolicy ? isKnownToCache(behavior) : !meantToForward.has(behavior);
+      if (behavior.pattern !== undefined) return [{ pattern: behavior.pattern, caches }];
+      // A pattern that is not known may match every path, or none.
+      return caches ? [{ pattern: '*', caches }] : [];
+    });
+  }
+
+  private checkBehavior(rule: CheckedRule, behavior: Behavior, findings: Findings): void {
+    const isAttached = hasFunction(behavior, this.edgeFunction);
+    const served = `${quote(rule.source)} is served from another host, but ${behavior.name}`;
+    if (isAttached && behavior.hasVpcOrigin) {
+      const fix = 'Give its paths a forwardingBehavior(origin) whose origin is not in a VPC. Any HttpOrigin will do.';
+      findings.error(rule.place, `${served} has a VPC origin, ${FROM_VPC}`, fix);
+      return;
+    }
+    // A rewrite may also serve hosts that stay on the site, so it is no error for its behaviour to suit those.
+    const fault = rule.target!.origin && (isAttached ? faultOf(behavior, rule.methods) : 'does not have the function');
+    if (fault) {
+      findings.error(rule.place, `${served} ${fault}.`, OWN_BEHAVIOR);
+    } else if (isAttached && !behavior.cachePolicy) {
+      const message = `${served} has an imported cache policy. If that caches, the answer can be kept as the site's own page.`;
+      findings.warn('unknown-policy', rule.place, message, OWN_BEHAVIOR);
+    }
+  }
+
+  private checkGuard({ rule, path }: Forward, findings: Findings): void {
+    if (!this.forwardable || this.forwardable.test(path)) return;
+    findings.warn(
+      'not-forwarded',
+      rule.place,
+      `${quote(rule.source)} is served from another host, but ${quote(path)} gets 404, ` +
+        'since it can come through a behaviour that caches.',
+      'Give its paths a behaviour from forwardingBehavior(origin), ahead of those that cache, or make it a redirect.',
+    );
+  }
+}
+
+/** The behaviour must pass requests on whole. */
+function faultOf(behavior: Behavior, methods: readonly string[] = ['POST']): string | undefined {
+  if (isKnownToCache(behavior)) return 'caches answers';
+  const refused = methods.find((method) => !behavior.allowedMethods.includes(method));
+  if (refused) return `does not allow ${refused}`;
+  const policy = behavior.requestPolicy;
+  const dropsSome = policy && !policy.tolerated && !forwardsEverything(policy);
+  return dropsSome ? 'does not forward every header, cookie and parameter' : undefined;
+}
+
+/** For a `DomainRedirect`, where every rule that serves a target does so from another host. */
+export function checkOriginCanForward({ table }: Build, { behaviors }: Distribution, findings: Findings): void {
+  const rule = table.rules.find(servesTarget);
+  if (!rule || !behaviors.at(-1)!.hasVpcOrigin) return;
+  findings.error(
+    rule.place,
+    `${quote(rule.source)} is served from another host, but "origin" is in a VPC, ${FROM_VPC}`,
+    'Use an origin that is not in a VPC, or make the rule a redirect or a passThrough.',
+  );
+}
