@@ -11,8 +11,12 @@ export interface PathBehavior {
 
 const ALWAYS = '';
 const NEVER = '(?!)';
-const DOT_SEGMENT = String.raw`/(?:\.|%2[eE]){1,2}(?:/|$)`;
-const ESCAPED_UNRESERVED = String.raw`%(?:2[deDE]|3\d|[46][^0]|[57][\daA]|5[fF]|7[eE])`;
+const DOTS = String.raw`(?:\.|%2[eE]){1,2}(?:/|$)`;
+/** A path with no dot or escape is passed without a walk over its segments. */
+const HAS_DOT_SEGMENT = `(?=[^.]*\\.|[^%]*%)${past('/')}${DOTS}`;
+const HAS_DOUBLE_SLASH = `${past('/')}/`;
+/** The lookahead spares escapes beyond ASCII a try of each alternative. */
+const UNRESERVED_HEX = String.raw`(?=[2-7])(?:2[deDE]|3\d|[46][^0]|[57][\daA]|5[fF]|7[eE])`;
 /** Stands for the number of the group just before it, until the whole regex is known. */
 const LAST_GROUP = '\0';
 
@@ -21,6 +25,21 @@ const PLAIN_START = /^[\w.~/-]*/;
 const EXACT_OR_PREFIX = /^[^*?]*\*?$/;
 /** A part of a pattern that could match an escape, or some of one. */
 const MEETS_ESCAPES = /[^\w.~/*-]|\*[\da-f]/i;
+
+/** Up to and over any occurrence of a character, nearest first. PCRE runs this many times faster than `.*`. */
+function past(character: string): string {
+  return `(?:[^${character}]*${escapeRegex(character)})+?`;
+}
+
+function pieceSource(piece: string): string {
+  return escapeRegex(piece).replaceAll('\\?', '.');
+}
+
+/** A star, and the text after it. */
+function skippingTo(piece: string): string {
+  if (/^[\w./-]/.test(piece)) return past(piece[0]) + pieceSource(piece.slice(1));
+  return `.*?${pieceSource(piece)}`;
+}
 
 /** The first slash of a pattern is optional. */
 function rooted(pattern: string): string {
@@ -41,17 +60,17 @@ function tailOf(pattern: string): string {
 
 /** Text between two stars is taken where it first occurs and never given back, so that the time is linear. */
 function globSource(glob: string): string {
-  const [first, ...pieces] = glob.split('*').map((piece) => escapeRegex(piece).replaceAll('\\?', '.'));
+  const [first, ...pieces] = glob.split('*');
   const last = pieces.pop();
-  if (last === undefined) return `${first}$`;
-  const middle = pieces.map((piece) => `(?=(.*?${piece}))${LAST_GROUP}`);
-  return first + middle.join('') + (last && `.*${last}$`);
+  if (last === undefined) return `${pieceSource(first)}$`;
+  const middle = pieces.map((piece) => `(?=(${skippingTo(piece)}))${LAST_GROUP}`);
+  return pieceSource(first) + middle.join('') + (last && `${skippingTo(last)}$`);
 }
 
-/** What in a raw path leaves it open whether this part of a pattern matches. */
+/** Raw paths for which it is open whether this part of a pattern matches. */
 function doubtsAbout(part: string): string | undefined {
-  if (MEETS_ESCAPES.test(part)) return '(?:%|//)';
-  return part.includes('/') ? '//' : undefined;
+  if (MEETS_ESCAPES.test(part)) return `(?:[^%]*%|${HAS_DOUBLE_SLASH})`;
+  return part.includes('/') ? HAS_DOUBLE_SLASH : undefined;
 }
 
 /** Raw paths that match the pattern however they are normalised. */
@@ -60,7 +79,7 @@ function surelyMatching(pattern: string): string {
   if (glob.includes('//')) return NEVER;
   const doubts = EXACT_OR_PREFIX.test(glob) ? undefined : doubtsAbout(tailOf(pattern));
   if (!doubts) return globSource(glob);
-  return `(?=${globSource(glob)})(?!.*${doubts})`;
+  return `(?=${globSource(glob)})(?!${doubts})`;
 }
 
 /** Raw paths that match the pattern in some normalisation, given that they escape no unreserved character. */
@@ -72,7 +91,7 @@ function perhapsMatching(pattern: string): string {
   const start = pattern.startsWith('*') ? '' : head.replace(/\+$/, '+(?!/)');
   const doubts = doubtsAbout(tail);
   const plainly = start + globSource(tail);
-  return doubts ? `${plainly}|(?=${head}).*${doubts}` : plainly;
+  return doubts ? `${plainly}|(?=${head})${doubts}` : plainly;
 }
 
 function canOverlap(one: string, other: string): boolean {
@@ -84,11 +103,11 @@ function canOverlap(one: string, other: string): boolean {
 /** Refuses an escaped unreserved character as deep in the path as these patterns look. */
 function withoutDisguise(patterns: readonly string[]): string {
   if (!patterns.length) return ALWAYS;
-  if (patterns.some((pattern) => tailOf(pattern).replace('*', ''))) return `(?!.*${ESCAPED_UNRESERVED})`;
+  if (patterns.some((pattern) => tailOf(pattern).replace('*', ''))) return `(?!${past('%')}${UNRESERVED_HEX})`;
   const depths = patterns.map((pattern) => headOf(pattern).split('/').filter(Boolean).length);
   const folders = Math.max(...depths) - 1;
   const skipped = folders > 0 ? `(?:/+[^/]+){0,${folders}}` : '';
-  return `(?!${skipped}/+[^/]*${ESCAPED_UNRESERVED})`;
+  return `(?!${skipped}/+(?:[^/%]*%)+?${UNRESERVED_HEX})`;
 }
 
 /** An assertion at the start of the path, for one distribution. */
@@ -125,7 +144,7 @@ export function forwardablePaths(distributions: readonly (readonly PathBehavior[
   if (!conditions.size) return undefined;
   if (conditions.has(NEVER)) return new RegExp(`^${NEVER}`);
   let groups = 0;
-  const source = `^${[...conditions].join('')}(?!.*${DOT_SEGMENT})`
+  const source = `^${[...conditions].join('')}(?!${HAS_DOT_SEGMENT})`
     .replaceAll(LAST_GROUP, () => `\\${++groups}`)
     .replace(/[^ -~]+/g, (text) => encodeURIComponent(text));
   return new RegExp(source);
