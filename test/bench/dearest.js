@@ -1,4 +1,5 @@
 // What the dearest requests cost. CloudFront's limit is on instructions, so these bounds are absolute.
+const { forwardablePaths } = require('../../dist/lib/plan/forwardable');
 const { built, simulate, summary } = require('../support/programs');
 const { RULE_SETS, times } = require('../support/rule-sets');
 const { cost } = require('./measure');
@@ -62,20 +63,34 @@ const KILOBYTE_URLS = [
   ['forwarding', 'query', `/p/a?${kilobyteOf('a=%20&')}via=x`],
 ].map(([kind, holds, resource]) => [`With ${kind}: 1 KB of ${holds}`, RULE_SETS[kind], resource, 500]);
 
-const ROWS = [...EXAMPLES, ...KILOBYTE_URLS].map(([name, options, resource, thousands]) => ({
-  name,
-  options,
-  url: `https://cows.example${resource}`,
-  bound: thousands * 1000,
-}));
+const onSite = () => ({ ...RULE_SETS.forwarding(), site: true });
+const BEHAVIORS = [
+  { pattern: '/p/*', caches: false },
+  { pattern: '*', caches: true },
+];
+const GUARDED_URLS = [
+  ['Cyrillic', `/p/${kilobyteOf(cyrillic(1))}.html`],
+  ['segments with dots', `/p/${kilobyteOf('a.b/')}`],
+].map(([holds, resource]) => [`With forwarding beside a cache: 1 KB of ${holds}`, onSite, resource, 500, BEHAVIORS]);
+
+const ROWS = [...EXAMPLES, ...KILOBYTE_URLS, ...GUARDED_URLS].map(
+  ([name, options, resource, thousands, behaviors]) => ({
+    name,
+    options,
+    behaviors,
+    url: `https://cows.example${resource}`,
+    bound: thousands * 1000,
+  }),
+);
 
 const FROM_A_RULE = /^(301 https:\/\/www\.bulls\.example|pass app\.example)\/(q|new)\b/;
 /** A path of hundreds of invalid bytes may get a cheaper answer than its rule's. */
 const NEED_NOT_HIT = /a miss$|of invalid bytes$/;
 
 async function benchDearest(print, isWanted) {
-  for (const { name, options, url, bound } of ROWS.filter(isWanted)) {
-    const { program } = built(options());
+  for (const { name, options, behaviors, url, bound } of ROWS.filter(isWanted)) {
+    const { program: plain } = built(options());
+    const program = behaviors ? { ...plain, code: plain.codeGuardedBy(forwardablePaths([behaviors])) } : plain;
     const answer = summary(simulate(program, [url])[0]);
     if (!NEED_NOT_HIT.test(name) && !FROM_A_RULE.test(answer)) throw new Error(`${name} met no rule: ${answer}`);
     const { instructions, reads } = await cost(
