@@ -32,6 +32,8 @@ interface Attempt {
 
 /** Room for the value of a token, which is in the code at most twice. */
 const LATE_TARGET_BYTES = 600;
+/** Room for the value of each token in `passThroughCode`, such as a secret. */
+const OWN_TOKEN_BYTES = 256;
 /** Room for the paths that may be forwarded, which only a site's behaviours can tell. */
 const GUARD_BYTES = 300;
 /** A larger dictionary leaves less of the function to the index. */
@@ -105,7 +107,8 @@ export function compile(
   findings: Findings,
   functionBytes: number = LIMITS.functionBytes - 1,
 ): Compiled {
-  const reserved = settings.lateTarget ? LATE_TARGET_BYTES : 0;
+  const ownTokenBytes = (settings.ownCode?.tokens ?? 0) * OWN_TOKEN_BYTES;
+  const reserved = (settings.lateTarget ? LATE_TARGET_BYTES : 0) + ownTokenBytes;
   const room = functionBytes - reserved - (mayNeedGuard(settings, table) ? GUARD_BYTES : 0);
   const best = bestAttempt(settings, table, room);
   const { code, store, codeGuardedBy } = best.layout;

@@ -38,6 +38,16 @@ export interface PassedRequest {
   readonly uri: string;
   /** Its query, without the `?`. */
   readonly query: string;
+  /**
+   * The headers that `passThroughCode` added or changed, with the cookies as `cookie`.
+   * @default - none
+   */
+  readonly setHeaders?: { [name: string]: string };
+  /**
+   * The headers that `passThroughCode` removed.
+   * @default - none
+   */
+  readonly removedHeaders?: string[];
 }
 
 /** What a request gets. */
@@ -64,6 +74,21 @@ export interface SimulatedResponse {
    * @default - the function answered it
    */
   readonly passed?: PassedRequest;
+  /**
+   * The value of each `Set-Cookie` header that `passThroughCode` answered with.
+   * @default - none
+   */
+  readonly cookies?: string[];
+  /**
+   * What `passThroughCode` gave to `console.log`.
+   * @default - nothing
+   */
+  readonly logs?: string[];
+  /**
+   * Why CloudFront answered in place of the function, such as what `passThroughCode` threw.
+   * @default - nothing went wrong
+   */
+  readonly failure?: string;
   /** How many times the function read the KeyValueStore. */
   readonly storeReads: number;
 }

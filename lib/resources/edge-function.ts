@@ -82,7 +82,9 @@ export class EdgeFunction {
 
   simulate(url: string, { method, headers: sent, target }: SimulateOptions): SimulatedResponse {
     const { toWire } = require('../simulator/event') as typeof import('../simulator/event');
-    const { status, headers, body, passed, reads } = this.edgeFor(target).request(toWire(url, method, sent));
+    const { status, headers, cookies, body, passed, reads, logs, error } = this.edgeFor(target).request(
+      toWire(url, method, sent),
+    );
     const { domainName: origin, customOriginConfig: connection } = passed?.origin ?? {};
     return {
       status,
@@ -95,7 +97,12 @@ export class EdgeFunction {
         port: connection?.port,
         uri: passed.uri,
         query: passed.query,
+        setHeaders: passed.setHeaders,
+        removedHeaders: passed.removedHeaders,
       },
+      cookies,
+      logs,
+      failure: error,
       storeReads: reads,
     };
   }

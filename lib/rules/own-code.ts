@@ -4,11 +4,13 @@ import { fullAncestor } from 'acorn-walk';
 import { type Findings, quote } from './findings';
 
 export interface OwnCode {
-  /** The code, with variables in place of its imports. */
+  /** The body of a function that runs the code and returns its handler. */
   readonly body: string;
   /** What it needs of the function's own imports. */
   readonly imports: readonly ('cf' | 'crypto')[];
   readonly readsQuery: boolean;
+  /** How many values in it are only known at deploy time. */
+  readonly tokens: number;
 }
 
 const PLACE = 'passThroughCode';
@@ -17,6 +19,7 @@ const SHARED_IMPORTS = new Map<unknown, 'cf' | 'crypto'>([
   ['crypto', 'crypto'],
 ]);
 const MODULES = ['cloudfront', 'crypto', 'querystring', 'buffer'];
+const TOKEN = /\$\{Token\[[^\]]*\]\}/g;
 const POSITION_AT_END = / \(\d+:\d+\)$/;
 
 /** Forms that the runtime's documentation does not list, by their node type. */
@@ -100,8 +103,8 @@ function checkForm(node: AnyNode, path: readonly AnyNode[], findings: Findings):
   );
 }
 
-/** The statement that gives the module its name within our function. */
-function inPlaceOf(node: ImportDeclaration, declared: readonly string[], findings: Findings): string {
+/** The expression that gives the module within our function. */
+function moduleOf(node: ImportDeclaration, findings: Findings): string {
   const { specifiers, source } = node;
   const shared = SHARED_IMPORTS.get(source.value);
   if (!MODULES.includes(source.value as string)) {
@@ -109,11 +112,19 @@ function inPlaceOf(node: ImportDeclaration, declared: readonly string[], finding
   } else if (specifiers.length !== 1 || specifiers[0].type !== 'ImportDefaultSpecifier') {
     const fix = `Write: import ${shared ?? source.value} from ${source.raw};`;
     findings.error(placeOf(node), `The runtime can import ${source.raw} only as a whole, under one name.`, fix);
-  } else if (shared && declared.includes(shared)) {
-    findings.error(placeOf(node), `It imports ${source.raw}, and calls something else ${shared}.`, 'Rename that.');
   }
-  const name = specifiers[0]?.local.name;
-  return name === shared ? '' : `var ${name}=${shared ?? `require(${source.raw})`};`;
+  return shared ?? `require(${source.raw})`;
+}
+
+/** Modules come in as parameters, so the code may give them any name, and use ours for something else. */
+function bodyOf(source: string, imports: readonly ImportDeclaration[], findings: Findings): string {
+  const rest = imports.reduceRight((text, { start, end }) => `${text.slice(0, start)};${text.slice(end)}`, source);
+  // The line break ends a final comment.
+  const body = `${rest.trim()}\nreturn handler`;
+  if (!imports.length) return body;
+  const names = imports.map(({ specifiers }) => specifiers[0]?.local.name);
+  const modules = imports.map((node) => moduleOf(node, findings));
+  return `return function(${names.join()}){${body}}(${modules.join()})`;
 }
 
 /** Nothing if it cannot be parsed. */
@@ -133,11 +144,10 @@ export function parseOwnCode(source: string, findings: Findings): OwnCode | unde
 
   // An import holds from the start, wherever it stands.
   const imports = program.body.filter((statement) => statement.type === 'ImportDeclaration');
-  const variables = imports.map((node) => inPlaceOf(node, declared, findings)).join('');
-  const rest = imports.reduceRight((text, { start, end }) => `${text.slice(0, start)};${text.slice(end)}`, source);
   return {
-    body: variables + rest.trim(),
+    body: bodyOf(source, imports, findings),
     imports: imports.flatMap((node) => SHARED_IMPORTS.get(node.source.value) ?? []),
     readsQuery,
+    tokens: source.match(TOKEN)?.length ?? 0,
   };
 }

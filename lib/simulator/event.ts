@@ -17,7 +17,12 @@ export interface WireRequest {
 
 export interface ViewerEvent {
   readonly version: '1.0';
-  readonly context: { eventType: 'viewer-request' };
+  readonly context: {
+    eventType: 'viewer-request';
+    distributionDomainName: string;
+    distributionId: string;
+    requestId: string;
+  };
   readonly viewer: { ip: string };
   readonly request: {
     method: string;
@@ -102,7 +107,12 @@ export function toEvent(wire: WireRequest): ViewerEvent {
   const cookies = sent.filter(([name]) => name === 'cookie').flatMap(([, value]) => pairsOf(value, /;\s*/));
   return {
     version: '1.0',
-    context: { eventType: 'viewer-request' },
+    context: {
+      eventType: 'viewer-request',
+      distributionDomainName: 'd111111abcdef8.cloudfront.net',
+      distributionId: 'EDFDVBD6EXAMPLE',
+      requestId: 'simulated',
+    },
     viewer: { ip: '198.51.100.1' },
     request: {
       method: wire.method,

@@ -35,6 +35,11 @@ export interface Report {
   readonly expectations?: UrlTests;
 }
 
+function answerOf({ target, status, contentType = '' }: CheckedRule): string {
+  if (target) return describeTarget(target);
+  return status === 204 ? 'no content' : contentType;
+}
+
 function conditionsOf({ hosts, methods, countries, languages, tests, source }: CheckedRule): string {
   const unsaid = hosts?.filter((host) => !source.toLowerCase().includes(host));
   return [unsaid, methods, countries, languages, tests && ['further conditions']]
@@ -49,7 +54,7 @@ export function renderReport(report: Report, subjects: readonly Subject[]): stri
       definition.locate(rule.place),
       rule.source,
       rule.status === PASS_THROUGH ? 'pass' : String(rule.status),
-      rule.target ? describeTarget(rule.target) : (rule.contentType ?? ''),
+      answerOf(rule),
       conditionsOf(rule),
     ]),
   );

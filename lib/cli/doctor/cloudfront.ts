@@ -9,10 +9,11 @@ import {
   TestFunctionCommand,
 } from './aws-sdk';
 import type { Examination } from './examination';
-import { dearestSamples, hostSamples, ruleSamples } from '../shared/samples';
+import { dearestSamples, hostSamples, ruleSamples, tidyingSamples } from '../shared/samples';
 import type { Definition } from '../shared/definition';
 import type { Subject } from '../shared/subject';
 
+const ALWAYS_SHOWN = ['location', 'cache-control', 'strict-transport-security'];
 /** Others have met the instruction limit at 50% of the allowed time, and a request can be dearer than our samples. */
 const HIGHEST_UTILIZATION = 30;
 const MOST_DISAGREEMENTS_SHOWN = 5;
@@ -74,6 +75,9 @@ function describeOutcome({ status, headers, passed, error, body }: Outcome): str
     withSortedQuery(headers.location),
     headers['cache-control'],
     headers['strict-transport-security'],
+    ...Object.entries(headers)
+      .flatMap(([name, value]) => (ALWAYS_SHOWN.includes(name) ? [] : `${name}: ${value}`))
+      .sort(),
     body,
   ];
   return parts.filter(Boolean).join(' ');
@@ -101,14 +105,23 @@ export async function checkFunction(exam: Examination, subject: Subject, most: n
   const Name = await findFunction(exam, subject.definition);
   if (!Name) return exam.ok('function', subject.definition.name, 'The function is not deployed yet.');
   const { ETag } = await exam.cloudFront.send(new DescribeFunctionCommand({ Name, Stage: 'LIVE' }));
-  const samples = [...hostSamples(subject).slice(0, 4), ...ruleSamples(subject, most), ...dearestSamples(subject)];
+  const samples = [
+    ...hostSamples(subject).slice(0, 4),
+    ...tidyingSamples(subject).slice(0, 4),
+    ...ruleSamples(subject, most),
+    ...dearestSamples(subject),
+  ];
   let highest = 0;
   let dearestUrl = '';
   let wrong = 0;
   for (const { url, wire } of samples) {
     const { outcome, utilization } = await runDeployed(exam, { Name, IfMatch: ETag }, wire);
     if (utilization > highest) [highest, dearestUrl] = [utilization, url];
-    const expected = describeOutcome(subject.answer(wire));
+    const simulated = subject.answer(wire);
+    // The user's own code may go by the clock, or by a secret that only the deployed function has.
+    const isByOwnCode = subject.beforeOwnCode(wire)?.passed;
+    if (isByOwnCode && !outcome.error && outcome.status === simulated.status) continue;
+    const expected = describeOutcome(simulated);
     const actual = describeOutcome(outcome);
     if (expected === actual) continue;
     wrong++;

@@ -40,15 +40,16 @@ function routingOf({ origin, connectTo = [] }: ServeOptions): Routing {
 }
 
 function logRequest(emit: Emit, { method, scheme, host, resource }: WireRequest, outcome: Outcome): void {
-  const { status, headers, passed } = outcome;
+  const { status, headers, passed, logs } = outcome;
   const { location } = headers;
   const url = `${scheme}://${host}${resource}`;
   const answer = passed
     ? `passes to ${passed.origin?.domainName ?? 'the origin'}: ${passed.uri}`
     : `${status} ${location ?? ''}`.trim();
   emit(
-    { event: 'request', method, url, status, location, passed: !!passed },
+    { event: 'request', method, url, status, location, passed: !!passed, logs },
     printable(`${method} ${url} -> ${answer}`),
+    ...(logs ?? []).map((line) => printable(`  log: ${line}`)),
   );
 }
 

@@ -3,8 +3,8 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import * as net from 'node:net';
 import { pipeline } from 'node:stream';
-import type { Outcome } from '../../simulator/edge';
 import { toVisit, type WireRequest } from '../../simulator/event';
+import type { Outcome, Passed } from '../../simulator/outcome';
 import type { Address } from '../shared/addresses';
 import { subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
@@ -32,8 +32,6 @@ const ORIGIN_TIMEOUT = 30_000;
 const SCHEME_AND_HOST = /^https?:\/\/[^/?]*\/?/i;
 const NOT_VISIBLE_ASCII = /[^!-~]/g;
 
-type Passed = NonNullable<Outcome['passed']>;
-
 function percentEncode(byte: string): string {
   const hex = byte.charCodeAt(0).toString(16).toUpperCase();
   return `%${hex.padStart(2, '0')}`;
@@ -44,8 +42,14 @@ function resourceOf(request: http.IncomingMessage): string {
   return request.url!.replace(SCHEME_AND_HOST, '/').replace(NOT_VISIBLE_ASCII, percentEncode);
 }
 
-function originUrl({ domainName, customOriginConfig }: NonNullable<Passed['origin']>): string {
-  return `${customOriginConfig.protocol}://${domainName}:${customOriginConfig.port}`;
+/** What an update leaves out stays as the behaviour's own origin has it. */
+function originUrl({ origin: update }: Passed, own?: string): string | undefined {
+  const inherited = own ? new URL(own) : undefined;
+  const host = update?.domainName ?? inherited?.hostname;
+  if (!update || !host) return own;
+  const { customOriginConfig: connection, originPath = '' } = update;
+  const protocol = connection ? `${connection.protocol}:` : (inherited?.protocol ?? 'https:');
+  return `${protocol}//${host}:${connection?.port ?? inherited?.port ?? ''}${originPath}`;
 }
 
 function pairsOf(raw: readonly string[]): [string, string][] {
@@ -56,6 +60,21 @@ const endToEnd = (raw: readonly string[]): string[] =>
   pairsOf(raw)
     .filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase()))
     .flat();
+
+function headersFor(request: http.IncomingMessage, { origin, setHeaders, removedHeaders = [] }: Passed): string[] {
+  const added = Object.entries({ ...setHeaders, ...origin?.customHeaders });
+  const replaced = [...removedHeaders, ...added.map(([name]) => name.toLowerCase())];
+  const kept = pairsOf(request.rawHeaders).filter(([name]) => !replaced.includes(name.toLowerCase()));
+  return endToEnd([...kept, ...added].flat());
+}
+
+function send(response: http.ServerResponse, { status, headers, cookies, body = '', bytes }: Outcome): void {
+  const content = bytes ?? Buffer.from(body);
+  if (cookies) response.setHeader('set-cookie', cookies);
+  // HTTP forbids a length on 204.
+  if (status !== 204) response.setHeader('content-length', content.length);
+  response.writeHead(status!, headers).end(content);
+}
 
 function say(response: http.ServerResponse, status: number, text: string): void {
   if (response.headersSent) response.destroy();
@@ -128,22 +147,15 @@ export class LocalEdge {
       if (outcome.passed)
         this.forward(request, response, outcome.passed, this.routing.origin ?? subject.definition.origin);
       else if (outcome.error) say(response, outcome.status!, outcome.error);
-      else
-        response
-          .writeHead(outcome.status!, { ...outcome.headers, 'content-length': Buffer.byteLength(outcome.body ?? '') })
-          .end(outcome.body);
+      else send(response, outcome);
     } catch (error) {
       say(response, 502, (error as Error).message);
     }
   }
 
-  private forward(
-    request: http.IncomingMessage,
-    response: http.ServerResponse,
-    { origin: update, uri, query }: Passed,
-    own?: string,
-  ): void {
-    const base = update ? originUrl(update) : own;
+  private forward(request: http.IncomingMessage, response: http.ServerResponse, passed: Passed, own?: string): void {
+    const { uri, query } = passed;
+    const base = originUrl(passed, own);
     if (!base)
       return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
     const { protocol, hostname, port, pathname } = new URL(base);
@@ -156,7 +168,7 @@ export class LocalEdge {
       servername: net.isIP(hostname) ? undefined : hostname,
       method: request.method,
       path: originPath + uri + (query && `?${query}`),
-      headers: ['Host', hostname, ...endToEnd(request.rawHeaders)],
+      headers: ['Host', hostname, ...headersFor(request, passed)],
       timeout: ORIGIN_TIMEOUT,
       agent: false,
     });

@@ -11,13 +11,29 @@ export interface Sample {
   readonly rule?: CheckedRule;
 }
 
+/** A path and query for each way in which URLs are tidied. */
+function untidyResources({ definition }: Subject): string[] {
+  const { trailingSlash, lowercasePath, dropQueryParameters } = definition.options;
+  const dropped = dropQueryParameters?.[0]?.replace(/\*$/, 'x');
+  return [
+    ...(trailingSlash ? ['/domain-redirect/slash', '/domain-redirect/slash/'] : []),
+    ...(lowercasePath ? ['/domain-redirect/Case'] : []),
+    ...(dropped ? [`/domain-redirect/?${dropped.replaceAll('#', '%23')}=1&check=1`] : []),
+  ];
+}
+
 /** Two requests for each host and scheme: its home page, and a path with a query. */
 export function hostSamples(subject: Subject): Sample[] {
+  return onEveryHost(subject, ['/', '/domain-redirect/a%20b?check=1']);
+}
+
+export function tidyingSamples(subject: Subject): Sample[] {
+  return onEveryHost(subject, untidyResources(subject));
+}
+
+function onEveryHost(subject: Subject, resources: readonly string[]): Sample[] {
   const urls = subject.sampleHosts.flatMap((host) =>
-    ['https', 'http'].flatMap((scheme) => [
-      `${scheme}://${host}/`,
-      `${scheme}://${host}/domain-redirect/a%20b?check=1`,
-    ]),
+    ['https', 'http'].flatMap((scheme) => resources.map((resource) => `${scheme}://${host}${resource}`)),
   );
   return urls.map((url) => ({ url, wire: toWire(url) }));
 }

@@ -1,4 +1,5 @@
 import { build, type Build } from '../../build';
+import { withoutOwnCode } from '../../compiler/own-code';
 import type { Program } from '../../compiler/program';
 import { type Hit, Matcher } from '../../lookup/match';
 import { sampleHost } from '../../rules/domain-names';
@@ -14,6 +15,7 @@ export class Subject {
   readonly matcher: Matcher;
   readonly findings = new Findings();
   private edge?: Edge;
+  private edgeWithoutOwnCode?: Edge;
 
   constructor(readonly definition: Definition) {
     this.built = build(definition.options, this.findings);
@@ -46,6 +48,13 @@ export class Subject {
   answer(wire: WireRequest): Outcome {
     this.edge ??= new Edge(this.program);
     return this.edge.request(wire);
+  }
+
+  /** The outcome as it stands when `passThroughCode` would take over. Nothing if there is no such code. */
+  beforeOwnCode(wire: WireRequest): Outcome | undefined {
+    if (!this.built.settings.ownCode) return undefined;
+    this.edgeWithoutOwnCode ??= new Edge({ ...this.program, code: withoutOwnCode(this.program.code) });
+    return this.edgeWithoutOwnCode.request(wire);
   }
 
   hitOf(wire: WireRequest): Hit | undefined {

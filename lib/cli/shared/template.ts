@@ -1,4 +1,5 @@
 // Reads the parts of a CloudFormation template that describe a function and its origin.
+import { splitAtOwnCode } from '../../compiler/own-code';
 
 type Text = string | { 'Fn::Join'?: [string, unknown[]] };
 
@@ -34,9 +35,10 @@ export function flatten(text: Text): string {
   return parts.map((part) => (typeof part === 'string' ? part : '\0')).join('');
 }
 
-/** A function's code, with `target` in place of a target that holds a token. */
+/** A function's code, with `target` in place of a target that holds a token, and a word for any other token. */
 export function codeOf({ Properties }: Resource, target?: string): string {
-  return flatten(Properties.FunctionCode).replace(STRING_WITH_TOKEN, () => `"${target}"`);
+  const { ours, theirs } = splitAtOwnCode(flatten(Properties.FunctionCode));
+  return ours.replace(STRING_WITH_TOKEN, () => `"${target}"`) + theirs.replaceAll('\0', 'UNRESOLVED');
 }
 
 /** The hash of the asset that fills a function's store, if it has a store. */

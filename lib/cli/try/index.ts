@@ -1,9 +1,11 @@
 import { quote, RedirectError } from '../../rules/findings';
-import { splitResource, toVisit, toWire, type WireRequest } from '../../simulator/event';
+import type { Passed } from '../../simulator/outcome';
+import { toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
 import { completeUrl, servingSubject, subjectFor } from '../shared/choose-subject';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
+import { explain } from './reason';
 
 export interface TryOptions extends SourceOptions {
   readonly method: string;
@@ -17,10 +19,13 @@ interface Hop {
   readonly location?: string;
   readonly headers: Record<string, string>;
   readonly body?: string;
-  readonly passed?: { origin?: string; uri: string; query: string };
+  readonly cookies?: string[];
+  readonly passed?: Omit<Passed, 'origin'> & { origin?: string };
   readonly rule?: { place: string; source: string };
   /** What answered if no rule did. */
   readonly reason?: string;
+  readonly notes?: string[];
+  readonly logs?: string[];
   readonly storeReads: number;
 }
 
@@ -32,6 +37,7 @@ interface Journey {
 }
 
 const MOST_HOPS = 20;
+const HTTP_SCHEME = /^https?:\/\//i;
 const NAME_AND_VALUE = /^([\w-]+):\s*(.*)$/;
 
 function parseHeaders(written: readonly string[] = []): Record<string, string> {
@@ -48,20 +54,10 @@ function withQuery(uri: string, query?: string): string {
   return query ? `${uri}?${query}` : uri;
 }
 
-function fallbackReason(subject: Subject, host: string, passes: boolean): string {
-  if (passes) return 'no rule matches, and the host passes through';
-  const { hosts } = subject.built.settings;
-  if (hosts.listedAs(host) || hosts.site) return "no rule matches, so the host's target answers";
-  return 'the host is not listed, so the target answers';
-}
-
 function hopOf(subject: Subject, url: string, wire: WireRequest): Hop {
-  const { status, headers, body, passed, reads, error } = subject.answer(wire);
-  const { host } = toVisit(wire);
-  const { uri, rawQuery } = splitResource(wire.resource);
-  const upgraded = wire.scheme === 'http' && headers.location === `https://${host}${withQuery(uri, rawQuery)}`;
-  const rule = upgraded || error ? undefined : subject.hitOf(wire)?.rule;
-  const withoutRule = upgraded ? 'plain HTTP is upgraded first' : fallbackReason(subject, host, !!passed);
+  const outcome = subject.answer(wire);
+  const { status, headers, cookies, body, passed, reads, logs } = outcome;
+  const { rule, reason, notes } = explain(subject, wire, outcome);
   return {
     method: wire.method,
     url,
@@ -69,9 +65,12 @@ function hopOf(subject: Subject, url: string, wire: WireRequest): Hop {
     location: headers.location,
     headers,
     body,
-    passed: passed && { origin: passed.origin?.domainName, uri: passed.uri, query: passed.query },
+    cookies,
+    passed: passed && { ...passed, origin: passed.origin?.domainName ?? passed.origin?.originId },
     rule: rule && { place: subject.definition.locate(rule.place), source: rule.source },
-    reason: rule ? undefined : (error ?? withoutRule),
+    reason,
+    notes,
+    logs,
     storeReads: reads,
   };
 }
@@ -91,6 +90,13 @@ function methodAfter({ status, method }: Hop): string {
   return status! >= 307 || method === 'HEAD' ? method : 'GET';
 }
 
+/** `passThroughCode` may give a relative Location, or one that is not for HTTP. */
+function nextUrl(location: string, from: string): string | undefined {
+  if (HTTP_SCHEME.test(location)) return location;
+  const url = URL.canParse(location, from) ? new URL(location, from).href : '';
+  return HTTP_SCHEME.test(url) ? url : undefined;
+}
+
 function follow(subjects: Subject[], url: string, method: string, headers: Record<string, string>): Journey {
   let wire = firstRequest(url, method, headers);
   let subject = subjectFor(subjects, toVisit(wire).host);
@@ -98,7 +104,8 @@ function follow(subjects: Subject[], url: string, method: string, headers: Recor
   const hops = [hopOf(subject, url, wire)];
   const laterHeaders = Object.fromEntries(Object.entries(headers).filter(([name]) => name !== 'host'));
   for (let last = hops[0]; last.location; last = hops.at(-1)!) {
-    const { location } = last;
+    const location = nextUrl(last.location, last.url);
+    if (!location) break;
     wire = toWire(location, methodAfter(last), laterHeaders);
     subject = servingSubject(subjects, toVisit(wire).host);
     if (!subject) break;
@@ -109,7 +116,19 @@ function follow(subjects: Subject[], url: string, method: string, headers: Recor
   return { url, hops, loop: false };
 }
 
-function hopLines({ method, url, status, location, headers, body, passed, rule, reason }: Hop, n: number): string[] {
+function detailsOf({ headers, cookies = [], passed, logs = [] }: Hop): string[] {
+  const shown = Object.entries(headers).filter(([name]) => name !== 'location');
+  return [
+    ...shown.map(([name, value]) => `${name}: ${value}`),
+    ...cookies.map((cookie) => `set-cookie: ${cookie}`),
+    ...Object.entries(passed?.setHeaders ?? {}).map(([name, value]) => `sends ${name}: ${value}`),
+    ...(passed?.removedHeaders ?? []).map((name) => `sends no ${name}`),
+    ...logs.map((line) => `log: ${line}`),
+  ];
+}
+
+function hopLines(hop: Hop, n: number): string[] {
+  const { method, url, status, location, body, passed, rule, reason, notes = [] } = hop;
   const answer = passed
     ? `passes to ${passed.origin ?? 'the origin'}: ${withQuery(passed.uri, passed.query)}`
     : `${status} ${location ?? ''}`.trim();
@@ -117,9 +136,8 @@ function hopLines({ method, url, status, location, headers, body, passed, rule, 
     paint('bold', printable(`${n ? 'then ' : ''}${method} ${url}`)),
     `  ${paint(status! >= 400 ? 'yellow' : 'green', printable(answer))}`,
     `  ${printable(rule ? `rule ${quote(rule.source)} at ${rule.place}` : reason!)}`,
-    ...Object.entries(headers)
-      .filter(([name]) => name !== 'location')
-      .map(([name, value]) => paint('dim', `  ${name}: ${value}`)),
+    ...notes.map((note) => `  ${note}`),
+    ...detailsOf(hop).map((line) => paint('dim', `  ${printable(line)}`)),
     ...(body ? [`  body: ${quote(body)}`] : []),
   ];
 }

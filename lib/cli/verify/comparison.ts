@@ -34,8 +34,7 @@ function originDifference(url: string, { status, headers }: Reply): string | und
 }
 
 function headerDifference(expected: Outcome, { headers }: Reply): string | undefined {
-  const compared = ['cache-control', 'strict-transport-security'];
-  if (expected.body !== undefined) compared.push('content-type');
+  const compared = ['cache-control', 'strict-transport-security', ...Object.keys(expected.headers)];
   const name = compared.find((one) => headers[one] !== expected.headers[one]);
   if (!name) return undefined;
   const wanted = quote(expected.headers[name] ?? 'absent');
@@ -48,10 +47,11 @@ function bodyDifference(expected: Outcome, { body }: Reply): string | undefined 
   return `Expected the body ${quote(expected.body)}, got ${quote(body)}.`;
 }
 
-/** The first way in which a reply departs from the simulator's. */
-export function difference(url: string, expected: Outcome, reply: Reply): string | undefined {
+/** The first way in which a reply departs from the simulator's. `passThroughCode` may vary all but its status. */
+export function difference(url: string, expected: Outcome, reply: Reply, isByOwnCode = false): string | undefined {
   if (expected.passed) return originDifference(url, reply);
   const { status, headers } = reply;
+  if (isByOwnCode && status === expected.status) return undefined;
   if (status !== expected.status || headers.location !== expected.headers.location)
     return `Expected ${show(expected.status, expected.headers.location)}, got ${show(status, headers.location)}.`;
   return headerDifference(expected, reply) ?? bodyDifference(expected, reply);

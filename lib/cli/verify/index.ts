@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { count, type Problem, quote } from '../../rules/findings';
 import { toVisit } from '../../simulator/event';
 import { capped, Exit, Misuse, paint, problemLines, progressBar, type Result } from '../shared/output';
-import { hostSamples, ruleSamples, type Sample } from '../shared/samples';
+import { hostSamples, ruleSamples, type Sample, tidyingSamples } from '../shared/samples';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
 import { certificateProblems } from './comparison';
@@ -40,8 +40,11 @@ const NOTHING_COMPARED: Problem = {
 };
 
 /** Another method could change something on whatever still answers there, and a country cannot be chosen from here. */
-function isAskable({ subject, sample: { wire } }: Question): boolean {
-  return wire.method === 'GET' && !subject.matcher.someCandidate(toVisit(wire), (rule) => !!rule.countries);
+function isAskable({ subject, sample: { wire, rule: sampled } }: Question): boolean {
+  const isPreflight = wire.method === 'OPTIONS' && sampled?.status === 204;
+  return (
+    (wire.method === 'GET' || isPreflight) && !subject.matcher.someCandidate(toVisit(wire), (rule) => !!rule.countries)
+  );
 }
 
 function questionsFor(subjects: readonly Subject[], samplesOf: (subject: Subject) => Sample[]): Question[] {
@@ -59,7 +62,8 @@ async function askAll(subjects: Subject[], verifier: Verifier, options: VerifyOp
   const wanted = subjects.reduce((sum, { built }) => sum + Math.min(most, built.table.rules.length), 0);
   const ofRules = questionsFor(subjects, (subject) => ruleSamples(subject, most));
   const compare = ({ subject, sample }: Question): Promise<Problem[]> => verifier.compare(subject, sample);
-  const hostProblems = await each(questionsFor(subjects, hostSamples), compare);
+  const ofHosts = questionsFor(subjects, (subject) => [...hostSamples(subject), ...tidyingSamples(subject)]);
+  const hostProblems = await each(ofHosts, compare);
   const ruleProblems = await each(ofRules, compare);
   const targets = options.targets ? [...verifier.targets].sort() : [];
   const certificates = [...verifier.certificates].sort(([a], [b]) => (a < b ? -1 : 1));

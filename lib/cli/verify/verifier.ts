@@ -38,14 +38,15 @@ export class Verifier {
     const site = `${wire.scheme}://${wire.host}`;
     if (this.down.has(site)) return [];
     const expected = subject.answer(wire);
-    if (expected.headers.location && (rule || wire.resource === '/'))
+    const isByOwnCode = !!subject.beforeOwnCode(wire)?.passed;
+    if (expected.headers.location && !isByOwnCode && (rule || wire.resource === '/'))
       this.targets.add(expected.headers.location.split('#')[0]);
     const place = rule ? `${url} (${subject.definition.locate(rule.place)})` : url;
     this.asked++;
     try {
       const reply = await this.client.ask(wire, this.addressFor(wire.scheme));
       if (reply.certificate && !this.certificates.has(wire.host)) this.certificates.set(wire.host, reply.certificate);
-      const message = difference(url, expected, reply);
+      const message = difference(url, expected, reply, isByOwnCode);
       return message ? [{ place, message, fix: REDEPLOY }] : [];
     } catch (error) {
       if (this.down.has(site)) return [];

@@ -63,7 +63,7 @@ function codeWith(on) {
     .filter((name) => name in plain)
     .map((name) => [name, on.includes(name) && (plain[name] || 'x')]);
   const code = link(new Set(on), { ...plain, ...Object.fromEntries(values) }, GENERATED);
-  return on.includes('ownCode') ? withOwnCode(code, { body: 'var handler', imports: [] }) : code;
+  return on.includes('ownCode') ? withOwnCode(code, { body: 'var handler\nreturn handler', imports: [] }) : code;
 }
 
 test('with all features, none, and each one on or off alone, the code keeps to what the runtime lists', () => {
