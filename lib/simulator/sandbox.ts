@@ -13,13 +13,17 @@ const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
 const ESCAPES = /(%[\da-f]{2})+/gi;
 const ALGORITHMS = ['md5', 'sha1', 'sha256'];
 const MOST_MILLISECONDS = 2000;
+/** For what the watchdog cannot interrupt, such as a regex. */
+const LAST_RESORT_MILLISECONDS = 10_000;
+const WATCHDOG = 'domainRedirect$watchdog';
+const STOPPED: Execution = { reads: 0, error: 'passThroughCode ran for seconds. Look for a loop with no end.' };
 
 /**
  * Runs inside the sandbox, so that its promises settle before each run returns and the simulator is synchronous.
- * It declares nothing that the function could see.
+ * Its own variables are out of the function's sight, and a module that the function does not import is undefined.
  */
 const HARNESS = `'use strict';
-(function (load, { input, modules, readStore }) {
+(function (load, { input, imports, modules, readStore, watchdog }) {
   let execution;
   const cf = {
     kvs: () => ({ get: async (key) => { execution.reads++; return readStore(key); } }),
@@ -33,7 +37,8 @@ const HARNESS = `'use strict';
     if (Object.hasOwn(modules, name)) return modules[name];
     throw new Error('Cannot load module "' + name + '"');
   };
-  const handler = load(cf, modules.crypto);
+  Object.assign(globalThis, { cf, crypto: modules.crypto });
+  globalThis.handler = load(imports.includes('cf') ? cf : undefined, imports.includes('crypto') ? crypto : undefined, watchdog);
   globalThis[Symbol.for('invoke')] = () => {
     const current = (execution = { reads: 0 });
     const event = JSON.parse(input.event);
@@ -66,12 +71,19 @@ const MODULES = {
   },
 };
 
+function watched(code: string): string {
+  const { withWatchdog } = require('./watchdog') as typeof import('./watchdog');
+  return withWatchdog(code, `${WATCHDOG}()`);
+}
+
 export class Sandbox {
   private readonly input: { event?: string; rawQuery?: string; output?: string } = {};
-  private readonly context: vm.Context;
-  /** A watchdog costs a thread for each request, and our own code always ends. */
+  readonly context: vm.Context;
+  /** A time-out costs a thread for each request, and our own code always ends. */
   private readonly timeout?: number;
   private logs: string[] = [];
+  private deadline = 0;
+  private isStopped = false;
 
   constructor({ code, store }: Program) {
     const readStore = (key: string): string => {
@@ -80,14 +92,23 @@ export class Sandbox {
       return value;
     };
     const log = (...values: unknown[]): void => void this.logs.push(format('%s', ...values));
-    this.timeout = splitAtOwnCode(code).theirs ? MOST_MILLISECONDS : undefined;
+    const watchdog = (): void => {
+      this.isStopped ||= performance.now() > this.deadline;
+      if (this.isStopped) throw new Error(STOPPED.error);
+    };
+    const { ours, theirs } = splitAtOwnCode(code);
+    this.timeout = theirs ? LAST_RESORT_MILLISECONDS : undefined;
     this.context = vm.createContext(
       { Buffer, atob, btoa, TextEncoder, TextDecoder, console: { log } },
       { microtaskMode: 'afterEvaluate', codeGeneration: { strings: false, wasm: false } },
     );
-    const body = code.replace(LEADING_IMPORTS, '');
-    const load = vm.runInContext(`'use strict';(function (cf, crypto) {${body}\nreturn handler})`, this.context);
-    vm.runInContext(HARNESS, this.context)(load, { input: this.input, modules: MODULES, readStore });
+    const imports = LEADING_IMPORTS.exec(code)?.[0] ?? '';
+    const body = ours.replace(LEADING_IMPORTS, '') + (theirs && watched(theirs));
+    const load = vm.runInContext(
+      `'use strict';(function (cf, crypto, ${WATCHDOG}) {${body}\nreturn handler})`,
+      this.context,
+    );
+    vm.runInContext(HARNESS, this.context)(load, { input: this.input, imports, modules: MODULES, readStore, watchdog });
   }
 
   execute(wire: WireRequest): Execution {
@@ -102,12 +123,15 @@ export class Sandbox {
   }
 
   private invoke(): Execution {
+    this.deadline = performance.now() + MOST_MILLISECONDS;
+    this.isStopped = false;
     try {
       INVOKE.runInContext(this.context, { timeout: this.timeout });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      return { reads: 0, error: `passThroughCode was stopped after ${this.timeout} ms. Look for a loop with no end.` };
+      return STOPPED;
     }
+    if (this.isStopped) return STOPPED;
     if (!this.input.output) return { reads: 0, error: 'The function never answered.' };
     return JSON.parse(this.input.output) as Execution;
   }

@@ -1,3 +1,4 @@
+const fs = require('node:fs');
 const { FunctionCode } = require('aws-cdk-lib/aws-cloudfront');
 const { RedirectFunction } = require('../../dist/lib');
 const { startBackend } = require('../support/backend');
@@ -107,4 +108,26 @@ testWith('curl')('serve sends on what passThroughCode did, and verify agrees', a
   expect(backend.received).toMatchObject([{ url: '/x?q=1', headers: { 'x-herd': '2' } }]);
   expect(backend.received[0].headers.accept).toBeUndefined();
   expect((await cliJson(['verify', '--app', app, ...via()])).problems).toEqual([]);
+});
+
+testWith('curl')('serve sends 204 with its headers and no length', async () => {
+  await serve('-c', configWith({ onPreflight: PREFLIGHT }));
+  const options = [
+    '-si',
+    '--noproxy',
+    '*',
+    '--cacert',
+    server.certificate,
+    '--connect-to',
+    `::127.0.0.1:${server.port}`,
+  ];
+  const { stdout } = await commandAsync('curl', [...options, '-X', 'OPTIONS', 'https://cows.example/api/x']);
+  expect(stdout).toMatch(/^HTTP\/1.1 204[^]*access-control-allow-methods: PUT/);
+  expect(stdout).not.toContain('content-length');
+});
+
+test("check's report says that a 204 has no content", async () => {
+  const report = scratchFile('report.html', '');
+  await cli(['check', '-c', configWith({}), '--html', report]);
+  expect(fs.readFileSync(report, 'utf8')).toContain('"204","no content"');
 });

@@ -194,7 +194,7 @@ describe('a token within quotes', () => {
     const secret = new CfnParameter(stack, 'Secret').valueAsString;
     const code = `function handler(event) { // a lone "
       const request = event.request;
-      if (request.uri === '/loop') for (;;);
+      if (request.uri === '/loop/index.html') for (;;);
       request.headers['x-key'] = { value: '${secret}' };
       return request.uri === '/out/index.html' ? { statusCode: 302, headers: { location: { value: "/in/" } } } : request;
     }`;
@@ -231,4 +231,20 @@ describe('a token within quotes', () => {
       { passed: { uri: '/index.html' } },
     ]);
   });
+});
+
+test.each([
+  'for (;;) await 0',
+  'do { try { while (true); } catch (error) {} } while (true)',
+  'const again = () => Promise.resolve().then(again); await again()',
+])('"%s" is stopped after a store read, and the next request is answered', (loop) => {
+  const code = `async function handler(event) { if (event.request.uri !== '/a') { await 0; ${loop} } return event.request; }`;
+  const site = siteWith(code, { rules: filler() });
+  expect(site.simulate(`${SITE}/filler/x`).failure).toContain('a loop with no end');
+  expect(site.simulate(`${SITE}/a`).passed.uri).toBe('/a');
+});
+
+test('code that forgets to import cloudfront fails in the simulator too', () => {
+  const forgetful = ORIGIN.replace("import cf from 'cloudfront';", '');
+  expect(siteWith(forgetful).simulate(SITE).status).toBe(503);
 });
