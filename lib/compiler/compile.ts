@@ -31,7 +31,7 @@ interface Attempt {
 }
 
 /** Room for the value of a token, which is in the code at most twice. */
-const LATE_TARGET_BYTES = 600;
+export const LATE_TARGET_BYTES = 600;
 /** Room for the value of each token in `passThroughCode`, such as a secret. */
 const OWN_TOKEN_BYTES = 256;
 /** Room for the paths that may be forwarded, which only a site's behaviours can tell. */

@@ -2,6 +2,7 @@ import { Lazy, Stage } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
 import type { Build } from '../build';
+import { LATE_TARGET_BYTES } from '../compiler/compile';
 import { LIMITS } from '../compiler/program';
 import { count, type Findings } from '../rules/findings';
 import { type Provisioning, sidecarFile, writeSidecar } from '../build/sidecar';
@@ -11,9 +12,6 @@ import { distributionsUsing } from './behaviors';
 import { canForward, Forwarding } from './forwarding';
 import { comment, identity, physicalName } from './physical-names';
 import { addWarnings } from './warnings';
-
-/** Room for the value of a token, which is in the code at most twice. */
-const LATE_TARGET_BYTES = 600;
 
 /** The function and store of either construct. Their ids under `scope` are contract. */
 export class EdgeFunction {
