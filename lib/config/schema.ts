@@ -50,6 +50,8 @@ const rule = record(['source'], {
 const ruleFile = record(['path'], {
   path: text('Relative to this file.'),
   format: choice(FORMATS, 'Default: detected from name and content.'),
+  match: choice(['pattern', 'literal', 'regex'], 'How the sources of a table or data file are read.'),
+  basePath: text('The folder that an .htaccess stood in.'),
   skipInvalid: flag('Whether a bad line is a warning instead of an error.'),
 });
 

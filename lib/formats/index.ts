@@ -4,6 +4,7 @@ import type { Settings } from '../rules/settings';
 import { detectFormat, formatNamed } from './list';
 import { FileRefusal, requireModestSize } from './shared/limits';
 import type { ReadContext } from './shared/reader';
+import type { Format } from './shared/format';
 import { Sample } from './shared/sample';
 import { decodeText } from './shared/text';
 
@@ -15,6 +16,8 @@ export interface FileToRead {
   readonly bytes: Buffer;
   readonly format?: string;
   readonly skipInvalid?: boolean;
+  readonly match?: string;
+  readonly basePath?: string;
 }
 
 function textOf(bytes: Buffer, warn: ReadContext['warn']): string {
@@ -28,6 +31,20 @@ function textOf(bytes: Buffer, warn: ReadContext['warn']): string {
       'If it is in another code page, save it as UTF-8.',
     );
   return text;
+}
+
+/** An option that the format has no use for would be ignored in silence. */
+function checkOptions(file: FileToRead, { name, options = [] }: Format): void {
+  const uses = { match: 'tables and data files', basePath: 'an .htaccess' };
+  for (const option of ['match', 'basePath'] as const) {
+    if (file[option] === undefined || options.includes(option)) continue;
+    throw new Refusal(
+      `${option} is ${quote(file[option])}, but the file is read as ${quote(name)}.`,
+      `Remove it: it is for ${uses[option]}.`,
+    );
+  }
+  if (file.match !== undefined && !['literal', 'pattern', 'regex'].includes(file.match))
+    throw new Refusal(`${quote(file.match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
 }
 
 /** Readers add rules in the order in which they apply, and people mend them in the order in which they stand. */
@@ -46,6 +63,8 @@ export function readRules(file: FileToRead, settings: Settings, collector: RuleC
     name: label.split(/[\\/]/).at(-1)!.toLowerCase(),
     bytes,
     settings,
+    match: file.match as ReadContext['match'],
+    basePath: file.basePath,
     text: () => (decoded ??= textOf(bytes, context.warn)),
     add: (line, read) => {
       entries++;
@@ -57,6 +76,7 @@ export function readRules(file: FileToRead, settings: Settings, collector: RuleC
   const before = findings.errors.length;
   try {
     const format = formatNamed(file.format ?? detectFormat(new Sample(context)).name);
+    checkOptions(file, format);
     const read = format.loadReader();
     read(context);
     if (!entries)

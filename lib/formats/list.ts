@@ -1,6 +1,10 @@
 import { quote, Refusal } from '../rules/findings';
+import { amplify } from './amplify';
 import { apache } from './apache';
 import { cloudflare } from './cloudflare';
+import { data } from './data';
+import { firebase } from './firebase';
+import { lighttpd } from './lighttpd';
 import { netlify } from './netlify';
 import { nginx } from './nginx';
 import { s3 } from './s3';
@@ -10,7 +14,19 @@ import type { Format } from './shared/format';
 import type { Sample } from './shared/sample';
 
 /** In the order in which messages name them. Of two clues that are equally sure, the earlier format's wins. */
-const ALL_FORMATS: readonly Format[] = [table, netlify, cloudflare, vercel, apache, nginx, s3];
+const ALL_FORMATS: readonly Format[] = [
+  table,
+  netlify,
+  cloudflare,
+  vercel,
+  apache,
+  nginx,
+  s3,
+  lighttpd,
+  amplify,
+  firebase,
+  data,
+];
 
 export const FORMATS = ALL_FORMATS.map(({ name }) => name);
 

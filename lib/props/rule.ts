@@ -16,14 +16,22 @@ export enum RuleFileFormat {
   NETLIFY = 'netlify',
   /** The CSV of Cloudflare's Bulk Redirects. */
   CLOUDFLARE = 'cloudflare',
-  /** `vercel.json`. */
+  /** `vercel.json`, and Mintlify's redirects. */
   VERCEL = 'vercel',
   /** Apache's `.htaccess`. */
   APACHE = 'apache',
-  /** The entries of an nginx `map`. */
+  /** An nginx config or a fragment of one, or the entries of a `map`. */
   NGINX = 'nginx',
   /** The routing rules of an S3 website, as JSON or XML. */
   S3 = 's3',
+  /** lighttpd's `url.redirect`. */
+  LIGHTTPD = 'lighttpd',
+  /** The rewrites and redirects of Amplify Hosting, as JSON. */
+  AMPLIFY = 'amplify',
+  /** `firebase.json`. */
+  FIREBASE = 'firebase',
+  /** JSON or YAML: a map of source to target, a list of objects, or a key-value store's import file. */
+  DATA = 'data',
 }
 
 /** One redirect, or other answer, for some requests. The first rule that matches wins. */
@@ -107,4 +115,14 @@ export interface RuleFile {
    * @default false
    */
   readonly skipInvalid?: boolean;
+  /**
+   * How the sources of a table or data file are read.
+   * @default - each as its row says, or as it looks
+   */
+  readonly match?: RuleMatch;
+  /**
+   * The folder that an `.htaccess` stood in, such as `/manual`.
+   * @default - its `RewriteBase`, or the root
+   */
+  readonly basePath?: string;
 }

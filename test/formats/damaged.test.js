@@ -1,7 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const fc = require('fast-check');
-const { tryBuild, withFile } = require('../support/programs');
+const { testDamage } = require('../support/damage');
 
 const SAMPLES = {
   'r.csv': 'from,to,status\n/a,"/b,c",301\ncows.example/x?a=1,https://new.example/,302\n/s/*,/t/:splat\n',
@@ -20,39 +19,4 @@ const SAMPLES = {
   'r.map': fs.readFileSync(path.join(__dirname, 'entries.map'), 'utf8'),
 };
 
-const edit = fc.tuple(
-  fc.nat(1 << 20),
-  fc.nat(12),
-  fc.constantFrom(
-    ...'"\'\\(){}[]<>$%:*?#;,=!^|/ \n\t',
-    '',
-    '',
-    '',
-    'null',
-    '__proto__',
-    '%{',
-    '$9',
-    '🐄',
-    '\\ud800',
-    '[]',
-    '{}',
-  ),
-);
-
-test.each(Object.entries(SAMPLES))(
-  'however %s is damaged, it is read or refused, and nothing throws',
-  (name, sample) => {
-    fc.assert(
-      fc.property(fc.array(edit, { minLength: 1, maxLength: 4 }), fc.boolean(), (edits, site) => {
-        const text = edits.reduce(
-          (all, [at, cut, insert]) =>
-            all.slice(0, at % (all.length + 1)) + insert + all.slice((at % (all.length + 1)) + (cut > 6 ? 0 : cut)),
-          sample,
-        );
-        for (const { place, message, fix } of tryBuild({ site, ...withFile(name, text) }).findings.errors)
-          expect([place.includes(name), !!message, !!fix]).toEqual([true, true, true]);
-      }),
-      { seed: Number(process.env.SEED ?? 2026), numRuns: Number(process.env.RUNS ?? 100) },
-    );
-  },
-);
+testDamage(SAMPLES);

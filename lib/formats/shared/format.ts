@@ -31,10 +31,14 @@ export interface Clue {
   holds(file: Sample): boolean;
 }
 
+export type FileOption = 'match' | 'basePath';
+
 export interface Format {
   /** Its value in `RuleFileFormat`. */
   readonly name: string;
   readonly clues: readonly Clue[];
+  /** The fields of `RuleFile` that only some formats have a use for. */
+  readonly options?: readonly FileOption[];
   /** Loads the reader, so that its parser costs nothing until a file needs it. */
   loadReader(): Reader;
 }

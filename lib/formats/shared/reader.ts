@@ -6,6 +6,10 @@ export interface ReadContext {
   readonly name: string;
   readonly bytes: Buffer;
   readonly settings: Settings;
+  /** How the user says that sources are read. */
+  readonly match?: 'literal' | 'pattern' | 'regex';
+  /** The folder that the file stood in, as the user wrote it. */
+  readonly basePath?: string;
   /** The bytes as text. */
   text(): string;
   /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported there, and reading goes on. */

@@ -1,0 +1,10 @@
+import { Refusal } from '../../rules/findings';
+import type { Format } from '../shared/format';
+
+export const lighttpd: Format = {
+  name: 'lighttpd',
+  clues: [],
+  loadReader: () => {
+    throw new Refusal('This format has no reader yet.', 'Convert the file to a table.');
+  },
+};
