@@ -1,7 +1,8 @@
-import { type Format, IS_JSON } from '../shared/format';
+import { type Format, IS_JSON, specialCase } from '../shared/format';
+import { isVercelFile } from './shape';
 
 export const vercel: Format = {
   name: 'vercel',
-  clues: [IS_JSON],
+  clues: [specialCase(IS_JSON, isVercelFile)],
   loadReader: () => (require('./read') as typeof import('./read')).readVercel,
 };

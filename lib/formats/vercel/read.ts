@@ -5,6 +5,7 @@ import { withSlashAfterHost } from '../shared/prefixes';
 import type { Reader } from '../shared/reader';
 import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
 import { readConditions } from './conditions';
+import { REDIRECT_KEYS } from './shape';
 
 /** `:name` with any modifier, `$1` or `$name`. */
 const REFERENCE = /(?<!\\):([a-z_]\w*)(?:[*+]|\?(?=$|[/?#]))?|\$(\d|[a-z_]\w*)/gi;
@@ -89,7 +90,7 @@ function readDestination(destination: string, names: Map<string, string>): Targe
 
 function draftOf(entry: unknown, place: string): Draft {
   const fields = fieldsOf(entry, 'The redirect');
-  requireKnownKeys(fields, ['source', 'destination', 'permanent', 'statusCode', 'has', 'missing']);
+  requireKnownKeys(fields, REDIRECT_KEYS);
   if (fields.permanent !== undefined && typeof fields.permanent !== 'boolean')
     throw new Refusal(`"permanent" is ${quote(fields.permanent)}.`, 'Write true or false, without quotes.');
   const source = textOf(fields.source, '"source"');

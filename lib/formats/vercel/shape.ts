@@ -1,0 +1,32 @@
+import { Refusal } from '../../rules/findings';
+import type { Sample } from '../shared/sample';
+import { type Fields, parseJson } from '../shared/structured';
+
+export const REDIRECT_KEYS = ['source', 'destination', 'permanent', 'statusCode', 'has', 'missing'];
+
+const OWN_NAME = /(^|[._-])(vercel|now|mint)\.json$/;
+const OWN_SCHEMA = /"\$schema"\s*:\s*"https?:\/\/[\w.]*(vercel\.sh|mintlify\.com)\//;
+
+/** With other keys, and none of Vercel's own, it is a row of plain data. */
+function isRedirect(entry: unknown): boolean {
+  const keys = Object.keys(entry ?? {});
+  if (!keys.includes('source') || !keys.includes('destination')) return false;
+  return keys.includes('permanent') || keys.every((key) => REDIRECT_KEYS.includes(key));
+}
+
+function holdsRedirects(text: string): boolean {
+  try {
+    const { value } = parseJson(text);
+    const list = Array.isArray(value) ? value : (value as Fields | undefined)?.redirects;
+    return Array.isArray(list) && (list.length === 0 || list.some(isRedirect));
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    // The reader says where the JSON is broken.
+    return text.includes('"destination"');
+  }
+}
+
+/** Whether a JSON file is Vercel's or Mintlify's, by its name, its schema or its shape. */
+export function isVercelFile({ name, text }: Sample): boolean {
+  return OWN_NAME.test(name) || OWN_SCHEMA.test(text) || holdsRedirects(text);
+}
