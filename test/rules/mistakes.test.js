@@ -56,7 +56,7 @@ test.each([
   [{ source: '/a/:id', target: '/b/:ids' }, 'capture "ids", which the source lacks. The source has :id'],
   [{ source: '/a/*', target: '/b/$1' }, 'The source has :splat'],
   [{ source: '^/(a)', match: 'regex', target: '/$2' }, 'The source has $1'],
-  [{ source: '^(/.*)', match: 'regex', target: 'https://b.example$1' }, 'choose the host'],
+  [{ source: '^/a(.*)', match: 'regex', target: 'https://b.example$1' }, 'choose the host'],
   [{ source: '/:a', target: 'https://:a.b.example/' }, 'choose the host'],
   [{ source: '/*', target: '//:splat' }, 'choose the host'],
   [{ source: '^/(a', match: 'regex', target: '/b' }, 'Unterminated group'],
