@@ -14,7 +14,7 @@ test("rules take Netlify's defaults, not the construct's", () =>
 /store id=:id k=v /items/:id
 /news* /n/:splat
 /gone /ignored 410
-/missing/* /404.html 404
+/missing/* /404.html 404!
 /p/:a/:ab/:my-id /q/:ab/:a/:my-id-x
 /docs/* /docs/v2/:splat
 http://cows.example/* https://cows.example/:splat 301!

@@ -232,7 +232,7 @@ test.each([
     '{ "redirects": [\n{ "source": "/a", "destination": "/b" },\n{ "source": "/c", "destination": "/d", "has": [{ "type": "cookie", "key": "k" }] }] }',
     /:3: A condition of type "cookie"/,
   ],
-  ['vercel.json', '{ "redirects": [\n{ "source": "/a/*", "destination": "/b" }] }', /:2: .*not a valid pattern/],
+  ['vercel.json', '{ "redirects": [\n{ "source": "/a/(", "destination": "/b" }] }', /:2: .*not a valid pattern/],
   [
     'vercel.json',
     '{ "redirects": [\n{ "source": "/a" "destination": "/b" }] }',

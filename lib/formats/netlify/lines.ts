@@ -2,6 +2,7 @@
 import { quote, Refusal } from '../../rules/findings';
 import type { Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
+import { withLeadingSlash } from '../shared/bare-path';
 import { shortLines } from '../shared/limits';
 import type { NetlifyEntry, NetlifyRule } from './rule';
 
@@ -23,7 +24,8 @@ function parseCondition(token: string): [string, string[]] {
 }
 
 function parseLine(tokens: string[]): NetlifyRule {
-  const [from, ...rest] = tokens;
+  const [source, ...rest] = tokens;
+  const from = withLeadingSlash(source);
   splitHost(from);
   const terms: Term[] = [];
   while (QUERY_TERM.test(rest[0] ?? '')) terms.push(...parseTerms(rest.shift()!, true));
@@ -32,9 +34,10 @@ function parseLine(tokens: string[]): NetlifyRule {
   const conditions = rest.map(parseCondition);
   return {
     from,
-    to,
+    to: to && withLeadingSlash(to),
     status: status ? parseInt(status, 10) : undefined,
     force: !!status?.endsWith('!'),
+    howToForce: `write its status as ${parseInt(status ?? '301', 10)}!`,
     terms,
     conditions,
   };

@@ -1,7 +1,9 @@
+import { quote } from '../../rules/findings';
 import type { ReadContext, Reader } from '../shared/reader';
 import { isToml } from './is-toml';
 import { lineRules } from './lines';
 import { type NetlifyEntry, netlifyDrafts } from './rule';
+import { isUnforcedCatchAll } from './unforced';
 
 function entriesOf(context: ReadContext): NetlifyEntry[] {
   const text = context.text();
@@ -12,5 +14,18 @@ function entriesOf(context: ReadContext): NetlifyEntry[] {
 
 export const readNetlify: Reader = (context) => {
   const { site } = context.settings.hosts;
-  for (const { line, read } of entriesOf(context)) context.add(line, (place) => netlifyDrafts(read(), place, site));
+  for (const { line, read } of entriesOf(context)) {
+    context.add(line, (place) => {
+      const rule = read();
+      const drafts = netlifyDrafts(rule, place, site);
+      if (drafts.some((draft) => isUnforcedCatchAll(rule, draft)))
+        context.warn(
+          'catch-all',
+          line,
+          `On Netlify, ${quote(rule.from)} redirects only where no file exists. Here it redirects every path.`,
+          `If that is meant, ${rule.howToForce}. If it was for missing pages, remove it.`,
+        );
+      return drafts;
+    });
+  }
 };

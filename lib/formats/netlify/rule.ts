@@ -3,12 +3,12 @@ import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart, type Te
 import { onlyUpgrades, splitSource } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
 import { hasQuery } from '../shared/prefixes';
+import { checkUnforced } from './unforced';
 
 const FOLDER_WITH_SPLAT = /^([^:*]*\/)\*$/;
 const PATH_THEN_SPLAT = /^([^:?#]*?)(\/:splat.*)?$/;
 const URL_WITHOUT_PATH = /^https?:\/\/[^/]*$/i;
 const SPLAT_WITHIN_SEGMENT = /[^/]\*$/;
-const SPLAT_OR_PLACEHOLDER = /[*]|\/:/;
 
 /** A rule as either of Netlify's files gives it. */
 export interface NetlifyRule {
@@ -16,6 +16,8 @@ export interface NetlifyRule {
   readonly to?: string;
   readonly status?: number;
   readonly force: boolean;
+  /** How its file says `force`, as the end of a sentence. */
+  readonly howToForce: string;
   readonly terms: readonly Term[];
   readonly conditions: readonly (readonly [string, readonly string[]])[];
 }
@@ -61,6 +63,7 @@ export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): 
     );
   const to = [404, 410, 451].includes(status) ? undefined : rule.to;
   const source = splitSource(from, true);
+  checkUnforced(rule, source.path, site);
   const terms = [...(source.terms ?? []), ...rule.terms];
   const dropsQuery = (terms.length > 0 && isRedirect(status)) || hasQuery(to);
   const draft: Draft = {
@@ -76,12 +79,5 @@ export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): 
     queryMode: dropsQuery ? QueryMode.DROP : QueryMode.MERGE,
   };
   addConditions(draft, rule);
-  const yieldsToFiles = !rule.force && !isRedirect(status);
-  if (site && yieldsToFiles && SPLAT_OR_PLACEHOLDER.test(source.path)) {
-    throw new Refusal(
-      `On Netlify, ${quote(from)} applies only where no file exists, which a function cannot know.`,
-      `Write ${status}! to apply it to every request, or use the distribution's error responses.`,
-    );
-  }
   return [draft];
 }

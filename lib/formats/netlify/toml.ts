@@ -1,5 +1,6 @@
 import { Refusal } from '../../rules/findings';
 import { parseTerms } from '../../rules/sources';
+import { withLeadingSlash } from '../shared/bare-path';
 import { FileRefusal } from '../shared/limits';
 import type { NetlifyEntry, NetlifyRule } from './rule';
 import {
@@ -24,11 +25,13 @@ const { parse, TomlError } = require('smol-toml') as typeof import('smol-toml', 
 function toRule(entry: unknown): NetlifyRule {
   const fields = fieldsOf(entry, 'The redirect');
   requireKnownKeys(fields, ['from', 'to', 'status', 'force', 'query', 'conditions']);
+  const to = optionalText(fields.to, '"to"');
   return {
-    from: textOf(fields.from, '"from"'),
-    to: optionalText(fields.to, '"to"'),
+    from: withLeadingSlash(textOf(fields.from, '"from"')),
+    to: to && withLeadingSlash(to),
     status: optionalStatus(fields.status, '"status"'),
-    force: fields.force === true,
+    force: fields.force === true || fields.force === 'true',
+    howToForce: 'set force = true',
     terms: Object.entries(fieldsOf(fields.query ?? {}, '"query"')).flatMap(([name, value]) =>
       parseTerms(`${name}=${textOf(value, name).replace(/&/g, '%26')}`, true),
     ),

@@ -1,11 +1,13 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
+import { withLeadingSlash } from '../shared/bare-path';
 import { withSlashAfterHost } from '../shared/prefixes';
 import type { Reader } from '../shared/reader';
 import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
 import { readConditions } from './conditions';
 import { REDIRECT_KEYS } from './shape';
+import { asWritten, withNamedStars } from './stars';
 
 /** `:name` with any modifier, `$1` or `$name`. */
 const REFERENCE = /(?<!\\):([a-z_]\w*)(?:[*+]|\?(?=$|[/?#]))?|\$(\d|[a-z_]\w*)/gi;
@@ -36,10 +38,10 @@ function asPattern(tokens: Token[]): Source | undefined {
   return parts.includes(undefined) ? undefined : { path: { match: 'pattern', path: parts.join('') }, names };
 }
 
-function readSource(source: string): Source {
+function readSource(source: string, written: string): Source {
   if (source[0] !== '/')
     throw new Refusal(
-      `The source ${quote(source)} is not a path.`,
+      `The source ${quote(written)} is not a path.`,
       'Start it with "/". A host goes in a "has" condition.',
     );
   const keys: Key[] = [];
@@ -57,8 +59,8 @@ function readSource(source: string): Source {
     };
   } catch (error) {
     throw new Refusal(
-      `The source ${quote(source)} is not a valid pattern: ${(error as Error).message}.`,
-      'Put a backslash before any of ( ) { } : * + ? that is meant as text.',
+      `The source ${quote(written)} is not a valid pattern: ${(error as Error).message}.`,
+      'Close each bracket, and put a backslash before any of ( ) { } : + ? that is meant as text.',
     );
   }
 }
@@ -78,7 +80,7 @@ function readDestination(destination: string, names: Map<string, string>): Targe
     const [whole] = found;
     const capture = captureOf(found, names);
     if (!capture) continue;
-    pieces.push(destination.slice(at, found.index), { capture, written: whole });
+    pieces.push(destination.slice(at, found.index), { capture, written: asWritten(whole) });
     at = found.index + whole.length;
   }
   return withSlashAfterHost(
@@ -93,19 +95,24 @@ function draftOf(entry: unknown, place: string): Draft {
   requireKnownKeys(fields, REDIRECT_KEYS);
   if (fields.permanent !== undefined && typeof fields.permanent !== 'boolean')
     throw new Refusal(`"permanent" is ${quote(fields.permanent)}.`, 'Write true or false, without quotes.');
-  const source = textOf(fields.source, '"source"');
-  const { path, names } = readSource(source);
+  const written = textOf(fields.source, '"source"');
+  const { source, destination } = withNamedStars({
+    source: withLeadingSlash(written),
+    destination: textOf(fields.destination, '"destination"'),
+  });
+  const { path, names } = readSource(source, written);
   const conditions = readConditions(fields, names);
-  const destination = textOf(fields.destination, '"destination"');
+  // A capture at the start may bring its own slash.
+  const target = destination[0] === ':' ? destination : withLeadingSlash(destination);
   const usualStatus = fields.permanent === false ? 307 : 308;
   return {
     place,
-    source,
+    source: written,
     ...path,
     ...conditions,
     // Vercel tells "/a" from "/a/", so a rule from one to the other is no loop there.
-    strictSlash: path.match === 'literal' && destination.replace(/\/$/, '') === source.replace(/\/$/, ''),
-    target: readDestination(destination, names),
+    strictSlash: path.match === 'literal' && target.replace(/\/$/, '') === source.replace(/\/$/, ''),
+    target: readDestination(target, names),
     status: optionalStatus(fields.statusCode, '"statusCode"') ?? usualStatus,
     queryMode: QueryMode.MERGE,
   };

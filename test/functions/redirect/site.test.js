@@ -226,7 +226,7 @@ test.each([
   [{ site: true, domainNames: ['www.bulls.example'] }, 'is the target'],
   [{ site: true, passThroughHosts: ['cows.example'] }, 'either redirects or passes through'],
   [{ ...SITE, forceHttps: false, hsts: { preload: true } }, 'a redirect from HTTP'],
-  [{ ...SITE, ...withFile('_redirects', '/* /index.html 200') }, 'only where no file exists'],
+  [{ ...SITE, ...withFile('_redirects', '/* /app/:splat 200') }, 'only where no file exists'],
   [{ rules: [{ source: '/a', passThrough: true }] }, 'there is no origin'],
   [{ rules: [{ source: '/a', target: 'https://www.cows.example/b', status: 200 }] }, 'which this construct serves'],
   [
