@@ -7,6 +7,7 @@ import { firebase } from './firebase';
 import { lighttpd } from './lighttpd';
 import { netlify } from './netlify';
 import { nginx } from './nginx';
+import { REFUSED_CLUES, refuseByName } from './refused';
 import { s3 } from './s3';
 import { table } from './table';
 import { vercel } from './vercel';
@@ -31,10 +32,11 @@ const ALL_FORMATS: readonly Format[] = [
 export const FORMATS = ALL_FORMATS.map(({ name }) => name);
 
 export function detectFormat(file: Sample): Format {
-  const clues = ALL_FORMATS.flatMap((format) => format.clues.map((clue) => ({ format, clue })));
+  const clues = ALL_FORMATS.flatMap(({ name, clues: own }) => own.map((clue) => ({ name, clue })));
+  clues.push(...REFUSED_CLUES);
   clues.sort((a, b) => b.clue.sureness - a.clue.sureness);
   const surest = clues.find(({ clue }) => clue.holds(file));
-  if (surest) return surest.format;
+  if (surest) return formatNamed(surest.name);
   throw new Refusal(
     'Its format cannot be told from its name or content.',
     `Set its format: ${FORMATS.slice(0, -1).join(', ')} or ${FORMATS.at(-1)}.`,
@@ -42,6 +44,7 @@ export function detectFormat(file: Sample): Format {
 }
 
 export function formatNamed(name: string): Format {
+  refuseByName(name);
   const format = ALL_FORMATS.find((one) => one.name === name);
   if (!format) throw new Refusal(`${quote(name)} is not a format.`, `Use one of ${FORMATS.join(', ')}.`);
   return format;

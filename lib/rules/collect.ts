@@ -1,8 +1,9 @@
-import { type Findings, count, Omission, quote, Refusal } from './findings';
+import { type Findings, count, quote, Refusal } from './findings';
 import type { CheckedRule, Draft } from './model';
 import { parseDomainName } from './domain-names';
 import { parseRule } from './parse';
 import type { Settings } from './settings';
+import { isOnDotlessHost, warnOfDotlessHost } from './targets';
 
 /** More than a store can hold, however short they are. */
 const MOST_RULES = 200_000;
@@ -10,7 +11,6 @@ const MOST_RULES = 200_000;
 /** Where drafts come from, which decides what is an error and what a warning. */
 export interface Provenance {
   readonly fromFile: boolean;
-  readonly skipInvalid?: boolean;
 }
 
 /** Turns drafts into checked rules, in order, and accounts for every one that it leaves out. */
@@ -25,8 +25,14 @@ export class RuleCollector {
     private readonly findings: Findings,
   ) {}
 
-  /** Adds the drafts that `read` makes of one line or entry, unless it is refused. */
+  /** Adds the drafts that `read` makes of one rule. A refusal is an error. */
   add(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): void {
+    const refusal = this.offer(place, provenance, read);
+    if (refusal) this.findings.error(place, refusal.message, refusal.fix);
+  }
+
+  /** Adds the drafts that `read` makes of one line or entry, or returns the refusal for the caller to report. */
+  offer(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): Refusal | undefined {
     if (++this.offered > MOST_RULES) {
       if (this.offered === MOST_RULES + 1)
         this.findings.error(
@@ -34,7 +40,7 @@ export class RuleCollector {
           `There are more than the limit of ${count(MOST_RULES, 'rule')}.`,
           'Replace runs of similar rules with patterns, or split the hosts between constructs.',
         );
-      return;
+      return undefined;
     }
     try {
       const drafts = read(place);
@@ -42,11 +48,9 @@ export class RuleCollector {
       else this.addOne(drafts, provenance);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (error instanceof Omission) this.findings.warn('no-effect', place, error.message, error.fix);
-      else if (provenance.skipInvalid)
-        this.findings.warn('skipped-line', place, `Skipped. ${error.message}`, error.fix);
-      else this.findings.error(place, error.message, error.fix);
+      return error;
     }
+    return undefined;
   }
 
   finish(): CheckedRule[] {
@@ -85,6 +89,8 @@ export class RuleCollector {
         'It matches only where the "#" is sent as %23. Redirect the page itself; the browser keeps the fragment.',
       );
     }
+    if (rule.target && isOnDotlessHost(rule.target))
+      warnOfDotlessHost(draft.target!, rule.target, draft.place, this.findings);
     this.rules.push(rule);
   }
 

@@ -77,6 +77,8 @@ export class Refusal extends Error {
   constructor(
     message: string,
     readonly fix: string,
+    /** For a rule from a file, where `fix` names what only props can say. */
+    readonly fixInFile = fix,
   ) {
     // A file may hold thousands of bad lines, and the traces are never shown.
     const limit = Error.stackTraceLimit;

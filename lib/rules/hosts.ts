@@ -1,7 +1,7 @@
 import { type Findings, listIn, quote } from './findings';
 import { Route, type Target } from './model';
 import { covers, parseDomainName, registrableDomain } from './domain-names';
-import { parseHostTarget } from './targets';
+import { isOnDotlessHost, parseHostTarget, warnOfDotlessHost } from './targets';
 
 export interface HostOptions {
   readonly target: string;
@@ -67,15 +67,22 @@ export class Hosts {
   constructor(options: HostOptions, findings: Findings) {
     this.site = !!options.site;
     this.onlyListed = this.site && options.domainNames !== undefined;
+    const targetAt = (place: string, written: string | undefined, keepsSubdomain = false): Target => {
+      const target = parseHostTarget(written, keepsSubdomain);
+      if (isOnDotlessHost(target)) warnOfDotlessHost(written!, target, place, findings);
+      return target;
+    };
     this.target =
-      (options.lateTarget ? undefined : findings.attempt('target', () => parseHostTarget(options.target))) ?? UNKNOWN;
+      (options.lateTarget ? undefined : findings.attempt('target', () => targetAt('target', options.target))) ??
+      UNKNOWN;
 
     const listEach = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void =>
       listIn(names, prop, findings).forEach((name, i) => this.list(`${prop}[${i}]`, name, () => route, findings));
     const hostTargets = Object.entries(options.hostTargets ?? {});
     listEach('domainNames', options.domainNames, Route.TARGET);
     for (const [name, target] of hostTargets) {
-      this.list(`hostTargets[${quote(name)}]`, name, (parsed) => parseHostTarget(target, parsed[0] === '*'), findings);
+      const place = `hostTargets[${quote(name)}]`;
+      this.list(place, name, (parsed) => targetAt(place, target, parsed[0] === '*'), findings);
     }
     listEach('passThroughHosts', options.passThroughHosts, Route.AS_IT_IS);
     if (!this.site && !options.domainNames?.length && !hostTargets.length) {

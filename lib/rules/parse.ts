@@ -60,6 +60,7 @@ function parseSegment(segment: string, draft: Draft, captures: CaptureList): str
     throw new Refusal(
       `In the source ${quote(draft.source)}, ${quote(segment)} is more than a name.`,
       'A ":name" takes one whole segment. Use "*" or a regex for part of one, or match "literal" for plain text.',
+      'A ":name" takes one whole segment. End the segment after the name, or write a plain ":" as %3A.',
     );
   }
   captures.add([segment.slice(1)], 'path');
@@ -138,7 +139,11 @@ const LANGUAGE_LIST: ListField = {
 
 function parseList(values: readonly string[], { name, normalise, fix }: ListField): string[] {
   if (values.length === 0)
-    throw new Refusal(`${name} is empty, so the rule can never match.`, 'List at least one, or leave the field out.');
+    throw new Refusal(
+      `${name} is empty, so the rule can never match.`,
+      'List at least one, or leave the field out.',
+      'List at least one, or remove the condition.',
+    );
   return values.map((value) => {
     const normal = normalise(value);
     if (!normal) throw new Refusal(`${quote(value)} is not valid in ${name}.`, fix);

@@ -46,6 +46,7 @@ export function parseRegex(source: string): ParsedRegex {
     throw new Refusal(
       `The regex ${quote(source)} is not valid: ${error.message.split(': ').at(-1)}.`,
       'Write it in JavaScript syntax, with no slashes around it and no flags.',
+      'Mend it, using only syntax that JavaScript has too, or remove the rule.',
     );
   }
   const refuse = (part: string, fix: string): never => {

@@ -7,8 +7,8 @@ const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+(;[ -~]*)?$/;
 
 /** The rule's status, or `PASS_THROUGH`, once its other fields are known to agree with it. */
 export function parseStatus(draft: Draft, settings: Settings): number {
-  const refuse = (what: string, fix: string): never => {
-    throw new Refusal(`The rule for ${quote(draft.source)} ${what}.`, fix);
+  const refuse = (what: string, fix: string, fixInFile?: string): never => {
+    throw new Refusal(`The rule for ${quote(draft.source)} ${what}.`, fix, fixInFile);
   };
   const hasTarget = draft.target !== undefined;
   const hasBody = draft.body !== undefined;
@@ -27,13 +27,21 @@ export function parseStatus(draft: Draft, settings: Settings): number {
     if (hasTarget || hasBody || draft.status !== undefined)
       refuse('passes through and has a target, status or body too', 'Keep one or the other.');
     if (!settings.hasOrigin)
-      refuse('passes through, but there is no origin', 'Set the origin prop, or use status 200 with a target.');
+      refuse(
+        'passes through, but there is no origin',
+        'Set the origin prop, or use status 200 with a target.',
+        'Remove the rule, or give the construct an origin.',
+      );
     return PASS_THROUGH;
   }
   const status = draft.status ?? (hasBody && !hasTarget ? 200 : settings.status);
   if (isRedirect(status)) {
     if (!hasTarget)
-      refuse(`has status ${status} but no target`, 'Add a target, or use status 410 for a page that is gone.');
+      refuse(
+        `has status ${status} but no target`,
+        'Add a target, or use status 410 for a page that is gone.',
+        'Say where it redirects to, or remove the rule.',
+      );
     if (hasBody) refuse('redirects and has a body', 'Remove the body.');
   } else if (status === 204) {
     if (hasTarget || hasBody) refuse('has status 204 and a target or body', 'Remove that: 204 has no content.');
@@ -43,11 +51,13 @@ export function parseStatus(draft: Draft, settings: Settings): number {
     refuse(
       `has status ${quote(status)}`,
       'Use 301, 302, 303, 307 or 308 to redirect, 404, 410 or 451 to refuse, 204 or 200.',
+      'Use 301, 302, 307 or 308 to redirect, or remove the rule.',
     );
   } else if (hasTarget === hasBody) {
     refuse(
       `has status 200 with ${hasBody ? 'both a target and a body' : 'neither a target nor a body'}`,
       'Give exactly one of them.',
+      'Say what it serves, or remove the rule.',
     );
   }
   return status;

@@ -1,4 +1,4 @@
-import { quote, Refusal } from './findings';
+import { type Findings, quote, Refusal } from './findings';
 import { Placing, type Target, type TargetPiece } from './model';
 import { parseHost } from './domain-names';
 
@@ -129,6 +129,26 @@ function spellPiece(piece: TargetPiece): string {
   return piece.written ?? spellCapture(piece.capture);
 }
 
+export function isOnDotlessHost({ host }: Target): boolean {
+  const isIpv6 = host.startsWith('[');
+  return host !== '' && !host.includes('.') && !isIpv6;
+}
+
+export function warnOfDotlessHost(
+  written: string | readonly TargetPiece[],
+  { host }: Target,
+  place: string,
+  findings: Findings,
+): void {
+  const text = typeof written === 'string' ? written : written.map(spellPiece).join('');
+  findings.warn(
+    'dotless-host',
+    place,
+    `The target ${quote(text)} names the host ${quote(host)}, which has no dot, so visitors cannot reach it.`,
+    'Write the whole name of the host. In a rule, a path starts with a single "/".',
+  );
+}
+
 function unknownCapture(name: string, captures: Captures, written: string): Refusal {
   const isWholeMatch = (one: string): boolean => one.endsWith('0') && !/^\w/.test(one);
   const known = [...captures.keys()].filter((one) => !isWholeMatch(one)).map(spellCapture);
@@ -136,6 +156,7 @@ function unknownCapture(name: string, captures: Captures, written: string): Refu
   return new Refusal(
     `The target ${quote(written)} uses the capture ${quote(name)}, which the source lacks.`,
     `The source has ${offered}. For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
+    `The source has ${offered}. For plain text, write ":" as %3A and "$" as %24.`,
   );
 }
 

@@ -1,0 +1,107 @@
+import type { RuleCollector } from '../rules/collect';
+import { Omission, type Problem, quote, Refusal } from '../rules/findings';
+import type { Settings } from '../rules/settings';
+import { detectFormat, formatNamed } from './list';
+import type { Tally } from './misreading';
+import type { Format } from './shared/format';
+import { requireModestSize } from './shared/limits';
+import type { ReadContext } from './shared/reader';
+import { Sample } from './shared/sample';
+import { decodeText } from './shared/text';
+
+export interface FileToRead {
+  /** As the user knows it, for messages. */
+  readonly label: string;
+  readonly bytes: Buffer;
+  readonly format?: string;
+  readonly skipInvalid?: boolean;
+  readonly match?: string;
+  readonly basePath?: string;
+}
+
+function textOf(bytes: Buffer, warn: ReadContext['warn']): string {
+  requireModestSize(bytes);
+  const { text, guessedAt } = decodeText(bytes);
+  if (guessedAt)
+    warn(
+      'encoding',
+      guessedAt,
+      'This line is not UTF-8, so the file is read as Windows-1252.',
+      'If it is in another code page, save it as UTF-8.',
+    );
+  return text;
+}
+
+/** An option that the format has no use for would be ignored in silence. */
+function checkOptions(file: FileToRead, { name, options = [] }: Format): void {
+  const uses = { match: 'tables and data files', basePath: 'an .htaccess' };
+  for (const option of ['match', 'basePath'] as const) {
+    if (file[option] === undefined || options.includes(option)) continue;
+    throw new Refusal(
+      `${option} is ${quote(file[option])}, but the file is read as ${quote(name)}.`,
+      `Remove it: it is for ${uses[option]}.`,
+    );
+  }
+  if (file.match !== undefined && !['literal', 'pattern', 'regex'].includes(file.match))
+    throw new Refusal(`${quote(file.match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
+}
+
+/** One attempt to read a file. It holds its problems back until the format is known to be right. */
+export class Reading implements Tally {
+  format = '';
+  accepted = 0;
+  omitted = 0;
+  readonly refused: Problem[] = [];
+  readonly warnings: (Problem & { kind: string })[] = [];
+  /** What stopped the whole file. */
+  failure?: Refusal;
+  private readonly context: ReadContext;
+
+  constructor(
+    private readonly file: FileToRead,
+    settings: Settings,
+    private readonly collector: RuleCollector,
+  ) {
+    const { label, bytes } = file;
+    let decoded: string | undefined;
+    this.context = {
+      name: label.split(/[\\/]/).at(-1)!.toLowerCase(),
+      bytes,
+      settings,
+      match: file.match as ReadContext['match'],
+      basePath: file.basePath,
+      text: () => (decoded ??= textOf(bytes, this.context.warn)),
+      add: (line, read) => this.add(`${label}:${line}`, read),
+      warn: (kind, line, message, fix) => void this.warnings.push({ kind, place: `${label}:${line}`, message, fix }),
+    };
+  }
+
+  run(): this {
+    try {
+      const format =
+        this.file.format === undefined ? detectFormat(new Sample(this.context)) : formatNamed(this.file.format);
+      this.format = format.name;
+      checkOptions(this.file, format);
+      format.loadReader()(this.context);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.failure = error;
+    }
+    return this;
+  }
+
+  private add(place: string, read: Parameters<ReadContext['add']>[1]): void {
+    const refusal = this.collector.offer(place, { fromFile: true }, read);
+    if (!refusal) {
+      this.accepted++;
+      return;
+    }
+    const problem = { place, message: refusal.message, fix: refusal.fixInFile };
+    if (refusal instanceof Omission) {
+      this.omitted++;
+      this.warnings.push({ kind: 'no-effect', ...problem });
+    } else {
+      this.refused.push(problem);
+    }
+  }
+}
