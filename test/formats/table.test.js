@@ -148,7 +148,7 @@ test('bad rows are reported together, in order, by their line in the file', () =
 });
 
 test('thousands of bad rows make a short message', () => {
-  expect(() => built(withFile('r.csv', `from,to\n${'/a,b\n'.repeat(5000)}`))).toThrow(
+  expect(() => built(withFile('r.csv', `from,to\n${'/ok,/fine\n/a,b\n'.repeat(5000)}`))).toThrow(
     /^5,000 problems:(\n.*){26}\n\.\.\. and 4,975 more\.$/,
   );
 });
