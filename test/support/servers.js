@@ -3,6 +3,7 @@ const { spawn } = require('node:child_process');
 const fs = require('node:fs');
 const http = require('node:http');
 const net = require('node:net');
+const { dirname } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { scratch, which } = require('./tools');
 
@@ -39,7 +40,10 @@ async function answersOf(program, files, argsFor, urls) {
   const folder = scratch();
   fs.chmodSync(folder, 0o755);
   fs.mkdirSync(`${folder}/www`);
-  for (const [name, content] of Object.entries(files(folder, port))) fs.writeFileSync(`${folder}/${name}`, content);
+  for (const [name, content] of Object.entries(files(folder, port))) {
+    fs.mkdirSync(dirname(`${folder}/${name}`), { recursive: true });
+    fs.writeFileSync(`${folder}/${name}`, content);
+  }
   const child = spawn(which(program) ?? program, argsFor(folder), {
     stdio: ['ignore', 'ignore', 'inherit'],
     detached: true,
@@ -56,14 +60,15 @@ async function answersOf(program, files, argsFor, urls) {
   }
 }
 
-const APACHE_MODULES = ['mpm_prefork', 'authz_core', 'alias', 'rewrite'];
+const APACHE_MODULES = ['mpm_prefork', 'authz_core', 'alias', 'rewrite', 'env', 'setenvif'];
 const loadModule = (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`;
 
-const apacheAnswers = (htaccess, urls) =>
+/** `basePath` is the folder that the file is put in. */
+const apacheAnswers = (htaccess, urls, basePath = '') =>
   answersOf(
     'apache2',
     (folder, port) => ({
-      'www/.htaccess': htaccess,
+      [`www${basePath}/.htaccess`]: htaccess,
       'httpd.conf': `${APACHE_MODULES.map(loadModule).join('\n')}
 ServerName localhost
 Listen 127.0.0.1:${port}
@@ -97,4 +102,4 @@ http {
     urls,
   );
 
-module.exports = { apacheAnswers, freePort, nginxAnswers };
+module.exports = { answersOf, apacheAnswers, freePort, nginxAnswers };

@@ -1,19 +1,25 @@
 // RewriteCond.
 import { quote, Refusal } from '../../rules/findings';
 import { METHODS, type RegexTest, RequestPart, type Term } from '../../rules/model';
-import { parseRegex } from '../../rules/regex';
 import type { Settings } from '../../rules/settings';
 import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
+import { type Comparison, parseExpression } from './expression';
 import type { Directive } from './syntax';
+import { groupsIn, holdsFor } from '../shared/constants';
 import { fromPcre } from '../shared/pcre';
 
 const FILE_TEST = /^-[dfls]$/;
 const OTHER_TEST_OR_COMPARISON = /^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/;
 
+interface ConditionTest extends RegexTest {
+  /** Whether it leaves `%1` to an earlier condition. */
+  readonly setsNoGroups?: boolean;
+}
+
 /** One way for a rule's conditions to hold. */
 export interface Branch {
-  readonly tests: RegexTest[];
+  readonly tests: ConditionTest[];
   readonly methods?: string[];
 }
 
@@ -39,6 +45,8 @@ const OVER_HTTPS = new Map([
   ['REQUEST_SCHEME', 'https'],
   ['HTTP:X-FORWARDED-PROTO', 'https'],
 ]);
+const VARIABLE = /(?<!\\)%\{([^{}]*)\}/g;
+const ANY_REFERENCE = /[$%][\d{]/;
 const MOST_BRANCHES = 64;
 
 export function flagsOf(word = '[]'): Map<string, string> {
@@ -55,9 +63,20 @@ export function flagsOf(word = '[]'): Map<string, string> {
   return flags;
 }
 
-export function holdsFor(test: Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>, subject: string): boolean {
-  parseRegex(test.source);
-  return new RegExp(test.source, test.ignoreCase ? 'i' : '').test(subject) !== !!test.negate;
+/** Fills in the variables that tell of the scheme. */
+export function withScheme(text: string): string {
+  return text.replace(VARIABLE, (whole, name: string) => OVER_HTTPS.get(name.toUpperCase()) ?? whole);
+}
+
+export function isOnSchemeOrFile({ words: [subject = '', written = ''] }: Directive): boolean {
+  const text = `${subject} ${written}`;
+  return withScheme(text) !== text || FILE_TEST.test(written);
+}
+
+/** The text of a subject that is the same for every request. */
+function constantOf(subject: string): string | undefined {
+  const text = withScheme(subject);
+  return ANY_REFERENCE.test(text) ? undefined : text;
 }
 
 /** `=text` compares for equality, and `=""` with nothing. */
@@ -66,31 +85,56 @@ function asRegex(pattern: string): string {
   return pattern === '=""' ? '^$' : `^${escapeRegex(pattern.slice(1))}$`;
 }
 
-/** Nothing if it can never hold. */
-function branchOf(
-  { words: [subject = '', written = '', flags], line }: Directive,
-  settings: Settings,
-): Branch | undefined {
-  const variable = /^%\{(.*)\}$/.exec(subject)?.[1].toUpperCase() ?? '';
+function comparisonOf({ words: [subject = '', written = '', flags] }: Directive): Comparison {
   const negate = written[0] === '!';
   const pattern = written.slice(+negate);
-  const cannot = (): Refusal =>
-    new Refusal(
-      `The condition on line ${line}, ${quote(`${subject} ${written}`)}, cannot be expressed.`,
-      'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.',
-    );
-  // A host that only redirects has no files.
-  if (FILE_TEST.test(pattern) && !settings.hosts.site) return negate ? { tests: [] } : undefined;
-  if (OTHER_TEST_OR_COMPARISON.test(pattern)) throw cannot();
-
   const parsed = flagsOf(flags);
-  const noCase = parsed.has('NC') || parsed.has('NOCASE');
-  const test = { ...fromPcre(asRegex(pattern), noCase), negate };
-  if (OVER_HTTPS.has(variable)) return holdsFor(test, OVER_HTTPS.get(variable)!) ? { tests: [] } : undefined;
-  if (variable === 'REQUEST_METHOD') return { tests: [], methods: METHODS.filter((method) => holdsFor(test, method)) };
+  const ignoreCase = parsed.has('NC') || parsed.has('NOCASE');
+  return { subject, pattern: asRegex(pattern), ignoreCase, negate, isRegex: pattern[0] !== '=' };
+}
+
+function cannotExpress({ words: [subject = '', written = ''], line }: Directive): Refusal {
+  return new Refusal(
+    `The condition on line ${line}, ${quote(`${subject} ${written}`)}, cannot be expressed.`,
+    'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.',
+  );
+}
+
+/** Empty if it can never hold. */
+function compare({ subject, pattern, ignoreCase, negate, isRegex }: Comparison, condition: Directive): Branch[] {
+  const test = { ...fromPcre(pattern, ignoreCase), negate };
+  const constant = constantOf(subject);
+  if (constant !== undefined) return holdsFor(test, constant) ? [{ tests: [] }] : [];
+  const variable = /^%\{(.*)\}$/.exec(subject)?.[1].toUpperCase() ?? '';
+  if (variable === 'REQUEST_METHOD')
+    return [{ tests: [], methods: METHODS.filter((method) => holdsFor(test, method)) }];
   const on = SUBJECTS.get(variable);
-  if (!on) throw cannot();
-  return { tests: [{ ...test, on, ignoreCase: test.ignoreCase || on === RequestPart.HOST }] };
+  if (!on) throw cannotExpress(condition);
+  const foldsCase = test.ignoreCase || on === RequestPart.HOST;
+  return [{ tests: [{ ...test, on, ignoreCase: foldsCase, ...(!isRegex && { setsNoGroups: true }) }] }];
+}
+
+function waysToHold(condition: Directive, settings: Settings): Branch[] {
+  const [subject = '', written = ''] = condition.words;
+  if (subject.toLowerCase() === 'expr') {
+    const alternatives = parseExpression(written);
+    if (!alternatives) throw cannotExpress(condition);
+    return alternatives.flatMap((all) => all.map((one) => compare(one, condition)).reduce(allPairs));
+  }
+  const negate = written[0] === '!';
+  const pattern = written.slice(+negate);
+  // A host that only redirects has no files.
+  if (FILE_TEST.test(pattern) && !settings.hosts.site) return negate ? [{ tests: [] }] : [];
+  if (OTHER_TEST_OR_COMPARISON.test(pattern)) throw cannotExpress(condition);
+  return compare(comparisonOf(condition), condition);
+}
+
+/** What `%1` and its like stand for, if the last condition with a regex is on a constant, as `%{HTTPS}s ^on(s)` is. */
+export function constantGroupsOf(conditions: readonly Directive[]): RegExpExecArray | undefined {
+  const last = conditions.map(comparisonOf).findLast(({ negate, isRegex }) => isRegex && !negate);
+  const constant = last && constantOf(last.subject);
+  if (!last || constant === undefined || constant.toLowerCase() === 'expr') return undefined;
+  return groupsIn(fromPcre(last.pattern, last.ignoreCase), constant) ?? undefined;
 }
 
 function both(first: Branch, second: Branch): Branch {
@@ -98,17 +142,20 @@ function both(first: Branch, second: Branch): Branch {
   return { tests: [...first.tests, ...second.tests], methods: second.methods?.filter(firstAllows) ?? first.methods };
 }
 
+function allPairs(firsts: Branch[], seconds: Branch[]): Branch[] {
+  return firsts.flatMap((first) => seconds.map((second) => both(first, second)));
+}
+
 /** Conditions joined by [OR] become separate branches, and so separate rules. */
 export function branchesOf(conditions: readonly Directive[], settings: Settings): Branch[] {
   let branches: Branch[] = [{ tests: [] }];
   let choices: Branch[] = [];
   conditions.forEach((condition, i) => {
-    const choice = branchOf(condition, settings);
-    if (choice) choices.push(choice);
+    choices.push(...waysToHold(condition, settings));
     const flags = flagsOf(condition.words[2]);
     const joinsNext = flags.has('OR') || flags.has('ORNEXT');
     if (joinsNext && i < conditions.length - 1) return;
-    branches = branches.flatMap((branch) => choices.map((one) => both(branch, one)));
+    branches = allPairs(branches, choices);
     choices = [];
     if (branches.length > MOST_BRANCHES)
       throw new Refusal(

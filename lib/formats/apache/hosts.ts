@@ -3,7 +3,8 @@ import { covers } from '../../rules/domain-names';
 import { Omission } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
-import { type Branch, holdsFor } from './conditions';
+import { holdsFor } from '../shared/constants';
+import type { Branch } from './conditions';
 
 type Hosts = Settings['hosts'];
 
@@ -14,7 +15,7 @@ export interface HostBranch extends Branch {
 }
 
 const OWN_HOST = /%\{(?:HTTP_HOST|SERVER_NAME)\}/gi;
-const OWN_ORIGIN = new RegExp(`^(https?|%\\{REQUEST_SCHEME\\})://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|$)`, 'i');
+const OWN_ORIGIN = new RegExp(`^https?://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|$)`, 'i');
 const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const OPTIONAL_WWW_OR_SYNTAX = /\((\?:)?www\\?\.\)\?|[\^$\\]/g;
 const PLAIN_HOST = /^[a-z\d-]+(\.[a-z\d-]+)+$/i;
@@ -51,7 +52,7 @@ export function forHosts(
   virtualHosts?: string[],
 ): HostBranch[] {
   // %1 is a group of the last condition that matched.
-  const last = tests.findLast(({ negate }) => !negate);
+  const last = tests.findLast(({ negate, setsNoGroups }) => !negate && !setsNoGroups);
   const numbered = tests.map((test) => (test === last ? { ...test, capturePrefix: '%' } : test));
   const capturingHost = last?.on === RequestPart.HOST ? last : undefined;
   const to = substitution.replace(OWN_ORIGIN, '') || '/';

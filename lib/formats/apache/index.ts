@@ -10,5 +10,6 @@ export const apache: Format = {
     { sureness: Sureness.NAME, holds: ({ name }) => name.endsWith('htaccess') },
     { sureness: Sureness.DIRECTIVE, holds: (file) => file.hasLine(REDIRECT_WITH_PATH) || file.hasLine(OWN_DIRECTIVE) },
   ],
+  options: ['basePath'],
   loadReader: () => (require('./read') as typeof import('./read')).readApache,
 };

@@ -14,8 +14,11 @@ const STARTS_AT_ROOT = /^\^\\?\/(?![?*])/;
 
 /** Where a rule stands. */
 export interface Scope {
-  readonly fileName: string;
-  /** The RewriteBase, with a final slash. */
+  /** Whether the file is a folder's or the server's, if that is known. */
+  readonly kind?: 'folder' | 'server';
+  /** What patterns do not see of a path, with a final slash. */
+  readonly folder: string;
+  /** What a relative target is put after, with a final slash. */
   readonly base: string;
 }
 
@@ -50,21 +53,21 @@ export function mayOverlap(one: string, other: string): boolean {
 
 export function patternOf(
   written: string,
-  { fileName, base }: Scope,
+  { kind, folder }: Scope,
   { noCase, captureWhole }: { noCase: boolean; captureWhole: boolean },
 ): RegexTest {
   const negate = written[0] === '!';
   const { source, ignoreCase } = fromPcre(written.slice(+negate), noCase);
   const rooted = STARTS_AT_ROOT.test(source);
-  if (rooted && !negate && fileName.endsWith('htaccess'))
+  if (rooted && !negate && kind === 'folder')
     throw new Omission(
       `${quote(written)} starts with a slash, so in .htaccess Apache never matches it. It is left out.`,
       'Remove the slash.',
     );
   const grouped = captureWhole ? source.replace(/^(\^?)(.*)$/s, '$1($2)') : source;
-  const seesWholePath = rooted || fileName.endsWith('.conf');
+  const seesWholePath = rooted || kind === 'server';
   return {
-    source: seesWholePath ? grouped : underDirectory(grouped, base),
+    source: seesWholePath ? grouped : underDirectory(grouped, folder),
     on: RequestPart.DECODED_PATH,
     ignoreCase,
     negate,

@@ -1,12 +1,18 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { escapeRegex } from '../../rules/spelling';
 import { type Directive, directivesOf, statusNamed } from './syntax';
+import { parseFolder, warnOfSubfolder, withinFolder } from './folder';
+import { mayOverlap } from './pattern';
+import { withDefinitions } from './variables';
 import { Rewrites } from './rewrite';
 import { fromPcre } from '../shared/pcre';
 import { hasQuery, subtree, withSlashAfterHost } from '../shared/prefixes';
 import type { Reader } from '../shared/reader';
 
 const GROUP_REFERENCE = /(?<!\\)(\$\d)/;
+/** A start that no path has, as in `^old` or `^https://`. */
+const STARTS_WITHOUT_SLASH = /^\^\w(?![?*{])[^|]*$/;
 
 /** `Redirect`, `RedirectPermanent`, `RedirectTemp` and `RedirectMatch`. */
 function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
@@ -22,6 +28,11 @@ function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
   const draft = { place, source, hosts, status, queryMode: hasQuery(to) ? QueryMode.DROP : QueryMode.MERGE };
   if (name === 'redirectmatch') {
     const { source: path, ignoreCase } = fromPcre(source);
+    if (STARTS_WITHOUT_SLASH.test(path))
+      throw new Omission(
+        `${quote(source)} does not start with a slash, so Apache never matches it. It is left out.`,
+        'Start it with "^/" and the whole path.',
+      );
     const pieces = to
       ?.split(GROUP_REFERENCE)
       .map((part, i): TargetPiece => (i % 2 ? { capture: part } : part.replace(/\\\$/g, '$')));
@@ -46,8 +57,22 @@ function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
   };
 }
 
+/** A Redirect names the whole path wherever its file stands, but only requests within the folder meet it. */
+function keptToFolder(draft: Draft, folder = '/'): Draft {
+  const [within] = withinFolder(folder);
+  if (!within) return draft;
+  if (!mayOverlap(draft.path, `^${escapeRegex(folder.slice(0, -1))}`))
+    throw new Omission(
+      `${quote(draft.source)} is not within ${quote(folder)}, so Apache never matches it. It is left out.`,
+      'Write the whole path, with the folder.',
+    );
+  return { ...draft, tests: [within] };
+}
+
 export const readApache: Reader = (context) => {
-  const directives = directivesOf(context.text());
+  const folder = parseFolder(context.basePath);
+  const directives = withDefinitions(directivesOf(context.text()));
+  if (!folder) warnOfSubfolder(directives, context);
   const add = (directive: Directive, read: (place: string) => Draft | Draft[]): void =>
     context.add(directive.line, (place) => {
       if (directive.section)
@@ -59,13 +84,14 @@ export const readApache: Reader = (context) => {
     });
 
   // Apache tries every RewriteRule before any Redirect, wherever they stand in the file.
-  const rewrites = new Rewrites(context);
+  const rewrites = new Rewrites(directives, context, folder);
   for (const directive of directives) {
     const read = rewrites.take(directive);
     if (read) add(directive, read);
   }
+  rewrites.warnOfUnusedConditions();
   for (const directive of directives) {
     if (/^redirect(match|permanent|temp)?$/.test(directive.name))
-      add(directive, (place) => aliasDraft(directive, place));
+      add(directive, (place) => keptToFolder(aliasDraft(directive, place), folder));
   }
 };

@@ -3,11 +3,13 @@ import { Omission, quote, Refusal } from '../../rules/findings';
 import type { Draft, RegexTest } from '../../rules/model';
 import { WHOLE_PATH } from '../shared/pcre';
 import type { ReadContext } from '../shared/reader';
-import { branchesOf, flagsOf, impliedTerms } from './conditions';
+import { branchesOf, flagsOf, impliedTerms, isOnSchemeOrFile } from './conditions';
+import { withinFolder } from './folder';
 import { forHosts } from './hosts';
-import { mayOverlap, patternOf } from './pattern';
+import { mayOverlap, patternOf, type Scope } from './pattern';
 import { type Directive, statusNamed } from './syntax';
 import { targetOf } from './target';
+import { Variables } from './variables';
 
 const LONG_FLAGS: Record<string, string> = {
   REDIRECT: 'R',
@@ -26,6 +28,7 @@ const LONG_FLAGS: Record<string, string> = {
 const JUMPING_FLAGS = ['C', 'S', 'N', 'P'];
 const STOPPING_FLAGS = ['L', 'F', 'FORBIDDEN'];
 const CHAIN_FLAG = /[[,](C|chain)[,\]]/i;
+const ONLY_SETTING_FLAGS = /^\[(?:(?:(?:E|env)=[^,]*|NE|NC|NS)(?:,|\]$))+$/i;
 const WHOLE_MATCH = /(?<!\\)\$0/;
 const GROUP_REFERENCE = /(?<!\\)\$(\d)/g;
 const SAME_URL_OVER_HTTPS = /^https:\/\/%\{(HTTP_HOST|SERVER_NAME)\}(%\{REQUEST_URI\}|\/?\$1)$/i;
@@ -62,28 +65,76 @@ function capturesFor(substitution: string): RegexTest[] {
   return /%\{REQUEST_URI\}/i.test(substitution) ? [WHOLE_PATH] : [];
 }
 
+function baseOf({ words }: Directive): string {
+  return (words[0] ?? '').replace(/\/?$/, '/');
+}
+
+function kindOf(fileName: string): Scope['kind'] {
+  if (fileName.endsWith('htaccess')) return 'folder';
+  return fileName.endsWith('.conf') ? 'server' : undefined;
+}
+
 /** Reads a file's directives in turn, keeping what one RewriteRule leaves to the next. */
 export class Rewrites {
   private enabled = true;
-  private base = '/';
+  private scope: Scope;
+  /** By the names of the virtual host that they are for. */
+  private readonly variables = new Map<Directive['hosts'], Variables>();
   private conditions: Directive[] = [];
   private chained = false;
   /** The patterns of earlier rules that end the rewriting without a redirect. */
   private readonly stoppers: RegexTest[] = [];
 
-  constructor(private readonly context: ReadContext) {}
+  /** `folder` is where the user says that the file stood. Without it, the RewriteBase is taken for that. */
+  constructor(
+    private readonly directives: readonly Directive[],
+    private readonly context: ReadContext,
+    private readonly folder?: string,
+  ) {
+    const rewriteBase = directives.findLast(({ name }) => name === 'rewritebase');
+    this.scope = folder
+      ? { kind: 'folder', folder, base: rewriteBase ? baseOf(rewriteBase) : folder }
+      : { kind: kindOf(context.name), folder: '/', base: '/' };
+  }
 
   /** For a RewriteRule, gives the function that reads it. */
   take(directive: Directive): ((place: string) => Draft[]) | undefined {
-    const { name, words } = directive;
+    const { name, words, line } = directive;
+    const variables = this.variablesOf(directive);
     if (name === 'rewriteengine') this.enabled = words[0]?.toLowerCase() !== 'off';
-    if (name === 'rewritebase') this.base = (words[0] ?? '').replace(/\/?$/, '/');
-    if (name === 'rewritecond') this.conditions.push(directive);
+    if (name === 'rewritebase' && !this.folder)
+      this.scope = { ...this.scope, folder: baseOf(directive), base: baseOf(directive) };
+    if (name === 'rewritecond') {
+      const [subject = '', ...rest] = words;
+      this.conditions.push({ ...directive, words: [variables.expand(subject, line), ...rest] });
+    }
     if (name !== 'rewriterule') return undefined;
     const { conditions, chained } = this;
     this.conditions = [];
     this.chained = CHAIN_FLAG.test(words[2] ?? '');
-    return (place) => this.read(directive, conditions, chained, place);
+    const expanded = words.map((word, i) => (i === 1 ? variables.expandTarget(word, line, conditions) : word));
+    const setsConstants = this.enabled && variables.learnFromRule(directive, conditions, !chained);
+    if (setsConstants && words[1] === '-' && ONLY_SETTING_FLAGS.test(words[2])) return () => [];
+    return (place) => this.read({ ...directive, words: expanded }, conditions, chained, place);
+  }
+
+  /** Call it after the last directive. */
+  warnOfUnusedConditions(): void {
+    for (const { line } of this.conditions)
+      this.context.warn(
+        'no-effect',
+        line,
+        'No RewriteRule follows this condition, so it did nothing in Apache.',
+        'Remove it. A condition does not apply to a Redirect line.',
+      );
+  }
+
+  private variablesOf({ hosts }: Directive): Variables {
+    if (!this.variables.has(hosts)) {
+      const inForce = this.directives.filter((other) => !other.hosts || other.hosts === hosts);
+      this.variables.set(hosts, new Variables(inForce, this.context));
+    }
+    return this.variables.get(hosts)!;
   }
 
   private read({ words, hosts }: Directive, conditions: Directive[], chained: boolean, place: string): Draft[] {
@@ -93,7 +144,7 @@ export class Rewrites {
     if (!this.enabled)
       throw new Omission('RewriteEngine is off, so the rule is left out.', 'Turn it on, or remove the rule.');
     const flags = ruleFlags(words[2], chained);
-    const scope = { fileName: this.context.name, base: this.base };
+    const { scope } = this;
     const captureWhole = WHOLE_MATCH.test(substitution);
     const pattern = patternOf(written, scope, { noCase: flags.has('NC'), captureWhole });
 
@@ -114,13 +165,18 @@ export class Rewrites {
     const branches = branchesOf(conditions, settings);
     if (!branches.length) {
       if (SAME_URL_OVER_HTTPS.test(substitution)) return [];
+      if (!conditions.some(isOnSchemeOrFile))
+        throw new Omission(
+          `The conditions of the rule for ${quote(written)} never hold, so it is left out.`,
+          'Mend them, or remove the rule.',
+        );
       throw new Omission(
         `The rule for ${quote(written)} is only for plain HTTP or for files on disk, so it is left out.`,
         'Plain HTTP gets the answer that HTTPS gets.',
       );
     }
     const guards = this.stoppersOf(pattern);
-    if (pattern.negate) guards.push(pattern);
+    if (pattern.negate) guards.push(pattern, ...withinFolder(this.folder));
 
     const hasTarget = status < 400;
     const shifted = captureWhole ? withGroupsShifted(substitution) : substitution;

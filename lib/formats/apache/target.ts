@@ -31,14 +31,11 @@ function queryModeOf(to: string, substitution: string, flags: Map<string, string
 export function targetOf(
   substitution: string,
   flags: Map<string, string>,
-  { fileName, base }: Scope,
+  { kind, base }: Scope,
 ): Pick<Draft, 'target' | 'queryMode'> {
-  const to = substitution
-    .replace(/[?&]%\{QUERY_STRING\}$/i, '')
-    .replace(/^%\{REQUEST_SCHEME\}/i, 'https')
-    .replace(/^-$/, '%{REQUEST_URI}');
+  const to = substitution.replace(/[?&]%\{QUERY_STRING\}$/i, '').replace(/^-$/, '%{REQUEST_URI}');
   // In a server's config a pattern sees the leading slash, so a capture can bring it along.
-  const startsWithCapturedPath = to[0] === '$' && fileName.endsWith('.conf');
+  const startsWithCapturedPath = to[0] === '$' && kind === 'server';
   const absolute = ABSOLUTE.test(to) || startsWithCapturedPath;
   return {
     target: withSlashAfterHost(piecesOf(absolute ? to : base + to, flags.has('NE'))),

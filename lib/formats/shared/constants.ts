@@ -1,0 +1,21 @@
+// A server's conditions on what is known before any request: a listed host, the scheme, a constant.
+import { canBacktrackCatastrophically } from '../../rules/backtracking';
+import { quote, Refusal } from '../../rules/findings';
+import type { RegexTest } from '../../rules/model';
+import { parseRegex } from '../../rules/regex';
+
+type Test = Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>;
+
+/** Any regex is quick on a text as short as this. */
+const SHORT_TEXT = 24;
+
+export function groupsIn({ source, ignoreCase }: Test, subject: string): RegExpExecArray | null {
+  const { pattern } = parseRegex(source);
+  if (subject.length > SHORT_TEXT && canBacktrackCatastrophically(pattern, !!ignoreCase))
+    throw new Refusal(`The regex ${quote(source)} can backtrack catastrophically.`, 'Do not repeat a repeated group.');
+  return new RegExp(source, ignoreCase ? 'i' : '').exec(subject);
+}
+
+export function holdsFor(test: Test, subject: string): boolean {
+  return (groupsIn(test, subject) !== null) !== !!test.negate;
+}
