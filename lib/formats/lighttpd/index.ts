@@ -1,10 +1,13 @@
-import { Refusal } from '../../rules/findings';
-import type { Format } from '../shared/format';
+import { type Format, Sureness } from '../shared/format';
+
+const REDIRECT_LIST = /(^|\{)\s*url\.redirect\s*[+:]?=/;
+const CONDITION = /^\$(HTTP|SERVER)\s*\[\s*"/;
 
 export const lighttpd: Format = {
   name: 'lighttpd',
-  clues: [],
-  loadReader: () => {
-    throw new Refusal('This format has no reader yet.', 'Convert the file to a table.');
-  },
+  clues: [
+    // Surer than a directive of nginx or Apache, which a line within a list may resemble.
+    { sureness: Sureness.DIRECTIVE + 5, holds: (file) => file.hasLine(REDIRECT_LIST) || file.hasLine(CONDITION) },
+  ],
+  loadReader: () => (require('./read') as typeof import('./read')).readLighttpd,
 };

@@ -1,0 +1,98 @@
+// What a block's conditions ask of a request.
+import { quote, Refusal } from '../../rules/findings';
+import { type RegexTest, RequestPart } from '../../rules/model';
+import { escapeRegex } from '../../rules/spelling';
+import { holdsFor } from '../shared/constants';
+import { fromPcre } from '../shared/pcre';
+import type { Block, Condition } from './syntax';
+
+const SUBJECTS = new Map([
+  ['$HTTP["host"]', RequestPart.HOST],
+  ['$REQUEST_HEADER["host"]', RequestPart.HOST],
+  ['$HTTP["url"]', RequestPart.DECODED_PATH],
+  ['$HTTP["querystring"]', RequestPart.QUERY],
+  ['$HTTP["query-string"]', RequestPart.QUERY],
+]);
+const SCHEMES = ['$HTTP["scheme"]', '$REQUEST_HEADER["x-forwarded-proto"]'];
+const SOCKET = '$SERVER["socket"]';
+const PORT = /:\d+$/;
+
+/** A block's conditions, for a request over HTTPS. Plain HTTP gets the same answer from us. */
+export interface Demands {
+  readonly tests: readonly RegexTest[];
+  /** The test of the block's own condition, if that is a regex. Only it gives `%1`. */
+  readonly capturing?: RegexTest;
+  /** The one host that an `==` allows. */
+  readonly host?: string;
+  readonly onlyPlainHttp: boolean;
+  /** Why one of the conditions cannot be followed. */
+  readonly refusal?: Refusal;
+}
+
+function cannotFollow({ line, subject }: Condition): Refusal {
+  return new Refusal(
+    `The condition on line ${line}, on ${quote(subject)}, cannot be expressed.`,
+    'Conditions that compare host, url, querystring, scheme or port 80 or 443 with a constant can. ' +
+      'Remove the rule, or set skipInvalid.',
+  );
+}
+
+function isNegative({ operator, failed }: Condition): boolean {
+  return operator.startsWith('!') !== !!failed;
+}
+
+function patternOf(operator: string, text: string): Pick<RegexTest, 'source' | 'ignoreCase'> {
+  if (operator.endsWith('~')) return fromPcre(text);
+  const start = operator === '=$' ? '' : '^';
+  const end = operator === '=^' ? '' : '$';
+  return { source: start + escapeRegex(text) + end };
+}
+
+function hostNamed({ subject, operator, value }: Condition): string | undefined {
+  const namesHost = SUBJECTS.get(subject) === RequestPart.HOST && (operator === '==' || operator === '!=');
+  return namesHost ? String(value).replace(PORT, '').toLowerCase() : undefined;
+}
+
+/** A test, or whether it holds if that is the same for every request. */
+function testOf(condition: Condition): RegexTest | boolean {
+  const { subject, operator, value } = condition;
+  if (typeof value !== 'string') throw cannotFollow(condition);
+  const negate = isNegative(condition);
+  if (subject === SOCKET && /:(80|443)$/.test(value)) return value.endsWith(':443') !== negate;
+  const test = { ...patternOf(operator, hostNamed(condition) ?? value), negate };
+  if (SCHEMES.includes(subject)) return holdsFor(test, 'https');
+  const on = SUBJECTS.get(subject);
+  if (!on) throw cannotFollow(condition);
+  // Refuses a regex that is not sound, before any host is tried on it.
+  holdsFor(test, '');
+  return { ...test, on };
+}
+
+export function demandsOf(block: Block): Demands {
+  const tests: RegexTest[] = [];
+  let capturing, host, refusal;
+  let onlyPlainHttp = false;
+  for (const condition of block.conditions) {
+    try {
+      const test = testOf(condition);
+      if (test === false) onlyPlainHttp = true;
+      if (typeof test === 'boolean') continue;
+      tests.push(test);
+      if (!test.negate) host ??= hostNamed(condition);
+      if (condition === block.condition && condition.operator === '=~') capturing = test;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      refusal ??= error;
+    }
+  }
+  return { tests, capturing, host, onlyPlainHttp, refusal };
+}
+
+/** The tests that are left once the host is known, or nothing if they cannot hold there. */
+export function testsOn(host: string | undefined, demands: Demands): readonly RegexTest[] | undefined {
+  if (demands.onlyPlainHttp) return undefined;
+  if (host === undefined) return demands.tests;
+  if (demands.host !== undefined && demands.host !== host) return undefined;
+  const fails = demands.tests.some((test) => test.on === RequestPart.HOST && !holdsFor(test, host));
+  return fails ? undefined : demands.tests.filter(({ on }) => on !== RequestPart.HOST);
+}

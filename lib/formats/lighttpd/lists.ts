@@ -1,0 +1,133 @@
+// The rules of one url.redirect list.
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, type RegexTest, RequestPart } from '../../rules/model';
+import { fromPcre } from '../shared/pcre';
+import type { ReadContext } from '../shared/reader';
+import { type Scope, type Way, waysTo } from './reach';
+import { needsHost, targetOf } from './target';
+import { type Entry, Unknown, type Value } from './values';
+
+const TO_OWN_HOST_OVER_HTTPS = /^https:\/\/(%\d|\$\{url\.authority\})(\$0|\/?\$1|\$\{url\.path\}\$\{qsa\})$/;
+const SAME_URL_OVER_HTTPS = /^https:\/\/(%0|\$\{url\.authority\})(\$0|\$\{url\.path\}\$\{qsa\})$/;
+const MOST_STOPPERS = 20;
+
+export function notConstant({ name }: Unknown): Refusal {
+  return new Refusal(`${quote(name)} is not set to a constant in this file.`, 'Write its value in its place.');
+}
+
+function textOf(value: Value | undefined): string {
+  if (value instanceof Unknown) throw notConstant(value);
+  if (typeof value !== 'string')
+    throw new Refusal('The entry is not a regex and a target.', 'Write: "^/old$" => "/new".');
+  return value;
+}
+
+/** Makes one rule of those that differ only in their host. */
+function withHostsJoined(drafts: readonly Draft[]): Draft[] {
+  const joined = new Map<string, Draft>();
+  for (const draft of drafts) {
+    const key = JSON.stringify([draft.tests, draft.status, draft.target]);
+    const earlier = joined.get(key)?.hosts ?? [];
+    joined.set(key, { ...draft, hosts: draft.hosts && [...earlier, ...draft.hosts] });
+  }
+  return [...joined.values()];
+}
+
+/** Reads a list's entries in turn. */
+export class RedirectList {
+  /** The patterns of earlier entries with no target, which end the search. */
+  private readonly stoppers: RegexTest[] = [];
+  private readonly waysByHost = new Map<string | undefined, Way[]>();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly scopes: readonly Scope[],
+    private readonly context: ReadContext,
+  ) {}
+
+  read({ line, key, value }: Entry, place: string): Draft[] {
+    const { scope } = this;
+    const [source, to] = [textOf(key), textOf(value)];
+    if (scope.onlyPlainHttp) return this.forPlainHttp(source, to);
+    if (scope.refusal) throw scope.refusal;
+    if (SAME_URL_OVER_HTTPS.test(to)) return [];
+    const { source: path, ignoreCase } = fromPcre(source || '^');
+    const on = RequestPart.PATH_AND_QUERY;
+    if (!to) {
+      this.stoppers.push({ source: path, ignoreCase, on, negate: true });
+      return [];
+    }
+    if (this.stoppers.length > MOST_STOPPERS)
+      throw new Refusal(
+        `More than ${MOST_STOPPERS} earlier rules with no target may stop a request from reaching this one.`,
+        'Join them into one regex.',
+      );
+
+    const { capturing } = scope;
+    const missing = new Set<string>();
+    const numbered = (test: RegexTest): RegexTest => (test === capturing ? { ...test, capturePrefix: '%' } : test);
+    const drafts = this.waysFor(to, line).map(({ host, tests, status }): Draft => {
+      const target = targetOf(to, { pattern: path, capturing, host, onMissing: (name) => missing.add(name) });
+      return {
+        place,
+        source,
+        hosts: host === undefined ? undefined : [host],
+        match: 'regex',
+        path,
+        on,
+        ignoreCase,
+        status,
+        ...(status < 400 && target),
+        tests: [...tests.map(numbered), ...this.stoppers, ...target.tests],
+      };
+    });
+    for (const name of missing)
+      this.context.warn(
+        'no-effect',
+        line,
+        `${quote(name)} in ${quote(to)} names no group, so it stands for nothing, as in lighttpd.`,
+        'If it is plain text, double its first character.',
+      );
+    if (drafts.length) return withHostsJoined(drafts);
+    throw new Omission(
+      `The rule for ${quote(source)} applies on no host that is listed by name, so it is left out.`,
+      'Add its host to domainNames. If a later block sets url.redirect for that host, move the rule there.',
+    );
+  }
+
+  private forPlainHttp(source: string, to: string): Draft[] {
+    const { host } = this.scope;
+    const toOwnHost = host === undefined ? to : to.replace(`//${host}`, '//%0');
+    if (!to || TO_OWN_HOST_OVER_HTTPS.test(toOwnHost)) return [];
+    throw new Omission(
+      `The rule for ${quote(source)} is only for plain HTTP, so it is left out.`,
+      'Plain HTTP gets the answer that HTTPS gets.',
+    );
+  }
+
+  /** Settles the tests on the host now, where the hosts are known. That also lets a target depend on the host. */
+  private waysFor(to: string, line: number): Way[] {
+    const { scope } = this;
+    const { hosts } = this.context.settings;
+    if (scope.host !== undefined) return this.waysOn(scope.host);
+    const servesUnlisted = hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
+    const usesHost = needsHost(to, scope.capturing);
+    const hostMatters = this.scopes.some(({ tests }) => tests.some(({ on }) => on === RequestPart.HOST));
+    if (!usesHost && (servesUnlisted || !hostMatters)) return this.waysOn(undefined);
+    if (hosts.wildcards.length)
+      this.context.warn(
+        'unserved-host',
+        line,
+        `The target ${quote(to)} depends on the host, so the rule applies to listed names and not under a wildcard.`,
+        'List each name that needs it in domainNames.',
+      );
+    const listed = new Set(hosts.names.filter((name) => name[0] !== '*'));
+    if (hosts.site) listed.add(hosts.target.host);
+    return [...listed].flatMap((name) => this.waysOn(name));
+  }
+
+  private waysOn(host: string | undefined): Way[] {
+    if (!this.waysByHost.has(host)) this.waysByHost.set(host, waysTo(this.scope, this.scopes, host));
+    return this.waysByHost.get(host)!;
+  }
+}

@@ -1,0 +1,75 @@
+import { count, Omission, Refusal } from '../../rules/findings';
+import type { ReadContext, Reader } from '../shared/reader';
+import { notConstant, RedirectList } from './lists';
+import { type Scope, scopesOf } from './reach';
+import { type Config, parseConfig } from './syntax';
+import { type Entry, isList, Unknown } from './values';
+
+const MOST_RULES = 500_000;
+
+function warnOfUnread({ blocks, includeLines }: Config, context: ReadContext): void {
+  for (const line of includeLines)
+    context.warn(
+      'no-effect',
+      line,
+      'What this line includes is not read.',
+      'If it has redirects, put its text in place of the line.',
+    );
+  for (const [name, { line }] of blocks.flatMap(({ settings }) => [...settings])) {
+    if (!name.startsWith('url.rewrite')) continue;
+    context.warn(
+      'no-effect',
+      line,
+      'A rewrite is not a redirect, so it is left out. Redirects see the URL as it was sent.',
+      'If a redirect was for the rewritten URL, write it for the original one.',
+    );
+  }
+}
+
+function entriesOf({ list }: Scope): readonly Entry[] {
+  return isList(list?.value) ? list.value : [];
+}
+
+function refuseUnlessList({ list }: Scope, context: ReadContext): void {
+  if (!list || isList(list.value)) return;
+  context.add(list.line, () => {
+    if (list.value instanceof Unknown) throw notConstant(list.value);
+    throw new Refusal('url.redirect is not a list.', 'Write: url.redirect = ( "^/old$" => "/new" ).');
+  });
+}
+
+export const readLighttpd: Reader = (context) => {
+  const config = parseConfig(context.text());
+  const scopes = scopesOf(config.blocks);
+  warnOfUnread(config, context);
+  const rules = scopes.reduce((sum, scope) => sum + entriesOf(scope).length, 0);
+  if (rules > MOST_RULES)
+    throw new Refusal(
+      `The lists hold ${count(rules, 'rule')} in all, and the limit is ${count(MOST_RULES, 'rule')}.`,
+      'Remove the blocks of hosts that are not served.',
+    );
+
+  // Through += an entry can be in several lists. It is left out only if none of them has a use for it.
+  const used = new Set<Entry>();
+  const omissions = new Map<Entry, Omission>();
+  for (const scope of scopes) {
+    refuseUnlessList(scope, context);
+    const list = new RedirectList(scope, scopes, context);
+    for (const entry of entriesOf(scope)) {
+      context.add(entry.line, (place) => {
+        try {
+          const drafts = list.read(entry, place);
+          used.add(entry);
+          return drafts;
+        } catch (error) {
+          if (!(error instanceof Omission)) throw error;
+          omissions.set(entry, error);
+          return [];
+        }
+      });
+    }
+  }
+  for (const [entry, { message, fix }] of omissions) {
+    if (!used.has(entry)) context.warn('no-effect', entry.line, message, fix);
+  }
+};

@@ -1,0 +1,131 @@
+const fc = require('fast-check');
+const { testDamage } = require('../support/damage');
+const { lighttpdAnswers } = require('../support/lighttpd');
+const { runInNjs } = require('../support/njs');
+const { built, errorsOf, expectAnswers, simulate, summary, warningsOf, withFile } = require('../support/programs');
+const { testWith } = require('../support/tools');
+
+const HOSTS = ['cows.example', 'www.cows.example', 'shop.cows.example'];
+const file = (text) => withFile('lighttpd.conf', text);
+// "@" is written for the "$" of a variable, which would start a placeholder here.
+const config = (parts) => parts.raw[0].replaceAll('@{', '${');
+
+const SAMPLE = config`var.to = "https://to.example"
+url.redirect = (
+  "^/a$" => var.to + "/b", # A comment.
+  "^/keep/this" => "",
+  "^/keep/([^?]*)" => to + "/kept/$1@{qsa}",
+  "^/find" => to + "/s?q=@{url.query}&x=50%%25",
+)
+$HTTP["host"] =~ "^(www|shop)\.(cows)\.example$" {
+  url.redirect += ( "^/wiki/(.*)" => "https://%1.to.example/%2/$1" )
+  $HTTP["host"] == "shop.cows.example" {
+    url.redirect-code = 302
+    $HTTP["url"] =~ "^/item/(\d+)" { url.redirect = ( "" => to + "/i/%1?from=shop@{qsa}" ) }
+  }
+}
+else $HTTP["host"] != "other.example" {
+  url.redirect = ( "^/never" => to + "/" )
+  url.redirect := ( "^/wiki" => to + "/@{url.authority}@{url.path}@{qsa}" )
+}
+url.redirect += ( "^/late" => to + "/late" )
+`;
+
+async function expectAsLighttpd(text, paths, run, domainNames = HOSTS) {
+  const urls = HOSTS.flatMap((host) => paths.map((path) => `https://${host}${path}`));
+  const real = await lighttpdAnswers(text, urls);
+  const { program } = built({ domainNames, ...file(text) });
+  const requests = urls.map((url) => ({ url }));
+  const ours = run(program, requests).map(summary);
+  const unmatched = (url) => `301 ${url.replace(/\/\/[^/]+/, '//www.bulls.example')}`;
+  const expected = real.map(({ status, location }, i) => (location ? `${status} ${location}` : unmatched(urls[i])));
+  const byUrl = (answers) => Object.fromEntries(urls.map((url, i) => [url, answers[i]]));
+  expect({ text, ...byUrl(ours) }).toEqual({ text, ...byUrl(expected) });
+}
+
+testWith('lighttpd', 'njs')('a config answers as it does in lighttpd', () => {
+  const paths = ['/a', '/a?x=1', '/keep/this', '/keep/a%20b?x=1', '/find?y=2', '/wiki/Hay?x=1', '/item/7?z=3', '/late'];
+  return expectAsLighttpd(SAMPLE, [...paths, '/never', '/item/x'], runInNjs);
+});
+
+testWith('lighttpd')('a condition that repeats that of an else opens its block again', () => {
+  const text = `$HTTP["host"] =~ "^www" { url.redirect = ("^/a" => "https://to.example/1") }
+else $HTTP["host"] =~ "cows" { url.redirect = ("^/a" => "https://to.example/2") }
+$HTTP["host"] =~ "cows" { url.redirect += ("^/b" => "https://to.example/3") }`;
+  return expectAsLighttpd(text, ['/a', '/b'], simulate);
+});
+
+function randomConfig(random) {
+  const pick = (...choices) => choices[random() % choices.length];
+  let serial = 0;
+  const condition = () =>
+    pick(
+      `$HTTP["host"] ${pick('==', '!=')} "${pick(...HOSTS)}"`,
+      `$HTTP["host"] ${pick('=~', '!~')} "${pick('^(www|shop)\\.', '^(c|w)', 'cows')}"`,
+      `$HTTP["url"] ${pick('=~', '!~')} "^/(${pick('a', 'b')})"`,
+      `$HTTP["querystring"] == "x=1"`,
+    );
+  const entry = () => {
+    const pattern = pick('^/a$', '^/(a|b)', '^/b/([^?]*)', '^/', 'x=(1)');
+    return `"${pattern}(?:${++serial}){0}" => "https://to.example/${serial}${pick('', '/$1', '${url.path}${qsa}')}"`;
+  };
+  const statement = (depth) => {
+    const kind = pick('list', 'list', 'code', ...(depth < 2 ? ['block', 'block', 'chain'] : []));
+    if (kind === 'list') return `url.redirect ${pick('+=', ':=')} ( ${entry()}, ${entry()} )`;
+    if (kind === 'code') return `url.redirect-code := ${pick(301, 302, 307)}`;
+    const block = () => `{\n${body(depth + 1)}\n}`;
+    if (kind === 'block') return `${condition()} ${block()}`;
+    // lighttpd refuses some chains that repeat a condition, so each of these is spelt in its own way.
+    const link = () => `$HTTP["host"] ${pick('=~', '!~')} "^${pick('www', 'shop', 'cows')}(?:${++serial}){0}"`;
+    return `${link()} ${block()}\nelse ${pick('', link())} ${block()}`;
+  };
+  const body = (depth) => Array.from({ length: depth ? 2 : 3 }, () => statement(depth)).join('\n');
+  return `url.redirect = ()\n${body(0)}`;
+}
+
+testWith('lighttpd')(
+  'random configs answer as they do in lighttpd, with listed hosts and under a wildcard',
+  async () => {
+    const options = { seed: Number(process.env.SEED ?? 2026), numRuns: Number(process.env.RUNS ?? 20) };
+    const streams = fc.sample(fc.infiniteStream(fc.noBias(fc.nat())), options);
+    for (const [i, numbers] of streams.entries()) {
+      const text = randomConfig(() => numbers.next().value);
+      const domainNames = i % 2 ? HOSTS : ['cows.example', '*.cows.example'];
+      await expectAsLighttpd(text, ['/a', '/a?x=1', '/b/c', '/b/c?x=1', '/c'], simulate, domainNames);
+    }
+  },
+  120_000,
+);
+
+test.each([
+  config`$HTTP["scheme"] == "http" { url.redirect = ("" => "https://@{url.authority}@{url.path}@{qsa}") }`,
+  config`$SERVER["socket"] == ":80" { $HTTP["host"] =~ ".*" { url.redirect = (".*" => "https://%0$0") } }`,
+  config`$SERVER["socket"] != ":443" { $HTTP["host"] == "cows.example" {
+    url.redirect = ("^/(.*)" => "https://cows.example/$1") } }`,
+])('an upgrade to HTTPS is passed over, and hides no other list: %s', (upgrade) => {
+  const options = file(`url.redirect = ("^/a$" => "/b")\n${upgrade}`);
+  expect(warningsOf(options)).toEqual([]);
+  expectAnswers(options, { '/a': '301 /b', '/c': '301 /c' });
+});
+
+test.each([
+  ['$HTTP["remoteip"] == "10.0.0.1" { url.redirect = ("^/a" => "/b") }', 'cannot be expressed'],
+  ['url.redirect = ("^/(a)" => "/${tolower:1}")', 'cannot be expressed'],
+  ['url.redirect = ("^/a" => env.TO)', '"env.TO" is not set to a constant'],
+  ['url.redirect = ()\nurl.redirect = ()', 'already set on line 1'],
+  [`url.redirect = ${'('.repeat(5000)}`, 'nesting'],
+  [`url.redirect = ("^/a" => "/b")\n${'url.redirect += url.redirect\n'.repeat(60)}`, 'too large'],
+])('what cannot be read is one error (%#)', (text, words) => {
+  expect(errorsOf(file(text))).toEqual([expect.stringContaining(words)]);
+});
+
+test.each([
+  ['include "more.conf"\nurl.redirect = ("^/a" => "/b")', 'is not read'],
+  ['url.rewrite-once = ("^/c" => "/a")\nurl.redirect = ("^/a" => "/b")', 'not a redirect'],
+  ['url.redirect = ("^/a" => "/b%20c")', '"%2" in "/b%20c" names no group'],
+  ['url.redirect = ("^/a" => "/b")\n$HTTP["host"] =~ "cows" { url.redirect = () }', 'applies on no host'],
+])('what is left out gets a warning (%#)', (text, words) => {
+  expect(warningsOf(file(text))).toEqual([expect.stringContaining(words)]);
+});
+
+testDamage({ 'lighttpd.conf': SAMPLE });
