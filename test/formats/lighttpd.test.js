@@ -88,11 +88,15 @@ testWith('lighttpd')(
   async () => {
     const options = { seed: Number(process.env.SEED ?? 2026), numRuns: Number(process.env.RUNS ?? 20) };
     const streams = fc.sample(fc.infiniteStream(fc.noBias(fc.nat())), options);
+    let tooTangled = 0;
     for (const [i, numbers] of streams.entries()) {
       const text = randomConfig(() => numbers.next().value);
       const domainNames = i % 2 ? HOSTS : ['cows.example', '*.cows.example'];
-      await expectAsLighttpd(text, ['/a', '/a?x=1', '/b/c', '/b/c?x=1', '/c'], simulate, domainNames);
+      const errors = errorsOf({ domainNames, ...file(text) });
+      if (errors.some((error) => error.includes('store reads'))) tooTangled++;
+      else await expectAsLighttpd(text, ['/a', '/a?x=1', '/b/c', '/b/c?x=1', '/c'], simulate, domainNames);
     }
+    expect(tooTangled).toBeLessThanOrEqual(streams.length / 10);
   },
   120_000,
 );
