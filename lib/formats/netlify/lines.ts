@@ -4,7 +4,7 @@ import type { Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
 import { withLeadingSlash } from '../shared/bare-path';
 import { shortLines } from '../shared/limits';
-import type { NetlifyEntry, NetlifyRule } from './rule';
+import type { NetlifyEntry, NetlifyRule } from './entry';
 
 const COMMENT = /(^|\s)#.*/s;
 const QUERY_TERM = /^(?!\/|https?:)[^=]+=/i;

@@ -2,7 +2,8 @@ import { quote } from '../../rules/findings';
 import type { ReadContext, Reader } from '../shared/reader';
 import { isToml } from './is-toml';
 import { lineRules } from './lines';
-import { type NetlifyEntry, netlifyDrafts } from './rule';
+import type { NetlifyEntry } from './entry';
+import { netlifyDrafts } from './rule';
 import { isUnforcedCatchAll } from './unforced';
 
 function entriesOf(context: ReadContext): NetlifyEntry[] {

@@ -1,31 +1,15 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart, type Term } from '../../rules/model';
+import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
 import { onlyUpgrades, splitSource } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
 import { hasQuery } from '../shared/prefixes';
+import type { NetlifyRule } from './entry';
 import { checkUnforced } from './unforced';
 
 const FOLDER_WITH_SPLAT = /^([^:*]*\/)\*$/;
 const PATH_THEN_SPLAT = /^([^:?#]*?)(\/:splat.*)?$/;
 const URL_WITHOUT_PATH = /^https?:\/\/[^/]*$/i;
 const SPLAT_WITHIN_SEGMENT = /[^/]\*$/;
-
-/** A rule as either of Netlify's files gives it. */
-export interface NetlifyRule {
-  readonly from: string;
-  readonly to?: string;
-  readonly status?: number;
-  readonly force: boolean;
-  /** How its file says `force`, as the end of a sentence. */
-  readonly howToForce: string;
-  readonly terms: readonly Term[];
-  readonly conditions: readonly (readonly [string, readonly string[]])[];
-}
-
-export interface NetlifyEntry {
-  readonly line: number;
-  read(): NetlifyRule;
-}
 
 /** Netlify does not apply `/docs/*` to `/docs/v2/:splat` under `/docs/v2`, where it would never end. */
 function loopGuard(path: string, to: string): RegexTest[] | undefined {

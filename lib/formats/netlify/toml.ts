@@ -2,7 +2,7 @@ import { Refusal } from '../../rules/findings';
 import { parseTerms } from '../../rules/sources';
 import { withLeadingSlash } from '../shared/bare-path';
 import { FileRefusal } from '../shared/limits';
-import type { NetlifyEntry, NetlifyRule } from './rule';
+import type { NetlifyEntry, NetlifyRule } from './entry';
 import {
   type Fields,
   fieldsOf,

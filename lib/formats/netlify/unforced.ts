@@ -1,7 +1,7 @@
 // On Netlify a rule without "!" yields to the site's files. A function cannot see which files exist.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { type Draft, isRedirect } from '../../rules/model';
-import type { NetlifyRule } from './rule';
+import type { NetlifyRule } from './entry';
 
 const SPLAT_OR_PLACEHOLDER = /[*]|\/:/;
 /** A path on the site itself, and none of Netlify's functions. */
