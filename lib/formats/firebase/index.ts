@@ -1,10 +1,18 @@
-import { Refusal } from '../../rules/findings';
-import type { Format } from '../shared/format';
+import { type Format, IS_JSON, specialCase } from '../shared/format';
+import type { Sample } from '../shared/sample';
+
+const OWN_NAME = /(^|[._-])firebase\.json$/;
+const HOSTING = /"hosting"\s*:\s*[[{]/;
+const HOSTING_KEY = /"(redirects|rewrites|public)"\s*:/;
+
+function isFirebaseFile({ name, text }: Sample): boolean {
+  // Under this name, a list of another format's rules is still that format's.
+  return HOSTING.test(text) && (OWN_NAME.test(name) || HOSTING_KEY.test(text));
+}
 
 export const firebase: Format = {
   name: 'firebase',
-  clues: [],
-  loadReader: () => {
-    throw new Refusal('This format has no reader yet.', 'Convert the file to a table.');
-  },
+  // Surer than the other special cases of JSON.
+  clues: [{ ...specialCase(IS_JSON, isFirebaseFile), sureness: IS_JSON.sureness + 5 }],
+  loadReader: () => (require('./read') as typeof import('./read')).readFirebase,
 };

@@ -1,0 +1,73 @@
+import { count, Omission, quote, Refusal } from '../../rules/findings';
+import type { Draft } from '../../rules/model';
+import { type JsonPath, jsonLines } from '../shared/json-lines';
+import type { Reader } from '../shared/reader';
+import { type Fields, fieldsOf, listOf, parseJson } from '../shared/structured';
+import { redirectDrafts } from './redirect';
+
+/** The keys beside "redirects" that decide answers, by the site's files or services, and what to do about each. */
+const UNREAD_KEYS: Record<string, string> = {
+  rewrites: "They apply only where the site has no file. On a site's own distribution, use its error responses.",
+  cleanUrls: 'It redirects only where the site has a file. To drop ".html" everywhere, add a redirect with "regex".',
+  trailingSlash: 'It redirects only where the site has a file. Here a path keeps its slash, and sources ignore it.',
+  i18n: 'It chooses among the files of the site. To redirect by visitor, use rules with languages or countries.',
+  headers: 'Give those that redirects need in the headers prop.',
+};
+
+interface Site {
+  readonly fields: Fields;
+  readonly path: JsonPath;
+}
+
+function sitesOf(hosting: unknown): Site[] {
+  if (hosting === undefined)
+    throw new Refusal('The file has no "hosting".', 'Check that this is the right file, or set the right format.');
+  if (!Array.isArray(hosting)) return [{ fields: fieldsOf(hosting, '"hosting"'), path: ['hosting'] }];
+  return hosting.map((site, i) => ({ fields: fieldsOf(site, 'A site in "hosting"'), path: ['hosting', i] }));
+}
+
+function nameOf({ fields }: Site, i: number): string {
+  return quote(fields.target ?? fields.site ?? i + 1);
+}
+
+/** The file does not say which domains a site has, so its redirects cannot be kept apart from another's. */
+function siteToRead(sites: Site[]): Site | undefined {
+  const redirecting = sites.filter(({ fields }) => listOf(fields.redirects, '"redirects"').length);
+  const lists = new Set(redirecting.map(({ fields }) => JSON.stringify(fields.redirects)));
+  if (lists.size <= 1) return redirecting[0] ?? sites[0];
+  const names = redirecting.slice(0, 5).map(nameOf).join(', ');
+  throw new Refusal(
+    `"hosting" has ${count(redirecting.length, 'site')} with different redirects (${names}), and names no domains.`,
+    'Use a copy of the file that holds only the site that these domains served.',
+  );
+}
+
+function hasEffect(key: string, value: unknown): boolean {
+  if (Array.isArray(value)) return value.length > 0;
+  return key === 'trailingSlash' ? value !== undefined : !!value;
+}
+
+/** "/a" and then "/a/:rest*" is no mistake, so a variant whose path an earlier redirect has is dropped unreported. */
+function withoutTaken(variants: Draft[], taken: Set<string>): Draft[] {
+  const fresh = variants.filter(({ match, path }) => match !== 'literal' || !taken.has(path));
+  for (const { match, path } of fresh) if (match === 'literal') taken.add(path);
+  return fresh.length ? fresh : variants;
+}
+
+export const readFirebase: Reader = (context) => {
+  const file = fieldsOf(parseJson(context.text()).value, 'The file');
+  const site = siteToRead(sitesOf(file.hosting));
+  if (!site) return;
+  const taken = new Set<string>();
+  const lines = jsonLines(context.text());
+  const at = lines.ofItems([...site.path, 'redirects']);
+  listOf(site.fields.redirects, '"redirects"').forEach((entry, i) =>
+    context.add(at[i] ?? 1, (place) => withoutTaken(redirectDrafts(entry, place), taken)),
+  );
+  for (const [key, fix] of Object.entries(UNREAD_KEYS)) {
+    if (!hasEffect(key, site.fields[key])) continue;
+    context.add(lines.of([...site.path, key]), () => {
+      throw new Omission(`${quote(key)} is left out; only "redirects" is read.`, fix);
+    });
+  }
+};
