@@ -41,10 +41,32 @@ function decode(bytes: Buffer): Decoded {
   return { text: new TextDecoder(order ?? 'utf-8').decode(bytes) };
 }
 
+const MARK = /\ufeff/g;
+const SOURCE_SO_FAR = /^"?(\/|https?:\/\/)[^\t,;|]*$/;
+/** Each costs a search of the whole text. */
+const MOST_MARKS_WEIGHED = 200;
+
+/**
+ * Files that were joined together have a byte-order mark at the start of each part, and pasted text has stray ones.
+ * But a mark that alone tells a line's source from another line's is part of that URL, and becomes its escape.
+ */
+function withoutMarks(text: string): string {
+  let weighed = 0;
+  return text.replace(MARK, (_, at: number) => {
+    if (at === 0 || text[at - 1] === '\n' || ++weighed > MOST_MARKS_WEIGHED) return '';
+    const before = text.slice(text.lastIndexOf('\n', at) + 1, at);
+    const after = text.charAt(at + 1);
+    const endsSource = SOURCE_SO_FAR.test(before) && !/ (\/|http)/.test(before) && /["\t,;| ]/.test(after);
+    const hasTwin = endsSource && (text.startsWith(before + after) || text.includes(`\n${before}${after}`));
+    return hasTwin ? '%EF%BB%BF' : '';
+  });
+}
+
 /** The text of a file, however it was saved. */
 export function decodeText(bytes: Buffer): Decoded {
   const { text, guessedAt } = decode(bytes);
   if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');
-  // Files that were joined together have a mark at the start of each part, and DOS tools end with Ctrl-Z.
-  return { text: text.replace(/\r\n?/g, '\n').replace(/\ufeff|\x1a$/g, ''), guessedAt };
+  // DOS tools end a file with Ctrl-Z.
+  const whole = text.endsWith('\x1a') ? text.slice(0, -1) : text;
+  return { text: withoutMarks(whole.replace(/\r\n?/g, '\n')), guessedAt };
 }

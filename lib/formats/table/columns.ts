@@ -1,16 +1,17 @@
 // Which columns of a table hold the source, the target and the status.
 import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
-import type { ReadContext } from '../shared/reader';
-import { looksLikeRule, looksLikeUrl, type Row, statusIn } from './rows';
-
-const REMARK_OR_NON_LETTER = /\(.*\)|[^a-z]/g;
+import { looksLikeRelativeUrl, looksLikeRule, looksLikeUrl, nameOf, type Row, statusIn } from './rows';
+import { findSwitches, NO_SWITCHES, type Switches, type Warner, warnOfUnread } from './switches';
 
 export interface Columns {
   readonly source: number;
   /** -1 if there is none. */
   readonly target: number;
   readonly status: number;
+  readonly switches: Switches;
+  /** Whether these are the columns of the WordPress plugin Redirection. */
+  readonly fromRedirection?: boolean;
   /** How many columns the header has, if there is one. */
   readonly width?: number;
   /** The rows that hold rules. */
@@ -32,8 +33,18 @@ const HEADERS = {
   status: ['(http|redirect|response)?(status)?code|(http|redirect)status', 'status', '(redirect)?type'],
 };
 
-function findColumn(header: Row, role: keyof typeof HEADERS, suits: (column: number) => boolean = () => true): number {
-  const names = header.cells.map((cell) => cell.toLowerCase().replace(REMARK_OR_NON_LETTER, ''));
+type Role = keyof typeof HEADERS;
+
+const anyOf = (patterns: string[]): RegExp => new RegExp(`^(${patterns.join('|')})$`);
+const ANY_HEADER = { source: anyOf(HEADERS.source), target: anyOf(HEADERS.target), status: anyOf(HEADERS.status) };
+const REDIRECTION_HEADERS = ['source', 'target', 'regex', 'code'];
+
+export function namesRole(header: string, role: Role): boolean {
+  return !looksLikeUrl(header) && ANY_HEADER[role].test(nameOf(header));
+}
+
+function findColumn(header: Row, role: Role, suits: (column: number) => boolean = () => true): number {
+  const names = header.cells.map(nameOf);
   for (const pattern of HEADERS[role]) {
     const found = [...names.keys()].filter(
       (i) => !looksLikeUrl(header.cells[i]) && new RegExp(`^(${pattern})$`).test(names[i]) && suits(i),
@@ -50,8 +61,6 @@ function findColumn(header: Row, role: keyof typeof HEADERS, suits: (column: num
   return -1;
 }
 
-type Warner = Pick<ReadContext, 'warn'>;
-
 /** How far down a header is looked for, and how many rows show what a column holds. */
 const TOP_ROWS = 50;
 const USUAL_STATUS = /^(200|30\d|4\d\d)/;
@@ -63,6 +72,11 @@ function hasSeveralCells({ cells }: Row): boolean {
 function isHeader(row: Row): boolean {
   if (row.cells.some(looksLikeUrl) || !hasSeveralCells(row)) return false;
   return findColumn(row, 'source') >= 0 || findColumn(row, 'target') >= 0;
+}
+
+/** Under a header, "old-page, new-page" is a rule whose paths lack their slashes. */
+function mayBeRule({ cells }: Row): boolean {
+  return cells.some((cell) => statusIn(cell) || /^[a-z\d]+([-/][a-z\d]+)+$/.test(cell));
 }
 
 function holds(rows: readonly Row[], column: number, test: (cell: string) => unknown): boolean {
@@ -82,13 +96,15 @@ function urlColumns(rows: readonly Row[], header?: Row): Pick<Columns, 'source' 
   let target = header ? findColumn(header, 'target') : -1;
   if (source < 0) source = firstBut(target) ?? 0;
   if (target < 0) target = firstBut(source) ?? -1;
+  const followsRelativeUrls = !header && target < 0 && holds(rows, source - 1, looksLikeRelativeUrl);
+  if (followsRelativeUrls) return { source: source - 1, target: source };
+  if (target < 0 && holds(rows, source + 1, looksLikeRelativeUrl)) target = source + 1;
   return { source, target };
 }
 
-function namedStatusColumn(rows: readonly Row[], header: Row, context: Warner): number {
-  const withStatuses = findColumn(header, 'status', (column) => holds(rows, column, statusIn));
-  if (withStatuses >= 0) return withStatuses;
-  const withOtherText = findColumn(header, 'status', (column) => holds(rows, column, Boolean));
+/** Where no column holds a status, one that is named so is still taken, so that its values are reported. */
+function faultyStatusColumn(rows: readonly Row[], header: Row, free: readonly number[], context: Warner): number {
+  const withOtherText = findColumn(header, 'status', (column) => free.includes(column) && holds(rows, column, Boolean));
   if (withOtherText < 0) return -1;
   const name = header.cells[withOtherText];
   if (!/type/i.test(name)) return withOtherText;
@@ -111,13 +127,22 @@ function guessedStatusColumn(rows: readonly Row[], source: number, target: numbe
   return columnsIn(rows).find(suits) ?? -1;
 }
 
-function columnsUnder(header: Row, all: readonly Row[], context: Warner): Columns {
+export function columnsUnder(header: Row, all: readonly Row[], context: Warner): Columns {
   // Files that were joined together repeat their header.
   const repeatsHeader = ({ cells }: Row): boolean =>
     cells[0] === header.cells[0] && cells.join() === header.cells.join();
   const rows = all.slice(all.indexOf(header) + 1).filter((row) => !repeatsHeader(row));
   const { source, target } = urlColumns(rows, header);
-  return { source, target, status: namedStatusColumn(rows, header, context), width: header.cells.length, rows };
+  const withStatuses = findColumn(header, 'status', (column) => holds(rows, column, statusIn));
+  const others = [...header.cells.keys()].filter((column) => ![source, target, withStatuses].includes(column));
+  const switches = findSwitches(header, rows, others);
+  const taken = [switches.matching, switches.ignoreCase, ...switches.onOff.map(({ column }) => column)];
+  const free = others.filter((column) => !taken.includes(column));
+  const status = withStatuses < 0 ? faultyStatusColumn(rows, header, free, context) : withStatuses;
+  const unread = free.filter((column) => column !== status);
+  warnOfUnread(header, rows, unread, context);
+  const fromRedirection = REDIRECTION_HEADERS.every((name) => header.cells.map(nameOf).includes(name));
+  return { source, target, status, switches, fromRedirection, width: header.cells.length, rows };
 }
 
 function startsLikeRule({ cells }: Row): boolean {
@@ -138,14 +163,19 @@ function columnsWithoutHeader(all: readonly Row[], context: Warner): Columns {
     );
   const rows = all.slice(start);
   const { source, target } = urlColumns(rows);
-  return { source, target, status: guessedStatusColumn(rows, source, target), rows };
+  const status = guessedStatusColumn(rows, source, target);
+  const numbered = { line: rows[0].line, cells: columnsIn(rows).map((column) => `column ${column + 1}`) };
+  const unread = columnsIn(rows).filter((column) => column > source && column !== target && column !== status);
+  warnOfUnread(numbered, rows, unread, context);
+  return { source, target, status, switches: NO_SWITCHES, rows };
 }
 
 /** Nothing if the rows hold no URLs at all. */
 export function findColumns(all: readonly Row[], context: Warner): Columns | undefined {
   const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
   const above = all.slice(0, firstRule < 0 ? TOP_ROWS : Math.min(firstRule, TOP_ROWS));
-  const header = above.findLast(isHeader);
+  const headers = above.filter(isHeader);
+  const header = headers.findLast((row) => !mayBeRule(row)) ?? headers[0];
   if (header) return columnsUnder(header, all, context);
   return firstRule < 0 ? undefined : columnsWithoutHeader(all, context);
 }

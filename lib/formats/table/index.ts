@@ -23,5 +23,6 @@ export const table: Format = {
     NAMED_AS_TABLE,
     ...SHAPED_AS_TABLE,
   ],
+  options: ['match'],
   loadReader: () => (require('./read') as typeof import('./read')).readTable,
 };

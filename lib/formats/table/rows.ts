@@ -14,6 +14,8 @@ const TEXT_IN_FORMULA = /^=(?:HYPERLINK\(\s*)?"((?:[^"]|"")*)"\s*($|[,;)])/i;
 const COLUMN_NAME = /^[\p{L}\d ()_-]+$/u;
 const DECLARED_SEPARATOR = /^\s*"?sep=(.)"?[,;\t]*$/im;
 const COMMENT_LINE = /^[ \u00a0]*#(?![,;\t]).*/gm;
+const REMARK_OR_NON_LETTER = /\(.*\)|[^a-z]/g;
+const REGEX_OR_RELATIVE_PATH = /^(\^|[a-z][\w%-]+\/)\S*$/i;
 const UNSHORTENED_URL = /^(\/|https?:\/\/)[^…]*$/i;
 
 export interface Row {
@@ -34,6 +36,15 @@ const DELIMITERS = ['\t', ',', ';', '|'];
 
 export function looksLikeUrl(cell = ''): boolean {
   return PATH_URL_OR_HOST.test(cell);
+}
+
+export function looksLikeRelativeUrl(cell: string): boolean {
+  return REGEX_OR_RELATIVE_PATH.test(cell);
+}
+
+/** A header in lower case, with only its letters. */
+export function nameOf(header: string): string {
+  return header.toLowerCase().replace(REMARK_OR_NON_LETTER, '');
 }
 
 const STATUS_WORDS: Record<string, number> = {
@@ -58,7 +69,8 @@ export function statusIn(cell: string): number | undefined {
 
 /** Whether a row has a URL beside another, or beside a status. */
 export function looksLikeRule(cells: readonly string[]): boolean {
-  return cells.some(looksLikeUrl) && cells.filter((cell) => looksLikeUrl(cell) || statusIn(cell)).length > 1;
+  const isPartOfRule = (cell: string): unknown => looksLikeUrl(cell) || statusIn(cell) || looksLikeRelativeUrl(cell);
+  return cells.some(looksLikeUrl) && cells.filter(isPartOfRule).length > 1;
 }
 
 /** The rows from the first that holds a URL, or all if none does. */
@@ -112,23 +124,33 @@ function unclosedQuote(lineBreaks: number): Refusal {
   return new Refusal(`A quote is not closed${reach}.`, 'Close it, and double any quote within a value.');
 }
 
+/** PHP writes a quote within a value as `\"`. That is taken to be meant only where it mends the quoting. */
+function parseCells(text: string, delimiter: string): Papa.ParseResult<string[]> {
+  const parse = (input: string): Papa.ParseResult<string[]> => Papa.parse(input, { delimiter, newline: '\n' });
+  const standard = parse(text);
+  if (!standard.errors.length || !text.includes('\\"')) return standard;
+  const unescaped = parse(text.replaceAll('\\"', '%22'));
+  return unescaped.errors.length < standard.errors.length ? unescaped : standard;
+}
+
 function parseDelimited(whole: string): Sheet {
   const declared = DECLARED_SEPARATOR.exec(whole.slice(0, 200));
   // Comments and the sep= line become empty lines, which keeps the numbering.
   const undeclared = declared ? whole.replace(declared[0].trimStart(), '') : whole;
   let text = undeclared.replace(COMMENT_LINE, '');
   const delimiter = declared?.[1] ?? detectDelimiter(text);
-  if (text.includes('"')) {
+  const hasQuotes = text.includes('"');
+  if (hasQuotes) {
     const spaceBeforeQuote = new RegExp(`(^|\\${delimiter})[ \u00a0]+"`, 'gm');
     text = text.replace(spaceBeforeQuote, '$1"');
   }
 
-  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
+  const { data, errors } = parseCells(text, delimiter);
   const broken = new Set(errors.map(({ row }) => row));
   const rows: Row[] = [];
   let line = 1;
   data.forEach((raw, i) => {
-    const breaks = raw.reduce((sum, cell) => sum + lineBreaksIn(cell), 0);
+    const breaks = hasQuotes ? raw.reduce((sum, cell) => sum + lineBreaksIn(cell), 0) : 0;
     const cells = raw.map(cleanCell);
     const fault = broken.has(i) ? unclosedQuote(breaks) : undefined;
     if (cells.some(Boolean)) rows.push({ line, cells, fault });

@@ -1,0 +1,118 @@
+// A data file is read as a table, with a column for each key.
+import { Omission, quote, Refusal } from '../../rules/findings';
+import { FileRefusal } from '../shared/limits';
+import type { ReadContext, Reader } from '../shared/reader';
+import { columnsUnder, namesRole } from '../table/columns';
+import { addEntries, entriesOf } from '../table/entries';
+import { cleanCell, type Row, statusIn } from '../table/rows';
+import { answerIn } from '../table/switches';
+import { YAML_NAME } from './index';
+import { contentOf, findRules, isStoreEntry } from './shapes';
+import type { Field, Value } from './tree';
+
+const MOST_KEYS = 100;
+const STARTS_AS_JSON = /^\s*([{[]|\/[/*]\s)/;
+const BY_POSITION = ['source', 'target', 'status'];
+
+interface Entry {
+  readonly line: number;
+  readonly fields: readonly Field[];
+  readonly fault?: Refusal;
+}
+
+function parse(context: ReadContext): Value {
+  const text = context.text();
+  const isJson = context.name.endsWith('.json') || (!YAML_NAME.test(context.name) && STARTS_AS_JSON.test(text));
+  if (isJson) return (require('./json') as typeof import('./json')).jsonTree(text);
+  return (require('./yaml') as typeof import('./yaml')).yamlTree(text);
+}
+
+function fieldOf(key: string, value: Value): Field {
+  return { key, line: value.line, value };
+}
+
+function listedEntry(item: Value): Entry {
+  const { line, items, fields } = item;
+  if (isStoreEntry(item))
+    return { line, fields: fields!.map(({ key, value }) => fieldOf(/key/i.test(key) ? 'source' : 'target', value)) };
+  if (fields) return { line, fields };
+  if (items && items.length <= BY_POSITION.length)
+    return { line, fields: items.map((value, i) => fieldOf(BY_POSITION[i], value)) };
+  const fault = new Refusal(`${quote(cellOf(item))} is not a redirect.`, 'Give it a source and a target.');
+  return { line, fields: [], fault };
+}
+
+/** Of a repeated key the last counts, as it does in the parsers that such files are written for. */
+function mappedEntries(fields: readonly Field[]): Entry[] {
+  const lasts = new Map(fields.map((field) => [field.key, field]));
+  return fields.map((field) => {
+    const { key, line, value } = field;
+    const last = lasts.get(key)!;
+    const answer = value.fields ?? [fieldOf('target', value)];
+    const entry = { line, fields: [fieldOf('source', { line, text: key }), ...answer] };
+    if (last === field) return entry;
+    const message = `The key ${quote(key)} is repeated on line ${last.line}, which replaces this one.`;
+    return { ...entry, fault: new Omission(message, 'Remove one of them.') };
+  });
+}
+
+function cellOf({ text, items, fields }: Value): string {
+  if (text !== undefined) return cleanCell(text);
+  if (items) return items.length ? '[...]' : '';
+  return fields?.length ? '{...}' : '';
+}
+
+/** `permanent` stands for a status, where there is none. */
+function withStatus(fields: readonly Field[]): readonly Field[] {
+  const flag = fields.find(({ key }) => /^(is_?)?permanent$/i.test(key));
+  const isPermanent = flag && answerIn(cellOf(flag.value));
+  if (!flag || isPermanent === undefined) return fields;
+  const others = fields.filter((field) => field !== flag);
+  if (others.some(({ key, value }) => namesRole(key, 'status') && statusIn(cellOf(value)))) return others;
+  return [...others, fieldOf('code', { line: flag.line, text: isPermanent ? '301' : '302' })];
+}
+
+/** Gives each key a column. Entries may differ in their names for the status. */
+class Header {
+  readonly names: string[] = [];
+  private readonly columns = new Map<string, number>();
+
+  columnOf({ key, line, value }: Field): number {
+    const isStatus = value.text && statusIn(value.text) && namesRole(key, 'status');
+    const name = isStatus ? 'code' : key;
+    if (!this.columns.has(name)) this.columns.set(name, this.names.push(name) - 1);
+    if (this.names.length > MOST_KEYS)
+      throw new FileRefusal(
+        line,
+        `The redirects have more than the limit of ${MOST_KEYS} different keys.`,
+        'Remove the keys that are not needed.',
+      );
+    return this.columns.get(name)!;
+  }
+}
+
+function rowOf(entry: Entry, header: Header): Row {
+  const cells: string[] = [];
+  let { fault } = entry;
+  for (const field of withStatus(entry.fields)) {
+    const column = header.columnOf(field);
+    const cell = cellOf(field.value);
+    if (column in cells && cells[column] !== cell)
+      fault ??= new Refusal(
+        `${quote(field.key)} is repeated, as ${quote(cells[column])} and as ${quote(cell)}.`,
+        'Remove one of them.',
+      );
+    cells[column] = cell;
+  }
+  return { line: entry.line, cells: Array.from(cells, (cell) => cell ?? ''), fault };
+}
+
+export const readData: Reader = (context) => {
+  const rules = findRules(parse(context), context);
+  const entries = rules.items?.map(listedEntry) ?? mappedEntries(contentOf(rules));
+  if (!entries.length) return;
+  const header = new Header();
+  const rows = entries.map((entry) => rowOf(entry, header));
+  const columns = columnsUnder({ line: rules.line, cells: header.names }, rows, context);
+  addEntries(entriesOf({ columns, delimited: false }, context), context);
+};

@@ -1,0 +1,154 @@
+// What one row means.
+import { Omission, quote, Refusal } from '../../rules/findings';
+import type { Draft, TargetPiece } from '../../rules/model';
+import { parseTerms, splitHost, splitSource } from '../../rules/sources';
+import { escapeRegex } from '../../rules/spelling';
+import type { ReadContext } from '../shared/reader';
+import type { Columns } from './columns';
+import { looksLikeRegex, refersToGroup, regexDraft } from './regex';
+import { type Row, statusIn } from './rows';
+import { ignoresCase, isLive, isNotLive, type Matching, matchingIn, requireTurnedOn, turnedOff } from './switches';
+import { wholeSource, wholeTarget } from './urls';
+
+const QUOTE_SEPARATORS = 'Put quotes around a URL that holds the separator.';
+const SPLAT_REFERENCE = /:splat\b|\$1|(?<=\/)\*(?=$|[?#])/;
+/** A "?" that no name and "=" follow is part of the path. */
+const QUERY_START = /\?(?=[^=?&]+(&[^=?&]+)*=)/;
+/** Most sources have none of these, and need no closer look. */
+const REGEX_PUNCTUATION = /[([\\^$*+]/;
+const MORE_THAN_FINAL_SPLAT = /[/=]:[a-z_]|\*.|[^/]\*/i;
+
+export interface Table {
+  readonly columns: Columns;
+  /** Whether a separator within a value that is not quoted could have split it. */
+  readonly delimited: boolean;
+}
+
+function splatPieces(target: string): TargetPiece[] {
+  return target.split(SPLAT_REFERENCE).flatMap((text, i) => (i ? [{ capture: 'splat' }, text] : [text]));
+}
+
+function statusOf(cell: string, source: string, delimited: boolean): number | undefined {
+  const status = statusIn(cell);
+  if (status || isLive(cell)) return status;
+  if (isNotLive(cell)) throw turnedOff(source, cell, 'status');
+  const fix = 'Use a number such as 301 or 410, or rename the column if it holds something else.';
+  throw new Refusal(`${quote(cell)} is not a status.`, delimited ? `${fix} ${QUOTE_SEPARATORS}` : fix);
+}
+
+function literalDraft(source: string, target: string | undefined, allowsSplat = true): Draft {
+  const { host, rest } = splitHost(wholeSource(source));
+  const query = rest.includes('?') ? rest.search(QUERY_START) : -1;
+  const path = query < 0 ? rest : rest.slice(0, query);
+  const splat = allowsSplat && path.endsWith('/*');
+  return {
+    place: '',
+    source,
+    hosts: host === undefined ? undefined : [host],
+    match: splat ? 'prefix' : 'literal',
+    path: splat ? path.slice(0, -1) : path,
+    terms: query < 0 ? undefined : parseTerms(rest.slice(query + 1), false),
+    target: splat && target ? splatPieces(target) : target,
+    status: undefined,
+  };
+}
+
+function patternDraft(source: string, target: string | undefined): Draft {
+  if (!MORE_THAN_FINAL_SPLAT.test(source)) return literalDraft(source, target);
+  return { place: '', source, match: 'pattern', ...splitSource(wholeSource(source), true), target };
+}
+
+function declaredDraft(
+  kind: Matching | NonNullable<ReadContext['match']>,
+  source: string,
+  target: string | undefined,
+  { fromRedirection }: Columns,
+): Draft {
+  const holding = (path: string): Draft => ({ place: '', source, match: 'regex', path, target: target && [target] });
+  switch (kind) {
+    case 'plain':
+    case 'literal':
+      return literalDraft(source, target, kind === 'plain');
+    case 'pattern':
+      return patternDraft(source, target);
+    case 'regex':
+      return regexDraft(source, target, fromRedirection ? 'replaced' : 'anywhere');
+    case 'start':
+      return { ...literalDraft(source, target, false), match: 'prefix', target: target && [target] };
+    case 'end':
+      return holding(`${escapeRegex(source.replace(/\/$/, ''))}/?$`);
+    case 'contains':
+      return holding(escapeRegex(source));
+  }
+}
+
+/** For a row that does not say how it is read. */
+function guessedDraft({ line }: Row, source: string, target: string | undefined, context: ReadContext): Draft {
+  if (!REGEX_PUNCTUATION.test(source)) return literalDraft(source, target);
+  const isSuspect = looksLikeRegex(source);
+  const isSplat = source.endsWith('/*') && !isSuspect;
+  if (target && !isSplat && refersToGroup(source, target)) return regexDraft(source, target, 'whole');
+  const draft = literalDraft(source, target);
+  if (isSuspect)
+    context.warn(
+      'literal-source',
+      line,
+      `${quote(source)} looks like a regex, but is read as plain text.`,
+      'Say which it is with true or false in a column or field named "regex", or set the file\'s match.',
+    );
+  return draft;
+}
+
+function matchingOf(cell: string | undefined): Matching | undefined {
+  const matching = cell ? matchingIn(cell) : undefined;
+  if (matching || !cell) return matching;
+  throw new Refusal(`${quote(cell)} is not a kind of match.`, 'Use exact, start, end, contains or regex.');
+}
+
+function requireWhole({ cells, fault }: Row, { columns, delimited }: Table): void {
+  if (fault) throw fault;
+  const { width = Infinity } = columns;
+  if (delimited && cells.length > width && cells.slice(width).some(Boolean))
+    throw new Refusal(`The row has ${cells.length} cells, and the header ${width}.`, QUOTE_SEPARATORS);
+  if (!cells[columns.source])
+    throw new Refusal(`The row ${quote(cells.join(', '))} has no source.`, 'Fill it in, or remove the row.');
+}
+
+/** An index of -1 would take the engine's slow path, on every row. */
+function cellAt({ cells }: Row, column: number): string | undefined {
+  return column < 0 ? undefined : cells[column];
+}
+
+/** The 404 or 410 that stands in place of a target. */
+function errorStatusIn(to: string | undefined): number | undefined {
+  if (!to || to[0] === '/' || to.startsWith('http')) return undefined;
+  const status = statusIn(to);
+  return status && status >= 400 ? status : undefined;
+}
+
+export function draftOf(row: Row, table: Table, context: ReadContext): Draft {
+  requireWhole(row, table);
+  const { columns } = table;
+  const { switches } = columns;
+  const source = row.cells[columns.source];
+  requireTurnedOn(row, source, switches, context);
+
+  const to = cellAt(row, columns.target);
+  const code = cellAt(row, columns.status);
+  const written = code ? statusOf(code, source, table.delimited) : undefined;
+  const status = errorStatusIn(to) ?? written;
+  const isError = status !== undefined && status >= 400;
+  if (columns.fromRedirection && to === '/unknown' && !isError)
+    throw new Omission(
+      `The rule for ${quote(source)} has "/unknown", which Redirection exports for a rule with no single target.`,
+      'Give it a target, or remove it.',
+    );
+  const wordsArePaths = switches.matching >= 0 || wholeSource(source) !== source;
+  const target = to && !isError ? wholeTarget(to, context.settings, wordsArePaths) : undefined;
+
+  const kind = context.match ?? matchingOf(cellAt(row, switches.matching));
+  const draft = kind ? declaredDraft(kind, source, target, columns) : guessedDraft(row, source, target, context);
+  draft.status = status;
+  if (switches.ignoreCase >= 0 && ignoresCase(row.cells[switches.ignoreCase])) draft.ignoreCase = true;
+  return draft;
+}

@@ -1,0 +1,56 @@
+// Rows to rules, in the order in which they apply.
+import type { Draft } from '../../rules/model';
+import { onlyUpgrades } from '../../rules/sources';
+import type { ReadContext } from '../shared/reader';
+import { draftOf, type Table } from './draft';
+
+const EXACT_RANK = 99_999;
+
+function hostRank(hosts: Draft['hosts']): number {
+  if (!hosts) return 0;
+  return hosts[0].startsWith('*') ? 1 : 2;
+}
+
+/** Exact paths, then regexes and patterns as they stand, then the longer splat. */
+function pathRank({ match, path }: Draft): number {
+  if (match === 'literal') return EXACT_RANK;
+  return match === 'prefix' ? path.length : EXACT_RANK - 1;
+}
+
+/** With a host before without, then more query terms before fewer, then by path. */
+function specificity(draft: Draft): number {
+  return hostRank(draft.hosts) * 1e9 + (draft.terms?.length ?? 0) * 1e5 + pathRank(draft);
+}
+
+interface Entry {
+  readonly line: number | string;
+  readonly draft: Draft;
+  readonly weight: number;
+}
+
+/** The rules of a table. A faulty row is reported at once. */
+export function entriesOf(table: Table, context: ReadContext): Entry[] {
+  const { rows, target } = table.columns;
+  const entries: Entry[] = [];
+  for (const row of rows) {
+    try {
+      const draft = draftOf(row, table, context);
+      if (!onlyUpgrades(draft.source, row.cells[target]))
+        entries.push({ line: row.line, draft, weight: specificity(draft) });
+    } catch (error) {
+      context.add(row.line, () => {
+        throw error;
+      });
+    }
+  }
+  return entries;
+}
+
+export function addEntries(entries: Entry[], context: ReadContext): void {
+  entries.sort((a, b) => b.weight - a.weight);
+  for (const { line, draft } of entries)
+    context.add(line, (place) => {
+      draft.place = place;
+      return draft;
+    });
+}

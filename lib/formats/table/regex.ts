@@ -1,0 +1,76 @@
+// Rows whose source is a regex.
+import { type Draft, QueryMode, RequestPart } from '../../rules/model';
+import { fromPcre } from '../shared/pcre';
+
+const REGEX_SIGNS = [
+  /^\^|\$$/,
+  /\.\*|\.\+[)?$]|\/\.\+/,
+  /\\[dwsDWS./?-]/,
+  /\([^()]*\|[^()]*\)|\(\?[:!=<i]|\)\?(\/|$)/,
+  /\[(\^|0-9|a-z|A-Z)/,
+];
+const LOOKS_LIKE_REGEX = new RegExp(REGEX_SIGNS.map(({ source }) => source).join('|'));
+const GROUP_OPENING = /(?<!\\)\((?!\?(?!P?<\w))/g;
+/** `$1`, `${1}`, `\1`, or a `%1` that is not the start of an escape. */
+const GROUP_REFERENCE = /\$\{(\d)\}|[$\\](\d)|%(\d)(?![\da-f])/gi;
+const NAMED_REFERENCE = /\$<\w+>/;
+const SCHEME_AND_HOST = /^\^?https?\??:(?:\\?\/){2}((?:[\w-]|\\?\.)+)(?=\\?\/)/i;
+const BARE_HOST = /^\^?((?:[\w-]+\\?\.)+(?!php|html?|aspx?)[a-z]{2,})(?=\\?\/)/i;
+/** Perhaps within groups. A wildcard can stand for the slash too. */
+const STARTS_WITH_SLASH = /^(\((\?:|\?<\w+>)?)*(\\?\/|\.[*+])/;
+const REACHES_END = /(\$|\.[*+]\)*)$/;
+const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
+const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
+
+/** How much of a path a regex must match. With `replaced`, what follows the match follows the target too. */
+export type Reach = 'whole' | 'anywhere' | 'replaced';
+
+export function looksLikeRegex(source: string): boolean {
+  return LOOKS_LIKE_REGEX.test(source);
+}
+
+function withDollars(target: string): string {
+  return target.replace(GROUP_REFERENCE, (_, braced, plain, percent) => `$${braced ?? plain ?? percent}`);
+}
+
+export function refersToGroup(source: string, target: string): boolean {
+  const groups = source.match(GROUP_OPENING)?.length ?? 0;
+  const numbers = Array.from(withDollars(target).matchAll(/\$([1-9])/g), ([, digit]) => +digit);
+  return numbers.some((number) => number <= groups) || (groups > 0 && NAMED_REFERENCE.test(target));
+}
+
+function grouped(regex: string): string {
+  const outsideGroups = regex.replace(/\([^()]*\)/g, '');
+  return outsideGroups.includes('|') ? `(?:${regex})` : regex;
+}
+
+/** Some exporters match a path without its first slash. */
+function fromStart(regex: string): string {
+  const body = regex.replace(/^\^/, '');
+  return STARTS_WITH_SLASH.test(body) ? `^${body}` : `^/${body}`;
+}
+
+function anchored(regex: string, reach: Reach, hasHost: boolean): string {
+  if (reach !== 'whole') return hasHost || regex[0] === '^' ? fromStart(regex) : regex;
+  const body = grouped(regex.replace(/^\^|(?<!\\)\$$/g, ''));
+  return `${fromStart(body)}$`;
+}
+
+export function regexDraft(source: string, target: string | undefined, reach: Reach): Draft {
+  const pcre = fromPcre(source);
+  const origin = SCHEME_AND_HOST.exec(pcre.source) ?? BARE_HOST.exec(pcre.source);
+  const path = anchored(pcre.source.slice(origin?.[0].length), reach, !!origin);
+  const seesQuery = LITERAL_QUESTION_MARK.test(path.replace(NEGATED_CLASSES, ''));
+  const keepsRest = reach === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
+  return {
+    place: '',
+    source,
+    hosts: origin ? [origin[1].replaceAll('\\', '')] : undefined,
+    match: 'regex',
+    path: keepsRest ? `${grouped(path)}(?<rest>.*)` : path,
+    ignoreCase: pcre.ignoreCase,
+    on: seesQuery ? RequestPart.PATH_AND_QUERY : undefined,
+    queryMode: seesQuery ? QueryMode.DROP : undefined,
+    target: target && withDollars(target) + (keepsRest ? '$<rest>' : ''),
+  };
+}

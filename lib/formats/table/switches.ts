@@ -1,0 +1,167 @@
+// The columns that say whether a row applies and how its source is read, and those that only look as if they might.
+import { Omission, quote } from '../../rules/findings';
+import type { ReadContext } from '../shared/reader';
+import { nameOf, type Row } from './rows';
+
+export type Matching = 'plain' | 'regex' | 'start' | 'end' | 'contains';
+export type Warner = Pick<ReadContext, 'warn'>;
+
+interface Switch {
+  readonly column: number;
+  readonly header: string;
+  /** The answer that turns a row off: false under "enabled", and true under "disabled". */
+  readonly offWhen: boolean;
+}
+
+export interface Switches {
+  readonly onOff: readonly Switch[];
+  /** -1 if there is none. */
+  readonly matching: number;
+  readonly ignoreCase: number;
+}
+
+export const NO_SWITCHES: Switches = { onOff: [], matching: -1, ignoreCase: -1 };
+
+const YES = /^(1(\.0)?|true|t|yes|y|x|on)$/i;
+const NO = /^(0(\.0)?|false|f|no|n|off)$/i;
+const LIVE = /^(active|activated|enabled?|live|publish(ed)?)$/i;
+const NOT_LIVE = /^(inactive|deactivated|disabled?|draft|unpublished|trash(ed)?|deleted|paused|expired)$/i;
+const MATCHINGS: readonly [Matching, RegExp][] = [
+  ['plain', /^(plain|exact|exact ?match|literal|equals?|simple|string|static|url|path|wildcard)$/i],
+  ['regex', /^(regexp?|regular.?expression|pcre)$/i],
+  ['start', /^(start|starts.?with|begins.?with|prefix)$/i],
+  ['end', /^(end|ends.?with|suffix)$/i],
+  ['contains', /^contains?$/i],
+];
+
+const STATE_HEADER = /^(post|redirect|rule)?(status|state)$/;
+const ENABLED_HEADER = /^(is|redirect|rule)?(enabled?|active|activated|live|published)$/;
+const DISABLED_HEADER = /^(is|redirect|rule)?(disabled?|inactive|deactivated|deleted|draft)$/;
+const REGEX_HEADER = /^(is|use|enable|source|match)?(regexp?|regularexpressions?)(enabled|match)?$/;
+const MATCHING_HEADER = /^(format|comparison|match(ing)?(type|mode)?)$/;
+const IGNORE_CASE_HEADER = /^(ignore|ignorecase|caseinsensitive|nocase)$/;
+const DESCRIPTIVE_HEADER = /^(|id|no|row|title|name|tags?|notes?|comments?)$|hits|count$|views|visits|clicks|sessions/;
+const DECISIVE_HEADER =
+  /^(host(name)?s?|domains?|countr(y|ies)|lang(uages?)?|methods?|conditions?|has|missing|query.*|expir.*)$/;
+const REDIRECT_STATUS = /^(30[12378]|410)$/;
+const LIST_OR_MAP = /^[[{]/;
+
+export function isLive(cell: string): boolean {
+  return LIVE.test(cell);
+}
+
+export function isNotLive(cell: string): boolean {
+  return NOT_LIVE.test(cell);
+}
+
+export function answerIn(cell: string): boolean | undefined {
+  if (YES.test(cell)) return true;
+  return NO.test(cell) ? false : undefined;
+}
+
+export function matchingIn(cell: string): Matching | undefined {
+  const isRegex = answerIn(cell);
+  if (isRegex === undefined) return MATCHINGS.find(([, words]) => words.test(cell))?.[0];
+  return isRegex ? 'regex' : 'plain';
+}
+
+export function ignoresCase(cell = ''): boolean {
+  return cell === 'case' || YES.test(cell);
+}
+
+function isState(cell: string): boolean {
+  return isLive(cell) || isNotLive(cell) || answerIn(cell) !== undefined;
+}
+
+/** Questions about the cells of one column that are not empty. */
+class Values {
+  constructor(
+    private readonly rows: readonly Row[],
+    private readonly column: number,
+  ) {}
+
+  find(test: (cell: string) => unknown): string | undefined {
+    return this.rows.find(({ cells }) => cells[this.column] && test(cells[this.column]))?.cells[this.column];
+  }
+
+  all(test: (cell: string) => unknown): boolean {
+    return !this.find((cell) => !test(cell));
+  }
+}
+
+function saysMatching(name: string, values: Values): boolean {
+  if (REGEX_HEADER.test(name)) return values.all(matchingIn) || !!values.find(matchingIn);
+  const isKind = (cell: string): boolean => answerIn(cell) === undefined && !!matchingIn(cell);
+  if (MATCHING_HEADER.test(name)) return !!values.find(isKind);
+  if (DESCRIPTIVE_HEADER.test(name)) return false;
+  return values.all(isKind) && !!values.find((cell) => matchingIn(cell) === 'regex');
+}
+
+function saysOnOff(name: string, values: Values): boolean {
+  const isNamedSo = STATE_HEADER.test(name) || ENABLED_HEADER.test(name) || DISABLED_HEADER.test(name);
+  return isNamedSo && !!values.find(isState);
+}
+
+/** `free` are the columns that may be taken. */
+export function findSwitches(header: Row, rows: readonly Row[], free: readonly number[]): Switches {
+  const nameAt = (column: number): string => nameOf(header.cells[column]);
+  const those = (test: (name: string, values: Values) => boolean): number[] =>
+    free.filter((column) => test(nameAt(column), new Values(rows, column)));
+  const matchings = those(saysMatching);
+  const saysCase = (name: string, values: Values): boolean =>
+    IGNORE_CASE_HEADER.test(name) && (name !== 'ignore' || values.all((cell) => cell === 'case'));
+  return {
+    onOff: those(saysOnOff).map((column) => ({
+      column,
+      header: header.cells[column],
+      offWhen: DISABLED_HEADER.test(nameAt(column)),
+    })),
+    matching: matchings.find((column) => REGEX_HEADER.test(nameAt(column))) ?? matchings[0] ?? -1,
+    ignoreCase: those(saysCase)[0] ?? -1,
+  };
+}
+
+export function turnedOff(source: string, cell: string, header: string): Omission {
+  return new Omission(
+    `The rule for ${quote(source)} is turned off, by ${quote(cell)} under ${quote(header)}, so it is left out.`,
+    'Remove it, or turn it on if it should apply.',
+  );
+}
+
+export function requireTurnedOn({ cells, line }: Row, source: string, { onOff }: Switches, context: Warner): void {
+  for (const { column, header, offWhen } of onOff) {
+    const cell = cells[column] ?? '';
+    if (isNotLive(cell) || answerIn(cell) === offWhen) throw turnedOff(source, cell, header);
+    if (cell && !isState(cell))
+      context.warn(
+        'columns',
+        line,
+        `${quote(cell)} under ${quote(header)} is neither on nor off, so the rule applies.`,
+        'Write "active" or "disabled".',
+      );
+  }
+}
+
+/** A value that shows why the column looks as if it decides something. */
+function decisiveValue(name: string, values: Values): string | undefined {
+  if (DESCRIPTIVE_HEADER.test(name)) return undefined;
+  if (DECISIVE_HEADER.test(name)) return values.find(Boolean);
+  const isSetting = (cell: string): boolean =>
+    isState(cell) || !!matchingIn(cell) || REDIRECT_STATUS.test(cell) || LIST_OR_MAP.test(cell);
+  if (!values.all(isSetting)) return undefined;
+  // These are what a rule is anyway.
+  return values.find((cell) => !isLive(cell) && (answerIn(cell) !== undefined || matchingIn(cell) !== 'plain'));
+}
+
+export function warnOfUnread(header: Row, rows: readonly Row[], unread: readonly number[], context: Warner): void {
+  for (const column of unread) {
+    const value = decisiveValue(nameOf(header.cells[column]), new Values(rows, column));
+    if (value === undefined) continue;
+    context.warn(
+      'columns',
+      header.line,
+      `${quote(header.cells[column])} is not read, but with values such as ${quote(value)} it may decide something.`,
+      'Name it "enabled", "regex" or "status" if it means that. If not, check the rules that have it, and remove it.',
+    );
+  }
+}

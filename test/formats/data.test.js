@@ -1,0 +1,66 @@
+const { testDamage } = require('../support/damage');
+const { errorsOf, expectAnswers, warningsOf, withFile } = require('../support/programs');
+
+const LIST = `redirects:
+  - &usual { from: /a, to: /b, status: 302 }
+  - <<: *usual
+    from: ^/c/(\\d+)$
+    regex: true
+  - { from: /off, to: /x, enabled: false }
+  - { from: /e, to: /f, permanent: false }
+`;
+
+test.each([
+  ['r.json', '{"$schema": "https://x.example/s", "/a": "/b"}'],
+  ['r.json', '{"site": {"redirects": {"/a": {"to": "/b", "code": 301}}}}'],
+  ['r.json', '[{"oldUrl": "/a", "newUrl": "/b", "note": null}]'],
+  ['r.json', '[["/a", "/b"]]'],
+  ['r.json', '{"data": [{"key": "/a", "value": "/b"}]}'],
+  ['r.yml', '---\n# moved\na: /b\n'],
+  ['moves', '/a: /b\n'],
+])('%s with %j is read', (name, content) => {
+  expectAnswers(withFile(name, content), { '/a': '301 /b' });
+  expect(warningsOf(withFile(name, content))).toEqual([]);
+});
+
+test('fields mean what the columns of a table do', () => {
+  const file = withFile('r.yaml', LIST);
+  expectAnswers(file, { '/a': '302 /b', '/c/1': '302 /b', '/off': '301 /off', '/e': '302 /f' });
+  expect(warningsOf(file)).toEqual([expect.stringMatching(/^r.yaml:6: .*turned off/)]);
+});
+
+test('match applies to the keys of a map', () =>
+  expectAnswers(withFile('r.yaml', '/a/:id: /b/:id', { match: 'pattern' }), { '/a/1': '301 /b/1' }));
+
+test('the last of a repeated key counts, with a warning', () => {
+  const file = withFile('r.json', '{\n"/a": "/b",\n"/a": "/c"}');
+  expectAnswers(file, { '/a': '301 /c' });
+  expect(warningsOf(file)).toEqual([expect.stringMatching(/^r.json:2: .*repeated on line 3/)]);
+});
+
+test.each([
+  ['{"status": 302, "redirects": {"/a": "/b"}}', /"status" is not/],
+  ['[{"from": "/a", "to": "/b", "when": {"country": "JP"}}]', /"when" is not read/],
+  ['{}', /No redirects were found/],
+])('%s gets a warning', (content, message) =>
+  expect(warningsOf(withFile('r.json', content))).toEqual([expect.stringMatching(message)]),
+);
+
+const doubling = Array.from({ length: 40 }, (_, i) => `k${i + 1}: &k${i + 1} [*k${i}, *k${i}]`).join('\n');
+
+test.each([
+  ['another shape', 'r.json', '{"name": "x", "homepage": "https://x.example"}', /^r.json: .*shape/],
+  ['another shape', 'r.yaml', 'steps:\n  - run: x\n', /^r.yaml: .*shape/],
+  ['two lists', 'r.yaml', 'one:\n  /a: /b\ntwo:\n  /c: /d\n', /Both "one"/],
+  ['a repeated field', 'r.yaml', '- from: /a\n  to: /b\n  to: /c\n', /^r.yaml:1: "to" is repeated/],
+  ['a bad target', 'r.yaml', '/a: /b\n/c: [/d]\n', /^r.yaml:2: /],
+  ['bad syntax', 'r.yaml', '/a: /b\n/c: d: e\n', /^r.yaml:2: The YAML is not valid/],
+  ['deep nesting', 'r.yaml', `a: ${'['.repeat(50_000)}`, /nested too deeply/],
+  ['aliases that multiply', 'r.yaml', `k0: &k0 x\n${doubling}`, /values in aliases/],
+  ['an alias within itself', 'r.yaml', 'a: &a [*a]', /has no anchor/],
+  ['too much text', 'r.yaml', `/a: /${'b'.repeat(5_000_000)}`, /limit of 5,000,000 characters/],
+])('%s in %s is one error', (_, name, content, message) =>
+  expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),
+);
+
+testDamage({ 'r.yaml': LIST, 'r.json': '{"moves":[{"from":"/a/(.*)","to":"/b/$1","code":302},["/c","/d"]]}' });
