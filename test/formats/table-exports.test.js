@@ -84,6 +84,8 @@ test.each([
   ['from,to\n/a/.*,/b', /r.csv:2: .*looks like a regex/],
   ['from,to\n^/a$,/b', /r.csv:2: .*looks like a regex/],
   ['from,to,keep query\n/a,/b,true', /"keep query" is not read/],
+  ['from,to\n/a/*.html,/b/$1', /r.csv:2: .*or pattern/],
+  ['from,to,action\n/a,/b,move\n/c,/d,skip', /"action" is not read/],
   ['from,to,country\n/a,/b,JP', /"country" is not read/],
   ['/a,/b,301,1\n/c,/d,301,0', /"column 4" is not read/],
   ['from,to,enabled\n/a,/b,yes\n/c,/d,later', /r.csv:3: "later"/],

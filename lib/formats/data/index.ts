@@ -1,6 +1,6 @@
 import { type Format, IS_JSON, Sureness } from '../shared/format';
+import { YAML_NAME } from './tree';
 
-export const YAML_NAME = /\.ya?ml$/;
 /** A key and its colon, perhaps as an item of a list. */
 const YAML_KEY = /^(- +)?("[^"]*"|'[^']*'|[^\s,;|]+):( |$)/;
 

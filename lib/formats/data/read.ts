@@ -6,9 +6,8 @@ import { columnsUnder, namesRole } from '../table/columns';
 import { addEntries, entriesOf } from '../table/entries';
 import { cleanCell, type Row, statusIn } from '../table/rows';
 import { answerIn } from '../table/switches';
-import { YAML_NAME } from './index';
 import { contentOf, findRules, isStoreEntry } from './shapes';
-import type { Field, Value } from './tree';
+import { type Field, type Value, YAML_NAME } from './tree';
 
 const MOST_KEYS = 100;
 const STARTS_AS_JSON = /^\s*([{[]|\/[/*]\s)/;

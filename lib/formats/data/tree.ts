@@ -15,6 +15,7 @@ export interface Value {
   readonly fields?: readonly Field[];
 }
 
+export const YAML_NAME = /\.ya?ml$/;
 export const DEEPEST = 64;
 
 export function tooDeep(notation: string): Refusal {

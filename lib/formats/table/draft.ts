@@ -89,11 +89,12 @@ function guessedDraft({ line }: Row, source: string, target: string | undefined,
   const isSplat = source.endsWith('/*') && !isSuspect;
   if (target && !isSplat && refersToGroup(source, target)) return regexDraft(source, target, 'whole');
   const draft = literalDraft(source, target);
-  if (isSuspect)
+  const starIsUsed = draft.match === 'literal' && source.includes('*') && SPLAT_REFERENCE.test(target ?? '');
+  if (isSuspect || starIsUsed)
     context.warn(
       'literal-source',
       line,
-      `${quote(source)} looks like a regex, but is read as plain text.`,
+      `${quote(source)} looks like a regex or pattern, but is read as plain text.`,
       'Say which it is with true or false in a column or field named "regex", or set the file\'s match.',
     );
   return draft;

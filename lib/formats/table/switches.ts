@@ -42,8 +42,9 @@ const MATCHING_HEADER = /^(format|comparison|match(ing)?(type|mode)?)$/;
 const IGNORE_CASE_HEADER = /^(ignore|ignorecase|caseinsensitive|nocase)$/;
 const DESCRIPTIVE_HEADER = /^(|id|no|row|title|name|tags?|notes?|comments?)$|hits|count$|views|visits|clicks|sessions/;
 const DECISIVE_HEADER =
-  /^(host(name)?s?|domains?|countr(y|ies)|lang(uages?)?|methods?|conditions?|has|missing|query.*|expir.*)$/;
+  /^(from|source|to|target)?(host(name)?s?|domains?|countr(y|ies)|lang(uages?)?|methods?|conditions?|has|missing|query.*|expir.*)$/;
 const REDIRECT_STATUS = /^(30[12378]|410)$/;
+const INSTRUCTION = /^(skip|ignore|remove|delete|exclude|do not redirect)$/i;
 const LIST_OR_MAP = /^[[{]/;
 
 export function isLive(cell: string): boolean {
@@ -146,6 +147,8 @@ export function requireTurnedOn({ cells, line }: Row, source: string, { onOff }:
 function decisiveValue(name: string, values: Values): string | undefined {
   if (DESCRIPTIVE_HEADER.test(name)) return undefined;
   if (DECISIVE_HEADER.test(name)) return values.find(Boolean);
+  const instruction = values.find((cell) => INSTRUCTION.test(cell) || isNotLive(cell));
+  if (instruction) return instruction;
   const isSetting = (cell: string): boolean =>
     isState(cell) || !!matchingIn(cell) || REDIRECT_STATUS.test(cell) || LIST_OR_MAP.test(cell);
   if (!values.all(isSetting)) return undefined;
