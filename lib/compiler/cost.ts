@@ -11,7 +11,7 @@ import type { Tariff } from './worst-case';
 export const COST = {
   plainRedirect: 35_000,
   /** Decoding the path, and setting the search up. */
-  rules: 150_000,
+  rules: 120_000,
   /** Telling faulty escapes apart. */
   faults: 100_000,
   fold: 40_000,
@@ -26,8 +26,8 @@ export const COST = {
   parsedItem: 6_000,
   test: 3_000,
   parameter: 20_000,
-  /** Looking through the whole of a long part for some text. */
-  scan: 35_000,
+  /** Looking through the whole of a long part for some text. A path that is dearer to scan needs no decoding. */
+  scan: 25_000,
   runRegex: 8_000,
   /** A regex's loop taking in a long part, and giving it back one character at a time. */
   loop: 30_000,

@@ -61,9 +61,10 @@ function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: 
 
 function fixedCost({ features, routeReads }: Layout): number {
   const hasQueries = features.has('parameters') || features.has('mergesQuery');
-  const paid = (['rules', 'faults', 'fold'] as const).filter((feature) => features.has(feature));
-  const forFeatures = paid.reduce((sum, feature) => sum + COST[feature], hasQueries ? COST.parameters : 0);
-  return COST.plainRedirect + routeReads * COST.read + forFeatures;
+  const paid = (feature: 'rules' | 'faults' | 'fold'): number => (features.has(feature) ? COST[feature] : 0);
+  // A link's length is in its path or in its query.
+  const forLength = Math.max(paid('faults'), hasQueries ? COST.parameters : 0);
+  return COST.plainRedirect + routeReads * COST.read + paid('rules') + paid('fold') + forLength;
 }
 
 function tidyingCost({ tidying, indexDocument }: Settings): number {

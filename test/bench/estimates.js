@@ -12,6 +12,14 @@ const regexes = (n, source) => () => ({
 });
 const realMap = (name) => [name, () => ({ ruleFiles: [{ path: path.join(MAPS, name) }] })];
 
+const REAL_MAPS = [
+  'cert-manager._redirects',
+  'nova.htaccess',
+  'govuk-dwp.csv',
+  'amplify-docs.json',
+  'dart-dev.firebase.json',
+];
+
 const ROWS = [
   ...[
     'no rules',
@@ -27,7 +35,7 @@ const ROWS = [
   ['240 unanchored regexes', regexes(240, (i) => `/old${i}/(.*)`)],
   ['a regex with two `.*`', regexes(1, () => '^/p/(.*)/(.*)\\.html$')],
   ['an unanchored regex that starts with a loop', regexes(1, () => '([^/]+)\\.php$')],
-  ...(fs.existsSync(MAPS) ? ['cert-manager._redirects', 'nova.htaccess', 'govuk-dwp.csv'].map(realMap) : []),
+  ...(fs.existsSync(MAPS) ? REAL_MAPS.map(realMap) : []),
 ].map(([name, options]) => ({ name: `Estimate for ${name}`, options }));
 
 /** The estimate must not be below what is measured. */

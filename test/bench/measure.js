@@ -38,7 +38,7 @@ async function valgrind(tool, pattern, program, urls, rounds) {
   const cwd = scratch({
     cloudfront: CLOUDFRONT,
     'main.js': scriptOf(program.code),
-    'input.json': JSON.stringify({ store: rehearse(program, wires).touched, events }),
+    'input.json': JSON.stringify({ store: program.store ? rehearse(program, wires).touched : {}, events }),
   });
   try {
     return await Promise.all(
