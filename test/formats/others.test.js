@@ -247,11 +247,6 @@ test.each([
   ['.htaccess', '<If "x">\nRedirect /a /b\n</If>', /:2: A redirect within/],
   ['r.map', '/a /b\n/c /d;', /:1: "\/a \/b" is not an entry/],
   ['r.map', '/a /b$cookie_x;', /:1: .*"cookie_x"/],
-  [
-    'site.conf',
-    'map $uri $new { /a /b; }\nserver {\nrewrite ^/c /d permanent; }',
-    /:3: The "rewrite" directive is not read/,
-  ],
   ['notes', 'hello there', /format cannot be told/],
 ])('what %s cannot express is an error with its line (%#)', (name, content, message) =>
   expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),

@@ -85,8 +85,8 @@ DocumentRoot ${folder}/www
     urls,
   );
 
-/** `map` sets $new, and the server redirects to it with the query, as most do. */
-const nginxAnswers = (map, urls) =>
+/** `servers` are the bodies of server blocks, and `before` goes before them. */
+const nginxServerAnswers = (servers, urls, before = '') =>
   answersOf(
     'nginx',
     (folder, port) => ({
@@ -94,12 +94,16 @@ const nginxAnswers = (map, urls) =>
 http {
   access_log off; absolute_redirect off; map_hash_bucket_size 256;
   ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${folder};`).join(' ')}
-  ${map}
-  server { listen 127.0.0.1:${port}; if ($new) { return 301 $new; } return 404; }
+  root ${folder}/www; error_log ${folder}/errors;
+  ${before}
+  ${servers.map((body) => `server { listen 127.0.0.1:${port};\n${body}\n}`).join('\n')}
 }`,
     }),
     (folder) => ['-e', 'stderr', '-c', `${folder}/nginx.conf`],
     urls,
   );
 
-module.exports = { answersOf, apacheAnswers, freePort, nginxAnswers };
+/** `map` sets $new, and the server redirects to it, as most do. */
+const nginxAnswers = (map, urls) => nginxServerAnswers(['if ($new) { return 301 $new; } return 404;'], urls, map);
+
+module.exports = { answersOf, apacheAnswers, freePort, nginxAnswers, nginxServerAnswers };

@@ -3,10 +3,16 @@ import { type Format, Sureness } from '../shared/format';
 const MAP_OPENING = /^map\s+\S+\s+\$\w+/;
 /** `key value;`, and perhaps a comment. */
 const MAP_ENTRY = /^[^\s;]+\s+[^;]+;\s*(#.*)?$/;
+const REWRITE_OR_RETURN = /(^|[{;]\s*)(rewrite\s+\S+\s+\S|return\s+(\d{3}\b|["']?https?:))[^;]*;/;
+const SERVER_OR_LOCATION = /^(server\s*\{|location\s+[=~^/@"][^{]*\{)/;
 
 export const nginx: Format = {
   name: 'nginx',
   clues: [
+    {
+      sureness: Sureness.DIRECTIVE,
+      holds: (file) => file.hasLine(REWRITE_OR_RETURN) || file.hasLine(SERVER_OR_LOCATION),
+    },
     { sureness: Sureness.HINT, holds: ({ name }) => name.endsWith('.map') },
     { sureness: Sureness.HINT, holds: (file) => file.hasLine(MAP_OPENING) || file.isMostly(MAP_ENTRY) },
   ],

@@ -1,34 +1,70 @@
+// The parsers on npm keep neither line numbers nor the words of a directive, so this one is our own.
 import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
 
 const LINE_END_OR_COMMENT = /\n|#.*/;
-const DOUBLE_QUOTED = /"((?:\\.|[^"\\\n])*)"/;
-const SINGLE_QUOTED = /'((?:\\.|[^'\\\n])*)'/;
+const QUOTED = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/;
+/** It must end a word, or a forgotten quote would swallow the lines up to the next one. */
+const QUOTED_LINES = /(?:"(?:\\.|[^"\\]){0,20000}"|'(?:\\.|[^'\\]){0,20000}')(?=[\s;])/;
 const PUNCTUATION = /[;{}]/;
 const BARE_WORD = /(?:\$\{\w+\}|\\.|[^\s;{])+/;
 const TOKEN = new RegExp(
-  [LINE_END_OR_COMMENT, DOUBLE_QUOTED, SINGLE_QUOTED, PUNCTUATION, BARE_WORD].map(({ source }) => source).join('|'),
+  `${LINE_END_OR_COMMENT.source}|(${QUOTED.source}|${QUOTED_LINES.source})|${PUNCTUATION.source}|${BARE_WORD.source}`,
   'g',
 );
+const STARTS_DIRECTIVE = /^(rewrite|return|location|if)$/;
+const DEEPEST = 20;
 
-export interface Statement {
+export interface Directive {
   readonly line: number;
-  readonly words: string[];
-  /** The words that open the block that it stands in. */
-  readonly block?: readonly string[];
+  readonly words: readonly string[];
+  /** Present if it opens a block. */
+  readonly children?: Directive[];
+  /** Whether it lacks its semicolon. */
   readonly unfinished?: boolean;
 }
 
-export function statementsOf(text: string): Statement[] {
-  const statements: Statement[] = [];
-  const blocks: string[][] = [];
+export function named(directives: readonly Directive[], name: string): Directive[] {
+  return directives.filter(({ words }) => words[0] === name);
+}
+
+/** These directives and all within them, but for the entries of maps. */
+export function everyDirective(directives: readonly Directive[]): Directive[] {
+  return directives.flatMap((one) =>
+    one.children && one.words[0] !== 'map' ? [one, ...everyDirective(one.children)] : one,
+  );
+}
+
+function checkOpening({ line, words: [name = ''] }: Directive, depth: number): void {
+  if (name[0] === '~')
+    throw new FileRefusal(
+      line,
+      `The regex ${quote(name)} goes on with "{".`,
+      'Put quotes around a regex that holds braces.',
+    );
+  if (depth >= DEEPEST)
+    throw new FileRefusal(line, `Blocks are nested more than ${DEEPEST} deep.`, 'Close each block with "}".');
+}
+
+/** What follows an open `location` or `if` would be taken to stand in it. */
+function checkClosed(open: readonly Directive[]): void {
+  const block = open.findLast(({ words: [name] }) => name === 'location' || name === 'if');
+  if (block) throw new FileRefusal(block.line, `${quote(block.words.join(' '))} is never closed.`, 'Add its "}".');
+}
+
+export function directivesOf(text: string): Directive[] {
+  const top: Directive[] = [];
+  const open: Directive[] = [];
   let words: string[] = [];
-  let [line, first] = [1, 1];
-  const end = (unfinished?: boolean): void => {
-    if (words.length) statements.push({ line: first, words, block: blocks.at(-1), unfinished });
+  let [line, first, last] = [1, 1, 1];
+  const add = (directive: Directive): void => {
+    (open.at(-1)?.children ?? top).push(directive);
     words = [];
   };
-  for (const [token, double, single] of text.matchAll(TOKEN)) {
+  const end = (unfinished?: boolean): void => {
+    if (words.length) add({ line: first, words, unfinished });
+  };
+  for (const [token, quoted] of text.matchAll(TOKEN)) {
     if (token === '\n') {
       line++;
       // An entry is two words, so a third on a new line means that a semicolon was forgotten.
@@ -36,22 +72,22 @@ export function statementsOf(text: string): Statement[] {
     } else if (token === ';') {
       end();
     } else if (token === '{') {
-      if (/^~/.test(words[0]))
-        throw new FileRefusal(
-          line,
-          `The regex ${quote(words[0])} goes on with "{".`,
-          'Put quotes around a regex that holds braces.',
-        );
-      blocks.push(words);
-      words = [];
+      const block = { line: words.length ? first : line, words: words.length ? words : [''], children: [] };
+      checkOpening(block, open.length);
+      add(block);
+      open.push(block);
     } else if (token === '}') {
       end(true);
-      blocks.pop();
+      open.pop();
     } else if (token[0] !== '#') {
+      if (line > last && STARTS_DIRECTIVE.test(token)) end(true);
       if (!words.length) first = line;
-      words.push((double ?? single ?? token).replace(/\\(["'\\])/g, '$1'));
+      words.push((quoted?.slice(1, -1) ?? token).replace(/\\(["'\\])/g, '$1'));
+      if (quoted) line += quoted.split('\n').length - 1;
+      last = line;
     }
   }
   end(true);
-  return statements;
+  checkClosed(open);
+  return top;
 }

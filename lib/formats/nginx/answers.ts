@@ -1,0 +1,57 @@
+// What a `rewrite` or `return` says by itself.
+import { quote, Refusal } from '../../rules/findings';
+import { isRedirect } from '../../rules/model';
+import type { Directive } from './syntax';
+
+const URL_START = /^(https?:\/\/|\$scheme)/;
+const FLAGS = ['permanent', 'redirect', 'last', 'break'];
+/** The same URL, over HTTPS. */
+const UPGRADE = /^https:\/\/(?:\$(?:http_host|host|server_name)|([\w.-]+))(?:\$request_uri|\/?\$1)$/;
+
+export interface Answer {
+  /** Absent for an internal rewrite. */
+  readonly status?: number;
+  readonly target: string;
+  /** The regex of a `rewrite`. */
+  readonly pattern?: string;
+  readonly appendsQuery: boolean;
+}
+
+function rewriteOf({ words }: Directive): Answer | undefined {
+  const [, pattern, written, flag = 'last'] = words;
+  if (!written || words.length > 4 || !FLAGS.includes(flag)) return undefined;
+  const rewrite = { pattern, target: written.replace(/\?$/, ''), appendsQuery: !written.endsWith('?') };
+  if (flag === 'permanent') return { ...rewrite, status: 301 };
+  return flag === 'redirect' || URL_START.test(written) ? { ...rewrite, status: 302 } : rewrite;
+}
+
+function returnOf({ words }: Directive): Answer | undefined {
+  const [, first = '', target = ''] = words;
+  if (words.length === 2 && URL_START.test(first)) return { status: 302, target: first, appendsQuery: false };
+  return words.length <= 3 && /^\d{3}$/.test(first) ? { status: +first, target, appendsQuery: false } : undefined;
+}
+
+/** Nothing for another directive, or for one that nginx would refuse. */
+export function answerOf(directive: Directive): Answer | undefined {
+  if (directive.unfinished || directive.children) return undefined;
+  if (directive.words[0] === 'rewrite') return rewriteOf(directive);
+  return directive.words[0] === 'return' ? returnOf(directive) : undefined;
+}
+
+export function redirects(directive: Directive): boolean {
+  return isRedirect(answerOf(directive)?.status ?? 0);
+}
+
+/** Whether it redirects, and does more than to upgrade one of these hosts to HTTPS. */
+export function redirectsElsewhere(directive: Directive, hosts: readonly string[]): boolean {
+  if (!redirects(directive)) return false;
+  const [upgrade, host] = UPGRADE.exec(answerOf(directive)!.target) ?? [];
+  return !upgrade || (!!host && !hosts.includes(host));
+}
+
+export function malformed({ words }: Directive): Refusal {
+  return new Refusal(
+    `${quote(words.join(' '))} is not a whole directive.`,
+    'Write "rewrite regex target permanent;" or "return 301 target;", with the semicolon, and quotes around braces.',
+  );
+}

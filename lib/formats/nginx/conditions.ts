@@ -1,0 +1,90 @@
+// The condition of an `if`.
+import { quote, Refusal } from '../../rules/findings';
+import { RequestPart } from '../../rules/model';
+import type { Settings } from '../../rules/settings';
+import { escapeRegex } from '../../rules/spelling';
+import { type Clause, clauseOf, compile, not, passing, pcreClause } from './clauses';
+import type { Directive } from './syntax';
+
+const SUBJECTS = new Map<string, Clause['on']>([
+  ['host', RequestPart.HOST],
+  ['http_host', RequestPart.HOST],
+  ['uri', RequestPart.DECODED_PATH],
+  ['document_uri', RequestPart.DECODED_PATH],
+  ['request_uri', RequestPart.PATH_AND_QUERY],
+  ['args', RequestPart.QUERY],
+  ['query_string', RequestPart.QUERY],
+  ['request_method', 'method'],
+]);
+/** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
+export const OVER_HTTPS: ReadonlyMap<string, string> = new Map([
+  ['scheme', 'https'],
+  ['https', 'on'],
+  ['server_port', '443'],
+  ['ssl_protocol', 'TLSv1.3'],
+  ['http_x_forwarded_proto', 'https'],
+]);
+const FILE_TEST = /^!?-[fdex]$/;
+const COMPARISON = /^(!?=|!?~\*?)$/;
+/** A variable is false if it is empty or "0". */
+const FALSE_VALUE = '^0?$';
+const ESCAPE_CLASS_OR_SYNTAX = /\\.|\[(?:\\.|[^\]\\])*\]|[.^$]/g;
+const WITHIN_VALUE: Record<string, string> = {
+  '.': '[^&]',
+  $: '(?![^&])',
+  '\\S': '[^&]',
+  '\\D': '[^&\\d]',
+  '\\W': '[^&\\w]',
+};
+
+/** The words between the parentheses. */
+export function conditionWords({ words }: Directive): string[] {
+  const inner = words.slice(1);
+  if (!inner[0]?.startsWith('(') || !inner.at(-1)!.endsWith(')')) return [];
+  if (inner[0] === '(') inner.shift();
+  else inner[0] = inner[0].slice(1);
+  const last = inner.pop()!;
+  return last === ')' ? inner : [...inner, last.slice(0, -1)];
+}
+
+/** Turns a clause on a parameter's value into one on the query. nginx takes the first of that name, in any case. */
+function onParameter(name: string, clause: Clause): Clause {
+  const key = `${name.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`)}=`;
+  const confine = (part: string): string => {
+    if (part === '^') return `(?<=${key})`;
+    return part.startsWith('[^') ? `(?:(?!&)${part})` : (WITHIN_VALUE[part] ?? part);
+  };
+  const isAnchored = clause.source[0] === '^' && !clause.source.includes('|');
+  const body = clause.source.slice(+isAnchored).replace(ESCAPE_CLASS_OR_SYNTAX, confine);
+  const present = `^(?:(?!${key})[^&]*&)*${key}${isAnchored ? '' : '[^&]*?'}(?:${body})`;
+  const absent = `^(?!(?:[^&]*&)*${key})`;
+  return clauseOf(compile(clause).test('') ? `${present}|${absent}` : present, RequestPart.QUERY, clause.ignoreCase);
+}
+
+/** True or false if it is the same for every request. */
+export function conditionOf(directive: Directive, settings: Settings, serverName?: string): Clause | boolean {
+  const words = conditionWords(directive);
+  if (serverName && words[2] === '$server_name') words[2] = serverName;
+  const cannot = (): Refusal =>
+    new Refusal(
+      `The condition on line ${directive.line}, ${quote(words.join(' '))}, cannot be expressed.`,
+      'Conditions on host, path, query, method and scheme can. Remove the block, or set skipInvalid.',
+    );
+  // A host that only redirects has no files.
+  if (FILE_TEST.test(words[0]) && !settings.hosts.site) return words[0][0] === '!';
+
+  const [subject = '', operator, operand] = words.length === 1 ? [words[0], '!~', FALSE_VALUE] : words;
+  if (subject[0] !== '$' || words.length > 3 || operand === undefined || !COMPARISON.test(operator)) throw cannot();
+  const isRegex = operator.includes('~');
+  if (!isRegex && /\$[\w{]/.test(operand)) throw cannot();
+
+  const variable = subject.slice(1).toLowerCase();
+  const on = SUBJECTS.get(variable);
+  const pattern = isRegex ? operand : `^${escapeRegex(operand)}$`;
+  const clause = pcreClause(pattern, on ?? RequestPart.QUERY, operator.endsWith('*'));
+  const signed = (one: Clause): Clause => (operator[0] === '!' ? not(one) : one);
+  if (on) return signed(clause);
+  if (OVER_HTTPS.has(variable)) return passing(signed(clause), [OVER_HTTPS.get(variable)!]).length > 0;
+  if (/^arg_\w+$/.test(variable)) return signed(onParameter(variable.slice('arg_'.length), clause));
+  throw cannot();
+}

@@ -1,0 +1,122 @@
+// Turns the ways to a line into rules. Clauses on the host are settled here, for the hosts that are known by name.
+import { type Draft, METHODS, type RegexTest, RequestPart } from '../../rules/model';
+import { type Clause, hostIsAmong, not, passing, verdict } from './clauses';
+import type { Audience } from './servers';
+import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';
+
+const PATH_PARTS: Clause['on'][] = [RequestPart.DECODED_PATH, RequestPart.PATH_AND_QUERY];
+const NAMED_GROUP_OR_BACKREFERENCE = /\(\?<\w|\\[\dk]/;
+const LONGEST_JOINED = 2000;
+
+/** One way to a line, for some hosts. */
+export interface Route {
+  /** Absent for all that its clauses let through. */
+  readonly hosts?: readonly string[];
+  readonly clauses: readonly Clause[];
+}
+
+const isOnHost = ({ on }: Clause): boolean => on === RequestPart.HOST;
+
+export function routesOf(way: readonly Clause[], audience: Audience, splitsHosts = false): Route[] {
+  const hostClauses = way.filter(isOnHost);
+  if (audience.isEveryone && !hostClauses.length && !splitsHosts) return [{ clauses: way }];
+  const hosts = hostClauses.reduce((names, clause) => passing(clause, names), audience.names);
+  const unlisted = audience.unlisted.map((clauses) => ({ clauses: [...way, ...clauses] }));
+  return hosts.length ? [{ hosts, clauses: way }, ...unlisted] : unlisted;
+}
+
+/** One regex costs the function less than several. */
+function joinNegated(tests: readonly RegexTest[]): RegexTest[] {
+  const canJoin = ({ negate, source }: RegexTest): boolean =>
+    !!negate && source.length < LONGEST_JOINED && !NAMED_GROUP_OR_BACKREFERENCE.test(source);
+  const joined: RegexTest[] = [];
+  for (const test of tests) {
+    const isAlike = (other: RegexTest): boolean => other.on === test.on && other.ignoreCase === test.ignoreCase;
+    const at = canJoin(test) ? joined.findIndex((other) => canJoin(other) && isAlike(other)) : -1;
+    if (at < 0) joined.push(test);
+    else joined[at] = { ...test, source: `${joined[at].source}|${test.source}` };
+  }
+  return joined;
+}
+
+const prefixAt = (at: number): string => `$${at}.`;
+
+/** The route as conditions, but for those that follow from `main`, the clause that is the rule's own path. */
+export function conditionsOf(
+  { hosts, clauses }: Route,
+  main?: Clause,
+  target = '',
+): Pick<Draft, 'hosts' | 'methods'> & { tests: RegexTest[] } {
+  let methods: string[] | undefined;
+  const tests: RegexTest[] = [];
+  clauses.forEach((clause, at) => {
+    const { source, on, negate, ignoreCase = false } = clause;
+    if (clause === main || (hosts && isOnHost(clause))) return;
+    if (on === 'method') methods = passing(clause, methods ?? METHODS);
+    else if (usesGroupOf(target, at)) tests.push({ source, on, ignoreCase, capturePrefix: prefixAt(at) });
+    else if (verdict(clause, main ? [main] : []) !== true) tests.push({ source, on, ignoreCase, negate });
+  });
+  return { hosts, methods, tests: joinNegated(tests) };
+}
+
+/** The clause that says most of the path, so that the rule is looked up and not tried on every request. */
+function mainOf(clauses: readonly Clause[]): Clause | undefined {
+  const onPath = clauses.filter(({ on, negate }) => !negate && PATH_PARTS.includes(on));
+  const weight = ({ start, takes }: Clause): number => {
+    if (takes === 'one') return Infinity;
+    return takes === 'all' ? start.length : start.length + 1.5;
+  };
+  return onPath.sort((a, b) => weight(b) - weight(a))[0];
+}
+
+export interface Outcome extends Pick<Draft, 'place' | 'source' | 'status'> {
+  /** Expanded. Absent if the status is not a redirect. */
+  readonly target?: string;
+  readonly appendsQuery: boolean;
+}
+
+function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): Draft {
+  const main = mainOf(route.clauses);
+  const conditions = conditionsOf(route, main, target);
+  const prefixOf = (at: number): string => (route.clauses[at] === main ? '$' : prefixAt(at));
+  const sent = target === undefined ? undefined : targetOf(target, appendsQuery, prefixOf);
+  const rule = { ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
+  if (!main) return { ...rule, match: 'prefix', path: '/' };
+  return { ...rule, match: 'regex', path: main.source, on: main.on as RequestPart, ignoreCase: main.ignoreCase };
+}
+
+export function dependsOnHost(target: string, clauses: readonly Clause[], { patterns }: Audience): boolean {
+  const isHostGroup = (name: string): boolean =>
+    patterns.some(({ source }) => source.toLowerCase().includes(`(?<${name}>`));
+  if (variablesIn(target).some((name) => name === 'host' || isHostGroup(name))) return true;
+  return clauses.some((clause, at) => isOnHost(clause) && usesGroupOf(target, at));
+}
+
+/** A redirect of a host to itself only upgraded it to HTTPS, and would be a loop here. */
+function withoutHost({ hosts, clauses }: Route, host: string): Route[] {
+  if (!hosts) return [{ clauses: [...clauses, not(hostIsAmong([host]))] }];
+  const others = hosts.filter((name) => name !== host);
+  return others.length ? [{ hosts: others, clauses }] : [];
+}
+
+/** `answers` tells whether requests for a host reach the function. */
+export function draftsOf(
+  way: readonly Clause[],
+  audience: Audience,
+  outcome: Outcome,
+  answers: (host: string) => boolean,
+): Draft[] {
+  const { target = '' } = outcome;
+  if (dependsOnHost(target, way, audience)) {
+    const names = routesOf(way, audience, true).flatMap(({ hosts }) => hosts ?? []);
+    return names.flatMap((host) => {
+      const filled = onHost(target, host, way, audience.patterns);
+      if (hostOfSamePath(filled, way) === host) return [];
+      return draftOf({ hosts: [host], clauses: way }, { ...outcome, target: filled });
+    });
+  }
+  const self = hostOfSamePath(target, way);
+  if (!self || !answers(self)) return routesOf(way, audience).map((route) => draftOf(route, outcome));
+  const routes = routesOf(way, audience, true).flatMap((route) => withoutHost(route, self));
+  return routes.map((route) => draftOf(route, outcome));
+}

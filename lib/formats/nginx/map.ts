@@ -1,0 +1,142 @@
+// The maps on the path, and the lines that use them.
+import { covers } from '../../rules/domain-names';
+import { quote, Refusal } from '../../rules/findings';
+import { type Draft, isRedirect } from '../../rules/model';
+import type { ReadContext } from '../shared/reader';
+import { type Answer, answerOf } from './answers';
+import { draftOfEntry, type Lookup } from './entry';
+import { type Directive, named } from './syntax';
+import { replaceVariables, variablesIn } from './target';
+
+const PATH_VARIABLE = /\$\{?(request_|document_)?uri\b/;
+const PATH_OR_URL = /^(\/|https?:)/;
+/** What follows the variable in an `if` that asks whether a map has a value. */
+const HAS_VALUE = /^(|!= |!= 0|= 1|~\*? \^?\(?\.[+]?\)?\$?|!~ \^\$)$/;
+/** Stands for the variable of entries that are in no `map` block. */
+const BARE = '';
+
+export type Conditions = Pick<Draft, 'hosts' | 'methods' | 'tests'>;
+
+interface PathMap {
+  readonly line: number;
+  readonly subject: string;
+  readonly entries: readonly Directive[];
+}
+
+/** A line of a map that is no redirect. */
+function isMapSetting({ words: [name, value = ''] }: Directive): boolean {
+  if (name === 'default') return !PATH_OR_URL.test(value);
+  return name === 'volatile' || name === 'hostnames' || name.startsWith('map_hash_');
+}
+
+/** nginx tries plain keys, then regexes, then the default. */
+function turnOf({ words: [key] }: Directive): number {
+  if (key === 'default') return 2;
+  return key[0] === '~' ? 1 : 0;
+}
+
+function under(draft: Draft, { hosts, methods, tests = [] }: Conditions): Draft[] {
+  const own = draft.hosts?.filter((name) => hosts?.some((host) => covers(host, name.toLowerCase())) ?? true);
+  if (own?.length === 0) return [];
+  return [{ ...draft, hosts: own ?? hosts, methods, tests: [...(draft.tests ?? []), ...tests] }];
+}
+
+export class Maps {
+  private readonly byVariable = new Map<string, PathMap>();
+  private readonly applied = new Set<string>();
+
+  /** `directives` are all of the file's, at any depth. */
+  constructor(
+    private readonly context: ReadContext,
+    private readonly directives: readonly Directive[],
+    bareEntries: readonly Directive[],
+  ) {
+    if (bareEntries.length) this.byVariable.set(BARE, { line: 1, subject: '', entries: bareEntries });
+    for (const { line, words, children = [] } of named(directives, 'map')) {
+      const [, subject = '', variable = ''] = words;
+      if (!PATH_VARIABLE.test(subject)) continue;
+      const name = variable.slice(1).toLowerCase();
+      const earlier = this.byVariable.get(name)?.entries ?? [];
+      this.byVariable.set(name, { line, subject, entries: [...earlier, ...children] });
+    }
+  }
+
+  /** The map of which the words of an `if` ask whether it has a value. */
+  testedBy([subject = '', ...rest]: readonly string[]): string | undefined {
+    return HAS_VALUE.test(rest.join(' ')) ? this.mapIn(subject) : undefined;
+  }
+
+  usedBy({ target }: Answer): string | undefined {
+    return this.mapIn(target);
+  }
+
+  /** Adds a map's entries as rules, under each of the conditions. */
+  apply(variable: string, answer: Answer | undefined, conditions: readonly Conditions[]): void {
+    this.applied.add(variable);
+    const { subject, entries } = this.byVariable.get(variable)!;
+    const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => turnOf(a) - turnOf(b));
+    const lookup: Lookup = {
+      subject,
+      keys: new Set(redirects.map(({ words }) => words[0].toLowerCase())),
+      status: answer?.status,
+      targetWith: (value) =>
+        answer
+          ? replaceVariables(answer.target, (name) => (name.toLowerCase() === variable ? value : undefined))
+          : value,
+    };
+    const isFlag = !!answer && this.usedBy(answer) !== variable;
+    for (const entry of redirects) {
+      if (isFlag && entry.words[1] === '0') this.warnOfExemption(entry);
+      else this.addEntry(entry, lookup, conditions);
+    }
+  }
+
+  /** A map that no server used for us applies on every host, and the others on the hosts that no server takes. */
+  applyRest(onUntakenHosts: readonly Conditions[]): void {
+    for (const [variable, map] of this.byVariable) {
+      const uses = this.directives.map(answerOf).filter((answer) => answer && this.usedBy(answer) === variable);
+      const use = uses.find((answer) => isRedirect(answer!.status ?? 0));
+      if (this.applied.has(variable)) {
+        if (use && onUntakenHosts.length) this.apply(variable, use, onUntakenHosts);
+      } else if (use || !this.hasOtherUse(variable, map)) {
+        this.apply(variable, use, [{}]);
+      } else {
+        const message = `No redirect uses the map for ${quote(`$${variable}`)}, so it is left out.`;
+        this.context.warn('no-effect', map.line, message, 'If it holds redirects, use it in a "return".');
+      }
+    }
+  }
+
+  private mapIn(text: string): string | undefined {
+    const names = variablesIn(text).map((name) => name.toLowerCase());
+    return names.find((name) => this.byVariable.has(name));
+  }
+
+  /** As a map of paths to cache times has. */
+  private hasOtherUse(variable: string, { entries }: PathMap): boolean {
+    if (entries.some(({ words }) => PATH_OR_URL.test(words[1]))) return false;
+    return this.directives.some(({ words }) => words[0] !== 'map' && this.mapIn(words.join(' ')) === variable);
+  }
+
+  private warnOfExemption({ line, words: [key] }: Directive): void {
+    const message = `${quote(key)} is left out, and is not exempted from the map's other entries.`;
+    this.context.warn('not-followed', line, message, "Exclude the path in those entries' regexes.");
+  }
+
+  private addEntry(entry: Directive, lookup: Lookup, conditions: readonly Conditions[]): void {
+    const [key, value = ''] = entry.words;
+    if (lookup.subject === '$uri' && key[0] === '/' && key.includes('?')) {
+      const message = `nginx never matches ${quote(key)}, since $uri has no query. Here it does match.`;
+      this.context.warn('no-effect', entry.line, message, 'Remove it, or make the map one on $request_uri.');
+    }
+    this.context.add(entry.line, (place) => {
+      if (key === 'include')
+        throw new Refusal(
+          `The file ${quote(value)} is not read from here.`,
+          'List it in ruleFiles, and remove this line.',
+        );
+      const draft = draftOfEntry(entry, place, lookup);
+      return conditions.flatMap((one) => under(draft, one));
+    });
+  }
+}

@@ -1,0 +1,219 @@
+// Follows a server's directives as nginx runs them: its own first, then those of the location that it chooses.
+import { count, Omission, quote, Refusal } from '../../rules/findings';
+import { type Draft, isRedirect, RequestPart } from '../../rules/model';
+import { FileRefusal, LONGEST_LINE } from '../shared/limits';
+import type { ReadContext } from '../shared/reader';
+import { type Answer, answerOf, redirects, redirectsElsewhere } from './answers';
+import { type Clause, pcreClause, verdict, waysPast } from './clauses';
+import { conditionOf, conditionWords, OVER_HTTPS } from './conditions';
+import { conditionsOf, dependsOnHost, draftsOf, type Outcome, routesOf } from './drafts';
+import { choicesOf } from './locations';
+import type { Maps } from './map';
+import type { Audience } from './servers';
+import { type Directive, named } from './syntax';
+import { type Bindings, expand, hostOfSamePath, withoutOwnOrigin } from './target';
+
+const STATUSES_WITHOUT_TARGET = [204, 404, 410, 451];
+const MOST_STOPS = 1000;
+
+interface Scope extends Bindings {
+  readonly variables: Map<string, string>;
+  /** The variable of the map that the enclosing `if` tests. */
+  readonly map?: string;
+}
+
+/** Where requests leave the way to later lines with no rule of ours to answer them. */
+interface Stop {
+  readonly clauses: readonly Clause[];
+  /** A server's `break` skips its own lines, but not its locations. */
+  readonly isBreak?: boolean;
+}
+
+export class Script {
+  private stops: Stop[] = [];
+
+  constructor(
+    private readonly context: ReadContext,
+    private readonly maps: Maps,
+    private readonly audience: Audience,
+    private readonly serverName?: string,
+  ) {}
+
+  readServer(body: readonly Directive[]): void {
+    const variables = new Map(OVER_HTTPS);
+    if (this.serverName) variables.set('server_name', this.serverName);
+    if (this.run(body, { clauses: [], variables })) this.stops.push({ clauses: [] });
+    this.stops = this.stops.filter(({ isBreak }) => !isBreak);
+    for (const { clauses, groups, body: lines } of choicesOf(body)) {
+      const before = this.stops.length;
+      const isInternal = named(lines, 'internal').length > 0;
+      if (!isInternal && this.run(lines, { clauses, groups, variables: new Map(variables) })) continue;
+      this.stops.splice(before, Infinity, { clauses });
+      if (before >= MOST_STOPS)
+        throw new FileRefusal(
+          lines[0]?.line ?? 1,
+          `More than ${count(MOST_STOPS, 'location')} let some requests go by without a redirect.`,
+          'Remove those that do not redirect, and end the others with "return".',
+        );
+    }
+  }
+
+  /** Whether our rules answer every request that gets to the end of these lines. */
+  private run(lines: readonly Directive[], outer: Scope): boolean {
+    let scope = outer;
+    let answered: Stop | undefined;
+    for (const directive of lines) {
+      const [name] = directive.words;
+      const answer = answerOf(directive);
+      if (name === 'set') this.set(directive, scope);
+      if (name === 'break') this.stops.push({ clauses: scope.clauses, isBreak: true });
+      if (name === 'if') this.runIf(directive, scope);
+      if (answer && this.answer(directive, answer, scope) && !answered) {
+        answered = { clauses: scope.clauses };
+        this.stops.push(answered);
+      }
+      // nginx forgets the groups when it tries another regex.
+      const triesRegex = name === 'rewrite' || (name === 'if' && /^!?~/.test(conditionWords(directive)[1]));
+      if (triesRegex) scope = { ...scope, groups: undefined };
+    }
+    if (answered) this.stops.splice(this.stops.lastIndexOf(answered));
+    return !!answered;
+  }
+
+  private set({ words: [, variable = '', value = ''], line }: Directive, scope: Scope): void {
+    const name = variable.slice(1).toLowerCase();
+    const fix = 'Write the query in the target, and end a rewrite\'s target with "?".';
+    if (name === 'args') this.context.warn('not-followed', line, 'A change of $args is not followed.', fix);
+    else this.attempt(line, () => scope.variables.set(name, expand(value, scope).slice(0, LONGEST_LINE)));
+  }
+
+  private runIf(directive: Directive, scope: Scope): void {
+    const lines = directive.children ?? [];
+    const inner = { ...scope, variables: new Map(scope.variables) };
+    const words = conditionWords(directive);
+    const map = this.maps.testedBy(words);
+    const condition = map ? true : this.conditionOrReport(directive);
+    if (condition === true) {
+      if (this.run(lines, { ...inner, map })) this.stops.push({ clauses: scope.clauses });
+    } else if (condition === false) {
+      const message = 'The redirect is only for plain HTTP or for files on disk, so it is left out.';
+      for (const { line } of lines.filter((one) => redirectsElsewhere(one, this.audience.names)))
+        this.context.warn('no-effect', line, message, 'Plain HTTP gets the answer that HTTPS gets.');
+    } else if (condition) {
+      const matched = condition.negate ? undefined : condition;
+      const groups = words[1]?.includes('~') ? matched : scope.groups;
+      this.run(lines, { ...inner, groups, clauses: [...scope.clauses, condition] });
+    }
+    // What these hold from here on depends on the request.
+    for (const { words: set } of named(lines, 'set')) scope.variables.delete(set[1]?.slice(1).toLowerCase());
+  }
+
+  /** A condition that cannot be expressed is an error for the redirects under it, and a warning for other answers. */
+  private conditionOrReport(directive: Directive): Clause | boolean | undefined {
+    try {
+      return conditionOf(directive, this.context.settings, this.serverName);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      for (const inner of directive.children ?? []) {
+        if (redirects(inner)) {
+          this.attempt(inner.line, () => {
+            throw error;
+          });
+        } else if (answerOf(inner) || inner.words[0] === 'break') {
+          const fix = 'Later redirects apply to the requests that it took. Remove the block if that is right.';
+          this.context.warn('not-followed', inner.line, error.message, fix);
+        }
+      }
+      return undefined;
+    }
+  }
+
+  /** Whether it has given a rule for every request in the scope. */
+  private answer({ line, words }: Directive, answer: Answer, outer: Scope): boolean {
+    const pattern = answer.pattern === undefined ? undefined : pcreClause(answer.pattern, RequestPart.DECODED_PATH);
+    const scope = pattern ? { ...outer, groups: pattern, clauses: [...outer.clauses, pattern] } : outer;
+    const written = words.join(' ');
+    if (!this.becomesRule(line, written, answer, scope)) {
+      if (!scope.map) this.stops.push({ clauses: scope.clauses });
+      return false;
+    }
+    const map = scope.map ?? this.maps.usedBy(answer);
+    if (map) {
+      this.attempt(line, () => this.lookUp(map, answer, scope));
+      return false;
+    }
+    let leavesNoHostOut = true;
+    this.context.add(line, (place) => {
+      const target = isRedirect(answer.status!) ? withoutOwnOrigin(expand(answer.target, scope)) : undefined;
+      const self = target && hostOfSamePath(target, scope.clauses);
+      const isUpgrade = !!target && self === '';
+      leavesNoHostOut = !isUpgrade && !(self && this.context.settings.hosts.answers(self));
+      if (isUpgrade) return [];
+      if (target && this.audience.unlisted.length && dependsOnHost(target, scope.clauses, this.audience)) {
+        leavesNoHostOut = false;
+        const message = `The target ${quote(answer.target)} depends on the host, so it applies only to listed hosts.`;
+        this.context.warn('not-followed', line, message, 'List each host that needs it in domainNames.');
+      }
+      const { status, appendsQuery, pattern: source = written } = answer;
+      const drafts = this.draftsAt(scope, { place, source, status, target, appendsQuery });
+      if (!drafts.length && self === undefined && leavesNoHostOut)
+        throw new Omission(
+          'Its condition holds for no host that is served, so it is left out.',
+          'Add the host to domainNames.',
+        );
+      return drafts;
+    });
+    return leavesNoHostOut && (!pattern || verdict(pattern, outer.clauses) === true);
+  }
+
+  /** Warns of an answer that does not. */
+  private becomesRule(line: number, written: string, { status }: Answer, { clauses, map }: Scope): boolean {
+    if (!status) {
+      const message = `${quote(written)} is an internal rewrite, so what it matches gets no redirect from this file.`;
+      this.context.warn('not-followed', line, message, 'If it leads to a redirect, write that one out here.');
+      return false;
+    }
+    const isForEveryPath = !map && clauses.every((clause) => verdict(clause, []) === true);
+    if (status === 404 && isForEveryPath) {
+      const message = `${quote(written)} is the answer for all other paths, so it is left out.`;
+      this.context.warn('no-effect', line, message, 'To keep it, add a last rule for "/*" with status 404.');
+      return false;
+    }
+    if (isRedirect(status) || STATUSES_WITHOUT_TARGET.includes(status)) return true;
+    const message = `${quote(written)} is not a redirect, so it is left out.`;
+    this.context.warn('no-effect', line, message, 'To refuse these requests, return 404 or 410.');
+    return false;
+  }
+
+  private waysTo({ clauses }: Scope): Clause[][] {
+    const stops = this.stops.map((stop) => stop.clauses);
+    const ways = waysPast(clauses, stops);
+    if (ways.length) return ways;
+    throw new Omission(
+      'No request gets to this line in nginx, so it is left out.',
+      'Check it against the location that it stands in, and the lines that run before it.',
+    );
+  }
+
+  private draftsAt(scope: Scope, outcome: Outcome): Draft[] {
+    const { hosts } = this.context.settings;
+    const drafts = this.waysTo(scope).flatMap((way) =>
+      draftsOf(way, this.audience, outcome, (host) => hosts.answers(host)),
+    );
+    return drafts.filter(({ methods }) => methods?.length !== 0);
+  }
+
+  private lookUp(map: string, answer: Answer, scope: Scope): void {
+    const routes = this.waysTo(scope).flatMap((way) => routesOf(way, this.audience));
+    const conditions = routes.map((route) => conditionsOf(route)).filter(({ methods }) => methods?.length !== 0);
+    if (conditions.length) this.maps.apply(map, answer, conditions);
+  }
+
+  /** Reports a refusal at this line. */
+  private attempt(line: number, action: () => unknown): void {
+    this.context.add(line, () => {
+      action();
+      return [];
+    });
+  }
+}

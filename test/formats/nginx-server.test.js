@@ -1,0 +1,62 @@
+// The reader against the real nginx.
+const fs = require('node:fs');
+const path = require('node:path');
+const { HOSTS, URLS, randomServers } = require('../support/nginx-configs');
+const { runInNjs } = require('../support/njs');
+const { built, simulate, summary, withFile } = require('../support/programs');
+const { nginxServerAnswers } = require('../support/servers');
+const { MAPS, testWith, testWithMaps } = require('../support/tools');
+
+const HOME = 'https://www.bulls.example';
+const UNMATCHED = `${HOME}/unmatched`;
+const OPTIONS = { domainNames: HOSTS, target: UNMATCHED, preservePath: false, preserveQuery: false };
+
+/** Where a browser ends up. nginx puts the query after a fragment, where it is lost, and we put it before. */
+function lineOf(url, status, location) {
+  if (status === 410) return `${url} 410`;
+  if (!location || location === UNMATCHED) return `${url} no rule`;
+  const resolved = new URL(location.replace(/(#[^?]*)(\?.*)/, '$2$1'), HOME + new URL(url).pathname);
+  return `${url} ${status} ${decodeURI(resolved.href)}`;
+}
+
+function differences(urls, theirs, outcomes) {
+  const expected = theirs.map(({ status, location }, i) => lineOf(urls[i], status, location));
+  const ours = outcomes.map(({ status, headers }, i) => lineOf(urls[i], status, headers.location));
+  return ours.flatMap((line, i) => (line === expected[i] ? [] : [{ ours: line, theirs: expected[i] }]));
+}
+
+const FIRST_SEED = Number(process.env.SEED ?? 2026);
+const SEEDS = Array.from({ length: Number(process.env.RUNS ?? 10) }, (_, i) => FIRST_SEED + i);
+
+testWith('nginx').each(SEEDS)('the random config %i answers as nginx does', async (seed) => {
+  const servers = randomServers(seed);
+  const config = `http {\n${servers.map((body) => `server {\n${body}\n}`).join('\n')}\n}`;
+  const domainNames = seed % 2 ? HOSTS : ['a.example', '*.a.example', '*.b.example'];
+  const { program } = built({ ...OPTIONS, domainNames, ...withFile('nginx.conf', config) });
+  const wrong = differences(URLS, await nginxServerAnswers(servers, URLS), simulate(program, URLS));
+  expect(wrong.length ? [config, ...wrong.slice(0, 3)] : []).toEqual([]);
+});
+
+testWithMaps('njs', 'nginx')(
+  'fec-www.nginx.conf answers as nginx does',
+  async () => {
+    const file = path.join(MAPS, 'fec-www.nginx.conf');
+    const text = fs.readFileSync(file, 'utf8');
+    const paths = text.match(/(?<=^\s*rewrite\s+"?\^)[^\s"]+/gm).map((source) =>
+      source
+        .replaceAll('([0-9]+)', '2004')
+        .replaceAll('(.*)', 'x/y')
+        .replace(/[?$\\]/g, ''),
+    );
+    expect(paths.length).toBeGreaterThan(400);
+    const urls = paths.flatMap((one) =>
+      [one, `${one}x?candidatecommitteeid=C1&b=2`, one.slice(0, -1)].map((end) => `https://a.example${end}`),
+    );
+    const theirs = await nginxServerAnswers([text], urls);
+    const { program } = built({ ...OPTIONS, ruleFiles: [{ path: file }] });
+    const outcomes = runInNjs(program, urls);
+    expect(outcomes.map(summary).filter((line) => line.startsWith('302')).length).toBeGreaterThan(paths.length);
+    expect(differences(urls, theirs, outcomes)).toEqual([]);
+  },
+  60_000,
+);
