@@ -68,6 +68,17 @@ test('a map takes its status, host and place from the line that uses it', () =>
     { '/in/a': '307 https://x.example/b', '/out': '301 /out', '/dead': '410', '/a.css': '301 /a.css' },
   ));
 
+test.each([
+  ['$arg_id = N', 1],
+  ['$args = id=N', 0],
+  ['$request_uri = "/item?id=N"', 0],
+])('hundreds of conditions such as %s are looked up, not tried', (condition, warnings) => {
+  const blocks = Array.from({ length: 200 }, (_, i) => `if (${condition.replace('N', i)}) { return 301 /n/${i}; }`);
+  const options = conf(`location = /item {\n${blocks.join('\n')}\n}`);
+  expectAnswers(options, { '/item?id=77': '301 /n/77', '/item?id=777': '301 /item?id=777' });
+  expect(warningsOf(options)).toEqual(Array(warnings).fill(expect.stringContaining('matches only in this case')));
+});
+
 test('a relative value resolves as in a browser', () =>
   expectAnswers(withFile('r.map', '/a/b/c d; /a/b/e ../f; ~^/x/.*/(\\d)$ ../../n$1; /top ../../g;'), {
     '/a/b/c': '301 /a/b/d',

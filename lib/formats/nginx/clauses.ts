@@ -2,7 +2,7 @@
 // redirect, later rules get the opposite clauses.
 import { canBacktrackCatastrophically } from '../../rules/backtracking';
 import { quote, Refusal } from '../../rules/findings';
-import { type RegexTest, RequestPart } from '../../rules/model';
+import { type RegexTest, RequestPart, type Term } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
 import { escapeRegex } from '../../rules/spelling';
 import { fromPcre } from '../shared/pcre';
@@ -19,6 +19,8 @@ export interface Clause extends Omit<RegexTest, 'on'> {
   readonly start: string;
   /** Whether it takes that path alone, all paths with that start, or some. */
   readonly takes: 'one' | 'all' | 'some';
+  /** Parameters that every request which matches has. With them, many rules for one path are looked up, not tried. */
+  readonly terms?: readonly Term[];
 }
 
 export function clauseOf(source: string, on: Clause['on'], ignoreCase = false): Clause {

@@ -1,10 +1,11 @@
 // The condition of an `if`.
 import { quote, Refusal } from '../../rules/findings';
-import { RequestPart } from '../../rules/model';
+import { RequestPart, type Term } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
+import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
 import { type Clause, clauseOf, compile, not, passing, pcreClause } from './clauses';
-import type { Directive } from './syntax';
+import { type Directive, named } from './syntax';
 
 const SUBJECTS = new Map<string, Clause['on']>([
   ['host', RequestPart.HOST],
@@ -28,6 +29,8 @@ const FILE_TEST = /^!?-[fdex]$/;
 const COMPARISON = /^(!?=|!?~\*?)$/;
 /** A variable is false if it is empty or "0". */
 const FALSE_VALUE = '^0?$';
+const PLAIN_QUERY = /^\w+=[\w./:-]+(&\w+=[\w./:-]+)*$/;
+const MOST_TRIED = 10;
 const ESCAPE_CLASS_OR_SYNTAX = /\\.|\[(?:\\.|[^\]\\])*\]|[.^$]/g;
 const WITHIN_VALUE: Record<string, string> = {
   '.': '[^&]',
@@ -61,8 +64,31 @@ function onParameter(name: string, clause: Clause): Clause {
   return clauseOf(compile(clause).test('') ? `${present}|${absent}` : present, RequestPart.QUERY, clause.ignoreCase);
 }
 
+function termsOf(query: string): Term[] {
+  return PLAIN_QUERY.test(query) ? parseTerms(query, false).map((term) => ({ ...term, kept: true })) : [];
+}
+
+/** The parameters that are compared with so many values in a block that its rules must be looked up by them. */
+export function busyParameters(lines: readonly Directive[]): Map<string, Directive> {
+  const bySubject = new Map<string, Directive[]>();
+  for (const directive of named(lines, 'if')) {
+    const [subject = '', operator] = conditionWords(directive);
+    if (!subject.startsWith('$arg_') || operator !== '=') continue;
+    if (!bySubject.has(subject)) bySubject.set(subject, []);
+    bySubject.get(subject)!.push(directive);
+  }
+  const busy = [...bySubject].filter(([, comparisons]) => comparisons.length > MOST_TRIED);
+  return new Map(busy.map(([subject, [first]]) => [subject, first]));
+}
+
+export interface Surroundings {
+  readonly settings: Settings;
+  readonly serverName?: string;
+  readonly busy: ReadonlyMap<string, Directive>;
+}
+
 /** True or false if it is the same for every request. */
-export function conditionOf(directive: Directive, settings: Settings, serverName?: string): Clause | boolean {
+export function conditionOf(directive: Directive, { settings, serverName, busy }: Surroundings): Clause | boolean {
   const words = conditionWords(directive);
   if (serverName && words[2] === '$server_name') words[2] = serverName;
   const cannot = (): Refusal =>
@@ -83,8 +109,13 @@ export function conditionOf(directive: Directive, settings: Settings, serverName
   const pattern = isRegex ? operand : `^${escapeRegex(operand)}$`;
   const clause = pcreClause(pattern, on ?? RequestPart.QUERY, operator.endsWith('*'));
   const signed = (one: Clause): Clause => (operator[0] === '!' ? not(one) : one);
+  const value = isRegex ? '' : operand;
+  if (on === RequestPart.QUERY) return signed({ ...clause, terms: termsOf(value) });
+  if (on === RequestPart.PATH_AND_QUERY) return signed({ ...clause, terms: termsOf(value.replace(/^[^?]*\??/, '')) });
   if (on) return signed(clause);
   if (OVER_HTTPS.has(variable)) return passing(signed(clause), [OVER_HTTPS.get(variable)!]).length > 0;
-  if (/^arg_\w+$/.test(variable)) return signed(onParameter(variable.slice('arg_'.length), clause));
-  throw cannot();
+  if (!/^arg_\w+$/.test(variable)) throw cannot();
+  const name = subject.slice('$arg_'.length);
+  const terms = busy.has(subject) ? termsOf(`${name}=${value}`) : [];
+  return signed({ ...onParameter(name.toLowerCase(), clause), terms });
 }

@@ -80,7 +80,8 @@ function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): D
   const conditions = conditionsOf(route, main, target);
   const prefixOf = (at: number): string => (route.clauses[at] === main ? '$' : prefixAt(at));
   const sent = target === undefined ? undefined : targetOf(target, appendsQuery, prefixOf);
-  const rule = { ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
+  const terms = route.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
+  const rule = { terms, ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
   if (!main) return { ...rule, match: 'prefix', path: '/' };
   return { ...rule, match: 'regex', path: main.source, on: main.on as RequestPart, ignoreCase: main.ignoreCase };
 }

@@ -5,7 +5,7 @@ import { FileRefusal, LONGEST_LINE } from '../shared/limits';
 import type { ReadContext } from '../shared/reader';
 import { type Answer, answerOf, redirects, redirectsElsewhere } from './answers';
 import { type Clause, pcreClause, verdict, waysPast } from './clauses';
-import { conditionOf, conditionWords, OVER_HTTPS } from './conditions';
+import { busyParameters, conditionOf, conditionWords, OVER_HTTPS, type Surroundings } from './conditions';
 import { conditionsOf, dependsOnHost, draftsOf, type Outcome, routesOf } from './drafts';
 import { choicesOf } from './locations';
 import type { Maps } from './map';
@@ -14,7 +14,7 @@ import { type Directive, named } from './syntax';
 import { type Bindings, expand, hostOfSamePath, withoutOwnOrigin } from './target';
 
 const STATUSES_WITHOUT_TARGET = [204, 404, 410, 451];
-const MOST_STOPS = 1000;
+const MOST_STOPS = 3000;
 
 interface Scope extends Bindings {
   readonly variables: Map<string, string>;
@@ -60,6 +60,7 @@ export class Script {
 
   /** Whether our rules answer every request that gets to the end of these lines. */
   private run(lines: readonly Directive[], outer: Scope): boolean {
+    const surroundings = this.surroundingsOf(lines);
     let scope = outer;
     let answered: Stop | undefined;
     for (const directive of lines) {
@@ -67,7 +68,7 @@ export class Script {
       const answer = answerOf(directive);
       if (name === 'set') this.set(directive, scope);
       if (name === 'break') this.stops.push({ clauses: scope.clauses, isBreak: true });
-      if (name === 'if') this.runIf(directive, scope);
+      if (name === 'if') this.runIf(directive, scope, surroundings);
       if (answer && this.answer(directive, answer, scope) && !answered) {
         answered = { clauses: scope.clauses };
         this.stops.push(answered);
@@ -80,6 +81,15 @@ export class Script {
     return !!answered;
   }
 
+  private surroundingsOf(lines: readonly Directive[]): Surroundings {
+    const busy = busyParameters(lines);
+    for (const [subject, { line }] of busy) {
+      const message = `${quote(subject)} has many values here, so its name matches only in this case. nginx took any.`;
+      this.context.warn('not-followed', line, message, "Spell the name as the site's links do.");
+    }
+    return { settings: this.context.settings, serverName: this.serverName, busy };
+  }
+
   private set({ words: [, variable = '', value = ''], line }: Directive, scope: Scope): void {
     const name = variable.slice(1).toLowerCase();
     const fix = 'Write the query in the target, and end a rewrite\'s target with "?".';
@@ -87,12 +97,12 @@ export class Script {
     else this.attempt(line, () => scope.variables.set(name, expand(value, scope).slice(0, LONGEST_LINE)));
   }
 
-  private runIf(directive: Directive, scope: Scope): void {
+  private runIf(directive: Directive, scope: Scope, surroundings: Surroundings): void {
     const lines = directive.children ?? [];
     const inner = { ...scope, variables: new Map(scope.variables) };
     const words = conditionWords(directive);
     const map = this.maps.testedBy(words);
-    const condition = map ? true : this.conditionOrReport(directive);
+    const condition = map ? true : this.conditionOrReport(directive, surroundings);
     if (condition === true) {
       if (this.run(lines, { ...inner, map })) this.stops.push({ clauses: scope.clauses });
     } else if (condition === false) {
@@ -109,9 +119,9 @@ export class Script {
   }
 
   /** A condition that cannot be expressed is an error for the redirects under it, and a warning for other answers. */
-  private conditionOrReport(directive: Directive): Clause | boolean | undefined {
+  private conditionOrReport(directive: Directive, surroundings: Surroundings): Clause | boolean | undefined {
     try {
-      return conditionOf(directive, this.context.settings, this.serverName);
+      return conditionOf(directive, surroundings);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       for (const inner of directive.children ?? []) {
