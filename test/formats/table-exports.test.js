@@ -56,6 +56,7 @@ test("Yoast's export has no first slashes", () =>
 test.each([
   ['Enabled', 'yes', 'no'],
   ['is_active', '1', '0'],
+  ['active', '1.00E+00', '0.00E+00'],
   ['disabled', '', 'TRUE'],
   ['state', 'published', 'draft'],
   ['status', '301', 'disabled'],

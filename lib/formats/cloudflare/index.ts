@@ -6,7 +6,8 @@ const PATH_OR_URL = /^(\/|https?:)/i;
 const STARTS_WITH_HOST = /^[^/].*\./;
 const OWN_HEADER = /include.?subdomains|subpath.?matching/i;
 const FLAG_OR_EMPTY = /^(true|false|)$/i;
-const LINE_ENDING_IN_FLAG = /(true|false)\W*$/im;
+/** As a cell of its own: many URLs end in "=true". */
+const LINE_ENDING_IN_FLAG = /[\s,;"](true|false)\W*$/im;
 const LINES_FOR_HEADER = 50;
 
 function roughCells(line: string): string[] {

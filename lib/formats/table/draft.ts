@@ -132,7 +132,7 @@ export function draftOf(row: Row, table: Table, context: ReadContext): Draft {
   const { columns } = table;
   const { switches } = columns;
   const source = row.cells[columns.source];
-  requireTurnedOn(row, source, switches, context);
+  if (switches.onOff.length) requireTurnedOn(row, source, switches, context);
 
   const to = cellAt(row, columns.target);
   const code = cellAt(row, columns.status);

@@ -149,9 +149,13 @@ function parseDelimited(whole: string): Sheet {
   const broken = new Set(errors.map(({ row }) => row));
   const rows: Row[] = [];
   let line = 1;
-  data.forEach((raw, i) => {
-    const breaks = hasQuotes ? raw.reduce((sum, cell) => sum + lineBreaksIn(cell), 0) : 0;
-    const cells = raw.map(cleanCell);
+  data.forEach((cells, i) => {
+    let breaks = 0;
+    // In place, since a map may have 100,000 rows.
+    for (let column = 0; column < cells.length; column++) {
+      if (hasQuotes) breaks += lineBreaksIn(cells[column]);
+      cells[column] = cleanCell(cells[column]);
+    }
     const fault = broken.has(i) ? unclosedQuote(breaks) : undefined;
     if (cells.some(Boolean)) rows.push({ line, cells, fault });
     line += breaks + 1;

@@ -22,8 +22,8 @@ export interface Switches {
 
 export const NO_SWITCHES: Switches = { onOff: [], matching: -1, ignoreCase: -1 };
 
-const YES = /^(1(\.0)?|true|t|yes|y|x|on)$/i;
-const NO = /^(0(\.0)?|false|f|no|n|off)$/i;
+const YES = /^(1(\.0+)?(e\+0+)?|true|t|yes|y|x|on)$/i;
+const NO = /^(0(\.0+)?(e\+0+)?|false|f|no|n|off)$/i;
 const LIVE = /^(active|activated|enabled?|live|publish(ed)?)$/i;
 const NOT_LIVE = /^(inactive|deactivated|disabled?|draft|unpublished|trash(ed)?|deleted|paused|expired)$/i;
 const MATCHINGS: readonly [Matching, RegExp][] = [
