@@ -114,7 +114,15 @@ test.each(examples)('the example at $place synthesises, and gives the answers in
   }
 });
 
-test.each(blocksIn('yaml'))('the config at $place is sound', ({ code }) => {
+const isConfig = ({ code }) => /^target:/m.test(code);
+const isRuleFile = ({ code }) => code.startsWith('redirects:');
+
+test.each(blocksIn('yaml').filter(isRuleFile))('the data file at $place is sound', ({ code }) => {
+  const { table, findings } = built({ ruleFiles: [{ path: scratchFile('r.yaml', code) }] });
+  expect([table.rules.length, findings.warnings]).toEqual([code.match(/from:/g).length, []]);
+});
+
+test.each(blocksIn('yaml').filter(isConfig))('the config at $place is sound', ({ code }) => {
   const folder = scratch({ 'redirect.yaml': code });
   fs.cpSync(path.join(ROOT, 'test/samples'), folder, { recursive: true });
   expect(built(loadConfig(path.join(folder, 'redirect.yaml')).config).findings.warnings).toEqual([]);

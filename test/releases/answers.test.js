@@ -151,7 +151,9 @@ function kindOf({ status, passed }) {
       const compared = [];
       for (const name of fs.readdirSync(MAPS).filter((one) => !one.endsWith('.md'))) {
         const old = theRelease().tryBuild(optionsOfMap(name));
-        if (old.findings.errors.length || !old.table.rules.length) continue;
+        // A map of which it skipped lines is read in full now, and has a test of its own.
+        const isPartial = old.findings.warnings.some(({ id }) => id.endsWith(':skipped-line'));
+        if (old.findings.errors.length || isPartial || !old.table.rules.length) continue;
         expectSameAnswers(old, requestsFor(old));
         compared.push(name);
       }

@@ -1,4 +1,4 @@
-// The parsers on npm keep neither line numbers nor the words of a directive, so this one is our own.
+// nginx-conf, the usual parser on npm, keeps neither line numbers nor the words of a directive, so this one is our own.
 import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
 
