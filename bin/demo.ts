@@ -66,6 +66,7 @@ function printWarnings({ config, locate }: ConfigFile, findings: Findings): void
 
 run(() => {
   const file = loadConfig(configPath(process.argv[2]));
+  console.log('Synthesising, with no AWS account...');
   const app = new App({ outdir: process.env.CDK_OUTDIR ?? 'cdk.out', autoSynth: false });
   const redirect = redirectFromConfig(app, file, PLACEHOLDER_ACCOUNT);
   const artifact = app.synth().getStackArtifact(Stack.of(redirect).artifactId);

@@ -23,12 +23,19 @@ function duration(seconds?: number): Duration | undefined {
 
 type Settings = Omit<Config, 'stackName' | 'account' | 'region'>;
 
+/** What a loaded config holds for the app and the command, and the construct would warn of. */
+const NOT_PROPS = ['$schema', 'acknowledge', 'hasOrigin'];
+
+function withoutConfigKeys(settings: object): object {
+  return Object.fromEntries(Object.entries(settings).filter(([key]) => !NOT_PROPS.includes(key)));
+}
+
 /** Makes the CDK's objects for what a config names by id, name or URL. */
 function propsOf(stack: Stack, settings: Settings): DomainRedirectProps {
   const { hostedZones, certificateArn, logBucketName, origin, maxAge, hsts, ...rest } = settings;
   const roles = hostedZones?.flatMap(({ zoneName, roleArn }) => (roleArn ? [[zoneName, roleArn]] : []));
   return {
-    ...(rest as DomainRedirectProps),
+    ...(withoutConfigKeys(rest) as DomainRedirectProps),
     maxAge: duration(maxAge),
     hsts: { ...hsts, maxAge: duration(hsts?.maxAge) },
     hostedZones: hostedZones?.map((zone, i) => HostedZone.fromHostedZoneAttributes(stack, `Zone${i}`, zone)),
