@@ -3,6 +3,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { BuildOptions } from '.';
+import type { WarningGroup } from '../rules/findings';
 import { labelOf } from './files';
 
 /** What a `DomainRedirect` provisions. A value that is a token is left out. */
@@ -26,6 +27,11 @@ export interface Sidecar {
   readonly constructPath: string;
   readonly options: BuildOptions;
   readonly provisioning?: Provisioning;
+  /**
+   * Where each rule file came from, relative to the sidecar's folder, so that a project can be moved whole.
+   * The first release wrote neither this nor the file of warnings.
+   */
+  readonly ruleSources?: readonly string[];
 }
 
 export const SIDECAR_VERSION = 1;
@@ -34,8 +40,17 @@ export function sidecarFile(assembly: string, identity: string): string {
   return path.join(assembly, `domain-redirect.${identity}`, 'redirect.json');
 }
 
+export function warningsFile(sidecar: string): string {
+  return path.join(path.dirname(sidecar), 'warnings.json');
+}
+
+export function writeWarnings(sidecar: string, warnings: readonly WarningGroup[]): void {
+  fs.mkdirSync(path.dirname(sidecar), { recursive: true });
+  fs.writeFileSync(warningsFile(sidecar), JSON.stringify(warnings));
+}
+
 /** Copies the rule files: that is quicker than writing out their rules, and keeps the assembly whole if it is moved. */
-export function writeSidecar(file: string, sidecar: Omit<Sidecar, 'version'>): void {
+export function writeSidecar(file: string, sidecar: Omit<Sidecar, 'version' | 'ruleSources'>): void {
   const folder = path.dirname(file);
   fs.mkdirSync(folder, { recursive: true });
   const ruleFiles = sidecar.options.ruleFiles?.map((ruleFile, i) => {
@@ -44,5 +59,6 @@ export function writeSidecar(file: string, sidecar: Omit<Sidecar, 'version'>): v
     return { ...ruleFile, path: copy, label: labelOf(ruleFile.path) };
   });
   const options = { ...sidecar.options, ruleFiles };
-  fs.writeFileSync(file, JSON.stringify({ ...sidecar, version: SIDECAR_VERSION, options }));
+  const ruleSources = sidecar.options.ruleFiles?.map((ruleFile) => path.relative(folder, ruleFile.path)) ?? [];
+  fs.writeFileSync(file, JSON.stringify({ ...sidecar, version: SIDECAR_VERSION, options, ruleSources }));
 }

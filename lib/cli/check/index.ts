@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { count, quote } from '../../rules/findings';
+import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, paint, paragraphs, type Result } from '../shared/output';
 import { readSubjects, type SourceOptions } from '../shared/read-subjects';
 import { constructLines, listLines } from './lines';
@@ -36,15 +37,19 @@ export function check(options: CheckOptions): Result {
   const expected = expectations && !errors ? testEach(expectations, subjects, unexpected) : undefined;
   const report: Report = { constructs, coverage, expectations: expected };
 
-  if (options.html) writePage(options.html, renderReport(report, subjects));
+  const notes = notesOn(subjects);
 
-  const urlsFail = coverage?.failed.length || expected?.failed.length;
+  if (options.html) writePage(options.html, renderReport(report, subjects, notes));
+
+  const urlsFail = (coverage?.failed.length ?? 0) + (expected?.failed.length ?? 0);
   const warningsFail = options.strict && warnings;
   const ok = !errors && !urlsFail && !warningsFail;
-  const totals = `${count(errors, 'error')}, ${count(warnings, 'warning')}.`;
+  const counts = [count(errors, 'error'), count(warnings, 'warning')];
+  if (urlsFail) counts.push(count(urlsFail, 'failed URL'));
+  const totals = `${counts.join(', ')}.`;
   const urlsUntested = errors && (urls || expectations);
   const verdict = urlsUntested ? `${totals} URLs are tested once there are no errors.` : totals;
-  return {
+  const result = {
     exit: ok ? Exit.FINE : Exit.FINDINGS,
     data: { ok, ...report },
     lines: [
@@ -56,4 +61,5 @@ export function check(options: CheckOptions): Result {
       ...(options.html ? [`Wrote ${options.html}`] : []),
     ],
   };
+  return withNotes(result, notes);
 }

@@ -48,16 +48,17 @@ function conditionsOf({ hosts, methods, countries, languages, tests, source }: C
 }
 
 /** One page that needs nothing else. Its script reads the data as JSON and writes it as text, never as markup. */
-export function renderReport(report: Report, subjects: readonly Subject[]): string {
-  const rules = subjects.flatMap(({ built, definition }) =>
+export function renderReport(report: Report, subjects: readonly Subject[], notes: readonly string[]): string {
+  const rules = subjects.flatMap(({ built, definition }, construct) =>
     built.table.rules.map((rule) => [
       definition.locate(rule.place),
       rule.source,
       rule.status === PASS_THROUGH ? 'pass' : String(rule.status),
       answerOf(rule),
       conditionsOf(rule),
+      construct,
     ]),
   );
-  const data = JSON.stringify({ ...report, rules }).replace(/</g, '\\u003c');
+  const data = JSON.stringify({ ...report, rules, notes }).replace(/</g, '\\u003c');
   return fs.readFileSync(path.join(__dirname, 'report.html'), 'utf8').replace('"DATA"', () => data);
 }

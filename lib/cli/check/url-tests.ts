@@ -2,7 +2,7 @@
 import { RedirectError } from '../../rules/findings';
 import { encodeOnce } from '../../rules/targets';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
-import { completeUrl, subjectFor } from '../shared/choose-subject';
+import { completeUrl, servingSubjects, subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
 import type { UrlTests } from './report';
 import type { Expectation, Listed } from './url-lists';
@@ -13,10 +13,20 @@ type UrlTest<T> = (item: T, subject: Subject, wire: WireRequest) => string | und
 const ORIGIN = /^https?:\/\/[^/]+/;
 const ORIGIN_WITHOUT_PATH = /^https?:\/\/[^/?#]+(?![^?#])/;
 
+function testAgainstEach(subjects: Subject[], test: (subject: Subject) => string | undefined): string | undefined {
+  const reasons = subjects.flatMap((subject) => {
+    const reason = test(subject);
+    return reason ? `in ${subject.definition.name}, ${reason}` : [];
+  });
+  return reasons.length ? reasons.join('; ') : undefined;
+}
+
 function testOne<T extends Listed>(item: T, subjects: Subject[], test: UrlTest<T>): string | undefined {
   try {
     const wire = toWire(completeUrl(item.url, subjects));
     const { host } = toVisit(wire);
+    const serving = servingSubjects(subjects, host);
+    if (serving.length > 1) return testAgainstEach(serving, (one) => test(item, one, wire));
     const subject = subjectFor(subjects, host);
     const hosts = subject?.built.settings.hosts;
     const served = hosts?.serves(host) || hosts?.site;
@@ -36,7 +46,11 @@ export function testEach<T extends Listed>(items: readonly T[], subjects: Subjec
 }
 
 export function uncovered(_: Listed, subject: Subject, wire: WireRequest): string | undefined {
-  if (subject.hitOf(wire)) return undefined;
+  const hit = subject.hitOf(wire);
+  // With no rule as they are read now, it is one that an earlier release read that makes the code depart.
+  if (subject.departsFromRules(wire))
+    return hit && `the earlier release's code does not answer as ${hit.rule.place} now reads`;
+  if (hit) return undefined;
   const { headers, passed, status } = subject.answer(wire);
   if (passed) return 'no rule; it passes through';
   return headers.location ? `no rule; it goes to ${headers.location}` : `no rule; it gets ${status}`;

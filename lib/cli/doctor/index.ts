@@ -7,6 +7,7 @@ import { checkEdits } from './edits';
 import { Examination, type Finding } from './examination';
 import { checkNames, surveyNames } from './names';
 import { sumUpCutover } from './next-stage';
+import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, paint, problemLines, type Result } from '../shared/output';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
@@ -91,5 +92,5 @@ export async function doctor(options: DoctorOptions): Promise<Result> {
   const subjects = readSoundSubjects({ ...options, deployable: true });
   const exam = new Examination(options.profile, options.dnsServer);
   for (const subject of subjects) await examine(exam, subject, options.sample);
-  return resultOf(exam.findings);
+  return withNotes(resultOf(exam.findings), notesOn(subjects, 'Each is examined, but only one can have the name.'));
 }

@@ -7,9 +7,12 @@ import type { Outcome } from '../../simulator/edge';
 import type { WireRequest } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
 import { LocalEdge, type Routing } from './local-edge';
+import { noteLines, notesOn } from '../shared/notes';
+import { explain } from '../shared/reason';
 import { Exit, Misuse, paint, printable, type Result } from '../shared/output';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
+import { suggestCurl } from './suggestion';
 import { throwawayCertificate } from './throwaway-certificate';
 import { Watcher } from './watcher';
 
@@ -24,6 +27,8 @@ export interface ServeOptions extends SourceOptions {
 type Emit = (data: object, ...lines: string[]) => void;
 
 const POLL_MILLISECONDS = 150;
+const IF_NAMES_ARE_SHARED = 'The first answers.';
+const NEEDS_ORIGIN = 'Requests pass through to an origin that is not known, and get 502. Give --origin URL.';
 
 const isHttpUrl = (text: string): boolean => /^https?:\/\//.test(text) && URL.canParse(text);
 
@@ -39,7 +44,9 @@ function routingOf({ origin, connectTo = [] }: ServeOptions): Routing {
   return { origin, connectTo: new Map(connectTo.map(parseConnectTo)) };
 }
 
-function logRequest(emit: Emit, { method, scheme, host, resource }: WireRequest, outcome: Outcome): void {
+function logRequest(emit: Emit, wire: WireRequest, outcome: Outcome, subject: Subject): void {
+  const { method, scheme, host, resource } = wire;
+  const { notes } = explain(subject, wire, outcome);
   const { status, headers, passed, logs } = outcome;
   const { location } = headers;
   const url = `${scheme}://${host}${resource}`;
@@ -47,20 +54,16 @@ function logRequest(emit: Emit, { method, scheme, host, resource }: WireRequest,
     ? `passes to ${passed.origin?.domainName ?? 'the origin'}: ${passed.uri}`
     : `${status} ${location ?? ''}`.trim();
   emit(
-    { event: 'request', method, url, status, location, passed: !!passed, logs },
+    { event: 'request', method, url, status, location, passed: !!passed, logs, notes },
     printable(`${method} ${url} -> ${answer}`),
+    ...(notes ?? []).map((note) => printable(`  ${note}`)),
     ...(logs ?? []).map((line) => printable(`  log: ${line}`)),
   );
 }
 
-function curlCommand(host: string, port: number, certificate: string): string {
-  const connectTo = `${host}:443:127.0.0.1:${port}`;
-  return `curl -i --noproxy '*' --cacert '${certificate}' --connect-to ${connectTo} https://${host}/`;
-}
-
 export async function serve(options: ServeOptions): Promise<Result> {
   const emit: Emit = (data, ...lines) => console.log(options.json ? JSON.stringify(data) : lines.join('\n'));
-  const edge = new LocalEdge(routingOf(options), (wire, outcome) => logRequest(emit, wire, outcome));
+  const edge = new LocalEdge(routingOf(options), (...request) => logRequest(emit, ...request));
   const watcher = new Watcher();
   const first = readSoundSubjects(options, watcher.add);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'domain-redirect-'));
@@ -83,7 +86,12 @@ export async function serve(options: ServeOptions): Promise<Result> {
   async function reload(): Promise<void> {
     try {
       const rules = await use(readSoundSubjects(options, watcher.add));
-      emit({ event: 'reloaded', rules }, paint('green', `Reloaded: ${count(rules, 'rule')}.`));
+      const notes = notesOn(edge.subjects, IF_NAMES_ARE_SHARED);
+      emit(
+        { event: 'reloaded', rules, notes },
+        paint('green', `Reloaded: ${count(rules, 'rule')}.`),
+        ...noteLines(notes),
+      );
     } catch (error) {
       const { message } = error as Error;
       emit(
@@ -101,9 +109,12 @@ export async function serve(options: ServeOptions): Promise<Result> {
     });
     let running = true;
     for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => (running = false));
-    const curl = curlCommand(first[0].sampleHosts[0], port, certificate);
+    const { curl, needsOrigin } = suggestCurl(first, port, certificate);
+    const notes = notesOn(first, IF_NAMES_ARE_SHARED);
+    if (needsOrigin && !options.origin) notes.push(NEEDS_ORIGIN);
     emit(
-      { event: 'listening', port, certificate, curl, rules },
+      { event: 'listening', port, certificate, curl, rules, notes },
+      ...noteLines(notes),
       `Serving ${count(rules, 'rule')} over HTTP and HTTPS on 127.0.0.1:${port}. Try:`,
       '',
       `  ${curl}`,

@@ -108,7 +108,7 @@ export class LocalEdge {
 
   constructor(
     private readonly routing: Routing,
-    private readonly log: (wire: WireRequest, outcome: Outcome) => void,
+    private readonly log: (wire: WireRequest, outcome: Outcome, subject: Subject) => void,
   ) {}
 
   useCertificate(certificate: { key: string; cert: string }): void {
@@ -143,7 +143,7 @@ export class LocalEdge {
       const subject = subjectFor(this.subjects, toVisit(wire).host);
       if (!subject) return say(response, 403, `No construct serves ${wire.host}.`);
       const outcome = subject.answer(wire);
-      this.log(wire, outcome);
+      this.log(wire, outcome, subject);
       if (outcome.passed)
         this.forward(request, response, outcome.passed, this.routing.origin ?? subject.definition.origin);
       else if (outcome.error) say(response, outcome.status!, outcome.error);

@@ -1,16 +1,20 @@
 // Finds our constructs in a synthesised app, by their functions in its templates.
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { quote } from '../../rules/findings';
-import { type Sidecar, SIDECAR_VERSION, sidecarFile } from '../../build/sidecar';
+import { labelOf } from '../../build/files';
+import { quote, type WarningGroup } from '../../rules/findings';
+import { type Sidecar, SIDECAR_VERSION, sidecarFile, warningsFile } from '../../build/sidecar';
 import { isTargetValue } from '../../simulator/edge';
 import { Misuse } from './output';
 import type { Definition, Watch } from './definition';
+import { type Metadata, synthWarnings } from './synth-warnings';
 import { codeOf, flatten, originOf, type Resource, storeAssetOf } from './template';
 
 interface Artifact {
   readonly type: string;
   readonly environment?: string;
+  readonly metadata?: Metadata;
+  readonly additionalMetadataFile?: string;
   readonly properties: { readonly directoryName: string; readonly templateFile: string };
 }
 
@@ -28,6 +32,7 @@ interface StackContext {
   readonly assets: Assets;
   readonly region?: string;
   readonly watch: Watch;
+  readMetadata(): Metadata;
 }
 
 /** One of our functions in a template. */
@@ -59,6 +64,33 @@ function readStore({ folder, assets, watch }: StackContext, hash?: string): Map<
   return data && new Map(data.map(({ key, value }) => [key, value]));
 }
 
+/** A source that cannot be read says nothing: the assembly may have been moved away from it. */
+function differs(source: string, copy: string): boolean {
+  try {
+    return fs.statSync(source).isFile() && !fs.readFileSync(source).equals(fs.readFileSync(copy));
+  } catch {
+    return false;
+  }
+}
+
+function staleNotes({ options, ruleSources = [] }: Sidecar, sidecarFolder: string, watch: Watch): string[] {
+  return ruleSources.flatMap((relative, i) => {
+    const source = path.resolve(sidecarFolder, relative);
+    watch(source);
+    if (!differs(source, path.join(sidecarFolder, options.ruleFiles![i].path))) return [];
+    return `${labelOf(source)} has changed since the app was synthesised, so these are its old rules. Run "cdk synth".`;
+  });
+}
+
+function recordedWarnings(
+  { folder, watch }: StackContext,
+  { identity, sidecar }: OurFunction,
+): WarningGroup[] | undefined {
+  const file = warningsFile(sidecarFile(folder, identity));
+  // Beside an earlier release's sidecar, such a file is left over from another synth.
+  return sidecar.ruleSources && fs.existsSync(file) ? readJson(file, watch) : undefined;
+}
+
 function definitionOf(stack: StackContext, ours: OurFunction, target?: string): Definition {
   const { resources, logicalId, identity } = ours;
   const { constructPath: name, options, provisioning } = ours.sidecar;
@@ -80,6 +112,14 @@ function definitionOf(stack: StackContext, ours: OurFunction, target?: string): 
     },
     provisioning,
     origin: originOf(resources, logicalId),
+    fromEarlierRelease: !ours.sidecar.ruleSources,
+    targetWasGiven: options.lateTarget,
+    notes: staleNotes(ours.sidecar, sidecarFolder, stack.watch),
+    synthWarnings: (rebuilt) =>
+      synthWarnings(
+        { metadata: stack.readMetadata(), constructPath: name, recorded: recordedWarnings(stack, ours) },
+        rebuilt,
+      ),
     locate: (place) => place,
   };
 }
@@ -109,10 +149,18 @@ function readAssets(file: string, watch: Watch): Assets {
   return readJson<{ files?: Assets }>(file, watch).files ?? {};
 }
 
+/** Newer versions of the CDK keep it in a file of its own. */
+function metadataOf({ metadata, additionalMetadataFile }: Artifact, folder: string, watch: Watch): Metadata {
+  const file = additionalMetadataFile && path.join(folder, additionalMetadataFile);
+  const additional = file && fs.existsSync(file) ? readJson<Metadata>(file, watch) : {};
+  return { ...metadata, ...additional };
+}
+
 export function readAssembly(folder: string, watch: Watch): Found[] {
   // The manifest says which stacks there are now; the folder may hold templates of earlier ones too.
   const manifest = readJson<{ artifacts?: Record<string, Artifact> }>(path.join(folder, 'manifest.json'), watch);
-  return Object.entries(manifest.artifacts ?? {}).flatMap(([id, { type, environment, properties }]) => {
+  return Object.entries(manifest.artifacts ?? {}).flatMap(([id, artifact]) => {
+    const { type, environment, properties } = artifact;
     if (type === 'cdk:cloud-assembly') return readAssembly(path.join(folder, properties.directoryName), watch);
     if (type !== 'aws:cloudformation:stack') return [];
     const assets = readAssets(path.join(folder, `${id}.assets.json`), watch);
@@ -120,7 +168,7 @@ export function readAssembly(folder: string, watch: Watch): Found[] {
       .map(({ source }) => source.path)
       .filter((file) => file?.endsWith('.nested.template.json'));
     const region = KNOWN_REGION.exec(environment ?? '')?.[1];
-    const stack = { folder, assets, region, watch };
+    const stack = { folder, assets, region, watch, readMetadata: () => metadataOf(artifact, folder, watch) };
     return [properties.templateFile, ...nested].flatMap((file) => inTemplate(path.resolve(folder, file), stack));
   });
 }

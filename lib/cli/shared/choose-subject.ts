@@ -3,10 +3,27 @@ import type { Subject } from './subject';
 
 const HAS_SCHEME = /^[a-z]+:\/\//i;
 
+/** The subjects that a request for this host may reach. A name beats a wildcard, as it does in CloudFront. */
+export function servingSubjects(subjects: readonly Subject[], host: string): Subject[] {
+  const serving = subjects.filter(({ built }) => built.settings.hosts.answers(host));
+  const byName = serving.filter(({ names }) => names.includes(host));
+  return byName.length ? byName : serving;
+}
+
 /** The subject that a request for this host is known to reach. */
 export function servingSubject(subjects: readonly Subject[], host: string): Subject | undefined {
-  const serving = subjects.filter(({ built }) => built.settings.hosts.answers(host));
-  return serving.find(({ names }) => names.includes(host)) ?? serving[0];
+  return servingSubjects(subjects, host)[0];
+}
+
+/** Those that share the most of their path with `subject` come first, so that a journey stays in its stage. */
+export function nearestTo(subject: Subject, subjects: readonly Subject[]): Subject[] {
+  const own = subject.definition.name.split('/');
+  const sharedParts = ({ definition }: Subject): number => {
+    const parts = definition.name.split('/');
+    const firstToDiffer = own.findIndex((part, i) => part !== parts[i]);
+    return firstToDiffer < 0 ? own.length : firstToDiffer;
+  };
+  return [...subjects].sort((a, b) => sharedParts(b) - sharedParts(a));
 }
 
 /** The subject that should answer for this host if it is asked to. */

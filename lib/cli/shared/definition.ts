@@ -1,6 +1,7 @@
 import type { BuildOptions } from '../../build';
 import type { Provisioning } from '../../build/sidecar';
 import type { Program } from '../../compiler/program';
+import type { WarningGroup } from '../../rules/findings';
 
 /** Is told of each file that is read, or is looked for. */
 export type Watch = (file: string) => void;
@@ -19,5 +20,12 @@ export interface Definition {
   /** The URL of the origin for requests that pass through, if it is known. */
   readonly origin?: string;
   readonly acknowledged?: readonly string[];
+  /** Whether an earlier release synthesised it, which may have read its rules in another way. */
+  readonly fromEarlierRelease?: boolean;
+  /** Whether `options.target` is what --target gave, which no synth has checked. */
+  readonly targetWasGiven?: boolean;
+  readonly notes?: readonly string[];
+  /** For an app, what synth warned of. `rebuilt` is what its rules give now. */
+  synthWarnings?(rebuilt: readonly WarningGroup[]): WarningGroup[];
   locate(place: string): string;
 }

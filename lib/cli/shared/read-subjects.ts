@@ -12,7 +12,7 @@ import { checkValues, makesRecords, requireZones } from '../../plan/provisioning
 import { planSites } from '../../plan/sites';
 import { bareZoneId } from '../../plan/zone-id';
 import { quote, RedirectError } from '../../rules/findings';
-import { readAssembly } from './assembly';
+import { type Found, readAssembly } from './assembly';
 import type { Watch } from './definition';
 import { Misuse } from './output';
 import { Subject } from './subject';
@@ -25,6 +25,8 @@ export interface SourceOptions {
   /** Whether a config's provisioning is checked too, which does not bear on its answers. */
   readonly deployable?: boolean;
 }
+
+const DEFAULT_APP = 'cdk.out';
 
 function provisioningOf(config: Config): Provisioning {
   const hostedZones = config.hostedZones?.map((zone) => ({
@@ -71,10 +73,16 @@ function fromConfig(options: SourceOptions, watch: Watch): Subject {
   return subject;
 }
 
+/** By the end of its path, or failing that by a stage, a stack or any other part of it. */
+function choose(all: Found[], construct: string): Found[] {
+  const byEnd = all.filter(({ name }) => `/${name}`.endsWith(`/${construct}`));
+  return byEnd.length ? byEnd : all.filter(({ name }) => `/${name}`.includes(`/${construct}/`));
+}
+
 function fromApp(app: string, { construct, target }: SourceOptions, watch: Watch): Subject[] {
   const all = readAssembly(app, watch);
   if (!all.length) throw new Misuse(`${quote(app)} holds no DomainRedirect or RedirectFunction.`);
-  const chosen = all.filter(({ name }) => !construct || name === construct || name.endsWith(`/${construct}`));
+  const chosen = construct ? choose(all, construct) : all;
   if (!chosen.length) {
     const names = all.map(({ name }) => name).join(', ');
     throw new Misuse(`There is no construct ${quote(construct)}. There are: ${names}.`);
@@ -84,6 +92,8 @@ function fromApp(app: string, { construct, target }: SourceOptions, watch: Watch
 
 export function readSubjects(options: SourceOptions, watch: Watch = () => undefined): Subject[] {
   if (options.app) return fromApp(options.app, options, watch);
+  const hasConfig = options.config !== undefined || fs.existsSync(DEFAULT_CONFIG);
+  if (!hasConfig && fs.existsSync(`${DEFAULT_APP}/manifest.json`)) return fromApp(DEFAULT_APP, options, watch);
   if (options.construct || options.target) throw new Misuse('--construct and --target go with --app.');
   return [fromConfig(options, watch)];
 }

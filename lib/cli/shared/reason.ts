@@ -4,7 +4,7 @@ import { Hops } from '../../lookup/hops';
 import type { CheckedRule } from '../../rules/model';
 import type { Outcome } from '../../simulator/edge';
 import { toVisit, type WireRequest } from '../../simulator/event';
-import type { Subject } from '../shared/subject';
+import type { Subject } from './subject';
 
 export interface Explanation {
   readonly rule?: CheckedRule;
@@ -41,8 +41,34 @@ function ownCodeNote(ours: Outcome, { passed }: Outcome): string {
   return isDeepStrictEqual(passed, ours.passed) ? 'passThroughCode lets it pass' : 'passThroughCode changes it';
 }
 
+const GUARDED =
+  'the rule forwards to another host, but no forwarding behaviour covers this path, so the function refuses: ' +
+  'the answer could be cached for the site';
+const DEPARTS =
+  'the rules, as this release reads them, do not explain this answer: it comes from the code of an earlier release';
+
+function isGuarded(subject: Subject, rule: CheckedRule | undefined, { status }: Outcome): boolean {
+  const forwards = rule?.status === 200 && !!rule.target?.origin;
+  return subject.built.settings.hosts.site && forwards && status === 404;
+}
+
+function unservedNote({ built }: Subject, host: string): string | undefined {
+  const { hosts } = built.settings;
+  if (hosts.answers(host)) return undefined;
+  if (hosts.site) return `${host} is not served, unless your distribution has it as an alias`;
+  return `${host} is not served, so no visitor gets this answer`;
+}
+
 export function explain(subject: Subject, wire: WireRequest, outcome: Outcome): Explanation {
   const ours = subject.beforeOwnCode(wire);
   if (outcome.error) return { reason: outcome.error, notes: ours?.passed && ['passThroughCode failed'] };
-  return { ...causeOf(subject, wire, ours ?? outcome), notes: ours?.passed && [ownCodeNote(ours, outcome)] };
+  const cause = causeOf(subject, wire, ours ?? outcome);
+  const departs = subject.departsFromRules(wire);
+  const notes = [
+    unservedNote(subject, toVisit(wire).host),
+    departs && DEPARTS,
+    !departs && isGuarded(subject, cause.rule, ours ?? outcome) && GUARDED,
+    ours?.passed && ownCodeNote(ours, outcome),
+  ].filter((note): note is string => !!note);
+  return { ...cause, notes: notes.length ? notes : undefined };
 }

@@ -1,12 +1,18 @@
+import { isDeepStrictEqual } from 'node:util';
 import { build, type Build } from '../../build';
 import { withoutOwnCode } from '../../compiler/own-code';
 import type { Program } from '../../compiler/program';
 import { type Hit, Matcher } from '../../lookup/match';
 import { sampleHost } from '../../rules/domain-names';
-import { Findings, type Problem, type WarningGroup } from '../../rules/findings';
+import { count, Findings, type Problem, RedirectError, type WarningGroup } from '../../rules/findings';
 import { Edge, type Outcome } from '../../simulator/edge';
 import { toVisit, type WireRequest } from '../../simulator/event';
 import type { Definition } from './definition';
+
+/** What a rule decides of an outcome. */
+function gistOf({ status, headers, passed }: Outcome): unknown[] {
+  return [status, headers.location, passed?.uri, passed?.query, passed?.origin?.domainName];
+}
 
 /** What the commands work on: a construct's rules and its real program. */
 export class Subject {
@@ -16,6 +22,7 @@ export class Subject {
   readonly findings = new Findings();
   private edge?: Edge;
   private edgeWithoutOwnCode?: Edge;
+  private rebuiltEdge?: Edge;
 
   constructor(readonly definition: Definition) {
     this.built = build(definition.options, this.findings);
@@ -24,11 +31,25 @@ export class Subject {
   }
 
   get errors(): Problem[] {
-    return this.findings.errors.map(this.located);
+    return this.findings.errors.filter((problem) => !this.wasAccepted(problem)).map(this.located);
+  }
+
+  /** What its answers must be read with. */
+  get notes(): string[] {
+    const { name, notes = [] } = this.definition;
+    const refused = this.findings.errors.filter((problem) => this.wasAccepted(problem));
+    if (!refused.length) return [...notes];
+    const [{ place, message }] = refused;
+    return [
+      ...notes,
+      `${name} was synthesised by an earlier release. Its code gives the answers, but its rules may be listed in part, ` +
+        `since this release finds ${count(refused.length, 'problem')} in them. The first is at ${place}: ${message}`,
+    ];
   }
 
   get warnings(): WarningGroup[] {
-    return this.findings.warnings
+    const rebuilt = this.findings.warnings;
+    return (this.definition.synthWarnings?.(rebuilt) ?? rebuilt)
       .filter(({ id }) => !this.definition.acknowledged?.includes(id))
       .map(({ id, problems }) => ({ id, problems: problems.map(this.located) }));
   }
@@ -59,6 +80,26 @@ export class Subject {
 
   hitOf(wire: WireRequest): Hit | undefined {
     return this.matcher.first(toVisit(wire));
+  }
+
+  /** Whether an earlier release's code answers otherwise than its rules would, as they are read now. */
+  departsFromRules(wire: WireRequest): boolean {
+    if (!this.definition.fromEarlierRelease) return false;
+    try {
+      this.rebuiltEdge ??= new Edge(this.built.program);
+    } catch (error) {
+      if (!(error instanceof RedirectError)) throw error;
+      return true;
+    }
+    return !isDeepStrictEqual(gistOf(this.answer(wire)), gistOf(this.rebuiltEdge.request(wire)));
+  }
+
+  /** Whether the release that synthesised the app let this pass. */
+  private wasAccepted({ place }: Problem): boolean {
+    const { fromEarlierRelease, targetWasGiven, options } = this.definition;
+    if (!fromEarlierRelease) return false;
+    const isInRuleFile = options.ruleFiles?.some(({ label }) => label && place.startsWith(label));
+    return !targetWasGiven || !!isInRuleFile;
   }
 
   private readonly located = (problem: Problem): Problem => ({

@@ -2,10 +2,11 @@ import { quote, RedirectError } from '../../rules/findings';
 import type { Passed } from '../../simulator/outcome';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
-import { completeUrl, servingSubject, subjectFor } from '../shared/choose-subject';
+import { completeUrl, nearestTo, servingSubject, servingSubjects, subjectFor } from '../shared/choose-subject';
+import { notesOn, withNotes } from '../shared/notes';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
-import { explain } from './reason';
+import { explain } from '../shared/reason';
 
 export interface TryOptions extends SourceOptions {
   readonly method: string;
@@ -15,6 +16,10 @@ export interface TryOptions extends SourceOptions {
 interface Hop {
   readonly method: string;
   readonly url: string;
+  /** The construct that answered, if there are several. */
+  readonly construct?: string;
+  /** The other constructs that serve this host. */
+  readonly alsoServedBy?: string[];
   readonly status?: number;
   readonly location?: string;
   readonly headers: Record<string, string>;
@@ -54,13 +59,16 @@ function withQuery(uri: string, query?: string): string {
   return query ? `${uri}?${query}` : uri;
 }
 
-function hopOf(subject: Subject, url: string, wire: WireRequest): Hop {
+function hopOf(subject: Subject, subjects: Subject[], url: string, wire: WireRequest): Hop {
+  const others = servingSubjects(subjects, toVisit(wire).host).filter((other) => other !== subject);
   const outcome = subject.answer(wire);
   const { status, headers, cookies, body, passed, reads, logs } = outcome;
   const { rule, reason, notes } = explain(subject, wire, outcome);
   return {
     method: wire.method,
     url,
+    construct: subjects.length > 1 ? subject.definition.name : undefined,
+    alsoServedBy: others.length ? others.map(({ definition }) => definition.name) : undefined,
     status,
     location: headers.location,
     headers,
@@ -100,18 +108,19 @@ function nextUrl(location: string, from: string): string | undefined {
 function follow(subjects: Subject[], url: string, method: string, headers: Record<string, string>): Journey {
   let wire = firstRequest(url, method, headers);
   let subject = subjectFor(subjects, toVisit(wire).host);
-  if (!subject) throw new Misuse(`No construct serves ${quote(wire.host)}. Choose one with --construct.`);
-  const hops = [hopOf(subject, url, wire)];
+  if (!subject)
+    throw new Misuse(`${quote(wire.host)} is not served. To ask a construct even so, choose it with --construct.`);
+  const hops = [hopOf(subject, subjects, url, wire)];
   const laterHeaders = Object.fromEntries(Object.entries(headers).filter(([name]) => name !== 'host'));
   for (let last = hops[0]; last.location; last = hops.at(-1)!) {
     const location = nextUrl(last.location, last.url);
     if (!location) break;
     wire = toWire(location, methodAfter(last), laterHeaders);
-    subject = servingSubject(subjects, toVisit(wire).host);
+    subject = servingSubject(nearestTo(subject, subjects), toVisit(wire).host);
     if (!subject) break;
     const seen = hops.some((hop) => hop.url === location && hop.method === wire.method);
     if (seen || hops.length >= MOST_HOPS) return { url, hops, loop: true };
-    hops.push(hopOf(subject, location, wire));
+    hops.push(hopOf(subject, subjects, location, wire));
   }
   return { url, hops, loop: false };
 }
@@ -127,6 +136,13 @@ function detailsOf({ headers, cookies = [], passed, logs = [] }: Hop): string[] 
   ];
 }
 
+function constructLines({ construct, alsoServedBy }: Hop): string[] {
+  if (!construct) return [];
+  if (!alsoServedBy) return [printable(`  answered by ${construct}`)];
+  const choice = `also served by ${alsoServedBy.join(', ')}: choose with --construct`;
+  return [paint('yellow', printable(`  answered by ${construct}; ${choice}`))];
+}
+
 function hopLines(hop: Hop, n: number): string[] {
   const { method, url, status, location, body, passed, rule, reason, notes = [] } = hop;
   const answer = passed
@@ -136,7 +152,8 @@ function hopLines(hop: Hop, n: number): string[] {
     paint('bold', printable(`${n ? 'then ' : ''}${method} ${url}`)),
     `  ${paint(status! >= 400 ? 'yellow' : 'green', printable(answer))}`,
     `  ${printable(rule ? `rule ${quote(rule.source)} at ${rule.place}` : reason!)}`,
-    ...notes.map((note) => `  ${note}`),
+    ...notes.map((note) => `  ${printable(note)}`),
+    ...constructLines(hop),
     ...detailsOf(hop).map((line) => paint('dim', `  ${printable(line)}`)),
     ...(body ? [`  body: ${quote(body)}`] : []),
   ];
@@ -152,9 +169,10 @@ export function tryUrls(urls: readonly string[], options: TryOptions): Result {
   const subjects = readSoundSubjects(options);
   const requests = urls.map((url) => follow(subjects, completeUrl(url, subjects), options.method, headers));
   const failed = requests.some(({ loop, hops }) => loop || hops.at(-1)!.status! >= 500);
-  return {
+  const result = {
     exit: failed ? Exit.FINDINGS : Exit.FINE,
     data: { requests },
     lines: paragraphs(requests.map(journeyLines)),
   };
+  return withNotes(result, notesOn(subjects));
 }

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { count, type Problem, quote } from '../../rules/findings';
 import { toVisit } from '../../simulator/event';
 import { capped, Exit, Misuse, paint, problemLines, progressBar, type Result } from '../shared/output';
+import { notesOn, withNotes } from '../shared/notes';
 import { hostSamples, ruleSamples, type Sample, tidyingSamples } from '../shared/samples';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
@@ -105,9 +106,10 @@ export async function verify(options: VerifyOptions): Promise<Result> {
 
   const { requests, skippedRules, targets = 0, certificates, problems } = verification;
   const ok = !problems.length;
-  return {
+  const result = {
     exit: ok ? Exit.FINE : Exit.FINDINGS,
     data: { ok, requests, skippedRules, targets, certificates: Object.fromEntries(certificates), problems },
     lines: linesOf(verification),
   };
+  return withNotes(result, notesOn(subjects, 'Each is compared with the same live host, where only one can answer.'));
 }

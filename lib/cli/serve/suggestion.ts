@@ -1,0 +1,39 @@
+// The curl line that `serve` prints.
+import { subjectFor } from '../shared/choose-subject';
+import { hostSamples, ruleSamples, type Sample } from '../shared/samples';
+import type { Subject } from '../shared/subject';
+
+const RULES_TRIED = 20;
+const SAFE_IN_A_SHELL = /^[\w:/.%-]+$/;
+
+function shellWord(text: string): string {
+  return SAFE_IN_A_SHELL.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** A request that the function answers itself, since an origin may be unknown or not deployed yet. */
+function answeredSample(subjects: readonly Subject[]): Sample | undefined {
+  const homePages = subjects.flatMap(hostSamples).filter(({ wire }) => wire.resource === '/');
+  const secure = homePages.filter(({ wire }) => wire.scheme === 'https');
+  const ofRules = subjects.flatMap((subject) => ruleSamples(subject, RULES_TRIED));
+  const plainGets = ofRules.filter(({ wire, rule }) => wire.method === 'GET' && !rule?.countries && !rule?.languages);
+  return [...secure, ...plainGets, ...homePages].find(({ wire }) => {
+    const status = subjectFor(subjects, wire.host)?.answer(wire).status;
+    return status !== undefined && status < 500;
+  });
+}
+
+export interface Suggestion {
+  readonly curl: string;
+  readonly needsOrigin: boolean;
+}
+
+export function suggestCurl(subjects: readonly Subject[], port: number, certificate: string): Suggestion {
+  const answered = answeredSample(subjects);
+  const { url, wire } = answered ?? hostSamples(subjects[0])[0];
+  const connectTo = `${wire.host}:${wire.scheme === 'https' ? 443 : 80}:127.0.0.1:${port}`;
+  const flags = /[[\]{}]/.test(url) ? '-i --globoff' : '-i';
+  return {
+    curl: `curl ${flags} --noproxy '*' --cacert '${certificate}' --connect-to ${connectTo} ${shellWord(url)}`,
+    needsOrigin: !answered && !subjects[0].definition.origin,
+  };
+}

@@ -1,0 +1,29 @@
+// What a reader must know of the subjects, so as not to be misled by a command's result.
+import { paint, printable, type Result } from './output';
+import type { Subject } from './subject';
+
+/** One note for each set of constructs that have a name in common. `consequence` says what this command does then. */
+function sharedNameNotes(subjects: readonly Subject[], consequence: string): string[] {
+  const owners = new Map<string, string[]>();
+  for (const { names, definition } of subjects)
+    for (const name of names) owners.set(name, [...(owners.get(name) ?? []), definition.name]);
+  const shared = [...owners].filter(([, constructs]) => constructs.length > 1);
+  const nameByOwners = new Map(shared.reverse().map(([name, constructs]) => [constructs.join(' and '), name]));
+  return [...nameByOwners].map(
+    ([constructs, name]) => `${constructs} serve ${name}. ${consequence} Choose one with --construct.`,
+  );
+}
+
+export function notesOn(subjects: readonly Subject[], ifNamesAreShared?: string): string[] {
+  const ofEach = new Set(subjects.flatMap((subject) => subject.notes));
+  return [...ofEach, ...(ifNamesAreShared ? sharedNameNotes(subjects, ifNamesAreShared) : [])];
+}
+
+export function noteLines(notes: readonly string[]): string[] {
+  return notes.map((note) => paint('yellow', printable(`Note: ${note}`)));
+}
+
+export function withNotes(result: Result, notes: readonly string[]): Result {
+  if (!notes.length) return result;
+  return { ...result, data: { ...result.data, notes }, lines: [...noteLines(notes), '', ...result.lines] };
+}
