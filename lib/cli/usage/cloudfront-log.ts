@@ -1,0 +1,109 @@
+// CloudFront's standard logs: tab-separated under a list of fields, or JSON lines.
+import { escapeUnprintable, isDay, NoRequest, type Reading, rememberingLast } from './request';
+
+/** The fields that are read. `cs(Host)` is not the viewer's host, but the distribution's. */
+const FIELDS = {
+  date: 'date',
+  seconds: 'timestamp',
+  milliseconds: 'timestamp(ms)',
+  method: 'cs-method',
+  stem: 'cs-uri-stem',
+  query: 'cs-uri-query',
+  host: 'x-host-header',
+  country: 'c-country',
+};
+type Fields = Partial<Record<keyof typeof FIELDS, string>>;
+
+/** How a legacy log starts, for lines that were cut from their header. */
+export const LEGACY_FIELDS = (
+  'date time x-edge-location sc-bytes c-ip cs-method cs(Host) cs-uri-stem sc-status cs(Referer) cs(User-Agent) ' +
+  'cs-uri-query cs(Cookie) x-edge-result-type x-edge-request-id x-host-header'
+).split(' ');
+
+const NEEDS_DECODING = /[^!-$&-~]/;
+/** Not `%3F`, which would start a query. */
+const ESCAPE = /%(?!3f)([\da-f]{2})/gi;
+
+const given = (value: string | undefined): string | undefined => (value === '-' ? undefined : value || undefined);
+const checkedDay = rememberingLast((text) => (isDay(text) ? text : undefined));
+
+/** Takes off the layer of percent-encoding that the log adds. */
+function asSent(logged: string): string {
+  if (!NEEDS_DECODING.test(logged)) return logged;
+  return escapeUnprintable(logged.replace(ESCAPE, (_, hex) => String.fromCharCode(parseInt(hex, 16))));
+}
+
+function dateIn({ date, seconds, milliseconds }: Fields): string | undefined {
+  if (given(date)) return date;
+  if (!given(milliseconds) && !given(seconds)) return undefined;
+  const time = Number(milliseconds) || Number(seconds) * 1000;
+  return String(new Date(time).toJSON()).slice(0, 10);
+}
+
+function requestOf(fields: Fields): Reading {
+  const date = dateIn(fields);
+  const day = date && checkedDay(date);
+  if (!fields.stem || (date && !day)) return NoRequest.DAMAGED;
+  if (fields.stem[0] !== '/') return fields.stem.length === 1 ? NoRequest.NO_URL : NoRequest.DAMAGED;
+  return {
+    day,
+    host: given(fields.host),
+    method: given(fields.method) ?? 'GET',
+    path: asSent(fields.stem),
+    query: asSent(given(fields.query) ?? ''),
+    country: given(fields.country),
+  };
+}
+
+/** A reader for lines with these fields. It cuts out only those that it needs. */
+export function tabbedReader(names: readonly string[]): (line: string) => Reading {
+  const wanted = Object.values(FIELDS);
+  const captured = names.filter((name) => wanted.includes(name));
+  const cells = names.map((name) => (wanted.includes(name) ? '([^\\t\\r]*)' : '[^\\t]*'));
+  const lastWanted = names.findLastIndex((name) => wanted.includes(name));
+  // The start of one more cell shows that the last wanted one is whole.
+  const pattern = new RegExp(`^${cells.slice(0, lastWanted + 1).join('\\t')}${cells[lastWanted + 1] ? '\\t' : ''}`);
+  const groups = wanted.map((name) => captured.indexOf(name) + 1 || captured.length + 1);
+  const [date, seconds, milliseconds, method, stem, query, host, country] = groups;
+  return (line) => {
+    const found = pattern.exec(line);
+    if (!found) return NoRequest.DAMAGED;
+    return requestOf({
+      date: found[date],
+      seconds: found[seconds],
+      milliseconds: found[milliseconds],
+      method: found[method],
+      stem: found[stem],
+      query: found[query],
+      host: found[host],
+      country: found[country],
+    });
+  };
+}
+
+function parseRecord(line: string): Record<string, unknown> {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return {};
+  }
+}
+
+export function readJsonLine(line: string): Reading {
+  const record = parseRecord(line);
+  const text = (name: string): string | undefined => {
+    const value = record[name];
+    if (typeof value === 'number') return String(value);
+    return typeof value === 'string' ? value : undefined;
+  };
+  return requestOf({
+    date: text(FIELDS.date),
+    seconds: text(FIELDS.seconds),
+    milliseconds: text(FIELDS.milliseconds),
+    method: text(FIELDS.method),
+    stem: text(FIELDS.stem),
+    query: text(FIELDS.query),
+    host: text(FIELDS.host),
+    country: text(FIELDS.country),
+  });
+}

@@ -1,0 +1,85 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { domainToASCII } from 'node:url';
+import { sampleHost } from '../../rules/domain-names';
+import { quote } from '../../rules/findings';
+import { subjectFor } from '../shared/choose-subject';
+import { Exit, Misuse, printable, type Result } from '../shared/output';
+import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
+import type { Subject } from '../shared/subject';
+import { usageLines } from './lines';
+import { findFiles } from './log-files';
+import { renderPage } from './page';
+import { readLogs } from './read-logs';
+import { reportOf } from './report';
+import { renderTable } from './table';
+import { Tally } from './tally';
+
+export interface UsageOptions extends SourceOptions {
+  readonly host?: string;
+  readonly top: number;
+  readonly html?: string;
+  readonly csv?: string;
+}
+
+/** A table as `renderTable` writes it, before anyone has filled in a target. */
+const UNTOUCHED_TABLE = /^(source,target,hits\n([^,\n]+,,\d+\n)*)?$/;
+
+/** The first as the user wrote them, which is not the order of `names`. */
+function firstName({ built }: Subject): string {
+  const { site, target, listed } = built.settings.hosts;
+  if (site) return target.host;
+  const names = [...listed.keys()];
+  return names.find((name) => name[0] !== '*') ?? sampleHost(names[0]);
+}
+
+function defaultHost(subjects: readonly Subject[], written: string | undefined): string {
+  if (written === undefined) return firstName(subjects[0]);
+  const host = domainToASCII(written).replace(/\.$/, '');
+  const hosts = host ? subjectFor(subjects, host)?.built.settings.hosts : undefined;
+  if (hosts?.serves(host) || hosts?.site) return host;
+  throw new Misuse(`--host takes a name that is served, such as ${firstName(subjects[0])}, not ${quote(written)}.`);
+}
+
+function requireOneConstructPerName(subjects: readonly Subject[]): void {
+  const owners = new Map<string, string>();
+  for (const { names, definition } of subjects) {
+    for (const name of names) {
+      const other = owners.get(name);
+      if (other) throw new Misuse(`${other} and ${definition.name} both serve ${name}. Choose one with --construct.`);
+      owners.set(name, definition.name);
+    }
+  }
+}
+
+function requireNothingLost(logs: readonly string[], { html, csv }: UsageOptions): void {
+  if (html && logs.some((log) => path.resolve(log) === path.resolve(html)))
+    throw new Misuse(`${quote(html)} is one of the logs. Give --html another name.`);
+  const exists = csv && fs.existsSync(csv) && fs.statSync(csv).isFile();
+  if (exists && !UNTOUCHED_TABLE.test(fs.readFileSync(csv, 'utf8')))
+    throw new Misuse(`${quote(csv)} holds targets or other text that would be lost. Give --csv another name.`);
+}
+
+function write(file: string, text: string): string {
+  try {
+    fs.writeFileSync(file, text);
+  } catch (error) {
+    throw new Misuse(`${quote(file)} cannot be written (${(error as NodeJS.ErrnoException).code}).`);
+  }
+  return printable(`Wrote ${file}`);
+}
+
+export async function usage(logs: readonly string[], options: UsageOptions): Promise<Result> {
+  const files = findFiles(logs);
+  requireNothingLost(logs, options);
+  const subjects = readSoundSubjects(options);
+  requireOneConstructPerName(subjects);
+  const tally = new Tally(subjects, defaultHost(subjects, options.host));
+  const read = await readLogs(files, (request) => tally.add(request));
+  const report = reportOf(tally, read, subjects, options.top);
+
+  const lines = usageLines(report);
+  if (options.html) lines.push(write(options.html, renderPage(report)));
+  if (options.csv) lines.push(write(options.csv, renderTable(report, subjects)));
+  return { exit: Exit.FINE, data: { ok: true, ...report }, lines };
+}

@@ -1,0 +1,111 @@
+// What `usage` finds. The terminal, the JSON and the page all show this.
+import { count } from '../../rules/findings';
+import type { CheckedRule } from '../../rules/model';
+import { withCommas } from '../shared/output';
+import type { Subject } from '../shared/subject';
+import type { LogsRead } from './read-logs';
+import type { Counts, HostCounts, Tally } from './tally';
+
+export interface RuleUse {
+  readonly construct: string;
+  readonly place: string;
+  readonly source: string;
+  readonly hits: number;
+}
+
+export interface DayCounts extends Counts {
+  readonly day: string;
+}
+
+export interface UsageReport {
+  readonly logs: LogsRead & { withoutHost: number; assumedHost: string; withoutDay: number };
+  readonly requests: { total: number; covered: number; uncovered: number; notServed: number };
+  /** Absent if no line has a date. */
+  readonly period?: { first: string; last: string; daysWithoutRequests: number };
+  /** Those with hits, the busiest first. */
+  readonly rules: readonly RuleUse[];
+  readonly unusedRules: readonly RuleUse[];
+  /** Rules on a language or country that the logs do not record. */
+  readonly unknownRules: readonly RuleUse[];
+  readonly uncovered: {
+    readonly estimated: boolean;
+    /** The most by which a count can be too low. */
+    readonly shortfall: number;
+    readonly urls: readonly { url: string; hits: number }[];
+  };
+  readonly hosts: readonly HostCounts[];
+  readonly days: readonly DayCounts[];
+}
+
+export const DAY_MS = 86_400_000;
+export const UNUSED_CAVEAT = 'Logs come late and can lose lines, so this does not prove a rule unused.';
+
+const busiestFirst = (a: { hits: number }, b: { hits: number }): number => b.hits - a.hits;
+const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
+
+export function daysBetween(first: string, last: string): number {
+  return (Date.parse(last) - Date.parse(first)) / DAY_MS;
+}
+
+function periodOf(days: readonly DayCounts[]): UsageReport['period'] {
+  if (!days.length) return undefined;
+  const [first, last] = [days[0].day, days.at(-1)!.day];
+  return { first, last, daysWithoutRequests: daysBetween(first, last) + 1 - days.length };
+}
+
+export function reportOf(tally: Tally, logs: LogsRead, subjects: readonly Subject[], top: number): UsageReport {
+  const uses = (test: (rule: CheckedRule) => boolean): RuleUse[] =>
+    subjects.flatMap(({ built, definition }) =>
+      built.table.rules.filter(test).map((rule) => ({
+        construct: definition.name,
+        place: definition.locate(rule.place),
+        source: rule.source,
+        hits: tally.rules.get(rule) ?? 0,
+      })),
+    );
+  const isUnknown = (rule: CheckedRule): boolean => !!rule.languages || (!!rule.countries && !tally.sawCountry);
+  const hosts = [...tally.hosts.values()].sort(busiestFirst);
+  const days = [...tally.days.keys()].sort().map((day) => ({ day, ...tally.days.get(day)! }));
+  const total = sum(hosts.map(({ hits }) => hits));
+  const covered = sum([...tally.rules.values()]);
+  const notServed = sum(hosts.filter(({ served }) => !served).map(({ hits }) => hits));
+  const { shortfall } = tally.uncovered;
+  const urls = tally.uncovered.top(top).map(([url, hits]) => ({ url: `https://${url}`, hits }));
+  return {
+    logs: { ...logs, withoutHost: tally.withoutHost, assumedHost: tally.defaultHost, withoutDay: tally.withoutDay },
+    requests: { total, covered, uncovered: total - covered - notServed, notServed },
+    period: periodOf(days),
+    rules: uses((rule) => tally.rules.has(rule)).sort(busiestFirst),
+    unusedRules: uses((rule) => !tally.rules.has(rule) && !isUnknown(rule)),
+    unknownRules: uses(isUnknown),
+    uncovered: { estimated: shortfall > 0, shortfall, urls },
+    hosts,
+    days,
+  };
+}
+
+export function headline({ requests, logs, period }: UsageReport): string {
+  const read = `${count(requests.total, 'request')} in ${count(logs.files, 'file')}`;
+  if (!period) return `${read}, with no dates.`;
+  const { first, last, daysWithoutRequests } = period;
+  const span = first === last ? `on ${first}` : `from ${first} to ${last}`;
+  const gaps = daysWithoutRequests ? `, with none on ${withCommas(daysWithoutRequests)} of those days` : '';
+  return `${read}, ${span}${gaps}.`;
+}
+
+/** All that was assumed, estimated or left out. */
+export function notesOn({ logs, period, uncovered }: UsageReport): string[] {
+  const { damaged, withoutHost, withoutDay, withoutUrl } = logs;
+  const places = damaged.places.slice(0, 5).join(', ') + (damaged.lines > 5 ? ', ...' : '');
+  const notes = [
+    withoutHost && `Taken as for ${logs.assumedHost}: ${count(withoutHost, 'request')} with no host. --host sets it.`,
+    period && withoutDay && `Under no day: ${count(withoutDay, 'request')} with no date.`,
+    withoutUrl && `Left out: ${count(withoutUrl, 'line')} that asked for no URL.`,
+    damaged.lines && `Left out: ${count(damaged.lines, 'damaged line')}, at ${places}`,
+    uncovered.estimated &&
+      'Too many different URLs had no rule to keep them all, so their counts are estimated: ' +
+        `each may be too low by up to ${withCommas(uncovered.shortfall)}.`,
+    ...logs.problems.map(({ file, message }) => `${file} ${message}`),
+  ];
+  return notes.filter((note) => typeof note === 'string');
+}

@@ -1,0 +1,48 @@
+// What is taken from a line of any log. The visitor's address is never among it.
+
+export interface LoggedRequest {
+  /** YYYY-MM-DD, as the log dates it. */
+  readonly day?: string;
+  readonly host?: string;
+  readonly method: string;
+  /** As sent, and all printable ASCII, as is the query. */
+  readonly path: string;
+  readonly query: string;
+  readonly country?: string;
+}
+
+export const enum NoRequest {
+  /** A header, a comment or an empty line. */
+  REMARK,
+  /** A sound line about something that asked for no URL, such as `OPTIONS *` or a broken handshake. */
+  NO_URL,
+  DAMAGED,
+}
+
+export type Reading = LoggedRequest | NoRequest;
+
+const UNPRINTABLE = /[^!-~]/g;
+const DAY = /^\d{4}-\d\d-\d\d$/;
+
+export function percentEscape(character: string): string {
+  const code = character.charCodeAt(0);
+  if (code > 0xff) return encodeURIComponent(Buffer.from(character).toString());
+  return `%${code.toString(16).toUpperCase().padStart(2, '0')}`;
+}
+
+export function escapeUnprintable(text: string): string {
+  return text.replace(UNPRINTABLE, percentEscape);
+}
+
+export function isDay(text: string): boolean {
+  return DAY.test(text) && !!new Date(text).toJSON()?.startsWith(text);
+}
+
+/** Remembers the last result, since neighbouring lines mostly agree. */
+export function rememberingLast<T>(work: (text: string) => T): (text: string) => T {
+  let last: { text: string; result: T } | undefined;
+  return (text) => {
+    if (last?.text !== text) last = { text, result: work(text) };
+    return last.result;
+  };
+}

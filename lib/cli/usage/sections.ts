@@ -1,0 +1,62 @@
+// The report's lists, as the terminal and the page both show them.
+import { withCommas } from '../shared/output';
+import { type RuleUse, UNUSED_CAVEAT, type UsageReport } from './report';
+import type { Counts } from './tally';
+
+export interface Row {
+  readonly hits: number;
+  readonly text: string;
+  readonly detail?: string;
+}
+
+export interface Section {
+  readonly title: string;
+  readonly remark?: string;
+  readonly rows: readonly Row[];
+}
+
+const coverage = ({ covered }: Counts): string => `${withCommas(covered)} met a rule`;
+
+export function sectionsOf(report: UsageReport): Section[] {
+  const { rules, unusedRules, unknownRules, uncovered, hosts, days } = report;
+  const constructs = new Set([...rules, ...unusedRules, ...unknownRules].map(({ construct }) => construct));
+  const ruleRow = ({ hits, source, place, construct }: RuleUse): Row => ({
+    hits,
+    text: source,
+    detail: constructs.size > 1 ? `${construct}: ${place}` : place,
+  });
+  const sections = [
+    { title: `Rules with hits (${withCommas(rules.length)})`, rows: rules.map(ruleRow) },
+    {
+      title: `Rules with no hits (${withCommas(unusedRules.length)})`,
+      remark: UNUSED_CAVEAT,
+      rows: unusedRules.map(ruleRow),
+    },
+    {
+      title: `Rules that these logs cannot show (${withCommas(unknownRules.length)})`,
+      remark: "They depend on the visitor's language or country. Their requests count as if they did not match.",
+      rows: unknownRules.map(ruleRow),
+    },
+    {
+      title: `Commonest URLs with no rule${uncovered.estimated ? ' (estimated)' : ''}`,
+      rows: uncovered.urls.map(({ url, hits }) => ({ hits, text: url })),
+    },
+    {
+      title: 'By host',
+      rows: hosts.map((one) => ({ hits: one.hits, text: one.host, detail: one.served ? coverage(one) : 'not served' })),
+    },
+    {
+      title: 'By day, latest first',
+      rows: days.map((one) => ({ hits: one.hits, text: one.day, detail: coverage(one) })).reverse(),
+    },
+  ];
+  return sections.filter(({ rows }) => rows.length);
+}
+
+export function totalsOf({ requests }: UsageReport): [number: string, label: string][] {
+  return [
+    [withCommas(requests.covered), 'met a rule'],
+    [withCommas(requests.uncovered), 'met none'],
+    [withCommas(requests.notServed), 'for hosts that are not served'],
+  ];
+}

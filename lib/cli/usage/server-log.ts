@@ -1,0 +1,45 @@
+// The common and combined logs of Apache and nginx, perhaps with the virtual host in front.
+import { escapeUnprintable, isDay, NoRequest, type Reading, rememberingLast } from './request';
+
+/** A name with a port, or a name before an address. A visitor's own name is neither. */
+const VIRTUAL_HOST = String.raw`(?:([\w.-]*[a-zA-Z]\.?)(?::\d+ (?=\S+ \S+ \S+ \[)| (?=[\da-f]*[.:][\da-f.:]+ - )))?`;
+const TIME = String.raw`\[(\d\d/\w{3}/\d{4}):[\d:]{8} [+-]\d{4}\]`;
+const START = String.raw`^${VIRTUAL_HOST}[^[]+${TIME} "`;
+/** Most lines: a path and perhaps a query, all printable and with nothing escaped. */
+const PLAIN_LINE = new RegExp(String.raw`${START}([A-Z-]+) (/[!#->@-[\]-~]*)(?:\?([!#-[\]-~]*))? HTTP/[\d.]+" \d{3} `);
+const ANY_LINE = new RegExp(String.raw`${START}((?:[^"\\]|\\.)*)" \d{3} `);
+/** Captures the method, the host of a whole URL, the path and the query. */
+const REQUEST_LINE = /^([A-Z-]+) +(?:https?:\/\/([^/?\s]+)|(?=\/))([^?]*?)(?:\?(.*?))?(?: HTTP\/[\d.]+)?$/s;
+const BACKSLASH_ESCAPE = /\\(?:x([\da-f]{2})|(.))/gi;
+const CONTROLS: Record<string, string> = { b: '\b', n: '\n', r: '\r', t: '\t', v: '\v' };
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+
+const dayOf = rememberingLast((date) => {
+  const [dayOfMonth, month, year] = date.split('/');
+  const day = [year, String(MONTHS.indexOf(month) + 1).padStart(2, '0'), dayOfMonth].join('-');
+  return isDay(day) ? day : undefined;
+});
+
+function withoutBackslashes(text: string): string {
+  return text.replace(BACKSLASH_ESCAPE, (_, hex, letter) =>
+    hex ? String.fromCharCode(parseInt(hex, 16)) : (CONTROLS[letter] ?? letter),
+  );
+}
+
+function readUnusualLine(line: string): Reading {
+  const [, virtualHost, date, request] = ANY_LINE.exec(line) ?? [];
+  const day = date && dayOf(date);
+  if (!day) return NoRequest.DAMAGED;
+  const [, method, host = virtualHost, path, query = ''] = REQUEST_LINE.exec(withoutBackslashes(request)) ?? [];
+  if (!method) return NoRequest.NO_URL;
+  const wholePath = escapeUnprintable(path.startsWith('/') ? path : '/');
+  return { day, host, method, path: wholePath, query: escapeUnprintable(query), country: undefined };
+}
+
+export function readServerLine(line: string): Reading {
+  const found = PLAIN_LINE.exec(line);
+  if (!found) return readUnusualLine(line);
+  const day = dayOf(found[2]);
+  if (!day) return NoRequest.DAMAGED;
+  return { day, host: found[1], method: found[3], path: found[4], query: found[5] ?? '', country: undefined };
+}

@@ -1,0 +1,107 @@
+// Replays requests through the rules, and counts.
+import { isIP } from 'node:net';
+import { hostName } from '../../../functions/redirect/request';
+import type { CheckedRule } from '../../rules/model';
+import { subjectFor } from '../shared/choose-subject';
+import type { Subject } from '../shared/subject';
+import { Commonest } from './commonest';
+import type { LoggedRequest } from './request';
+import { RuleFinder } from './rule-finder';
+
+export interface Counts {
+  hits: number;
+  /** Those that met a rule. */
+  covered: number;
+}
+
+export interface HostCounts extends Counts {
+  readonly host: string;
+  readonly served: boolean;
+}
+
+interface Destination {
+  readonly host: string;
+  readonly counts: HostCounts;
+  /** Absent if the host is not served. */
+  readonly finder?: RuleFinder;
+}
+
+const UNCOVERED_BYTES = 16_000_000;
+/** Strangers choose the Host header, and a wildcard takes any. */
+const MOST_HOSTS = 10_000;
+const HOST_NAME = /^[\w.-]{1,253}$/;
+
+/** A slice of a log would keep its whole chunk in memory. */
+const copyOf = (text: string): string => Buffer.from(text).toString();
+
+export class Tally {
+  readonly rules = new Map<CheckedRule, number>();
+  readonly hosts = new Map<string, HostCounts>();
+  readonly days = new Map<string, Counts>();
+  /** URLs without their scheme. */
+  readonly uncovered = new Commonest(UNCOVERED_BYTES);
+  withoutHost = 0;
+  withoutDay = 0;
+  sawCountry = false;
+  private readonly finders: Map<Subject, RuleFinder>;
+  private readonly destinations = new Map<string, Destination>();
+
+  constructor(
+    private readonly subjects: readonly Subject[],
+    readonly defaultHost: string,
+  ) {
+    this.finders = new Map(subjects.map((one) => [one, new RuleFinder(one.built.table, one.matcher)]));
+  }
+
+  add({ day, host: logged, method, path, query, country }: LoggedRequest): void {
+    if (!logged) this.withoutHost++;
+    if (country) this.sawCountry = true;
+    const { host, counts, finder } = this.destinationOf(logged ?? this.defaultHost);
+    const rule = finder?.find({ host, method, path, query, country });
+    const daily = day ? this.countsOn(day) : undefined;
+    counts.hits++;
+    if (daily) daily.hits++;
+    else this.withoutDay++;
+    if (rule) {
+      counts.covered++;
+      if (daily) daily.covered++;
+      this.rules.set(rule, (this.rules.get(rule) ?? 0) + 1);
+    } else if (finder) {
+      // Unlike `+`, `join` copies the characters.
+      this.uncovered.add([host, path, query && '?', query].join(''));
+    }
+  }
+
+  private countsOn(day: string): Counts {
+    let counts = this.days.get(day);
+    if (!counts) this.days.set(copyOf(day), (counts = { hits: 0, covered: 0 }));
+    return counts;
+  }
+
+  private destinationOf(logged: string): Destination {
+    const known = this.destinations.get(logged);
+    if (known) return known;
+    if (this.destinations.size >= MOST_HOSTS) this.destinations.clear();
+    const host = copyOf(hostName(logged));
+    const isName = HOST_NAME.test(host) && !isIP(host);
+    const subject = isName ? this.subjectServing(host) : undefined;
+    const counts = this.countsFor(isName ? host : '(not a name)', subject);
+    const destination = { host, counts, finder: subject && this.finders.get(subject) };
+    if (isName) this.destinations.set(copyOf(logged), destination);
+    return destination;
+  }
+
+  private subjectServing(host: string): Subject | undefined {
+    const subject = subjectFor(this.subjects, host);
+    const hosts = subject?.built.settings.hosts;
+    return hosts?.serves(host) || hosts?.site ? subject : undefined;
+  }
+
+  private countsFor(name: string, subject: Subject | undefined): HostCounts {
+    const hasRoom = this.hosts.size < MOST_HOSTS || this.hosts.has(name) || subject?.names.includes(name);
+    const others = subject ? '(other hosts)' : '(other hosts that are not served)';
+    const host = hasRoom ? name : others;
+    if (!this.hosts.has(host)) this.hosts.set(host, { host, served: !!subject, hits: 0, covered: 0 });
+    return this.hosts.get(host)!;
+  }
+}
