@@ -1,7 +1,7 @@
 // Replays requests through the rules, and counts.
 import { isIP } from 'node:net';
-import { hostName } from '../../../functions/redirect/request';
 import type { CheckedRule } from '../../rules/model';
+import { toVisit } from '../../simulator/event';
 import { subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
 import { Commonest } from './commonest';
@@ -82,7 +82,7 @@ export class Tally {
     const known = this.destinations.get(logged);
     if (known) return known;
     if (this.destinations.size >= MOST_HOSTS) this.destinations.clear();
-    const host = copyOf(hostName(logged));
+    const { host } = toVisit({ scheme: 'https', method: 'GET', host: copyOf(logged), resource: '/', headers: [] });
     const isName = HOST_NAME.test(host) && !isIP(host);
     const subject = isName ? this.subjectServing(host) : undefined;
     const counts = this.countsFor(isName ? host : '(not a name)', subject);
