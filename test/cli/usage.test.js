@@ -180,7 +180,7 @@ test('the finder names the same rule as the matcher', () => {
 
 test('when URLs are forgotten, common ones stay and the stated shortfall holds', () => {
   const counter = new Commonest(10_000);
-  for (let i = 0; i < 5000; i++) counter.add(i % 10 ? `/rare/${i}` : '/common');
+  for (let i = 0; i < 5000; i++) counter.add('', i % 10 ? `/rare/${i}` : '/common', '');
   const [[url, hits]] = counter.top(1);
   expect(url).toBe('/common');
   expect(counter.shortfall).toBeGreaterThan(0);

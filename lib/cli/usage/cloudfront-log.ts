@@ -1,5 +1,6 @@
 // CloudFront's standard logs: tab-separated under a list of fields, or JSON lines.
-import { escapeUnprintable, isDay, NoRequest, type Reading, rememberingLast } from './request';
+import { escapeRegex } from '../../rules/spelling';
+import { escapeUnprintable, isDay, type LogReader, NoRequest, type Reading, rememberingLast } from './request';
 
 /** The fields that are read. `cs(Host)` is not the viewer's host, but the distribution's. */
 const FIELDS = {
@@ -20,6 +21,7 @@ export const LEGACY_FIELDS = (
   'cs-uri-query cs(Cookie) x-edge-result-type x-edge-request-id x-host-header'
 ).split(' ');
 
+const MOST_FIELDS = 100;
 const NEEDS_DECODING = /[^!-$&-~]/;
 /** Not `%3F`, which would start a query. */
 const ESCAPE = /%(?!3f)([\da-f]{2})/gi;
@@ -55,19 +57,17 @@ function requestOf(fields: Fields): Reading {
   };
 }
 
-/** A reader for lines with these fields. It cuts out only those that it needs. */
-export function tabbedReader(names: readonly string[]): (line: string) => Reading {
-  const wanted = Object.values(FIELDS);
-  const captured = names.filter((name) => wanted.includes(name));
-  const cells = names.map((name) => (wanted.includes(name) ? '([^\\t\\r]*)' : '[^\\t]*'));
-  const lastWanted = names.findLastIndex((name) => wanted.includes(name));
-  // The start of one more cell shows that the last wanted one is whole.
-  const pattern = new RegExp(`^${cells.slice(0, lastWanted + 1).join('\\t')}${cells[lastWanted + 1] ? '\\t' : ''}`);
-  const groups = wanted.map((name) => captured.indexOf(name) + 1 || captured.length + 1);
+const WANTED = Object.values(FIELDS);
+
+/** `pattern` captures those of `names` that are wanted. A line that it does not match goes to `otherwise`. */
+function patternReader(pattern: RegExp, names: readonly string[], otherwise: LogReader): LogReader {
+  const captured = names.filter((name) => WANTED.includes(name));
+  const absent = captured.length + 1;
+  const groups = WANTED.map((name) => captured.indexOf(name) + 1 || absent);
   const [date, seconds, milliseconds, method, stem, query, host, country] = groups;
   return (line) => {
     const found = pattern.exec(line);
-    if (!found) return NoRequest.DAMAGED;
+    if (!found) return otherwise(line);
     return requestOf({
       date: found[date],
       seconds: found[seconds],
@@ -81,15 +81,36 @@ export function tabbedReader(names: readonly string[]): (line: string) => Readin
   };
 }
 
+/** A reader for lines with these fields. It cuts out only those that it needs. */
+export function tabbedReader(names: readonly string[]): LogReader {
+  const needed = names.slice(0, names.findLastIndex((name) => WANTED.includes(name)) + 1);
+  const cells = needed.map((name) => (WANTED.includes(name) ? '([^\\t\\r]*)' : '[^\\t]*'));
+  // The start of one more cell shows that the last wanted one is whole.
+  const end = needed.length < names.length ? '\\t' : '';
+  return patternReader(new RegExp(`^${cells.join('\\t')}${end}`), names, () => NoRequest.DAMAGED);
+}
+
+/** A reader that is quick on lines with the keys of this one and nothing escaped, and parses any others. */
+export function jsonReader(sample: string): LogReader {
+  const record = parseRecord(sample);
+  const names = Object.keys(record);
+  if (!(FIELDS.stem in record) || names.length > MOST_FIELDS) return readJsonLine;
+  const members = names.map((name) => {
+    const [quote, value] = typeof record[name] === 'number' ? ['', '\\d+'] : ['"', '[^"\\\\]*'];
+    return `"${escapeRegex(name)}": ?${quote}${WANTED.includes(name) ? `(${value})` : value}${quote}`;
+  });
+  return patternReader(new RegExp(`^\\{${members.join(', ?')}\\}\\r?$`), names, readJsonLine);
+}
+
 function parseRecord(line: string): Record<string, unknown> {
   try {
-    return JSON.parse(line);
+    return JSON.parse(line) ?? {};
   } catch {
     return {};
   }
 }
 
-export function readJsonLine(line: string): Reading {
+function readJsonLine(line: string): Reading {
   const record = parseRecord(line);
   const text = (name: string): string | undefined => {
     const value = record[name];

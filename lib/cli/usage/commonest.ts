@@ -1,19 +1,34 @@
-// Counts texts in bounded memory. When it is full the rarest are forgotten, so a count can be too low, never too high.
+// Counts URLs in bounded memory. When it is full the rarest are forgotten, so a count can be too low, never too high.
 
 const BYTES_PER_ENTRY = 100;
 
 const sizeOf = (text: string): number => text.length + BYTES_PER_ENTRY;
+
+const FILTER_BITS = 1 << 23;
+/** The filter starts afresh when this many bits are set, before it lets too much through. */
+const MOST_MARKS = FILTER_BITS / 8;
+
+/** FNV-1a. */
+function hashOf(text: string, start: number): number {
+  let hash = start;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return hash;
+}
 
 export class Commonest {
   /** The most by which any count is too low. While it is 0, all are exact. */
   shortfall = 0;
   private counts = new Map<string, number>();
   private bytes = 0;
+  private readonly filter = new Uint8Array(FILTER_BITS / 8);
+  private marks = 0;
 
   constructor(private readonly mostBytes: number) {}
 
-  /** The text is kept, so it must not be a slice that holds a larger string alive. */
-  add(text: string): void {
+  add(host: string, path: string, query: string): void {
+    if (this.shortfall && this.isFirstSight(hashOf(query, hashOf(path, 0x811c9dc5 | 0)))) return;
+    // Unlike `+`, `join` copies the characters, and so does not keep the log's whole chunk in memory.
+    const text = [host, path, query && '?', query].join('');
     const before = this.counts.get(text);
     this.counts.set(text, (before ?? 0) + 1);
     if (before) return;
@@ -25,6 +40,21 @@ export class Commonest {
     const least = Float64Array.from(this.counts.values()).sort().at(-most) ?? 0;
     const common = [...this.counts].filter(([, hits]) => hits >= least);
     return common.sort((a, b) => b[1] - a[1]).slice(0, most);
+  }
+
+  /** Once counts are estimates, most URLs come only once, and are cheaper to turn away than to keep and forget. */
+  private isFirstSight(hash: number): boolean {
+    if (this.marks === MOST_MARKS) {
+      this.filter.fill(0);
+      this.marks = 0;
+    }
+    const bit = (hash ^ (hash >>> 15)) & (FILTER_BITS - 1);
+    const mask = 1 << (bit & 7);
+    if (this.filter[bit >>> 3] & mask) return false;
+    this.filter[bit >>> 3] |= mask;
+    // Each fresh filter costs a URL at most one hit.
+    if (this.marks++ === 0) this.shortfall++;
+    return true;
   }
 
   /** Frees at least half of the room. */

@@ -1,9 +1,9 @@
 // Reads the requests out of files, and keeps account of all that it could not read.
 import { quote } from '../../rules/findings';
 import { Misuse, progressBar } from '../shared/output';
-import { LEGACY_FIELDS, readJsonLine, tabbedReader } from './cloudfront-log';
+import { jsonReader, LEGACY_FIELDS, tabbedReader } from './cloudfront-log';
 import { type LogFile, readLines } from './log-files';
-import { type LoggedRequest, NoRequest, type Reading } from './request';
+import { type LoggedRequest, type LogReader, NoRequest, type Reading } from './request';
 import { readServerLine } from './server-log';
 
 export interface LogsRead {
@@ -27,7 +27,7 @@ const readLegacyLine = tabbedReader(LEGACY_FIELDS);
 class LineReader {
   fields?: string[];
   private readTabbed = readLegacyLine;
-  private readAsBefore: (line: string) => Reading = () => NoRequest.DAMAGED;
+  private readAsBefore: LogReader = () => NoRequest.DAMAGED;
 
   read(line: string): Reading {
     const reading = line[0] === '#' ? NoRequest.DAMAGED : this.readAsBefore(line);
@@ -46,8 +46,8 @@ class LineReader {
     return this.readAsBefore(line);
   }
 
-  private readerFor(line: string): (line: string) => Reading {
-    if (line[0] === '{') return readJsonLine;
+  private readerFor(line: string): LogReader {
+    if (line[0] === '{') return jsonReader(line);
     const isTabbed = this.fields ? line.includes('\t') : STARTS_AS_LEGACY.test(line);
     return isTabbed ? this.readTabbed : readServerLine;
   }

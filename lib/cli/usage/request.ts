@@ -20,6 +20,7 @@ export const enum NoRequest {
 }
 
 export type Reading = LoggedRequest | NoRequest;
+export type LogReader = (line: string) => Reading;
 
 const UNPRINTABLE = /[^!-~]/g;
 const DAY = /^\d{4}-\d\d-\d\d$/;
@@ -42,7 +43,7 @@ export function isDay(text: string): boolean {
 export function rememberingLast<T>(work: (text: string) => T): (text: string) => T {
   let last: { text: string; result: T } | undefined;
   return (text) => {
-    if (last?.text !== text) last = { text, result: work(text) };
+    if (!last || last.text !== text) last = { text, result: work(text) };
     return last.result;
   };
 }

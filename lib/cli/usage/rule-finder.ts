@@ -1,5 +1,5 @@
 // Gives the rule that `Matcher.first` gives, fast enough for millions of requests: it works out no captures, and
-// tries only the rules whose literal start the path has.
+// tries only the rules whose literal start the path may have.
 import type { Entry } from '../../lookup/discriminators';
 import { type Matcher, shapeRegex, textOf, type Visit } from '../../lookup/match';
 import type { Node } from '../../lookup/partition';
@@ -15,16 +15,19 @@ interface Candidate {
 
 interface Trie {
   readonly candidates: Candidate[];
-  readonly next: Map<number, Trie>;
+  /** By the low bits of the next character, which is enough to narrow the search. */
+  readonly next: (Trie | undefined)[];
 }
 
-const DEEPEST = 40;
+const DEEPEST = 32;
+const BRANCHES = 32;
 /** With more candidates than this in one place, the matcher's own index is quicker. */
 const CROWD = 24;
 const MOST_CACHED_BYTES = 16_000_000;
 const BYTES_PER_ENTRY = 100;
 
-const emptyTrie = (): Trie => ({ candidates: [], next: new Map() });
+const emptyTrie = (): Trie => ({ candidates: [], next: new Array(BRANCHES) });
+const branchAt = (text: string, index: number): number => text.charCodeAt(index) & (BRANCHES - 1);
 
 function entriesUnder({ entries, branches }: Node): Entry[] {
   const children = branches.flatMap((branch) => [...branch.children.values()]);
@@ -52,7 +55,8 @@ export class RuleFinder {
 
     const filed = this.table.foldPatterns ? fold(text) : text;
     let node: Trie | undefined = this.root;
-    for (let depth = 0; node; node = node.next.get(filed.charCodeAt(depth++))) {
+    for (let depth = 0; node; node = node.next[branchAt(filed, depth++)]) {
+      if (!node.candidates.length) continue;
       if (node.candidates.length > CROWD) return this.askMatcher(visit);
       for (const candidate of node.candidates) {
         const couldWin = !best || candidate.rule.order < best.order;
@@ -65,11 +69,7 @@ export class RuleFinder {
   private file(entry: Entry): void {
     const start = entry.shape.split(HAS_WILD)[0].slice(0, DEEPEST);
     let node = this.root;
-    for (let i = 0; i < start.length; i++) {
-      const code = start.charCodeAt(i);
-      if (!node.next.has(code)) node.next.set(code, emptyTrie());
-      node = node.next.get(code)!;
-    }
+    for (let i = 0; i < start.length; i++) node = node.next[branchAt(start, i)] ??= emptyTrie();
     node.candidates.push(this.candidateOf(entry));
   }
 

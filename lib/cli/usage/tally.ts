@@ -5,7 +5,7 @@ import { toVisit } from '../../simulator/event';
 import { subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
 import { Commonest } from './commonest';
-import type { LoggedRequest } from './request';
+import { type LoggedRequest, rememberingLast } from './request';
 import { RuleFinder } from './rule-finder';
 
 export interface Counts {
@@ -43,6 +43,8 @@ export class Tally {
   withoutHost = 0;
   withoutDay = 0;
   sawCountry = false;
+  private readonly destinationFor = rememberingLast((host) => this.destinationOf(host));
+  private readonly countsForDay = rememberingLast((day) => this.countsOn(day));
   private readonly finders: Map<Subject, RuleFinder>;
   private readonly destinations = new Map<string, Destination>();
 
@@ -56,9 +58,9 @@ export class Tally {
   add({ day, host: logged, method, path, query, country }: LoggedRequest): void {
     if (!logged) this.withoutHost++;
     if (country) this.sawCountry = true;
-    const { host, counts, finder } = this.destinationOf(logged ?? this.defaultHost);
+    const { host, counts, finder } = this.destinationFor(logged ?? this.defaultHost);
     const rule = finder?.find({ host, method, path, query, country });
-    const daily = day ? this.countsOn(day) : undefined;
+    const daily = day ? this.countsForDay(day) : undefined;
     counts.hits++;
     if (daily) daily.hits++;
     else this.withoutDay++;
@@ -67,8 +69,7 @@ export class Tally {
       if (daily) daily.covered++;
       this.rules.set(rule, (this.rules.get(rule) ?? 0) + 1);
     } else if (finder) {
-      // Unlike `+`, `join` copies the characters.
-      this.uncovered.add([host, path, query && '?', query].join(''));
+      this.uncovered.add(host, path, query);
     }
   }
 
