@@ -6,12 +6,13 @@ import { serveCommand } from './serve/command';
 import { addCommand, examplesHelp } from './shared/command';
 import { Exit, Misuse, printable, type Result } from './shared/output';
 import { tryCommand } from './try/command';
+import { usageCommand } from './usage/command';
 import { verifyCommand } from './verify/command';
 
 const { version } = require('../../../package.json') as { version: string };
 
 /** In the order of the help text. */
-const COMMANDS = [tryCommand, serveCommand, checkCommand, verifyCommand, doctorCommand];
+const COMMANDS = [tryCommand, serveCommand, checkCommand, verifyCommand, doctorCommand, usageCommand];
 
 const EXAMPLES = [
   'try https://cows.example/blog/hay',

@@ -1,9 +1,10 @@
-// npm run bench [-- function [WORD] | synth]. Prints the tables of docs/performance.md, and fails if a bound is missed.
+// npm run bench [-- function [WORD] | synth | usage [WORD]]. Prints the tables of docs/performance.md, and fails if a bound is missed.
 // With a WORD, only the rows whose name holds it are measured.
 require('../support/offline');
 require('../support/scratch-setup')();
 const { benchFunction } = require('./function');
 const { benchSynth } = require('./synth');
+const { benchUsage } = require('./usage');
 
 function table(header, binding = true) {
   console.log(`\n| ${header.join(' | ')} |\n|${'---|'.repeat(header.length)}`);
@@ -14,6 +15,7 @@ function table(header, binding = true) {
 }
 
 async function main(only, word) {
+  if (only === 'usage') return benchUsage(table, word);
   if (only !== 'synth') await benchFunction(table, word);
   if (only !== 'function') {
     const header = ['Seconds', 'Peak MB', 'Ratio', 'Bound'];
