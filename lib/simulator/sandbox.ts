@@ -9,7 +9,7 @@ import { splitResource, toEvent, type WireRequest } from './event';
 import type { Execution } from './outcome';
 
 /** The function gets these modules as parameters. */
-const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
+export const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
 const ESCAPES = /(%[\da-f]{2})+/gi;
 const ALGORITHMS = ['md5', 'sha1', 'sha256'];
 const MOST_MILLISECONDS = 2000;
@@ -62,7 +62,7 @@ function supported(algorithm: string): string {
 }
 
 const { parse, stringify, escape } = querystring;
-const MODULES = {
+export const MODULES = {
   buffer: { Buffer },
   querystring: { parse, decode: parse, stringify, encode: stringify, escape, unescape },
   crypto: {
