@@ -10,6 +10,8 @@ export interface CommandSpec {
   readonly description: string;
   /** Command lines, without the program's name. */
   readonly examples: readonly string[];
+  /** Whether its arguments name the config files or apps, in place of `--config` and `--app`. */
+  readonly namesItsSources?: boolean;
   /** Adds the arguments and options that only this command has. */
   declare(command: Command): void;
   /** Takes the arguments, then the options. It loads the command's code, so that no command waits for another's. */
@@ -31,15 +33,19 @@ export function examplesHelp(examples: readonly string[]): string {
   return `\nExamples:\n${lines.join('\n')}`;
 }
 
-export function addCommand(program: Command, spec: CommandSpec, print: (result: Result) => void): void {
+function addSourceOptions(command: Command): void {
   const config = new Option('-c, --config <file>', `a YAML or JSON config file (default: ${DEFAULT_CONFIG})`);
-  const command = program
-    .command(spec.name)
-    .description(spec.description)
+  command
     .addOption(config.conflicts('app'))
     .option('-a, --app <folder>', 'a synthesised CDK app, such as cdk.out')
     .option('--construct <path>', 'with --app: only this construct')
-    .option('--target <url>', 'with --app: the value of a target that is a token')
+    .option('--target <url>', 'with --app: the value of a target that is a token');
+}
+
+export function addCommand(program: Command, spec: CommandSpec, print: (result: Result) => void): void {
+  const command = program.command(spec.name).description(spec.description);
+  if (!spec.namesItsSources) addSourceOptions(command);
+  command
     .option('--json', 'print JSON')
     .addHelpText('after', examplesHelp(spec.examples))
     .action(async (...args) => print(await spec.run(...args)));

@@ -1,0 +1,52 @@
+// What a request gets from one version, in the form in which it is compared and shown.
+import { isDeepStrictEqual } from 'node:util';
+import type { CheckedRule } from '../../rules/model';
+import type { WireRequest } from '../../simulator/event';
+import { type Execution, outcomeOf, type Passed } from '../../simulator/outcome';
+import type { Request } from './samples';
+import type { Version } from './side';
+
+export interface Answer {
+  /** Absent if the request goes on to an origin. */
+  readonly status?: number;
+  readonly headers: Record<string, string>;
+  readonly cookies?: string[];
+  readonly body?: string;
+  readonly base64?: string;
+  /** `to` is the distribution's own origin, if the request goes there and it is known. */
+  readonly passed?: Passed & { readonly to?: string };
+  readonly error?: string;
+}
+
+export interface Run {
+  readonly version: Version;
+  readonly execution: Execution;
+}
+
+export function wireOf({ scheme, method, host, path, query, country, language }: Request): WireRequest {
+  const headers: [string, string][] = [];
+  if (country) headers.push(['cloudfront-viewer-country', country]);
+  if (language) headers.push(['accept-language', language]);
+  return { scheme: scheme ?? 'https', method, host, resource: query ? `${path}?${query}` : path, headers };
+}
+
+export function answerOf({ version, execution }: Run, wire: WireRequest): Answer {
+  const { status, headers, cookies, body, bytes, passed, error } = outcomeOf(wire, execution);
+  const to = passed?.origin ? undefined : version.origin;
+  const base64 = bytes?.toString('base64');
+  return { status, headers, cookies, body: body || undefined, base64, passed: passed && { ...passed, to }, error };
+}
+
+const locationOf = ({ execution }: Run): string | undefined => execution.result?.headers?.location?.value;
+
+/** Most requests are settled by what the function returned, without the cost of CloudFront's checks on it. */
+export function answerAlike(a: Run, b: Run, wire: WireRequest): boolean {
+  if (locationOf(a) !== locationOf(b)) return false;
+  const isSameOutput = JSON.stringify(a.execution) === JSON.stringify(b.execution);
+  if (isSameOutput && a.version.origin === b.version.origin) return true;
+  return isDeepStrictEqual(answerOf(a, wire), answerOf(b, wire));
+}
+
+export function ruleFor(version: Version | undefined, request: Request): CheckedRule | undefined {
+  return version?.subject.matcher.first(request)?.rule;
+}

@@ -1,0 +1,111 @@
+import { sampleHost } from '../../rules/domain-names';
+import { count, quote, RedirectError } from '../../rules/findings';
+import { toVisit, toWire } from '../../simulator/event';
+import type { Listed } from '../check/url-lists';
+import { Exit, Misuse, type Result } from '../shared/output';
+import { Comparison, type Difference, type Kind } from './comparison';
+import { findHazards } from './hazards';
+import { markdownLines } from './markdown';
+import { Pairs } from './pairs';
+import { changeOf, type Report } from './report';
+import type { Request } from './samples';
+import { readSide, type SideOptions, TOKEN_HOST, type Version } from './side';
+import { textLines } from './text';
+
+export interface DiffOptions extends SideOptions {
+  readonly urls?: readonly string[];
+  readonly markdown?: boolean;
+  readonly json?: boolean;
+}
+
+const HAS_SCHEME = /^[a-z]+:\/\//i;
+
+/** Loaded on first use, since it brings the parsers of tables and XML. */
+const lists = (): typeof import('../check/url-lists') => require('../check/url-lists');
+
+function requestOf(written: string, firstHost: string): Request | undefined {
+  const withHost = written.startsWith('/') ? firstHost + written : written;
+  try {
+    const wire = toWire(HAS_SCHEME.test(withHost) ? withHost : `https://${withHost}`);
+    return { ...toVisit(wire), language: undefined, scheme: wire.scheme === 'http' ? 'http' : undefined };
+  } catch (error) {
+    if (error instanceof RedirectError) return undefined;
+    throw error;
+  }
+}
+
+/** Gives the places of those that are no URL, or are on a host that neither side serves. */
+async function addListed(comparison: Comparison, urls: readonly Listed[], names: string[]): Promise<string[]> {
+  const firstHost = names.find((name) => !name.startsWith('*')) ?? sampleHost(names[0]);
+  const skipped: string[] = [];
+  for (const { url, place } of urls) {
+    const request = requestOf(url, firstHost);
+    const isCompared = request && (await comparison.addRequest(request));
+    if (!isCompared) skipped.push(place);
+  }
+  return skipped;
+}
+
+function notesOn({ requests, unsampled }: Comparison, skipped: string[], versions: Version[]): string[] {
+  const sampling = [
+    `Compared ${count(requests, 'request')}: one for each host and each rule of both sides, and variations on some.`,
+    'A pattern is tried on one URL, so a change to only part of what it matches can be missed. --urls adds your own.',
+  ];
+  const notes = requests ? sampling : ['Both sides run the same code on the same rules, so no answer differs.'];
+  const add = (text: string, items: string[]): unknown =>
+    items.length && notes.push(`${text} (${items.length}): ${items.slice(0, 5).join(', ')}`);
+  const namesOf = (test: (version: Version) => boolean): string[] => [
+    ...new Set(versions.filter(test).map(({ definition }) => definition.name)),
+  ];
+  add('Regexes that no URL could be made from', [...unsampled]);
+  add('Listed URLs that were skipped, as malformed or on no served host', skipped);
+  add(
+    'Constructs with rules that this release cannot read, and so cannot sample',
+    namesOf((version) => version.hasUnreadRules),
+  );
+  add(
+    `Targets that are tokens, taken as ${TOKEN_HOST} for want of --target`,
+    namesOf(({ hosts }) => hosts.target.host === TOKEN_HOST),
+  );
+  return notes;
+}
+
+function namesOnlyIn(side: Version[], other: Version[]): string[] {
+  const others = new Set([TOKEN_HOST, ...other.flatMap(({ names }) => names)]);
+  return [...new Set(side.flatMap(({ names }) => names))].filter((name) => !others.has(name)).sort();
+}
+
+function dataOf({ hazards, names, differences, notes }: Report): object {
+  const changes = Object.entries(differences).map(([kind, all]) => [kind, all.map(changeOf)]);
+  return { ok: !hazards.length, hazards, names, ...Object.fromEntries(changes), notes };
+}
+
+export async function diff(beforeSource: string, afterSource: string, options: DiffOptions): Promise<Result> {
+  const urls = options.urls?.flatMap((file) => lists().readUrls(file)) ?? [];
+  const [before, after] = [beforeSource, afterSource].map((source) => readSide(source, options));
+  const versions = [...before, ...after];
+  const hasChosen = versions.some(({ definition }) => definition.program);
+  if (options.construct && !hasChosen) throw new Misuse(`No app here has a construct ${quote(options.construct)}.`);
+  if (!versions.length) throw new Misuse('Neither app holds a DomainRedirect or RedirectFunction.');
+
+  const comparison = new Comparison(new Pairs(before, after));
+  await comparison.addSamples();
+  const skipped = await addListed(comparison, urls, [...versions[0].names]);
+
+  const ofKind = (kind: Kind): Difference[] => comparison.differences.filter((one) => one.kind === kind);
+  const [placedBefore, placedAfter] = [before, after].map((side) =>
+    side.flatMap(({ placements }) => placements).filter(({ name }) => name !== TOKEN_HOST),
+  );
+  const report: Report = {
+    hazards: findHazards(placedBefore, placedAfter),
+    names: { added: namesOnlyIn(after, before), removed: namesOnlyIn(before, after) },
+    differences: { new: ofKind('new'), changed: ofKind('changed'), uncovered: ofKind('uncovered') },
+    notes: notesOn(comparison, skipped, versions),
+  };
+  return {
+    exit: report.hazards.length ? Exit.FINDINGS : Exit.FINE,
+    // Only JSON lists every change, and describing them all takes time.
+    data: options.json ? dataOf(report) : {},
+    lines: options.markdown ? markdownLines(report) : textLines(report),
+  };
+}

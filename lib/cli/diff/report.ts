@@ -1,0 +1,103 @@
+// What `diff` found, and the words that its text and its Markdown share.
+import { count } from '../../rules/findings';
+import { type Answer, answerOf, ruleFor, type Run, wireOf } from './answers';
+import type { Difference, Kind } from './comparison';
+import type { Hazard } from './hazards';
+
+export interface Report {
+  readonly hazards: readonly Hazard[];
+  readonly names: { readonly added: string[]; readonly removed: string[] };
+  readonly differences: Record<Kind, Difference[]>;
+  /** What was compared, and what can be missed. */
+  readonly notes: readonly string[];
+}
+
+export interface Answered extends Answer {
+  readonly construct: string;
+  readonly rule?: { readonly source: string; readonly place: string };
+}
+
+export interface Change {
+  readonly url: string;
+  readonly method: string;
+  readonly country?: string;
+  readonly language?: string;
+  /** Null if the host is not served. */
+  readonly before: Answered | null;
+  readonly after: Answered | null;
+}
+
+export const HEADINGS: [Kind, string][] = [
+  ['uncovered', 'No longer covered'],
+  ['changed', 'Changed'],
+  ['new', 'New'],
+];
+
+export function changeOf({ request, before, after }: Difference): Change {
+  const wire = wireOf(request);
+  const answered = (run?: Run): Answered | null => {
+    if (!run) return null;
+    const { name, locate } = run.version.definition;
+    const rule = ruleFor(run.version, request);
+    return {
+      construct: name,
+      ...answerOf(run, wire),
+      rule: rule && { source: rule.source, place: locate(rule.place) },
+    };
+  };
+  const { method, country, language } = request;
+  const url = `${wire.scheme}://${wire.host}${wire.resource}`;
+  return { url, method, country, language, before: answered(before), after: answered(after) };
+}
+
+export function describeRequest({ method, url, country, language }: Change): string {
+  return [method, url, country && `from ${country}`, language && `in ${language}`].filter(Boolean).join(' ');
+}
+
+function headline({ status, headers, passed, error }: Answer): string {
+  if (!passed) return [status, headers.location, error].filter(Boolean).join(' ');
+  const resource = passed.uri + (passed.query && `?${passed.query}`);
+  const { domainName, originId, originPath = '' } = passed.origin ?? {};
+  if (passed.origin) return `forwarded to ${domainName ?? originId ?? 'the origin'}${originPath}${resource}`;
+  return `passed to ${passed.to ?? 'the origin'} as ${resource}`;
+}
+
+function detailsOf({ headers, cookies, body, base64, passed }: Answer): string[] {
+  const { customOriginConfig: connection, customHeaders } = passed?.origin ?? {};
+  const fields = Object.entries({ ...headers, ...passed?.setHeaders, ...customHeaders });
+  return [
+    ...fields.filter(([name]) => name !== 'location').map(([name, value]) => `${name}: ${value}`),
+    ...(cookies ?? []).map((cookie) => `set-cookie: ${cookie}`),
+    ...(passed?.removedHeaders ?? []).map((name) => `without ${name}`),
+    ...(connection ? [`${connection.protocol} on port ${connection.port}`] : []),
+    ...(body ? [`body ${JSON.stringify(base64 ?? body)}`] : []),
+  ];
+}
+
+/** With those headers, and the body, that the other answer does not share. */
+export function describeAnswer(answer: Answered | null, other: Answered | null): string {
+  if (!answer) return 'not served';
+  const shared = detailsOf(other ?? answer);
+  return [headline(answer), ...detailsOf(answer).filter((detail) => !shared.includes(detail))].join('; ');
+}
+
+export function describeRule(answer: Answered | null): string {
+  if (!answer) return '';
+  const { rule, construct } = answer;
+  if (!rule) return `no rule in ${construct}`;
+  const where = rule.place.startsWith(construct) ? '' : ` in ${construct}`;
+  return `rule ${JSON.stringify(rule.source)} at ${rule.place}${where}`;
+}
+
+export function verdictOf({ differences, hazards }: Report): string {
+  const totals = HEADINGS.map(
+    ([kind, heading]) => `${differences[kind].length.toLocaleString('en-US')} ${heading.toLowerCase()}`,
+  );
+  return `URLs: ${totals.join(', ')}. ${count(hazards.length, 'hazard')}.`;
+}
+
+/** On one line, and no longer than `most`. */
+export function clip(text: string, most: number): string {
+  const line = text.replaceAll('\n', ' ');
+  return line.length > most ? `${line.slice(0, most)}...` : line;
+}

@@ -1,0 +1,117 @@
+// The requests on which two versions of a construct are compared.
+import { exampleOf } from '../../lookup/examples';
+import type { Visit } from '../../lookup/match';
+import { type CheckedRule, HAS_WILD, METHODS } from '../../rules/model';
+import type { Version } from './side';
+
+export interface Request extends Visit {
+  readonly scheme?: 'http';
+}
+
+export interface Sample {
+  readonly request: Request;
+  /** Whether its variations are tried too, should its own answer be unchanged. */
+  isVaried: boolean;
+  /** The rule that it was first made from. */
+  readonly rule?: CheckedRule;
+  /** Whether the other side has a plain rule that is for the same requests. */
+  hasTwin?: boolean;
+}
+
+/** Of the plain rules that both sides have, about this many are varied. */
+const VARIED_TWINS = 100;
+/** Of the hosts, countries and languages, this many each go into variations. */
+const MOST_VALUES = 10;
+const ANY_PATH = '/domain-redirect/a%20b';
+
+export function keyOf({ scheme, method, country = '', language = '', host, path, query }: Request): string {
+  return `${scheme ?? ''} ${method} ${country} ${language} ${host}${path}?${query}`;
+}
+
+const rulesOf = ({ subject }: Version): readonly CheckedRule[] => subject.built.table.rules;
+
+export function hostSamples(host: string, versions: readonly Version[]): Sample[] {
+  const dropped = versions.flatMap(({ definition }) => definition.options.dropQueryParameters ?? []);
+  const home = { host, path: '/', query: '', method: 'GET' };
+  const requests = [
+    home,
+    { ...home, path: ANY_PATH, query: 'check=1' },
+    ...[...new Set(dropped)].map((name) => ({ ...home, query: `${encodeURIComponent(name.replace(/\*$/, 'x'))}=1` })),
+  ];
+  return requests.map((request) => ({ request, isVaried: true }));
+}
+
+function isPlain(rule: CheckedRule): boolean {
+  const { regex, terms, tests, methods, countries, languages, glob } = rule;
+  return !(regex ?? terms ?? tests ?? methods ?? countries ?? languages) && !HAS_WILD.test(glob);
+}
+
+function areTwins(a: CheckedRule, b: CheckedRule): boolean {
+  const matchAlike = a.slash === b.slash && a.ignoreCase === b.ignoreCase && a.hosts?.join() === b.hosts?.join();
+  return matchAlike && a.queryMode === b.queryMode && isPlain(a) && isPlain(b);
+}
+
+/** One request for each value of each of the rule's conditions. */
+function requestsFor(rule: CheckedRule, example: Visit, hosts: readonly string[]): Request[] {
+  const { methods = [], countries = [], languages = [] } = rule;
+  const requests = hosts.map((host) => ({ ...example, host }));
+  const [first] = requests;
+  if (!first) return [];
+  for (const method of methods.slice(1)) requests.push({ ...first, method });
+  for (const country of countries.slice(1)) requests.push({ ...first, country });
+  for (const language of languages.slice(1)) requests.push({ ...first, language });
+  return requests;
+}
+
+/** `hostsFor` says on which hosts a rule is tried. `missed` are the rules that no request could be made from. */
+export function ruleSamples(
+  versions: readonly Version[],
+  hostsFor: (rule: CheckedRule) => readonly string[],
+): { samples: Sample[]; missed: string[] } {
+  const byKey = new Map<string, Sample>();
+  const missed: string[] = [];
+  for (const version of versions) {
+    for (const rule of rulesOf(version)) {
+      const example = exampleOf(rule, version.subject.built.settings);
+      if (!example) missed.push(version.definition.locate(rule.place));
+      for (const request of example ? requestsFor(rule, example, hostsFor(rule)) : []) {
+        const key = keyOf(request);
+        const known = byKey.get(key);
+        if (known) known.hasTwin = known.hasTwin !== false && areTwins(known.rule!, rule);
+        else byKey.set(key, { request, rule, isVaried: true });
+      }
+    }
+  }
+  const samples = [...byKey.values()];
+  const step = Math.ceil(samples.length / VARIED_TWINS);
+  samples.forEach((sample, i) => (sample.isVaried = !sample.hasTwin || i % step === 0));
+  return { samples, missed };
+}
+
+/** Gives the requests that differ from one in a single respect. */
+export function variationsFor(versions: readonly Version[], hosts: readonly string[]): (request: Request) => Request[] {
+  const rules = versions.flatMap(rulesOf).filter((rule) => rule.countries ?? rule.languages);
+  const valuesOf = (condition: 'countries' | 'languages'): (string | undefined)[] => {
+    const named = [...new Set(rules.flatMap((rule) => rule[condition] ?? []))].slice(0, MOST_VALUES);
+    return named.length ? [undefined, ...named] : [];
+  };
+  const fixed: Partial<Request>[] = [
+    { scheme: 'http' },
+    ...METHODS.map((method) => ({ method })),
+    ...valuesOf('countries').map((country) => ({ country })),
+    ...valuesOf('languages').map((language) => ({ language })),
+    ...hosts.slice(0, MOST_VALUES).map((host) => ({ host })),
+  ];
+  return (request) => {
+    const { path, query } = request;
+    const bare = path.replace(/\/$/, '');
+    const paths = [path === bare ? `${path}/` : bare, path.toUpperCase(), `${bare}/deeper`].filter(Boolean);
+    const changes = [
+      ...fixed,
+      ...paths.map((other) => ({ path: other })),
+      { query: query ? `${query}&extra=1` : 'extra=1' },
+      { query: '' },
+    ];
+    return changes.map((change) => ({ ...request, ...change }));
+  };
+}

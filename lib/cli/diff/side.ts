@@ -1,0 +1,76 @@
+// One side of a comparison: the constructs of a config file or of a synthesised app.
+import * as fs from 'node:fs';
+import type { Program } from '../../compiler/program';
+import { Findings, quote, RedirectError } from '../../rules/findings';
+import { Hosts } from '../../rules/hosts';
+import { readAssembly } from '../shared/assembly';
+import type { Definition } from '../shared/definition';
+import { Misuse } from '../shared/output';
+import { readSubjects } from '../shared/read-subjects';
+import { Subject } from '../shared/subject';
+import { type Placement, placementsOfConfig } from './placements';
+import { placementsInApp, readTemplates } from './templates';
+
+export interface SideOptions {
+  readonly construct?: string;
+  readonly target?: string;
+}
+
+/** Stands for a target that is a token, on both sides alike. */
+export const TOKEN_HOST = 'token.invalid';
+
+/** A construct. An app's rules are read only once they are needed, which they are not if its program is unchanged. */
+export class Version {
+  readonly hosts: Hosts;
+  readonly program: Program;
+  readonly origin?: string;
+  readonly placements: readonly Placement[];
+  readonly names: readonly string[];
+
+  constructor(
+    readonly definition: Definition,
+    place: (names: string[]) => Placement[],
+    private loaded?: Subject,
+  ) {
+    const { origin, options, program } = definition;
+    this.hosts = new Hosts(options, new Findings());
+    this.program = program ?? this.subject.program;
+    this.origin = origin && URL.canParse(origin) ? new URL(origin).href : origin;
+    const own = this.hosts.site ? [this.hosts.target.host] : [];
+    this.placements = place([...new Set([...own, ...this.hosts.names])]);
+    this.names = this.placements.map(({ name }) => name);
+  }
+
+  get subject(): Subject {
+    this.loaded ??= new Subject(this.definition);
+    return this.loaded;
+  }
+
+  /** Whether this release has refused some rules of an app that an earlier one synthesised. */
+  get hasUnreadRules(): boolean {
+    return !!this.loaded?.errors.length;
+  }
+}
+
+function fromConfig(config: string): Version {
+  const [subject] = readSubjects({ config, deployable: true });
+  if (subject.errors.length) throw new RedirectError(subject.errors, config);
+  return new Version(subject.definition, (names) => placementsOfConfig(subject.definition, names), subject);
+}
+
+function fromApp(folder: string, { construct, target = TOKEN_HOST }: SideOptions): Version[] {
+  if (!fs.existsSync(`${folder}/manifest.json`))
+    throw new Misuse(`${quote(folder)} has no manifest.json. Give a config file, or a folder that "cdk synth" wrote.`);
+  const found = readAssembly(folder, () => undefined);
+  const templates = readTemplates(folder);
+  return found
+    .filter(({ name }) => !construct || `/${name}/`.includes(`/${construct}/`))
+    .map(({ define }) => define(target))
+    .map((definition) => new Version(definition, (names) => placementsInApp(definition, names, templates)));
+}
+
+export function readSide(source: string, options: SideOptions): Version[] {
+  if (!fs.existsSync(source))
+    throw new Misuse(`There is no ${quote(source)}. Give a config file, or a folder that "cdk synth" wrote.`);
+  return fs.statSync(source).isDirectory() ? fromApp(source, options) : [fromConfig(source)];
+}
