@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { RedirectError } from '../rules/findings';
 import { checkCommand } from './check/command';
+import { diffCommand } from './diff/command';
 import { doctorCommand } from './doctor/command';
 import { serveCommand } from './serve/command';
 import { addCommand, examplesHelp } from './shared/command';
@@ -12,7 +13,7 @@ import { verifyCommand } from './verify/command';
 const { version } = require('../../../package.json') as { version: string };
 
 /** In the order of the help text. */
-const COMMANDS = [tryCommand, serveCommand, checkCommand, verifyCommand, doctorCommand, usageCommand];
+const COMMANDS = [tryCommand, serveCommand, checkCommand, diffCommand, verifyCommand, doctorCommand, usageCommand];
 
 const EXAMPLES = [
   'try https://cows.example/blog/hay',

@@ -1,7 +1,8 @@
-// npm run bench [-- function [WORD] | synth | usage [WORD]]. Prints the tables of docs/performance.md, and fails if a bound is missed.
+// npm run bench [-- function [WORD] | synth | diff | usage [WORD]]. Prints the tables of docs/performance.md, and fails if a bound is missed.
 // With a WORD, only the rows whose name holds it are measured.
 require('../support/offline');
 require('../support/scratch-setup')();
+const { benchDiff } = require('./diff');
 const { benchFunction } = require('./function');
 const { benchSynth } = require('./synth');
 const { benchUsage } = require('./usage');
@@ -15,6 +16,7 @@ function table(header, binding = true) {
 }
 
 async function main(only, word) {
+  if (only === 'diff') return benchDiff(table);
   if (only === 'usage') return benchUsage(table, word);
   if (only !== 'synth') await benchFunction(table, word);
   if (only !== 'function') {
