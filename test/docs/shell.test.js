@@ -7,7 +7,8 @@ const { startDns } = require('../support/dns');
 const { blocksIn } = require('../support/manual');
 const { scratchFile, testWith } = require('../support/tools');
 
-const blocks = blocksIn('sh');
+// test/cli/diff-manual.test.js runs the example of `diff`.
+const blocks = blocksIn('sh').filter(({ code }) => !code.includes('domain-redirect diff'));
 const lines = blocks
   .flatMap(({ code }) => code.replace(/\\\n/g, '').trim().split('\n'))
   .map((line) => line.replace(/ +#.*/, ''));
