@@ -67,7 +67,7 @@ function notesOn({ requests, unsampled }: Comparison, skipped: string[], version
     `Targets that are tokens, taken as ${TOKEN_HOST} for want of --target`,
     namesOf(({ hosts }) => hosts.target.host === TOKEN_HOST),
   );
-  return notes;
+  return [...notes, ...new Set(versions.flatMap(({ definition }) => definition.notes ?? []))];
 }
 
 function namesOnlyIn(side: Version[], other: Version[]): string[] {

@@ -48,7 +48,7 @@ export class Version {
 
   /** Whether this release has refused some rules of an app that an earlier one synthesised. */
   get hasUnreadRules(): boolean {
-    return !!this.loaded?.errors.length;
+    return !!this.loaded?.findings.errors.length;
   }
 }
 
