@@ -50,6 +50,12 @@ test('a reordered and converted file shows nothing', async () => {
   expect(everyChange(await dataOf(configOf({ rules }), converted))).toEqual([]);
 });
 
+test('two copies of a config differ only if a rule file does', async () => {
+  const copy = (rules) => configOf({ ruleFiles: [{ path: 'r.csv' }] }, { 'r.csv': rules });
+  expect((await dataOf(copy('/a,/b'), copy('/a,/b'))).notes).toEqual([expect.stringContaining('the same code')]);
+  expect((await dataOf(copy('/a,/b'), copy('/a,/c'))).changed).toHaveLength(1);
+});
+
 test('a new pattern that outranks an old rule shows', async () => {
   const old = rule('/blog/hay', '/hay');
   const { changed } = await compare({ rules: [old] }, { rules: [rule('/blog/*', '/news'), old] });

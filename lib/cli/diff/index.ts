@@ -9,7 +9,7 @@ import { markdownLines } from './markdown';
 import { Pairs } from './pairs';
 import { changeOf, type Report } from './report';
 import type { Request } from './samples';
-import { readSide, type SideOptions, TOKEN_HOST, type Version } from './side';
+import { readSides, type SideOptions, TOKEN_HOST, type Version } from './side';
 import { textLines } from './text';
 
 export interface DiffOptions extends SideOptions {
@@ -82,7 +82,7 @@ function dataOf({ hazards, names, differences, notes }: Report): object {
 
 export async function diff(beforeSource: string, afterSource: string, options: DiffOptions): Promise<Result> {
   const urls = options.urls?.flatMap((file) => lists().readUrls(file)) ?? [];
-  const [before, after] = [beforeSource, afterSource].map((source) => readSide(source, options));
+  const [before, after] = readSides(beforeSource, afterSource, options);
   const versions = [...before, ...after];
   const hasChosen = versions.some(({ definition }) => definition.program);
   if (options.construct && !hasChosen) throw new Misuse(`No app here has a construct ${quote(options.construct)}.`);

@@ -1,5 +1,7 @@
 // One side of a comparison: the constructs of a config file or of a synthesised app.
 import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Program } from '../../compiler/program';
 import { Findings, quote, RedirectError } from '../../rules/findings';
 import { Hosts } from '../../rules/hosts';
@@ -69,8 +71,29 @@ function fromApp(folder: string, { construct, target = TOKEN_HOST }: SideOptions
     .map((definition) => new Version(definition, (names) => placementsInApp(definition, names, templates)));
 }
 
-export function readSide(source: string, options: SideOptions): Version[] {
+function readSide(source: string, options: SideOptions): Version[] {
   if (!fs.existsSync(source))
     throw new Misuse(`There is no ${quote(source)}. Give a config file, or a folder that "cdk synth" wrote.`);
   return fs.statSync(source).isDirectory() ? fromApp(source, options) : [fromConfig(source)];
+}
+
+const isFile = (file: string): boolean => !!fs.statSync(file, { throwIfNoEntry: false })?.isFile();
+
+/** All that a config's program is made from, wherever it lies. A rule file's name can decide its format. */
+function inputsOf(file: string): object {
+  const { loadConfig } = require('../../config/load') as typeof import('../../config/load');
+  const { config } = loadConfig(file);
+  const ruleFiles = config.ruleFiles?.map((one) => ({
+    ...one,
+    path: path.basename(one.path),
+    bytes: isFile(one.path) && fs.readFileSync(one.path),
+  }));
+  return { ...config, ruleFiles };
+}
+
+/** Most pull requests leave the redirects alone, and then one build serves for both sides. */
+export function readSides(before: string, after: string, options: SideOptions): [Version[], Version[]] {
+  const areAlike = isFile(before) && isFile(after) && isDeepStrictEqual(inputsOf(before), inputsOf(after));
+  const afterSide = readSide(after, options);
+  return [areAlike ? afterSide : readSide(before, options), afterSide];
 }
