@@ -58,6 +58,16 @@ test('hosts and days come from any subset of fields, a virtual host, or --host',
   expect(period).toEqual({ first: '2026-03-01', last: '2026-03-05', daysWithoutRequests: 3 });
 });
 
+test('a log that an editor saved reads the same', async () => {
+  const log = logOf('w3c', ['/blog/a', '/blog/b']);
+  const { requests } = await usageOf({
+    'logs/bom': `\ufeff${log}`,
+    'logs/cr': log.replaceAll('\n', '\r'),
+    'logs/utf16': Buffer.from(`\ufeff${log}`, 'utf16le'),
+  });
+  expect(requests).toMatchObject({ total: 6, covered: 6 });
+});
+
 test('damage is reported without an address, and loses nothing else', async () => {
   const good = logOf('combined', ['/blog/a']);
   const many = times(2000, (i) => `/x${i}`);
@@ -75,11 +85,12 @@ test('damage is reported without an address, and loses nothing else', async () =
 
 test.each([
   [['redirect.yaml'], '"redirect.yaml" is not an access log'],
+  [['empty'], 'hold no requests'],
   [['absent'], '"absent" cannot be read'],
   [['log', '--host', 'other.example'], '--host takes a name that is served'],
   [['log', '--csv', 'filled.csv'], 'would be lost'],
 ])('usage %j is a clear error', async (args, message) => {
-  const files = { log: logOf('w3c', ['/']), 'filled.csv': 'source,target,hits\n/a,/b,1\n' };
+  const files = { empty: '', log: logOf('w3c', ['/']), 'filled.csv': 'source,target,hits\n/a,/b,1\n' };
   const { status, stderr } = await cli(['usage', ...args], project(files));
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
 });

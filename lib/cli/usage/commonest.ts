@@ -2,6 +2,10 @@
 
 const BYTES_PER_ENTRY = 100;
 
+interface Counter {
+  hits: number;
+}
+
 const sizeOf = (text: string): number => text.length + BYTES_PER_ENTRY;
 
 const FILTER_BITS = 1 << 23;
@@ -18,7 +22,7 @@ function hashOf(text: string, start: number): number {
 export class Commonest {
   /** The most by which any count is too low. While it is 0, all are exact. */
   shortfall = 0;
-  private counts = new Map<string, number>();
+  private counts = new Map<string, Counter>();
   private bytes = 0;
   private readonly filter = new Uint8Array(FILTER_BITS / 8);
   private marks = 0;
@@ -29,17 +33,24 @@ export class Commonest {
     if (this.shortfall && this.isFirstSight(hashOf(query, hashOf(path, 0x811c9dc5 | 0)))) return;
     // Unlike `+`, `join` copies the characters, and so does not keep the log's whole chunk in memory.
     const text = [host, path, query && '?', query].join('');
-    const before = this.counts.get(text);
-    this.counts.set(text, (before ?? 0) + 1);
-    if (before) return;
-    this.bytes += sizeOf(text);
-    if (this.bytes > this.mostBytes) this.forgetRarest();
+    const counter = this.counts.get(text);
+    if (counter) counter.hits++;
+    else this.admit(text);
   }
 
   top(most: number): [text: string, hits: number][] {
-    const least = Float64Array.from(this.counts.values()).sort().at(-most) ?? 0;
-    const common = [...this.counts].filter(([, hits]) => hits >= least);
+    const all: number[] = [];
+    this.counts.forEach(({ hits }) => all.push(hits));
+    const least = Uint32Array.from(all).sort().at(-most) ?? 0;
+    const common: [string, number][] = [];
+    this.counts.forEach(({ hits }, text) => hits >= least && common.push([text, hits]));
     return common.sort((a, b) => b[1] - a[1]).slice(0, most);
+  }
+
+  private admit(text: string): void {
+    this.counts.set(text, { hits: 1 });
+    this.bytes += sizeOf(text);
+    if (this.bytes > this.mostBytes) this.forgetRarest();
   }
 
   /** Once counts are estimates, most URLs come only once, and are cheaper to turn away than to keep and forget. */
@@ -60,15 +71,15 @@ export class Commonest {
   /** Frees at least half of the room. */
   private forgetRarest(): void {
     const bytesByCount = new Map<number, number>();
-    this.counts.forEach((hits, text) => bytesByCount.set(hits, (bytesByCount.get(hits) ?? 0) + sizeOf(text)));
+    this.counts.forEach(({ hits }, text) => bytesByCount.set(hits, (bytesByCount.get(hits) ?? 0) + sizeOf(text)));
     let cutoff = 0;
     for (const [hits, bytes] of [...bytesByCount].sort((a, b) => a[0] - b[0])) {
       if (this.bytes <= this.mostBytes / 2) break;
       this.bytes -= bytes;
       cutoff = hits;
     }
-    const kept = new Map<string, number>();
-    this.counts.forEach((hits, text) => hits > cutoff && kept.set(text, hits));
+    const kept = new Map<string, Counter>();
+    this.counts.forEach((counter, text) => counter.hits > cutoff && kept.set(text, counter));
     this.counts = kept;
     this.shortfall += cutoff;
   }

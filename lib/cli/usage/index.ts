@@ -76,6 +76,7 @@ export async function usage(logs: readonly string[], options: UsageOptions): Pro
   requireOneConstructPerName(subjects);
   const tally = new Tally(subjects, defaultHost(subjects, options.host));
   const read = await readLogs(files, (request) => tally.add(request));
+  if (!tally.hosts.size) throw new Misuse('The logs hold no requests, so they say nothing of the rules.');
   const report = reportOf(tally, read, subjects, options.top);
 
   const lines = usageLines(report);

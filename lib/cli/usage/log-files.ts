@@ -57,6 +57,7 @@ function decoderFor(first: Buffer): (chunk: Buffer) => string {
 
 class LineSplitter {
   private decode?: (chunk: Buffer) => string;
+  private lineEnd = '\n';
   /** The line that is not yet complete. Nothing once it is too long. */
   private rest: string | undefined = '';
 
@@ -66,7 +67,8 @@ class LineSplitter {
     const isFirst = !this.decode;
     this.decode ??= decoderFor(chunk);
     const text = this.decode(chunk);
-    const pieces = (isFirst ? text.replace(UTF8_MARK, '') : text).split('\n');
+    if (isFirst && text.includes('\r') && !text.includes('\n')) this.lineEnd = '\r';
+    const pieces = (isFirst ? text.replace(UTF8_MARK, '') : text).split(this.lineEnd);
     const last = pieces.pop()!;
     for (const piece of pieces) {
       this.listener.line(this.extended(piece));
