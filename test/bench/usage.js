@@ -9,6 +9,7 @@ const { times } = require('../support/rule-sets');
 const { scratch } = require('../support/tools');
 
 const BATCH = 50_000;
+const ROUNDS = 3;
 const MOST_RATIO = 3;
 const MOST_MB = 512;
 const ONLY_SPLIT = `let rest = '';
@@ -51,6 +52,9 @@ function measure(cwd, args) {
   return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: Math.round(maxRSS / 1024) };
 }
 
+/** Noise only adds time. */
+const fastest = (runs) => runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+
 /** The word `huge` measures ten million lines, and the name of a format that format alone. */
 function benchUsage(table, word) {
   const row = table(['Log', 'Lines', 'Split, CPU s', 'usage, CPU s', 'Ratio', 'Peak MB']);
@@ -62,8 +66,11 @@ function benchUsage(table, word) {
   const log = path.join(folder, 'log.gz');
   for (const [format, spread] of cases) {
     writeLog(log, format, spread, lines);
-    const split = measure(folder, ['-e', ONLY_SPLIT, log]);
-    const ours = measure(folder, [CLI, 'usage', log]);
+    const rounds = times(isHuge ? 1 : ROUNDS, () => ({
+      split: measure(folder, ['-e', ONLY_SPLIT, log]),
+      ours: measure(folder, [CLI, 'usage', log]),
+    }));
+    const [split, ours] = ['split', 'ours'].map((which) => fastest(rounds.map((round) => round[which])));
     const ratio = ours.seconds / split.seconds;
     const figures = [split.seconds, ours.seconds, ratio].map((figure) => figure.toFixed(1));
     const met = ours.megabytes <= MOST_MB && (isHuge || ratio <= MOST_RATIO);
