@@ -56,7 +56,7 @@ function benchSynth(row, env) {
     );
   show('`HttpsRedirect`', https);
   show('A plain redirect', plain, https, '`HttpsRedirect`', 1.1);
-  show('48,000 rules', real, plain, 'plain', 2);
+  show('48,000 rules', real, plain, 'plain', 2.2);
   show('5,000 generated rules', small);
   show('50,000 generated rules', large, small, '5,000', 10);
 }

@@ -4,6 +4,7 @@ import { domainToASCII } from 'node:url';
 import { sampleHost } from '../../rules/domain-names';
 import { quote } from '../../rules/findings';
 import { subjectFor } from '../shared/choose-subject';
+import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, printable, type Result } from '../shared/output';
 import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
 import type { Subject } from '../shared/subject';
@@ -82,5 +83,5 @@ export async function usage(logs: readonly string[], options: UsageOptions): Pro
   const lines = usageLines(report);
   if (options.html) lines.push(write(options.html, renderPage(report)));
   if (options.csv) lines.push(write(options.csv, renderTable(report, subjects)));
-  return { exit: Exit.FINE, data: { ok: true, ...report }, lines };
+  return withNotes({ exit: Exit.FINE, data: { ok: true, ...report }, lines }, notesOn(subjects));
 }
