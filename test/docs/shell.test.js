@@ -1,11 +1,13 @@
 // The manual's shell examples, run with loopback servers in place of the addresses that they name.
+const fs = require('node:fs');
 const { scripts } = require('../../package.json');
 const { FakeAws } = require('../support/aws/server');
 const { startBackend } = require('../support/backend');
 const { cliJson, command, commandAsync, startServe } = require('../support/commands');
 const { startDns } = require('../support/dns');
+const { logOf } = require('../support/logs');
 const { blocksIn } = require('../support/manual');
-const { scratchFile, testWith } = require('../support/tools');
+const { scratch, scratchFile, testWith } = require('../support/tools');
 
 // test/cli/diff-manual.test.js runs the example of `diff`.
 const blocks = blocksIn('sh').filter(({ code }) => !code.includes('domain-redirect diff'));
@@ -19,7 +21,7 @@ const configOf = (more) =>
 
 test('every line is of a kind that is tested here, and the npm scripts exist', () => {
   expect(
-    lines.filter((line) => !/^(npm|domain-redirect (serve|verify|doctor)|(\w+=\$\()?aws cloudfront) /.test(line)),
+    lines.filter((line) => !/^(npm|domain-redirect (serve|usage|verify|doctor)|(\w+=\$\()?aws cloudfront) /.test(line)),
   ).toEqual([]);
   for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?([\w-]+)/gm))
     expect(scripts).toHaveProperty(script);
@@ -43,6 +45,16 @@ testWith('curl').each(argsOf('serve').map((args) => [args]))('serve %j', async (
   ]);
   await Promise.all([server.stop(), site.stop()]);
   expect(stdout).toBe('from the origin');
+});
+
+test.each(argsOf('usage').map((args) => [args]))('usage %j', async (args) => {
+  const cwd = scratch();
+  fs.mkdirSync(`${cwd}/logs`);
+  fs.writeFileSync(`${cwd}/logs/access.log`, logOf('combined', ['/a', '/jobs']));
+  const config = configOf({ rules: [{ source: '/a', target: '/b' }] });
+  expect(await cliJson(['usage', '-c', config, ...args], { cwd })).toMatchObject({ status: 0, requests: { total: 2 } });
+  expect(fs.readFileSync(`${cwd}/missing.csv`, 'utf8')).toContain('https://cows.example/jobs,,1');
+  expect(fs.readFileSync(`${cwd}/usage.html`, 'utf8')).toContain('/jobs');
 });
 
 test.each(argsOf('verify').map((args) => [args]))('verify %j', async (args) => {
