@@ -2,6 +2,7 @@ import { type Config, Most } from '../../functions/redirect/format';
 import { FULL_LEAF, LEAF_WEIGHT } from '../lookup/partition';
 import { RuleTable } from '../lookup/rule-table';
 import type { Findings } from '../rules/findings';
+import { canForward } from '../rules/forwarding';
 import type { Settings } from '../rules/settings';
 import { type Base, compileSettings } from './base';
 import { type Dearest, dearestRequest } from './dearest';
@@ -95,11 +96,6 @@ function bestAttempt(settings: Settings, table: RuleTable, room: number): Attemp
   return best;
 }
 
-function mayNeedGuard({ hosts }: Settings, { rules }: RuleTable): boolean {
-  const hasOwnTargets = [...hosts.listed.values()].some(({ route }) => typeof route !== 'string');
-  return hosts.site && rules.some(({ status, target }) => status === 200 && target && (target.origin || hasOwnTargets));
-}
-
 /** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
 export function compile(
   settings: Settings,
@@ -109,7 +105,8 @@ export function compile(
 ): Compiled {
   const ownTokenBytes = (settings.ownCode?.tokens ?? 0) * OWN_TOKEN_BYTES;
   const reserved = (settings.lateTarget ? LATE_TARGET_BYTES : 0) + ownTokenBytes;
-  const room = functionBytes - reserved - (mayNeedGuard(settings, table) ? GUARD_BYTES : 0);
+  const mayNeedGuard = settings.hosts.site && canForward(table.rules, settings.hosts);
+  const room = functionBytes - reserved - (mayNeedGuard ? GUARD_BYTES : 0);
   const best = bestAttempt(settings, table, room);
   const { code, store, codeGuardedBy } = best.layout;
   const dearest = dearestRequest(best.layout, best.table, settings);

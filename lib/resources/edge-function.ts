@@ -5,11 +5,12 @@ import type { Build } from '../build';
 import { LATE_TARGET_BYTES } from '../compiler/compile';
 import { LIMITS } from '../compiler/program';
 import { count, type Findings } from '../rules/findings';
+import { canForward } from '../rules/forwarding';
 import { type Provisioning, sidecarFile, writeSidecar } from '../build/sidecar';
 import type { SimulatedResponse, SimulateOptions } from '../props/simulate-options';
 import type { Edge } from '../simulator/edge';
 import { distributionsUsing } from './behaviors';
-import { canForward, Forwarding } from './forwarding';
+import { Forwarding } from './forwarding';
 import { comment, identity, physicalName } from './physical-names';
 import { addWarnings } from './warnings';
 
@@ -39,7 +40,7 @@ export class EdgeFunction {
       });
     addWarnings(scope, findings);
 
-    this.needsGuard = built.settings.hosts.site && canForward(built);
+    this.needsGuard = built.settings.hosts.site && canForward(built.table.rules, built.settings.hosts);
     const { importFile } = built.program;
     // While the CDK prepares, it only looks for references, and the guard holds none.
     const code = this.needsGuard

@@ -5,7 +5,7 @@ import { exampleOf } from '../lookup/examples';
 import { forwardablePaths, type PathBehavior } from '../plan/forwardable';
 import { covers, sampleHost } from '../rules/domain-names';
 import { type Findings, quote } from '../rules/findings';
-import type { Hosts } from '../rules/hosts';
+import { canForward, hostsWithOwnTarget, servesTarget } from '../rules/forwarding';
 import { type CheckedRule, Route } from '../rules/model';
 import { type Behavior, behaviorFor, type Distribution, hasFunction, isKnownToCache } from './behaviors';
 import { forwardsEverything } from './policies';
@@ -18,20 +18,6 @@ interface Forward {
 
 const OWN_BEHAVIOR = 'Give its paths a behaviour of their own, from forwardingBehavior(origin).';
 const FROM_VPC = 'and CloudFront cannot send a request elsewhere from a VPC origin.';
-
-function servesTarget({ status, target }: CheckedRule): boolean {
-  return status === 200 && !!target;
-}
-
-function hostsWithOwnTarget(hosts: Hosts): string[] {
-  return [...hosts.listed].filter(([, { route }]) => typeof route !== 'string').map(([name]) => name);
-}
-
-/** On a host with a target of its own, even a rewrite is served from that target. */
-export function canForward({ table, settings }: Build): boolean {
-  const rewritesLeave = hostsWithOwnTarget(settings.hosts).length > 0;
-  return table.rules.some((rule) => servesTarget(rule) && (rewritesLeave || !!rule.target!.origin));
-}
 
 function forwardsIn({ table, settings }: Build): Forward[] {
   const { hosts } = settings;
@@ -60,7 +46,8 @@ export class Forwarding {
     private readonly distributions: readonly Distribution[],
   ) {
     this.forwards = forwardsIn(built);
-    if (canForward(built)) this.forwardable = forwardablePaths(distributions.map((one) => this.pathBehaviorsOf(one)));
+    if (canForward(built.table.rules, built.settings.hosts))
+      this.forwardable = forwardablePaths(distributions.map((one) => this.pathBehaviorsOf(one)));
   }
 
   /** `isLeftTo` says whether another function takes care of a rule, on a behaviour that lacks this one. */

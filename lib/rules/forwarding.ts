@@ -7,6 +7,20 @@ import { covers } from './domain-names';
 const PARENT_SEGMENT = /\/(\.|%2e){2}(\/|$)/i;
 const IPV6_BRACKETS = /^\[|\]$/g;
 
+export function servesTarget({ status, target }: CheckedRule): boolean {
+  return status === 200 && !!target;
+}
+
+export function hostsWithOwnTarget(hosts: Hosts): string[] {
+  return [...hosts.listed].filter(([, { route }]) => typeof route !== 'string').map(([name]) => name);
+}
+
+/** On a host with a target of its own, even a rewrite is served from that target. */
+export function canForward(rules: readonly CheckedRule[], hosts: Hosts): boolean {
+  const rewritesLeave = hostsWithOwnTarget(hosts).length > 0;
+  return rules.some((rule) => servesTarget(rule) && (rewritesLeave || !!rule.target!.origin));
+}
+
 /** A path is served from the target of the request's host. On the site itself, that is its own origin. */
 function destinationsOf(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): Target[] {
   if (target.origin) return [target];
