@@ -12,7 +12,7 @@ import {
 } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
 import { appliesEverywhere } from '../lookup/match';
-import { type CheckedRule, Placing as ModelPlacing, type Target, urlOf } from '../rules/model';
+import { CAPTURE, captureIndex, type CheckedRule, Placing as ModelPlacing, type Target, urlOf } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import type { Base } from './base';
 import { Conditions, type Proven, type Test } from './conditions';
@@ -59,12 +59,8 @@ export interface Node {
   readonly target?: string;
 }
 
-/** `{`, then a capture's number as a character from `0`, then its placing. */
-const CAPTURE = /\{(.)(.)/g;
-const captureNumber = (character: string): number => character.charCodeAt(0) - 48;
-
 function capturesIn(target: Target): number[] {
-  return Array.from(urlOf(target).matchAll(CAPTURE), ([, number]) => captureNumber(number));
+  return Array.from(urlOf(target).matchAll(CAPTURE), ([, number]) => captureIndex(number));
 }
 
 /** What an escape that is not text, or is `%2F`, decodes to, here and in the runtime's own decoder. */
@@ -198,7 +194,7 @@ export class ItemWriter {
     this.features.add('captures');
     const [start, ...others] = text.split('{');
     const pieces = others.flatMap((other): unknown[] => {
-      const number = conditions.numbers[captureNumber(other[0])];
+      const number = conditions.numbers[captureIndex(other[0])];
       const placing = WIRE_PLACING[other[1] as ModelPlacing];
       if (placing === Placing.AS_IS) return [number, other.slice(2)];
       this.features.add('placing');

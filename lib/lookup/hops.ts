@@ -1,6 +1,16 @@
 // Where a request goes next, as far as the checks need to know.
 import type { Hit, Matcher, Visit } from './match';
-import { isRedirect, PASS_THROUGH, Placing, QueryMode, readsOnly, Route, type Target } from '../rules/model';
+import {
+  CAPTURE,
+  captureIndex,
+  isRedirect,
+  PASS_THROUGH,
+  Placing,
+  QueryMode,
+  readsOnly,
+  Route,
+  type Target,
+} from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
 import { tidyPath, tidyQuery } from '../rules/tidying';
 
@@ -14,14 +24,12 @@ export interface Hop {
   readonly to: Target;
 }
 
-/** A capture in a target: see `Placing`. */
-const CAPTURE = /\{(.)(.)/g;
 const SPECIAL_IN_QUERY = /[&+=]/g;
 const SPECIAL_IN_PATH = /[/?]/g;
 
 function fill(template: string, captures: readonly string[]): string {
   return template.replace(CAPTURE, (_, index: string, placing: string) => {
-    const capture = captures[index.charCodeAt(0) - 48];
+    const capture = captures[captureIndex(index)];
     if (placing === Placing.AS_IS) return capture;
     if (placing === Placing.NO_LEADING_SLASH) return capture.replace(/^\//, '');
     const special = placing === Placing.PATH_TO_QUERY ? SPECIAL_IN_QUERY : SPECIAL_IN_PATH;

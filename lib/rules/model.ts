@@ -35,6 +35,13 @@ export const enum Placing {
   NO_LEADING_SLASH = 's',
 }
 
+/** Finds each capture in a checked rule's target. Its groups are the index, for `captureIndex`, and the placing. */
+export const CAPTURE = /\{(.)(.)/g;
+
+export function captureIndex(character: string): number {
+  return character.charCodeAt(0) - '0'.charCodeAt(0);
+}
+
 /** What a host with no target of its own does when no rule matches. */
 export const enum Route {
   TARGET = 'target',

@@ -1,7 +1,7 @@
-import { sampleHost } from '../../rules/domain-names';
 import { count, quote, RedirectError } from '../../rules/findings';
 import { toVisit, toWire } from '../../simulator/event';
 import type { Listed } from '../check/url-lists';
+import { completeUrl } from '../shared/choose-subject';
 import { Exit, Misuse, type Result } from '../shared/output';
 import { Comparison, type Difference, type Kind } from './comparison';
 import { findHazards } from './hazards';
@@ -18,15 +18,12 @@ export interface DiffOptions extends SideOptions {
   readonly json?: boolean;
 }
 
-const HAS_SCHEME = /^[a-z]+:\/\//i;
-
 /** Loaded on first use, since it brings the parsers of tables and XML. */
 const lists = (): typeof import('../check/url-lists') => require('../check/url-lists');
 
-function requestOf(written: string, firstHost: string): Request | undefined {
-  const withHost = written.startsWith('/') ? firstHost + written : written;
+function requestOf(url: string): Request | undefined {
   try {
-    const wire = toWire(HAS_SCHEME.test(withHost) ? withHost : `https://${withHost}`);
+    const wire = toWire(url);
     return { ...toVisit(wire), language: undefined, scheme: wire.scheme === 'http' ? 'http' : undefined };
   } catch (error) {
     if (error instanceof RedirectError) return undefined;
@@ -35,11 +32,10 @@ function requestOf(written: string, firstHost: string): Request | undefined {
 }
 
 /** Gives the places of those that are no URL, or are on a host that neither side serves. */
-async function addListed(comparison: Comparison, urls: readonly Listed[], names: string[]): Promise<string[]> {
-  const firstHost = names.find((name) => !name.startsWith('*')) ?? sampleHost(names[0]);
+async function addListed(comparison: Comparison, urls: readonly Listed[], versions: Version[]): Promise<string[]> {
   const skipped: string[] = [];
   for (const { url, place } of urls) {
-    const request = requestOf(url, firstHost);
+    const request = requestOf(completeUrl(url, versions));
     const isCompared = request && (await comparison.addRequest(request));
     if (!isCompared) skipped.push(place);
   }
@@ -90,7 +86,7 @@ export async function diff(beforeSource: string, afterSource: string, options: D
 
   const comparison = new Comparison(new Pairs(before, after));
   await comparison.addSamples();
-  const skipped = await addListed(comparison, urls, [...versions[0].names]);
+  const skipped = await addListed(comparison, urls, versions);
 
   const ofKind = (kind: Kind): Difference[] => comparison.differences.filter((one) => one.kind === kind);
   const [placedBefore, placedAfter] = [before, after].map((side) =>

@@ -1,4 +1,5 @@
 // Chooses among subjects by a request's host.
+import { sampleHost } from '../../rules/domain-names';
 import type { Subject } from './subject';
 
 const HAS_SCHEME = /^[a-z]+:\/\//i;
@@ -34,10 +35,10 @@ export function subjectFor(subjects: readonly Subject[], host: string): Subject 
 }
 
 /** A URL in full, from one that may lack its scheme or its host. */
-export function completeUrl(written: string, subjects: readonly Subject[]): string {
+export function completeUrl(written: string, subjects: readonly { readonly names: readonly string[] }[]): string {
   if (HAS_SCHEME.test(written)) return written;
   if (!written.startsWith('/')) return `https://${written}`;
-  const { names, sampleHosts } = subjects[0];
-  const host = names.find((name) => !name.startsWith('*')) ?? sampleHosts[0];
+  const { names } = subjects[0];
+  const host = names.find((name) => !name.startsWith('*')) ?? sampleHost(names[0]);
   return `https://${host}${written}`;
 }
