@@ -4,7 +4,7 @@ const path = require('node:path');
 const { throwawayCertificate } = require('../../dist/lib/cli/serve/throwaway-certificate');
 const { startBackend } = require('../support/backend');
 const { withPage } = require('../support/browser');
-const { cli, commandAsync, startServe } = require('../support/commands');
+const { cli, commandAsync, curlThrough, startServe } = require('../support/commands');
 const { scratch, testWith } = require('../support/tools');
 
 // The new site is one of the served hosts here, and passes through, so that a client can follow a redirect to its end.
@@ -51,19 +51,7 @@ afterEach(async () => {
   expect([await server.stop(), fs.existsSync(server.certificate)]).toEqual([0, false]);
 });
 
-const curl = async (...args) =>
-  (
-    await commandAsync('curl', [
-      '-sS',
-      '--noproxy',
-      '*',
-      '--cacert',
-      server.certificate,
-      '--connect-to',
-      `::127.0.0.1:${server.port}`,
-      ...args,
-    ])
-  ).stdout;
+const curl = (...args) => curlThrough(server, ...args);
 const answer = (url) => curl('-o', '/dev/null', '-w', '%{http_code} %{redirect_url}', url);
 
 testWith('curl')('the curl line that it prints works, with its certificate checked', async () => {

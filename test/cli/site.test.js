@@ -3,7 +3,7 @@ const { FunctionCode } = require('aws-cdk-lib/aws-cloudfront');
 const { RedirectFunction } = require('../../dist/lib');
 const { startBackend } = require('../support/backend');
 const { withPage } = require('../support/browser');
-const { cli, cliJson, commandAsync, startServe } = require('../support/commands');
+const { cli, cliJson, curlThrough, startServe } = require('../support/commands');
 const { newStack } = require('../support/stacks');
 const { scratchFile, testWith } = require('../support/tools');
 
@@ -90,20 +90,7 @@ testWith('curl')('serve sends on what passThroughCode did, and verify agrees', a
   }`);
   const app = appWith({ passThroughCode });
   await serve('--app', app);
-  const options = [
-    '-si',
-    '--noproxy',
-    '*',
-    '--cacert',
-    server.certificate,
-    '--connect-to',
-    `::127.0.0.1:${server.port}`,
-  ];
-  const { stdout } = await commandAsync('curl', [
-    ...options,
-    'https://www.bulls.example/',
-    'https://www.bulls.example/x',
-  ]);
+  const stdout = await curlThrough(server, '-i', 'https://www.bulls.example/', 'https://www.bulls.example/x');
   expect(stdout).toMatch(/set-cookie: a=1\r\nset-cookie: b=2[^]*at 0/);
   expect(backend.received).toMatchObject([{ url: '/x?q=1', headers: { 'x-herd': '2' } }]);
   expect(backend.received[0].headers.accept).toBeUndefined();
@@ -112,16 +99,7 @@ testWith('curl')('serve sends on what passThroughCode did, and verify agrees', a
 
 testWith('curl')('serve sends 204 with its headers and no length', async () => {
   await serve('-c', configWith({ onPreflight: PREFLIGHT }));
-  const options = [
-    '-si',
-    '--noproxy',
-    '*',
-    '--cacert',
-    server.certificate,
-    '--connect-to',
-    `::127.0.0.1:${server.port}`,
-  ];
-  const { stdout } = await commandAsync('curl', [...options, '-X', 'OPTIONS', 'https://cows.example/api/x']);
+  const stdout = await curlThrough(server, '-i', '-X', 'OPTIONS', 'https://cows.example/api/x');
   expect(stdout).toMatch(/^HTTP\/1.1 204[^]*access-control-allow-methods: PUT/);
   expect(stdout).not.toContain('content-length');
 });

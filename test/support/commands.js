@@ -56,4 +56,10 @@ async function startServe(args, env) {
   return { ...(await next('listening')), next, stop: () => child.kill() && exited };
 }
 
-module.exports = { CLI, cli, cliJson, command, commandAsync, startServe };
+/** What curl prints when `server`, from `startServe`, stands in for every host. */
+async function curlThrough({ certificate, port }, ...args) {
+  const options = ['-sS', '--noproxy', '*', '--cacert', certificate, '--connect-to', `::127.0.0.1:${port}`];
+  return (await commandAsync('curl', [...options, ...args])).stdout;
+}
+
+module.exports = { CLI, cli, cliJson, command, commandAsync, curlThrough, startServe };
