@@ -4,6 +4,7 @@ const { HttpOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
 const ts = require('typescript');
 const library = require('../../dist/lib');
 const { loadConfig } = require('../../dist/lib/config/load');
+const release = require('../releases/observe');
 const { cli } = require('../support/commands');
 const { blocksIn, PAGES, textOf } = require('../support/manual');
 const { built } = require('../support/programs');
@@ -47,25 +48,21 @@ test('every example passes the type checker', () => {
     ),
   );
   fs.symlinkSync(path.join(ROOT, 'node_modules'), path.join(folder, 'node_modules'));
+  // Only the package's build writes declarations.
+  const declarations = path.join(ROOT, 'dist/lib/index.d.ts');
   const options = {
     strict: true,
     skipLibCheck: true,
     module: ts.ModuleKind.Node16,
     target: ts.ScriptTarget.ES2022,
     types: [],
-    paths: { 'cdk-domain-redirect': [path.join(ROOT, 'dist/lib/index.d.ts')] },
+    paths: { 'cdk-domain-redirect': [fs.existsSync(declarations) ? declarations : path.join(ROOT, 'lib/index.ts')] },
   };
-  const program = ts.createProgram(
-    fs
-      .readdirSync(folder)
-      .filter((name) => name.endsWith('.ts'))
-      .map((name) => path.join(folder, name)),
-    options,
-  );
+  const files = fs.readdirSync(folder).flatMap((name) => (name.endsWith('.ts') ? path.join(folder, name) : []));
+  const program = ts.createProgram(files, options);
+  const errors = files.flatMap((file) => ts.getPreEmitDiagnostics(program, program.getSourceFile(file)));
   expect(
-    ts
-      .getPreEmitDiagnostics(program)
-      .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`),
+    errors.map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`),
   ).toEqual([]);
 });
 
@@ -166,21 +163,12 @@ test('every link leads to a file and a heading, and the README lists every page'
   }
 });
 
-/** The first argument of a method `warn`, or of a call over several lines. Short local helpers take a place there. */
-const WARNING_KIND = /(?<=(?:\.warn\(|\bwarn\(\n)\s*')[\w-]+/g;
-
 test('troubleshooting quotes only messages that exist, and lists every warning', () => {
-  const source = ['lib', 'functions']
-    .flatMap((folder) =>
-      fs
-        .readdirSync(path.join(ROOT, folder), { recursive: true })
-        .filter((file) => file.endsWith('.ts'))
-        .map((file) => textOf(path.join(folder, file))),
-    )
-    .join('\n');
+  const source = release.sourceOf(ROOT, ['lib', 'functions']);
   const [errors, warnings] = textOf('docs/troubleshooting.md').split('## Warnings');
   const quoted = errors.match(/(?<=^\| ")[^"]+/gm);
   expect(quoted.length).toBeGreaterThan(15);
   expect(quoted.filter((message) => !source.includes(message))).toEqual([]);
-  expect(warnings.match(/(?<=^\| `)[\w-]+/gm).sort()).toEqual([...new Set(source.match(WARNING_KIND))].sort());
+  const listed = warnings.match(/(?<=^\| `)[\w-]+/gm).map((kind) => `cdk-domain-redirect:${kind}`);
+  expect(listed.sort()).toEqual(release.warningsOf(ROOT));
 });

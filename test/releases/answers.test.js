@@ -1,4 +1,4 @@
-// Under njs, today's function answers as the release's does. SEED and RUNS vary the random cases, and ALL_RULES=1
+// Under njs, today's function answers as each release's does. SEED and RUNS vary the random cases, and ALL_RULES=1
 // tries every rule of the real maps in place of a sample.
 const fs = require('node:fs');
 const path = require('node:path');
@@ -9,17 +9,18 @@ const { Matcher } = require('../../dist/lib/lookup/match');
 const { toVisit, toWire } = require('../../dist/lib/simulator/event');
 const { runInNjs } = require('../support/njs');
 const { BASE, built } = require('../support/programs');
-const { hasRelease, loadRelease } = require('../support/release');
+const { hasRelease, loadRelease, VERSIONS } = require('../support/release');
 const { MAPS, scratchFile, testWith, testWithMaps } = require('../support/tools');
 const { randomCase } = require('./random-cases');
+const { isLongRun, runsOf, seedOr } = require('../support/random');
 
 /**
- * Answers that have been corrected since the release, by name. Each takes `{ options, request, released, current }`
+ * Answers that have been corrected since version 1, by name. Each takes `{ options, request, released, current }`
  * and says whether the difference is that correction, as in:
  *
  *     'a 404 may be cached': ({ released, current }) => released.status === 404 && current.status === 404,
  */
-const CORRECTIONS = {
+const SINCE_1 = {
   // Both default to the domain name, and giving them has caused 502s.
   'a forwarded request names no hostHeader or sni': ({ released, current }) => {
     if (!released.passed?.origin) return false;
@@ -54,9 +55,13 @@ const CORRECTIONS = {
   },
 };
 
-const SEED = Number(process.env.SEED ?? 1);
-const RUNS = Number(process.env.RUNS ?? 120);
-const RULES_TRIED = process.env.ALL_RULES ? Infinity : 400;
+/** By release, the corrections that have come after it. */
+const CORRECTIONS = { 1: SINCE_1, 2: {} };
+
+const SEED = seedOr(1);
+const RUNS = runsOf(20, 120);
+const SAMPLED_RULES = isLongRun ? 400 : 60;
+const RULES_TRIED = process.env.ALL_RULES ? Infinity : SAMPLED_RULES;
 const MAP_HOSTS = ['cows.example', 'www.businesslink.gov.uk', 'www.dwp.gov.uk'];
 const NETLIFY_HOSTS = /(?<=^https:\/\/)[^/\s]+/gm;
 const INLINE_AND_STORED = [undefined, 0];
@@ -80,22 +85,22 @@ const QUERY_VARIANTS = [
   (text) => text.split('&').slice(1).reverse().join('&'),
 ];
 
+/** The release under test. */
 let release;
-const theRelease = () => (release ??= loadRelease());
 
 function requestsNear(visit) {
   const headers = { 'accept-language': visit.language ?? 'en', 'cloudfront-viewer-country': visit.country ?? 'JP' };
   return [
     ...PATH_VARIANTS.map((vary) => ({ ...visit, path: vary(visit.path) })),
     ...QUERY_VARIANTS.map((vary) => ({ ...visit, query: vary(visit.query) })),
-  ].map((one) => ({ url: theRelease().urlOfVisit(one), method: visit.method, headers }));
+  ].map((one) => ({ url: release.urlOfVisit(one), method: visit.method, headers }));
 }
 
 function requestsFor({ table, settings }) {
   const stride = Math.max(1, Math.ceil(table.rules.length / RULES_TRIED));
   return table.rules
     .filter((_, i) => (i + Math.abs(SEED)) % stride === 0)
-    .map((rule) => theRelease().exampleOf(rule, settings))
+    .map((rule) => release.exampleOf(rule, settings))
     .filter(Boolean)
     .flatMap(requestsNear);
 }
@@ -105,15 +110,21 @@ function answersOf({ program, settings }, requests) {
   return runInNjs(deployed, requests).map(({ status, headers, body, passed }) => ({ status, headers, body, passed }));
 }
 
+const isSameProgram = (a, b) => a.code === b.code && a.importFile === b.importFile;
+
 /** Fails on the first few answers that differ, and gives the release's. */
-function expectSameAnswers(old, requests, described = {}) {
+function expectSameAnswers(old, requests, described = {}, layouts = INLINE_AND_STORED) {
   const { options } = old;
   const released = answersOf(old, requests);
-  for (const functionBytes of INLINE_AND_STORED) {
-    const differences = answersOf(built(options, functionBytes), requests)
+  for (const functionBytes of layouts) {
+    const current = built(options, functionBytes);
+    if (isSameProgram(current.program, old.program)) continue;
+    const differences = answersOf(current, requests)
       .map((current, i) => ({ request: requests[i], released: released[i], current }))
       .filter((one) => !isDeepStrictEqual(one.released, one.current))
-      .filter((one) => !Object.values(CORRECTIONS).some((isCorrection) => isCorrection({ options, ...one })));
+      .filter(
+        (one) => !Object.values(CORRECTIONS[release.version]).some((isCorrection) => isCorrection({ options, ...one })),
+      );
     if (differences.length) {
       const input = JSON.stringify({ options, ...described, functionBytes });
       const first = JSON.stringify(differences.slice(0, 3), undefined, 1);
@@ -133,10 +144,10 @@ function optionsOfMap(name) {
 /** The release's build of a random case, less the rules that it refuses. */
 function releasedBuildOf({ options, files }) {
   const ruleFiles = Object.entries(files).map(([name, text]) => ({ path: scratchFile(name, text), skipInvalid: true }));
-  const first = theRelease().tryBuild({ ...options, ruleFiles });
+  const first = release.tryBuild({ ...options, ruleFiles });
   if (!first.findings.errors.length) return first;
   const isRefused = (i) => first.findings.errors.some(({ place }) => place.startsWith(`rules[${i}]`));
-  return theRelease().tryBuild({ ...options, ruleFiles, rules: options.rules.filter((_, i) => !isRefused(i)) });
+  return release.tryBuild({ ...options, ruleFiles, rules: options.rules.filter((_, i) => !isRefused(i)) });
 }
 
 function kindOf({ status, passed }) {
@@ -144,17 +155,19 @@ function kindOf({ status, passed }) {
   return passed.origin ? 'forwarded' : 'passed';
 }
 
-(hasRelease() ? describe : describe.skip)('the answers of the release are kept', () => {
+function testAnswers(version) {
+  beforeAll(() => (release = { version, ...loadRelease(version) }));
+
   testWithMaps('njs')(
     'for every real map that it reads',
     () => {
       const compared = [];
       for (const name of fs.readdirSync(MAPS).filter((one) => !one.endsWith('.md'))) {
-        const old = theRelease().tryBuild(optionsOfMap(name));
+        const old = release.tryBuild(optionsOfMap(name));
         // A map of which it skipped lines is read in full now, and has a test of its own.
         const isPartial = old.findings.warnings.some(({ id }) => id.endsWith(':skipped-line'));
         if (old.findings.errors.length || isPartial || !old.table.rules.length) continue;
-        expectSameAnswers(old, requestsFor(old));
+        expectSameAnswers(old, requestsFor(old), {}, isLongRun ? INLINE_AND_STORED : [undefined]);
         compared.push(name);
       }
       expect(compared).toEqual(
@@ -188,4 +201,9 @@ function kindOf({ status, passed }) {
     },
     600_000,
   );
-});
+}
+
+for (const version of VERSIONS)
+  (hasRelease(version) ? describe : describe.skip)(`the answers of release ${version} are kept`, () =>
+    testAnswers(version),
+  );

@@ -1,15 +1,9 @@
 const path = require('node:path');
 const { ROOT } = require('../support/tools');
-const { askApp, commandsOf, configOf, readJson, recordedReleases } = require('./observe');
+const { jsonKeysOf, keysOf } = require('./json-output');
+const { askApp, commandsOf, configOf, readJson, recordedReleases, warningsOf } = require('./observe');
 
 const missingFrom = (present, wanted) => [...new Set(wanted)].filter((line) => !present.includes(line));
-
-/** The path of every key in a JSON value. The elements of a list share theirs. */
-function keysOf(value, place = '') {
-  if (Array.isArray(value)) return value.flatMap((element) => keysOf(element, `${place}[]`));
-  if (value === null || typeof value !== 'object') return [];
-  return Object.entries(value).flatMap(([key, child]) => [`${place}.${key}`, ...keysOf(child, `${place}.${key}`)]);
-}
 
 /** What a command found, without the wording and the estimates, which may improve. */
 const ANSWER_OF = {
@@ -25,6 +19,9 @@ function answerOfHop({ method, url, status, location, headers, body, passed, rul
   return Object.fromEntries(Object.entries(answer).filter(([, value]) => value !== undefined));
 }
 
+/** Releases share most runs. */
+const jsonKeys = {};
+
 describe.each(recordedReleases())('release $version', ({ recorded }) => {
   const read = (file) => readJson(path.join(recorded, file));
 
@@ -35,6 +32,18 @@ describe.each(recordedReleases())('release $version', ({ recorded }) => {
   test('its commands and flags are still there', () => {
     expect(missingFrom(commandsOf(ROOT), read('commands.json'))).toEqual([]);
   });
+
+  test('its warnings keep their ids', () => {
+    expect(missingFrom(warningsOf(ROOT), read('warnings.json'))).toEqual([]);
+  });
+
+  test.each(Object.entries(read('json-keys.json')))(
+    'the JSON of %s keeps its keys and their types',
+    async (run, keys) => {
+      jsonKeys[run] ??= await jsonKeysOf(ROOT, run);
+      expect(missingFrom(jsonKeys[run], keys)).toEqual([]);
+    },
+  );
 
   for (const { args, output } of read('answers.json')) {
     test(`on an app that it synthesised, "${args.join(' ')}" keeps its answers and its JSON keys`, () => {

@@ -1,13 +1,14 @@
-// What a user can see of a built checkout, through its public entry points alone.
+// What a user can see of a built checkout.
 const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 
 const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
 
+const commandOf = (checkout) => path.join(checkout, 'dist/bin/domain-redirect.js');
+
 function runCommand(checkout, args, cwd) {
-  const program = path.join(checkout, 'dist/bin/domain-redirect.js');
-  return spawnSync(process.execPath, [program, ...args], { cwd, encoding: 'utf8' });
+  return spawnSync(process.execPath, [commandOf(checkout), ...args], { cwd, encoding: 'utf8' });
 }
 
 /** One line for each key, type and enum value that a schema accepts, and for each key that may be left out. */
@@ -46,6 +47,25 @@ function commandsOf(checkout, words = []) {
   return [command, ...flags, ...names.flatMap((name) => commandsOf(checkout, [...words, name]))];
 }
 
+/** The first argument of a method `warn`, or of a call over several lines. Short local helpers take a place there. */
+const WARNING_KIND = /(?<=(?:\.warn\(|\bwarn\(\n)\s*')[\w-]+/g;
+
+/** The text of every source file in these folders. */
+function sourceOf(checkout, folders) {
+  const files = folders.flatMap((folder) =>
+    fs.readdirSync(path.join(checkout, folder), { recursive: true }).map((file) => path.join(checkout, folder, file)),
+  );
+  return files.flatMap((file) => (file.endsWith('.ts') ? fs.readFileSync(file, 'utf8') : [])).join('\n');
+}
+
+/** The id of every warning that the source can give. Users write these to acknowledge a warning. */
+function warningsOf(checkout) {
+  const { Findings } = require(path.join(checkout, 'dist/lib/rules/findings'));
+  const findings = new Findings();
+  for (const kind of sourceOf(checkout, ['lib']).match(WARNING_KIND)) findings.warn(kind, '', '', '');
+  return findings.warnings.map(({ id }) => id).sort();
+}
+
 /** The templates in a folder and below it, by relative path. */
 function templatesIn(folder) {
   const files = fs.readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.template.json'));
@@ -66,4 +86,14 @@ function recordedReleases() {
   return folders.map(({ name }) => ({ version: name, recorded: path.join(__dirname, name, 'recorded') }));
 }
 
-module.exports = { askApp, commandsOf, configOf, readJson, recordedReleases, templatesIn };
+module.exports = {
+  askApp,
+  commandOf,
+  commandsOf,
+  configOf,
+  readJson,
+  recordedReleases,
+  sourceOf,
+  templatesIn,
+  warningsOf,
+};

@@ -1,10 +1,12 @@
 // Records a release from a built checkout of it: node test/releases/record.js VERSION CHECKOUT
 require('../support/offline');
+require('../support/scratch-setup')();
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
-const os = require('node:os');
 const path = require('node:path');
-const { askApp, commandsOf, configOf, readJson, templatesIn } = require('./observe');
+const { scratch } = require('../support/tools');
+const { jsonKeysOf, runsIn } = require('./json-output');
+const { askApp, commandsOf, configOf, readJson, templatesIn, warningsOf } = require('./observe');
 const { SHAPES, wholeApp } = require('./shapes');
 
 const REDIRECT = ['--construct', 'Farm/Redirect'];
@@ -48,46 +50,63 @@ function recordApp(checkout, folder) {
   writeJson(manifestFile, manifest);
 }
 
-function record(checkout, folder, scratch) {
-  const write = (file, data) => writeJson(path.join(folder, file), data);
+function recordShapes(checkout, folder) {
+  const { featureFlags } = readJson(path.join(path.dirname(folder), 'release.json'));
+  for (const [name, synthesise] of Object.entries(SHAPES)) {
+    const outdir = scratch();
+    synthesise({ checkout, outdir, featureFlags });
+    for (const [file, template] of Object.entries(templatesIn(outdir)))
+      writeJson(path.join(folder, name, file), template);
+  }
+}
+
+function releaseOf(checkout) {
   const commit = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: checkout, encoding: 'utf8' }).trim();
   const featureFlags = readJson(path.join(checkout, 'node_modules/aws-cdk-lib/recommended-feature-flags.json'));
-  write('release.json', { commit, featureFlags });
-  write('api.json', apiOf(checkout));
-  write('config.json', configOf(checkout));
-  write('commands.json', commandsOf(checkout));
-
-  for (const [name, synthesise] of Object.entries(SHAPES)) {
-    const outdir = fs.mkdtempSync(path.join(scratch, name));
-    synthesise({ checkout, outdir, featureFlags });
-    for (const [file, template] of Object.entries(templatesIn(outdir))) write(`shapes/${name}/${file}`, template);
-  }
-
-  recordApp(checkout, path.join(folder, 'app'));
-  const answers = QUESTIONS.map((args) => ({ args, output: askApp(checkout, folder, args) }));
-  write('answers.json', answers);
+  return { commit, featureFlags };
 }
 
-function main([version, given]) {
+async function allJsonKeys(checkout, version) {
+  const keys = {};
+  for (const run of runsIn(version)) keys[run] = await jsonKeysOf(checkout, run);
+  return keys;
+}
+
+/** Writes the parts of a record that `folder` lacks, and never changes one that it has. */
+async function record(checkout, version, folder) {
+  const json = (observe) => async (file) => writeJson(file, await observe(checkout, version));
+  const parts = {
+    'release.json': json(releaseOf),
+    'api.json': json(apiOf),
+    'config.json': json(configOf),
+    'commands.json': json(() => commandsOf(checkout)),
+    'warnings.json': json(warningsOf),
+    'json-keys.json': json(allJsonKeys),
+    shapes: (shapes) => recordShapes(checkout, shapes),
+    app: (app) => recordApp(checkout, app),
+    'answers.json': json(() => QUESTIONS.map((args) => ({ args, output: askApp(checkout, folder, args) }))),
+  };
+  for (const [name, write] of Object.entries(parts)) {
+    if (!fs.existsSync(path.join(folder, name))) await write(path.join(folder, name));
+  }
+}
+
+async function main([version, given]) {
   if (!given) return 'Usage: node test/releases/record.js VERSION CHECKOUT';
   const checkout = path.resolve(given);
-  const destination = path.join(__dirname, version, 'recorded');
   if (!fs.existsSync(path.join(checkout, '.jsii'))) return `${given} is not built. Run "npm ci" there.`;
-  if (fs.existsSync(destination)) return `Release ${version} is recorded already. To redo it, delete its folder.`;
 
-  // A rule file is labelled by its path from the working directory.
-  process.chdir(__dirname);
-  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'release-'));
-  try {
-    record(checkout, path.join(scratch, 'recorded'), scratch);
-    fs.cpSync(path.join(scratch, 'recorded'), destination, { recursive: true });
-  } finally {
-    fs.rmSync(scratch, { recursive: true });
-  }
+  // The work is done on a copy, so that a failure leaves nothing half recorded.
+  const copy = scratch();
+  fs.cpSync(__dirname, copy, { recursive: true });
+  process.chdir(copy);
+  const recorded = path.join(version, 'recorded');
+  await record(checkout, Number(version), path.join(copy, recorded));
+  fs.cpSync(path.join(copy, recorded), path.join(__dirname, recorded), { recursive: true, force: false });
 }
 
-const refusal = main(process.argv.slice(2));
-if (refusal) {
+main(process.argv.slice(2)).then((refusal) => {
+  if (!refusal) return;
   console.error(refusal);
   process.exitCode = 2;
-}
+});

@@ -89,7 +89,7 @@ const logBucket = (cdk, stack) => ({ logBucket: cdk.aws_s3.Bucket.fromBucketName
 const WITH_STORE = { rules: rulesForAStore() };
 const IN_IRELAND = { region: 'eu-west-1' };
 
-const SHAPES = {
+const SHAPES_OF_1 = {
   'us-east-1': redirect({}),
   'other-region': redirect({}, IN_IRELAND),
   'no-env': app((kit, root) => redirectIn(kit, new kit.cdk.Stack(root, 'Farm'), WITH_STORE)),
@@ -130,11 +130,64 @@ const SHAPES = {
   }),
 };
 
-/** The app that is kept whole, for `--app` to read. */
+const ONE_MOVES_IN = { cutoverNames: ['www.cows.example'] };
+const ROLES = { zoneRoles: { 'calves.example': ROLE_ARN } };
+
+/** With more than 20 distributions, some wait for others. */
+function manyDomains(cdk, stack) {
+  const domainNames = Array.from({ length: 25 }, (_, i) => `farm${i}.example`);
+  const hostedZones = domainNames.map((zoneName, i) =>
+    cdk.aws_route53.HostedZone.fromHostedZoneAttributes(stack, zoneName, { zoneName, hostedZoneId: `ZFARM${i}` }),
+  );
+  return { domainNames, hostedZones, layout: 'per-domain' };
+}
+
+function ownCode({ cdk }, user = 'cow') {
+  const code = `function handler(event) {
+  const request = event.request;
+  console.log(request.uri);
+  if (request.uri === '/login')
+    return { statusCode: 200, cookies: { user: { value: '${user}' } }, body: { encoding: 'base64', data: 'bW9v' } };
+  request.headers['x-user'] = { value: '${user}' };
+  delete request.headers['cloudfront-forwarded-proto'];
+  return request;
+}`;
+  return { passThroughCode: cdk.aws_cloudfront.FunctionCode.fromInline(code) };
+}
+
+const SHAPES_OF_2 = {
+  'guard-per-domain': redirect({ layout: 'per-domain', cutover: 'certificate' }),
+  'guard-no-zones': redirect((cdk, stack) => ({ ...ownCertificate(cdk, stack), createRecords: false })),
+  'guard-other-region': redirect({ cutover: 'aliases' }, IN_IRELAND),
+  'cutover-names-certificate': redirect({ ...ONE_MOVES_IN, cutover: 'certificate' }),
+  'cutover-names-aliases': redirect({ ...ONE_MOVES_IN, cutover: 'aliases' }),
+  'cutover-names-dns': redirect({ ...ONE_MOVES_IN, cutover: 'dns' }),
+  'cutover-names-zone-roles': redirect({ ...ROLES, cutover: 'dns', cutoverNames: ['calves.example'] }),
+  'enable-logging': redirect({ enableLogging: true }),
+  lanes: redirect(manyDomains),
+  'pass-through-code': app((kit, root) => siteIn(kit, stackIn(kit, root), ownCode(kit))),
+  'pass-through-code-store': app((kit, root) => siteIn(kit, stackIn(kit, root), { ...ownCode(kit), ...WITH_STORE })),
+  'config-file-logging': configFile({ enableLogging: true, ...ONE_MOVES_IN, cutover: 'dns' }),
+};
+
+const SHAPES = { ...SHAPES_OF_1, ...SHAPES_OF_2 };
+
+/** The same site in two stages. Its own code answers /login, and changes the headers of any other request. */
+function siteWithOwnCode(options, user) {
+  app((kit, root) => {
+    // With no origin that the commands could reach, and so no request beyond loopback.
+    for (const stage of ['Test', 'Live']) {
+      const props = { target: TARGET, forceHttps: false, ...ownCode(kit, user) };
+      new kit.RedirectFunction(stackIn(kit, new kit.cdk.Stage(root, stage)), 'Canonical', props);
+    }
+  })(options);
+}
+
+/** The app that is kept whole, for `--app` to read. Its rule file is in the working directory. */
 const wholeApp = app((kit, root) => {
   const stack = stackIn(kit, root);
-  redirectIn(kit, stack, { ...WITH_STORE, ruleFiles: [{ path: path.join(__dirname, '_redirects') }] });
+  redirectIn(kit, stack, { ...WITH_STORE, ruleFiles: [{ path: '_redirects' }] });
   siteIn(kit, stack, { ...tokenTarget(kit.cdk, stack), rules: [{ source: '/about', target: '/company' }] });
 });
 
-module.exports = { SHAPES, wholeApp };
+module.exports = { SHAPES, siteWithOwnCode, wholeApp };

@@ -10,8 +10,8 @@ const STORE = 'AWS::CloudFront::KeyValueStore';
 const CONTENT_DIGEST = /(?<=-[\da-f]{10}-)[\da-f]{11}(?=-)/;
 const IMPORT_FILE = /[\da-f]{64}\.json/;
 
-/** By shape, what is left out on purpose. A wildcard's HTTPS record sent deeper names into a certificate error. */
-const CORRECTED = { wildcard: ['Farm.template.json: resource RedirectHTTPScowsexample40FFB442'] };
+/** By release and shape, what is left out on purpose. A wildcard's HTTPS record sent deeper names into a certificate error. */
+const CORRECTED = { 1: { wildcard: ['Farm.template.json: resource RedirectHTTPScowsexample40FFB442'] } };
 
 /** The properties that name a resource. A policy's name is in its config, and a record also has a zone and a type. */
 function namesOf({ Type, Properties = {} }) {
@@ -38,6 +38,14 @@ function identitiesIn(templates) {
   return identities;
 }
 
+/** What each distribution waits for: its guard, and the one before it in its lane. */
+function waitsIn(templates) {
+  return Object.values(templates)
+    .flatMap(({ Resources = {} }) => Object.entries(Resources))
+    .filter(([, { Type }]) => Type === 'AWS::CloudFront::Distribution')
+    .flatMap(([id, { DependsOn = [] }]) => DependsOn.map((other) => `${id} waits for ${other}`));
+}
+
 function expectStoresNamedByContent(templates, outdir) {
   const resources = Object.values(templates).flatMap(({ Resources = {} }) => Object.values(Resources));
   for (const { Properties } of resources.filter(({ Type }) => Type === STORE)) {
@@ -48,7 +56,7 @@ function expectStoresNamedByContent(templates, outdir) {
   }
 }
 
-describe.each(recordedReleases())('release $version', ({ recorded }) => {
+describe.each(recordedReleases())('release $version', ({ version, recorded }) => {
   const { featureFlags } = readJson(path.join(recorded, 'release.json'));
   const shapes = path.join(recorded, 'shapes');
 
@@ -57,11 +65,13 @@ describe.each(recordedReleases())('release $version', ({ recorded }) => {
     SHAPES[name]({ checkout: ROOT, outdir, featureFlags });
     const templates = templatesIn(outdir);
 
-    const released = identitiesIn(templatesIn(path.join(shapes, name)));
-    for (const id of CORRECTED[name] ?? []) delete released[id];
+    const recordedTemplates = templatesIn(path.join(shapes, name));
+    const released = identitiesIn(recordedTemplates);
+    for (const id of CORRECTED[version]?.[name] ?? []) delete released[id];
     const withoutAdditions = Object.entries(identitiesIn(templates)).filter(([id]) => id in released);
     expect(released).not.toEqual({});
     expect(Object.fromEntries(withoutAdditions)).toEqual(released);
+    expect(waitsIn(templates)).toEqual(expect.arrayContaining(waitsIn(recordedTemplates)));
     expectStoresNamedByContent(templates, outdir);
   });
 });

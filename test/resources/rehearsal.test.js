@@ -4,9 +4,11 @@ const { createHash } = require('node:crypto');
 const { RemovalPolicies } = require('aws-cdk-lib');
 const { DomainRedirect } = require('../../dist/lib');
 const { ROLE, ZONES, rehearse } = require('../support/rehearsal');
+const { hasRelease } = require('../support/release');
+const { runsOf, seedOr } = require('../support/random');
 
-const SEED = Number(process.env.SEED ?? 1);
-const RUNS = Number(process.env.RUNS ?? 20);
+const SEED = seedOr(1);
+const RUNS = runsOf(8, 20);
 const [COWS, WWW, CALVES, SHOP] = ['cows.example', 'www.cows.example', 'calves.example', 'shop.calves.example'];
 const [VIRGINIA, IRELAND] = ['us-east-1', 'eu-west-1'];
 const ONE = { domainNames: [COWS] };
@@ -18,8 +20,10 @@ const zoneRoles = { [CALVES]: ROLE };
 beforeAll(() => jest.spyOn(console, 'log').mockImplementation(() => {}));
 
 const failing = (type) => ({ failAt: ({ definition }) => definition.Type === type });
-const released = (shape) => ({ template: require(`../releases/1/recorded/shapes/${shape}/Farm.template.json`) });
-/** Recorded stacks of the release: shape, region and config. */
+const released = (shape, version = 1) => ({
+  template: require(`../releases/${version}/recorded/shapes/${shape}/Farm.template.json`),
+});
+/** Stacks that every release has recorded: shape, region and config. */
 const RELEASED = [
   ['us-east-1', VIRGINIA, THREE],
   ['other-region', IRELAND, THREE],
@@ -55,6 +59,21 @@ const scenario = (region, play) => () => rehearse(region, play);
 test.each(RELEASED)('the released stack %s upgrades', (shape, region, config) =>
   rehearse(region, async (user) => {
     await user.succeed(config, released(shape));
+    await user.succeed(config);
+  }),
+);
+
+(hasRelease(2) ? test : test.skip).each([
+  ...RELEASED,
+  ['guard-per-domain', VIRGINIA, { ...THREE, layout: 'per-domain', cutover: 'certificate' }],
+  ['guard-other-region', IRELAND, { ...THREE, cutover: 'aliases' }],
+  ['cutover-names-dns', VIRGINIA, { ...THREE, cutover: 'dns', cutoverNames: [WWW] }],
+  ['cutover-names-zone-roles', VIRGINIA, { ...THREE, zoneRoles, cutover: 'dns', cutoverNames: [CALVES] }],
+])('the stack %s of version 2 survives a failed upgrade, and then upgrades', (shape, region, config) =>
+  rehearse(region, async (user) => {
+    await user.succeed(config, released(shape, 2));
+    failLast(user);
+    expect((await user.deploy(config)).status).toBe('rolled back');
     await user.succeed(config);
   }),
 );

@@ -39,8 +39,8 @@ async function cliJson(args, options) {
 }
 
 /** Starts `domain-redirect serve` on a free port. `next` waits for its next event of a kind. */
-async function startServe(args, env) {
-  const child = spawn('node', [CLI, 'serve', '--port', '0', '--json', ...args], {
+async function startServe(args, env, program = CLI) {
+  const child = spawn('node', [program, 'serve', '--port', '0', '--json', ...args], {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'inherit'],
   });

@@ -1,13 +1,14 @@
-// The code that a Lambda function runs: the release's until a deploy has replaced it, and again after a rollback.
+// The code that a Lambda function runs: a release's until a deploy has replaced it, and again after a rollback.
 const path = require('node:path');
 const today = require('../../../dist/functions/provider-bundle');
-const { Resources } = require('../../releases/1/recorded/shapes/other-region/Farm.template.json');
+const { loadRelease } = require('../release');
 
-const RELEASED_KEY = Object.values(Resources).find(({ Type }) => Type === 'AWS::Lambda::Function').Properties.Code
-  .S3Key;
-let released;
+function assetOf(version) {
+  const { Resources } = require(`../../releases/${version}/recorded/shapes/other-region/Farm.template.json`);
+  return Object.values(Resources).find(({ Type }) => Type === 'AWS::Lambda::Function').Properties.Code.S3Key;
+}
 
-function loadReleased() {
+function loadFirstRelease() {
   const { outputFiles } = require('esbuild').buildSync({
     entryPoints: [path.join(__dirname, '../../releases/1/handler.mjs')],
     bundle: true,
@@ -16,15 +17,17 @@ function loadReleased() {
     supported: { 'dynamic-import': false },
     write: false,
   });
-  const loaded = { exports: {} };
-  new Function('module', 'require', outputFiles[0].text)(loaded, require);
-  return loaded.exports;
+  const bundle = { exports: {} };
+  new Function('module', 'require', outputFiles[0].text)(bundle, require);
+  return bundle.exports;
 }
 
-function codeOf({ Code }) {
-  if (Code.S3Key !== RELEASED_KEY) return today;
-  released ??= loadReleased();
-  return released;
+const LOADERS = { [assetOf(1)]: loadFirstRelease, [assetOf(2)]: () => loadRelease(2).provider() };
+const loaded = {};
+
+function codeOf({ Code: { S3Key } }) {
+  loaded[S3Key] ??= LOADERS[S3Key]?.() ?? today;
+  return loaded[S3Key];
 }
 
 module.exports = { codeOf };
