@@ -1,29 +1,36 @@
-// Installs and builds whatever is missing or stale, so that each command in the README works in a fresh clone.
+// Installs and compiles whatever is missing or stale, so that each command in the README works in a fresh clone.
+// With --package it compiles with jsii, as for a release.
 const { execSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
+const { compile } = require('../scripts/compile');
 
 const root = path.join(__dirname, '..');
-const modified = (file) => fs.statSync(path.join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-// To stderr, since `cdk synth` prints the template on stdout.
-const run = (doing, command) => {
-  console.error(doing);
-  execSync(command, {
-    cwd: root,
-    stdio: ['ignore', 2, 2],
-    env: { ...process.env, JSII_SILENCE_WARNING_END_OF_LIFE_NODE_VERSION: '20' },
-  });
-};
+
+/** Whether every package that the lock file requires is installed, in its version. */
+function isInstalled() {
+  const record = path.join(root, 'node_modules/.package-lock.json');
+  if (!fs.existsSync(record)) return false;
+  const installed = JSON.parse(fs.readFileSync(record, 'utf8')).packages;
+  const wanted = Object.entries(require('../package-lock.json').packages);
+  return wanted.every(
+    ([folder, { version, optional }]) => !folder || optional || installed[folder]?.version === version,
+  );
+}
+
+function install() {
+  // To stderr, since `cdk synth` prints the template on stdout.
+  console.error('Installing dependencies (first run only)...');
+  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { cwd: root, stdio: ['ignore', 2, 2] });
+}
 
 try {
-  if (!modified('node_modules/jsii/package.json'))
-    run('Installing dependencies (first run only)...', 'npm ci --include=dev --ignore-scripts --no-audit --no-fund');
-  const sources = ['lib', 'bin', 'functions'].flatMap((folder) =>
-    fs.readdirSync(path.join(root, folder), { recursive: true }).map((file) => path.join(folder, file)),
-  );
-  const built = Math.min(modified('.jsii'), modified('dist/functions/redirect/template.json'));
-  if (sources.some((file) => modified(file) > built))
-    run('Building with jsii, which can take a minute...', 'npm run --silent build');
-} catch {
+  // When npm itself runs `prepare`, it may be in the middle of an install.
+  const isBeingInstalled = process.env.npm_lifecycle_event === 'prepare' && fs.existsSync(`${root}/node_modules/jsii`);
+  if (!isBeingInstalled && !isInstalled()) install();
+  compile({ asPackage: process.argv.includes('--package') });
+} catch (error) {
+  // npm, jsii and esbuild have printed their own errors.
+  if (!error.status && !error.errors) console.error(error);
   process.exitCode = 1;
 }

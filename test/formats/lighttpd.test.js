@@ -4,6 +4,7 @@ const { lighttpdAnswers } = require('../support/lighttpd');
 const { runInNjs } = require('../support/njs');
 const { built, errorsOf, expectAnswers, simulate, summary, warningsOf, withFile } = require('../support/programs');
 const { testWith } = require('../support/tools');
+const { runsOf, seedOr } = require('../support/random');
 
 const HOSTS = ['cows.example', 'www.cows.example', 'shop.cows.example'];
 const file = (text) => withFile('lighttpd.conf', text);
@@ -86,7 +87,7 @@ function randomConfig(random) {
 testWith('lighttpd')(
   'random configs answer as they do in lighttpd, with listed hosts and under a wildcard',
   async () => {
-    const options = { seed: Number(process.env.SEED ?? 2026), numRuns: Number(process.env.RUNS ?? 20) };
+    const options = { seed: seedOr(2026), numRuns: runsOf(20) };
     const streams = fc.sample(fc.infiniteStream(fc.noBias(fc.nat())), options);
     let tooTangled = 0;
     for (const [i, numbers] of streams.entries()) {

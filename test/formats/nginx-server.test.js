@@ -6,6 +6,7 @@ const { runInNjs } = require('../support/njs');
 const { built, simulate, summary, withFile } = require('../support/programs');
 const { nginxServerAnswers } = require('../support/servers');
 const { MAPS, testWith, testWithMaps } = require('../support/tools');
+const { runsOf, seedOr } = require('../support/random');
 
 const HOME = 'https://www.bulls.example';
 const UNMATCHED = `${HOME}/unmatched`;
@@ -25,8 +26,8 @@ function differences(urls, theirs, outcomes) {
   return ours.flatMap((line, i) => (line === expected[i] ? [] : [{ ours: line, theirs: expected[i] }]));
 }
 
-const FIRST_SEED = Number(process.env.SEED ?? 2026);
-const SEEDS = Array.from({ length: Number(process.env.RUNS ?? 10) }, (_, i) => FIRST_SEED + i);
+const FIRST_SEED = seedOr(2026);
+const SEEDS = Array.from({ length: runsOf(10) }, (_, i) => FIRST_SEED + i);
 
 testWith('nginx').each(SEEDS)('the random config %i answers as nginx does', async (seed) => {
   const servers = randomServers(seed);

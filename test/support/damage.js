@@ -1,6 +1,7 @@
 // Seeded damage to a rule file, which must end in a message and never in a stack trace or a hang.
 const fc = require('fast-check');
 const { tryBuild, withFile } = require('./programs');
+const { runsOf, seedOr } = require('./random');
 
 const edit = fc.tuple(
   fc.nat(1 << 20),
@@ -37,7 +38,7 @@ function testDamage(samples, fileOptions) {
           for (const { place, message, fix } of tryBuild({ site, ...file }).findings.errors)
             expect([place.includes(name), !!message, !!fix]).toEqual([true, true, true]);
         }),
-        { seed: Number(process.env.SEED ?? 2026), numRuns: Number(process.env.RUNS ?? 100) },
+        { seed: seedOr(2026), numRuns: runsOf(100) },
       );
     },
   );

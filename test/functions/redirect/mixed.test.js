@@ -11,6 +11,7 @@ const { toVisit, toWire } = require('../../../dist/lib/simulator/event');
 const { runInNjs } = require('../../support/njs');
 const { built, simulate, summary } = require('../../support/programs');
 const { scratchFile, testWith } = require('../../support/tools');
+const { runsOf, seedOr } = require('../../support/random');
 
 const HOSTS = ['cows.example', 'a.api.example', 'b.api.example', 'www.bulls.example'];
 const some = (item, minLength, maxLength) => fc.array(item, { minLength, maxLength, size: 'max' });
@@ -112,7 +113,7 @@ function agrees(run) {
         });
       },
     ),
-    { seed: Number(process.env.SEED ?? 2026), numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true },
+    { seed: seedOr(2026), numRuns: runsOf(15, 40), endOnFailure: true },
   );
 }
 

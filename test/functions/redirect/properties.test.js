@@ -4,9 +4,10 @@ const { runInNjs } = require('../../support/njs');
 const { built, simulate, summary } = require('../../support/programs');
 const { reference } = require('../../support/reference');
 const { testWith } = require('../../support/tools');
+const { runsOf, seedOr } = require('../../support/random');
 
-const SEED = Number(process.env.SEED ?? 2026);
-const RUNS = Number(process.env.RUNS ?? 60);
+const SEED = seedOr(2026);
+const RUNS = runsOf(30, 60);
 const HOSTS = ['cows.example', 'www.cows.example', 'shop.cows.example'];
 const some = (item, minLength, maxLength) => fc.array(item, { minLength, maxLength, size: 'max' });
 const rarely = (item) => fc.oneof({ weight: 4, arbitrary: fc.constant(undefined) }, item);

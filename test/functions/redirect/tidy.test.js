@@ -6,6 +6,7 @@ const { toVisit, toWire } = require('../../../dist/lib/simulator/event');
 const { runInNjs } = require('../../support/njs');
 const { built, errorsOf, expectAnswers, simulate, summary, warningsOf } = require('../../support/programs');
 const { testWith } = require('../../support/tools');
+const { seedOr } = require('../../support/random');
 
 const SITE = { site: true, domainNames: ['cows.example'], passThroughHosts: ['api.bulls.example'] };
 const WWW = 'https://www.bulls.example';
@@ -125,7 +126,7 @@ describe.each([
       });
     };
     const visits = fc.array(request, { minLength: 100, maxLength: 100 });
-    fc.assert(fc.property(options, visits, holds), { seed: Number(process.env.SEED ?? 13), numRuns: 25 });
+    fc.assert(fc.property(options, visits, holds), { seed: seedOr(13), numRuns: 25 });
   });
 });
 

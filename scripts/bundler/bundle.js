@@ -38,7 +38,10 @@ function bundle(entry, outfile, options = {}) {
     supported: { 'dynamic-import': false },
     ...options,
   });
-  fs.writeFileSync(path.join(root, outfile.replace(/\.js$/, '.LICENSES.txt')), notices(Object.keys(metafile.inputs)));
+  const inputs = Object.keys(metafile.inputs);
+  const licences = outfile.replace(/\.js$/, '.LICENSES.txt');
+  fs.writeFileSync(path.join(root, licences), notices(inputs));
+  return { inputs: inputs.filter((input) => !input.includes('node_modules/')), outputs: [outfile, licences] };
 }
 
 module.exports = { bundle, root };

@@ -1,12 +1,13 @@
 // The CloudFront Function as one minified script, with every feature.
-const path = require('node:path');
 const esbuild = require('esbuild');
 const { minify_sync: minify } = require('terser');
 const { root } = require('./bundle');
 
 function bundled() {
-  const { outputFiles } = esbuild.buildSync({
-    entryPoints: [path.join(root, 'functions/redirect/handler.ts')],
+  const { outputFiles, metafile } = esbuild.buildSync({
+    absWorkingDir: root,
+    entryPoints: ['functions/redirect/handler.ts'],
+    metafile: true,
     bundle: true,
     format: 'esm',
     target: 'es2017',
@@ -16,11 +17,12 @@ function bundled() {
     write: false,
   });
   // CloudFront finds `handler` by its name and rejects `export`. The bundler repeats an import for each file that has it.
-  return outputFiles[0].text
+  const text = outputFiles[0].text
     .replace(/^export \{[^}]*\};/m, '')
     .replace(/^import cf\d+ from .*/gm, '')
     .replace(/\bcf\d+\./g, 'cf.')
     .replace(/\brequireBuiltIn\(/g, 'require(');
+  return { text, inputs: Object.keys(metafile.inputs) };
 }
 
 /** Each field of `visit` becomes a variable. `var` is the cheapest kind, and ESLint sees to it that none shadows another. */
@@ -43,11 +45,13 @@ function minified(script, compress) {
 }
 
 function redirectScript() {
-  const script = withVariables(bundled());
+  const { text, inputs } = bundled();
+  const script = withVariables(text);
   const at = script.indexOf('async function handler');
   const compress = { inline: false, reduce_funcs: false, pure_getters: true, arrows: false, passes: 2 };
   // Compressing the handler would move an `await` into a call's arguments, which has failed in CloudFront.
-  return minified(script.slice(0, at), compress) + minified(script.slice(at), { defaults: false, join_vars: true });
+  const handler = minified(script.slice(at), { defaults: false, join_vars: true });
+  return { script: minified(script.slice(0, at), compress) + handler, inputs };
 }
 
 module.exports = { redirectScript };

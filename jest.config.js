@@ -1,0 +1,12 @@
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.js'],
+  transform: {},
+  testTimeout: 120_000,
+  // By default Jest leaves one core idle, which is half of a small machine.
+  maxWorkers: '100%',
+  // In Jest's sandbox each use of a global is a slow lookup, unless it is listed here.
+  sandboxInjectedGlobals: ['Array', 'JSON', 'Map', 'Math', 'Number', 'Object', 'RegExp', 'Set', 'String'],
+  setupFiles: ['<rootDir>/test/support/offline.js'],
+  globalSetup: '<rootDir>/test/support/global-setup.js',
+};
