@@ -20,13 +20,13 @@ const TIERS = [
 
 const CDK_USERS = ['bin', 'lib', 'lib/resources'];
 
-/** What only some of the parts above it may use. */
+/** What only some of the parts or files above it may use. */
 const RESERVED = {
   'aws-cdk-lib': CDK_USERS,
   constructs: CDK_USERS,
   'lib/resources': CDK_USERS,
   'node:fs': ['bin', 'lib/cli', 'lib/config', 'lib/build'],
-  'functions/redirect': ['lib/compiler', 'lib/simulator'],
+  'functions/redirect': ['lib/compiler', 'lib/simulator', 'lib/rules/conditions.ts'],
 };
 
 const tierOf = (part) => TIERS.findIndex((tier) => tier.includes(part));
@@ -60,7 +60,8 @@ function faultOf(importer, specifier, typesOnly) {
   const used = file ? partOf(file) : specifier.split('/')[0];
   // The public types name the CDK's, without loading it.
   if (user === 'lib/props' && typesOnly && !file) return undefined;
-  if (used !== user && RESERVED[used]?.includes(user) === false)
+  const isUser = (name) => name === user || name === path.relative(ROOT, importer);
+  if (used !== user && RESERVED[used]?.some(isUser) === false)
     return `Only ${RESERVED[used].join(', ')} may use ${used}.`;
   if (!file) return undefined;
   if (used !== user && tierOf(used) <= tierOf(user)) return `${user} may not use ${used}, which is not below it.`;

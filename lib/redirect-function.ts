@@ -113,7 +113,7 @@ export class RedirectFunction extends Construct {
 
   /** The managed policies with these headers also forward cookies, which would get private pages cached. */
   private originRequestPolicy(): cloudfront.OriginRequestPolicy | undefined {
-    const headers = neededHeaders(this.built);
+    const headers = [...neededHeaders(this.built).keys()];
     if (!headers.length) return undefined;
     return (this.requestPolicy ??= new cloudfront.OriginRequestPolicy(this, 'RequestPolicy', {
       originRequestPolicyName: physicalName(this),

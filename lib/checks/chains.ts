@@ -164,7 +164,7 @@ export class Chains {
     const isPattern = other.regex ? !other.regex.exact : GLOB_WILD.test(other.glob);
     if (!served && isPattern) {
       const oldPath = visit.path || exampleOf(rule, hops.settings)?.path || '/';
-      if (hops.matcher.test(other, { ...next, path: oldPath })) return undefined;
+      if (hops.matcher.matches(other, { ...next, path: oldPath })) return undefined;
     }
     return { visit: next, hop: onward };
   }
@@ -188,7 +188,7 @@ export class Chains {
     const carriesQuery = first.queryMode !== QueryMode.DROP;
     const mayDivert = (other: CheckedRule): boolean => {
       if (other.order > second.order) return false;
-      if (other.methods || other.yieldsToRedirect || other.countries || other.languages) return true;
+      if (other.conditions || other.yieldsToRedirect) return true;
       return carriesQuery && !!(other.terms || other.tests);
     };
     return !this.hops.matcher.someCandidate(next.visit, mayDivert);

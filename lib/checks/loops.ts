@@ -1,7 +1,7 @@
 import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import type { Hops } from '../lookup/hops';
-import { textOf, type Visit } from '../lookup/match';
+import { textOf, type Visit, visitKey } from '../lookup/match';
 import { type CheckedRule, isRedirect } from '../rules/model';
 import { covers, sampleHost } from '../rules/domain-names';
 import { GLOB_WILD } from '../rules/wildcards';
@@ -89,7 +89,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
     const visits = new Map<CheckedRule, number>();
     let hopsWithoutRule = 0;
     for (let visit = start; ;) {
-      const key = `${visit.method} ${visit.host}${visit.path}?${visit.query} ${visit.country} ${visit.language}`;
+      const key = visitKey(visit);
       const hop = done.has(key) ? undefined : hops.from(visit);
       if (!hop) break;
       const rule = hop.hit?.rule;

@@ -3,11 +3,12 @@ import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import { appliesEverywhere, type Matcher } from '../lookup/match';
 import { type CheckedRule, describeTarget, PASS_THROUGH, type Term, urlOf, Wild } from '../rules/model';
+import { conditionsCover } from '../rules/conditions';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { Settings } from '../rules/settings';
 import { exactForms, type RuleTable } from '../lookup/rule-table';
-import { coversLanguage, escapeRegex, fold } from '../rules/spelling';
+import { escapeRegex, fold } from '../rules/spelling';
 
 const LITERAL_TEXT = /(?:[\w/-]|\\[^\w])*/.source;
 const ANY_END = /\.\*\$?|\(\.\*\)\$?/.source;
@@ -30,9 +31,8 @@ function querySignature(terms: readonly Term[] | undefined): string {
 
 /** The same for two rules that have the same source and conditions. */
 function signatureOf(rule: CheckedRule): string {
-  const { hosts, terms, tests, methods, countries, languages } = rule;
-  const hasConditions = tests || methods || countries || languages;
-  const conditions = hasConditions ? JSON.stringify([tests, methods, countries, languages]) : '';
+  const { hosts, terms, tests } = rule;
+  const conditions = tests || rule.conditions ? JSON.stringify([tests, rule.conditions]) : '';
   const anyCase = rule.ignoreCase ? 'i' : '';
   const everywhere = !hosts && appliesEverywhere(rule) ? 'e' : '';
   const flags = `${rule.slash ?? ''}${anyCase}${everywhere}${rule.yieldsToRedirect ? 'y' : ''}`;
@@ -71,14 +71,9 @@ export function dropDuplicates(rules: readonly CheckedRule[], findings: Findings
   });
 }
 
-/** Whether `wide` takes in all of `narrow`. A list that is absent allows everything. */
-function listCovers(
-  wide: readonly string[] | undefined,
-  narrow: readonly string[] | undefined,
-  takesIn = (a: string, b: string): boolean => a === b,
-): boolean {
-  if (!wide) return true;
-  return !!narrow?.every((one) => wide.some((other) => takesIn(other, one)));
+/** A list that is absent allows every host. */
+function hostsCover(wide?: readonly string[], narrow?: readonly string[]): boolean {
+  return !wide || !!narrow?.every((host) => wide.some((name) => covers(name, host)));
 }
 
 function termCovers(wide: Term, narrow: Term): boolean {
@@ -91,14 +86,13 @@ function reachesFurther(narrow: CheckedRule, wide: CheckedRule, { hosts }: Setti
   return !narrow.hosts?.every((host) => host === hosts.target.host);
 }
 
-function conditionsCover(wide: CheckedRule, narrow: CheckedRule, settings: Settings): boolean {
+/** Whether `wide` matches every request that `narrow` does, given that it matches the path. */
+function coversAllButPath(wide: CheckedRule, narrow: CheckedRule, settings: Settings): boolean {
   if (wide.tests || wide.slash) return false;
   if (narrow.ignoreCase && !wide.ignoreCase) return false;
   return (
-    listCovers(wide.hosts, narrow.hosts, covers) &&
-    listCovers(wide.methods, narrow.methods) &&
-    listCovers(wide.countries, narrow.countries) &&
-    listCovers(wide.languages, narrow.languages, coversLanguage) &&
+    hostsCover(wide.hosts, narrow.hosts) &&
+    conditionsCover(wide.conditions, narrow.conditions) &&
     (wide.terms ?? []).every((term) => narrow.terms?.some((other) => termCovers(term, other))) &&
     !reachesFurther(narrow, wide, settings)
   );
@@ -143,14 +137,14 @@ export function findShadowed(table: RuleTable, matcher: Matcher, settings: Setti
     const example = exampleOf(rule, settings);
     if (!example) continue;
     let shadow: CheckedRule | undefined;
-    matcher.candidates(example, ({ rule: wide }) => {
-      if (wide.order >= (shadow ?? rule).order) return;
-      if (!conditionsCover(wide, rule, settings) || !matcher.test(wide, example)) return;
+    for (const { rule: wide } of matcher.nodesFor(example).flatMap(({ entries }) => entries)) {
+      if (wide.order >= (shadow ?? rule).order) continue;
+      if (!coversAllButPath(wide, rule, settings) || !matcher.matches(wide, example)) continue;
       if (!widths.has(wide)) widths.set(wide, widthOf(wide));
       const shapes = rule.regex?.shapes ?? [rule.glob];
       const isOnePath = exact && shapes.length === 1;
       if (isOnePath || shapes.every((shape) => widths.get(wide)?.test(shape))) shadow = wide;
-    });
+    }
     if (shadow)
       findings.warn(
         'shadowed-rule',

@@ -2,6 +2,7 @@
 import { Part, type Respelling, Rest, type Subject } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
 import { onlyHost } from '../lookup/rule-table';
+import { CONDITION_KINDS, type ConditionName, type Conditions, namesIn } from '../rules/conditions';
 import { type CheckedRule, type RegexTest, RequestPart, Slash, type Term } from '../rules/model';
 import { escapeRegex, fold } from '../rules/spelling';
 import { GLOB_WILD } from '../rules/wildcards';
@@ -57,8 +58,17 @@ const ONLY_WILDCARDS = /^[^\x02\x03]*(\x02\/)*\x03?$/;
 
 const equals = (subject: Subject, literal: string): Test => ({ subject, literal, rest: Rest.NOTHING });
 
+type ConditionTest = { readonly part: Part } & ({ readonly oneOf: readonly string[] } | { readonly regex: string });
+
+/** How the function tests each kind of condition. */
+const CONDITION_TESTS: { [Name in ConditionName]: (value: NonNullable<Conditions[Name]>) => ConditionTest } = {
+  methods: (methods) => ({ part: Part.METHOD, oneOf: methods }),
+  countries: (codes) => ({ part: Part.COUNTRY, oneOf: codes }),
+  languages: (tags) => ({ part: Part.LANGUAGE, regex: `^(?:${tags.join('|')})-` }),
+};
+
 /** The tests of one rule, cheapest first, and where each capture that its target uses is found among them. */
-export class Conditions {
+export class RuleTests {
   readonly tests: Test[] = [];
   /** The one host that is tested apart from the others. */
   readonly host?: string;
@@ -79,13 +89,19 @@ export class Conditions {
     const { rule } = entry;
     this.host = proven.host ? undefined : onlyHost(rule);
     if (rule.hosts && !proven.host && !this.host) this.addHosts(rule.hosts);
-    if (rule.methods) this.addOneOf(Part.METHOD, rule.methods);
+    const conditions = namesIn(rule.conditions);
+    for (const name of conditions) if (!CONDITION_KINDS[name].visitorFact) this.addCondition(name, rule.conditions!);
     this.addPath(entry);
     rule.terms?.forEach((term) => this.addTerm(term, rule.terms!));
     rule.tests?.forEach((test) => this.addRegex(test));
     // These come last, since reaching one makes the answer uncacheable.
-    if (rule.countries) this.addOneOf(Part.COUNTRY, rule.countries);
-    if (rule.languages) this.addSource(Part.LANGUAGE, `^(?:${rule.languages.join('|')})-`);
+    for (const name of conditions) if (CONDITION_KINDS[name].visitorFact) this.addCondition(name, rule.conditions!);
+  }
+
+  private addCondition<Name extends ConditionName>(name: Name, conditions: Conditions): void {
+    const test = CONDITION_TESTS[name](conditions[name]!);
+    if ('regex' in test) this.addSource(test.part, test.regex);
+    else this.addOneOf(test.part, test.oneOf);
   }
 
   private addSource(subject: Subject, source: string, ignoreCase = false): void {

@@ -43,9 +43,9 @@ function lengthened(example: Visit, rule: CheckedRule | undefined, matcher: Matc
   const withTextAt = (at: number): Visit => ({ ...example, path: path.slice(0, at) + LONG_TEXT + path.slice(at) });
   for (let at = 1; rule && at < Math.min(path.length, MOST_PLACES_TRIED); at++) {
     const isWithinEscape = path.slice(Math.max(0, at - 2), at).includes('%');
-    if (!isWithinEscape && matcher.test(rule, withTextAt(at))) return withTextAt(at);
+    if (!isWithinEscape && matcher.matches(rule, withTextAt(at))) return withTextAt(at);
   }
-  if (!rule || matcher.test(rule, withTextAt(path.length))) return withTextAt(path.length);
+  if (!rule || matcher.matches(rule, withTextAt(path.length))) return withTextAt(path.length);
   return { ...example, query: [`q=${LONG_TEXT}`, example.query].filter(Boolean).join('&') };
 }
 

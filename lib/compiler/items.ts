@@ -12,10 +12,11 @@ import {
 } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
 import { appliesEverywhere } from '../lookup/match';
+import { dependsOnVisitor } from '../rules/conditions';
 import { CAPTURE, captureIndex, type CheckedRule, Placing as ModelPlacing, type Target, urlOf } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import type { Base } from './base';
-import { Conditions, type Proven, type Test } from './conditions';
+import { RuleTests, type Proven, type Test } from './conditions';
 import { RegexPool } from './regexes';
 import {
   places,
@@ -100,16 +101,17 @@ export class ItemWriter {
   rule(entry: Entry, proven: Proven, rank: number, flags: number): Item {
     const { rule } = entry;
     const used = rule.usesCaptures ? capturesIn(rule.target!) : [];
-    const conditions = new Conditions(entry, proven, used, this.regexes);
-    const fields = this.start({ rank, host: conditions.host, tests: conditions.tests });
-    if (conditions.seesFaults || namesFault(rule)) this.features.add('faults');
+    const ruleTests = new RuleTests(entry, proven, used, this.regexes);
+    const fields = this.start({ rank, host: ruleTests.host, tests: ruleTests.tests });
+    if (ruleTests.seesFaults || namesFault(rule)) this.features.add('faults');
+    if (dependsOnVisitor(rule.conditions)) this.features.add('visitor');
     if (rule.yieldsToRedirect) this.features.add('rewrites');
     fields[Field.FLAGS] = flags | this.everywhere([entry]) | (rule.yieldsToRedirect ? Flag.REWRITE : 0);
-    if (rule.target) fields[Field.ACTION] = this.target(rule, conditions);
+    if (rule.target) fields[Field.ACTION] = this.target(rule, ruleTests);
     else this.features.add('fixed');
-    const details = this.details(rule, conditions);
+    const details = this.details(rule, ruleTests);
     if (details.length) fields[Field.DETAILS] = details;
-    return { rank, rule, host: conditions.host, tests: conditions.tests, wire: places(fields, Field.DETAILS + 1) };
+    return { rank, rule, host: ruleTests.host, tests: ruleTests.tests, wire: places(fields, Field.DETAILS + 1) };
   }
 
   /** `below` are the rules or items that it leads to, the best first. */
@@ -142,7 +144,6 @@ export class ItemWriter {
     if (typeof subject === 'string') this.features.add('parameters');
     if (subject === Part.FOLDED_TEXT) this.features.add('fold');
     if (subject === Part.HOST) this.features.add('hostName');
-    if (subject === Part.COUNTRY || subject === Part.LANGUAGE) this.features.add('visitor');
   }
 
   private wireTest({ subject, literal, rest, skip, hint, captures }: Test): unknown[] {
@@ -159,16 +160,16 @@ export class ItemWriter {
     return places(fields, TestField.CAPTURES + 1);
   }
 
-  private target({ target, status }: CheckedRule, conditions: Conditions): unknown {
+  private target({ target, status }: CheckedRule, ruleTests: RuleTests): unknown {
     const { origin, host, path } = target!;
     const isForwarded = status === 200;
     if (isForwarded) this.features.add('forward');
     if (origin && this.settings.hosts.listedAs(host)) this.features.add('returns');
     const isImplied = origin === this.base.impliedOrigin && !isForwarded;
-    return this.template(this.abbreviate(isImplied ? path : origin + path), conditions);
+    return this.template(this.abbreviate(isImplied ? path : origin + path), ruleTests);
   }
 
-  private details(rule: CheckedRule, conditions: Conditions): unknown[] {
+  private details(rule: CheckedRule, ruleTests: RuleTests): unknown[] {
     const { status, target, terms, queryMode } = rule;
     const details: unknown[] = [];
     const set = (detail: Detail, value: unknown, ...features: Feature[]): void => {
@@ -183,18 +184,18 @@ export class ItemWriter {
 
     const matched = terms?.filter(({ kept }) => !kept).map(({ name }) => wireParameter(name));
     if (matched?.length) set(Detail.MATCHED, [...new Set(matched)], 'queries', 'mergesQuery');
-    if (target.query) set(Detail.QUERY, this.template(target.query, conditions), 'queries', 'mergesQuery');
-    if (target.fragment) set(Detail.FRAGMENT, this.template(target.fragment, conditions), 'queries');
+    if (target.query) set(Detail.QUERY, this.template(target.query, ruleTests), 'queries', 'mergesQuery');
+    if (target.fragment) set(Detail.FRAGMENT, this.template(target.fragment, ruleTests), 'queries');
     if (queryMode !== this.settings.queryMode) set(Detail.QUERY_MODE, WIRE_QUERY_MODE[queryMode], 'queries');
     return shortPlaces(details);
   }
 
-  private template(text: string, conditions: Conditions): unknown {
+  private template(text: string, ruleTests: RuleTests): unknown {
     if (!text.includes('{')) return text;
     this.features.add('captures');
     const [start, ...others] = text.split('{');
     const pieces = others.flatMap((other): unknown[] => {
-      const number = conditions.numbers[captureIndex(other[0])];
+      const number = ruleTests.numbers[captureIndex(other[0])];
       const placing = WIRE_PLACING[other[1] as ModelPlacing];
       if (placing === Placing.AS_IS) return [number, other.slice(2)];
       this.features.add('placing');

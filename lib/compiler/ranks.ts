@@ -1,19 +1,22 @@
 // The function keeps the match of lowest rank and skips whatever cannot beat it. Giving an exact path the lowest
 // rank that is still behind every earlier rule that might claim it lets nearly every hit end after one read.
 import { cutHost, cutPath, type Discriminator, type Entry } from '../lookup/discriminators';
-import { regexOf, shapeRegex } from '../lookup/match';
+import { regexCache, regexOf } from '../lookup/match';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import { onlyHost, type RuleTable } from '../lookup/rule-table';
 import { RequestPart } from '../rules/model';
 import { fold } from '../rules/spelling';
+import { shapeRegex } from '../rules/wildcards';
+
+const foldedRegexOf = regexCache(({ shape }: Entry) => shapeRegex(fold(shape)));
 
 /** Whether some request for the exact entry's path could match the pattern. When in doubt, yes. */
 function mayOverlap(pattern: Entry, { rule, exact }: Entry): boolean {
   const host = onlyHost(rule);
   if (host && pattern.rule.hosts && !pattern.rule.hosts.some((name) => covers(name, host))) return false;
   const { text } = exact!;
-  if (!shapeRegex(pattern, () => fold(pattern.shape)).test(fold(text))) return false;
+  if (!foldedRegexOf(pattern).test(fold(text))) return false;
   const { regex } = pattern.rule;
   if (!regex || regex.seesEscapes || regex.on === RequestPart.PATH_AND_QUERY || rule.ignoreCase) return true;
   return regexOf(regex).test(text) || regexOf(regex).test(text.slice(0, -1));

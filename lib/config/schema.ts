@@ -1,5 +1,6 @@
 // The JSON Schema of the config file. Values are checked further where they are used, with better messages.
 import { FORMATS } from '../formats';
+import { CONDITION_KINDS } from '../rules/conditions';
 
 const text = (description: string): object => ({ type: 'string', description });
 const flag = (description: string): object => ({ type: 'boolean', description });
@@ -31,6 +32,11 @@ const HOST = '[a-zA-Z][\\w.-]*';
 const PORT = ':[1-9]\\d{1,3}|:[1-5]\\d{4}|:6[0-4]\\d{3}|:65[0-4]\\d\\d';
 const PATH = '/[\\w.~/-]*';
 
+const conditions = Object.entries(CONDITION_KINDS).map(([name, { type, description }]) => [
+  name,
+  { list: strings, string: text }[type](description),
+]);
+
 const rule = record(['source'], {
   source: text('"/path" for every served host, or "host/path" or a URL for one. May end in query terms.'),
   match: choice(['pattern', 'literal', 'regex'], 'How the source is read. Default: pattern.'),
@@ -41,9 +47,7 @@ const rule = record(['source'], {
   headers: textByName('Headers for this answer, beside the general ones.'),
   passThrough: flag('Whether the request goes to the origin untouched.'),
   hosts: strings('The hosts that the rule applies to.'),
-  methods: strings('The methods that the rule applies to.'),
-  countries: strings('The countries that the rule applies to, such as JP.'),
-  languages: strings('The languages that the rule applies to, such as de.'),
+  ...Object.fromEntries(conditions),
   preserveQuery: flag('In place of the general setting.'),
 });
 

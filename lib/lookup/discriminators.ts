@@ -30,15 +30,27 @@ export function cutHost(host: string, labels: number): string {
   return labels ? host.split('.').slice(-labels).join('.') : host;
 }
 
+/** The index of the `n`th slash, counted from the end if `n` is negative. Past either end if there are fewer. */
+function nthSlash(text: string, n: number): number {
+  let at = n > 0 ? -1 : text.length;
+  for (let left = Math.abs(n); left > 0; left--) {
+    at = n > 0 ? text.indexOf('/', at + 1) : text.slice(0, at).lastIndexOf('/');
+    if (at < 0) return n > 0 ? text.length : -1;
+  }
+  return at;
+}
+
+/** As `text.split('/').slice(from, to || undefined).join('/')`, which takes many times as long. */
+function sliceSegments(text: string, from: number, to: number): string {
+  const start = from ? nthSlash(text, from) + 1 : 0;
+  return text.slice(start, to ? Math.max(0, nthSlash(text, to)) : undefined);
+}
+
 /** The value for a request with this canonical path. */
 export function cutPath(text: string, by: Discriminator & { kind: 'path' | 'range' }): string {
-  const [fromSegment, toSegment, from, to] = by.kind === 'path' ? by.cut : [by.segment, 0, by.skip, 0];
-  const piece = text
-    .split('/')
-    .slice(fromSegment, toSegment || undefined)
-    .join('/')
-    .slice(from, to || undefined);
-  return by.kind === 'path' ? piece : String(by.bounds.filter((bound) => piece >= bound).length);
+  if (by.kind === 'path') return sliceSegments(text, by.cut[0], by.cut[1]).slice(by.cut[2], by.cut[3] || undefined);
+  const piece = sliceSegments(text, by.segment, 0).slice(by.skip);
+  return String(by.bounds.filter((bound) => piece >= bound).length);
 }
 
 /** Whether the first `n` segments, or the last for a negative `n`, are as many in every matching path. */
@@ -57,7 +69,7 @@ export function cutShape(shape: string, cut: readonly number[]): string | undefi
   const [fromSegment, toSegment, from, to] = cut;
   const segments = shape.split('/');
   if (!isCountable(segments, fromSegment) || !isCountable(segments, toSegment)) return undefined;
-  const piece = segments.slice(fromSegment, toSegment || undefined).join('/');
+  const piece = sliceSegments(shape, fromSegment, toSegment);
   if (!isMeasurable(piece, from) || !isMeasurable(piece, to)) return undefined;
   const value = piece.slice(from, to || undefined);
   return HAS_WILD.test(value) ? undefined : value;

@@ -2,6 +2,7 @@
 import type { AST } from '@eslint-community/regexpp';
 import { regexOf, type Visit } from './match';
 import { type CheckedRule, type RegexTest, RequestPart, Slash } from '../rules/model';
+import { conditionSamples } from '../rules/conditions';
 import { sampleHost } from '../rules/domain-names';
 import type { Settings } from '../rules/settings';
 import { endsPathWithSlash, OPAQUE_BYTES } from '../rules/spelling';
@@ -70,14 +71,9 @@ export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefi
     if (test.on === RequestPart.QUERY && !test.negate && !regexOf(test).test(query.join('&')))
       query.push(sampleOf(test));
   const host = sampleHost(rule.hosts?.[0] ?? usualHost(settings));
-  return {
-    host,
-    path,
-    query: query.join('&'),
-    method: rule.methods?.[0] ?? 'GET',
-    country: rule.countries?.[0],
-    language: rule.languages?.[0],
-  };
+  const example = { host, path, query: query.join('&'), method: 'GET' };
+  if (!rule.conditions) return example;
+  return Object.assign(example, ...conditionSamples(rule.conditions).map(([first]) => first));
 }
 
 export function urlOfVisit({ host, path, query }: Visit): string {

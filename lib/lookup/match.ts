@@ -1,7 +1,7 @@
 // What a rule means, for the checks and reports that must know which rule answers. The function is the authority,
 // and a property test holds the two together.
-import { canonical, coversLanguage, escapeRegex, fold, rawSlice } from '../rules/spelling';
-import { cutHost, cutPath, type Entry } from './discriminators';
+import { canonical, fold, rawSlice } from '../rules/spelling';
+import { cutHost, cutPath, type Discriminator, type Entry } from './discriminators';
 import {
   type CheckedRule,
   PASS_THROUGH,
@@ -11,23 +11,24 @@ import {
   Route,
   Slash,
   type Term,
-  Wild,
 } from '../rules/model';
+import { factsKey, meetsConditions, type RequestFacts } from '../rules/conditions';
 import { covers } from '../rules/domain-names';
 import type { Branch, Node } from './partition';
 import { comparableParameter, type Settings } from '../rules/settings';
 import type { RuleTable } from './rule-table';
-import { GLOB_WILD } from '../rules/wildcards';
+import { GLOB_WILD, shapeRegex } from '../rules/wildcards';
 
-export interface Visit {
+export interface Visit extends RequestFacts {
   readonly host: string;
   /** As sent. */
   readonly path: string;
   readonly query: string;
-  readonly method: string;
-  readonly country?: string;
-  /** The first choice, in lower case. */
-  readonly language?: string;
+}
+
+/** The same for two requests that no rule can tell apart. */
+export function visitKey(visit: Visit): string {
+  return `${factsKey(visit)} ${visit.host}${visit.path}?${visit.query}`;
 }
 
 export interface Hit {
@@ -35,41 +36,28 @@ export interface Hit {
   readonly captures: readonly string[];
 }
 
-const WILDCARDS: Record<string, string> = {
-  [Wild.ONE]: '[^]',
-  [Wild.SEGMENT]: '([^/]+)',
-  [Wild.ANY]: '([^]*)',
-  [Wild.ONE_IN_SEGMENT]: '[^/]',
-  [Wild.MAYBE_SEGMENT]: '[^/]*',
-};
-const EVERY_WILD = /[\x01-\x05]/g;
-const NO_CONDITIONS = {
-  methods: undefined,
-  countries: undefined,
-  languages: undefined,
-  terms: undefined,
-  tests: undefined,
-  yieldsToRedirect: false,
-};
-const compiled = new WeakMap<object, RegExp>();
+const NO_CONDITIONS = { conditions: undefined, terms: undefined, tests: undefined, yieldsToRedirect: false };
 
-export function shapeRegex(owner: object, shape: () => string): RegExp {
-  if (!compiled.has(owner)) {
-    const source = escapeRegex(shape()).replace(EVERY_WILD, (wild) => WILDCARDS[wild]);
-    compiled.set(owner, new RegExp(`^${source}$`, 'd'));
-  }
-  return compiled.get(owner)!;
+/** Compiles each key's regex once. The flag `d` gives the places of groups, and makes a match several times slower. */
+export function regexCache<Key extends object>(
+  compile: (key: Key) => RegExp,
+): (key: Key, withPlaces?: boolean) => RegExp {
+  const cache = new WeakMap<Key, { plain: RegExp; withPlaces?: RegExp }>();
+  return (key, withPlaces) => {
+    let entry = cache.get(key);
+    if (!entry) cache.set(key, (entry = { plain: compile(key) }));
+    return withPlaces ? (entry.withPlaces ??= new RegExp(entry.plain, `d${entry.plain.flags}`)) : entry.plain;
+  };
 }
 
-export function regexOf(test: RegexTest): RegExp {
-  if (!compiled.has(test)) compiled.set(test, new RegExp(test.source, test.ignoreCase ? 'di' : 'd'));
-  return compiled.get(test)!;
-}
+export const regexOf = regexCache(({ source, ignoreCase }: RegexTest) => new RegExp(source, ignoreCase ? 'i' : ''));
+
+const globRegexOf = regexCache(({ glob, ignoreCase }: CheckedRule) => shapeRegex(ignoreCase ? fold(glob) : glob));
 
 /** The canonical path, ending in a slash. */
 export function textOf(path: string): string {
   const text = canonical(path);
-  return text.endsWith('/') ? text : `${text}/`;
+  return text[text.length - 1] === '/' ? text : `${text}/`;
 }
 
 /** Whether a rule applies on hosts that are served as they are. */
@@ -77,26 +65,50 @@ export function appliesEverywhere(rule: CheckedRule): boolean {
   return !!rule.hosts || rule.status === PASS_THROUGH;
 }
 
-function runTest(test: RegexTest, { host, path, query }: Visit): string[] | undefined {
-  const subjects = {
-    [RequestPart.RAW_PATH]: path,
-    [RequestPart.DECODED_PATH]: canonical(path),
-    [RequestPart.HOST]: host,
-    [RequestPart.QUERY]: query,
-    [RequestPart.PATH_AND_QUERY]: query ? `${path}?${query}` : path,
-  };
-  const groups = regexOf(test).exec(subjects[test.on]);
-  if (test.negate) return groups ? undefined : [];
-  return groups?.map((group, n) =>
-    group && test.on === RequestPart.DECODED_PATH ? rawSlice(path, ...groups.indices![n]!) : (group ?? ''),
-  );
+function partOf(part: RequestPart, { host, path, query }: Visit): string {
+  switch (part) {
+    case RequestPart.RAW_PATH:
+      return path;
+    case RequestPart.DECODED_PATH:
+      return canonical(path);
+    case RequestPart.HOST:
+      return host;
+    case RequestPart.QUERY:
+      return query;
+    case RequestPart.PATH_AND_QUERY:
+      return query ? `${path}?${query}` : path;
+  }
 }
 
-function meetsConditions({ methods, countries, languages, slash }: CheckedRule, visit: Visit): boolean {
-  if (methods && !methods.includes(visit.method)) return false;
-  if (countries && !countries.includes(visit.country!)) return false;
-  if (languages && !languages.some((language) => coversLanguage(language, visit.language))) return false;
-  return !slash || visit.path.endsWith('/') === (slash === Slash.PRESENT);
+function passes(test: RegexTest, visit: Visit): boolean {
+  return regexOf(test).test(partOf(test.on, visit)) !== !!test.negate;
+}
+
+/** The groups of a test that the request passes, as they were sent. */
+function groupsOf(test: RegexTest, visit: Visit): string[] {
+  if (test.negate) return [];
+  const isDecoded = test.on === RequestPart.DECODED_PATH;
+  const groups = regexOf(test, isDecoded).exec(partOf(test.on, visit))!;
+  return groups.map((group, n) => (group && isDecoded ? rawSlice(visit.path, ...groups.indices![n]!) : (group ?? '')));
+}
+
+function matchesGlob(rule: CheckedRule, text: string): boolean {
+  const { glob, ignoreCase } = rule;
+  if (glob === text) return true;
+  if (GLOB_WILD.test(glob)) return globRegexOf(rule).test(ignoreCase ? fold(text) : text);
+  return ignoreCase && fold(glob) === fold(text);
+}
+
+/** What the wildcards of a glob take from a path that it matches, as that was sent. */
+function globCaptures(rule: CheckedRule, path: string): string[] {
+  if (!GLOB_WILD.test(rule.glob)) return [];
+  const text = textOf(path);
+  const [, ...spans] = globRegexOf(rule, true).exec(rule.ignoreCase ? fold(text) : text)!.indices!;
+  return spans.map((span) => {
+    const [start, end] = span!;
+    const isOnlyFinalSlash = start === text.length - 1 && end === text.length && text[start - 1] !== '/';
+    return isOnlyFinalSlash ? '' : rawSlice(path, start, end);
+  });
 }
 
 export class Matcher {
@@ -116,68 +128,76 @@ export class Matcher {
       : [];
   }
 
-  /** The first rule that matches. */
+  /** The first rule that matches, with its captures. */
   first(visit: Visit): Hit | undefined {
-    let best: Hit | undefined;
-    this.candidates(visit, ({ rule }, text) => {
-      if (best && best.rule.order <= rule.order) return;
-      const captures = this.test(rule, visit, text);
-      if (captures) best = { rule, captures };
-    });
+    const rule = this.ruleFor(visit);
+    return rule && { rule, captures: this.capturesOf(rule, visit) };
+  }
+
+  /** The first rule that matches. `usage` calls this for each of millions of lines. */
+  ruleFor(visit: Visit): CheckedRule | undefined {
+    const text = textOf(visit.path);
+    let best: CheckedRule | undefined;
+    for (const { entries } of this.nodesFor(visit, text)) {
+      for (const { rule } of entries) {
+        const couldWin = !best || rule.order < best.order;
+        if (couldWin && this.matches(rule, visit, text)) best = rule;
+      }
+    }
     return best;
   }
 
-  /** Calls `meet` with every entry that the function could try for this request. */
-  candidates(visit: Visit, meet: (entry: Entry, text: string) => void, onQuery?: (branch: Branch) => void): void {
-    const text = textOf(visit.path);
-    const walk = (node: Node | undefined): void => {
-      if (!node) return;
-      for (const entry of node.entries) meet(entry, text);
-      for (const branch of node.branches) {
-        const { by, children } = branch;
-        if (by.kind === 'parameter') {
-          onQuery?.(branch);
-          const found = this.parameters(visit.query).find(({ name }) => name === by.name);
-          if (found) walk(children.get(comparableParameter(found.value, this.settings)));
-        } else if (by.kind === 'host') {
-          walk(children.get(cutHost(visit.host, by.labels)));
-        } else {
-          const path = this.table.foldPatterns ? fold(text) : text;
-          walk(children.get(cutPath(path, by)));
-        }
+  /** The nodes that this request leads to. Their entries are all the rules that the function could try for it. */
+  nodesFor(visit: Visit, text = textOf(visit.path)): Node[] {
+    const { table } = this;
+    const exact = table.treeOf(table.keyOf(visit.host, text));
+    const nodes = exact ? [exact, table.patterns] : [table.patterns];
+    const filed = table.foldPatterns ? fold(text) : text;
+    for (let i = 0; i < nodes.length; i++) {
+      for (const { by, children } of nodes[i].branches) {
+        const value = this.valueOf(by, visit, filed);
+        const child = value === undefined ? undefined : children.get(value);
+        if (child) nodes.push(child);
       }
-    };
-    walk(this.table.treeOf(this.table.keyOf(visit.host, text)));
-    walk(this.table.patterns);
+    }
+    return nodes;
   }
 
   /** Whether some rule that could match this path, under another method, query or visitor, passes `test`. */
   someCandidate(visit: Visit, test: (rule: CheckedRule) => boolean): boolean {
-    let found = false;
-    const consider = ({ rule }: Entry): void => {
-      found ||= test(rule) && !!this.test({ ...rule, ...NO_CONDITIONS }, visit);
-    };
-    this.candidates(visit, consider, ({ entries }) => (found ||= test(entries[0].rule)));
-    return found;
+    const couldMatch = ({ rule }: Entry): boolean => test(rule) && this.matches({ ...rule, ...NO_CONDITIONS }, visit);
+    const hidesOne = ({ by, entries }: Branch): boolean => by.kind === 'parameter' && test(entries[0].rule);
+    return this.nodesFor(visit).some(({ entries, branches }) => entries.some(couldMatch) || branches.some(hidesOne));
   }
 
-  /** The rule's captures, if it matches. */
-  test(rule: CheckedRule, visit: Visit, text = textOf(visit.path)): string[] | undefined {
-    if (!this.appliesOn(rule, visit) || !meetsConditions(rule, visit)) return undefined;
-    const captures = rule.regex ? runTest(rule.regex, visit) : this.testGlob(rule, visit.path, text);
-    if (!captures) return undefined;
+  matches(rule: CheckedRule, visit: Visit, text = textOf(visit.path)): boolean {
+    const { regex, slash, conditions, terms, tests } = rule;
+    if (!(regex ? passes(regex, visit) : matchesGlob(rule, text))) return false;
+    if (slash && visit.path.endsWith('/') !== (slash === Slash.PRESENT)) return false;
+    if (conditions && !meetsConditions(conditions, visit)) return false;
+    if (terms && !this.hasTerms(terms, visit.query)) return false;
+    if (tests && !tests.every((test) => passes(test, visit))) return false;
+    return this.appliesOn(rule, visit);
+  }
 
-    if (rule.terms) {
-      const values = this.testTerms(rule.terms, visit.query);
-      if (!values) return undefined;
-      captures.push(...values);
-    }
-    for (const test of rule.tests ?? []) {
-      const groups = runTest(test, visit);
-      if (!groups) return undefined;
-      captures.push(...groups);
-    }
+  /** Of a rule that matches. */
+  capturesOf(rule: CheckedRule, visit: Visit): string[] {
+    const captures = rule.regex ? groupsOf(rule.regex, visit) : globCaptures(rule, visit.path);
+    for (const { name, capture } of rule.terms ?? []) if (capture) captures.push(this.firstValue(name, visit.query)!);
+    for (const test of rule.tests ?? []) captures.push(...groupsOf(test, visit));
     return captures;
+  }
+
+  /** The key under which a branch files the rules for this request. `filed` is its path, as patterns are filed. */
+  private valueOf(by: Discriminator, { host, query }: Visit, filed: string): string | undefined {
+    if (by.kind === 'host') return cutHost(host, by.labels);
+    if (by.kind !== 'parameter') return cutPath(filed, by);
+    const value = this.firstValue(by.name, query);
+    return value && comparableParameter(value, this.settings);
+  }
+
+  private firstValue(name: string, query: string): string | undefined {
+    return this.parameters(query).find((parameter) => parameter.name === name)?.value;
   }
 
   private appliesOn(rule: CheckedRule, { host, method }: Visit): boolean {
@@ -188,34 +208,14 @@ export class Matcher {
     return rule.yieldsToRedirect && readsOnly(method) ? route === Route.SITE : route !== Route.AS_IT_IS;
   }
 
-  /** What the terms capture, if the query has them all. */
-  private testTerms(terms: readonly Term[], query: string): string[] | undefined {
+  private hasTerms(terms: readonly Term[], query: string): boolean {
     const parameters = this.parameters(query);
-    const captures: string[] = [];
-    for (const term of terms) {
+    return terms.every((term) => {
       const named = parameters.filter(({ name }) => name === term.name);
-      if (!named.length) return undefined;
-      if (term.value !== undefined) {
-        const isRepeated = terms.some((other) => other !== term && other.name === term.name);
-        const compared = isRepeated ? named : named.slice(0, 1);
-        if (!compared.some(({ value }) => comparableParameter(value, this.settings) === term.value)) return undefined;
-      }
-      if (term.capture) captures.push(named[0].value);
-    }
-    return captures;
-  }
-
-  private testGlob(rule: CheckedRule, path: string, text: string): string[] | undefined {
-    if (rule.glob === text) return [];
-    const [glob, subject] = rule.ignoreCase ? [fold(rule.glob), fold(text)] : [rule.glob, text];
-    if (!GLOB_WILD.test(glob)) return glob === subject ? [] : undefined;
-    return shapeRegex(rule, () => glob)
-      .exec(subject)
-      ?.indices!.slice(1)
-      .map((span) => {
-        const [start, end] = span!;
-        const isOnlyFinalSlash = start === text.length - 1 && end === text.length && text[start - 1] !== '/';
-        return isOnlyFinalSlash ? '' : rawSlice(path, start, end);
-      });
+      if (term.value === undefined) return named.length > 0;
+      const isRepeated = terms.some((other) => other !== term && other.name === term.name);
+      const compared = isRepeated ? named : named.slice(0, 1);
+      return compared.some(({ value }) => comparableParameter(value, this.settings) === term.value);
+    });
   }
 }

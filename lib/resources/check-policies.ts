@@ -1,4 +1,4 @@
-// Whether a behaviour lets the function see the scheme and country, and act on the scheme first.
+// Whether a behaviour lets the function see the headers that it needs, and act on the scheme first.
 import type { Build } from '../build';
 import { type Findings, quote } from '../rules/findings';
 import { type Behavior, NO_POLICY } from './behaviors';
@@ -9,8 +9,7 @@ function fixFor(unlisted: readonly string[], { requestPolicy }: Behavior): strin
   return `Attach the function with behavior(), which adds a policy that lists ${unlisted.join(' and ')}.`;
 }
 
-function reportUnlisted(header: string, behavior: Behavior, fix: string, findings: Findings): void {
-  const effect = header === SCHEME ? 'forceHttps would do nothing' : 'no rule with countries would match';
+function reportUnlisted(header: string, effect: string, behavior: Behavior, fix: string, findings: Findings): void {
   const policies = [behavior.requestPolicy, behavior.cachePolicy];
   if (policies.includes(undefined)) {
     const message = `It has an imported policy. Unless that lists ${header}, ${effect}.`;
@@ -24,7 +23,8 @@ function reportUnlisted(header: string, behavior: Behavior, fix: string, finding
 
 export function checkPolicies(behavior: Behavior, built: Build, findings: Findings): void {
   const policies = [behavior.requestPolicy, behavior.cachePolicy];
-  const unlisted = neededHeaders(built).filter((header) => !policies.some((policy) => listsHeader(policy, header)));
+  const needed = neededHeaders(built);
+  const unlisted = [...needed.keys()].filter((header) => !policies.some((policy) => listsHeader(policy, header)));
   const upgradesFirst = behavior.viewerProtocolPolicy !== 'allow-all';
   if (upgradesFirst && built.settings.forceHttps) {
     const allowAll = 'viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.ALLOW_ALL; the function forces HTTPS.';
@@ -38,6 +38,6 @@ export function checkPolicies(behavior: Behavior, built: Build, findings: Findin
   }
   for (const header of unlisted) {
     if (upgradesFirst && header === SCHEME) continue;
-    reportUnlisted(header, behavior, fixFor(unlisted, behavior), findings);
+    reportUnlisted(header, needed.get(header)!, behavior, fixFor(unlisted, behavior), findings);
   }
 }

@@ -83,7 +83,8 @@ export class Forwarding {
       return;
     }
     // A rewrite may also serve hosts that stay on the site, so it is no error for its behaviour to suit those.
-    const fault = rule.target!.origin && (isAttached ? faultOf(behavior, rule.methods) : 'does not have the function');
+    const fault =
+      rule.target!.origin && (isAttached ? faultOf(behavior, rule.conditions?.methods) : 'does not have the function');
     if (fault) {
       findings.error(rule.place, `${served} ${fault}.`, OWN_BEHAVIOR);
     } else if (isAttached && !behavior.cachePolicy) {

@@ -2,6 +2,7 @@
 import { CfnResource } from 'aws-cdk-lib';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Build } from '../build';
+import { CONDITION_KINDS, VISITOR_FACTS } from '../rules/conditions';
 import { Inspector } from './inspect';
 
 /** The parts of an origin request policy or cache policy that matter here, as in a template. */
@@ -18,7 +19,7 @@ export interface Policy {
 }
 
 export const SCHEME = 'CloudFront-Forwarded-Proto';
-const COUNTRY = 'CloudFront-Viewer-Country';
+const COUNTRY = VISITOR_FACTS.country.header;
 const ALL_QUERY = { QueryStringsConfig: { QueryStringBehavior: 'all' } };
 const CORS = ['Origin', 'Access-Control-Request-Headers', 'Access-Control-Request-Method'];
 
@@ -56,11 +57,15 @@ const MANAGED = new Map<string, Policy>([
   ['4cc15a8a-d715-48a4-82b8-cc0b614638fe', { tolerated: true }],
 ]);
 
-/** The headers that CloudFront shows a function only if a policy lists them. */
-export function neededHeaders({ settings, table }: Build): string[] {
-  const headers: string[] = [];
-  if (settings.forceHttps) headers.push(SCHEME);
-  if (table.rules.some(({ countries }) => countries)) headers.push(COUNTRY);
+/** The headers that CloudFront shows a function only if a policy lists them, each with what fails without it. */
+export function neededHeaders({ settings, table }: Build): Map<string, string> {
+  const headers = new Map<string, string>();
+  if (settings.forceHttps) headers.set(SCHEME, 'forceHttps would do nothing');
+  for (const [name, { visitorFact }] of Object.entries(CONDITION_KINDS)) {
+    const fact = visitorFact && VISITOR_FACTS[visitorFact];
+    const isUsed = (): boolean => table.rules.some(({ conditions }) => conditions && name in conditions);
+    if (fact?.isSetByCloudFront && isUsed()) headers.set(fact.header, `no rule with ${name} would match`);
+  }
   return headers;
 }
 

@@ -1,3 +1,4 @@
+import { dependsOnVisitor } from './conditions';
 import { type CheckedRule, isRedirect, RequestPart, Wild } from './model';
 import type { Settings } from './settings';
 import { canonical, escapeRegex } from './spelling';
@@ -27,7 +28,7 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
   }
   const guarded = new Map<CheckedRule, CheckedRule>();
   for (const [glob, group] of groups) {
-    const hasCondition = [...group.keys()].some((rule) => rule.languages || rule.countries);
+    const hasCondition = [...group.keys()].some((rule) => dependsOnVisitor(rule.conditions));
     const segments = [...new Set(group.values())];
     // Without a condition among them, only a site's own `/en/` can be told from a plain move to another folder.
     const hasSiteLocale = settings.hosts.site && segments.some((segment) => LOCALE.test(segment));

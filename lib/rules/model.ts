@@ -1,3 +1,4 @@
+import type { Conditions, WrittenConditions } from './conditions';
 import type { Headers } from './headers';
 
 /** Whether a path must end in a slash, where that matters. */
@@ -69,9 +70,6 @@ export const enum Wild {
 
 export const HAS_WILD = /[\x01-\x05]/;
 
-/** Those that CloudFront accepts. */
-export const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'POST', 'DELETE'];
-
 export interface Term {
   readonly name: string;
   /** Absent if any value will do. */
@@ -95,7 +93,7 @@ export type TargetPiece =
   string | { readonly capture: string; readonly written?: string; readonly withoutLeadingSlash?: boolean };
 
 /** A rule as a reader or the props give it: split into parts, but not yet checked or normalised. */
-export interface Draft {
+export interface Draft extends WrittenConditions {
   place: string;
   /** The source as it was written, for messages. */
   source: string;
@@ -110,9 +108,6 @@ export interface Draft {
   strictSlash?: boolean;
   terms?: readonly Term[];
   tests?: readonly RegexTest[];
-  methods?: readonly string[];
-  countries?: readonly string[];
-  languages?: readonly string[];
   /** Text may use `:name`, or `$1` after a regex, unless the match is literal. Pieces are taken as they are. */
   target?: string | readonly TargetPiece[];
   /** Whether `:splat` in the target leaves out a slash that it starts with. */
@@ -170,9 +165,8 @@ export interface CheckedRule {
   readonly hosts?: readonly string[];
   readonly terms?: readonly Term[];
   readonly tests?: readonly RegexTest[];
-  readonly methods?: readonly string[];
-  readonly countries?: readonly string[];
-  readonly languages?: readonly string[];
+  /** Absent if there are none. */
+  readonly conditions?: Conditions;
   /** An HTTP status, or `PASS_THROUGH`. */
   readonly status: number;
   readonly target?: Target;

@@ -1,10 +1,10 @@
+import { parseConditions } from './conditions';
 import { quote, Refusal } from './findings';
 import { checkForwarding, checkQueryForOwnCode } from './forwarding';
 import { parseHeaders } from './headers';
 import {
   type CheckedRule,
   type Draft,
-  METHODS,
   QueryMode,
   type RegexPath,
   type RegexTest,
@@ -24,9 +24,6 @@ const STARTS_AS_NAME = /^:[a-z_]/i;
 const WHOLE_NAME = /^:[\w-]+$/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 const NOT_VISIBLE_ASCII = /[^!-~]/;
-/** The United Kingdom is "GB". */
-const COUNTRY_CODE = /^(?!uk)[a-z]{2}$/i;
-const LANGUAGE_TAG = /^[a-z]{2,3}(-[a-z\d]{2,8})*$/i;
 const SPLAT_AND_SLASH = `${Wild.ANY}/`;
 
 /** Numbers a rule's captures in the order in which the function takes them. */
@@ -114,43 +111,6 @@ function parseRegexPath(draft: Draft, ignoreCase: boolean, captures: CaptureList
   return analysePath(test, parseTest(test, captures).pattern);
 }
 
-interface ListField {
-  readonly name: string;
-  /** False for a value that is not valid. */
-  readonly normalise: (value: string) => string | false;
-  readonly fix: string;
-}
-
-const METHOD_LIST: ListField = {
-  name: 'methods',
-  normalise: (method) => METHODS.includes(method.toUpperCase()) && method.toUpperCase(),
-  fix: `CloudFront accepts ${METHODS.join(', ')}.`,
-};
-const COUNTRY_LIST: ListField = {
-  name: 'countries',
-  normalise: (code) => COUNTRY_CODE.test(code) && code.toUpperCase(),
-  fix: 'Use two-letter ISO 3166 codes, such as "JP" or "GB".',
-};
-const LANGUAGE_LIST: ListField = {
-  name: 'languages',
-  normalise: (tag) => LANGUAGE_TAG.test(tag) && tag.toLowerCase(),
-  fix: 'Use language tags, such as "de" or "pt-BR".',
-};
-
-function parseList(values: readonly string[], { name, normalise, fix }: ListField): string[] {
-  if (values.length === 0)
-    throw new Refusal(
-      `${name} is empty, so the rule can never match.`,
-      'List at least one, or leave the field out.',
-      'List at least one, or remove the condition.',
-    );
-  return values.map((value) => {
-    const normal = normalise(value);
-    if (!normal) throw new Refusal(`${quote(value)} is not valid in ${name}.`, fix);
-    return normal;
-  });
-}
-
 function dropSlashOfSplat(piece: TargetPiece): TargetPiece {
   const isSplat = typeof piece !== 'string' && piece.capture === 'splat';
   return isSplat ? { ...piece, withoutLeadingSlash: true } : piece;
@@ -218,9 +178,7 @@ export function parseRule(
     hosts,
     terms,
     tests: draft.tests?.length ? draft.tests : undefined,
-    methods: draft.methods && parseList(draft.methods, METHOD_LIST),
-    countries: draft.countries && parseList(draft.countries, COUNTRY_LIST),
-    languages: draft.languages && parseList(draft.languages, LANGUAGE_LIST),
+    conditions: parseConditions(draft),
     status,
     target,
     usesCaptures: !!target && captures.byName.size > 0 && holdsCapture(target),

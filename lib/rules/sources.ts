@@ -1,4 +1,5 @@
 import type { Rule } from '../props/rule';
+import { CONDITION_KINDS, CONDITION_NAMES, type ConditionName } from './conditions';
 import { quote, Refusal } from './findings';
 import { type Draft, QueryMode, type Term } from './model';
 import { covers, parseDomainName } from './domain-names';
@@ -59,7 +60,7 @@ export function splitSource(source: string, captures: boolean): Pick<Draft, 'hos
   };
 }
 
-const FIELD_TYPES: Record<string, string> = {
+const OTHER_FIELD_TYPES: Record<Exclude<keyof Rule, ConditionName>, string> = {
   source: 'string',
   match: 'string',
   target: 'string',
@@ -70,9 +71,11 @@ const FIELD_TYPES: Record<string, string> = {
   passThrough: 'boolean',
   preserveQuery: 'boolean',
   hosts: 'list',
-  methods: 'list',
-  countries: 'list',
-  languages: 'list',
+};
+
+const FIELD_TYPES: Record<string, string> = {
+  ...OTHER_FIELD_TYPES,
+  ...Object.fromEntries(CONDITION_NAMES.map((name) => [name, CONDITION_KINDS[name].type])),
 };
 
 const TYPE_NAMES: Record<string, string> = { list: 'a list of strings', object: 'names and values' };

@@ -58,11 +58,6 @@ export function endsPathWithSlash(source: string): boolean {
   return source.endsWith('/') || source.includes('/?');
 }
 
-/** Whether a language tag is `wide` or a variety of it, as "pt-br" is of "pt". */
-export function coversLanguage(wide: string, tag: string | undefined): boolean {
-  return `${tag}-`.startsWith(`${wide}-`);
-}
-
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

@@ -1,7 +1,6 @@
-import type { Context } from 'node:vm';
 import { LIMITS, type Program } from '../compiler/program';
 import { count, type Problem, RedirectError } from '../rules/findings';
-import { METHODS } from '../rules/model';
+import { METHODS } from '../rules/conditions';
 import { LONGEST_URL } from '../rules/targets';
 import type { WireRequest } from './event';
 import { failure, type Outcome, outcomeOf } from './outcome';
@@ -61,11 +60,6 @@ export class Edge {
     const problems = overLimits(program);
     if (problems.length) throw new RedirectError(problems);
     this.sandbox = new Sandbox(program);
-  }
-
-  /** The function's globals. A `handler` that is put there takes its place, which lets tests count its steps. */
-  get context(): Context {
-    return this.sandbox.context;
   }
 
   request(wire: WireRequest): Outcome {

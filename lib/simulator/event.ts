@@ -1,6 +1,7 @@
 import { domainToASCII } from 'node:url';
-import { firstLanguage, hostName } from '../../functions/redirect/request';
+import { hostName } from '../../functions/redirect/request';
 import type { Value } from '../../functions/redirect/types';
+import { knownFacts, type Visitor, VISITOR_FACTS } from '../rules/conditions';
 import { quote, RedirectError } from '../rules/findings';
 import type { Visit } from '../lookup/match';
 
@@ -76,15 +77,12 @@ export function splitResource(resource: string): { uri: string; rawQuery?: strin
 }
 
 function collect(pairs: Iterable<readonly [string, string]>): Record<string, Value> {
-  const all: Record<string, Value> = Object.create(null);
+  let all: Record<string, Value> = {};
   for (const [name, value] of pairs) {
-    const first = all[name];
-    if (first) {
-      first.multiValue ??= [{ value: first.value }];
-      first.multiValue.push({ value });
-    } else {
-      all[name] = { value };
-    }
+    if (Object.hasOwn(all, name)) (all[name].multiValue ??= [{ value: all[name].value }]).push({ value });
+    // To assign this one name would set the prototype.
+    else if (name === '__proto__') all = { ...all, [name]: { value } };
+    else all[name] = { value };
   }
   return all;
 }
@@ -95,7 +93,7 @@ function nameAndValue(piece: string): [string, string] {
 }
 
 function pairsOf(text: string, separator: string | RegExp): [string, string][] {
-  return text.split(separator).filter(Boolean).map(nameAndValue);
+  return text ? text.split(separator).filter(Boolean).map(nameAndValue) : [];
 }
 
 /** The event that CloudFront gives the function, but for `rawQueryString`, which JSON cannot hold. */
@@ -132,7 +130,19 @@ export function toVisit(wire: WireRequest): Visit {
     path: request.uri,
     query: splitResource(wire.resource).rawQuery ?? '',
     method: wire.method,
-    country: request.headers['cloudfront-viewer-country']?.value,
-    language: firstLanguage(request.headers['accept-language']?.value ?? ''),
+    ...visitorIn(request.headers),
   };
+}
+
+function visitorIn(headers: Record<string, Value>): Visitor {
+  const facts = Object.entries(VISITOR_FACTS).flatMap(([fact, { header, fromHeader }]) => {
+    const sent = headers[header.toLowerCase()];
+    return sent ? [[fact, fromHeader(sent.value)]] : [];
+  });
+  return Object.fromEntries(facts);
+}
+
+/** The headers with which a request is seen to come from this visitor. */
+export function headersFor(visitor: Visitor): [name: string, value: string][] {
+  return knownFacts(visitor).map(([fact, value]) => [VISITOR_FACTS[fact].header.toLowerCase(), value]);
 }

@@ -5,11 +5,11 @@ import { format } from 'node:util';
 import * as vm from 'node:vm';
 import { splitAtOwnCode } from '../compiler/own-code';
 import type { Program } from '../compiler/program';
-import { splitResource, toEvent, type WireRequest } from './event';
+import { splitResource, toEvent, type ViewerEvent, type WireRequest } from './event';
 import type { Execution } from './outcome';
 
 /** The function gets these modules as parameters. */
-export const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
+const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
 const ESCAPES = /(%[\da-f]{2})+/gi;
 const ALGORITHMS = ['md5', 'sha1', 'sha256'];
 const MOST_MILLISECONDS = 2000;
@@ -18,15 +18,22 @@ const LAST_RESORT_MILLISECONDS = 10_000;
 const WATCHDOG = 'domainRedirect$watchdog';
 const STOPPED: Execution = { reads: 0, error: 'passThroughCode ran for seconds. Look for a loop with no end.' };
 
+const INVOKE = 'domainRedirect$invoke';
+/** Each use of a sandbox's global is a slow lookup, so those that our function uses are given to it as variables. */
+const LOCAL_GLOBALS = 'JSON, Object, RegExp, require';
+
 /**
  * Runs inside the sandbox, so that its promises settle before each run returns and the simulator is synchronous.
  * Its own variables are out of the function's sight, and a module that the function does not import is undefined.
  */
 const HARNESS = `'use strict';
-(function (load, { input, imports, modules, readStore, watchdog }) {
+let ${INVOKE};
+(function (load, { call, imports, modules, readStore, watchdog, hasOwnCode }) {
+  const { JSON, Object } = globalThis;
   let execution;
+  const store = { get: async (key) => { execution.reads++; return readStore(key); } };
   const cf = {
-    kvs: () => ({ get: async (key) => { execution.reads++; return readStore(key); } }),
+    kvs: () => store,
     updateRequestOrigin: (origin) => { execution.origin = { ...execution.origin, ...origin }; },
     selectRequestOriginById: (originId) => { execution.origin = { originId }; },
     createRequestOriginGroup: ({ originIds: [first] }) => { execution.origin = { originId: first.originId ?? first }; },
@@ -38,18 +45,24 @@ const HARNESS = `'use strict';
     throw new Error('Cannot load module "' + name + '"');
   };
   Object.assign(globalThis, { cf, crypto: modules.crypto });
-  globalThis.handler = load(imports.includes('cf') ? cf : undefined, imports.includes('crypto') ? crypto : undefined, watchdog);
-  globalThis[Symbol.for('invoke')] = () => {
+  const imported = (name) => (imports.includes(name) ? globalThis[name] : undefined);
+  const handler = load(imported('cf'), imported('crypto'), watchdog, ${LOCAL_GLOBALS});
+  // The user's code may ask what an object is an instance of, and may return anything. Ours needs no such copies.
+  const copy = hasOwnCode ? (value) => JSON.parse(JSON.stringify(value)) : (value) => value;
+  ${INVOKE} = async () => {
+    const { rawQuery } = call;
+    const event = copy(call.event);
     const current = (execution = { reads: 0 });
-    const event = JSON.parse(input.event);
-    const query = input.rawQuery;
-    Object.defineProperty(event.request, 'rawQueryString', { value: () => query });
-    new Promise((resolve) => resolve(handler(event)))
-      .then((result) => { input.output = JSON.stringify({ ...current, result }); })
-      .catch((error) => { input.output = JSON.stringify({ ...current, error: String(error) }); });
+    Object.defineProperty(event.request, 'rawQueryString', { value: () => rawQuery });
+    try {
+      current.result = await handler(event);
+      call.execution = copy(current);
+    } catch (error) {
+      call.execution = { reads: current.reads, error: String(error) };
+    }
   };
 })`;
-const INVOKE = new vm.Script("globalThis[Symbol.for('invoke')]()");
+const RUN = new vm.Script(`${INVOKE}()`);
 
 /** As in njs, and unlike in Node: a plus is a space, and text that is not escaped is never touched. */
 function unescape(text: string): string {
@@ -62,7 +75,7 @@ function supported(algorithm: string): string {
 }
 
 const { parse, stringify, escape } = querystring;
-export const MODULES = {
+const MODULES = {
   buffer: { Buffer },
   querystring: { parse, decode: parse, stringify, encode: stringify, escape, unescape },
   crypto: {
@@ -77,8 +90,9 @@ function watched(code: string): string {
 }
 
 export class Sandbox {
-  private readonly input: { event?: string; rawQuery?: string; output?: string } = {};
-  readonly context: vm.Context;
+  /** What passes in and out of the sandbox for one request. */
+  private readonly call: { event?: ViewerEvent; rawQuery?: string; execution?: Execution } = {};
+  private readonly context: vm.Context;
   /** A time-out costs a thread for each request, and our own code always ends. */
   private readonly timeout?: number;
   private logs: string[] = [];
@@ -105,19 +119,18 @@ export class Sandbox {
     const imports = LEADING_IMPORTS.exec(code)?.[0] ?? '';
     const body = ours.replace(LEADING_IMPORTS, '') + (theirs && watched(theirs));
     const load = vm.runInContext(
-      `'use strict';(function (cf, crypto, ${WATCHDOG}) {${body}\nreturn handler})`,
+      `'use strict';(function (cf, crypto, ${WATCHDOG}, ${LOCAL_GLOBALS}) {${body}\nreturn handler})`,
       this.context,
     );
-    vm.runInContext(HARNESS, this.context)(load, { input: this.input, imports, modules: MODULES, readStore, watchdog });
+    const given = { call: this.call, imports, modules: MODULES, readStore, watchdog, hasOwnCode: !!theirs };
+    vm.runInContext(HARNESS, this.context)(load, given);
   }
 
   execute(wire: WireRequest): Execution {
     this.logs = [];
-    Object.assign(this.input, {
-      event: JSON.stringify(toEvent(wire)),
-      rawQuery: splitResource(wire.resource).rawQuery,
-      output: undefined,
-    });
+    this.call.event = toEvent(wire);
+    this.call.rawQuery = splitResource(wire.resource).rawQuery;
+    this.call.execution = undefined;
     const execution = this.invoke();
     return this.logs.length ? { ...execution, logs: this.logs } : execution;
   }
@@ -126,13 +139,14 @@ export class Sandbox {
     this.deadline = performance.now() + MOST_MILLISECONDS;
     this.isStopped = false;
     try {
-      INVOKE.runInContext(this.context, { timeout: this.timeout });
+      RUN.runInContext(this.context, { timeout: this.timeout });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       return STOPPED;
     }
     if (this.isStopped) return STOPPED;
-    if (!this.input.output) return { reads: 0, error: 'The function never answered.' };
-    return JSON.parse(this.input.output) as Execution;
+    const { execution = { reads: 0, error: 'The function never answered.' } } = this.call;
+    // An object from the sandbox has the sandbox's prototype, and so would equal no other.
+    return execution.origin ? { ...execution, origin: JSON.parse(JSON.stringify(execution.origin)) } : execution;
   }
 }

@@ -197,14 +197,14 @@ test.each([
   const { test: original } = Matcher.prototype;
   const work = (n) => {
     let calls = 0;
-    Matcher.prototype.test = function (...args) {
+    Matcher.prototype.matches = function (...args) {
       calls++;
       return original.apply(this, args);
     };
     expect(
       tryBuild({ flattenChains: true, ...rulesOf(...Array.from({ length: n }, (_, i) => make(i))) }).findings.errors,
     ).toEqual([]);
-    Matcher.prototype.test = original;
+    Matcher.prototype.matches = original;
     return calls;
   };
   expect(work(4000)).toBeLessThan(work(1000) * 4.5);

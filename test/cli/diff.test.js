@@ -4,13 +4,12 @@ const { App, CfnParameter, Stack, Stage } = require('aws-cdk-lib');
 const { FunctionCode } = require('aws-cdk-lib/aws-cloudfront');
 const { RedirectFunction } = require('../../dist/lib');
 const { diff } = require('../../dist/lib/cli/diff');
-const { runnerOf } = require('../../dist/lib/cli/diff/runner');
 const { readSubjects } = require('../../dist/lib/cli/shared/read-subjects');
-const { outcomeOf } = require('../../dist/lib/simulator/edge');
-const { toWire } = require('../../dist/lib/simulator/event');
 const { cli, cliJson } = require('../support/commands');
+const { runInNjs } = require('../support/njs');
+const { simulate } = require('../support/programs');
 const { filler, newStack, redirectIn } = require('../support/stacks');
-const { ROOT, scratch, scratchFile } = require('../support/tools');
+const { ROOT, scratch, scratchFile, testWith } = require('../support/tools');
 
 const BASE = { target: 'www.bulls.example', domainNames: ['cows.example'] };
 const RELEASED_APP = path.join(ROOT, 'test/releases/1/recorded/app');
@@ -129,18 +128,15 @@ test('long lists are capped but for JSON, and text stays text', async () => {
   }
 });
 
-test('outside the sandbox, a program answers as it does in the simulator', async () => {
+testWith('njs')("the sandbox answers as njs does, for a config and for the first release's app", () => {
   const rules = [rule('/café/*', '/c/:splat'), rule('/q?a=é', '/r'), ...forwarding('a.example').rules, ...filler()];
   const subjects = [
     ...readSubjects({ config: configOf({ rules, caseSensitive: false }) }),
     ...readSubjects({ app: RELEASED_APP, target: 'www.bulls.example' }),
   ];
   const resources = ['/', '/a', '/caf%C3%A9/x%20y', '/q?a=%C3%A9&b', '/%ff', '/page/3', `/${'long'.repeat(300)}`];
-  for (const subject of subjects) {
-    const run = runnerOf(subject.program);
-    for (const wire of resources.map((resource) => toWire(`https://cows.example${resource}`)))
-      expect(outcomeOf(wire, await run(wire))).toEqual({ ...subject.answer(wire), reads: 0 });
-  }
+  const urls = [...resources, '/q?__proto__=1&constructor=2'].map((resource) => `https://cows.example${resource}`);
+  for (const { program } of subjects) expect(simulate(program, urls)).toEqual(runInNjs(program, urls));
 });
 
 describe('apps', () => {

@@ -1,13 +1,10 @@
 const fs = require('node:fs');
 const { gzipSync } = require('node:zlib');
 const { Commonest } = require('../../dist/lib/cli/usage/commonest');
-const { RuleFinder } = require('../../dist/lib/cli/usage/rule-finder');
-const { Matcher } = require('../../dist/lib/lookup/match');
 const { withPage } = require('../support/browser');
 const { cli, cliJson } = require('../support/commands');
 const { logOf, VISITOR } = require('../support/logs');
-const { built } = require('../support/programs');
-const { RULE_SETS, times } = require('../support/rule-sets');
+const { times } = require('../support/rule-sets');
 const { answersOf, nginxServerAnswers } = require('../support/servers');
 const { scratch, testWith } = require('../support/tools');
 
@@ -154,39 +151,6 @@ TransferLog ${options.cwd}/apache`,
   expect(rules.map(({ source }) => source)).toEqual(['/café']);
   expect(uncovered.urls).toContainEqual({ url: urls[1], hits: 2 });
   expect(logs.damaged.lines).toBe(0);
-});
-
-test('the finder names the same rule as the matcher', () => {
-  let seed = 1;
-  const pick = (items) => items[(seed = (seed * 48271) % 2147483647) % items.length];
-  const segments = ['p', 'p', 'P', '%70', 'x', 'y', 'az', 'exact', 'page-3', 'r', '7', 'app', 'gone', '', '%C3%89'];
-  const mixed = (more) => () => ({
-    ...more,
-    rules: [
-      { source: 'cows.example/p/:a/x', target: '/1' },
-      { source: '/p/x', target: '/2' },
-      { source: '/*/y', target: '/3' },
-      ...times(40, (i) => ({ source: `/r?id=${i}`, target: `/4/${i}` })),
-      ...times(40, (i) => ({ source: `/x/*/${i}`, target: `/5/${i}` })),
-      { source: '/p/*', target: '/6' },
-    ],
-  });
-  let hits = 0;
-  for (const options of [...Object.values(RULE_SETS), mixed({}), mixed({ caseSensitive: false })]) {
-    const { table, settings } = built(options());
-    const matcher = new Matcher(table, settings);
-    const finder = new RuleFinder(table, matcher);
-    const visits = times(1500, () => ({
-      host: pick(['cows.example', 'a.cows.example', 'www.bulls.example']),
-      path: times(pick([1, 2, 3]), () => `/${pick(segments)}`).join(''),
-      query: pick(['', 'id=7', 'a=1&ID=7']),
-      method: pick(['GET', 'POST']),
-    }));
-    const expected = visits.map((visit) => matcher.first(visit)?.rule.order);
-    expect(visits.map((visit) => finder.find(visit)?.order)).toEqual(expected);
-    hits += expected.filter((order) => order !== undefined).length;
-  }
-  expect(hits).toBeGreaterThan(1000);
 });
 
 test('when URLs are forgotten, common ones stay and the stated shortfall holds', () => {

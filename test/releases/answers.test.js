@@ -37,7 +37,7 @@ const SINCE_1 = {
     if (!options.site || !redirects || !['GET', 'HEAD'].includes(visit.method)) return false;
     const matcher = new Matcher(table, settings);
     const asReleased = (rule) => ({ ...rule, yieldsToRedirect: false });
-    const first = table.rules.find((rule) => matcher.test(asReleased(rule), visit));
+    const first = table.rules.find((rule) => matcher.matches(asReleased(rule), visit));
     return !!first && isRewrite(first) && released.status !== current.status;
   },
   // Where a group's text stood twice in the decoded path, the release could send the spelling of the other.

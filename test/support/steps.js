@@ -1,9 +1,9 @@
 // Counts the steps that a request takes: each turn of a loop, and each call of a function that is not built in.
-const vm = require('node:vm');
 const acorn = require('acorn');
 const walk = require('acorn-walk');
-const { Edge } = require('../../dist/lib/simulator/edge');
 const { toWire } = require('../../dist/lib/simulator/event');
+const { outcomeOf } = require('../../dist/lib/simulator/outcome');
+const { Sandbox } = require('../../dist/lib/simulator/sandbox');
 
 const STEP = 'stepsTaken++';
 const IMPORTS = /\bimport \w+ from\s*["']\w+["'];?/g;
@@ -29,16 +29,22 @@ function instrument(code) {
   return pieces.join('') + code.slice(insertions.at(-1).at);
 }
 
-/** Gives a function from a request to its outcome and `steps`. The script's top level counts for each request. */
+/**
+ * Gives a function from a request to its outcome and `steps`. The script's top level counts for each request.
+ * With its counters the code may pass the size limit, so it goes straight to the sandbox.
+ */
 function stepCounter(program) {
-  const edge = new Edge(program);
-  // With its counters the code may pass the size limit, so it takes the handler's place once that has been checked.
-  const counted = instrument(program.code.replace(IMPORTS, ''));
-  vm.runInContext(`handler = (event) => { 'use strict';\n${counted}\nreturn handler(event); };`, edge.context);
+  const imports = program.code.match(IMPORTS)?.join('') ?? '';
+  // Without the line break before it, the sandbox takes `passThroughCode` for a part of our own.
+  const body = program.code.replace(IMPORTS, '').replace('\nfunction ownCode', ';function ownCode');
+  const code = `${imports}let stepsTaken;
+function counted(event) { ${instrument(body)}\nreturn handler(event); }
+async function handler(event) { stepsTaken = 0; const result = await counted(event); console.log(stepsTaken); return result; }`;
+  const sandbox = new Sandbox({ ...program, code });
   return ({ url, method, headers }) => {
-    edge.context.stepsTaken = 0;
-    const outcome = edge.request(toWire(url, method, headers));
-    return { ...outcome, steps: edge.context.stepsTaken };
+    const wire = toWire(url, method, headers);
+    const { logs, ...execution } = sandbox.execute(wire);
+    return { ...outcomeOf(wire, execution), steps: Number(logs.at(-1)) };
   };
 }
 

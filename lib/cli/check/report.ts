@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { showConditions } from '../../rules/conditions';
 import type { Problem, WarningGroup } from '../../rules/findings';
 import { type CheckedRule, describeTarget, PASS_THROUGH } from '../../rules/model';
 import type { Subject } from '../shared/subject';
@@ -40,9 +41,9 @@ function answerOf({ target, status, contentType = '' }: CheckedRule): string {
   return status === 204 ? 'no content' : contentType;
 }
 
-function conditionsOf({ hosts, methods, countries, languages, tests, source }: CheckedRule): string {
+function conditionsOf({ hosts, conditions, tests, source }: CheckedRule): string {
   const unsaid = hosts?.filter((host) => !source.toLowerCase().includes(host));
-  return [unsaid, methods, countries, languages, tests && ['further conditions']]
+  return [unsaid, showConditions(conditions), tests && ['further conditions']]
     .flatMap((values) => values ?? [])
     .join(', ');
 }

@@ -1,7 +1,7 @@
 // What a request gets from one version, in the form in which it is compared and shown.
 import { isDeepStrictEqual } from 'node:util';
 import type { CheckedRule } from '../../rules/model';
-import type { WireRequest } from '../../simulator/event';
+import { headersFor, type WireRequest } from '../../simulator/event';
 import { type Execution, outcomeOf, type Passed } from '../../simulator/outcome';
 import type { Request } from './samples';
 import type { Version } from './side';
@@ -23,11 +23,9 @@ export interface Run {
   readonly execution: Execution;
 }
 
-export function wireOf({ scheme, method, host, path, query, country, language }: Request): WireRequest {
-  const headers: [string, string][] = [];
-  if (country) headers.push(['cloudfront-viewer-country', country]);
-  if (language) headers.push(['accept-language', language]);
-  return { scheme: scheme ?? 'https', method, host, resource: query ? `${path}?${query}` : path, headers };
+export function wireOf(request: Request): WireRequest {
+  const { scheme = 'https', method, host, path, query } = request;
+  return { scheme, method, host, resource: query ? `${path}?${query}` : path, headers: headersFor(request) };
 }
 
 export function answerOf({ version, execution }: Run, wire: WireRequest): Answer {
@@ -37,16 +35,16 @@ export function answerOf({ version, execution }: Run, wire: WireRequest): Answer
   return { status, headers, cookies, body: body || undefined, base64, passed: passed && { ...passed, to }, error };
 }
 
-const locationOf = ({ execution }: Run): string | undefined => execution.result?.headers?.location?.value;
+const headerOf = ({ execution }: Run, name: string): string | undefined => execution.result?.headers?.[name]?.value;
+const outputOf = ({ execution: { result, origin, error } }: Run): string => JSON.stringify([result, origin, error]);
 
 /** Most requests are settled by what the function returned, without the cost of CloudFront's checks on it. */
 export function answerAlike(a: Run, b: Run, wire: WireRequest): boolean {
-  if (locationOf(a) !== locationOf(b)) return false;
-  const isSameOutput = JSON.stringify(a.execution) === JSON.stringify(b.execution);
-  if (isSameOutput && a.version.origin === b.version.origin) return true;
+  if (['location', 'cache-control'].some((name) => headerOf(a, name) !== headerOf(b, name))) return false;
+  if (outputOf(a) === outputOf(b) && a.version.origin === b.version.origin) return true;
   return isDeepStrictEqual(answerOf(a, wire), answerOf(b, wire));
 }
 
 export function ruleFor(version: Version | undefined, request: Request): CheckedRule | undefined {
-  return version?.subject.matcher.first(request)?.rule;
+  return version?.subject.matcher.ruleFor(request);
 }

@@ -1,10 +1,8 @@
 // Asks both sides, and keeps the requests that they answer differently.
 import { covers, sampleHost } from '../../rules/domain-names';
 import { type CheckedRule, Route } from '../../rules/model';
-import type { WireRequest } from '../../simulator/event';
 import { answerAlike, type Run, ruleFor, wireOf } from './answers';
 import type { Pair, Pairs } from './pairs';
-import { type Runner, runnerOf } from './runner';
 import { hostSamples, keyOf, type Request, ruleSamples, type Sample, variationsFor } from './samples';
 import type { Version } from './side';
 
@@ -34,12 +32,11 @@ export class Comparison {
   /** The places of rules that no request could be made from. */
   readonly unsampled = new Set<string>();
   requests = 0;
-  private readonly runners = new Map<Version, Runner>();
   private readonly differing = new Map<Pair, Set<string>>();
 
   constructor(private readonly pairs: Pairs) {}
 
-  async addSamples(): Promise<void> {
+  addSamples(): void {
     const names = [...this.pairs.before, ...this.pairs.after].flatMap((version) => version.names);
     const hostsByPair = new Map<Pair, string[]>();
     for (const host of new Set(names.map(sampleHost)))
@@ -47,19 +44,19 @@ export class Comparison {
 
     for (const [pair, hosts] of hostsByPair) {
       if (pair.isSame) continue;
-      if (pair.before && pair.after) await this.sampleBoth(pair, [pair.before, pair.after], hosts);
-      else for (const host of hosts) await this.compare(pair, hostSamples(host, [])[0].request);
+      if (pair.before && pair.after) this.sampleBoth(pair, [pair.before, pair.after], hosts);
+      else for (const host of hosts) this.compare(pair, hostSamples(host, [])[0].request);
     }
   }
 
   /** False if neither side serves the host. */
-  async addRequest(request: Request): Promise<boolean> {
+  addRequest(request: Request): boolean {
     const pairs = this.pairs.on(request.host);
-    for (const pair of pairs) if (!pair.isSame) await this.compare(pair, request);
+    for (const pair of pairs) if (!pair.isSame) this.compare(pair, request);
     return pairs.length > 0;
   }
 
-  private async sampleBoth(pair: Pair, versions: Version[], hosts: string[]): Promise<void> {
+  private sampleBoth(pair: Pair, versions: Version[], hosts: string[]): void {
     // A rule that names no host applies on a site's own name, and on no host that only passes through.
     const takesRules = (host: string): boolean => versions.every((one) => one.hosts.routeOf(host) !== Route.AS_IT_IS);
     const ownName = hosts.find((host) => versions.some((one) => one.hosts.routeOf(host) === Route.SITE));
@@ -74,23 +71,23 @@ export class Comparison {
 
     const unchanged: Sample[] = [];
     for (const sample of [...samples, ...hosts.flatMap((host) => hostSamples(host, versions))]) {
-      const differs = await this.compare(pair, sample.request, sample.hasTwin);
+      const differs = this.compare(pair, sample.request, sample.hasTwin);
       if (!differs && sample.isVaried) unchanged.push(sample);
     }
     const urgency = ({ rule, hasTwin }: Sample): number => Number(!rule) * 2 + Number(!hasTwin);
     const variationsOf = variationsFor(versions, hosts);
     for (const { request } of unchanged.sort((a, b) => urgency(b) - urgency(a)).slice(0, MOST_VARIED)) {
       // One variation is enough to show that a rule has changed.
-      for (const variation of variationsOf(request)) if (await this.compare(pair, variation)) break;
+      for (const variation of variationsOf(request)) if (this.compare(pair, variation)) break;
     }
   }
 
   /** `hasTwin` says that both sides are known to have a rule for the request, which saves looking. */
-  private async compare(pair: Pair, request: Request, hasTwin = false): Promise<boolean> {
+  private compare(pair: Pair, request: Request, hasTwin = false): boolean {
     this.requests++;
     const wire = wireOf(request);
-    const before = pair.before && { version: pair.before, execution: await this.run(pair.before, wire) };
-    const after = pair.after && { version: pair.after, execution: await this.run(pair.after, wire) };
+    const before = pair.before && { version: pair.before, execution: pair.before.sandbox.execute(wire) };
+    const after = pair.after && { version: pair.after, execution: pair.after.sandbox.execute(wire) };
     if (before && after && answerAlike(before, after, wire)) return false;
 
     const known = this.differing.get(pair) ?? new Set();
@@ -99,10 +96,5 @@ export class Comparison {
     if (!known.has(key)) this.differences.push({ kind, request, before, after });
     this.differing.set(pair, known.add(key));
     return true;
-  }
-
-  private run(version: Version, wire: WireRequest): ReturnType<Runner> {
-    if (!this.runners.has(version)) this.runners.set(version, runnerOf(version.program));
-    return this.runners.get(version)!(wire);
   }
 }

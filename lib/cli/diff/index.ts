@@ -24,7 +24,7 @@ const lists = (): typeof import('../check/url-lists') => require('../check/url-l
 function requestOf(url: string): Request | undefined {
   try {
     const wire = toWire(url);
-    return { ...toVisit(wire), language: undefined, scheme: wire.scheme === 'http' ? 'http' : undefined };
+    return { ...toVisit(wire), scheme: wire.scheme === 'http' ? 'http' : undefined };
   } catch (error) {
     if (error instanceof RedirectError) return undefined;
     throw error;
@@ -32,11 +32,11 @@ function requestOf(url: string): Request | undefined {
 }
 
 /** Gives the places of those that are no URL, or are on a host that neither side serves. */
-async function addListed(comparison: Comparison, urls: readonly Listed[], versions: Version[]): Promise<string[]> {
+function addListed(comparison: Comparison, urls: readonly Listed[], versions: Version[]): string[] {
   const skipped: string[] = [];
   for (const { url, place } of urls) {
     const request = requestOf(completeUrl(url, versions));
-    const isCompared = request && (await comparison.addRequest(request));
+    const isCompared = request && comparison.addRequest(request);
     if (!isCompared) skipped.push(place);
   }
   return skipped;
@@ -76,7 +76,7 @@ function dataOf({ hazards, names, differences, notes }: Report): object {
   return { ok: !hazards.length, hazards, names, ...Object.fromEntries(changes), notes };
 }
 
-export async function diff(beforeSource: string, afterSource: string, options: DiffOptions): Promise<Result> {
+export function diff(beforeSource: string, afterSource: string, options: DiffOptions): Result {
   const urls = options.urls?.flatMap((file) => lists().readUrls(file)) ?? [];
   const [before, after] = readSides(beforeSource, afterSource, options);
   const versions = [...before, ...after];
@@ -85,8 +85,8 @@ export async function diff(beforeSource: string, afterSource: string, options: D
   if (!versions.length) throw new Misuse('Neither app holds a DomainRedirect or RedirectFunction.');
 
   const comparison = new Comparison(new Pairs(before, after));
-  await comparison.addSamples();
-  const skipped = await addListed(comparison, urls, versions);
+  comparison.addSamples();
+  const skipped = addListed(comparison, urls, versions);
 
   const ofKind = (kind: Kind): Difference[] => comparison.differences.filter((one) => one.kind === kind);
   const [placedBefore, placedAfter] = [before, after].map((side) =>

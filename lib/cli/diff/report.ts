@@ -1,4 +1,5 @@
 // What `diff` found, and the words that its text and its Markdown share.
+import { knownFacts, type Visitor, VISITOR_FACTS } from '../../rules/conditions';
 import { count } from '../../rules/findings';
 import { type Answer, answerOf, ruleFor, type Run, wireOf } from './answers';
 import type { Difference, Kind } from './comparison';
@@ -17,11 +18,9 @@ export interface Answered extends Answer {
   readonly rule?: { readonly source: string; readonly place: string };
 }
 
-export interface Change {
+export interface Change extends Visitor {
   readonly url: string;
   readonly method: string;
-  readonly country?: string;
-  readonly language?: string;
   /** Null if the host is not served. */
   readonly before: Answered | null;
   readonly after: Answered | null;
@@ -45,13 +44,14 @@ export function changeOf({ request, before, after }: Difference): Change {
       rule: rule && { source: rule.source, place: locate(rule.place) },
     };
   };
-  const { method, country, language } = request;
+  const visitor = Object.fromEntries(knownFacts(request));
   const url = `${wire.scheme}://${wire.host}${wire.resource}`;
-  return { url, method, country, language, before: answered(before), after: answered(after) };
+  return { url, method: request.method, ...visitor, before: answered(before), after: answered(after) };
 }
 
-export function describeRequest({ method, url, country, language }: Change): string {
-  return [method, url, country && `from ${country}`, language && `in ${language}`].filter(Boolean).join(' ');
+export function describeRequest(change: Change): string {
+  const visitor = knownFacts(change).map(([fact, value]) => VISITOR_FACTS[fact].show(value));
+  return [change.method, change.url, ...visitor].join(' ');
 }
 
 function headline({ status, headers, passed, error }: Answer): string {

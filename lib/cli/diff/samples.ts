@@ -1,7 +1,8 @@
 // The requests on which two versions of a construct are compared.
 import { exampleOf } from '../../lookup/examples';
-import type { Visit } from '../../lookup/match';
-import { type CheckedRule, HAS_WILD, METHODS } from '../../rules/model';
+import { type Visit, visitKey } from '../../lookup/match';
+import { conditionSamples, METHODS, VISITOR_FACT_NAMES } from '../../rules/conditions';
+import { type CheckedRule, HAS_WILD } from '../../rules/model';
 import type { Version } from './side';
 
 export interface Request extends Visit {
@@ -20,13 +21,11 @@ export interface Sample {
 
 /** Of the plain rules that both sides have, about this many are varied. */
 const VARIED_TWINS = 100;
-/** Of the hosts, countries and languages, this many each go into variations. */
+/** Of the hosts, and of the values of each condition, this many go into variations. */
 const MOST_VALUES = 10;
 const ANY_PATH = '/domain-redirect/a%20b';
 
-export function keyOf({ scheme, method, country = '', language = '', host, path, query }: Request): string {
-  return `${scheme ?? ''} ${method} ${country} ${language} ${host}${path}?${query}`;
-}
+export const keyOf = (request: Request): string => (request.scheme ?? '') + visitKey(request);
 
 const rulesOf = ({ subject }: Version): readonly CheckedRule[] => subject.built.table.rules;
 
@@ -41,9 +40,8 @@ export function hostSamples(host: string, versions: readonly Version[]): Sample[
   return requests.map((request) => ({ request, isVaried: true }));
 }
 
-function isPlain(rule: CheckedRule): boolean {
-  const { regex, terms, tests, methods, countries, languages, glob } = rule;
-  return !(regex ?? terms ?? tests ?? methods ?? countries ?? languages) && !HAS_WILD.test(glob);
+function isPlain({ regex, terms, tests, conditions, glob }: CheckedRule): boolean {
+  return !(regex ?? terms ?? tests ?? conditions) && !HAS_WILD.test(glob);
 }
 
 function areTwins(a: CheckedRule, b: CheckedRule): boolean {
@@ -53,14 +51,11 @@ function areTwins(a: CheckedRule, b: CheckedRule): boolean {
 
 /** One request for each value of each of the rule's conditions. */
 function requestsFor(rule: CheckedRule, example: Visit, hosts: readonly string[]): Request[] {
-  const { methods = [], countries = [], languages = [] } = rule;
   const requests = hosts.map((host) => ({ ...example, host }));
   const [first] = requests;
-  if (!first) return [];
-  for (const method of methods.slice(1)) requests.push({ ...first, method });
-  for (const country of countries.slice(1)) requests.push({ ...first, country });
-  for (const language of languages.slice(1)) requests.push({ ...first, language });
-  return requests;
+  if (!first || !rule.conditions) return requests;
+  const otherValues = conditionSamples(rule.conditions).flatMap((samples) => samples.slice(1));
+  return [...requests, ...otherValues.map((facts) => ({ ...first, ...facts }))];
 }
 
 /** `hostsFor` says on which hosts a rule is tried. `missed` are the rules that no request could be made from. */
@@ -90,16 +85,17 @@ export function ruleSamples(
 
 /** Gives the requests that differ from one in a single respect. */
 export function variationsFor(versions: readonly Version[], hosts: readonly string[]): (request: Request) => Request[] {
-  const rules = versions.flatMap(rulesOf).filter((rule) => rule.countries ?? rule.languages);
-  const valuesOf = (condition: 'countries' | 'languages'): (string | undefined)[] => {
-    const named = [...new Set(rules.flatMap((rule) => rule[condition] ?? []))].slice(0, MOST_VALUES);
-    return named.length ? [undefined, ...named] : [];
-  };
+  const samples = versions
+    .flatMap(rulesOf)
+    .flatMap(({ conditions }) => (conditions ? conditionSamples(conditions).flat() : []));
+  const visitors = VISITOR_FACT_NAMES.flatMap((fact) => {
+    const named = [...new Set(samples.flatMap((sample) => sample[fact] ?? []))].slice(0, MOST_VALUES);
+    return named.length ? [undefined, ...named].map((value) => ({ [fact]: value })) : [];
+  });
   const fixed: Partial<Request>[] = [
     { scheme: 'http' },
     ...METHODS.map((method) => ({ method })),
-    ...valuesOf('countries').map((country) => ({ country })),
-    ...valuesOf('languages').map((language) => ({ language })),
+    ...visitors,
     ...hosts.slice(0, MOST_VALUES).map((host) => ({ host })),
   ];
   return (request) => {

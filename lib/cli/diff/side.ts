@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Program } from '../../compiler/program';
 import { Findings, quote, RedirectError } from '../../rules/findings';
 import { Hosts } from '../../rules/hosts';
+import { Sandbox } from '../../simulator/sandbox';
 import { readAssembly } from '../shared/assembly';
 import type { Definition } from '../shared/definition';
 import { Misuse } from '../shared/output';
@@ -28,6 +29,7 @@ export class Version {
   readonly origin?: string;
   readonly placements: readonly Placement[];
   readonly names: readonly string[];
+  private madeSandbox?: Sandbox;
 
   constructor(
     readonly definition: Definition,
@@ -46,6 +48,11 @@ export class Version {
   get subject(): Subject {
     this.loaded ??= new Subject(this.definition);
     return this.loaded;
+  }
+
+  get sandbox(): Sandbox {
+    this.madeSandbox ??= new Sandbox(this.program);
+    return this.madeSandbox;
   }
 
   /** Whether this release has refused some rules of an app that an earlier one synthesised. */

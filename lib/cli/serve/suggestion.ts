@@ -1,4 +1,5 @@
 // The curl line that `serve` prints.
+import { dependsOnVisitor } from '../../rules/conditions';
 import { subjectFor } from '../shared/choose-subject';
 import { hostSamples, ruleSamples, type Sample } from '../shared/samples';
 import type { Subject } from '../shared/subject';
@@ -15,7 +16,7 @@ function answeredSample(subjects: readonly Subject[]): Sample | undefined {
   const homePages = subjects.flatMap(hostSamples).filter(({ wire }) => wire.resource === '/');
   const secure = homePages.filter(({ wire }) => wire.scheme === 'https');
   const ofRules = subjects.flatMap((subject) => ruleSamples(subject, RULES_TRIED));
-  const plainGets = ofRules.filter(({ wire, rule }) => wire.method === 'GET' && !rule?.countries && !rule?.languages);
+  const plainGets = ofRules.filter(({ wire, rule }) => wire.method === 'GET' && !dependsOnVisitor(rule?.conditions));
   return [...secure, ...plainGets, ...homePages].find(({ wire }) => {
     const status = subjectFor(subjects, wire.host)?.answer(wire).status;
     return status !== undefined && status < 500;

@@ -1,7 +1,7 @@
 import { exampleOf, urlOfVisit } from '../../lookup/examples';
 import type { Visit } from '../../lookup/match';
 import type { CheckedRule } from '../../rules/model';
-import { toWire, type WireRequest } from '../../simulator/event';
+import { headersFor, toWire, type WireRequest } from '../../simulator/event';
 import type { Subject } from './subject';
 
 export interface Sample {
@@ -58,9 +58,5 @@ export function dearestSamples({ built }: Subject): Sample[] {
 
 function sampleOf(visit: Visit): Sample {
   const url = urlOfVisit(visit);
-  const headers = {
-    ...(visit.language && { 'accept-language': visit.language }),
-    ...(visit.country && { 'cloudfront-viewer-country': visit.country }),
-  };
-  return { url, wire: toWire(url, visit.method, headers) };
+  return { url, wire: toWire(url, visit.method, Object.fromEntries(headersFor(visit))) };
 }

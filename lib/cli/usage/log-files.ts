@@ -19,7 +19,8 @@ export interface Listener {
   progress(bytes: number): void;
 }
 
-const CHUNK = 1 << 18;
+/** V8 keeps a larger string apart from the others, which costs page faults. */
+const CHUNK = 1 << 16;
 const LONGEST_LINE = 1 << 18;
 const UTF8_MARK = /^\xef\xbb\xbf/;
 const UTF16_MARKS: Record<string, string> = { fffe: 'utf-16le', feff: 'utf-16be' };

@@ -1,4 +1,5 @@
 // What `usage` finds. The terminal, the JSON and the page all show this.
+import { visitorFactsOf } from '../../rules/conditions';
 import { count } from '../../rules/findings';
 import type { CheckedRule } from '../../rules/model';
 import { withCommas } from '../shared/output';
@@ -25,7 +26,7 @@ export interface UsageReport {
   /** Those with hits, the busiest first. */
   readonly rules: readonly RuleUse[];
   readonly unusedRules: readonly RuleUse[];
-  /** Rules on a language or country that the logs do not record. */
+  /** Rules that depend on something about the visitor that the logs do not record. */
   readonly unknownRules: readonly RuleUse[];
   readonly uncovered: {
     readonly estimated: boolean;
@@ -63,7 +64,8 @@ export function reportOf(tally: Tally, logs: LogsRead, subjects: readonly Subjec
         hits: tally.rules.get(rule) ?? 0,
       })),
     );
-  const isUnknown = (rule: CheckedRule): boolean => !!rule.languages || (!!rule.countries && !tally.sawCountry);
+  const isUnknown = (rule: CheckedRule): boolean =>
+    visitorFactsOf(rule.conditions).some((fact) => !tally.loggedFacts.has(fact));
   const hosts = [...tally.hosts.values()].sort(busiestFirst);
   const days = [...tally.days.keys()].sort().map((day) => ({ day, ...tally.days.get(day)! }));
   const total = sum(hosts.map(({ hits }) => hits));

@@ -1,4 +1,5 @@
 // The report's lists, as the terminal and the page both show them.
+import { VISITOR_FACT_NAMES } from '../../rules/conditions';
 import { withCommas } from '../shared/output';
 import { type RuleUse, UNUSED_CAVEAT, type UsageReport } from './report';
 import type { Counts } from './tally';
@@ -34,7 +35,7 @@ export function sectionsOf(report: UsageReport): Section[] {
     },
     {
       title: `Rules that these logs cannot show (${withCommas(unknownRules.length)})`,
-      remark: "They depend on the visitor's language or country. Their requests count as if they did not match.",
+      remark: `They depend on the visitor's ${VISITOR_FACT_NAMES.join(' or ')}. Their requests count as if they did not match.`,
       rows: unknownRules.map(ruleRow),
     },
     {

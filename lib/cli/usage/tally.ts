@@ -1,12 +1,13 @@
 // Replays requests through the rules, and counts.
 import { isIP } from 'node:net';
+import type { Matcher } from '../../lookup/match';
+import type { Visitor } from '../../rules/conditions';
 import type { CheckedRule } from '../../rules/model';
 import { toVisit } from '../../simulator/event';
 import { subjectFor } from '../shared/choose-subject';
 import type { Subject } from '../shared/subject';
 import { Commonest } from './commonest';
 import { type LoggedRequest, rememberingLast } from './request';
-import { RuleFinder } from './rule-finder';
 
 export interface Counts {
   hits: number;
@@ -23,7 +24,7 @@ interface Destination {
   readonly host: string;
   readonly counts: HostCounts;
   /** Absent if the host is not served. */
-  readonly finder?: RuleFinder;
+  readonly matcher?: Matcher;
 }
 
 const UNCOVERED_BYTES = 16_000_000;
@@ -42,24 +43,22 @@ export class Tally {
   readonly uncovered = new Commonest(UNCOVERED_BYTES);
   withoutHost = 0;
   withoutDay = 0;
-  sawCountry = false;
+  /** What some line has told of its visitor. */
+  readonly loggedFacts = new Set<keyof Visitor>();
   private readonly destinationFor = rememberingLast((host) => this.destinationOf(host));
   private readonly countsForDay = rememberingLast((day) => this.countsOn(day));
-  private readonly finders: Map<Subject, RuleFinder>;
   private readonly destinations = new Map<string, Destination>();
 
   constructor(
     private readonly subjects: readonly Subject[],
     readonly defaultHost: string,
-  ) {
-    this.finders = new Map(subjects.map((one) => [one, new RuleFinder(one.built.table, one.matcher)]));
-  }
+  ) {}
 
   add({ day, host: logged, method, path, query, country }: LoggedRequest): void {
     if (!logged) this.withoutHost++;
-    if (country) this.sawCountry = true;
-    const { host, counts, finder } = this.destinationFor(logged ?? this.defaultHost);
-    const rule = finder?.find({ host, method, path, query, country });
+    if (country) this.loggedFacts.add('country');
+    const { host, counts, matcher } = this.destinationFor(logged ?? this.defaultHost);
+    const rule = matcher?.ruleFor({ host, method, path, query, country });
     const daily = day ? this.countsForDay(day) : undefined;
     counts.hits++;
     if (daily) daily.hits++;
@@ -68,7 +67,7 @@ export class Tally {
       counts.covered++;
       if (daily) daily.covered++;
       this.rules.set(rule, (this.rules.get(rule) ?? 0) + 1);
-    } else if (finder) {
+    } else if (matcher) {
       this.uncovered.add(host, path, query);
     }
   }
@@ -87,7 +86,7 @@ export class Tally {
     const isName = HOST_NAME.test(host) && !isIP(host);
     const subject = isName ? this.subjectServing(host) : undefined;
     const counts = this.countsFor(isName ? host : '(not a name)', subject);
-    const destination = { host, counts, finder: subject && this.finders.get(subject) };
+    const destination = { host, counts, matcher: subject?.matcher };
     if (isName) this.destinations.set(copyOf(logged), destination);
     return destination;
   }

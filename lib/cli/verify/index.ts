@@ -1,5 +1,7 @@
 import * as fs from 'node:fs';
+import { VISITOR_FACTS, visitorFactsOf } from '../../rules/conditions';
 import { count, type Problem, quote } from '../../rules/findings';
+import type { CheckedRule } from '../../rules/model';
 import { toVisit } from '../../simulator/event';
 import { capped, Exit, Misuse, paint, problemLines, progressBar, type Result } from '../shared/output';
 import { notesOn, withNotes } from '../shared/notes';
@@ -40,12 +42,14 @@ const NOTHING_COMPARED: Problem = {
   fix: 'Use "domain-redirect doctor", which can set the country.',
 };
 
-/** Another method could change something on whatever still answers there, and a country cannot be chosen from here. */
-function isAskable({ subject, sample: { wire, rule: sampled } }: Question): boolean {
-  const isPreflight = wire.method === 'OPTIONS' && sampled?.status === 204;
-  return (
-    (wire.method === 'GET' || isPreflight) && !subject.matcher.someCandidate(toVisit(wire), (rule) => !!rule.countries)
-  );
+function needsCloudFrontHeader({ conditions }: CheckedRule): boolean {
+  return visitorFactsOf(conditions).some((fact) => VISITOR_FACTS[fact].isSetByCloudFront);
+}
+
+/** Another method could change something on whatever still answers there, and we cannot choose CloudFront's headers. */
+function isAskable({ subject, sample: { wire, rule } }: Question): boolean {
+  const isPreflight = wire.method === 'OPTIONS' && rule?.status === 204;
+  return (wire.method === 'GET' || isPreflight) && !subject.matcher.someCandidate(toVisit(wire), needsCloudFrontHeader);
 }
 
 function questionsFor(subjects: readonly Subject[], samplesOf: (subject: Subject) => Sample[]): Question[] {

@@ -1,6 +1,7 @@
 // RewriteCond.
 import { quote, Refusal } from '../../rules/findings';
-import { METHODS, type RegexTest, RequestPart, type Term } from '../../rules/model';
+import { METHODS } from '../../rules/conditions';
+import { type RegexTest, RequestPart, type Term } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
 import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';

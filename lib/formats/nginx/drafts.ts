@@ -1,5 +1,6 @@
 // Turns the ways to a line into rules. Clauses on the host are settled here, for the hosts that are known by name.
-import { type Draft, METHODS, type RegexTest, RequestPart } from '../../rules/model';
+import { METHODS } from '../../rules/conditions';
+import { type Draft, type RegexTest, RequestPart } from '../../rules/model';
 import { type Clause, hostIsAmong, not, passing, verdict } from './clauses';
 import type { Audience } from './servers';
 import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';

@@ -91,19 +91,19 @@ function agrees(run) {
         const matcher = new Matcher(table, settings);
         run(program, requests).forEach((outcome, i) => {
           const visit = toVisit(toWire(requests[i].url, 'GET', requests[i].headers));
-          const rule = table.rules.find((one) => matcher.test(one, visit));
+          const rule = table.rules.find((one) => matcher.matches(one, visit));
           const hop = new Hops(matcher, settings).from(
             visit,
-            rule ? { rule, captures: matcher.test(rule, visit) } : null,
+            rule ? { rule, captures: matcher.capturesOf(rule, visit) } : null,
           );
           const expected = hop ? `301 ${urlOf(hop.to)}` : given.site ? `pass ${visit.path}` : '404';
           // Where a regex's group is found twice in the decoded path, either spelling of it will do.
           expect(decodeURI(`${requests[i].url} ${summary(outcome)}`)).toBe(decodeURI(`${requests[i].url} ${expected}`));
           const decided = table.rules.some(
             (one) =>
-              one.languages &&
+              one.conditions?.languages &&
               one.order <= (rule?.order ?? Infinity) &&
-              matcher.test(one, { ...visit, language: 'de' }),
+              matcher.matches(one, { ...visit, language: 'de' }),
           );
           if (hop)
             expect([requests[i].url, outcome.headers['cache-control']]).toEqual([
