@@ -194,7 +194,7 @@ test.each([
   ['one path with many queries', (i) => [`/p?id=${i}`, `${COWS}/p?id=${i + 1}`]],
   ['patterns with one prefix', (i) => [`/a/:x/p${i}/*`, `${COWS}/a/:x/p${i + 1}/:splat`]],
 ])('the checks try a number of rules that grows no faster than the rules, for %s', (_, make) => {
-  const { test: original } = Matcher.prototype;
+  const { matches: original } = Matcher.prototype;
   const work = (n) => {
     let calls = 0;
     Matcher.prototype.matches = function (...args) {
