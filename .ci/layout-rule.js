@@ -10,7 +10,7 @@ const TIERS = [
   ['lib'],
   ['lib/cli'],
   ['lib/resources', 'lib/config'],
-  ['lib/build', 'lib/simulator'],
+  ['lib/pipeline', 'lib/simulator'],
   ['lib/formats', 'lib/checks', 'lib/compiler'],
   ['lib/lookup', 'lib/plan'],
   ['lib/rules'],
@@ -25,7 +25,7 @@ const RESERVED = {
   'aws-cdk-lib': CDK_USERS,
   constructs: CDK_USERS,
   'lib/resources': CDK_USERS,
-  'node:fs': ['bin', 'lib/cli', 'lib/config', 'lib/build'],
+  'node:fs': ['bin', 'lib/cli', 'lib/config', 'lib/pipeline'],
   'functions/redirect': ['lib/compiler', 'lib/simulator', 'lib/rules/conditions.ts'],
 };
 

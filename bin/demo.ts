@@ -2,7 +2,7 @@
 import * as path from 'node:path';
 import { App, Stack } from 'aws-cdk-lib';
 import type { DomainRedirect } from '../lib';
-import { build, type Build } from '../lib/build';
+import { build, type Build } from '../lib/pipeline';
 import { type ConfigFile, loadConfig } from '../lib/config/load';
 import { DEFAULT_CONFIG } from '../lib/config/defaults';
 import { exampleOf, urlOfVisit } from '../lib/lookup/examples';

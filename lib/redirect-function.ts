@@ -1,7 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import { Construct } from 'constructs';
-import { build, type Build } from './build';
+import { build, type Build } from './pipeline';
 import { BehaviorCheck } from './resources/check-behaviors';
 import { FORWARD_EVERYTHING } from './resources/distribution';
 import { EdgeFunction } from './resources/edge-function';

@@ -7,7 +7,7 @@ import {
   Route53Client,
 } from '@aws-sdk/client-route-53';
 import type { NameResolver } from './diagnosis';
-import type { Patience } from './patience';
+import type { RetryBudget } from './retry-budget';
 import { competesWithAlias } from './records';
 import type { GuardedNames } from './types';
 import { CLIENT_OPTIONS, plainName, Zone } from './zones';
@@ -20,7 +20,7 @@ function domainsOf(name: string): string[] {
 
 export class Account {
   constructor(
-    private readonly patience: Patience,
+    private readonly retries: RetryBudget,
     private readonly resolver: NameResolver,
   ) {}
 
@@ -29,7 +29,7 @@ export class Account {
     const all: DistributionSummary[] = [];
     let Marker: string | undefined;
     do {
-      const page = await this.patience.call(() => client.send(new ListDistributionsCommand({ Marker })));
+      const page = await this.retries.call(() => client.send(new ListDistributionsCommand({ Marker })));
       all.push(...(page.DistributionList?.Items ?? []));
       Marker = page.DistributionList?.NextMarker;
     } while (Marker);
@@ -38,7 +38,7 @@ export class Account {
 
   /** Those that an alias would replace. */
   async recordsOf(name: string, { ZoneId, RoleArn }: GuardedNames): Promise<ResourceRecordSet[]> {
-    const records = await new Zone({ ZoneId: ZoneId!, RoleArn, Names: [name] }, this.patience).records(name);
+    const records = await new Zone({ ZoneId: ZoneId!, RoleArn, Names: [name] }, this.retries).records(name);
     return records.filter(competesWithAlias);
   }
 
@@ -55,7 +55,7 @@ export class Account {
     for (const { Id, Name } of await this.zones()) {
       if (!domainsOf(name).includes(plainName(Name))) continue;
       const ZoneId = Id!.replace('/hostedzone/', '');
-      const { nameServers } = await new Zone({ ZoneId, Names: [name] }, this.patience).describe();
+      const { nameServers } = await new Zone({ ZoneId, Names: [name] }, this.retries).describe();
       if (nameServers.some((server) => servers.includes(server))) return true;
     }
     return false;
@@ -74,7 +74,7 @@ export class Account {
     const all: HostedZone[] = [];
     let Marker: string | undefined;
     do {
-      const page = await this.patience.call(() => client.send(new ListHostedZonesCommand({ Marker })));
+      const page = await this.retries.call(() => client.send(new ListHostedZonesCommand({ Marker })));
       all.push(...(page.HostedZones ?? []));
       Marker = page.NextMarker;
     } while (Marker);

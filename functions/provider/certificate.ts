@@ -15,7 +15,7 @@ import {
 } from '@aws-sdk/client-acm';
 import type { Change } from '@aws-sdk/client-route-53';
 import { explainDelay, explainFailure, type NameResolver } from './diagnosis';
-import { OutOfTime, type Patience, unless } from './patience';
+import { OutOfTime, type RetryBudget, unless } from './retry-budget';
 import { LiveStack } from './stack';
 import { type CertificateProperties, OWNER_TAG, type ResourceEvent } from './types';
 import { CLIENT_OPTIONS, plainName, Zone } from './zones';
@@ -43,12 +43,12 @@ export class CertificateResource {
 
   constructor(
     private readonly event: ResourceEvent<CertificateProperties>,
-    private readonly patience: Patience,
+    private readonly retries: RetryBudget,
     private readonly resolver: NameResolver,
   ) {
-    this.stack = new LiveStack(event.StackId, patience);
+    this.stack = new LiveStack(event.StackId, retries);
     this.names = event.ResourceProperties.Names;
-    this.zones = event.ResourceProperties.Zones.map((zone) => new Zone(zone, patience));
+    this.zones = event.ResourceProperties.Zones.map((zone) => new Zone(zone, retries));
     this.owner = digest(event.StackId, event.LogicalResourceId, ...this.names);
   }
 
@@ -77,7 +77,7 @@ export class CertificateResource {
   /** After a failed or cancelled create the id is no ARN, but a certificate may have been requested. */
   private async toDelete(id: string): Promise<string[]> {
     if (id.startsWith('arn:')) return [id];
-    await this.patience.outwaitCancelledCreate();
+    await this.retries.outwaitCancelledCreate();
     return this.findOwn();
   }
 
@@ -98,9 +98,9 @@ export class CertificateResource {
     const dropped = oldKeys.filter((key) => VALID_IN_TAG.test(key) && !Tags.some(({ Key }) => Key === key));
     if (dropped.length) {
       const removal = new RemoveTagsFromCertificateCommand({ CertificateArn, Tags: dropped.map((Key) => ({ Key })) });
-      await this.patience.call(() => this.acm.send(removal));
+      await this.retries.call(() => this.acm.send(removal));
     }
-    await this.patience.call(() => this.acm.send(new AddTagsToCertificateCommand({ CertificateArn, Tags })));
+    await this.retries.call(() => this.acm.send(new AddTagsToCertificateCommand({ CertificateArn, Tags })));
   }
 
   private async requirePublicZones(): Promise<void> {
@@ -127,7 +127,7 @@ export class CertificateResource {
     const own: string[] = [];
     let NextToken: string | undefined;
     do {
-      const page = await this.patience.call(() => this.acm.send(new ListCertificatesCommand({ NextToken })));
+      const page = await this.retries.call(() => this.acm.send(new ListCertificatesCommand({ NextToken })));
       for (const { CertificateArn, DomainName } of page.CertificateSummaryList ?? []) {
         if (DomainName === this.names[0] && (await this.isOwn(CertificateArn!))) own.push(CertificateArn!);
       }
@@ -145,7 +145,7 @@ export class CertificateResource {
     const [DomainName, ...others] = this.names;
     const Tags = await this.tags();
     try {
-      const { CertificateArn } = await this.patience.call(() =>
+      const { CertificateArn } = await this.retries.call(() =>
         this.acm.send(
           new RequestCertificateCommand({
             DomainName,
@@ -172,7 +172,7 @@ export class CertificateResource {
   private async validate(arn: string): Promise<void> {
     let written = false;
     let latest: CertificateDetail | undefined;
-    const issued = await this.patience.until(async () => {
+    const issued = await this.retries.until(async () => {
       // A new certificate takes seconds to appear, and its validation records some more.
       latest = await this.describe(arn);
       if (!latest) return undefined;
@@ -220,7 +220,7 @@ export class CertificateResource {
   /** CloudFront lets go of a certificate some minutes after the distribution has changed. */
   private async remove(arn: string): Promise<void> {
     let users: string[] = [];
-    const gone = await this.patience.until(async () => {
+    const gone = await this.retries.until(async () => {
       const certificate = await this.describe(arn);
       users = certificate?.InUseBy ?? [];
       if (users.length) return undefined;
@@ -246,6 +246,6 @@ export class CertificateResource {
   }
 
   private unlessGone<T>(action: () => Promise<T>): Promise<T | undefined> {
-    return this.patience.call(action).catch(unless('ResourceNotFoundException'));
+    return this.retries.call(action).catch(unless('ResourceNotFoundException'));
   }
 }

@@ -12,9 +12,9 @@ import {
   objectionToHaste,
   objectionToRecords,
 } from './objections';
-import type { Patience } from './patience';
+import type { RetryBudget } from './retry-budget';
 import { LiveStack } from './stack';
-import type { GuardedNames, GuardProperties, Keeper, Outcome, ResourceEvent } from './types';
+import type { GuardedNames, GuardProperties, RecordOwner, Outcome, ResourceEvent } from './types';
 
 /** The aliases that a deploy is about to add and remove. */
 interface AliasChanges {
@@ -22,7 +22,7 @@ interface AliasChanges {
   readonly removed: string[];
 }
 
-const SUBJECT = 'the aliases';
+const TOPIC = 'the aliases';
 /** Constant, since a rollback sends no update to a resource that was replaced. */
 const PHYSICAL_ID = 'guard';
 
@@ -42,18 +42,18 @@ export class GuardResource {
 
   constructor(
     private readonly event: ResourceEvent<GuardProperties>,
-    patience: Patience,
+    retries: RetryBudget,
     resolver: NameResolver,
   ) {
     this.properties = event.ResourceProperties;
-    this.stack = new LiveStack(event.StackId, patience);
-    this.account = new Account(patience, resolver);
-    this.journal = new Journal(event, patience);
+    this.stack = new LiveStack(event.StackId, retries);
+    this.account = new Account(retries, resolver);
+    this.journal = new Journal(event, retries);
   }
 
   async handle(): Promise<Outcome> {
     if (this.event.RequestType === 'Delete') {
-      await this.journal.forget(SUBJECT);
+      await this.journal.forget(TOPIC);
       return { id: this.event.PhysicalResourceId! };
     }
     this.physicalIds = await this.stack.physicalIds();
@@ -79,7 +79,7 @@ export class GuardResource {
   private async goAhead(held: string[]): Promise<string[]> {
     await this.refuseHarm();
     const aliases = this.aliasesGiven(held);
-    await this.journal.write(SUBJECT, {
+    await this.journal.write(TOPIC, {
       added: aliases.filter((name) => !held.includes(name)),
       removed: held.filter((name) => !aliases.includes(name)),
     });
@@ -88,8 +88,8 @@ export class GuardResource {
 
   /** Undoes only what the deploy did, so names that were moved by hand stay. */
   private async goBack(held: string[]): Promise<string[]> {
-    const { added, removed } = (await this.journal.read(SUBJECT)) ?? { added: [] as string[], removed: [] };
-    await this.journal.forget(SUBJECT);
+    const { added, removed } = (await this.journal.read(TOPIC)) ?? { added: [] as string[], removed: [] };
+    await this.journal.forget(TOPIC);
     return this.aliasesGiven([...held.filter((name) => !added.includes(name)), ...removed]);
   }
 
@@ -114,11 +114,11 @@ export class GuardResource {
     const old = this.event.OldResourceProperties;
     const edit = { name, group, holder, target: this.distribution?.DomainName, after: group.Keeper };
     if (old) return { ...edit, before: groupOf(name, old)?.Keeper };
-    return { ...edit, before: holder?.kind === 'this' ? this.keeperInStack(group) : undefined };
+    return { ...edit, before: holder?.kind === 'this' ? this.ownerInStack(group) : undefined };
   }
 
   /** With no earlier guard to tell, the stack's resources show what kept a live name's records. */
-  private keeperInStack({ StackRecords = [], HandlerRecords = [] }: GuardedNames): Keeper {
+  private ownerInStack({ StackRecords = [], HandlerRecords = [] }: GuardedNames): RecordOwner {
     const exists = (logicalId: string): boolean => this.physicalIds.has(logicalId);
     if (StackRecords.some(exists)) return 'stack';
     if (!HandlerRecords.some(exists)) return 'nobody';

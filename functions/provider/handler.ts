@@ -4,7 +4,7 @@ import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { CertificateResource } from './certificate';
 import type { NameResolver } from './diagnosis';
 import { GuardResource } from './guard';
-import { type Clock, OutOfTime, Patience } from './patience';
+import { type Clock, OutOfTime, RetryBudget } from './retry-budget';
 import { RecordsResource } from './records';
 import { respond } from './respond';
 import {
@@ -24,15 +24,15 @@ interface LambdaContext {
   getRemainingTimeInMillis(): number;
 }
 
-async function manage(event: ResourceEvent, patience: Patience, resolver: NameResolver): Promise<Outcome> {
+async function manage(event: ResourceEvent, retries: RetryBudget, resolver: NameResolver): Promise<Outcome> {
   switch (event.ResourceType) {
     case GUARD_TYPE:
-      return new GuardResource(event as ResourceEvent<GuardProperties>, patience, resolver).handle();
+      return new GuardResource(event as ResourceEvent<GuardProperties>, retries, resolver).handle();
     case RECORDS_TYPE:
-      return { id: await new RecordsResource(event as ResourceEvent<RecordsProperties>, patience).handle() };
+      return { id: await new RecordsResource(event as ResourceEvent<RecordsProperties>, retries).handle() };
     default:
       return {
-        id: await new CertificateResource(event as ResourceEvent<CertificateProperties>, patience, resolver).handle(),
+        id: await new CertificateResource(event as ResourceEvent<CertificateProperties>, retries, resolver).handle(),
       };
   }
 }
@@ -50,10 +50,10 @@ export function createHandler(
 ): (event: ResourceEvent, context: LambdaContext) => Promise<void> {
   return async (event, context) => {
     const StartedAt = event.StartedAt ?? clock.now();
-    const patience = new Patience(clock, StartedAt, () => context.getRemainingTimeInMillis());
+    const retries = new RetryBudget(clock, StartedAt, () => context.getRemainingTimeInMillis());
     const work = async (): Promise<Outcome | undefined> => {
       try {
-        return await manage(event, patience, resolver);
+        return await manage(event, retries, resolver);
       } catch (error) {
         if (!(error instanceof OutOfTime)) throw error;
         await continueInNewInvocation({ ...event, StartedAt }, context);

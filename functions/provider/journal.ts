@@ -1,7 +1,7 @@
 // What a resource has changed, kept in Parameter Store for a rollback. CloudFormation keeps only properties.
 import { createHash } from 'node:crypto';
 import { DeleteParameterCommand, GetParameterCommand, PutParameterCommand, SSMClient } from '@aws-sdk/client-ssm';
-import { type Patience, unless } from './patience';
+import { type RetryBudget, unless } from './retry-budget';
 import { JOURNAL_PATH, type ResourceEvent } from './types';
 import { CLIENT_OPTIONS } from './zones';
 
@@ -10,38 +10,38 @@ export class Journal<Entry> {
 
   constructor(
     private readonly event: ResourceEvent,
-    private readonly patience: Patience,
+    private readonly retries: RetryBudget,
   ) {}
 
   /** It goes to the log first, where a person can find it. */
-  async write(subject: string, entry: Entry): Promise<void> {
+  async write(topic: string, entry: Entry): Promise<void> {
     const Value = JSON.stringify(entry);
-    console.log(`Before ${this.event.LogicalResourceId} changes ${subject}: ${Value}`);
+    console.log(`Before ${this.event.LogicalResourceId} changes ${topic}: ${Value}`);
     const command = new PutParameterCommand({
-      Name: this.parameterFor(subject),
+      Name: this.parameterFor(topic),
       Value,
       Type: 'String',
       Tier: 'Intelligent-Tiering',
       Overwrite: true,
     });
-    await this.patience.call(() => this.ssm.send(command));
+    await this.retries.call(() => this.ssm.send(command));
   }
 
-  async read(subject: string): Promise<Entry | undefined> {
-    const command = new GetParameterCommand({ Name: this.parameterFor(subject) });
-    const reply = await this.patience.call(() => this.ssm.send(command)).catch(unless('ParameterNotFound'));
+  async read(topic: string): Promise<Entry | undefined> {
+    const command = new GetParameterCommand({ Name: this.parameterFor(topic) });
+    const reply = await this.retries.call(() => this.ssm.send(command)).catch(unless('ParameterNotFound'));
     return reply && JSON.parse(reply.Parameter!.Value!);
   }
 
-  async forget(subject: string): Promise<void> {
-    const command = new DeleteParameterCommand({ Name: this.parameterFor(subject) });
-    await this.patience.call(() => this.ssm.send(command)).catch(unless('ParameterNotFound'));
+  async forget(topic: string): Promise<void> {
+    const command = new DeleteParameterCommand({ Name: this.parameterFor(topic) });
+    await this.retries.call(() => this.ssm.send(command)).catch(unless('ParameterNotFound'));
   }
 
-  private parameterFor(subject: string): string {
+  private parameterFor(topic: string): string {
     const { StackId, LogicalResourceId } = this.event;
     const [, stackName] = StackId.split('/');
-    const key = createHash('sha256').update(`${StackId} ${LogicalResourceId} ${subject}`).digest('hex');
+    const key = createHash('sha256').update(`${StackId} ${LogicalResourceId} ${topic}`).digest('hex');
     return `/${JOURNAL_PATH}/${stackName}/${key.slice(0, 32)}`;
   }
 }

@@ -1,7 +1,7 @@
 // The edits that would cost a name its alias or its records, each in words that lead to the way out.
 import type { Account } from './account';
 import { pointsAt } from './records';
-import type { GuardedNames, Keeper } from './types';
+import type { GuardedNames, RecordOwner } from './types';
 
 /** Which distribution has a name. One that is `leaving` is deleted by this very deploy. */
 export interface Holder {
@@ -17,14 +17,14 @@ export interface Edit {
   readonly target?: string;
   readonly holder?: Holder;
   /** Absent if the name is new. */
-  readonly before?: Keeper;
-  readonly after: Keeper;
+  readonly before?: RecordOwner;
+  readonly after: RecordOwner;
 }
 
 /** Names with the same objection are listed together, in place of the mark. */
 export const NAMES_MARK = '{names}';
 
-const STAGES: readonly Keeper[] = ['certificate', 'aliases', 'dns'];
+const STAGES: readonly RecordOwner[] = ['certificate', 'aliases', 'dns'];
 const WOULD_DELETE = `This deploy would delete the live records of ${NAMES_MARK}`;
 
 export function objectionToAlias({ holder, after }: Edit): string | undefined {
@@ -89,7 +89,7 @@ export async function objectionToRecords(edit: Edit, account: Account): Promise<
   );
 }
 
-function recordsInTheWay(before: Keeper): string {
+function recordsInTheWay(before: RecordOwner): string {
   const problem = `CloudFormation cannot take over the records that exist for ${NAMES_MARK}. Do not delete them.`;
   if (before === 'role')
     return `${problem} Put the zone back in zoneRoles, or list the names in cutoverNames at "dns".`;

@@ -1,7 +1,7 @@
 // Alias records that CloudFormation's own resource cannot make: in another account, or over records that exist.
 import type { Change, ResourceRecordSet } from '@aws-sdk/client-route-53';
 import { Journal } from './journal';
-import { type Patience, unless } from './patience';
+import { type RetryBudget, unless } from './retry-budget';
 import { LiveStack } from './stack';
 import { ALIAS_TYPES, CLOUDFRONT_ZONE, NOT_CREATED, type RecordsProperties, type ResourceEvent } from './types';
 import { plainName, Zone } from './zones';
@@ -43,21 +43,21 @@ export class RecordsResource {
 
   constructor(
     private readonly event: ResourceEvent<RecordsProperties>,
-    private readonly patience: Patience,
+    private readonly retries: RetryBudget,
   ) {
     this.properties = event.ResourceProperties;
-    this.zone = new Zone(this.properties, patience);
-    this.journal = new Journal(event, patience);
+    this.zone = new Zone(this.properties, retries);
+    this.journal = new Journal(event, retries);
     this.id = `${this.properties.ZoneId}/${event.LogicalResourceId}`;
   }
 
   /** Gives the physical id. */
   async handle(): Promise<string> {
     const { RequestType, PhysicalResourceId, OldResourceProperties, StackId } = this.event;
-    const isRollback = await new LiveStack(StackId, this.patience).isRollingBack();
+    const isRollback = await new LiveStack(StackId, this.retries).isRollingBack();
     if (RequestType === 'Delete') {
       const wasCreated = PhysicalResourceId === this.id;
-      if (!wasCreated && PhysicalResourceId !== NOT_CREATED) await this.patience.outwaitCancelledCreate();
+      if (!wasCreated && PhysicalResourceId !== NOT_CREATED) await this.retries.outwaitCancelledCreate();
       await this.release(this.properties.Names, this.properties, isRollback || !wasCreated);
       return PhysicalResourceId!;
     }
@@ -87,7 +87,7 @@ export class RecordsResource {
       const isInPlace = ({ Type }: ResourceRecordSet): boolean =>
         present.some((record) => record.Type === Type && pointsAt(record, Target));
       if (present.length === wanted.length && wanted.every(isInPlace)) continue;
-      if (foreign || !present.length) await this.journal.write(this.subjectOf(name), present);
+      if (foreign || !present.length) await this.journal.write(this.topicOf(name), present);
       changes.push(...replacement(present, wanted));
     }
     await this.zone.change(changes);
@@ -101,12 +101,12 @@ export class RecordsResource {
       await this.zone.change(changes);
     };
     await changeZone().catch(unless('NoSuchHostedZone'));
-    for (const name of names) await this.journal.forget(this.subjectOf(name));
+    for (const name of names) await this.journal.forget(this.topicOf(name));
   }
 
   /** Records that someone has pointed elsewhere since are no longer ours to change. */
   private async undoing(name: string, { Target }: RecordsProperties): Promise<Change[]> {
-    const earlier = await this.journal.read(this.subjectOf(name));
+    const earlier = await this.journal.read(this.topicOf(name));
     if (!earlier) return [];
     const present = await this.recordsOf(name);
     const isStillOurs = present.length > 0 && present.every((record) => pointsAt(record, Target));
@@ -124,7 +124,7 @@ export class RecordsResource {
     return (await this.zone.records(name)).filter(competesWithAlias);
   }
 
-  private subjectOf(name: string): string {
+  private topicOf(name: string): string {
     return `the records of ${name} in zone ${this.properties.ZoneId}`;
   }
 }

@@ -1,5 +1,5 @@
 // The reply that CloudFormation waits for.
-import type { Clock } from './patience';
+import type { Clock } from './retry-budget';
 import type { Outcome, ResourceEvent } from './types';
 
 const ATTEMPTS = 5;

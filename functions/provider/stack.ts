@@ -6,7 +6,7 @@ import {
   ListStackResourcesCommand,
   type Stack,
 } from '@aws-sdk/client-cloudformation';
-import type { Patience } from './patience';
+import type { RetryBudget } from './retry-budget';
 import { CLIENT_OPTIONS } from './zones';
 
 export class LiveStack {
@@ -14,7 +14,7 @@ export class LiveStack {
 
   constructor(
     private readonly id: string,
-    private readonly patience: Patience,
+    private readonly retries: RetryBudget,
   ) {}
 
   /** A request does not say whether it is part of a rollback. */
@@ -34,7 +34,7 @@ export class LiveStack {
     let NextToken: string | undefined;
     do {
       const input = { StackName: this.id, NextToken };
-      const page = await this.patience.call(() => this.client.send(new ListStackResourcesCommand(input)));
+      const page = await this.retries.call(() => this.client.send(new ListStackResourcesCommand(input)));
       for (const { LogicalResourceId, PhysicalResourceId, ResourceStatus } of page.StackResourceSummaries ?? []) {
         if (PhysicalResourceId && ResourceStatus !== 'DELETE_COMPLETE') ids.set(LogicalResourceId!, PhysicalResourceId);
       }
@@ -44,12 +44,12 @@ export class LiveStack {
   }
 
   async templateText(): Promise<string> {
-    const reply = await this.patience.call(() => this.client.send(new GetTemplateCommand({ StackName: this.id })));
+    const reply = await this.retries.call(() => this.client.send(new GetTemplateCommand({ StackName: this.id })));
     return reply.TemplateBody ?? '';
   }
 
   private async describe(): Promise<Stack> {
-    const reply = await this.patience.call(() => this.client.send(new DescribeStacksCommand({ StackName: this.id })));
+    const reply = await this.retries.call(() => this.client.send(new DescribeStacksCommand({ StackName: this.id })));
     return reply.Stacks![0];
   }
 }

@@ -24,13 +24,13 @@ export interface RecordsProperties extends ZoneProperties {
 }
 
 /** What keeps a name's records: CloudFormation, the handler through a role, nobody, or a cutover at one of its stages. */
-export type Keeper = 'stack' | 'role' | 'nobody' | 'certificate' | 'aliases' | 'dns';
+export type RecordOwner = 'stack' | 'role' | 'nobody' | 'certificate' | 'aliases' | 'dns';
 
 /** Names of one zone that are kept alike. */
 export interface GuardedNames {
   readonly Names: string[];
-  readonly Keeper: Keeper;
-  /** The zone is given where the guard reads its records: for the keepers `stack` and `dns`. */
+  readonly Keeper: RecordOwner;
+  /** The zone is given where the guard reads its records: for the owners `stack` and `dns`. */
   readonly ZoneId?: string;
   readonly RoleArn?: string;
   /** The logical ids that their records have if CloudFormation keeps them, and if the handler does. */

@@ -8,7 +8,7 @@ import {
   Route53Client,
 } from '@aws-sdk/client-route-53';
 import { AssumeRoleCommand, STSClient, type STSClientConfig } from '@aws-sdk/client-sts';
-import type { Patience } from './patience';
+import type { RetryBudget } from './retry-budget';
 import type { ZoneProperties } from './types';
 
 export const CLIENT_OPTIONS = {
@@ -68,7 +68,7 @@ export class Zone {
 
   constructor(
     readonly properties: ZoneProperties,
-    private readonly patience: Patience,
+    private readonly retries: RetryBudget,
   ) {}
 
   async describe(): Promise<{ name: string; isPrivate: boolean; nameServers: string[] }> {
@@ -100,7 +100,7 @@ export class Zone {
   private async call<T>(action: (client: Route53Client) => Promise<T>): Promise<T> {
     const { ZoneId, RoleArn, Names } = this.properties;
     try {
-      return await this.patience.call(async () => {
+      return await this.retries.call(async () => {
         this.client ??= await this.connect();
         return action(this.client);
       });

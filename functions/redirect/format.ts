@@ -1,6 +1,6 @@
 // The contract between the compiler, which writes a program's data, and the function, which reads it.
 // docs/architecture.md has a worked example. The data is JSON, in lists with named places: the runtime builds a list
-// three times as fast as an object. An empty place holds 0, since reading past the end of a list is ten times as dear.
+// three times as fast as an object. An empty place holds 0, since reading past the end of a list is ten times as slow.
 
 /** What is found under a key: items to try, or just the target of an exact path that nothing outranks. */
 export type Node = Item[] | string;
@@ -9,7 +9,7 @@ export type Node = Item[] | string;
 export interface Item {
   [Field.RANK]: number;
   [Field.FLAGS]: number;
-  /** The one host that it is for. This commonest condition is far cheaper here than as a test. */
+  /** The one host that it is for. This most frequent condition is far cheaper here than as a test. */
   [Field.HOST]: string | 0;
   [Field.TESTS]: Test[] | 0;
   /** A probe; or the target, as a path or as an origin and a path; or 0 for an answer that has none. */
@@ -83,11 +83,11 @@ export const enum Part {
 }
 
 /** A part; or a parameter's name, for its first value; or `&` and a name, for all its values, each between `&`s. */
-export type Subject = Part | string;
+export type Input = Part | string;
 
-/** The subject starts with a literal, and the rest of it matches a regex. */
+/** The input starts with a literal, and the rest of it matches a regex. */
 export interface Test {
-  [TestField.SUBJECT]: Subject;
+  [TestField.INPUT]: Input;
   [TestField.LITERAL]: string;
   /** The number of a regex that is in the function, or `i` or a space and the source of one. */
   [TestField.REST]: Rest | number | string;
@@ -100,7 +100,7 @@ export interface Test {
 }
 
 export const enum TestField {
-  SUBJECT,
+  INPUT,
   LITERAL,
   REST,
   SKIP,
@@ -120,10 +120,10 @@ export const enum Rest {
   FIRST_REGEX,
 }
 
-/** Makes a key. With a subject, a piece of that is added: its segments sliced, then that text. An end of 0 is the end. */
+/** Makes a key. With an input, a piece of that is added: its segments sliced, then that text. An end of 0 is the end. */
 export interface Probe {
   [ProbeField.KEY]: string;
-  [ProbeField.SUBJECT]: Subject | 0;
+  [ProbeField.INPUT]: Input | 0;
   [ProbeField.FROM_SEGMENT]: number;
   [ProbeField.TO_SEGMENT]: number;
   [ProbeField.FROM]: number;
@@ -134,7 +134,7 @@ export interface Probe {
 
 export const enum ProbeField {
   KEY,
-  SUBJECT,
+  INPUT,
   FROM_SEGMENT,
   TO_SEGMENT,
   FROM,

@@ -16,12 +16,12 @@ function segmentStart(text: string, n: number, separator: string): number {
 
 /** The key that a probe makes of this request, if it has the part that the probe reads and the search needs it. */
 export function keyOf(probe: Probe): string | undefined {
-  const subject = probe[ProbeField.SUBJECT];
-  if (!subject) return probe[ProbeField.KEY];
-  let piece = visit.settled ? undefined : textOf(subject);
+  const input = probe[ProbeField.INPUT];
+  if (!input) return probe[ProbeField.KEY];
+  let piece = visit.settled ? undefined : textOf(input);
   if (piece === undefined) return undefined;
 
-  const separator = subject === Part.HOST ? '.' : '/';
+  const separator = input === Part.HOST ? '.' : '/';
   const fromSegment = probe[ProbeField.FROM_SEGMENT];
   const toSegment = probe[ProbeField.TO_SEGMENT];
   if (fromSegment || toSegment) {

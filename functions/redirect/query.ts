@@ -39,10 +39,10 @@ export function valuesOf(name: string): string[] {
   return values;
 }
 
-/** The text of a `Subject` that names a parameter. */
-export function comparedValue(subject: string): string | undefined {
-  if (subject[0] === '&') return comparable('&' + valuesOf(subject.slice(1)).join('&') + '&');
-  const value = valuesOf(subject)[0];
+/** The text of an `Input` that names a parameter. */
+export function comparedValue(input: string): string | undefined {
+  if (input[0] === '&') return comparable('&' + valuesOf(input.slice(1)).join('&') + '&');
+  const value = valuesOf(input)[0];
   return value && value.length <= CONFIG.longestValue ? comparable(value) : value;
 }
 

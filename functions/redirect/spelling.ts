@@ -22,7 +22,7 @@ export function decodeLeniently(raw: string, kept: string, mark: string): string
 
 /**
  * The sound text at the start, and the run of faults after it. Sound escapes are well-formed UTF-8, but for controls;
- * the commonest kinds come first. A run is a lone `%`, or escapes that cannot start a character, with plain text between.
+ * the most frequent kinds come first. A run is a lone `%`, or escapes that cannot start a character, with plain text between.
  */
 function splitAtFault(raw: string): RegExpExecArray {
   return /^((?:(?:%d[\da-f]%[89ab][\da-f])+|(?:[^%]*%[2-7][\da-f])+|(?:%e(?!0%[89]|d%[ab])[\da-f]%[89ab][\da-f]%[89ab][\da-f])+|[^%]+|%(?:c[2-9a-f]|f(?!0%8|4%[9ab])[0-4](?:%[89ab][\da-f]){2})%[89ab][\da-f])*)(%(?:[\da-f]{2}(?:[\w/.-]*%(?:[89ab]|[c-f](?!.%[89ab]))[\da-f])*)?|)/i.exec(
@@ -31,7 +31,7 @@ function splitAtFault(raw: string): RegExpExecArray {
 }
 
 /**
- * Controls and bytes that are not UTF-8 become private-use characters, so that they equal only themselves. That is dear,
+ * Controls and bytes that are not UTF-8 become private-use characters, so that they equal only themselves. That is slow,
  * so it is done only where some rule could tell the difference.
  */
 export function decodeExactly(raw: string, kept: string, mark: string): string {

@@ -1,23 +1,23 @@
 // Whether an item's conditions hold. Each is a literal and a regex on some part of the request.
-import { Part, Rest, type Subject, type Test, TestField } from './format';
+import { Part, Rest, type Input, type Test, TestField } from './format';
 import { comparedValue, valuesOf } from './query';
 import { firstLanguage, headerValue } from './request';
 import { respell } from './respell';
 import { visit } from './visit';
 
 /** Nothing for a parameter that the query lacks. */
-export function textOf(subject: Subject): string | undefined {
-  if (subject === Part.TEXT) return visit.text;
-  if (subject === Part.PATH) return visit.path;
-  if (subject === Part.RAW_PATH) return visit.uri;
-  if (USES.fold && subject === Part.FOLDED_TEXT) return visit.folded;
-  if (USES.parameters && typeof subject === 'string') return comparedValue(subject);
-  if (USES.visitor && subject === Part.COUNTRY) return headerValue('cloudfront-viewer-country');
-  if (USES.visitor && subject === Part.LANGUAGE) return firstLanguage(headerValue('accept-language')) + '-';
-  if (subject === Part.HOST) return visit.host;
-  if (subject === Part.METHOD) return visit.request.method;
-  if (subject === Part.QUERY) return visit.query;
-  if (subject === Part.PATH_AND_QUERY) return visit.query ? visit.uri + '?' + visit.query : visit.uri;
+export function textOf(input: Input): string | undefined {
+  if (input === Part.TEXT) return visit.text;
+  if (input === Part.PATH) return visit.path;
+  if (input === Part.RAW_PATH) return visit.uri;
+  if (USES.fold && input === Part.FOLDED_TEXT) return visit.folded;
+  if (USES.parameters && typeof input === 'string') return comparedValue(input);
+  if (USES.visitor && input === Part.COUNTRY) return headerValue('cloudfront-viewer-country');
+  if (USES.visitor && input === Part.LANGUAGE) return firstLanguage(headerValue('accept-language')) + '-';
+  if (input === Part.HOST) return visit.host;
+  if (input === Part.METHOD) return visit.request.method;
+  if (input === Part.QUERY) return visit.query;
+  if (input === Part.PATH_AND_QUERY) return visit.query ? visit.uri + '?' + visit.query : visit.uri;
   return visit.uri.slice(-1);
 }
 
@@ -25,15 +25,15 @@ export function allHold(tests: Test[], rank: number): boolean {
   if (USES.captures) visit.taken = undefined;
   for (let i = 0, count = tests.length; i < count; i++) {
     const test = tests[i];
-    const subject = test[TestField.SUBJECT];
+    const input = test[TestField.INPUT];
     // These tests come last, so the rest of the rule has matched.
-    if (USES.visitor && (subject === Part.COUNTRY || subject === Part.LANGUAGE) && !(visit.variesAt < rank)) {
+    if (USES.visitor && (input === Part.COUNTRY || input === Part.LANGUAGE) && !(visit.variesAt < rank)) {
       visit.variesAt = rank;
     }
-    const text = textOf(subject)!;
-    if (USES.parameters && typeof subject === 'string') {
+    const text = textOf(input)!;
+    if (USES.parameters && typeof input === 'string') {
       if (text === undefined) return false;
-      if (test[TestField.CAPTURES]) visit.taken = (visit.taken || []).concat(valuesOf(subject)[0]);
+      if (test[TestField.CAPTURES]) visit.taken = (visit.taken || []).concat(valuesOf(input)[0]);
     }
 
     const skip = test[TestField.SKIP];
@@ -54,7 +54,7 @@ export function allHold(tests: Test[], rank: number): boolean {
     if (!match) return false;
     if (USES.captures && test[TestField.CAPTURES]) {
       const groups = test[TestField.CAPTURES];
-      if (USES.respelling && typeof groups === 'object' && (visit.sent || subject !== Part.PATH)) {
+      if (USES.respelling && typeof groups === 'object' && (visit.sent || input !== Part.PATH)) {
         respell(match, groups, text, offset);
       }
       visit.taken = visit.taken ? visit.taken.concat(match) : match;

@@ -44,10 +44,10 @@ function isSameRequest(a: Target, b: Target): boolean {
 
 export class Chains {
   /** Whether path targets land on different hosts for different requests. */
-  private readonly homesDiffer: boolean;
+  private readonly originsDiffer: boolean;
 
   constructor(private readonly hops: Hops) {
-    this.homesDiffer = [...hops.settings.hosts.listed.values()].some(({ route }) => typeof route !== 'string');
+    this.originsDiffer = [...hops.settings.hosts.listed.values()].some(({ route }) => typeof route !== 'string');
   }
 
   warn(rules: readonly CheckedRule[], findings: Findings): void {
@@ -131,8 +131,8 @@ export class Chains {
   }
 
   private originOnly(host: string): Pick<Target, 'origin' | 'host'> {
-    const home = this.hops.homeOf(host);
-    return { origin: home.origin, host: home.host };
+    const destination = this.hops.originFor(host);
+    return { origin: destination.origin, host: destination.host };
   }
 
   /** The rule's own hop. One whose target is fixed needs no example, which saves most of the time on a large map. */
@@ -182,7 +182,7 @@ export class Chains {
     if (!isPermanent || second.queryMode === QueryMode.APPEND) return false;
 
     const landsByHost = !first.target!.origin && !onlyHost(first);
-    const hostMatters = this.homesDiffer || (first.hosts && second.hosts);
+    const hostMatters = this.originsDiffer || (first.hosts && second.hosts);
     if (landsByHost && hostMatters) return false;
 
     const carriesQuery = first.queryMode !== QueryMode.DROP;

@@ -114,8 +114,8 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
 
   // A path target comes back to us only from these hosts. One for each destination is enough.
   const names = [...hosts.names.map(sampleHost), ...(hosts.site ? [hosts.target.host] : [])];
-  const returning = names.filter((name) => hosts.answers(hops.homeOf(name).host));
-  const representatives = [...new Map(returning.map((name) => [hops.homeOf(name).host, name])).values()];
+  const returning = names.filter((name) => hosts.answers(hops.originFor(name).host));
+  const representatives = [...new Map(returning.map((name) => [hops.originFor(name).host, name])).values()];
 
   function startingHosts(rule: CheckedRule, example: Visit): string[] {
     if (!rule.hosts) return rule.target!.origin ? [example.host] : representatives;

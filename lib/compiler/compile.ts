@@ -5,7 +5,7 @@ import type { Findings } from '../rules/findings';
 import { canForward } from '../rules/forwarding';
 import type { Settings } from '../rules/settings';
 import { type Base, compileSettings } from './base';
-import { type Dearest, dearestRequest } from './dearest';
+import { type WorstCaseRequest, worstCaseRequest } from './worst-case-request';
 import { Dictionary } from './dictionary';
 import { ItemWriter } from './items';
 import { type Layout, layOut } from './layout';
@@ -19,7 +19,7 @@ export interface Compiled extends Program, Pick<Layout, 'codeGuardedBy'> {
   readonly importFile?: string;
   /** The most store reads that any request can take. */
   readonly reads: number;
-  readonly dearest: Dearest;
+  readonly worstCase: WorstCaseRequest;
 }
 
 /** One way to lay the rules out, with what decides between ways. */
@@ -109,7 +109,7 @@ export function compile(
   const room = functionBytes - reserved - (mayNeedGuard ? GUARD_BYTES : 0);
   const best = bestAttempt(settings, table, room);
   const { code, store, codeGuardedBy } = best.layout;
-  const dearest = dearestRequest(best.layout, best.table, settings);
-  reportLimits({ ...best, codeBytes: Buffer.byteLength(code) + reserved, dearest }, settings, findings);
-  return { code, store, codeGuardedBy, importFile: best.importFile, reads: best.reads, dearest };
+  const worstCase = worstCaseRequest(best.layout, best.table, settings);
+  reportLimits({ ...best, codeBytes: Buffer.byteLength(code) + reserved, worstCase }, settings, findings);
+  return { code, store, codeGuardedBy, importFile: best.importFile, reads: best.reads, worstCase };
 }

@@ -1,5 +1,5 @@
 // A rule's source and conditions as the function's tests.
-import { Part, type Respelling, Rest, type Subject } from '../../functions/redirect/format';
+import { Part, type Respelling, Rest, type Input } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
 import { onlyHost } from '../lookup/rule-table';
 import { CONDITION_KINDS, type ConditionName, type Conditions, namesIn } from '../rules/conditions';
@@ -32,7 +32,7 @@ export interface Proven {
 
 /** See `Test` in functions/redirect/format.ts. */
 export interface Test {
-  readonly subject: Subject;
+  readonly input: Input;
   readonly literal: string;
   readonly rest: Rest | Regex;
   readonly skip?: number;
@@ -44,7 +44,7 @@ export interface Test {
 
 /** Where and how a pattern is tested. */
 interface Setting extends Pick<Test, 'skip' | 'isCertain'> {
-  readonly subject: Part;
+  readonly input: Part;
   readonly ignoreCase?: boolean;
 }
 
@@ -56,7 +56,7 @@ const PARTIAL_SPLAT = /[^/]\x03|\x03[^/]/;
 /** From its first wildcard on, a glob that has no more text: only whole segments, and perhaps a splat. */
 const ONLY_WILDCARDS = /^[^\x02\x03]*(\x02\/)*\x03?$/;
 
-const equals = (subject: Subject, literal: string): Test => ({ subject, literal, rest: Rest.NOTHING });
+const equals = (input: Input, literal: string): Test => ({ input, literal, rest: Rest.NOTHING });
 
 type ConditionTest = { readonly part: Part } & ({ readonly oneOf: readonly string[] } | { readonly regex: string });
 
@@ -104,13 +104,13 @@ export class RuleTests {
     else this.addOneOf(test.part, test.oneOf);
   }
 
-  private addSource(subject: Subject, source: string, ignoreCase = false): void {
-    this.tests.push({ subject, literal: '', rest: this.pool.use(source, ignoreCase) });
+  private addSource(input: Input, source: string, ignoreCase = false): void {
+    this.tests.push({ input, literal: '', rest: this.pool.use(source, ignoreCase) });
   }
 
-  private addOneOf(subject: Part, values: readonly string[]): void {
-    if (values.length === 1) this.tests.push(equals(subject, values[0]));
-    else this.addSource(subject, `^(?:${values.map(escapeRegex).join('|')})$`);
+  private addOneOf(input: Part, values: readonly string[]): void {
+    if (values.length === 1) this.tests.push(equals(input, values[0]));
+    else this.addSource(input, `^(?:${values.map(escapeRegex).join('|')})$`);
   }
 
   private addHosts(hosts: readonly string[]): void {
@@ -134,54 +134,54 @@ export class RuleTests {
   private addGlob(written: string, { ignoreCase }: CheckedRule, trustsKey: boolean): void {
     const glob = ignoreCase ? fold(written) : written;
     const used = this.takeCaptures(glob.split(GLOB_WILD).length - 1);
-    const subject = ignoreCase ? Part.FOLDED_TEXT : Part.TEXT;
+    const input = ignoreCase ? Part.FOLDED_TEXT : Part.TEXT;
     const prefix = (trustsKey && this.proven.prefix) || '/';
     const isPartial = PARTIAL_SPLAT.test(glob);
     this.seesFaults ||= isPartial;
-    if (isPartial || !used.size) return this.addDecoded(subject, prefix, globPattern(glob, new Set(used.keys())), used);
+    if (isPartial || !used.size) return this.addDecoded(input, prefix, globPattern(glob, new Set(used.keys())), used);
 
     // The decoded path decides whether it matches, and the raw path gives the captures.
     const whole = globPattern(glob, new Set());
     const decoded = ONLY_WILDCARDS.test(glob) ? literalPattern(whole.literal, Rest.ANYTHING) : whole;
-    this.addDecoded(subject, prefix, decoded, new Map());
-    this.addPattern({ subject: Part.RAW_PATH, isCertain: true }, segmentsPattern(glob, new Set(used.keys())), used);
+    this.addDecoded(input, prefix, decoded, new Map());
+    this.addPattern({ input: Part.RAW_PATH, isCertain: true }, segmentsPattern(glob, new Set(used.keys())), used);
   }
 
   /** Leaves out as much of the pattern's literal as the proven `prefix`. */
-  private addDecoded(subject: Part, prefix: string, pattern: Pattern, used: ReadonlyMap<number, number>): void {
+  private addDecoded(input: Part, prefix: string, pattern: Pattern, used: ReadonlyMap<number, number>): void {
     if (pattern.literal === prefix && pattern.rest === Rest.ANYTHING) return;
     const skips = prefix !== '/' && pattern.literal.startsWith(prefix) && !BEYOND_BMP.test(prefix);
-    this.addPattern({ subject, skip: skips ? prefix.length : 0 }, pattern, used);
+    this.addPattern({ input, skip: skips ? prefix.length : 0 }, pattern, used);
   }
 
   private addRegex(test: RegexTest): void {
-    const subject = WIRE_PART[test.on];
+    const input = WIRE_PART[test.on];
     const sequence = sequenceOf(test);
     const isDecoded = test.on === RequestPart.DECODED_PATH;
     this.seesFaults ||= isDecoded;
-    if (test.negate) return this.addSource(subject, negation(test.source, sequence), test.ignoreCase);
+    if (test.negate) return this.addSource(input, negation(test.source, sequence), test.ignoreCase);
     const used = this.takeCaptures(1 + sequence.elements.flatMap(({ groups }) => groups).length);
     const pattern = regexPattern(sequence, new Set(used.keys()), isDecoded);
-    this.addPattern({ subject, ignoreCase: test.ignoreCase }, pattern, used);
+    this.addPattern({ input, ignoreCase: test.ignoreCase }, pattern, used);
   }
 
   private addPattern(
-    { subject, skip = 0, ignoreCase = false, isCertain }: Setting,
+    { input, skip = 0, ignoreCase = false, isCertain }: Setting,
     { literal, rest, hint, groups, groupCount }: Pattern,
     used: ReadonlyMap<number, number>,
   ): void {
     const regex = typeof rest === 'string' ? this.pool.use(rest, ignoreCase) : rest;
-    const test = { subject, skip, literal: literal.slice(skip), rest: regex, hint, isCertain };
+    const test = { input, skip, literal: literal.slice(skip), rest: regex, hint, isCertain };
     if (!used.size) return void this.tests.push(test);
     for (const [own, capture] of used) this.numbers[capture] = this.taken + groups.get(own)![0];
     this.taken += 1 + groupCount;
-    this.tests.push({ ...test, captures: subject <= Part.PATH ? [...groups.values()] : 1 });
+    this.tests.push({ ...test, captures: input <= Part.PATH ? [...groups.values()] : 1 });
   }
 
   private addTerm(term: Term, all: readonly Term[]): void {
-    const subject = wireParameter(term.name);
+    const input = wireParameter(term.name);
     const [capture] = this.takeCaptures(term.capture ? 1 : 0).values();
-    const present = { subject, literal: '', rest: Rest.ANYTHING };
+    const present = { input, literal: '', rest: Rest.ANYTHING };
     if (capture !== undefined) {
       this.numbers[capture] = this.taken++;
       this.tests.push({ ...present, captures: 1 });
@@ -191,8 +191,8 @@ export class RuleTests {
     if (term.value === undefined) return;
     const value = wireParameter(term.value);
     const isRepeated = all.some((other) => other !== term && other.name === term.name);
-    if (isRepeated) this.tests.push({ subject: `&${subject}`, literal: '', rest: Rest.ANYTHING, hint: `&${value}&` });
-    else if (!this.proven.parameters?.includes(term.name)) this.tests.push(equals(subject, value));
+    if (isRepeated) this.tests.push({ input: `&${input}`, literal: '', rest: Rest.ANYTHING, hint: `&${value}&` });
+    else if (!this.proven.parameters?.includes(term.name)) this.tests.push(equals(input, value));
   }
 
   /** Of the next `count` captures, those that are used: from their own numbers to the rule's. */

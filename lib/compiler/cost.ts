@@ -1,12 +1,12 @@
 // What things cost the function, in machine instructions under njs, on a long link: 1,000 bytes in ten segments or
 // fifty parameters. The figures are measured and rounded up. The benchmark checks the sums against real runs.
 import type { AST } from '@eslint-community/regexpp';
-import { Detail, Field, Part, Placing, Rest, type Subject } from '../../functions/redirect/format';
+import { Detail, Field, Part, Placing, Rest, type Input } from '../../functions/redirect/format';
 import type { Test } from './conditions';
 import type { Item, Node } from './items';
 import type { Layout } from './layout';
 import { Regex } from './regexes';
-import type { Tariff } from './worst-case';
+import type { CostModel } from './worst-case';
 
 export const COST = {
   plainRedirect: 35_000,
@@ -26,7 +26,7 @@ export const COST = {
   parsedItem: 6_000,
   test: 3_000,
   parameter: 20_000,
-  /** Looking through the whole of a long part for some text. A path that is dearer to scan needs no decoding. */
+  /** Looking through the whole of a long part for some text. A path that is slower to scan needs no decoding. */
   scan: 25_000,
   runRegex: 8_000,
   /** A regex's loop taking in a long part, and giving it back one character at a time. */
@@ -51,7 +51,7 @@ const OCCURRENCES = 30;
 /** What a loop that gives text back multiplies the cost of the next by. Each retry is on less of the text. */
 const RETRIES = 3;
 
-const LONG_PARTS: readonly Subject[] = [
+const LONG_PARTS: readonly Input[] = [
   Part.TEXT,
   Part.FOLDED_TEXT,
   Part.PATH,
@@ -111,7 +111,7 @@ function earlyAlternatives({ alternatives }: AST.Pattern): number {
   return early.reduce((sum, one) => sum + ('alternatives' in one ? one.alternatives.length : 0), alternatives.length);
 }
 
-export class InstructionTariff implements Tariff {
+export class InstructionCosts implements CostModel {
   private readonly running = new Map<Regex, number>();
 
   constructor(private readonly layout: Layout) {}
@@ -124,7 +124,7 @@ export class InstructionTariff implements Tariff {
   }
 
   meet({ tests, probe }: Item): number {
-    if (probe) return COST.item + this.fullCost(tests) + probeCost(probe.subject);
+    if (probe) return COST.item + this.fullCost(tests) + probeCost(probe.input);
     const guardAt = tests.findIndex(isGuard);
     if (guardAt < 0) return COST.item;
     return COST.item + this.fullCost(tests.slice(0, guardAt)) + guardCost(tests[guardAt]);
@@ -164,10 +164,10 @@ export class InstructionTariff implements Tariff {
     return tests.reduce((sum, test) => sum + guardCost(test) + this.regexCost(test), 0);
   }
 
-  private regexCost({ subject, rest, isCertain }: Test): number {
+  private regexCost({ input, rest, isCertain }: Test): number {
     if (!(rest instanceof Regex)) return 0;
     const compiling = rest.number ? 0 : COST.compileRegex + rest.source.length * COST.compileCharacter;
-    if (!LONG_PARTS.includes(subject)) return compiling + COST.runRegex;
+    if (!LONG_PARTS.includes(input)) return compiling + COST.runRegex;
     if (!isCertain && !this.running.has(rest)) this.running.set(rest, runningCost(rest.source));
     return compiling + COST.runRegex + (isCertain ? COST.loop : this.running.get(rest)!);
   }
@@ -178,13 +178,13 @@ function isGuard({ literal, rest, hint }: Test): boolean {
   return rest === Rest.NOTHING || literal.length > 1 || !!hint;
 }
 
-function guardCost({ subject, hint }: Test): number {
-  if (typeof subject === 'string') return COST.parameter;
+function guardCost({ input, hint }: Test): number {
+  if (typeof input === 'string') return COST.parameter;
   return hint ? COST.test + COST.scan : COST.test;
 }
 
-function probeCost(subject: Subject | undefined): number {
-  if (subject === undefined) return 0;
-  if (typeof subject === 'string') return COST.parameter;
-  return subject === Part.HOST ? COST.test : COST.scan;
+function probeCost(input: Input | undefined): number {
+  if (input === undefined) return 0;
+  if (typeof input === 'string') return COST.parameter;
+  return input === Part.HOST ? COST.test : COST.scan;
 }

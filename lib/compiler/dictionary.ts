@@ -36,7 +36,7 @@ function sharedStarts(fields: readonly string[]): [string, number[]][] {
   return [...users].filter(([, numbers]) => numbers.length > 1);
 }
 
-/** The commonest starts of targets and hosts, kept in the function when the store would not fit otherwise. */
+/** The most frequent starts of targets and hosts, kept in the function when the store would not fit otherwise. */
 export class Dictionary {
   text = '';
   private readonly references = new Map<string, string>();

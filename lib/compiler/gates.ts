@@ -73,7 +73,7 @@ export function gate(items: Item[], writer: ItemWriter, newKey: () => string): I
       const { on, ignoreCase = false } = run[0].rule.regex!;
       const rest = writer.regexes.use(union(run.map((item) => rows.get(item)!)), ignoreCase, GATE_WORTH);
       const key = newKey();
-      const tests = [{ subject: WIRE_PART[on], literal: '', rest }];
+      const tests = [{ input: WIRE_PART[on], literal: '', rest }];
       const oneOf = isDecisive(run) ? kind : undefined;
       return writer.probe({ rank: run[0].rank, tests, probe: { key }, children: [{ key, items: run }], oneOf }, run);
     }),

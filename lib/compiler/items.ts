@@ -7,7 +7,7 @@ import {
   Part,
   Placing,
   ProbeField,
-  type Subject,
+  type Input,
   TestField,
 } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
@@ -32,7 +32,7 @@ import {
 /** See `Probe` in functions/redirect/format.ts. */
 export interface Probe {
   readonly key: string;
-  readonly subject?: Subject;
+  readonly input?: Input;
   readonly cut?: readonly number[];
   readonly bounds?: readonly string[];
 }
@@ -72,10 +72,10 @@ function namesFault({ glob, regex, terms }: CheckedRule): boolean {
   return !!terms?.some(({ name, value }) => FAULT.test(name + value));
 }
 
-function wireProbe({ key, subject, cut = [], bounds }: Probe): unknown[] {
+function wireProbe({ key, input, cut = [], bounds }: Probe): unknown[] {
   const fields: unknown[] = [];
   fields[ProbeField.KEY] = key;
-  fields[ProbeField.SUBJECT] = subject;
+  fields[ProbeField.INPUT] = input;
   cut.forEach((n, i) => (fields[ProbeField.FROM_SEGMENT + i] = n));
   fields[ProbeField.BOUNDS] = bounds;
   return places(fields, ProbeField.BOUNDS + 1);
@@ -117,7 +117,7 @@ export class ItemWriter {
   /** `below` are the rules or items that it leads to, the best first. */
   probe(item: Omit<Item, 'wire' | 'rule'> & { probe: Probe }, below: readonly (Entry | Item)[]): Item {
     this.features.add('probes');
-    if (item.probe.subject !== undefined) this.noteSubject(item.probe.subject);
+    if (item.probe.input !== undefined) this.noteInput(item.probe.input);
     const fields = this.start(item);
     fields[Field.ACTION] = wireProbe(item.probe);
     fields[Field.FLAGS] = Flag.PROBE | this.everywhere(below);
@@ -140,18 +140,18 @@ export class ItemWriter {
     return this.features.has('asItIs') && some.some(applies) ? Flag.EVERYWHERE : 0;
   }
 
-  private noteSubject(subject: Subject): void {
-    if (typeof subject === 'string') this.features.add('parameters');
-    if (subject === Part.FOLDED_TEXT) this.features.add('fold');
-    if (subject === Part.HOST) this.features.add('hostName');
+  private noteInput(input: Input): void {
+    if (typeof input === 'string') this.features.add('parameters');
+    if (input === Part.FOLDED_TEXT) this.features.add('fold');
+    if (input === Part.HOST) this.features.add('hostName');
   }
 
-  private wireTest({ subject, literal, rest, skip, hint, captures }: Test): unknown[] {
-    this.noteSubject(subject);
+  private wireTest({ input, literal, rest, skip, hint, captures }: Test): unknown[] {
+    this.noteInput(input);
     this.features.add('tests');
     if (Array.isArray(captures)) this.features.add('respelling');
     const fields: unknown[] = [];
-    fields[TestField.SUBJECT] = subject;
+    fields[TestField.INPUT] = input;
     fields[TestField.LITERAL] = wirePath(literal);
     fields[TestField.REST] = rest;
     fields[TestField.SKIP] = skip;

@@ -7,7 +7,7 @@ import type { Proven } from './conditions';
 import { gate } from './gates';
 import type { Item, ItemWriter, Node, Probe } from './items';
 import { Ranks } from './ranks';
-import { hasRival } from './rivals';
+import { overlapsEarlierRule } from './earlier-rules';
 import { wireParameter, wirePath } from './wire';
 
 export interface Nodes {
@@ -63,7 +63,7 @@ class NodeWriter {
       const tree = table.treeOf(path, group)!;
       const rankOf = ranks.ofGroup(group);
       const settles = (entry: Entry): boolean =>
-        !tree.branches.length && rankOf(entry) > firstProbe && ranks.rivalsAreAtRoot(entry);
+        !tree.branches.length && rankOf(entry) > firstProbe && ranks.overlapsOnlyAtRoot(entry);
       const flagsOf = (entry: Entry): number => (settles(entry) ? Flag.SETTLED : 0);
       const items = this.itemsOf(tree, { proven, followed: false, rankOf, flagsOf });
       return { key: wirePath(table.byHost ? ` ${path}` : path), items, target: plainTarget(items) };
@@ -76,7 +76,7 @@ class NodeWriter {
       proven: { folded: table.foldPatterns },
       followed: false,
       rankOf: this.ranks.ofPattern,
-      flagsOf: (entry, followed) => (followed && !hasRival(table, entry) ? Flag.FINAL : 0),
+      flagsOf: (entry, followed) => (followed && !overlapsEarlierRule(table, entry) ? Flag.FINAL : 0),
     });
   }
 
@@ -119,11 +119,11 @@ class NodeWriter {
 
   private probeFor(by: Discriminator): Probe {
     const key = this.newKey(by.kind === 'range');
-    if (by.kind === 'parameter') return { key, subject: wireParameter(by.name) };
-    if (by.kind === 'host') return { key, subject: Part.HOST, cut: [-by.labels] };
-    const subject = this.table.foldPatterns ? Part.FOLDED_TEXT : Part.TEXT;
-    if (by.kind === 'path') return { key, subject, cut: by.cut };
-    return { key, subject, cut: [by.segment, 0, by.skip, 0], bounds: by.bounds };
+    if (by.kind === 'parameter') return { key, input: wireParameter(by.name) };
+    if (by.kind === 'host') return { key, input: Part.HOST, cut: [-by.labels] };
+    const input = this.table.foldPatterns ? Part.FOLDED_TEXT : Part.TEXT;
+    if (by.kind === 'path') return { key, input, cut: by.cut };
+    return { key, input, cut: [by.segment, 0, by.skip, 0], bounds: by.bounds };
   }
 
   /** No path or host starts like this. */

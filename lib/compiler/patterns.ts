@@ -101,7 +101,7 @@ export function segmentsPattern(glob: string, used: ReadonlySet<number>): Patter
 }
 
 /** The groups in a part of a regex, and whether it depends on text outside what it matches. */
-function survey(node: AST.Node): { groups: number; rigid: boolean } {
+function inspect(node: AST.Node): { groups: number; rigid: boolean } {
   const { visitRegExpAST } = require('@eslint-community/regexpp') as typeof import('@eslint-community/regexpp');
   const found = { groups: 0, rigid: false };
   visitRegExpAST(node, {
@@ -132,7 +132,7 @@ export function sequenceOf({ source, ignoreCase = false }: Pick<RegexTest, 'sour
       const source = /^[\d{]$/.test(node.raw) && node.parent !== first ? `[${node.raw}]` : node.raw;
       return { source, character: String.fromCharCode(node.value), groups: [] };
     }
-    const inner = survey(node);
+    const inner = inspect(node);
     rigid ||= inner.rigid;
     return { source: node.raw, groups: Array.from({ length: inner.groups }, () => ++count) };
   });

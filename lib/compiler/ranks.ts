@@ -34,7 +34,7 @@ function valueOn({ rule, exact }: Entry, by: Discriminator, table: RuleTable): s
 }
 
 /** The order of the last pattern before this exact entry that might match its path, or -1. */
-function lastRival(node: Node, entry: Entry, table: RuleTable): number {
+function lastOverlap(node: Node, entry: Entry, table: RuleTable): number {
   const { order } = entry.rule;
   let last = -1;
   for (const pattern of node.entries) {
@@ -44,11 +44,11 @@ function lastRival(node: Node, entry: Entry, table: RuleTable): number {
     if (entries[0].rule.order > order) continue;
     const value = valueOn(entry, by, table);
     if (value === undefined) {
-      // Any of them might be a rival.
+      // Any of them might overlap.
       const latest = Math.min(order - 1, entries.at(-1)!.rule.order);
       last = Math.max(last, latest);
     } else if (children.has(value)) {
-      last = Math.max(last, lastRival(children.get(value)!, entry, table));
+      last = Math.max(last, lastOverlap(children.get(value)!, entry, table));
     }
   }
   return last;
@@ -65,15 +65,15 @@ export class Ranks {
   readonly ofPattern = (entry: Entry): number => (entry.rule.order + 1) * this.step;
 
   /** Whether the only earlier patterns that might claim this exact entry's path are those that every request tries. */
-  rivalsAreAtRoot(entry: Entry): boolean {
-    return lastRival({ entries: [], branches: this.table.patterns.branches }, entry, this.table) < 0;
+  overlapsOnlyAtRoot(entry: Entry): boolean {
+    return lastOverlap({ entries: [], branches: this.table.patterns.branches }, entry, this.table) < 0;
   }
 
   /** The ranks of the rules for one exact path. */
   ofGroup(group: readonly Entry[]): (entry: Entry) => number {
     const lowest = (entry: Entry): number => {
-      const rival = lastRival(this.table.patterns, entry, this.table);
-      return rival < 0 ? 0 : (rival + 1) * this.step + 1;
+      const overlap = lastOverlap(this.table.patterns, entry, this.table);
+      return overlap < 0 ? 0 : (overlap + 1) * this.step + 1;
     };
     if (group.length === 1) return lowest;
     const ranks = new Map<Entry, number>();

@@ -5,7 +5,7 @@ import type { RuleTable } from '../lookup/rule-table';
 import { count, type Findings, quote } from '../rules/findings';
 import { type CheckedRule, urlOf } from '../rules/model';
 import type { Settings } from '../rules/settings';
-import type { Dearest } from './dearest';
+import type { WorstCaseRequest } from './worst-case-request';
 import { LIMITS } from './program';
 
 export interface Usage {
@@ -13,7 +13,7 @@ export interface Usage {
   readonly codeBytes: number;
   readonly storeBytes: number;
   readonly reads: number;
-  readonly dearest: Dearest;
+  readonly worstCase: WorstCaseRequest;
 }
 
 /** A target that leaves less than this of a URL has no room for an ordinary path or query. */
@@ -49,7 +49,7 @@ function reportReads({ reads, table }: Usage, findings: Findings): void {
     findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
 }
 
-function reportInstructions({ instructions, rules }: Dearest, findings: Findings): void {
+function reportInstructions({ instructions, rules }: WorstCaseRequest, findings: Findings): void {
   const [first, ...others] = rules;
   const named = others.slice(0, 3).map(({ place, source }) => `${quote(source)} (${place})`);
   const more = others.length > named.length ? ` and ${count(others.length - named.length, 'more rule')}` : '';
@@ -128,7 +128,7 @@ function reportSize(codeBytes: number, { hosts, ownCode, headers, tidying }: Set
 }
 
 export function reportLimits(usage: Usage, settings: Settings, findings: Findings): void {
-  const { table, codeBytes, storeBytes, reads, dearest } = usage;
+  const { table, codeBytes, storeBytes, reads, worstCase } = usage;
   if (codeBytes >= LIMITS.functionBytes) reportSize(codeBytes, settings, findings);
   if (storeBytes > LIMITS.storeBytes) {
     findings.error(
@@ -140,7 +140,7 @@ export function reportLimits(usage: Usage, settings: Settings, findings: Finding
   } else if (reads > LIMITS.reads && table.rules.length) {
     reportReads(usage, findings);
   }
-  if (dearest.instructions > LIMITS.instructions && dearest.rules.length) reportInstructions(dearest, findings);
+  if (worstCase.instructions > LIMITS.instructions && worstCase.rules.length) reportInstructions(worstCase, findings);
   reportLongTargets(table, settings, findings);
   reportFaultySources(table, settings, findings);
 }

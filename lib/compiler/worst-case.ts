@@ -4,13 +4,13 @@ import type { Item, Node } from './items';
 import type { Layout } from './layout';
 
 /** An amount, and the rules that account for it, each with its share. */
-export interface Toll {
+export interface Cost {
   readonly total: number;
   readonly shares: readonly { readonly rule: CheckedRule; readonly amount: number }[];
 }
 
 /** What things take. */
-export interface Tariff {
+export interface CostModel {
   /** Getting a node, or finding that there is none. */
   lookUp(node: Node | undefined): number;
   /** Trying an item as far as its guard, which every request that gets there pays. */
@@ -23,49 +23,49 @@ export interface Tariff {
   guardOf(item: Item): string;
 }
 
-const FREE: Toll = { total: 0, shares: [] };
+const FREE: Cost = { total: 0, shares: [] };
 
-function add(a: Toll, b: Toll): Toll {
+function add(a: Cost, b: Cost): Cost {
   if (!a.total || !b.total) return a.total ? a : b;
   return { total: a.total + b.total, shares: [...a.shares, ...b.shares] };
 }
 
-const greater = (a: Toll, b: Toll): Toll => (b.total > a.total ? b : a);
-const plus = ({ total, shares }: Toll, amount: number): Toll => ({ total: total + amount, shares });
-const share = ({ rule }: Item, amount: number): Toll => (amount ? { total: amount, shares: [{ rule, amount }] } : FREE);
+const greater = (a: Cost, b: Cost): Cost => (b.total > a.total ? b : a);
+const plus = ({ total, shares }: Cost, amount: number): Cost => ({ total: total + amount, shares });
+const share = ({ rule }: Item, amount: number): Cost => (amount ? { total: amount, shares: [{ rule, amount }] } : FREE);
 
 /** What the search takes, and what the rule at its end takes. A request ends at only one. */
 interface Worst {
-  readonly search: Toll;
-  readonly end: Toll;
+  readonly search: Cost;
+  readonly end: Cost;
 }
 
-function worstEnd(rules: readonly Item[], tariff: Tariff): Toll {
-  const passing = new Map<string, Toll>();
+function worstEnd(rules: readonly Item[], model: CostModel): Cost {
+  const passing = new Map<string, Cost>();
   for (const item of rules) {
-    const guard = tariff.guardOf(item);
-    passing.set(guard, add(passing.get(guard) ?? FREE, share(item, tariff.pass(item))));
+    const guard = model.guardOf(item);
+    passing.set(guard, add(passing.get(guard) ?? FREE, share(item, model.pass(item))));
   }
-  const ends = rules.map((item) => add(passing.get(tariff.guardOf(item))!, share(item, tariff.answer(item))));
+  const ends = rules.map((item) => add(passing.get(model.guardOf(item))!, share(item, model.answer(item))));
   return ends.reduce(greater, FREE);
 }
 
-function worstOfRule(item: Item, tariff: Tariff): Worst {
-  return { search: share(item, tariff.meet(item)), end: share(item, tariff.pass(item) + tariff.answer(item)) };
+function worstOfRule(item: Item, model: CostModel): Worst {
+  return { search: share(item, model.meet(item)), end: share(item, model.pass(item) + model.answer(item)) };
 }
 
-function worstOfItems(items: readonly Item[], tariff: Tariff): Worst {
+function worstOfItems(items: readonly Item[], model: CostModel): Worst {
   // Most nodes of a large map are like this, and the general way takes several times as long.
-  if (items.length === 1 && !items[0].probe) return worstOfRule(items[0], tariff);
-  let search = items.reduce((toll, item) => add(toll, share(item, tariff.meet(item))), FREE);
+  if (items.length === 1 && !items[0].probe) return worstOfRule(items[0], model);
+  let search = items.reduce((cost, item) => add(cost, share(item, model.meet(item))), FREE);
   let end = worstEnd(
     items.filter(({ probe }) => !probe),
-    tariff,
+    model,
   );
-  const alternatives = new Map<string, Toll>();
+  const alternatives = new Map<string, Cost>();
   for (const { probe, children, oneOf } of items) {
     if (!probe) continue;
-    const below = worstOfNodes(children!, probe.subject !== undefined, tariff);
+    const below = worstOfNodes(children!, probe.input !== undefined, model);
     end = greater(end, below.end);
     if (oneOf) alternatives.set(oneOf, greater(alternatives.get(oneOf) ?? FREE, below.search));
     else search = add(search, below.search);
@@ -74,36 +74,36 @@ function worstOfItems(items: readonly Item[], tariff: Tariff): Worst {
 }
 
 /** A request finds one of these nodes, or perhaps none. */
-function worstOfNodes(nodes: readonly Node[], mayMiss: boolean, tariff: Tariff): Worst {
-  let search = plus(FREE, mayMiss ? tariff.lookUp(undefined) : 0);
+function worstOfNodes(nodes: readonly Node[], mayMiss: boolean, model: CostModel): Worst {
+  let search = plus(FREE, mayMiss ? model.lookUp(undefined) : 0);
   let end = FREE;
   for (const node of nodes) {
-    const worst = worstOfItems(node.items, tariff);
-    search = greater(search, plus(worst.search, tariff.lookUp(node)));
+    const worst = worstOfItems(node.items, model);
+    search = greater(search, plus(worst.search, model.lookUp(node)));
     end = greater(end, worst.end);
   }
   return { search, end };
 }
 
-export function worstCase({ exact, root }: Layout, tariff: Tariff): Toll {
-  const inRoot = worstOfItems(root, tariff);
+export function highestCost({ exact, root }: Layout, model: CostModel): Cost {
+  const inRoot = worstOfItems(root, model);
   const withItems = exact.filter(({ target }) => !target);
-  const inExact = worstOfNodes(withItems, exact.length > 0, tariff);
+  const inExact = worstOfNodes(withItems, exact.length > 0, model);
   const searched = add(add(inExact.search, inRoot.search), greater(inExact.end, inRoot.end));
   // A plain target ends the search.
-  const plain = exact.reduce((most, node) => (node.target ? Math.max(most, tariff.lookUp(node)) : most), 0);
+  const plain = exact.reduce((most, node) => (node.target ? Math.max(most, model.lookUp(node)) : most), 0);
   return greater(searched, plus(FREE, plain));
 }
 
 export function mostReads(layout: Layout): number {
   if (!layout.store) return 0;
   const nothing = (): number => 0;
-  const toll = worstCase(layout, {
+  const cost = highestCost(layout, {
     lookUp: (node) => (node ? layout.readsFor(node.key) : 1),
     meet: nothing,
     pass: nothing,
     answer: nothing,
     guardOf: () => '',
   });
-  return toll.total + layout.routeReads;
+  return cost.total + layout.routeReads;
 }

@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
-import type { BuildOptions } from '../build';
-import { labelOf, readUsersFile } from '../build/files';
+import type { BuildOptions } from '../pipeline';
+import { labelOf, readUsersFile } from '../pipeline/files';
 import { FileRefusal, requireModestSize } from '../formats/shared/limits';
 import { parseJson } from '../formats/shared/structured';
 import { decodeText } from '../formats/shared/text';

@@ -44,7 +44,7 @@ export class Hops {
   ) {}
 
   /** The origin on which a path target lands for this host. */
-  homeOf(host: string): Pick<Target, 'origin' | 'host'> {
+  originFor(host: string): Pick<Target, 'origin' | 'host'> {
     const { hosts } = this.settings;
     const route = hosts.routeOf(host);
     if (typeof route !== 'string') return route;
@@ -58,7 +58,7 @@ export class Hops {
     if (rule.status === PASS_THROUGH) return undefined;
     if (!isRedirect(rule.status)) return this.byTidying(visit, visit.path);
     const target = rule.target!;
-    const { origin, host } = target.origin ? target : this.homeOf(visit.host);
+    const { origin, host } = target.origin ? target : this.originFor(visit.host);
     const [path, own, fragment] = [target.path, target.query, target.fragment].map((part) =>
       rule.usesCaptures ? fill(part, captures) : part,
     );

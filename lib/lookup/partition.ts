@@ -128,7 +128,7 @@ function bestSplit(entries: readonly Entry[], leafWeight: number): Split | undef
   const fromStart = !by || (by.kind === 'path' && by.cut[0] >= 0 && by.cut[2] === 0);
   const segment = by?.kind === 'path' ? by.cut[0] : 0;
   const ranged = fromStart ? splitByRange(entries, segment, Math.ceil(3 * leaves(entries))) : undefined;
-  // Reading a node in two pieces is no dearer than a split that does not finish the job.
+  // Reading a node in two pieces costs no more than a split that does not finish the job.
   return leaves(entries) <= 2 && !settles(ranged) ? undefined : (ranged ?? hashed);
 }
 

@@ -1,5 +1,5 @@
 // Which names are moving in, and what keeps each name's records.
-import type { Keeper } from '../../functions/provider/types';
+import type { RecordOwner } from '../../functions/provider/types';
 import { parseDomainName } from '../rules/domain-names';
 import { type Findings, quote, Refusal } from '../rules/findings';
 
@@ -9,10 +9,10 @@ export interface CutoverValues {
   readonly createRecords?: boolean;
 }
 
-export function keeperOf(name: string, hasRole: boolean, values: CutoverValues): Keeper {
+export function recordOwnerOf(name: string, hasRole: boolean, values: CutoverValues): RecordOwner {
   const { cutover, cutoverNames, createRecords } = values;
   const isListed = cutoverNames?.map(parseDomainName).includes(name) ?? true;
-  if (cutover && isListed) return cutover as Keeper;
+  if (cutover && isListed) return cutover as RecordOwner;
   if (createRecords === false) return 'nobody';
   return hasRole ? 'role' : 'stack';
 }

@@ -1,6 +1,6 @@
 import { type Duration, Token } from 'aws-cdk-lib';
 import type { FunctionCode } from 'aws-cdk-lib/aws-cloudfront';
-import type { BuildOptions } from '../build';
+import type { BuildOptions } from '../pipeline';
 import type { RedirectOptions } from '../props/redirect-options';
 import { type Findings, quote } from '../rules/findings';
 import { isConcrete } from './tokens';

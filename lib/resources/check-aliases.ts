@@ -103,8 +103,8 @@ export function checkAliases(
   const seen = [...earlier, ...usersClaims];
   for (const claim of claims) {
     if (!claim.redirect) continue;
-    const rivals = seen.filter(({ name }) => name === claim.name);
-    for (const rival of rivals) reportClash(claim, rival, findingsOf(claim.redirect));
+    const others = seen.filter(({ name }) => name === claim.name);
+    for (const other of others) reportClash(claim, other, findingsOf(claim.redirect));
     seen.push(claim);
   }
 }

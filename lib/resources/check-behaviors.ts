@@ -1,6 +1,6 @@
 // Checks a RedirectFunction against the distributions that use it.
 import type { IConstruct } from 'constructs';
-import type { Build } from '../build';
+import type { Build } from '../pipeline';
 import { exampleOf } from '../lookup/examples';
 import { covers } from '../rules/domain-names';
 import { type Findings, quote } from '../rules/findings';

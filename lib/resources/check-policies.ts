@@ -1,5 +1,5 @@
 // Whether a behaviour lets the function see the headers that it needs, and act on the scheme first.
-import type { Build } from '../build';
+import type { Build } from '../pipeline';
 import { type Findings, quote } from '../rules/findings';
 import { type Behavior, NO_POLICY } from './behaviors';
 import { howToList, listsHeader, neededHeaders, SCHEME } from './policies';

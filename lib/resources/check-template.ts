@@ -1,7 +1,7 @@
 // CloudFormation's limits on one template. Of these, the CDK enforces only the count of resources.
 import * as path from 'node:path';
 import { Stack } from 'aws-cdk-lib';
-import { measureTemplate } from '../build/template-file';
+import { measureTemplate } from '../pipeline/template-file';
 import { count, type Findings } from '../rules/findings';
 import { isInTemplate, resourcesIn } from './rendered';
 

@@ -1,12 +1,12 @@
 import { Lazy, Stage } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
-import type { Build } from '../build';
+import type { Build } from '../pipeline';
 import { LATE_TARGET_BYTES } from '../compiler/compile';
 import { LIMITS } from '../compiler/program';
 import { count, type Findings } from '../rules/findings';
 import { canForward } from '../rules/forwarding';
-import { type Provisioning, sidecarFile, writeSidecar } from '../build/sidecar';
+import { type Provisioning, sidecarFile, writeSidecar } from '../pipeline/sidecar';
 import type { SimulatedResponse, SimulateOptions } from '../props/simulate-options';
 import type { Edge } from '../simulator/edge';
 import { distributionsUsing } from './behaviors';

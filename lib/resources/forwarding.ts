@@ -1,6 +1,6 @@
 // Requests that go to another host: which behaviours they may leave from, and what those behaviours must be like.
 import type { IConstruct } from 'constructs';
-import type { Build } from '../build';
+import type { Build } from '../pipeline';
 import { exampleOf } from '../lookup/examples';
 import { forwardablePaths, type PathBehavior } from '../plan/forwardable';
 import { covers, sampleHost } from '../rules/domain-names';

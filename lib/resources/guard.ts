@@ -9,22 +9,22 @@ import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { suffixesOf } from '../rules/domain-names';
 import { logicalIdAt } from './logical-ids';
 import type { Provider } from './provider';
-import { handlerRecordsPath, type KeptNames, stackRecordsPath } from './records';
+import { handlerRecordsPath, type OwnedNames, stackRecordsPath } from './records';
 
 export interface GuardedSite {
   readonly site: Site;
-  readonly groups: readonly KeptNames[];
+  readonly groups: readonly OwnedNames[];
   readonly distribution: Distribution;
   readonly edgeFunction: IFunction;
 }
 
 /** Where CloudFormation keeps every record, no edit that leads here deletes a live one. */
-export function needsGuard(groups: readonly KeptNames[], { cutover }: DomainRedirectProps): boolean {
-  return !!cutover || groups.some(({ keeper }) => keeper !== 'stack');
+export function needsGuard(groups: readonly OwnedNames[], { cutover }: DomainRedirectProps): boolean {
+  return !!cutover || groups.some(({ owner }) => owner !== 'stack');
 }
 
-function describeGroup(scope: Construct, site: Site, group: KeptNames, props: DomainRedirectProps): GuardedNames[] {
-  const zoneToRead = ['stack', 'dns'].includes(group.keeper) ? group.zone!.properties : undefined;
+function describeGroup(scope: Construct, site: Site, group: OwnedNames, props: DomainRedirectProps): GuardedNames[] {
+  const zoneToRead = ['stack', 'dns'].includes(group.owner) ? group.zone!.properties : undefined;
   const describe = (Names: string[]): GuardedNames => {
     // With no zones given, any domain above a name may have been its zone.
     const possibleZones = (): string[] => ['', ...Names.flatMap((name) => suffixesOf(name).slice(0, -1))];
@@ -34,7 +34,7 @@ function describeGroup(scope: Construct, site: Site, group: KeptNames, props: Do
     ];
     return {
       Names,
-      Keeper: group.keeper,
+      Keeper: group.owner,
       ZoneId: zoneToRead?.ZoneId,
       RoleArn: zoneToRead?.RoleArn,
       StackRecords: idsOf((zoneName) => stackRecordsPath(site, { zoneName, name: Names[0], type: 'A' }, props)),
@@ -58,7 +58,7 @@ export function createGuard(
   props: DomainRedirectProps,
 ): void {
   const resource = distribution.node.defaultChild as CfnDistribution;
-  const awaitsNames = groups.some(({ keeper }) => keeper === 'certificate');
+  const awaitsNames = groups.some(({ owner }) => owner === 'certificate');
   const guard = provider.guard(scope, {
     Names: site.names,
     Zones: groups.flatMap((group) => describeGroup(scope, site, group, props)),

@@ -49,7 +49,7 @@ export function certificateRequests(stack: Stack): PolicyStatement[] {
 }
 
 /** What deleting and undoing take. It is always allowed, since a resource is deleted after it has left the template. */
-export function upkeep(stack: Stack): PolicyStatement[] {
+export function cleanupAccess(stack: Stack): PolicyStatement[] {
   const resources = certificatesOf(stack);
   const journal = stack.formatArn({
     service: 'ssm',

@@ -1,7 +1,7 @@
 // What cache policies and origin request policies show a function, and pass on to an origin.
 import { CfnResource } from 'aws-cdk-lib';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
-import type { Build } from '../build';
+import type { Build } from '../pipeline';
 import { CONDITION_KINDS, VISITOR_FACTS } from '../rules/conditions';
 import { Inspector } from './inspect';
 

@@ -31,7 +31,7 @@ import {
   guardReads,
   INLINE_LIMIT,
   inlineSize,
-  upkeep,
+  cleanupAccess,
   validationAccess,
 } from './permissions';
 
@@ -49,7 +49,7 @@ export class Provider extends Construct {
   private readonly role: iam.Role;
   private readonly handler: lambda.Function;
   private readonly policy: iam.Policy;
-  private readonly upkeep: iam.ManagedPolicy;
+  private readonly cleanup: iam.ManagedPolicy;
   private guarding?: iam.ManagedPolicy;
   private managesCertificates = false;
   private validation?: iam.PolicyStatement;
@@ -82,7 +82,10 @@ export class Provider extends Construct {
         new iam.PolicyStatement({ actions: ['lambda:InvokeFunction'], resources: [this.handler.functionArn] }),
       ],
     });
-    this.upkeep = new iam.ManagedPolicy(this, 'Upkeep', { roles: [this.role], statements: upkeep(Stack.of(this)) });
+    this.cleanup = new iam.ManagedPolicy(this, 'Upkeep', {
+      roles: [this.role],
+      statements: cleanupAccess(Stack.of(this)),
+    });
     this.node.addValidation({ validate: () => this.checkPolicySize() });
   }
 
@@ -162,7 +165,7 @@ export class Provider extends Construct {
       properties,
     });
     const rolePolicies = zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : []));
-    resource.node.addDependency(this.policy, this.upkeep, ...rolePolicies);
+    resource.node.addDependency(this.policy, this.cleanup, ...rolePolicies);
     return resource;
   }
 

@@ -8,7 +8,7 @@ import { createCertificate } from './certificate';
 import { createDistribution } from './distribution';
 import { createGuard, needsGuard } from './guard';
 import type { Provider } from './provider';
-import { createRecords, groupByKeeper, outputRecords } from './records';
+import { createRecords, groupByOwner, outputRecords } from './records';
 import type { Zones } from './zones';
 
 /** What the sites of one construct share. */
@@ -42,11 +42,11 @@ function provisionSite(scope: Construct, site: Site, shared: Shared, provider: (
   const { props, zones, edgeFunction } = shared;
   const certificate = props.certificate ?? createCertificate(scope, site.names, zones!, provider);
   const distribution = createDistribution(scope, site.names, certificate, edgeFunction, props);
-  const groups = groupByKeeper(site, zones, props);
+  const groups = groupByOwner(site, zones, props);
   createRecords(scope, { site, groups, target: distribution.distributionDomainName, provider }, props);
   if (needsGuard(groups, props)) createGuard(scope, { site, groups, distribution, edgeFunction }, provider(), props);
 
-  const unrecorded = groups.filter(({ keeper }) => MADE_BY_HAND.includes(keeper)).flatMap(({ names }) => names);
+  const unrecorded = groups.filter(({ owner }) => MADE_BY_HAND.includes(owner)).flatMap(({ names }) => names);
   if (unrecorded.length) outputRecords(scope, { ...site, names: unrecorded.sort() }, distribution, !!props.cutover);
   return { certificate, distribution };
 }

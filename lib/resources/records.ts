@@ -2,8 +2,8 @@ import { CfnOutput } from 'aws-cdk-lib';
 import type { IDistribution } from 'aws-cdk-lib/aws-cloudfront';
 import { CfnRecordSet, CfnRecordSetGroup } from 'aws-cdk-lib/aws-route53';
 import { Construct } from 'constructs';
-import { ALIAS_TYPES, CLOUDFRONT_ZONE, type Keeper, type ZoneProperties } from '../../functions/provider/types';
-import { keeperOf } from '../plan/cutover';
+import { ALIAS_TYPES, CLOUDFRONT_ZONE, type RecordOwner, type ZoneProperties } from '../../functions/provider/types';
+import { recordOwnerOf } from '../plan/cutover';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { registrableDomain } from '../rules/domain-names';
 import type { Site } from '../plan/sites';
@@ -17,9 +17,9 @@ interface SiteZone {
 }
 
 /** Names of one zone whose records are kept alike. */
-export interface KeptNames {
+export interface OwnedNames {
   readonly names: string[];
-  readonly keeper: Keeper;
+  readonly owner: RecordOwner;
   /** Absent if the construct has no zones. */
   readonly zone?: SiteZone;
 }
@@ -27,7 +27,7 @@ export interface KeptNames {
 /** The names of a site, where they are to point, and what it takes to write them. */
 export interface Aliases {
   readonly site: Site;
-  readonly groups: readonly KeptNames[];
+  readonly groups: readonly OwnedNames[];
   /** The distribution's own domain name. */
   readonly target: string;
   readonly provider: () => Provider;
@@ -44,14 +44,14 @@ const goesWithoutHttps = (name: string): boolean => name.startsWith('*.');
 const typesOf = (name: string): string[] => ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !goesWithoutHttps(name));
 const unlessEmpty = (names: string[]): string[] | undefined => (names.length ? names : undefined);
 
-export function groupByKeeper(site: Site, zones: Zones | undefined, props: DomainRedirectProps): KeptNames[] {
-  const groupsIn = (zone?: SiteZone): KeptNames[] => {
+export function groupByOwner(site: Site, zones: Zones | undefined, props: DomainRedirectProps): OwnedNames[] {
+  const groupsIn = (zone?: SiteZone): OwnedNames[] => {
     const names = zone?.properties.Names ?? site.names;
-    const keepers = names.map((name) => keeperOf(name, !!zone?.properties.RoleArn, props));
-    return [...new Set(keepers)].map((keeper) => ({
+    const owners = names.map((name) => recordOwnerOf(name, !!zone?.properties.RoleArn, props));
+    return [...new Set(owners)].map((owner) => ({
       zone,
-      keeper,
-      names: names.filter((_, i) => keepers[i] === keeper),
+      owner,
+      names: names.filter((_, i) => owners[i] === owner),
     }));
   };
   return zones ? zones.group(site.names).flatMap(groupsIn) : groupsIn();
@@ -75,7 +75,7 @@ export function handlerRecordsPath(zoneName: string): string[] {
 function createStackRecords(
   scope: Construct,
   { site, target }: Aliases,
-  group: KeptNames,
+  group: OwnedNames,
   props: DomainRedirectProps,
 ): void {
   const { zoneName, properties } = group.zone!;
@@ -100,12 +100,12 @@ function createStackRecords(
   }
 }
 
-/** One resource has all of a zone's names that the handler keeps, so a name can change its keeper in place. */
+/** One resource has all of a zone's names that the handler keeps, so a name can change its owner in place. */
 function createHandlerRecords(scope: Construct, { groups, target, provider }: Aliases, zone: SiteZone): void {
-  const keptBy = (keeper: Keeper): string[] =>
-    groups.find((group) => group.zone === zone && group.keeper === keeper)?.names ?? [];
-  const takenOver = keptBy('dns');
-  const Names = [...keptBy('role'), ...takenOver].sort();
+  const ownedBy = (owner: RecordOwner): string[] =>
+    groups.find((group) => group.zone === zone && group.owner === owner)?.names ?? [];
+  const takenOver = ownedBy('dns');
+  const Names = [...ownedBy('role'), ...takenOver].sort();
   if (!Names.length) return;
   const takesAll = takenOver.length === Names.length;
   const [id] = handlerRecordsPath(zone.zoneName);
@@ -121,7 +121,7 @@ function createHandlerRecords(scope: Construct, { groups, target, provider }: Al
 
 export function createRecords(scope: Construct, aliases: Aliases, props: DomainRedirectProps): void {
   const { groups } = aliases;
-  for (const group of groups) if (group.keeper === 'stack') createStackRecords(scope, aliases, group, props);
+  for (const group of groups) if (group.owner === 'stack') createStackRecords(scope, aliases, group, props);
   for (const zone of new Set(groups.map((group) => group.zone))) if (zone) createHandlerRecords(scope, aliases, zone);
 }
 

@@ -1,6 +1,6 @@
 import { Annotations, Stage } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import { sidecarFile, writeWarnings } from '../build/sidecar';
+import { sidecarFile, writeWarnings } from '../pipeline/sidecar';
 import { describeWarnings, type Findings, type WarningGroup } from '../rules/findings';
 import { identity } from './physical-names';
 

@@ -154,8 +154,8 @@ function longestRow(automaton: Automaton, loops: number[], leadsTo: LeadsTo): nu
     leadsTo(earlier, later) && automaton.reach([earlier, earlier, later]).has([earlier, later, later].join());
   const rows = new Map<number, number>();
   for (const loop of loops) {
-    const rivals = loops.filter((earlier) => earlier < loop && compete(earlier, loop));
-    rows.set(loop, 1 + Math.max(0, ...rivals.map((earlier) => rows.get(earlier)!)));
+    const competing = loops.filter((earlier) => earlier < loop && compete(earlier, loop));
+    rows.set(loop, 1 + Math.max(0, ...competing.map((earlier) => rows.get(earlier)!)));
   }
   return Math.max(...rows.values());
 }

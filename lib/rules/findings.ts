@@ -61,11 +61,9 @@ export function describeWarnings({ id, problems }: WarningGroup): string[] {
 export class RedirectError extends Error {
   constructor(
     readonly problems: readonly Problem[],
-    subject?: string,
+    where?: string,
   ) {
-    super(
-      `${count(problems.length, 'problem')}${subject ? ` in ${subject}` : ''}:\n${describe(problems, ERRORS_SHOWN)}`,
-    );
+    super(`${count(problems.length, 'problem')}${where ? ` in ${where}` : ''}:\n${describe(problems, ERRORS_SHOWN)}`);
     this.name = 'RedirectError';
     this.stack = `${this.name}: ${this.message}`;
     Object.defineProperty(this, 'problems', { enumerable: false });
@@ -120,8 +118,8 @@ export class Findings {
     return [...this.groups].map(([kind, problems]) => ({ id: warningId(kind), problems }));
   }
 
-  throwIfErrors(subject?: string): void {
-    if (this.errors.length) throw new RedirectError(this.errors, subject);
+  throwIfErrors(where?: string): void {
+    if (this.errors.length) throw new RedirectError(this.errors, where);
   }
 }
 

@@ -94,8 +94,8 @@ function parseTest(test: RegexTest, captures: CaptureList): import('./regex').Pa
   }
   const from = test.on === RequestPart.RAW_PATH || test.on === RequestPart.DECODED_PATH ? 'path' : 'whole';
   if (test.negate) return parsed;
-  const subjectIsPath = from === 'path' || test.on === RequestPart.PATH_AND_QUERY;
-  const isPath = startsWithSlash(parsed, subjectIsPath);
+  const inputIsPath = from === 'path' || test.on === RequestPart.PATH_AND_QUERY;
+  const isPath = startsWithSlash(parsed, inputIsPath);
   [null, ...parsed.groups].forEach((name, n) =>
     captures.add([test.capturePrefix && test.capturePrefix + n, name], from, isPath[n]),
   );

@@ -29,8 +29,8 @@ function isAtStart(group: Group): boolean {
 }
 
 /** For the whole match and then each group, whether its text starts with a slash if it has any. */
-export function startsWithSlash({ pattern }: ParsedRegex, subjectIsPath: boolean): boolean[] {
+export function startsWithSlash({ pattern }: ParsedRegex, inputIsPath: boolean): boolean[] {
   const groups: Group[] = [pattern];
   visitRegExpAST(pattern, { onCapturingGroupEnter: (group) => void groups.push(group) });
-  return groups.map((group) => subjectIsPath && (opensWith(group, isSlash) || isAtStart(group)));
+  return groups.map((group) => inputIsPath && (opensWith(group, isSlash) || isAtStart(group)));
 }

@@ -1,4 +1,4 @@
-// Synth's estimate of a configuration's dearest request, beside what the requests that it names really cost.
+// Synth's estimate of a configuration's slowest request, beside what the requests that it names really cost.
 const fs = require('node:fs');
 const path = require('node:path');
 const { urlOfVisit } = require('../../dist/lib/lookup/examples');
@@ -43,10 +43,10 @@ async function benchEstimates(print, isWanted) {
   for (const { name, options } of ROWS.filter(isWanted)) {
     const { program } = built({ domainNames: ['cows.example', 'www.dwp.gov.uk'], ...options() });
     let highest = 0;
-    for (const visit of program.dearest.requests) {
+    for (const visit of program.worstCase.requests) {
       highest = Math.max(highest, (await cost(program, [urlOfVisit(visit)])).instructions);
     }
-    print([name, program.dearest.instructions, highest], highest <= program.dearest.instructions);
+    print([name, program.worstCase.instructions, highest], highest <= program.worstCase.instructions);
   }
 }
 

@@ -1,4 +1,4 @@
-const { benchDearest } = require('./dearest');
+const { benchWorstCases } = require('./worst-case');
 const { benchEstimates } = require('./estimates');
 const { benchMeans } = require('./means');
 const { benchMemory } = require('./memory');
@@ -7,7 +7,7 @@ const { benchMemory } = require('./memory');
 async function benchFunction(table, word = '') {
   const isWanted = ({ name }) => name.toLowerCase().includes(word.toLowerCase());
   await benchMeans(table(['Work', 'Instructions', 'Ratio', 'Bound', 'Most reads']), isWanted);
-  await benchDearest(table(['Rules and request', 'Instructions', 'Bound', 'Reads']), isWanted);
+  await benchWorstCases(table(['Rules and request', 'Instructions', 'Bound', 'Reads']), isWanted);
   await benchEstimates(table(['Rules', 'Estimated', 'Measured']), isWanted);
   await benchMemory(table(['Request', 'Peak KB', 'KB in all', 'Bound']), isWanted);
 }

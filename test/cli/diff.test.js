@@ -4,7 +4,7 @@ const { App, CfnParameter, Stack, Stage } = require('aws-cdk-lib');
 const { FunctionCode } = require('aws-cdk-lib/aws-cloudfront');
 const { RedirectFunction } = require('../../dist/lib');
 const { diff } = require('../../dist/lib/cli/diff');
-const { readSubjects } = require('../../dist/lib/cli/shared/read-subjects');
+const { loadRedirects } = require('../../dist/lib/cli/shared/load-redirects');
 const { cli, cliJson } = require('../support/commands');
 const { runInNjs } = require('../support/njs');
 const { simulate } = require('../support/programs');
@@ -130,13 +130,13 @@ test('long lists are capped but for JSON, and text stays text', async () => {
 
 testWith('njs')("the sandbox answers as njs does, for a config and for the first release's app", () => {
   const rules = [rule('/café/*', '/c/:splat'), rule('/q?a=é', '/r'), ...forwarding('a.example').rules, ...filler()];
-  const subjects = [
-    ...readSubjects({ config: configOf({ rules, caseSensitive: false }) }),
-    ...readSubjects({ app: RELEASED_APP, target: 'www.bulls.example' }),
+  const redirects = [
+    ...loadRedirects({ config: configOf({ rules, caseSensitive: false }) }),
+    ...loadRedirects({ app: RELEASED_APP, target: 'www.bulls.example' }),
   ];
   const resources = ['/', '/a', '/caf%C3%A9/x%20y', '/q?a=%C3%A9&b', '/%ff', '/page/3', `/${'long'.repeat(300)}`];
   const urls = [...resources, '/q?__proto__=1&constructor=2'].map((resource) => `https://cows.example${resource}`);
-  for (const { program } of subjects) expect(simulate(program, urls)).toEqual(runInNjs(program, urls));
+  for (const { program } of redirects) expect(simulate(program, urls)).toEqual(runInNjs(program, urls));
 });
 
 describe('apps', () => {
@@ -167,7 +167,7 @@ describe('apps', () => {
     expect([everyChange(same), same.hazards, same.notes.at(-1)]).toEqual([[], [], expect.stringContaining('tokens')]);
   });
 
-  test('stages that serve one host are each compared with their namesake', async () => {
+  test('stages that serve one host are each compared with their sameNamed', async () => {
     const [before, after] = ['/b', '/c'].map((inProd) => {
       const app = new App({ outdir: scratch() });
       for (const [id, target] of Object.entries({ Dev: '/dev', Prod: inProd }))

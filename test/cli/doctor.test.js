@@ -187,7 +187,7 @@ describe('once deployed', () => {
     deployed.utilization = 35;
     const found = [
       /gives "301 .*\/new\/x .*function "301 .*\/items\/x/,
-      // The dearest requests: a long parameter, and many.
+      // The slowest requests: a long parameter, and many.
       /\/item\?q=%D0%B6.*gives "301 .*\/new\/x\?/,
       /\/item\?p%5B0%5D=.*gives "301 .*\/new\/x\?/,
       /up to 35%.*failed at 50%/,

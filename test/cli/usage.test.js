@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const { gzipSync } = require('node:zlib');
-const { Commonest } = require('../../dist/lib/cli/usage/commonest');
+const { MostFrequent } = require('../../dist/lib/cli/usage/most-frequent');
 const { withPage } = require('../support/browser');
 const { cli, cliJson } = require('../support/commands');
 const { logOf, VISITOR } = require('../support/logs');
@@ -154,7 +154,7 @@ TransferLog ${options.cwd}/apache`,
 });
 
 test('when URLs are forgotten, common ones stay and the stated shortfall holds', () => {
-  const counter = new Commonest(10_000);
+  const counter = new MostFrequent(10_000);
   for (let i = 0; i < 5000; i++) counter.add('', i % 10 ? `/rare/${i}` : '/common', '');
   const [[url, hits]] = counter.top(1);
   expect(url).toBe('/common');

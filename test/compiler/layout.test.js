@@ -18,7 +18,7 @@ function expectMap(n, make, mostReads, options = {}, run = simulate) {
   expect(outcomes.map(summary)).toEqual(tried.map(([, , to]) => `301 https://www.bulls.example${to}`));
   expect(Math.max(...outcomes.map(({ reads }) => reads))).toBeLessThanOrEqual(Math.min(mostReads, program.reads));
   expect(program.reads).toBeLessThanOrEqual(5);
-  // What a long URL costs against these maps is the subject of dearest.test.js.
+  // What a long URL costs against these maps is tested in worst-case-request.test.js.
   expect(findings.warnings.filter(({ id }) => !id.endsWith(':dear-request'))).toEqual([]);
   return program;
 }

@@ -78,9 +78,9 @@ testWithMaps('njs')("each source of Amplify's own docs gets the answer of the fi
   const expected = paths.map((one) => {
     const whole = decodeURI(one);
     const [bare, query] = whole.split('?');
-    const subjectOf = (i) => (rules[i].source.includes('?') ? whole : bare);
-    const i = matchers.findIndex((matcher, n) => matcher.matches(subjectOf(n)));
-    const groups = matchers[i].exec(subjectOf(i)).groups ?? {};
+    const inputOf = (i) => (rules[i].source.includes('?') ? whole : bare);
+    const i = matchers.findIndex((matcher, n) => matcher.test(inputOf(n)));
+    const groups = matchers[i].exec(inputOf(i)).groups ?? {};
     const fill = (written, name) => (name in groups ? (groups[name] ?? '') : written);
     const target = rules[i].target.replace(/<(\w+|\*)>/g, (written, name) => fill(written, name.replace('*', 'rest')));
     const kept = query && !rules[i].source.includes('?') ? `?${query}` : '';

@@ -30,10 +30,10 @@ test.each([
     'an override',
     (stack) => siteIn(stack, 'a.example').addPropertyOverride('DistributionConfig.Aliases', ['cows.example']),
   ],
-])('a name that is also on %s is an error', (_, addRival) => {
+])('a name that is also on %s is an error', (_, addOther) => {
   const stack = newStack('us-east-1', INIT_FLAGS);
   redirectIn(stack);
-  addRival(stack);
+  addOther(stack);
   expect(() => synth(stack)).toThrow(/^1 problem:\ndomainNames: "cows.example" is on both .*Site/);
 });
 

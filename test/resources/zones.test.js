@@ -6,7 +6,7 @@ const {
   PublicHostedZone,
   ZoneDelegationRecord,
 } = require('aws-cdk-lib/aws-route53');
-const { readSubjects } = require('../../dist/lib/cli/shared/read-subjects');
+const { loadRedirects } = require('../../dist/lib/cli/shared/load-redirects');
 const { INIT_FLAGS, newStack, redirectIn, synth, warningsOf, zonesOf } = require('../support/stacks');
 const { scratchFile } = require('../support/tools');
 
@@ -38,7 +38,7 @@ describe('an id as the AWS CLI prints it', () => {
       JSON.stringify({ target: 'a.example', domainNames: ['cows.example'], hostedZones }),
     );
     for (const source of [{ app }, { config }]) {
-      expect(readSubjects(source)[0].definition.provisioning.hostedZones[0].hostedZoneId).toBe('Z123');
+      expect(loadRedirects(source)[0].definition.provisioning.hostedZones[0].hostedZoneId).toBe('Z123');
     }
   });
 });

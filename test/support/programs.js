@@ -1,5 +1,5 @@
 // Programs built without the CDK, for tests that need many.
-const { build } = require('../../dist/lib/build');
+const { build } = require('../../dist/lib/pipeline');
 const { Findings } = require('../../dist/lib/rules/findings');
 const { Edge } = require('../../dist/lib/simulator/edge');
 const { toWire } = require('../../dist/lib/simulator/event');

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { count, quote } from '../../rules/findings';
 import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, paint, paragraphs, type Result } from '../shared/output';
-import { readSubjects, type SourceOptions } from '../shared/read-subjects';
+import { loadRedirects, type SourceOptions } from '../shared/load-redirects';
 import { constructLines, listLines } from './lines';
 import { type Report, renderReport } from './report';
 import { summarise } from './summary';
@@ -29,17 +29,17 @@ function writePage(file: string, page: string): void {
 export function check(options: CheckOptions): Result {
   const urls = options.urls?.flatMap((file) => lists().readUrls(file));
   const expectations = options.expect?.flatMap((file) => lists().readExpectations(file));
-  const subjects = readSubjects({ ...options, deployable: true });
-  const constructs = subjects.map(summarise);
+  const redirects = loadRedirects({ ...options, deployable: true });
+  const constructs = redirects.map(summarise);
   const errors = constructs.reduce((sum, one) => sum + one.errors.length, 0);
   const warnings = constructs.flatMap((one) => one.warnings).reduce((sum, { problems }) => sum + problems.length, 0);
-  const coverage = urls && !errors ? testEach(urls, subjects, uncovered) : undefined;
-  const expected = expectations && !errors ? testEach(expectations, subjects, unexpected) : undefined;
+  const coverage = urls && !errors ? testEach(urls, redirects, uncovered) : undefined;
+  const expected = expectations && !errors ? testEach(expectations, redirects, unexpected) : undefined;
   const report: Report = { constructs, coverage, expectations: expected };
 
-  const notes = notesOn(subjects);
+  const notes = notesOn(redirects);
 
-  if (options.html) writePage(options.html, renderReport(report, subjects, notes));
+  if (options.html) writePage(options.html, renderReport(report, redirects, notes));
 
   const urlsFail = (coverage?.failed.length ?? 0) + (expected?.failed.length ?? 0);
   const warningsFail = options.strict && warnings;

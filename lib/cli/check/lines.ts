@@ -18,7 +18,7 @@ function describeStore(store: ConstructReport['store']): string {
   return `${describeUsage(store)}; reads for a request: ${store.meanReads} on average, at most ${store.mostReads}`;
 }
 
-function describeDearest({ instructions, limit, url, rules }: ConstructReport['dearestRequest']): string {
+function describeWorstCase({ instructions, limit, url, rules }: ConstructReport['dearestRequest']): string {
   const figure = `about ${withCommas(instructions)} of a safe ${count(limit, 'instruction')}`;
   if (!rules.length) return figure;
   const shortened = url.replace(/((?:%D0%B6){2})(?:%D0%B6)+/, '$1...');
@@ -32,7 +32,7 @@ export function constructLines(construct: ConstructReport): string[] {
     `  Rules     ${describeRules(rules)}`,
     `  Function  ${describeUsage(construct.function)}`,
     `  Store     ${describeStore(store)}`,
-    `  Dearest   ${printable(describeDearest(construct.dearestRequest))}`,
+    `  Slowest   ${printable(describeWorstCase(construct.dearestRequest))}`,
     `  Cost      about $${dollarsPerMillion.toFixed(2)} for a million requests`,
     ...errorLines(errors),
     ...warnings.flatMap((group) => [

@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { showConditions } from '../../rules/conditions';
 import type { Problem, WarningGroup } from '../../rules/findings';
 import { type CheckedRule, describeTarget, PASS_THROUGH } from '../../rules/model';
-import type { Subject } from '../shared/subject';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 export interface Usage {
   readonly bytes: number;
@@ -49,8 +49,8 @@ function conditionsOf({ hosts, conditions, tests, source }: CheckedRule): string
 }
 
 /** One page that needs nothing else. Its script reads the data as JSON and writes it as text, never as markup. */
-export function renderReport(report: Report, subjects: readonly Subject[], notes: readonly string[]): string {
-  const rules = subjects.flatMap(({ built, definition }, construct) =>
+export function renderReport(report: Report, redirects: readonly LoadedRedirect[], notes: readonly string[]): string {
+  const rules = redirects.flatMap(({ built, definition }, construct) =>
     built.table.rules.map((rule) => [
       definition.locate(rule.place),
       rule.source,

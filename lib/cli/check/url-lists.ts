@@ -1,6 +1,6 @@
 // The files that `check` tests the rules against: old URLs, and expected answers.
 import { gunzipSync } from 'node:zlib';
-import { labelOf, readUsersFile } from '../../build/files';
+import { labelOf, readUsersFile } from '../../pipeline/files';
 import { findColumns } from '../../formats/table/columns';
 import { isWorkbook } from '../../formats/table/signature';
 import { requireModestSize } from '../../formats/shared/limits';

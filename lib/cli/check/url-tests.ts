@@ -2,56 +2,63 @@
 import { RedirectError } from '../../rules/findings';
 import { encodeOnce } from '../../rules/targets';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
-import { completeUrl, servingSubjects, subjectFor } from '../shared/choose-subject';
-import type { Subject } from '../shared/subject';
+import { completeUrl, redirectsServing, redirectFor } from '../shared/choose-redirect';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { UrlTests } from './report';
 import type { Expectation, Listed } from './url-lists';
 
 /** Gives what is wrong, if anything. */
-type UrlTest<T> = (item: T, subject: Subject, wire: WireRequest) => string | undefined;
+type UrlTest<T> = (item: T, redirect: LoadedRedirect, wire: WireRequest) => string | undefined;
 
 const ORIGIN = /^https?:\/\/[^/]+/;
 const ORIGIN_WITHOUT_PATH = /^https?:\/\/[^/?#]+(?![^?#])/;
 
-function testAgainstEach(subjects: Subject[], test: (subject: Subject) => string | undefined): string | undefined {
-  const reasons = subjects.flatMap((subject) => {
-    const reason = test(subject);
-    return reason ? `in ${subject.definition.name}, ${reason}` : [];
+function testAgainstEach(
+  redirects: LoadedRedirect[],
+  test: (redirect: LoadedRedirect) => string | undefined,
+): string | undefined {
+  const reasons = redirects.flatMap((redirect) => {
+    const reason = test(redirect);
+    return reason ? `in ${redirect.definition.name}, ${reason}` : [];
   });
   return reasons.length ? reasons.join('; ') : undefined;
 }
 
-function testOne<T extends Listed>(item: T, subjects: Subject[], test: UrlTest<T>): string | undefined {
+function testOne<T extends Listed>(item: T, redirects: LoadedRedirect[], test: UrlTest<T>): string | undefined {
   try {
-    const wire = toWire(completeUrl(item.url, subjects));
+    const wire = toWire(completeUrl(item.url, redirects));
     const { host } = toVisit(wire);
-    const serving = servingSubjects(subjects, host);
+    const serving = redirectsServing(redirects, host);
     if (serving.length > 1) return testAgainstEach(serving, (one) => test(item, one, wire));
-    const subject = subjectFor(subjects, host);
-    const hosts = subject?.built.settings.hosts;
+    const redirect = redirectFor(redirects, host);
+    const hosts = redirect?.built.settings.hosts;
     const served = hosts?.serves(host) || hosts?.site;
-    return subject && served ? test(item, subject, wire) : `${host} is not served`;
+    return redirect && served ? test(item, redirect, wire) : `${host} is not served`;
   } catch (error) {
     if (!(error instanceof RedirectError)) throw error;
     return 'this is not a URL';
   }
 }
 
-export function testEach<T extends Listed>(items: readonly T[], subjects: Subject[], test: UrlTest<T>): UrlTests {
+export function testEach<T extends Listed>(
+  items: readonly T[],
+  redirects: LoadedRedirect[],
+  test: UrlTest<T>,
+): UrlTests {
   const failed = items.flatMap((item) => {
-    const reason = testOne(item, subjects, test);
+    const reason = testOne(item, redirects, test);
     return reason ? [{ place: item.place, url: item.url, reason }] : [];
   });
   return { total: items.length, failed };
 }
 
-export function uncovered(_: Listed, subject: Subject, wire: WireRequest): string | undefined {
-  const hit = subject.hitOf(wire);
+export function uncovered(_: Listed, redirect: LoadedRedirect, wire: WireRequest): string | undefined {
+  const hit = redirect.hitOf(wire);
   // With no rule as they are read now, it is one that an earlier release read that makes the code depart.
-  if (subject.departsFromRules(wire))
+  if (redirect.departsFromRules(wire))
     return hit && `the earlier release's code does not answer as ${hit.rule.place} now reads`;
   if (hit) return undefined;
-  const { headers, passed, status } = subject.answer(wire);
+  const { headers, passed, status } = redirect.answer(wire);
   if (passed) return 'no rule; it passes through';
   return headers.location ? `no rule; it goes to ${headers.location}` : `no rule; it gets ${status}`;
 }
@@ -63,8 +70,12 @@ function normalise(location: string): string {
   return parts.map(encodeOnce).join('#').replace(ORIGIN_WITHOUT_PATH, '$&/');
 }
 
-export function unexpected({ status, location }: Expectation, subject: Subject, wire: WireRequest): string | undefined {
-  const { status: actual = 'pass', headers } = subject.answer(wire);
+export function unexpected(
+  { status, location }: Expectation,
+  redirect: LoadedRedirect,
+  wire: WireRequest,
+): string | undefined {
+  const { status: actual = 'pass', headers } = redirect.answer(wire);
   const wanted = location && normalise(location);
   const got = wanted?.startsWith('/') ? headers.location?.replace(ORIGIN, '') : headers.location;
   const statusAgrees = !status || status === actual;

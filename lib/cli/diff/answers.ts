@@ -46,5 +46,5 @@ export function answerAlike(a: Run, b: Run, wire: WireRequest): boolean {
 }
 
 export function ruleFor(version: Version | undefined, request: Request): CheckedRule | undefined {
-  return version?.subject.matcher.ruleFor(request);
+  return version?.redirect.matcher.ruleFor(request);
 }

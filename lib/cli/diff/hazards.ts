@@ -24,7 +24,7 @@ function onSameDistribution(a: Placement, b: Placement): boolean {
 }
 
 /** At the first stage of a cutover, a distribution does not claim the name. */
-const claims = ({ keeper }: Placement): boolean => keeper !== 'certificate';
+const claims = ({ owner }: Placement): boolean => owner !== 'certificate';
 
 function where({ stack, distribution = "a site's distribution" }: Placement): string {
   const environment = [stack.account, stack.region].filter(Boolean).join(', ');
@@ -49,20 +49,20 @@ function whyRecordsGo(old: Placement, next?: Placement): Omit<Risk, 'kind'> | un
   if (!next) return because('they leave with their distribution', `Retain them first. ${MOVE_IN_STAGES}`);
   if (!mayEqual(old.zoneId, next.zoneId))
     return because('its zone changes', 'Delegate the domain to the new zone, and wait out the TTL, first.');
-  const staysInPlace = old.keeper === next.keeper || (old.keeper === 'role' && next.keeper === 'dns');
+  const staysInPlace = old.owner === next.owner || (old.owner === 'role' && next.owner === 'dns');
   if (staysInPlace) return undefined;
-  if (next.keeper === 'nobody')
+  if (next.owner === 'nobody')
     return because('createRecords is now false', "Move the domain's name servers to its new DNS host first.");
-  if (next.keeper === 'role' || next.keeper === 'stack')
+  if (next.owner === 'role' || next.owner === 'stack')
     return because('its zone gains or loses a role', 'Keep the role as it was while this zone serves the name.');
   return because('cutover now applies to it', 'List only the names that move in under cutoverNames.');
 }
 
 function lostRecords(old: Placement, after: Placement[], everyAfter: readonly Placement[]): Risk[] {
   // Records that a cutover wrote outlive their resource.
-  if (old.keeper !== 'stack' && old.keeper !== 'role') return [];
+  if (old.owner !== 'stack' && old.owner !== 'role') return [];
   if (old.retained === 'records') return [];
-  const isInGroup = (one: Placement): boolean => onSameDistribution(old, one) && one.keeper === old.keeper;
+  const isInGroup = (one: Placement): boolean => onSameDistribution(old, one) && one.owner === old.owner;
   if (old.retained === 'group' && !everyAfter.some(isInGroup)) return [];
   const next = after.find((one) => onSameDistribution(old, one));
   const why = whyRecordsGo(old, next);

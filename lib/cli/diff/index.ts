@@ -1,7 +1,7 @@
 import { count, quote, RedirectError } from '../../rules/findings';
 import { toVisit, toWire } from '../../simulator/event';
 import type { Listed } from '../check/url-lists';
-import { completeUrl } from '../shared/choose-subject';
+import { completeUrl } from '../shared/choose-redirect';
 import { Exit, Misuse, type Result } from '../shared/output';
 import { Comparison, type Difference, type Kind } from './comparison';
 import { findHazards } from './hazards';

@@ -35,7 +35,7 @@ export class Pairs {
     readonly after: readonly Version[],
   ) {}
 
-  /** Several if stages such as Dev and Prod serve one host. A construct is paired with its namesake if it has one. */
+  /** Several if stages such as Dev and Prod serve one host. A construct is paired with the one of the same name, if there is one. */
   on(host: string): Pair[] {
     if (!this.byHost.has(host))
       this.byHost.set(host, this.match(serving(this.before, host), serving(this.after, host)));
@@ -43,10 +43,10 @@ export class Pairs {
   }
 
   private match(before: Version[], after: Version[]): Pair[] {
-    const namesake = (one: Version, among: Version[]): Version | undefined =>
+    const sameNamed = (one: Version, among: Version[]): Version | undefined =>
       among.find(({ definition }) => definition.name === one.definition.name);
-    const newcomers = after.filter((one) => !namesake(one, before));
-    const pairs = before.map((one) => this.pair(one, namesake(one, after) ?? newcomers.shift() ?? after[0]));
+    const newcomers = after.filter((one) => !sameNamed(one, before));
+    const pairs = before.map((one) => this.pair(one, sameNamed(one, after) ?? newcomers.shift() ?? after[0]));
     return [...pairs, ...newcomers.map((one) => this.pair(before[0], one))];
   }
 

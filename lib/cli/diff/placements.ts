@@ -1,13 +1,13 @@
 // What is deployed for each name: its distribution, its records and its certificate.
 import { createHash } from 'node:crypto';
-import { CERTIFICATE_TYPE, type Keeper } from '../../../functions/provider/types';
+import { CERTIFICATE_TYPE, type RecordOwner } from '../../../functions/provider/types';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_STACK_NAME } from '../../config/defaults';
 import type { Config } from '../../config/load';
-import { keeperOf } from '../../plan/cutover';
+import { recordOwnerOf } from '../../plan/cutover';
 import { zoneNameOf } from '../../plan/provisioning';
 import { certificateOrder, planSites, type Site } from '../../plan/sites';
 import { Findings } from '../../rules/findings';
-import type { Provisioning } from '../../build/sidecar';
+import type { Provisioning } from '../../pipeline/sidecar';
 import type { Definition } from '../shared/definition';
 
 export const ACM_TYPE = 'AWS::CertificateManager::Certificate';
@@ -34,7 +34,7 @@ export interface Placement {
   /** The logical id. Absent for a site whose distribution is in another stack, or does not list the name. */
   readonly distribution?: string;
   readonly certificate?: Certificate;
-  readonly keeper: Keeper;
+  readonly owner: RecordOwner;
   readonly zoneId?: string;
   /** What CloudFormation keeps when it leaves the template: this name's own records, or only their whole group. */
   readonly retained?: 'records' | 'group';
@@ -76,7 +76,7 @@ export function placementsOfConfig(definition: Definition, names: string[]): Pla
         stack,
         distribution: logicalId(site, 'Distribution', 'Resource'),
         certificate: certificateOf(site, zone?.hostedZoneId, definition),
-        keeper: keeperOf(name, !!zone?.roleArn, provisioning),
+        owner: recordOwnerOf(name, !!zone?.roleArn, provisioning),
         zoneId: zone?.hostedZoneId,
       };
     }),

@@ -27,7 +27,7 @@ const ANY_PATH = '/domain-redirect/a%20b';
 
 export const keyOf = (request: Request): string => (request.scheme ?? '') + visitKey(request);
 
-const rulesOf = ({ subject }: Version): readonly CheckedRule[] => subject.built.table.rules;
+const rulesOf = ({ redirect }: Version): readonly CheckedRule[] => redirect.built.table.rules;
 
 export function hostSamples(host: string, versions: readonly Version[]): Sample[] {
   const dropped = versions.flatMap(({ definition }) => definition.options.dropQueryParameters ?? []);
@@ -67,7 +67,7 @@ export function ruleSamples(
   const missed: string[] = [];
   for (const version of versions) {
     for (const rule of rulesOf(version)) {
-      const example = exampleOf(rule, version.subject.built.settings);
+      const example = exampleOf(rule, version.redirect.built.settings);
       if (!example) missed.push(version.definition.locate(rule.place));
       for (const request of example ? requestsFor(rule, example, hostsFor(rule)) : []) {
         const key = keyOf(request);

@@ -9,8 +9,8 @@ import { Sandbox } from '../../simulator/sandbox';
 import { readAssembly } from '../shared/assembly';
 import type { Definition } from '../shared/definition';
 import { Misuse } from '../shared/output';
-import { readSubjects } from '../shared/read-subjects';
-import { Subject } from '../shared/subject';
+import { loadRedirects } from '../shared/load-redirects';
+import { LoadedRedirect } from '../shared/loaded-redirect';
 import { type Placement, placementsOfConfig } from './placements';
 import { placementsInApp, readTemplates } from './templates';
 
@@ -34,19 +34,19 @@ export class Version {
   constructor(
     readonly definition: Definition,
     place: (names: string[]) => Placement[],
-    private loaded?: Subject,
+    private loaded?: LoadedRedirect,
   ) {
     const { origin, options, program } = definition;
     this.hosts = new Hosts(options, new Findings());
-    this.program = program ?? this.subject.program;
+    this.program = program ?? this.redirect.program;
     this.origin = origin && URL.canParse(origin) ? new URL(origin).href : origin;
     const own = this.hosts.site ? [this.hosts.target.host] : [];
     this.placements = place([...new Set([...own, ...this.hosts.names])]);
     this.names = this.placements.map(({ name }) => name);
   }
 
-  get subject(): Subject {
-    this.loaded ??= new Subject(this.definition);
+  get redirect(): LoadedRedirect {
+    this.loaded ??= new LoadedRedirect(this.definition);
     return this.loaded;
   }
 
@@ -62,9 +62,9 @@ export class Version {
 }
 
 function fromConfig(config: string): Version {
-  const [subject] = readSubjects({ config, deployable: true });
-  if (subject.errors.length) throw new RedirectError(subject.errors, config);
-  return new Version(subject.definition, (names) => placementsOfConfig(subject.definition, names), subject);
+  const [redirect] = loadRedirects({ config, deployable: true });
+  if (redirect.errors.length) throw new RedirectError(redirect.errors, config);
+  return new Version(redirect.definition, (names) => placementsOfConfig(redirect.definition, names), redirect);
 }
 
 function fromApp(folder: string, { construct, target = TOKEN_HOST }: SideOptions): Version[] {

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { CERTIFICATE_TYPE, RECORDS_TYPE } from '../../../functions/provider/types';
-import { keeperOf } from '../../plan/cutover';
+import { recordOwnerOf } from '../../plan/cutover';
 import { registrableDomain } from '../../rules/domain-names';
 import type { Definition } from '../shared/definition';
 import { ACM_TYPE, alphanumeric, type Certificate, type Placement, type StackId, zoneOf } from './placements';
@@ -124,7 +124,7 @@ export function placementsInApp(definition: Definition, listed: string[], templa
 
   return names.map((name): Placement => {
     const distribution = distributionFor(name, distributions);
-    if (!distribution) return { name, stack, keeper: 'nobody' };
+    if (!distribution) return { name, stack, owner: 'nobody' };
     const zoneId = provisioning && zoneOf(name, provisioning)?.hostedZoneId;
     const records = recordsFor(name, distribution, template);
     const hasRole = records.some(({ Type }) => Type === RECORDS_TYPE);
@@ -133,7 +133,7 @@ export function placementsInApp(definition: Definition, listed: string[], templa
       stack,
       distribution: distribution.id,
       certificate: certificateOf(distribution, template, zoneId),
-      keeper: provisioning ? keeperOf(name, hasRole, provisioning) : 'nobody',
+      owner: provisioning ? recordOwnerOf(name, hasRole, provisioning) : 'nobody',
       zoneId,
       retained: retentionOf(records),
     };

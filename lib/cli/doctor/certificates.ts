@@ -1,6 +1,6 @@
 import type { CertificateDetail, DomainValidation } from '@aws-sdk/client-acm';
 import { explainFailure, paginateListCertificates, plainName } from './aws-sdk';
-import type { Examination } from './examination';
+import type { CheckContext } from './context';
 
 interface Fault {
   readonly message: string;
@@ -13,17 +13,17 @@ export function isCovered(name: string, { SubjectAlternativeNames = [] }: Certif
   return SubjectAlternativeNames.includes(name) || SubjectAlternativeNames.includes(wildcard);
 }
 
-async function missingRecords(exam: Examination, validations: readonly DomainValidation[]): Promise<string[]> {
+async function missingRecords(context: CheckContext, validations: readonly DomainValidation[]): Promise<string[]> {
   const missing = new Set<string>();
   for (const { Name, Value } of validations.flatMap(({ ResourceRecord }) => ResourceRecord ?? [])) {
-    const published = await exam.lookUp((resolver) => resolver.resolveCname(Name!));
+    const published = await context.lookUp((resolver) => resolver.resolveCname(Name!));
     if (!published.map(plainName).includes(plainName(Value))) missing.add(`${Name} CNAME ${Value}`);
   }
   return [...missing];
 }
 
 /** Why ACM will not renew the certificate by itself, if it will not. */
-async function renewalFault(exam: Examination, certificate: CertificateDetail): Promise<Fault | undefined> {
+async function renewalFault(context: CheckContext, certificate: CertificateDetail): Promise<Fault | undefined> {
   const {
     Type,
     DomainValidationOptions: validations = [],
@@ -38,7 +38,7 @@ async function renewalFault(exam: Examination, certificate: CertificateDetail): 
       message: 'It is validated by email, which needs an answer each time.',
       fix: 'Use one that is validated by DNS.',
     };
-  const missing = await missingRecords(exam, validations);
+  const missing = await missingRecords(context, validations);
   if (missing.length)
     return { message: 'A validation record is not in public DNS.', fix: `Create: ${missing.join('; ')}` };
   if (renewal?.RenewalStatus === 'FAILED' || renewal?.RenewalStatus === 'PENDING_VALIDATION')
@@ -72,9 +72,9 @@ function statusFault(certificate: CertificateDetail): Fault {
 }
 
 /** `names` are those that it must cover. */
-export async function checkCertificate(exam: Examination, arn: string, names: readonly string[]): Promise<void> {
-  const problem = (message: string, fix: string): void => exam.problem('certificate', arn, message, fix);
-  const certificate = await exam.certificate(arn);
+export async function checkCertificate(context: CheckContext, arn: string, names: readonly string[]): Promise<void> {
+  const problem = (message: string, fix: string): void => context.problem('certificate', arn, message, fix);
+  const certificate = await context.certificate(arn);
   if (!certificate)
     return problem(
       'There is no such certificate in us-east-1 of this account.',
@@ -93,15 +93,15 @@ export async function checkCertificate(exam: Examination, arn: string, names: re
   }
 
   const until = certificate.NotAfter ? ` until ${certificate.NotAfter.toISOString().slice(0, 10)}` : '';
-  const fault = await renewalFault(exam, certificate);
+  const fault = await renewalFault(context, certificate);
   if (fault) problem(`It is valid${until}, but will not renew. ${fault.message}`, fault.fix);
-  else if (!uncovered.length) exam.ok('certificate', arn, `It is valid${until}, and can renew.`);
+  else if (!uncovered.length) context.ok('certificate', arn, `It is valid${until}, and can renew.`);
 }
 
 /** The certificates for these names that a deploy may be waiting for now. */
-export async function pendingCertificates(exam: Examination, names: readonly string[]): Promise<string[]> {
+export async function pendingCertificates(context: CheckContext, names: readonly string[]): Promise<string[]> {
   const arns: string[] = [];
-  const pages = paginateListCertificates({ client: exam.acm }, { CertificateStatuses: ['PENDING_VALIDATION'] });
+  const pages = paginateListCertificates({ client: context.acm }, { CertificateStatuses: ['PENDING_VALIDATION'] });
   for await (const { CertificateSummaryList: summaries = [] } of pages) {
     for (const { CertificateArn, DomainName, SubjectAlternativeNameSummaries = [] } of summaries) {
       const covered = [DomainName!, ...SubjectAlternativeNameSummaries];

@@ -8,13 +8,13 @@ import {
   paginateListDistributions,
   TestFunctionCommand,
 } from './aws-sdk';
-import type { Examination } from './examination';
-import { dearestSamples, hostSamples, ruleSamples, tidyingSamples } from '../shared/samples';
+import type { CheckContext } from './context';
+import { worstCaseSamples, hostSamples, ruleSamples, tidyingSamples } from '../shared/samples';
 import type { Definition } from '../shared/definition';
-import type { Subject } from '../shared/subject';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 const ALWAYS_SHOWN = ['location', 'cache-control', 'strict-transport-security'];
-/** Others have met the instruction limit at 50% of the allowed time, and a request can be dearer than our samples. */
+/** Others have met the instruction limit at 50% of the allowed time, and a request can be slower than our samples. */
 const HIGHEST_UTILIZATION = 30;
 const MOST_DISAGREEMENTS_SHOWN = 5;
 
@@ -29,9 +29,9 @@ function isOurFunction(nameOrArn: string | undefined, { identity, region = '' }:
   return !!nameOrArn?.includes(`${identity}-${region}`);
 }
 
-export async function listDistributions(exam: Examination, definition: Definition): Promise<Distributions> {
+export async function listDistributions(context: CheckContext, definition: Definition): Promise<Distributions> {
   const all: DistributionSummary[] = [];
-  for await (const page of paginateListDistributions({ client: exam.cloudFront }, {}))
+  for await (const page of paginateListDistributions({ client: context.cloudFront }, {}))
     all.push(...(page.DistributionList?.Items ?? []));
   return { all, ours: all.filter((distribution) => ourFunctionOn(distribution, definition)) };
 }
@@ -51,10 +51,10 @@ export function regionOf(distribution: DistributionSummary, definition: Definiti
   return ourFunctionOn(distribution, definition)!.split(`${definition.identity}-`).at(-1)!;
 }
 
-async function findFunction(exam: Examination, definition: Definition): Promise<string | undefined> {
+async function findFunction(context: CheckContext, definition: Definition): Promise<string | undefined> {
   let Marker: string | undefined;
   do {
-    const { FunctionList } = await exam.cloudFront.send(new ListFunctionsCommand({ Stage: 'LIVE', Marker }));
+    const { FunctionList } = await context.cloudFront.send(new ListFunctionsCommand({ Stage: 'LIVE', Marker }));
     const found = FunctionList?.Items?.find(({ Name }) => isOurFunction(Name, definition));
     if (found) return found.Name;
     Marker = FunctionList?.NextMarker;
@@ -84,12 +84,12 @@ function describeOutcome({ status, headers, passed, error, body }: Outcome): str
 }
 
 async function runDeployed(
-  exam: Examination,
+  context: CheckContext,
   version: { Name: string; IfMatch: string | undefined },
   wire: WireRequest,
 ): Promise<{ outcome: Outcome; utilization: number }> {
   const EventObject = Buffer.from(JSON.stringify(toEvent(wire)));
-  const { TestResult = {} } = await exam.cloudFront.send(
+  const { TestResult = {} } = await context.cloudFront.send(
     new TestFunctionCommand({ ...version, Stage: 'LIVE', EventObject }),
   );
   const error = TestResult.FunctionErrorMessage || undefined;
@@ -101,32 +101,32 @@ async function runDeployed(
 }
 
 /** Runs sample events through the deployed function, in CloudFront's real runtime. */
-export async function checkFunction(exam: Examination, subject: Subject, most: number): Promise<void> {
-  const Name = await findFunction(exam, subject.definition);
-  if (!Name) return exam.ok('function', subject.definition.name, 'The function is not deployed yet.');
-  const { ETag } = await exam.cloudFront.send(new DescribeFunctionCommand({ Name, Stage: 'LIVE' }));
+export async function checkFunction(context: CheckContext, redirect: LoadedRedirect, most: number): Promise<void> {
+  const Name = await findFunction(context, redirect.definition);
+  if (!Name) return context.ok('function', redirect.definition.name, 'The function is not deployed yet.');
+  const { ETag } = await context.cloudFront.send(new DescribeFunctionCommand({ Name, Stage: 'LIVE' }));
   const samples = [
-    ...hostSamples(subject).slice(0, 4),
-    ...tidyingSamples(subject).slice(0, 4),
-    ...ruleSamples(subject, most),
-    ...dearestSamples(subject),
+    ...hostSamples(redirect).slice(0, 4),
+    ...tidyingSamples(redirect).slice(0, 4),
+    ...ruleSamples(redirect, most),
+    ...worstCaseSamples(redirect),
   ];
   let highest = 0;
-  let dearestUrl = '';
+  let slowestUrl = '';
   let wrong = 0;
   for (const { url, wire } of samples) {
-    const { outcome, utilization } = await runDeployed(exam, { Name, IfMatch: ETag }, wire);
-    if (utilization > highest) [highest, dearestUrl] = [utilization, url];
-    const simulated = subject.answer(wire);
+    const { outcome, utilization } = await runDeployed(context, { Name, IfMatch: ETag }, wire);
+    if (utilization > highest) [highest, slowestUrl] = [utilization, url];
+    const simulated = redirect.answer(wire);
     // The user's own code may go by the clock, or by a secret that only the deployed function has.
-    const isByOwnCode = subject.beforeOwnCode(wire)?.passed;
+    const isByOwnCode = redirect.beforeOwnCode(wire)?.passed;
     if (isByOwnCode && !outcome.error && outcome.status === simulated.status) continue;
     const expected = describeOutcome(simulated);
     const actual = describeOutcome(outcome);
     if (expected === actual) continue;
     wrong++;
     if (wrong <= MOST_DISAGREEMENTS_SHOWN)
-      exam.problem(
+      context.problem(
         'function',
         url,
         `The simulator gives "${expected}", and the deployed function "${actual}".`,
@@ -135,21 +135,21 @@ export async function checkFunction(exam: Examination, subject: Subject, most: n
       );
   }
   if (highest > HIGHEST_UTILIZATION)
-    exam.problem(
+    context.problem(
       'function',
       Name,
-      `It used up to ${highest}% of its allowed time, for ${quote(dearestUrl)}. Functions have failed at 50%.`,
+      `It used up to ${highest}% of its allowed time, for ${quote(slowestUrl)}. Functions have failed at 50%.`,
       'Simplify the regexes, or start each with "^/" and literal text.',
     );
   if (wrong)
-    exam.problem(
+    context.problem(
       'function',
       Name,
       `${wrong} of ${count(samples.length, 'sample')} disagree; compute use was at most ${highest}%.`,
       'See the requests above.',
     );
   else
-    exam.ok(
+    context.ok(
       'function',
       Name,
       `${count(samples.length, 'sample')} agree with the simulator; compute use was at most ${highest}%.`,

@@ -1,12 +1,12 @@
 // What the deployed template does for each name. Route 53 cannot say whose a record is, and CloudFormation deletes its own.
 import { parse } from 'yaml';
-import { CLOUDFRONT_ZONE, type Keeper, RECORDS_TYPE } from '../../../functions/provider/types';
+import { CLOUDFRONT_ZONE, type RecordOwner, RECORDS_TYPE } from '../../../functions/provider/types';
 import { CloudFormationClient, DescribeStackResourcesCommand, GetTemplateCommand, plainName } from './aws-sdk';
-import type { Examination } from './examination';
+import type { CheckContext } from './context';
 
 /** How the deployed template makes a name's records. */
 export interface Made {
-  readonly keeper: Keeper;
+  readonly owner: RecordOwner;
   /** An intrinsic function if it is only known at deploy time. */
   readonly zoneId: unknown;
 }
@@ -55,13 +55,13 @@ function madeBy({ Type, Properties = {} }: Resource): [string, Made][] {
   if (Type === RECORDS_TYPE) {
     const { Names = [], Overwrite, OverwriteNames = [], ZoneId: zoneId } = Properties;
     const takenOver = Overwrite ? Names : OverwriteNames;
-    return Names.map((name) => [name, { keeper: takenOver.includes(name) ? 'dns' : 'role', zoneId }]);
+    return Names.map((name) => [name, { owner: takenOver.includes(name) ? 'dns' : 'role', zoneId }]);
   }
   // A user's own alias to the distribution takes the zone from a mapping, as the CDK's `CloudFrontTarget` writes it.
   const ours = (Properties.RecordSets ?? [Properties]).filter(
     ({ Name, AliasTarget }) => typeof Name === 'string' && AliasTarget?.HostedZoneId === CLOUDFRONT_ZONE,
   );
-  return ours.map(({ Name }) => [plainName(Name), { keeper: 'stack', zoneId: Properties.HostedZoneId }]);
+  return ours.map(({ Name }) => [plainName(Name), { owner: 'stack', zoneId: Properties.HostedZoneId }]);
 }
 
 function deployedIn(resources: Resources, identity: string): Deployed {
@@ -72,10 +72,10 @@ function deployedIn(resources: Resources, identity: string): Deployed {
 
 /** Reads the template of the stack that owns one of the construct's distributions. */
 export async function readDeployed(
-  exam: Examination,
+  context: CheckContext,
   { distributionId, identity, region }: { distributionId: string; identity: string; region: string },
 ): Promise<Deployed> {
-  const client = new CloudFormationClient({ ...exam.clientOptions, region });
+  const client = new CloudFormationClient({ ...context.clientOptions, region });
   const owner = await client
     .send(new DescribeStackResourcesCommand({ PhysicalResourceId: distributionId }))
     .catch((error: Error) => (error.message.includes('does not exist') ? undefined : Promise.reject(error)));

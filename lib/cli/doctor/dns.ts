@@ -1,6 +1,6 @@
 import { zoneNameOf } from '../../plan/provisioning';
 import { registrableDomain, suffixesOf } from '../../rules/domain-names';
-import type { Provisioning } from '../../build/sidecar';
+import type { Provisioning } from '../../pipeline/sidecar';
 import {
   AMAZON_ISSUERS,
   assumeRole,
@@ -9,7 +9,7 @@ import {
   plainName,
   Route53Client,
 } from './aws-sdk';
-import type { Examination } from './examination';
+import type { CheckContext } from './context';
 
 type ZoneOption = NonNullable<Provisioning['hostedZones']>[number];
 
@@ -24,7 +24,7 @@ export function bareId(id: string): string {
 }
 
 async function findByName(
-  exam: Examination,
+  context: CheckContext,
   client: Route53Client,
   name: string,
   inStack: boolean,
@@ -34,7 +34,7 @@ async function findByName(
     named.push(...(page.HostedZones ?? []).filter(({ Name }) => plainName(Name) === name));
   const open = named.filter(({ Config }) => !Config?.PrivateZone);
   if (open.length > 1) {
-    exam.problem(
+    context.problem(
       'zone',
       name,
       `There are ${open.length} public zones of this name: ${open.map(({ Id }) => Id).join(', ')}.`,
@@ -45,7 +45,7 @@ async function findByName(
   const zone = open[0] ?? named[0];
   if (zone) return bareId(zone.Id!);
   if (inStack)
-    exam.problem(
+    context.problem(
       'zone',
       name,
       'The zone does not exist yet, so the certificate will wait for its delegation.',
@@ -53,7 +53,7 @@ async function findByName(
         'and then set its name servers at the registrar.',
     );
   else
-    exam.problem(
+    context.problem(
       'zone',
       name,
       'There is no hosted zone of this name in the account.',
@@ -62,9 +62,9 @@ async function findByName(
   return undefined;
 }
 
-async function publicNameServers(exam: Examination, name: string): Promise<string[]> {
+async function publicNameServers(context: CheckContext, name: string): Promise<string[]> {
   try {
-    const servers = await exam.lookUp((resolver) => resolver.resolveNs(name));
+    const servers = await context.lookUp((resolver) => resolver.resolveNs(name));
     return servers.map(plainName);
   } catch (error) {
     // A delegation to servers that do not have the zone fails in this way.
@@ -74,11 +74,11 @@ async function publicNameServers(exam: Examination, name: string): Promise<strin
 }
 
 /** `own` are the name servers that Route 53 gave the zone. */
-async function checkDelegation(exam: Examination, name: string, id: string, own: readonly string[]): Promise<void> {
-  const actual = await publicNameServers(exam, name);
+async function checkDelegation(context: CheckContext, name: string, id: string, own: readonly string[]): Promise<void> {
+  const actual = await publicNameServers(context, name);
   const delegated = actual.length && actual.every((server) => own.includes(server));
-  if (delegated) return exam.ok('zone', name, `${id} is public and delegated.`);
-  exam.problem(
+  if (delegated) return context.ok('zone', name, `${id} is public and delegated.`);
+  context.problem(
     'zone',
     name,
     `The zone is not delegated: public DNS gives ${actual.join(', ') || 'no name servers'}.`,
@@ -88,19 +88,19 @@ async function checkDelegation(exam: Examination, name: string, id: string, own:
 }
 
 async function checkZone(
-  exam: Examination,
+  context: CheckContext,
   { zoneName: name, hostedZoneId, roleArn }: ZoneOption,
   given: boolean,
 ): Promise<FoundZone | undefined> {
   const client = roleArn
-    ? new Route53Client({ ...exam.clientOptions, credentials: await assumeRole(roleArn, exam.clientOptions) })
-    : exam.route53;
-  const id = hostedZoneId ? bareId(hostedZoneId) : await findByName(exam, client, name, given);
+    ? new Route53Client({ ...context.clientOptions, credentials: await assumeRole(roleArn, context.clientOptions) })
+    : context.route53;
+  const id = hostedZoneId ? bareId(hostedZoneId) : await findByName(context, client, name, given);
   if (!id) return undefined;
   const zone = await client
     .send(new GetHostedZoneCommand({ Id: id }))
     .catch((error: Error) => (error.name === 'NoSuchHostedZone' ? undefined : Promise.reject(error)));
-  const problem = (message: string, fix: string): undefined => void exam.problem('zone', name, message, fix);
+  const problem = (message: string, fix: string): undefined => void context.problem('zone', name, message, fix);
   if (!zone)
     return problem(
       `There is no hosted zone ${id} in the account.`,
@@ -115,7 +115,7 @@ async function checkZone(
     );
 
   const own = (zone.DelegationSet?.NameServers ?? []).map(plainName);
-  await exam.attempt('zone', name, 'DNS queries', () => checkDelegation(exam, name, id, own));
+  await context.attempt('zone', name, 'DNS queries', () => checkDelegation(context, name, id, own));
   return { id, client };
 }
 
@@ -126,7 +126,7 @@ function permissionFor({ roleArn }: ZoneOption): string {
 
 /** Gives the zone of each name that has a usable one. */
 export async function checkZones(
-  exam: Examination,
+  context: CheckContext,
   names: readonly string[],
   { hostedZones }: Provisioning,
 ): Promise<Map<string, FoundZone>> {
@@ -141,8 +141,8 @@ export async function checkZones(
     // A name outside every zone gets this far only at a stage of a cutover that needs none.
     if (!option) continue;
     if (!checked.has(option)) {
-      const check = (): Promise<FoundZone | undefined> => checkZone(exam, option, !!hostedZones);
-      checked.set(option, await exam.attempt('zone', option.zoneName, permissionFor(option), check));
+      const check = (): Promise<FoundZone | undefined> => checkZone(context, option, !!hostedZones);
+      checked.set(option, await context.attempt('zone', option.zoneName, permissionFor(option), check));
     }
     const zone = checked.get(option);
     if (zone) zones.set(name, zone);
@@ -151,20 +151,20 @@ export async function checkZones(
 }
 
 /** The nearest CAA records at or above a name decide, and for a wildcard `issuewild` comes before `issue`. */
-export async function checkCaa(exam: Examination, name: string): Promise<void> {
+export async function checkCaa(context: CheckContext, name: string): Promise<void> {
   for (const domain of suffixesOf(name.replace('*.', ''))) {
-    const records = await exam.lookUp((resolver) => resolver.resolveCaa(domain));
+    const records = await context.lookUp((resolver) => resolver.resolveCaa(domain));
     if (!records.length) continue;
     const hasWildcardRule = records.some(({ issuewild }) => issuewild !== undefined);
     const tag = name.startsWith('*') && hasWildcardRule ? 'issuewild' : 'issue';
     const issuers = records.flatMap((record) => record[tag]?.split(';')[0].trim().toLowerCase() ?? []);
     if (!issuers.length || issuers.some((issuer) => AMAZON_ISSUERS.includes(issuer))) break;
-    return exam.problem(
+    return context.problem(
       'caa',
       name,
       `The CAA records of ${domain} allow ${issuers.filter(Boolean).join(', ') || 'nobody'}, and not Amazon.`,
       `Add this record to ${domain}: CAA 0 ${tag} "amazon.com"`,
     );
   }
-  exam.ok('caa', name, 'Amazon may issue a certificate.');
+  context.ok('caa', name, 'Amazon may issue a certificate.');
 }

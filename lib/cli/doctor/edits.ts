@@ -1,9 +1,9 @@
 // The differences from what is deployed that would cost a live name its alias or its records, or stop the deploy.
 import { registrableDomain } from '../../rules/domain-names';
 import { bareId } from './dns';
-import type { Examination } from './examination';
-import { asCutoverNames, hasOwnRecords, namesToMove, type Survey } from './names';
-import { pointsHere, type Standing } from './standing';
+import type { CheckContext } from './context';
+import { asCutoverNames, hasOwnRecords, namesToMove, type Inventory } from './names';
+import { pointsHere, type NameState } from './name-state';
 
 interface Harm {
   readonly message: string;
@@ -12,35 +12,35 @@ interface Harm {
 
 const STOPS = 'The deploy would stop rather than delete them.';
 
-function narrowCutover(survey: Survey): string {
-  const moving = namesToMove(survey);
+function narrowCutover(inventory: Inventory): string {
+  const moving = namesToMove(inventory);
   if (!moving.length) return 'Remove cutover and cutoverNames: no name is left to move in.';
   return `Set cutoverNames to ${asCutoverNames(moving)}, so that the other names stay as they are.`;
 }
 
 /** A rollback would take the alias away while resolvers still have the new records. */
-function skipsAliases({ stage, holder, rivals }: Standing, { distributions }: Survey): boolean {
-  return stage === 'dns' && !holder && rivals.length > 0 && !!distributions?.ours.length;
+function skipsAliases({ stage, holder, conflicts }: NameState, { distributions }: Inventory): boolean {
+  return stage === 'dns' && !holder && conflicts.length > 0 && !!distributions?.ours.length;
 }
 
-function harmInCutover(standing: Standing, survey: Survey): Harm | undefined {
-  if (skipsAliases(standing, survey))
+function harmInCutover(state: NameState, inventory: Inventory): Harm | undefined {
+  if (skipsAliases(state, inventory))
     return {
       message: 'It has records, and is not on the distribution yet, so a deploy at "dns" would stop.',
       fix: 'Set cutover to "aliases", and deploy that first.',
     };
-  const isKeptInPlace = standing.stage === 'dns' && survey.deployed?.get(standing.name)?.keeper === 'role';
-  if (isKeptInPlace || !hasOwnRecords(standing, survey)) return undefined;
+  const isKeptInPlace = state.stage === 'dns' && inventory.deployed?.get(state.name)?.owner === 'role';
+  if (isKeptInPlace || !hasOwnRecords(state, inventory)) return undefined;
   return {
     message: `It is live with its own records, and cutover applies to it. ${STOPS}`,
-    fix: narrowCutover(survey),
+    fix: narrowCutover(inventory),
   };
 }
 
 /** A zone with another id is one that the domain is moving to, and the check of its delegation covers that. */
-function harmThroughRole({ name, zoneId }: Standing, { deployed }: Survey): Harm | undefined {
+function harmThroughRole({ name, zoneId }: NameState, { deployed }: Inventory): Harm | undefined {
   const before = deployed?.get(name);
-  if (before?.keeper !== 'stack') return undefined;
+  if (before?.owner !== 'stack') return undefined;
   if (typeof before.zoneId === 'string' && bareId(before.zoneId) !== zoneId) return undefined;
   return {
     message: `It is live with its own records, and its zone now has a role. ${STOPS}`,
@@ -49,9 +49,9 @@ function harmThroughRole({ name, zoneId }: Standing, { deployed }: Survey): Harm
 }
 
 /** CloudFormation will not make a record that exists, even the same one. */
-function harmInStack(standing: Standing, { deployed }: Survey): Harm | undefined {
-  const before = deployed?.get(standing.name)?.keeper;
-  if (!deployed || before === 'stack' || !pointsHere(standing)) return undefined;
+function harmInStack(state: NameState, { deployed }: Inventory): Harm | undefined {
+  const before = deployed?.get(state.name)?.owner;
+  if (!deployed || before === 'stack' || !pointsHere(state)) return undefined;
   return {
     message: 'Its records point here, but CloudFormation did not make them, so a deploy would fail on them.',
     fix:
@@ -62,38 +62,42 @@ function harmInStack(standing: Standing, { deployed }: Survey): Harm | undefined
 }
 
 /** Whether public DNS for a name is served by Route 53. */
-async function isOnRoute53(exam: Examination, name: string): Promise<boolean> {
-  const servers = await exam.lookUp((resolver) => resolver.resolveNs(registrableDomain(name)));
+async function isOnRoute53(context: CheckContext, name: string): Promise<boolean> {
+  const servers = await context.lookUp((resolver) => resolver.resolveNs(registrableDomain(name)));
   return servers.some((server) => server.includes('.awsdns-'));
 }
 
 /** `createRecords: false` is harmless once the name's DNS is served from elsewhere. */
-async function harmWithoutRecords(exam: Examination, standing: Standing, survey: Survey): Promise<Harm | undefined> {
-  const { name } = standing;
-  if (!hasOwnRecords(standing, survey)) return undefined;
-  if (!(await exam.attempt('edit', name, 'DNS queries', () => isOnRoute53(exam, name)))) return undefined;
+async function harmWithoutRecords(
+  context: CheckContext,
+  state: NameState,
+  inventory: Inventory,
+): Promise<Harm | undefined> {
+  const { name } = state;
+  if (!hasOwnRecords(state, inventory)) return undefined;
+  if (!(await context.attempt('edit', name, 'DNS queries', () => isOnRoute53(context, name)))) return undefined;
   return {
     message: `It is live with its own records, and createRecords is now false. ${STOPS}`,
     fix: "Remove createRecords until the domain's name servers are those of its new DNS host.",
   };
 }
 
-async function harmTo(exam: Examination, standing: Standing, survey: Survey): Promise<Harm | undefined> {
-  switch (standing.keeper) {
+async function harmTo(context: CheckContext, state: NameState, inventory: Inventory): Promise<Harm | undefined> {
+  switch (state.owner) {
     case 'stack':
-      return harmInStack(standing, survey);
+      return harmInStack(state, inventory);
     case 'role':
-      return harmThroughRole(standing, survey);
+      return harmThroughRole(state, inventory);
     case 'nobody':
-      return harmWithoutRecords(exam, standing, survey);
+      return harmWithoutRecords(context, state, inventory);
     default:
-      return harmInCutover(standing, survey);
+      return harmInCutover(state, inventory);
   }
 }
 
-export async function checkEdits(exam: Examination, survey: Survey): Promise<void> {
-  for (const standing of survey.standings) {
-    const harm = await harmTo(exam, standing, survey);
-    if (harm) exam.problem('edit', standing.name, harm.message, harm.fix);
+export async function checkEdits(context: CheckContext, inventory: Inventory): Promise<void> {
+  for (const state of inventory.states) {
+    const harm = await harmTo(context, state, inventory);
+    if (harm) context.problem('edit', state.name, harm.message, harm.fix);
   }
 }

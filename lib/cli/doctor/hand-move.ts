@@ -2,8 +2,8 @@
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import { registrableDomain } from '../../rules/domain-names';
 import { isCovered } from './certificates';
-import type { Examination } from './examination';
-import type { Standing } from './standing';
+import type { CheckContext } from './context';
+import type { NameState } from './name-state';
 
 /** Captures the first name in the comment of one of our distributions. */
 const FIRST_NAME = /^Redirects ([^\s,]+)/;
@@ -15,35 +15,35 @@ function servesDomainOf(name: string, { Comment = '' }: DistributionSummary): bo
 
 /** The distribution that is to have a name, once it is deployed with a certificate for that name. */
 export async function targetOf(
-  exam: Examination,
+  context: CheckContext,
   name: string,
   ours: readonly DistributionSummary[],
 ): Promise<DistributionSummary | undefined> {
   const target = ours.length === 1 ? ours[0] : ours.find((distribution) => servesDomainOf(name, distribution));
   const arn = target?.ViewerCertificate?.ACMCertificateArn;
   if (!arn) return undefined;
-  const certificate = await exam.attempt('alias', name, 'acm:DescribeCertificate', () => exam.certificate(arn));
+  const certificate = await context.attempt('alias', name, 'acm:DescribeCertificate', () => context.certificate(arn));
   return certificate && isCovered(name, certificate) ? target : undefined;
 }
 
 /** The TXT record by which CloudFront lets a name leave another account, unless it is published already. */
-async function missingProof(exam: Examination, name: string, domain: string): Promise<string | undefined> {
+async function missingProof(context: CheckContext, name: string, domain: string): Promise<string | undefined> {
   const owner = registrableDomain(name) === name ? `_.${name}` : `_${name}`;
-  const published = await exam.attempt('alias', name, 'DNS queries', () =>
-    exam.lookUp((resolver) => resolver.resolveTxt(owner)),
+  const published = await context.attempt('alias', name, 'DNS queries', () =>
+    context.lookUp((resolver) => resolver.resolveTxt(owner)),
   );
   return published?.some((chunks) => chunks.join('') === domain) ? undefined : `${owner} TXT ${domain}`;
 }
 
 export async function moveSteps(
-  exam: Examination,
-  { name, holder }: Standing,
+  context: CheckContext,
+  { name, holder }: NameState,
   { Id, DomainName }: DistributionSummary,
 ): Promise<string> {
   const etag = `$(aws cloudfront get-distribution --id ${Id} --query ETag --output text)`;
   const command =
     `aws cloudfront update-domain-association --domain '${name}' ` +
     `--target-resource DistributionId=${Id} --if-match "${etag}"`;
-  const proof = holder?.kind === 'foreign' && (await missingProof(exam, name, DomainName!));
+  const proof = holder?.kind === 'foreign' && (await missingProof(context, name, DomainName!));
   return proof ? `Publish the record "${proof}", and then move it: ${command}` : `Move it: ${command}`;
 }

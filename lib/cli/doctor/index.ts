@@ -4,13 +4,13 @@ import { parseAddress } from '../shared/addresses';
 import { checkCertificate, pendingCertificates } from './certificates';
 import { checkFunction, type Distributions, listDistributions } from './cloudfront';
 import { checkEdits } from './edits';
-import { Examination, type Finding } from './examination';
-import { checkNames, surveyNames } from './names';
+import { CheckContext, type Finding } from './context';
+import { checkNames, takeInventory } from './names';
 import { sumUpCutover } from './next-stage';
 import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, paint, problemLines, type Result } from '../shared/output';
-import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
-import type { Subject } from '../shared/subject';
+import { loadValidRedirects, type SourceOptions } from '../shared/load-redirects';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 export interface DoctorOptions extends SourceOptions {
   readonly profile?: string;
@@ -20,8 +20,8 @@ export interface DoctorOptions extends SourceOptions {
 
 /** The ARN of each certificate to check, with the names that it must cover. */
 async function findCertificates(
-  exam: Examination,
-  { definition, names }: Subject,
+  context: CheckContext,
+  { definition, names }: LoadedRedirect,
   distributions?: Distributions,
 ): Promise<Map<string, readonly string[]>> {
   const { provisioning, name: place } = definition;
@@ -34,35 +34,35 @@ async function findCertificates(
   for (const arn of inUse ?? []) certificates.set(arn, madeByUs ? [] : names);
   if (!provisioning) return certificates;
 
-  const pending = await exam.attempt('certificate', place, 'acm:ListCertificates', () =>
-    pendingCertificates(exam, names),
+  const pending = await context.attempt('certificate', place, 'acm:ListCertificates', () =>
+    pendingCertificates(context, names),
   );
   for (const arn of pending ?? []) certificates.set(arn, []);
   return certificates;
 }
 
-async function examine(exam: Examination, subject: Subject, most: number): Promise<void> {
-  const { definition, names } = subject;
+async function checkRedirect(context: CheckContext, redirect: LoadedRedirect, most: number): Promise<void> {
+  const { definition, names } = redirect;
   const { provisioning, name: place } = definition;
-  const firstFinding = exam.findings.length;
-  const distributions = await exam.attempt('alias', place, 'cloudfront:ListDistributions', () =>
-    listDistributions(exam, definition),
+  const firstFinding = context.findings.length;
+  const distributions = await context.attempt('alias', place, 'cloudfront:ListDistributions', () =>
+    listDistributions(context, definition),
   );
-  const survey = provisioning && (await surveyNames(exam, names, definition, distributions));
-  if (survey) {
-    await checkNames(exam, survey);
-    await checkEdits(exam, survey);
+  const inventory = provisioning && (await takeInventory(context, names, definition, distributions));
+  if (inventory) {
+    await checkNames(context, inventory);
+    await checkEdits(context, inventory);
   }
-  const certificates = await findCertificates(exam, subject, distributions);
+  const certificates = await findCertificates(context, redirect, distributions);
   for (const [arn, covered] of certificates)
-    await exam.attempt('certificate', arn, 'acm:DescribeCertificate', () => checkCertificate(exam, arn, covered));
+    await context.attempt('certificate', arn, 'acm:DescribeCertificate', () => checkCertificate(context, arn, covered));
   // The function is left out, since it differs whenever there are rules to deploy.
-  if (survey) sumUpCutover(exam, place, survey, exam.findings.slice(firstFinding));
-  await exam.attempt(
+  if (inventory) sumUpCutover(context, place, inventory, context.findings.slice(firstFinding));
+  await context.attempt(
     'function',
     place,
     'cloudfront:ListFunctions, cloudfront:DescribeFunction and cloudfront:TestFunction',
-    () => checkFunction(exam, subject, most),
+    () => checkFunction(context, redirect, most),
   );
 }
 
@@ -89,8 +89,8 @@ function resultOf(findings: readonly Finding[]): Result {
 export async function doctor(options: DoctorOptions): Promise<Result> {
   if (options.dnsServer && !isIP(parseAddress(options.dnsServer, '--dns-server').host))
     throw new Misuse(`--dns-server takes an IP address, not ${quote(options.dnsServer)}.`);
-  const subjects = readSoundSubjects({ ...options, deployable: true });
-  const exam = new Examination(options.profile, options.dnsServer);
-  for (const subject of subjects) await examine(exam, subject, options.sample);
-  return withNotes(resultOf(exam.findings), notesOn(subjects, 'Each is examined, but only one can have the name.'));
+  const redirects = loadValidRedirects({ ...options, deployable: true });
+  const context = new CheckContext(options.profile, options.dnsServer);
+  for (const redirect of redirects) await checkRedirect(context, redirect, options.sample);
+  return withNotes(resultOf(context.findings), notesOn(redirects, 'Each is examined, but only one can have the name.'));
 }

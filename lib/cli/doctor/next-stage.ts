@@ -1,21 +1,21 @@
 // Sums up a cutover: whether this stage can be deployed, and whether the next can.
-import type { Examination, Finding } from './examination';
-import type { Survey } from './names';
-import { isHeldElsewhere, type Standing } from './standing';
+import type { CheckContext, Finding } from './context';
+import type { Inventory } from './names';
+import { isHeldElsewhere, type NameState } from './name-state';
 
-interface Outlook {
+interface NextStage {
   readonly stage: string;
   /** Why that stage would fail. */
   readonly obstacles: readonly string[];
   readonly step: string;
 }
 
-function obstacle(standings: readonly Standing[], describe: (names: string) => string): string[] {
-  const names = standings.map(({ name }) => name);
+function obstacle(states: readonly NameState[], describe: (names: string) => string): string[] {
+  const names = states.map(({ name }) => name);
   return names.length ? [describe(names.join(', '))] : [];
 }
 
-function towardsAliases(moving: readonly Standing[]): Outlook {
+function towardsAliases(moving: readonly NameState[]): NextStage {
   return {
     stage: 'aliases',
     obstacles: obstacle(moving.filter(isHeldElsewhere), (names) => `${names} must first be moved by hand`),
@@ -23,9 +23,11 @@ function towardsAliases(moving: readonly Standing[]): Outlook {
   };
 }
 
-function towardsDns(moving: readonly Standing[]): Outlook {
+function towardsDns(moving: readonly NameState[]): NextStage {
   const unread = moving.filter(({ records }) => !records);
-  const managed = moving.filter(({ rivals }) => rivals.some(({ TrafficPolicyInstanceId }) => TrafficPolicyInstanceId));
+  const managed = moving.filter(({ conflicts }) =>
+    conflicts.some(({ TrafficPolicyInstanceId }) => TrafficPolicyInstanceId),
+  );
   return {
     stage: 'dns',
     obstacles: [
@@ -43,19 +45,24 @@ function describeDeploy(stage: string, findings: readonly Finding[]): string {
 }
 
 /** `findings` are those that have been made for this construct. */
-export function sumUpCutover(exam: Examination, place: string, survey: Survey, findings: readonly Finding[]): void {
-  const { cutover, createRecords } = survey.provisioning;
+export function sumUpCutover(
+  context: CheckContext,
+  place: string,
+  inventory: Inventory,
+  findings: readonly Finding[],
+): void {
+  const { cutover, createRecords } = inventory.provisioning;
   if (!cutover) return;
   const now = describeDeploy(cutover, findings);
   const isLast = cutover === 'dns' || (cutover === 'aliases' && createRecords === false);
-  if (isLast) return exam.ok('cutover', place, `${now} It is the last stage.`);
+  if (isLast) return context.ok('cutover', place, `${now} It is the last stage.`);
 
-  const moving = survey.standings.filter(({ stage }) => stage);
+  const moving = inventory.states.filter(({ stage }) => stage);
   const { stage, obstacles, step } = cutover === 'certificate' ? towardsAliases(moving) : towardsDns(moving);
   const isInOrder = findings.every(({ level }) => level === 'ok');
   const reasons = isInOrder ? obstacles : [...obstacles, 'some checks above did not pass'];
   const next = reasons.length ? `is not ready: ${reasons.join('; ')}` : 'is ready';
-  exam.findings.push({
+  context.findings.push({
     check: 'cutover',
     level: 'ok',
     place,

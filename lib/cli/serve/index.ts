@@ -10,8 +10,8 @@ import { LocalEdge, type Routing } from './local-edge';
 import { noteLines, notesOn } from '../shared/notes';
 import { explain } from '../shared/reason';
 import { Exit, Misuse, paint, printable, type Result } from '../shared/output';
-import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
-import type { Subject } from '../shared/subject';
+import { loadValidRedirects, type SourceOptions } from '../shared/load-redirects';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { suggestCurl } from './suggestion';
 import { throwawayCertificate } from './throwaway-certificate';
 import { Watcher } from './watcher';
@@ -44,9 +44,9 @@ function routingOf({ origin, connectTo = [] }: ServeOptions): Routing {
   return { origin, connectTo: new Map(connectTo.map(parseConnectTo)) };
 }
 
-function logRequest(emit: Emit, wire: WireRequest, outcome: Outcome, subject: Subject): void {
+function logRequest(emit: Emit, wire: WireRequest, outcome: Outcome, redirect: LoadedRedirect): void {
   const { method, scheme, host, resource } = wire;
-  const { notes } = explain(subject, wire, outcome);
+  const { notes } = explain(redirect, wire, outcome);
   const { status, headers, passed, logs } = outcome;
   const { location } = headers;
   const url = `${scheme}://${host}${resource}`;
@@ -65,28 +65,28 @@ export async function serve(options: ServeOptions): Promise<Result> {
   const emit: Emit = (data, ...lines) => console.log(options.json ? JSON.stringify(data) : lines.join('\n'));
   const edge = new LocalEdge(routingOf(options), (...request) => logRequest(emit, ...request));
   const watcher = new Watcher();
-  const first = readSoundSubjects(options, watcher.add);
+  const first = loadValidRedirects(options, watcher.add);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'domain-redirect-'));
   const certificate = path.join(folder, 'certificate.pem');
 
   let certified = '';
   /** Gives the number of rules. */
-  async function use(subjects: Subject[]): Promise<number> {
-    const names = subjects.flatMap((subject) => subject.names);
+  async function use(redirects: LoadedRedirect[]): Promise<number> {
+    const names = redirects.flatMap((redirect) => redirect.names);
     if (names.join() !== certified) {
       const made = await throwawayCertificate(names);
       edge.useCertificate(made);
       fs.writeFileSync(certificate, made.cert);
       certified = names.join();
     }
-    edge.subjects = subjects;
-    return subjects.reduce((sum, { built }) => sum + built.table.rules.length, 0);
+    edge.redirects = redirects;
+    return redirects.reduce((sum, { built }) => sum + built.table.rules.length, 0);
   }
 
   async function reload(): Promise<void> {
     try {
-      const rules = await use(readSoundSubjects(options, watcher.add));
-      const notes = notesOn(edge.subjects, IF_NAMES_ARE_SHARED);
+      const rules = await use(loadValidRedirects(options, watcher.add));
+      const notes = notesOn(edge.redirects, IF_NAMES_ARE_SHARED);
       emit(
         { event: 'reloaded', rules, notes },
         paint('green', `Reloaded: ${count(rules, 'rule')}.`),

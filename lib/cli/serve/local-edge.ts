@@ -6,11 +6,11 @@ import { pipeline } from 'node:stream';
 import { toVisit, type WireRequest } from '../../simulator/event';
 import type { Outcome, Passed } from '../../simulator/outcome';
 import type { Address } from '../shared/addresses';
-import { subjectFor } from '../shared/choose-subject';
-import type { Subject } from '../shared/subject';
+import { redirectFor } from '../shared/choose-redirect';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 export interface Routing {
-  /** In place of each subject's own. */
+  /** In place of each redirect's own. */
   readonly origin?: string;
   /** Where to connect for an origin's host, in place of what DNS says. */
   readonly connectTo: ReadonlyMap<string, Address>;
@@ -89,7 +89,7 @@ function say(response: http.ServerResponse, status: number, text: string): void 
 }
 
 export class LocalEdge {
-  subjects: readonly Subject[] = [];
+  redirects: readonly LoadedRedirect[] = [];
   private readonly plain = http.createServer((request, response) => this.handle('http', request, response));
   private readonly secure = https.createServer((request, response) => this.handle('https', request, response));
   private readonly sockets = new Set<net.Socket>();
@@ -108,7 +108,7 @@ export class LocalEdge {
 
   constructor(
     private readonly routing: Routing,
-    private readonly log: (wire: WireRequest, outcome: Outcome, subject: Subject) => void,
+    private readonly log: (wire: WireRequest, outcome: Outcome, redirect: LoadedRedirect) => void,
   ) {}
 
   useCertificate(certificate: { key: string; cert: string }): void {
@@ -140,12 +140,12 @@ export class LocalEdge {
         resource,
         headers: pairsOf(request.rawHeaders),
       };
-      const subject = subjectFor(this.subjects, toVisit(wire).host);
-      if (!subject) return say(response, 403, `No construct serves ${wire.host}.`);
-      const outcome = subject.answer(wire);
-      this.log(wire, outcome, subject);
+      const redirect = redirectFor(this.redirects, toVisit(wire).host);
+      if (!redirect) return say(response, 403, `No construct serves ${wire.host}.`);
+      const outcome = redirect.answer(wire);
+      this.log(wire, outcome, redirect);
       if (outcome.passed)
-        this.forward(request, response, outcome.passed, this.routing.origin ?? subject.definition.origin);
+        this.forward(request, response, outcome.passed, this.routing.origin ?? redirect.definition.origin);
       else if (outcome.error) say(response, outcome.status!, outcome.error);
       else send(response, outcome);
     } catch (error) {

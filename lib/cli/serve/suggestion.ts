@@ -1,8 +1,8 @@
 // The curl line that `serve` prints.
 import { dependsOnVisitor } from '../../rules/conditions';
-import { subjectFor } from '../shared/choose-subject';
+import { redirectFor } from '../shared/choose-redirect';
 import { hostSamples, ruleSamples, type Sample } from '../shared/samples';
-import type { Subject } from '../shared/subject';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 const RULES_TRIED = 20;
 const SAFE_IN_A_SHELL = /^[\w:/.%-]+$/;
@@ -12,13 +12,13 @@ function shellWord(text: string): string {
 }
 
 /** A request that the function answers itself, since an origin may be unknown or not deployed yet. */
-function answeredSample(subjects: readonly Subject[]): Sample | undefined {
-  const homePages = subjects.flatMap(hostSamples).filter(({ wire }) => wire.resource === '/');
+function answeredSample(redirects: readonly LoadedRedirect[]): Sample | undefined {
+  const homePages = redirects.flatMap(hostSamples).filter(({ wire }) => wire.resource === '/');
   const secure = homePages.filter(({ wire }) => wire.scheme === 'https');
-  const ofRules = subjects.flatMap((subject) => ruleSamples(subject, RULES_TRIED));
+  const ofRules = redirects.flatMap((redirect) => ruleSamples(redirect, RULES_TRIED));
   const plainGets = ofRules.filter(({ wire, rule }) => wire.method === 'GET' && !dependsOnVisitor(rule?.conditions));
   return [...secure, ...plainGets, ...homePages].find(({ wire }) => {
-    const status = subjectFor(subjects, wire.host)?.answer(wire).status;
+    const status = redirectFor(redirects, wire.host)?.answer(wire).status;
     return status !== undefined && status < 500;
   });
 }
@@ -28,13 +28,13 @@ export interface Suggestion {
   readonly needsOrigin: boolean;
 }
 
-export function suggestCurl(subjects: readonly Subject[], port: number, certificate: string): Suggestion {
-  const answered = answeredSample(subjects);
-  const { url, wire } = answered ?? hostSamples(subjects[0])[0];
+export function suggestCurl(redirects: readonly LoadedRedirect[], port: number, certificate: string): Suggestion {
+  const answered = answeredSample(redirects);
+  const { url, wire } = answered ?? hostSamples(redirects[0])[0];
   const connectTo = `${wire.host}:${wire.scheme === 'https' ? 443 : 80}:127.0.0.1:${port}`;
   const flags = /[[\]{}]/.test(url) ? '-i --globoff' : '-i';
   return {
     curl: `curl ${flags} --noproxy '*' --cacert '${certificate}' --connect-to ${connectTo} ${shellWord(url)}`,
-    needsOrigin: !answered && !subjects[0].definition.origin,
+    needsOrigin: !answered && !redirects[0].definition.origin,
   };
 }

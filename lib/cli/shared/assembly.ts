@@ -1,9 +1,9 @@
 // Finds our constructs in a synthesised app, by their functions in its templates.
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { labelOf } from '../../build/files';
+import { labelOf } from '../../pipeline/files';
 import { quote, type WarningGroup } from '../../rules/findings';
-import { type Sidecar, SIDECAR_VERSION, sidecarFile, warningsFile } from '../../build/sidecar';
+import { type Sidecar, SIDECAR_VERSION, sidecarFile, warningsFile } from '../../pipeline/sidecar';
 import { isTargetValue } from '../../simulator/edge';
 import { Misuse } from './output';
 import type { Definition, Watch } from './definition';

@@ -1,5 +1,5 @@
-import type { BuildOptions } from '../../build';
-import type { Provisioning } from '../../build/sidecar';
+import type { BuildOptions } from '../../pipeline';
+import type { Provisioning } from '../../pipeline/sidecar';
 import type { Program } from '../../compiler/program';
 import type { WarningGroup } from '../../rules/findings';
 

@@ -1,11 +1,11 @@
-// What a reader must know of the subjects, so as not to be misled by a command's result.
+// What a reader must know of the redirects, so as not to be misled by a command's result.
 import { paint, printable, type Result } from './output';
-import type { Subject } from './subject';
+import type { LoadedRedirect } from './loaded-redirect';
 
 /** One note for each set of constructs that have a name in common. `consequence` says what this command does then. */
-function sharedNameNotes(subjects: readonly Subject[], consequence: string): string[] {
+function sharedNameNotes(redirects: readonly LoadedRedirect[], consequence: string): string[] {
   const owners = new Map<string, string[]>();
-  for (const { names, definition } of subjects)
+  for (const { names, definition } of redirects)
     for (const name of names) owners.set(name, [...(owners.get(name) ?? []), definition.name]);
   const shared = [...owners].filter(([, constructs]) => constructs.length > 1);
   const nameByOwners = new Map(shared.reverse().map(([name, constructs]) => [constructs.join(' and '), name]));
@@ -14,9 +14,9 @@ function sharedNameNotes(subjects: readonly Subject[], consequence: string): str
   );
 }
 
-export function notesOn(subjects: readonly Subject[], ifNamesAreShared?: string): string[] {
-  const ofEach = new Set(subjects.flatMap((subject) => subject.notes));
-  return [...ofEach, ...(ifNamesAreShared ? sharedNameNotes(subjects, ifNamesAreShared) : [])];
+export function notesOn(redirects: readonly LoadedRedirect[], ifNamesAreShared?: string): string[] {
+  const ofEach = new Set(redirects.flatMap((redirect) => redirect.notes));
+  return [...ofEach, ...(ifNamesAreShared ? sharedNameNotes(redirects, ifNamesAreShared) : [])];
 }
 
 export function noteLines(notes: readonly string[]): string[] {

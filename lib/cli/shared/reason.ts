@@ -4,7 +4,7 @@ import { Hops } from '../../lookup/hops';
 import type { CheckedRule } from '../../rules/model';
 import type { Outcome } from '../../simulator/edge';
 import { toVisit, type WireRequest } from '../../simulator/event';
-import type { Subject } from './subject';
+import type { LoadedRedirect } from './loaded-redirect';
 
 export interface Explanation {
   readonly rule?: CheckedRule;
@@ -14,26 +14,26 @@ export interface Explanation {
   readonly notes?: string[];
 }
 
-function fallbackReason(subject: Subject, host: string, passes: boolean): string {
+function fallbackReason(redirect: LoadedRedirect, host: string, passes: boolean): string {
   if (passes) return 'no rule matches, and the host passes through';
-  const { hosts } = subject.built.settings;
+  const { hosts } = redirect.built.settings;
   if (hosts.listedAs(host) || hosts.site) return "no rule matches, so the host's target answers";
   return 'the host is not listed, so the target answers';
 }
 
 /** `ours` is the outcome before any `passThroughCode`. */
-function causeOf(subject: Subject, wire: WireRequest, ours: Outcome): Explanation {
+function causeOf(redirect: LoadedRedirect, wire: WireRequest, ours: Outcome): Explanation {
   const visit = toVisit(wire);
   const { location } = ours.headers;
   const sameOverHttps = `https://${visit.host}${visit.path}${visit.query && `?${visit.query}`}`;
   if (wire.scheme === 'http' && location === sameOverHttps) return { reason: 'plain HTTP is upgraded first' };
-  const tidiedBy = location && new Hops(subject.matcher, subject.built.settings).from(visit)?.tidiedBy;
+  const tidiedBy = location && new Hops(redirect.matcher, redirect.built.settings).from(visit)?.tidiedBy;
   if (tidiedBy) return { reason: `the URL is tidied by ${tidiedBy}` };
-  const rule = subject.hitOf(wire)?.rule;
+  const rule = redirect.hitOf(wire)?.rule;
   if (rule) return { rule };
   const isIndexed = ours.passed && ours.passed.uri !== visit.path;
   if (isIndexed) return { reason: 'no rule matches, so indexDocument is served' };
-  return { reason: fallbackReason(subject, visit.host, !!ours.passed) };
+  return { reason: fallbackReason(redirect, visit.host, !!ours.passed) };
 }
 
 function ownCodeNote(ours: Outcome, { passed }: Outcome): string {
@@ -47,27 +47,27 @@ const GUARDED =
 const DEPARTS =
   'the rules, as this release reads them, do not explain this answer: it comes from the code of an earlier release';
 
-function isGuarded(subject: Subject, rule: CheckedRule | undefined, { status }: Outcome): boolean {
+function isGuarded(redirect: LoadedRedirect, rule: CheckedRule | undefined, { status }: Outcome): boolean {
   const forwards = rule?.status === 200 && !!rule.target?.origin;
-  return subject.built.settings.hosts.site && forwards && status === 404;
+  return redirect.built.settings.hosts.site && forwards && status === 404;
 }
 
-function unservedNote({ built }: Subject, host: string): string | undefined {
+function unservedNote({ built }: LoadedRedirect, host: string): string | undefined {
   const { hosts } = built.settings;
   if (hosts.answers(host)) return undefined;
   if (hosts.site) return `${host} is not served, unless your distribution has it as an alias`;
   return `${host} is not served, so no visitor gets this answer`;
 }
 
-export function explain(subject: Subject, wire: WireRequest, outcome: Outcome): Explanation {
-  const ours = subject.beforeOwnCode(wire);
+export function explain(redirect: LoadedRedirect, wire: WireRequest, outcome: Outcome): Explanation {
+  const ours = redirect.beforeOwnCode(wire);
   if (outcome.error) return { reason: outcome.error, notes: ours?.passed && ['passThroughCode failed'] };
-  const cause = causeOf(subject, wire, ours ?? outcome);
-  const departs = subject.departsFromRules(wire);
+  const cause = causeOf(redirect, wire, ours ?? outcome);
+  const departs = redirect.departsFromRules(wire);
   const notes = [
-    unservedNote(subject, toVisit(wire).host),
+    unservedNote(redirect, toVisit(wire).host),
     departs && DEPARTS,
-    !departs && isGuarded(subject, cause.rule, ours ?? outcome) && GUARDED,
+    !departs && isGuarded(redirect, cause.rule, ours ?? outcome) && GUARDED,
     ours?.passed && ownCodeNote(ours, outcome),
   ].filter((note): note is string => !!note);
   return { ...cause, notes: notes.length ? notes : undefined };

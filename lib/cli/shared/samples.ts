@@ -2,7 +2,7 @@ import { exampleOf, urlOfVisit } from '../../lookup/examples';
 import type { Visit } from '../../lookup/match';
 import type { CheckedRule } from '../../rules/model';
 import { headersFor, toWire, type WireRequest } from '../../simulator/event';
-import type { Subject } from './subject';
+import type { LoadedRedirect } from './loaded-redirect';
 
 export interface Sample {
   readonly url: string;
@@ -12,7 +12,7 @@ export interface Sample {
 }
 
 /** A path and query for each way in which URLs are tidied. */
-function untidyResources({ definition }: Subject): string[] {
+function untidyResources({ definition }: LoadedRedirect): string[] {
   const { trailingSlash, lowercasePath, dropQueryParameters } = definition.options;
   const dropped = dropQueryParameters?.[0]?.replace(/\*$/, 'x');
   return [
@@ -23,16 +23,16 @@ function untidyResources({ definition }: Subject): string[] {
 }
 
 /** Two requests for each host and scheme: its home page, and a path with a query. */
-export function hostSamples(subject: Subject): Sample[] {
-  return onEveryHost(subject, ['/', '/domain-redirect/a%20b?check=1']);
+export function hostSamples(redirect: LoadedRedirect): Sample[] {
+  return onEveryHost(redirect, ['/', '/domain-redirect/a%20b?check=1']);
 }
 
-export function tidyingSamples(subject: Subject): Sample[] {
-  return onEveryHost(subject, untidyResources(subject));
+export function tidyingSamples(redirect: LoadedRedirect): Sample[] {
+  return onEveryHost(redirect, untidyResources(redirect));
 }
 
-function onEveryHost(subject: Subject, resources: readonly string[]): Sample[] {
-  const urls = subject.sampleHosts.flatMap((host) =>
+function onEveryHost(redirect: LoadedRedirect, resources: readonly string[]): Sample[] {
+  const urls = redirect.sampleHosts.flatMap((host) =>
     ['https', 'http'].flatMap((scheme) => resources.map((resource) => `${scheme}://${host}${resource}`)),
   );
   return urls.map((url) => ({ url, wire: toWire(url) }));
@@ -44,7 +44,7 @@ function spreadEvenly<T>(items: readonly T[], most: number): readonly T[] {
 }
 
 /** A request for each of at most `most` rules, spread evenly. A few regexes yield none. */
-export function ruleSamples({ built }: Subject, most: number): Sample[] {
+export function ruleSamples({ built }: LoadedRedirect, most: number): Sample[] {
   return spreadEvenly(built.table.rules, most).flatMap((rule) => {
     const visit = exampleOf(rule, built.settings);
     return visit ? [{ ...sampleOf(visit), rule }] : [];
@@ -52,8 +52,8 @@ export function ruleSamples({ built }: Subject, most: number): Sample[] {
 }
 
 /** Long requests for the rule that can cost most. */
-export function dearestSamples({ built }: Subject): Sample[] {
-  return built.program.dearest.requests.map(sampleOf);
+export function worstCaseSamples({ built }: LoadedRedirect): Sample[] {
+  return built.program.worstCase.requests.map(sampleOf);
 }
 
 function sampleOf(visit: Visit): Sample {

@@ -2,10 +2,10 @@ import { quote, RedirectError } from '../../rules/findings';
 import type { Passed } from '../../simulator/outcome';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
-import { completeUrl, nearestTo, servingSubject, servingSubjects, subjectFor } from '../shared/choose-subject';
+import { completeUrl, nearestTo, redirectServing, redirectsServing, redirectFor } from '../shared/choose-redirect';
 import { notesOn, withNotes } from '../shared/notes';
-import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
-import type { Subject } from '../shared/subject';
+import { loadValidRedirects, type SourceOptions } from '../shared/load-redirects';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { explain } from '../shared/reason';
 
 export interface TryOptions extends SourceOptions {
@@ -59,15 +59,15 @@ function withQuery(uri: string, query?: string): string {
   return query ? `${uri}?${query}` : uri;
 }
 
-function hopOf(subject: Subject, subjects: Subject[], url: string, wire: WireRequest): Hop {
-  const others = servingSubjects(subjects, toVisit(wire).host).filter((other) => other !== subject);
-  const outcome = subject.answer(wire);
+function hopOf(redirect: LoadedRedirect, redirects: LoadedRedirect[], url: string, wire: WireRequest): Hop {
+  const others = redirectsServing(redirects, toVisit(wire).host).filter((other) => other !== redirect);
+  const outcome = redirect.answer(wire);
   const { status, headers, cookies, body, passed, reads, logs } = outcome;
-  const { rule, reason, notes } = explain(subject, wire, outcome);
+  const { rule, reason, notes } = explain(redirect, wire, outcome);
   return {
     method: wire.method,
     url,
-    construct: subjects.length > 1 ? subject.definition.name : undefined,
+    construct: redirects.length > 1 ? redirect.definition.name : undefined,
     alsoServedBy: others.length ? others.map(({ definition }) => definition.name) : undefined,
     status,
     location: headers.location,
@@ -75,7 +75,7 @@ function hopOf(subject: Subject, subjects: Subject[], url: string, wire: WireReq
     body,
     cookies,
     passed: passed && { ...passed, origin: passed.origin?.domainName ?? passed.origin?.originId },
-    rule: rule && { place: subject.definition.locate(rule.place), source: rule.source },
+    rule: rule && { place: redirect.definition.locate(rule.place), source: rule.source },
     reason,
     notes,
     logs,
@@ -105,22 +105,22 @@ function nextUrl(location: string, from: string): string | undefined {
   return HTTP_SCHEME.test(url) ? url : undefined;
 }
 
-function follow(subjects: Subject[], url: string, method: string, headers: Record<string, string>): Journey {
+function follow(redirects: LoadedRedirect[], url: string, method: string, headers: Record<string, string>): Journey {
   let wire = firstRequest(url, method, headers);
-  let subject = subjectFor(subjects, toVisit(wire).host);
-  if (!subject)
+  let redirect = redirectFor(redirects, toVisit(wire).host);
+  if (!redirect)
     throw new Misuse(`${quote(wire.host)} is not served. To ask a construct even so, choose it with --construct.`);
-  const hops = [hopOf(subject, subjects, url, wire)];
+  const hops = [hopOf(redirect, redirects, url, wire)];
   const laterHeaders = Object.fromEntries(Object.entries(headers).filter(([name]) => name !== 'host'));
   for (let last = hops[0]; last.location; last = hops.at(-1)!) {
     const location = nextUrl(last.location, last.url);
     if (!location) break;
     wire = toWire(location, methodAfter(last), laterHeaders);
-    subject = servingSubject(nearestTo(subject, subjects), toVisit(wire).host);
-    if (!subject) break;
+    redirect = redirectServing(nearestTo(redirect, redirects), toVisit(wire).host);
+    if (!redirect) break;
     const seen = hops.some((hop) => hop.url === location && hop.method === wire.method);
     if (seen || hops.length >= MOST_HOPS) return { url, hops, loop: true };
-    hops.push(hopOf(subject, subjects, location, wire));
+    hops.push(hopOf(redirect, redirects, location, wire));
   }
   return { url, hops, loop: false };
 }
@@ -166,13 +166,13 @@ function journeyLines({ hops, loop }: Journey): string[] {
 
 export function tryUrls(urls: readonly string[], options: TryOptions): Result {
   const headers = parseHeaders(options.header);
-  const subjects = readSoundSubjects(options);
-  const requests = urls.map((url) => follow(subjects, completeUrl(url, subjects), options.method, headers));
+  const redirects = loadValidRedirects(options);
+  const requests = urls.map((url) => follow(redirects, completeUrl(url, redirects), options.method, headers));
   const failed = requests.some(({ loop, hops }) => loop || hops.at(-1)!.status! >= 500);
   const result = {
     exit: failed ? Exit.FINDINGS : Exit.FINE,
     data: { requests },
     lines: paragraphs(requests.map(journeyLines)),
   };
-  return withNotes(result, notesOn(subjects));
+  return withNotes(result, notesOn(redirects));
 }

@@ -3,11 +3,11 @@ import * as path from 'node:path';
 import { domainToASCII } from 'node:url';
 import { sampleHost } from '../../rules/domain-names';
 import { quote } from '../../rules/findings';
-import { subjectFor } from '../shared/choose-subject';
+import { redirectFor } from '../shared/choose-redirect';
 import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, printable, type Result } from '../shared/output';
-import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
-import type { Subject } from '../shared/subject';
+import { loadValidRedirects, type SourceOptions } from '../shared/load-redirects';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { usageLines } from './lines';
 import { findFiles } from './log-files';
 import { renderPage } from './page';
@@ -27,24 +27,24 @@ export interface UsageOptions extends SourceOptions {
 const UNTOUCHED_TABLE = /^(source,target,hits\n([^,\n]+,,\d+\n)*)?$/;
 
 /** The first as the user wrote them, which is not the order of `names`. */
-function firstName({ built }: Subject): string {
+function firstName({ built }: LoadedRedirect): string {
   const { site, target, listed } = built.settings.hosts;
   if (site) return target.host;
   const names = [...listed.keys()];
   return names.find((name) => name[0] !== '*') ?? sampleHost(names[0]);
 }
 
-function defaultHost(subjects: readonly Subject[], written: string | undefined): string {
-  if (written === undefined) return firstName(subjects[0]);
+function defaultHost(redirects: readonly LoadedRedirect[], written: string | undefined): string {
+  if (written === undefined) return firstName(redirects[0]);
   const host = domainToASCII(written).replace(/\.$/, '');
-  const hosts = host ? subjectFor(subjects, host)?.built.settings.hosts : undefined;
+  const hosts = host ? redirectFor(redirects, host)?.built.settings.hosts : undefined;
   if (hosts?.serves(host) || hosts?.site) return host;
-  throw new Misuse(`--host takes a name that is served, such as ${firstName(subjects[0])}, not ${quote(written)}.`);
+  throw new Misuse(`--host takes a name that is served, such as ${firstName(redirects[0])}, not ${quote(written)}.`);
 }
 
-function requireOneConstructPerName(subjects: readonly Subject[]): void {
+function requireOneConstructPerName(redirects: readonly LoadedRedirect[]): void {
   const owners = new Map<string, string>();
-  for (const { names, definition } of subjects) {
+  for (const { names, definition } of redirects) {
     for (const name of names) {
       const other = owners.get(name);
       if (other) throw new Misuse(`${other} and ${definition.name} both serve ${name}. Choose one with --construct.`);
@@ -73,15 +73,15 @@ function write(file: string, text: string): string {
 export async function usage(logs: readonly string[], options: UsageOptions): Promise<Result> {
   const files = findFiles(logs);
   requireNothingLost(logs, options);
-  const subjects = readSoundSubjects(options);
-  requireOneConstructPerName(subjects);
-  const tally = new Tally(subjects, defaultHost(subjects, options.host));
+  const redirects = loadValidRedirects(options);
+  requireOneConstructPerName(redirects);
+  const tally = new Tally(redirects, defaultHost(redirects, options.host));
   const read = await readLogs(files, (request) => tally.add(request));
   if (!tally.hosts.size) throw new Misuse('The logs hold no requests, so they say nothing of the rules.');
-  const report = reportOf(tally, read, subjects, options.top);
+  const report = reportOf(tally, read, redirects, options.top);
 
   const lines = usageLines(report);
   if (options.html) lines.push(write(options.html, renderPage(report)));
-  if (options.csv) lines.push(write(options.csv, renderTable(report, subjects)));
-  return withNotes({ exit: Exit.FINE, data: { ok: true, ...report }, lines }, notesOn(subjects));
+  if (options.csv) lines.push(write(options.csv, renderTable(report, redirects)));
+  return withNotes({ exit: Exit.FINE, data: { ok: true, ...report }, lines }, notesOn(redirects));
 }

@@ -74,7 +74,7 @@ async function readLog(file: LogFile, all: LogsRead, { request, progress }: Sink
   const reader = new LineReader();
   const places: string[] = [];
   let number = 0;
-  let sound = 0;
+  let readable = 0;
   let damaged = 0;
   const line = (text: string | undefined): void => {
     number++;
@@ -84,13 +84,13 @@ async function readLog(file: LogFile, all: LogsRead, { request, progress }: Sink
       if (damaged++ < MOST_PLACES) places.push(`${file.path}:${number}`);
       return;
     }
-    sound++;
+    readable++;
     if (reading === NoRequest.NO_URL) all.withoutUrl++;
     else request(reading);
   };
   const failure = await readLines(file.path, { line, progress });
 
-  if (!sound && (damaged || failure)) {
+  if (!readable && (damaged || failure)) {
     const lacksPaths = reader.fields && !reader.fields.includes('cs-uri-stem');
     const reason = failure ?? (lacksPaths ? 'lacks the field cs-uri-stem' : 'is not an access log');
     if (file.named && !failure) throw new Misuse(`${quote(file.path)} ${reason}. ${FORMATS}`);

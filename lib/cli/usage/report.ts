@@ -3,7 +3,7 @@ import { visitorFactsOf } from '../../rules/conditions';
 import { count } from '../../rules/findings';
 import type { CheckedRule } from '../../rules/model';
 import { withCommas } from '../shared/output';
-import type { Subject } from '../shared/subject';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { LogsRead } from './read-logs';
 import type { Counts, HostCounts, Tally } from './tally';
 
@@ -54,9 +54,9 @@ function periodOf(days: readonly DayCounts[]): UsageReport['period'] {
   return { first, last, daysWithoutRequests: daysBetween(first, last) + 1 - days.length };
 }
 
-export function reportOf(tally: Tally, logs: LogsRead, subjects: readonly Subject[], top: number): UsageReport {
+export function reportOf(tally: Tally, logs: LogsRead, redirects: readonly LoadedRedirect[], top: number): UsageReport {
   const uses = (test: (rule: CheckedRule) => boolean): RuleUse[] =>
-    subjects.flatMap(({ built, definition }) =>
+    redirects.flatMap(({ built, definition }) =>
       built.table.rules.filter(test).map((rule) => ({
         construct: definition.name,
         place: definition.locate(rule.place),

@@ -39,7 +39,7 @@ export function sectionsOf(report: UsageReport): Section[] {
       rows: unknownRules.map(ruleRow),
     },
     {
-      title: `Commonest URLs with no rule${uncovered.estimated ? ' (estimated)' : ''}`,
+      title: `Most frequent URLs with no rule${uncovered.estimated ? ' (estimated)' : ''}`,
       rows: uncovered.urls.map(({ url, hits }) => ({ hits, text: url })),
     },
     {

@@ -3,8 +3,8 @@ import { textOf } from '../../lookup/match';
 import { comparableParameter } from '../../rules/settings';
 import { fold } from '../../rules/spelling';
 import { toVisit, toWire } from '../../simulator/event';
-import { subjectFor } from '../shared/choose-subject';
-import type { Subject } from '../shared/subject';
+import { redirectFor } from '../shared/choose-redirect';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { UsageReport } from './report';
 import { percentEscape } from './request';
 
@@ -30,9 +30,12 @@ function termText({ piece }: { piece: string }): string {
 }
 
 /** Rows with the same `page` can compete for a request, and those with the same `terms` too are one rule. */
-function describe(url: string, subjects: readonly Subject[]): { page: string; terms: string[]; source: string } {
+function describe(
+  url: string,
+  redirects: readonly LoadedRedirect[],
+): { page: string; terms: string[]; source: string } {
   const { host, path, query } = toVisit(toWire(url.replaceAll('#', '%23')));
-  const { matcher, built } = subjectFor(subjects, host)!;
+  const { matcher, built } = redirectFor(redirects, host)!;
   const parameters = matcher.parameters(query).filter(({ name }) => name);
   const terms = parameters.map(({ name, value }) => `${name}=${comparableParameter(value, built.settings)}`);
   const text = built.settings.caseSensitive ? textOf(path) : fold(textOf(path));
@@ -40,10 +43,10 @@ function describe(url: string, subjects: readonly Subject[]): { page: string; te
   return { page: host + text, terms: [...new Set(terms)].sort(), source: `https://${host}${literal(path)}${search}` };
 }
 
-export function renderTable({ uncovered }: UsageReport, subjects: readonly Subject[]): string {
+export function renderTable({ uncovered }: UsageReport, redirects: readonly LoadedRedirect[]): string {
   const pages = new Map<string, Map<string, Row>>();
   for (const { url, hits } of uncovered.urls) {
-    const { page, terms, source } = describe(url, subjects);
+    const { page, terms, source } = describe(url, redirects);
     const rows = pages.get(page) ?? new Map<string, Row>();
     const key = JSON.stringify(terms);
     const row = rows.get(key) ?? { source, terms: terms.length, hits: 0 };

@@ -4,9 +4,9 @@ import type { Matcher } from '../../lookup/match';
 import type { Visitor } from '../../rules/conditions';
 import type { CheckedRule } from '../../rules/model';
 import { toVisit } from '../../simulator/event';
-import { subjectFor } from '../shared/choose-subject';
-import type { Subject } from '../shared/subject';
-import { Commonest } from './commonest';
+import { redirectFor } from '../shared/choose-redirect';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
+import { MostFrequent } from './most-frequent';
 import { type LoggedRequest, rememberingLast } from './request';
 
 export interface Counts {
@@ -40,7 +40,7 @@ export class Tally {
   readonly hosts = new Map<string, HostCounts>();
   readonly days = new Map<string, Counts>();
   /** URLs without their scheme. */
-  readonly uncovered = new Commonest(UNCOVERED_BYTES);
+  readonly uncovered = new MostFrequent(UNCOVERED_BYTES);
   withoutHost = 0;
   withoutDay = 0;
   /** What some line has told of its visitor. */
@@ -50,7 +50,7 @@ export class Tally {
   private readonly destinations = new Map<string, Destination>();
 
   constructor(
-    private readonly subjects: readonly Subject[],
+    private readonly redirects: readonly LoadedRedirect[],
     readonly defaultHost: string,
   ) {}
 
@@ -84,24 +84,24 @@ export class Tally {
     if (this.destinations.size >= MOST_HOSTS) this.destinations.clear();
     const { host } = toVisit({ scheme: 'https', method: 'GET', host: copyOf(logged), resource: '/', headers: [] });
     const isName = HOST_NAME.test(host) && !isIP(host);
-    const subject = isName ? this.subjectServing(host) : undefined;
-    const counts = this.countsFor(isName ? host : '(not a name)', subject);
-    const destination = { host, counts, matcher: subject?.matcher };
+    const redirect = isName ? this.findRedirect(host) : undefined;
+    const counts = this.countsFor(isName ? host : '(not a name)', redirect);
+    const destination = { host, counts, matcher: redirect?.matcher };
     if (isName) this.destinations.set(copyOf(logged), destination);
     return destination;
   }
 
-  private subjectServing(host: string): Subject | undefined {
-    const subject = subjectFor(this.subjects, host);
-    const hosts = subject?.built.settings.hosts;
-    return hosts?.serves(host) || hosts?.site ? subject : undefined;
+  private findRedirect(host: string): LoadedRedirect | undefined {
+    const redirect = redirectFor(this.redirects, host);
+    const hosts = redirect?.built.settings.hosts;
+    return hosts?.serves(host) || hosts?.site ? redirect : undefined;
   }
 
-  private countsFor(name: string, subject: Subject | undefined): HostCounts {
-    const hasRoom = this.hosts.size < MOST_HOSTS || this.hosts.has(name) || subject?.names.includes(name);
-    const others = subject ? '(other hosts)' : '(other hosts that are not served)';
+  private countsFor(name: string, redirect: LoadedRedirect | undefined): HostCounts {
+    const hasRoom = this.hosts.size < MOST_HOSTS || this.hosts.has(name) || redirect?.names.includes(name);
+    const others = redirect ? '(other hosts)' : '(other hosts that are not served)';
     const host = hasRoom ? name : others;
-    if (!this.hosts.has(host)) this.hosts.set(host, { host, served: !!subject, hits: 0, covered: 0 });
+    if (!this.hosts.has(host)) this.hosts.set(host, { host, served: !!redirect, hits: 0, covered: 0 });
     return this.hosts.get(host)!;
   }
 }

@@ -6,8 +6,8 @@ import { toVisit } from '../../simulator/event';
 import { capped, Exit, Misuse, paint, problemLines, progressBar, type Result } from '../shared/output';
 import { notesOn, withNotes } from '../shared/notes';
 import { hostSamples, ruleSamples, type Sample, tidyingSamples } from '../shared/samples';
-import { readSoundSubjects, type SourceOptions } from '../shared/read-subjects';
-import type { Subject } from '../shared/subject';
+import { loadValidRedirects, type SourceOptions } from '../shared/load-redirects';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { certificateProblems } from './comparison';
 import { LiveClient, mapBounded, type Presented } from './live-client';
 import { Verifier, type ViaOptions } from './verifier';
@@ -23,7 +23,7 @@ export interface VerifyOptions extends SourceOptions, ViaOptions {
 }
 
 interface Question {
-  readonly subject: Subject;
+  readonly redirect: LoadedRedirect;
   readonly sample: Sample;
 }
 
@@ -47,27 +47,32 @@ function needsCloudFrontHeader({ conditions }: CheckedRule): boolean {
 }
 
 /** Another method could change something on whatever still answers there, and we cannot choose CloudFront's headers. */
-function isAskable({ subject, sample: { wire, rule } }: Question): boolean {
+function isAskable({ redirect, sample: { wire, rule } }: Question): boolean {
   const isPreflight = wire.method === 'OPTIONS' && rule?.status === 204;
-  return (wire.method === 'GET' || isPreflight) && !subject.matcher.someCandidate(toVisit(wire), needsCloudFrontHeader);
+  return (
+    (wire.method === 'GET' || isPreflight) && !redirect.matcher.someCandidate(toVisit(wire), needsCloudFrontHeader)
+  );
 }
 
-function questionsFor(subjects: readonly Subject[], samplesOf: (subject: Subject) => Sample[]): Question[] {
-  const questions = subjects.flatMap((subject) => samplesOf(subject).map((sample) => ({ subject, sample })));
+function questionsFor(
+  redirects: readonly LoadedRedirect[],
+  samplesOf: (redirect: LoadedRedirect) => Sample[],
+): Question[] {
+  const questions = redirects.flatMap((redirect) => samplesOf(redirect).map((sample) => ({ redirect, sample })));
   return questions.filter(isAskable);
 }
 
-async function askAll(subjects: Subject[], verifier: Verifier, options: VerifyOptions): Promise<Verification> {
+async function askAll(redirects: LoadedRedirect[], verifier: Verifier, options: VerifyOptions): Promise<Verification> {
   const each = async <T>(items: T[], action: (item: T) => Promise<Problem[]>): Promise<Problem[]> => {
     const step = progressBar(items.length);
     return (await mapBounded(items, options.concurrency, (item) => action(item).finally(step))).flat();
   };
 
   const most = options.all ? Infinity : options.sample;
-  const wanted = subjects.reduce((sum, { built }) => sum + Math.min(most, built.table.rules.length), 0);
-  const ofRules = questionsFor(subjects, (subject) => ruleSamples(subject, most));
-  const compare = ({ subject, sample }: Question): Promise<Problem[]> => verifier.compare(subject, sample);
-  const ofHosts = questionsFor(subjects, (subject) => [...hostSamples(subject), ...tidyingSamples(subject)]);
+  const wanted = redirects.reduce((sum, { built }) => sum + Math.min(most, built.table.rules.length), 0);
+  const ofRules = questionsFor(redirects, (redirect) => ruleSamples(redirect, most));
+  const compare = ({ redirect, sample }: Question): Promise<Problem[]> => verifier.compare(redirect, sample);
+  const ofHosts = questionsFor(redirects, (redirect) => [...hostSamples(redirect), ...tidyingSamples(redirect)]);
   const hostProblems = await each(ofHosts, compare);
   const ruleProblems = await each(ofRules, compare);
   const targets = options.targets ? [...verifier.targets].sort() : [];
@@ -102,10 +107,10 @@ export async function verify(options: VerifyOptions): Promise<Result> {
   if (options.httpPort && !options.via) throw new Misuse('--http-port goes with --via.');
   if (options.ca && !fs.statSync(options.ca, { throwIfNoEntry: false })?.isFile())
     throw new Misuse(`There is no file ${quote(options.ca)}.`);
-  const subjects = readSoundSubjects(options);
+  const redirects = loadValidRedirects(options);
   const client = new LiveClient({ ...options, ca: options.ca ? fs.readFileSync(options.ca) : undefined });
-  const verifier = new Verifier(subjects, client, options);
-  const verification = await askAll(subjects, verifier, options);
+  const verifier = new Verifier(redirects, client, options);
+  const verification = await askAll(redirects, verifier, options);
   client.close();
 
   const { requests, skippedRules, targets = 0, certificates, problems } = verification;
@@ -115,5 +120,5 @@ export async function verify(options: VerifyOptions): Promise<Result> {
     data: { ok, requests, skippedRules, targets, certificates: Object.fromEntries(certificates), problems },
     lines: linesOf(verification),
   };
-  return withNotes(result, notesOn(subjects, 'Each is compared with the same live host, where only one can answer.'));
+  return withNotes(result, notesOn(redirects, 'Each is compared with the same live host, where only one can answer.'));
 }

@@ -1,9 +1,9 @@
 import type { Problem } from '../../rules/findings';
 import { toVisit, toWire } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
-import { servingSubject } from '../shared/choose-subject';
+import { redirectServing } from '../shared/choose-redirect';
 import type { Sample } from '../shared/samples';
-import type { Subject } from '../shared/subject';
+import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { difference, REDEPLOY } from './comparison';
 import type { LiveClient, Presented } from './live-client';
 
@@ -27,21 +27,21 @@ export class Verifier {
   private readonly via?: Address;
 
   constructor(
-    private readonly subjects: Subject[],
+    private readonly redirects: LoadedRedirect[],
     private readonly client: LiveClient,
     private readonly options: ViaOptions,
   ) {
     this.via = options.via === undefined ? undefined : parseAddress(options.via, '--via');
   }
 
-  async compare(subject: Subject, { url, wire, rule }: Sample): Promise<Problem[]> {
+  async compare(redirect: LoadedRedirect, { url, wire, rule }: Sample): Promise<Problem[]> {
     const site = `${wire.scheme}://${wire.host}`;
     if (this.down.has(site)) return [];
-    const expected = subject.answer(wire);
-    const isByOwnCode = !!subject.beforeOwnCode(wire)?.passed;
+    const expected = redirect.answer(wire);
+    const isByOwnCode = !!redirect.beforeOwnCode(wire)?.passed;
     if (expected.headers.location && !isByOwnCode && (rule || wire.resource === '/'))
       this.targets.add(expected.headers.location.split('#')[0]);
-    const place = rule ? `${url} (${subject.definition.locate(rule.place)})` : url;
+    const place = rule ? `${url} (${redirect.definition.locate(rule.place)})` : url;
     this.asked++;
     try {
       const reply = await this.client.ask(wire, this.addressFor(wire.scheme));
@@ -68,7 +68,7 @@ export class Verifier {
     try {
       for (let url = target, hops = 0; hops < MOST_HOPS; hops++) {
         const wire = toWire(url);
-        const isOurs = servingSubject(this.subjects, toVisit(wire).host);
+        const isOurs = redirectServing(this.redirects, toVisit(wire).host);
         const via = isOurs ? this.addressFor(wire.scheme) : undefined;
         const { status, headers } = await this.client.ask(wire, via);
         const where = hops ? ` at ${url}` : '';

@@ -32,7 +32,7 @@ const WHOLE_PARAMETERS = new RegExp(
   `^(?:${PARAMETER_START.source})(${PLAIN_PARAMETERS.source})(?:${PARAMETER_END.source})$`,
 );
 
-const SUBJECTS = new Map([
+const PART_BY_VARIABLE = new Map([
   ['HTTP_HOST', RequestPart.HOST],
   ['SERVER_NAME', RequestPart.HOST],
   ['HTTP:HOST', RequestPart.HOST],
@@ -69,14 +69,14 @@ export function withScheme(text: string): string {
   return text.replace(VARIABLE, (whole, name: string) => OVER_HTTPS.get(name.toUpperCase()) ?? whole);
 }
 
-export function isOnSchemeOrFile({ words: [subject = '', written = ''] }: Directive): boolean {
-  const text = `${subject} ${written}`;
+export function isOnSchemeOrFile({ words: [input = '', written = ''] }: Directive): boolean {
+  const text = `${input} ${written}`;
   return withScheme(text) !== text || FILE_TEST.test(written);
 }
 
-/** The text of a subject that is the same for every request. */
-function constantOf(subject: string): string | undefined {
-  const text = withScheme(subject);
+/** The text of an input that is the same for every request. */
+function constantOf(input: string): string | undefined {
+  const text = withScheme(input);
   return ANY_REFERENCE.test(text) ? undefined : text;
 }
 
@@ -86,38 +86,38 @@ function asRegex(pattern: string): string {
   return pattern === '=""' ? '^$' : `^${escapeRegex(pattern.slice(1))}$`;
 }
 
-function comparisonOf({ words: [subject = '', written = '', flags] }: Directive): Comparison {
+function comparisonOf({ words: [input = '', written = '', flags] }: Directive): Comparison {
   const negate = written[0] === '!';
   const pattern = written.slice(+negate);
   const parsed = flagsOf(flags);
   const ignoreCase = parsed.has('NC') || parsed.has('NOCASE');
-  return { subject, pattern: asRegex(pattern), ignoreCase, negate, isRegex: pattern[0] !== '=' };
+  return { input, pattern: asRegex(pattern), ignoreCase, negate, isRegex: pattern[0] !== '=' };
 }
 
-function cannotExpress({ words: [subject = '', written = ''], line }: Directive): Refusal {
+function cannotExpress({ words: [input = '', written = ''], line }: Directive): Refusal {
   return new Refusal(
-    `The condition on line ${line}, ${quote(`${subject} ${written}`)}, cannot be expressed.`,
+    `The condition on line ${line}, ${quote(`${input} ${written}`)}, cannot be expressed.`,
     'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.',
   );
 }
 
 /** Empty if it can never hold. */
-function compare({ subject, pattern, ignoreCase, negate, isRegex }: Comparison, condition: Directive): Branch[] {
+function compare({ input, pattern, ignoreCase, negate, isRegex }: Comparison, condition: Directive): Branch[] {
   const test = { ...fromPcre(pattern, ignoreCase), negate };
-  const constant = constantOf(subject);
+  const constant = constantOf(input);
   if (constant !== undefined) return holdsFor(test, constant) ? [{ tests: [] }] : [];
-  const variable = /^%\{(.*)\}$/.exec(subject)?.[1].toUpperCase() ?? '';
+  const variable = /^%\{(.*)\}$/.exec(input)?.[1].toUpperCase() ?? '';
   if (variable === 'REQUEST_METHOD')
     return [{ tests: [], methods: METHODS.filter((method) => holdsFor(test, method)) }];
-  const on = SUBJECTS.get(variable);
+  const on = PART_BY_VARIABLE.get(variable);
   if (!on) throw cannotExpress(condition);
   const foldsCase = test.ignoreCase || on === RequestPart.HOST;
   return [{ tests: [{ ...test, on, ignoreCase: foldsCase, ...(!isRegex && { setsNoGroups: true }) }] }];
 }
 
 function waysToHold(condition: Directive, settings: Settings): Branch[] {
-  const [subject = '', written = ''] = condition.words;
-  if (subject.toLowerCase() === 'expr') {
+  const [input = '', written = ''] = condition.words;
+  if (input.toLowerCase() === 'expr') {
     const alternatives = parseExpression(written);
     if (!alternatives) throw cannotExpress(condition);
     return alternatives.flatMap((all) => all.map((one) => compare(one, condition)).reduce(allPairs));
@@ -133,7 +133,7 @@ function waysToHold(condition: Directive, settings: Settings): Branch[] {
 /** What `%1` and its like stand for, if the last condition with a regex is on a constant, as `%{HTTPS}s ^on(s)` is. */
 export function constantGroupsOf(conditions: readonly Directive[]): RegExpExecArray | undefined {
   const last = conditions.map(comparisonOf).findLast(({ negate, isRegex }) => isRegex && !negate);
-  const constant = last && constantOf(last.subject);
+  const constant = last && constantOf(last.input);
   if (!last || constant === undefined || constant.toLowerCase() === 'expr') return undefined;
   return groupsIn(fromPcre(last.pattern, last.ignoreCase), constant) ?? undefined;
 }

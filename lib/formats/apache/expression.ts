@@ -2,7 +2,7 @@
 import { escapeRegex } from '../../rules/spelling';
 
 export interface Comparison {
-  readonly subject: string;
+  readonly input: string;
   /** A PCRE regex. */
   readonly pattern: string;
   readonly ignoreCase: boolean;
@@ -66,17 +66,17 @@ class Parser {
   }
 
   private comparison(underNegation: boolean): Comparison {
-    const subject = this.take(VARIABLE)[2];
+    const input = this.take(VARIABLE)[2];
     const [operator] = this.take(/^(==?|!=|[=!]~|eq|ne|-?in|-strc?match)$/);
     const negate = underNegation !== (operator[0] === '!' || operator === 'ne');
     if (operator.endsWith('~')) {
       const [, pattern, flag] = this.take(REGEX);
-      return { subject, pattern, ignoreCase: flag === 'i', negate, isRegex: true };
+      return { input, pattern, ignoreCase: flag === 'i', negate, isRegex: true };
     }
     const texts = operator.endsWith('in') ? this.list() : [this.take(STRING)[2]];
     const choices = texts.map(operator.endsWith('match') ? fromGlob : escapeRegex).join('|');
     const pattern = texts.length > 1 ? `^(?:${choices})$` : `^${choices}$`;
-    return { subject, pattern, ignoreCase: operator === '-strcmatch', negate, isRegex: false };
+    return { input, pattern, ignoreCase: operator === '-strcmatch', negate, isRegex: false };
   }
 
   private list(): string[] {

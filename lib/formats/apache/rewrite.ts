@@ -105,8 +105,8 @@ export class Rewrites {
     if (name === 'rewritebase' && !this.folder)
       this.scope = { ...this.scope, folder: baseOf(directive), base: baseOf(directive) };
     if (name === 'rewritecond') {
-      const [subject = '', ...rest] = words;
-      this.conditions.push({ ...directive, words: [variables.expand(subject, line), ...rest] });
+      const [input = '', ...rest] = words;
+      this.conditions.push({ ...directive, words: [variables.expand(input, line), ...rest] });
     }
     if (name !== 'rewriterule') return undefined;
     const { conditions, chained } = this;

@@ -75,16 +75,16 @@ export function findRules(root: Value, context: Pick<ReadContext, 'warn'>): Valu
   if (isEmpty(root) || holdsRules(root)) return root;
   const all = search(root, 1, false);
   const named = all.filter(({ isNamed }) => isNamed);
-  const [found, rival] = named.length ? named : all;
+  const [found, other] = named.length ? named : all;
   if (!found)
     throw new Refusal(
       'It holds no redirects in a shape that is known.',
       'Write a map such as {"/old": "/new"}, or a list such as [{"from": "/old", "to": "/new"}].',
     );
-  if (rival)
+  if (other)
     throw new Refusal(
-      `Both ${quote(found.field.key)} on line ${found.field.line} and ${quote(rival.field.key)} ` +
-        `on line ${rival.field.line} could hold the redirects.`,
+      `Both ${quote(found.field.key)} on line ${found.field.line} and ${quote(other.field.key)} ` +
+        `on line ${other.field.line} could hold the redirects.`,
       'Put them in one list, under the key "redirects".',
     );
   const settings = found.siblings.filter(({ key }) => SETTING_KEY.test(key));

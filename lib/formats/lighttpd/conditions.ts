@@ -6,7 +6,7 @@ import { holdsFor } from '../shared/constants';
 import { fromPcre } from '../shared/pcre';
 import type { Block, Condition } from './syntax';
 
-const SUBJECTS = new Map([
+const PART_BY_VARIABLE = new Map([
   ['$HTTP["host"]', RequestPart.HOST],
   ['$REQUEST_HEADER["host"]', RequestPart.HOST],
   ['$HTTP["url"]', RequestPart.DECODED_PATH],
@@ -29,9 +29,9 @@ export interface Demands {
   readonly refusal?: Refusal;
 }
 
-function cannotFollow({ line, subject }: Condition): Refusal {
+function cannotFollow({ line, input }: Condition): Refusal {
   return new Refusal(
-    `The condition on line ${line}, on ${quote(subject)}, cannot be expressed.`,
+    `The condition on line ${line}, on ${quote(input)}, cannot be expressed.`,
     'Conditions that compare host, url, querystring, scheme or port 80 or 443 with a constant can. ' +
       'Remove the rule, or set skipInvalid.',
   );
@@ -48,20 +48,20 @@ function patternOf(operator: string, text: string): Pick<RegexTest, 'source' | '
   return { source: start + escapeRegex(text) + end };
 }
 
-function hostNamed({ subject, operator, value }: Condition): string | undefined {
-  const namesHost = SUBJECTS.get(subject) === RequestPart.HOST && (operator === '==' || operator === '!=');
+function hostNamed({ input, operator, value }: Condition): string | undefined {
+  const namesHost = PART_BY_VARIABLE.get(input) === RequestPart.HOST && (operator === '==' || operator === '!=');
   return namesHost ? String(value).replace(PORT, '').toLowerCase() : undefined;
 }
 
 /** A test, or whether it holds if that is the same for every request. */
 function testOf(condition: Condition): RegexTest | boolean {
-  const { subject, operator, value } = condition;
+  const { input, operator, value } = condition;
   if (typeof value !== 'string') throw cannotFollow(condition);
   const negate = isNegative(condition);
-  if (subject === SOCKET && /:(80|443)$/.test(value)) return value.endsWith(':443') !== negate;
+  if (input === SOCKET && /:(80|443)$/.test(value)) return value.endsWith(':443') !== negate;
   const test = { ...patternOf(operator, hostNamed(condition) ?? value), negate };
-  if (SCHEMES.includes(subject)) return holdsFor(test, 'https');
-  const on = SUBJECTS.get(subject);
+  if (SCHEMES.includes(input)) return holdsFor(test, 'https');
+  const on = PART_BY_VARIABLE.get(input);
   if (!on) throw cannotFollow(condition);
   // Refuses a regex that is not sound, before any host is tried on it.
   holdsFor(test, '');

@@ -7,7 +7,7 @@ import { Adder, type Entry, Unknown, type Value } from './values';
 export interface Condition {
   readonly line: number;
   /** Such as `$HTTP["host"]`. */
-  readonly subject: string;
+  readonly input: string;
   readonly operator: string;
   readonly value: Value;
   /** Whether it must fail, because an `else` follows it. */
@@ -109,12 +109,12 @@ class Parser {
     const field = tokens.take().text.toLowerCase();
     tokens.expect(']');
     const operator = tokens.expect(...COMPARISONS);
-    return { line, subject: `${family}[${field}]`, operator, value: this.expression(block) };
+    return { line, input: `${family}[${field}]`, operator, value: this.expression(block) };
   }
 
   /** A condition that is written twice opens the same block again, even if it first followed an `else`. */
   private blockFor(parent: Block, failed: readonly Condition[], condition?: Condition): Block {
-    const spell = (one?: Condition): string => (one ? `${one.subject}${one.operator}${one.value}` : 'else');
+    const spell = (one?: Condition): string => (one ? `${one.input}${one.operator}${one.value}` : 'else');
     const key = [...failed, condition].map(spell).join('\n');
     const siblings = this.inner.get(parent) ?? new Map<string, Block>();
     this.inner.set(parent, siblings);

@@ -64,10 +64,10 @@ export function compile({ source, ignoreCase = false }: Clause): RegExp {
   return new RegExp(source, ignoreCase ? 'i' : '');
 }
 
-/** Those of `subjects` of which the clause holds. */
-export function passing(clause: Clause, subjects: readonly string[]): string[] {
+/** Those of `values` of which the clause holds. */
+export function passing(clause: Clause, values: readonly string[]): string[] {
   const regex = compile(clause);
-  return subjects.filter((subject) => regex.test(subject) !== !!clause.negate);
+  return values.filter((input) => regex.test(input) !== !!clause.negate);
 }
 
 function takesAllOf(wide: Clause, narrow: Clause): boolean {

@@ -7,7 +7,7 @@ import { escapeRegex } from '../../rules/spelling';
 import { type Clause, clauseOf, compile, not, passing, pcreClause } from './clauses';
 import { type Directive, named } from './syntax';
 
-const SUBJECTS = new Map<string, Clause['on']>([
+const PART_BY_VARIABLE = new Map<string, Clause['on']>([
   ['host', RequestPart.HOST],
   ['http_host', RequestPart.HOST],
   ['uri', RequestPart.DECODED_PATH],
@@ -70,15 +70,15 @@ function termsOf(query: string): Term[] {
 
 /** The parameters that are compared with so many values in a block that its rules must be looked up by them. */
 export function busyParameters(lines: readonly Directive[]): Map<string, Directive> {
-  const bySubject = new Map<string, Directive[]>();
+  const byVariable = new Map<string, Directive[]>();
   for (const directive of named(lines, 'if')) {
-    const [subject = '', operator] = conditionWords(directive);
-    if (!subject.startsWith('$arg_') || operator !== '=') continue;
-    if (!bySubject.has(subject)) bySubject.set(subject, []);
-    bySubject.get(subject)!.push(directive);
+    const [input = '', operator] = conditionWords(directive);
+    if (!input.startsWith('$arg_') || operator !== '=') continue;
+    if (!byVariable.has(input)) byVariable.set(input, []);
+    byVariable.get(input)!.push(directive);
   }
-  const busy = [...bySubject].filter(([, comparisons]) => comparisons.length > MOST_TRIED);
-  return new Map(busy.map(([subject, [first]]) => [subject, first]));
+  const busy = [...byVariable].filter(([, comparisons]) => comparisons.length > MOST_TRIED);
+  return new Map(busy.map(([input, [first]]) => [input, first]));
 }
 
 export interface Surroundings {
@@ -99,13 +99,13 @@ export function conditionOf(directive: Directive, { settings, serverName, busy }
   // A host that only redirects has no files.
   if (FILE_TEST.test(words[0]) && !settings.hosts.site) return words[0][0] === '!';
 
-  const [subject = '', operator, operand] = words.length === 1 ? [words[0], '!~', FALSE_VALUE] : words;
-  if (subject[0] !== '$' || words.length > 3 || operand === undefined || !COMPARISON.test(operator)) throw cannot();
+  const [input = '', operator, operand] = words.length === 1 ? [words[0], '!~', FALSE_VALUE] : words;
+  if (input[0] !== '$' || words.length > 3 || operand === undefined || !COMPARISON.test(operator)) throw cannot();
   const isRegex = operator.includes('~');
   if (!isRegex && /\$[\w{]/.test(operand)) throw cannot();
 
-  const variable = subject.slice(1).toLowerCase();
-  const on = SUBJECTS.get(variable);
+  const variable = input.slice(1).toLowerCase();
+  const on = PART_BY_VARIABLE.get(variable);
   const pattern = isRegex ? operand : `^${escapeRegex(operand)}$`;
   const clause = pcreClause(pattern, on ?? RequestPart.QUERY, operator.endsWith('*'));
   const signed = (one: Clause): Clause => (operator[0] === '!' ? not(one) : one);
@@ -115,7 +115,7 @@ export function conditionOf(directive: Directive, { settings, serverName, busy }
   if (on) return signed(clause);
   if (OVER_HTTPS.has(variable)) return passing(signed(clause), [OVER_HTTPS.get(variable)!]).length > 0;
   if (!/^arg_\w+$/.test(variable)) throw cannot();
-  const name = subject.slice('$arg_'.length);
-  const terms = busy.has(subject) ? termsOf(`${name}=${value}`) : [];
+  const name = input.slice('$arg_'.length);
+  const terms = busy.has(input) ? termsOf(`${name}=${value}`) : [];
   return signed({ ...onParameter(name.toLowerCase(), clause), terms });
 }

@@ -24,7 +24,7 @@ const NO_LEADING_SLASH = /^(?!default$|~|\\?\/|[^/?#]*\.|.*\/\/)/s;
 /** What an entry needs to know of its map, and of the line that uses the map. */
 export interface Lookup {
   /** What the map looks up, such as "$uri". Empty if the file does not say. */
-  readonly subject: string;
+  readonly input: string;
   /** In lower case. */
   readonly keys: ReadonlySet<string>;
   readonly status?: number;
@@ -96,7 +96,7 @@ function checkEntry({ words, unfinished }: Directive): void {
 
 export function draftOfEntry(entry: Directive, place: string, lookup: Lookup): Draft {
   checkEntry(entry);
-  const { subject: variable, keys, status } = lookup;
+  const { input: variable, keys, status } = lookup;
   const [key, written] = entry.words;
   const [pattern, own] = key[0] === '~' ? withoutAnyQuery(key, written) : entry.words;
   const value = resolvedAgainst(key, lookup.targetWith(own));

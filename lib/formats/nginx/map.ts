@@ -19,7 +19,7 @@ export type Conditions = Pick<Draft, 'hosts' | 'methods' | 'tests'>;
 
 interface PathMap {
   readonly line: number;
-  readonly subject: string;
+  readonly input: string;
   readonly entries: readonly Directive[];
 }
 
@@ -51,19 +51,19 @@ export class Maps {
     private readonly directives: readonly Directive[],
     bareEntries: readonly Directive[],
   ) {
-    if (bareEntries.length) this.byVariable.set(BARE, { line: 1, subject: '', entries: bareEntries });
+    if (bareEntries.length) this.byVariable.set(BARE, { line: 1, input: '', entries: bareEntries });
     for (const { line, words, children = [] } of named(directives, 'map')) {
-      const [, subject = '', variable = ''] = words;
-      if (!PATH_VARIABLE.test(subject)) continue;
+      const [, input = '', variable = ''] = words;
+      if (!PATH_VARIABLE.test(input)) continue;
       const name = variable.slice(1).toLowerCase();
       const earlier = this.byVariable.get(name)?.entries ?? [];
-      this.byVariable.set(name, { line, subject, entries: [...earlier, ...children] });
+      this.byVariable.set(name, { line, input, entries: [...earlier, ...children] });
     }
   }
 
   /** The map of which the words of an `if` ask whether it has a value. */
-  testedBy([subject = '', ...rest]: readonly string[]): string | undefined {
-    return HAS_VALUE.test(rest.join(' ')) ? this.mapIn(subject) : undefined;
+  testedBy([input = '', ...rest]: readonly string[]): string | undefined {
+    return HAS_VALUE.test(rest.join(' ')) ? this.mapIn(input) : undefined;
   }
 
   usedBy({ target }: Answer): string | undefined {
@@ -73,10 +73,10 @@ export class Maps {
   /** Adds a map's entries as rules, under each of the conditions. */
   apply(variable: string, answer: Answer | undefined, conditions: readonly Conditions[]): void {
     this.applied.add(variable);
-    const { subject, entries } = this.byVariable.get(variable)!;
+    const { input, entries } = this.byVariable.get(variable)!;
     const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => turnOf(a) - turnOf(b));
     const lookup: Lookup = {
-      subject,
+      input,
       keys: new Set(redirects.map(({ words }) => words[0].toLowerCase())),
       status: answer?.status,
       targetWith: (value) =>
@@ -125,7 +125,7 @@ export class Maps {
 
   private addEntry(entry: Directive, lookup: Lookup, conditions: readonly Conditions[]): void {
     const [key, value = ''] = entry.words;
-    if (lookup.subject === '$uri' && key[0] === '/' && key.includes('?')) {
+    if (lookup.input === '$uri' && key[0] === '/' && key.includes('?')) {
       const message = `nginx never matches ${quote(key)}, since $uri has no query. Here it does match.`;
       this.context.warn('no-effect', entry.line, message, 'Remove it, or make the map one on $request_uri.');
     }

@@ -83,8 +83,8 @@ export class Script {
 
   private surroundingsOf(lines: readonly Directive[]): Surroundings {
     const busy = busyParameters(lines);
-    for (const [subject, { line }] of busy) {
-      const message = `${quote(subject)} has many values here, so its name matches only in this case. nginx took any.`;
+    for (const [input, { line }] of busy) {
+      const message = `${quote(input)} has many values here, so its name matches only in this case. nginx took any.`;
       this.context.warn('not-followed', line, message, "Spell the name as the site's links do.");
     }
     return { settings: this.context.settings, serverName: this.serverName, busy };

@@ -9,13 +9,13 @@ type Test = Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>;
 /** Any regex is quick on a text as short as this. */
 const SHORT_TEXT = 24;
 
-export function groupsIn({ source, ignoreCase }: Test, subject: string): RegExpExecArray | null {
+export function groupsIn({ source, ignoreCase }: Test, input: string): RegExpExecArray | null {
   const { pattern } = parseRegex(source);
-  if (subject.length > SHORT_TEXT && canBacktrackCatastrophically(pattern, !!ignoreCase))
+  if (input.length > SHORT_TEXT && canBacktrackCatastrophically(pattern, !!ignoreCase))
     throw new Refusal(`The regex ${quote(source)} can backtrack catastrophically.`, 'Do not repeat a repeated group.');
-  return new RegExp(source, ignoreCase ? 'i' : '').exec(subject);
+  return new RegExp(source, ignoreCase ? 'i' : '').exec(input);
 }
 
-export function holdsFor(test: Test, subject: string): boolean {
-  return (groupsIn(test, subject) !== null) !== !!test.negate;
+export function holdsFor(test: Test, input: string): boolean {
+  return (groupsIn(test, input) !== null) !== !!test.negate;
 }

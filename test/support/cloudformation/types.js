@@ -15,10 +15,10 @@ function replaceRecords({ aws }, zoneId, oldSets, newSets) {
     Type,
     AliasTarget: { ...AliasTarget, DNSName: stored(AliasTarget.DNSName), EvaluateTargetHealth: 'false' },
   }));
-  const rival = kept.find(({ Name, Type }) =>
+  const existing = kept.find(({ Name, Type }) =>
     added.some((one) => one.Name === Name && [one.Type, 'CNAME'].includes(Type)),
   );
-  if (rival) throw new Fault('InvalidChangeBatch', `The record ${keyOf(rival)} already exists.`);
+  if (existing) throw new Fault('InvalidChangeBatch', `The record ${keyOf(existing)} already exists.`);
   zone.records = [...kept, ...added];
 }
 

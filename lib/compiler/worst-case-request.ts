@@ -1,30 +1,30 @@
-// A configuration's dearest request: about what it costs, the rules that make it so, and URLs that come near it.
+// A configuration's slowest request: about what it costs, the rules that make it so, and URLs that come near it.
 import { exampleOf } from '../lookup/examples';
 import { Matcher, type Visit } from '../lookup/match';
 import type { RuleTable } from '../lookup/rule-table';
 import { sampleHost } from '../rules/domain-names';
 import type { CheckedRule } from '../rules/model';
 import type { Settings } from '../rules/settings';
-import { COST, InstructionTariff } from './cost';
+import { COST, InstructionCosts } from './cost';
 import type { Layout } from './layout';
-import { type Toll, worstCase } from './worst-case';
+import { type Cost, highestCost } from './worst-case';
 
-export interface Dearest {
+export interface WorstCaseRequest {
   /** An estimate, for a URL of up to 1,000 bytes. */
   readonly instructions: number;
-  /** Those that account for most of it, the dearest first. */
+  /** Those that account for most of it, the slowest first. */
   readonly rules: readonly CheckedRule[];
-  /** Long requests for the dearest rule: a hit, a near miss, and one with many parameters. */
+  /** Long requests for the slowest rule: a hit, a near miss, and one with many parameters. */
   readonly requests: readonly Visit[];
 }
 
-/** A Cyrillic letter is as dear to decode as any. */
+/** A Cyrillic letter is as slow to decode as any. */
 const LONG_TEXT = '%D0%B6'.repeat(150);
 const MANY_PARAMETERS = Array.from({ length: 50 }, (_, i) => `p%5B${i}%5D=%D0%B6`).join('&');
 const MOST_PLACES_TRIED = 200;
 
 /** The rules with the largest shares, until they come to half of all. */
-function rulesAtFault({ shares }: Toll): CheckedRule[] {
+function rulesAtFault({ shares }: Cost): CheckedRule[] {
   const byRule = new Map<CheckedRule, number>();
   for (const { rule, amount } of shares) byRule.set(rule, (byRule.get(rule) ?? 0) + amount);
   let left = shares.reduce((sum, { amount }) => sum + amount, 0) / 2;
@@ -72,13 +72,13 @@ function tidyingCost({ tidying, indexDocument }: Settings): number {
   return forPath + (tidying?.dropped ? COST.dropQueryParameters : 0) + (indexDocument ? COST.folder : 0);
 }
 
-export function dearestRequest(layout: Layout, table: RuleTable, settings: Settings): Dearest {
-  const toll = worstCase(layout, new InstructionTariff(layout));
-  const rules = rulesAtFault(toll);
+export function worstCaseRequest(layout: Layout, table: RuleTable, settings: Settings): WorstCaseRequest {
+  const cost = highestCost(layout, new InstructionCosts(layout));
+  const rules = rulesAtFault(cost);
   return {
-    instructions: Math.ceil((fixedCost(layout) + tidyingCost(settings) + toll.total) / 10_000) * 10_000,
+    instructions: Math.ceil((fixedCost(layout) + tidyingCost(settings) + cost.total) / 10_000) * 10_000,
     rules,
-    // Synth has no use for them, and running a dear regex on them takes time.
+    // Synth has no use for them, and running a slow regex on them takes time.
     get requests(): Visit[] {
       return requestsFor(rules[0], table, settings);
     },

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { build, type Build } from '../../build';
+import { build, type Build } from '../../pipeline';
 import { withoutOwnCode } from '../../compiler/own-code';
 import type { Program } from '../../compiler/program';
 import { type Hit, Matcher } from '../../lookup/match';
@@ -10,12 +10,12 @@ import { toVisit, type WireRequest } from '../../simulator/event';
 import type { Definition } from './definition';
 
 /** What a rule decides of an outcome. */
-function gistOf({ status, headers, passed }: Outcome): unknown[] {
+function ruleEffectOf({ status, headers, passed }: Outcome): unknown[] {
   return [status, headers.location, passed?.uri, passed?.query, passed?.origin?.domainName];
 }
 
 /** What the commands work on: a construct's rules and its real program. */
-export class Subject {
+export class LoadedRedirect {
   readonly built: Build;
   readonly program: Program;
   readonly matcher: Matcher;
@@ -91,7 +91,7 @@ export class Subject {
       if (!(error instanceof RedirectError)) throw error;
       return true;
     }
-    return !isDeepStrictEqual(gistOf(this.answer(wire)), gistOf(this.rebuiltEdge.request(wire)));
+    return !isDeepStrictEqual(ruleEffectOf(this.answer(wire)), ruleEffectOf(this.rebuiltEdge.request(wire)));
   }
 
   /** Whether the release that synthesised the app let this pass. */

@@ -19,7 +19,7 @@ function hashOf(text: string, start: number): number {
   return hash;
 }
 
-export class Commonest {
+export class MostFrequent {
   /** The most by which any count is too low. While it is 0, all are exact. */
   shortfall = 0;
   private counts = new Map<string, Counter>();

@@ -10,7 +10,7 @@ test.each(Object.keys(RULE_SETS).filter((name) => name !== 'every feature'))('%s
   expect(warningsOf(RULE_SETS[name](), 'dear-request')).toEqual([]);
 });
 
-test('a regex that is dear on a long URL is named, and the fix that is given ends the warning', () => {
+test('a regex that is slow on a long URL is named, and the fix that is given ends the warning', () => {
   const others = times(20, (i) => ({ source: `/page-${i}/*`, target: '/q' }));
   expect(warnings([...others, regex('([^/]+)\\.php$')])).toEqual([
     expect.stringMatching(/^rules\[20\]: A long URL can cost about [\d,]+ instructions.*php.*503.*Start each regex/),
@@ -24,13 +24,13 @@ test('many regexes that are cheap alone are named together', () => {
   expect(warnings(times(240, (i) => regex(`^/old${i}/(.*)`)))).toEqual([]);
 });
 
-test('the dearest requests are long, and the first is a hit on the dearest rule', () => {
+test('the slowest requests are long, and the first is a hit on the slowest rule', () => {
   const rules = [
     { source: '/a', target: '/b' },
     { source: '/files/*.pdf?v=:v', target: '/q/:v?f=:splat' },
   ];
   const { program, table, settings } = built({ rules });
-  const [hit, ...others] = program.dearest.requests;
+  const [hit, ...others] = program.worstCase.requests;
   expect(new Matcher(table, settings).first(hit).rule.place).toBe('rules[1]');
   for (const { path, query } of [hit, ...others]) expect((path + query).length).toBeGreaterThan(800);
 });

@@ -22,7 +22,7 @@ export function unless(errorName: string): (error: Error) => undefined {
 }
 
 /** Waits and retries within the time that CloudFormation and Lambda allow. */
-export class Patience {
+export class RetryBudget {
   constructor(
     private readonly clock: Clock,
     private readonly startedAt: number,

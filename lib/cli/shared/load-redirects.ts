@@ -1,8 +1,8 @@
-// Reads the subjects that --config or --app names.
+// Reads the redirects that --config or --app names.
 import * as fs from 'node:fs';
 import { domainToASCII } from 'node:url';
-import { labelOf } from '../../build/files';
-import type { Provisioning } from '../../build/sidecar';
+import { labelOf } from '../../pipeline/files';
+import type { Provisioning } from '../../pipeline/sidecar';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME } from '../../config/defaults';
 import type { Config } from '../../config/load';
 import { identityOf } from '../../plan/identity';
@@ -15,7 +15,7 @@ import { quote, RedirectError } from '../../rules/findings';
 import { type Found, readAssembly } from './assembly';
 import type { Watch } from './definition';
 import { Misuse } from './output';
-import { Subject } from './subject';
+import { LoadedRedirect } from './loaded-redirect';
 
 export interface SourceOptions {
   readonly config?: string;
@@ -37,19 +37,19 @@ function provisioningOf(config: Config): Provisioning {
   return { ...config, hostedZones, ownCertificate: !!config.certificateArn };
 }
 
-/** Adds to the subject's findings what would stop a deploy. */
-function checkDeployable(subject: Subject, config: Config, provisioning: Provisioning): void {
-  planSites(subject.names, provisioning, subject.findings);
+/** Adds to the redirect's findings what would stop a deploy. */
+function checkDeployable(redirect: LoadedRedirect, config: Config, provisioning: Provisioning): void {
+  planSites(redirect.names, provisioning, redirect.findings);
   const hasBucket = !!config.logBucketName;
-  checkLogging({ ...config, hasBucket }, subject.findings);
-  checkCutoverNames(config, subject.names, subject.findings);
-  checkValues(config, hasBucket || !!config.enableLogging, subject.findings);
+  checkLogging({ ...config, hasBucket }, redirect.findings);
+  checkCutoverNames(config, redirect.names, redirect.findings);
+  checkValues(config, hasBucket || !!config.enableLogging, redirect.findings);
   const zoneNames = provisioning.hostedZones?.map(({ zoneName }) => zoneName);
   const needsZones = makesRecords(config) || !config.certificateArn;
-  if (zoneNames && needsZones) requireZones(subject.built.settings.hosts, zoneNames, subject.findings);
+  if (zoneNames && needsZones) requireZones(redirect.built.settings.hosts, zoneNames, redirect.findings);
 }
 
-function fromConfig(options: SourceOptions, watch: Watch): Subject {
+function fromConfig(options: SourceOptions, watch: Watch): LoadedRedirect {
   const file = options.config ?? DEFAULT_CONFIG;
   watch(file);
   if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile())
@@ -59,7 +59,7 @@ function fromConfig(options: SourceOptions, watch: Watch): Subject {
   config.ruleFiles?.forEach(({ path }) => watch(path));
   const { stackName = DEFAULT_STACK_NAME, region = 'us-east-1', origin, acknowledge: acknowledged } = config;
   const provisioning = provisioningOf(config);
-  const subject = new Subject({
+  const redirect = new LoadedRedirect({
     name: labelOf(file),
     identity: identityOf(stackName, `${stackName}/${CONFIG_CONSTRUCT_ID}`),
     region,
@@ -69,8 +69,8 @@ function fromConfig(options: SourceOptions, watch: Watch): Subject {
     acknowledged,
     locate,
   });
-  if (options.deployable) checkDeployable(subject, config, provisioning);
-  return subject;
+  if (options.deployable) checkDeployable(redirect, config, provisioning);
+  return redirect;
 }
 
 /** By the end of its path, or failing that by a stage, a stack or any other part of it. */
@@ -79,7 +79,7 @@ function choose(all: Found[], construct: string): Found[] {
   return byEnd.length ? byEnd : all.filter(({ name }) => `/${name}`.includes(`/${construct}/`));
 }
 
-function fromApp(app: string, { construct, target }: SourceOptions, watch: Watch): Subject[] {
+function fromApp(app: string, { construct, target }: SourceOptions, watch: Watch): LoadedRedirect[] {
   const all = readAssembly(app, watch);
   if (!all.length) throw new Misuse(`${quote(app)} holds no DomainRedirect or RedirectFunction.`);
   const chosen = construct ? choose(all, construct) : all;
@@ -87,10 +87,10 @@ function fromApp(app: string, { construct, target }: SourceOptions, watch: Watch
     const names = all.map(({ name }) => name).join(', ');
     throw new Misuse(`There is no construct ${quote(construct)}. There are: ${names}.`);
   }
-  return chosen.map(({ define }) => new Subject(define(target)));
+  return chosen.map(({ define }) => new LoadedRedirect(define(target)));
 }
 
-export function readSubjects(options: SourceOptions, watch: Watch = () => undefined): Subject[] {
+export function loadRedirects(options: SourceOptions, watch: Watch = () => undefined): LoadedRedirect[] {
   if (options.app) return fromApp(options.app, options, watch);
   const hasConfig = options.config !== undefined || fs.existsSync(DEFAULT_CONFIG);
   if (!hasConfig && fs.existsSync(`${DEFAULT_APP}/manifest.json`)) return fromApp(DEFAULT_APP, options, watch);
@@ -98,10 +98,10 @@ export function readSubjects(options: SourceOptions, watch: Watch = () => undefi
   return [fromConfig(options, watch)];
 }
 
-/** As `readSubjects`, for commands that cannot work with mistakes in the rules. */
-export function readSoundSubjects(options: SourceOptions, watch?: Watch): Subject[] {
-  const subjects = readSubjects(options, watch);
-  const errors = subjects.flatMap((subject) => subject.errors);
+/** As `loadRedirects`, for commands that cannot work with mistakes in the rules. */
+export function loadValidRedirects(options: SourceOptions, watch?: Watch): LoadedRedirect[] {
+  const redirects = loadRedirects(options, watch);
+  const errors = redirects.flatMap((redirect) => redirect.errors);
   if (errors.length) throw new RedirectError(errors);
-  return subjects;
+  return redirects;
 }

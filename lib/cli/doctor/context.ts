@@ -20,7 +20,7 @@ const LACKS_CREDENTIALS = /Credential|Token|InvalidClient|UnrecognizedClient/;
  */
 const QUIET = { debug(): void {}, info(): void {}, warn(): void {}, error(): void {} };
 
-export class Examination {
+export class CheckContext {
   readonly findings: Finding[] = [];
   readonly clientOptions: typeof CLIENT_OPTIONS & { region: string; profile?: string; logger: typeof QUIET };
   readonly acm: ACMClient;

@@ -1,4 +1,4 @@
-// What the dearest requests cost. CloudFront's limit is on instructions, so these bounds are absolute.
+// What the slowest requests cost. CloudFront's limit is on instructions, so these bounds are absolute.
 const { forwardablePaths } = require('../../dist/lib/plan/forwardable');
 const { built, simulate, summary } = require('../support/programs');
 const { RULE_SETS, times } = require('../support/rule-sets');
@@ -87,7 +87,7 @@ const FROM_A_RULE = /^(301 https:\/\/www\.bulls\.example|pass app\.example)\/(q|
 /** A path of hundreds of invalid bytes may get a cheaper answer than its rule's. */
 const NEED_NOT_HIT = /a miss$|of invalid bytes$/;
 
-async function benchDearest(print, isWanted) {
+async function benchWorstCases(print, isWanted) {
   for (const { name, options, behaviors, url, bound } of ROWS.filter(isWanted)) {
     const { program: plain } = built(options());
     const program = behaviors ? { ...plain, code: plain.codeGuardedBy(forwardablePaths([behaviors])) } : plain;
@@ -101,4 +101,4 @@ async function benchDearest(print, isWanted) {
   }
 }
 
-module.exports = { benchDearest };
+module.exports = { benchWorstCases };

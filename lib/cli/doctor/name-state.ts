@@ -1,14 +1,14 @@
 // Where each name stands: what the configuration wants for it, and what the account shows.
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import type { ResourceRecordSet } from '@aws-sdk/client-route-53';
-import { ALIAS_TYPES, type Keeper } from '../../../functions/provider/types';
-import type { Provisioning } from '../../build/sidecar';
-import { keeperOf } from '../../plan/cutover';
+import { ALIAS_TYPES, type RecordOwner } from '../../../functions/provider/types';
+import type { Provisioning } from '../../pipeline/sidecar';
+import { recordOwnerOf } from '../../plan/cutover';
 import { zoneNameOf } from '../../plan/provisioning';
 import { ListResourceRecordSetsCommand, plainName, recordsNamed } from './aws-sdk';
 import type { Distributions } from './cloudfront';
 import type { FoundZone } from './dns';
-import type { Examination } from './examination';
+import type { CheckContext } from './context';
 
 /** The distribution that has a name as an alias. */
 export interface Holder {
@@ -17,18 +17,18 @@ export interface Holder {
   readonly label: string;
 }
 
-export interface Standing {
+export interface NameState {
   readonly name: string;
   /** The stage of the cutover, if that applies to this name. */
   readonly stage?: string;
   /** What is to keep its records. */
-  readonly keeper: Keeper;
+  readonly owner: RecordOwner;
   readonly zoneId?: string;
   readonly holder?: Holder;
   /** Those of the types that we write, and those that cannot stand beside them. Absent if they were not read. */
   readonly records?: readonly ResourceRecordSet[];
   /** Those of `records` that do not point at one of this construct's distributions. */
-  readonly rivals: readonly ResourceRecordSet[];
+  readonly conflicts: readonly ResourceRecordSet[];
 }
 
 const isCloudFront = (domain: string): boolean => domain.endsWith('.cloudfront.net');
@@ -52,12 +52,12 @@ async function readRecords(name: string, { id, client }: FoundZone): Promise<Res
 
 /** Another account's distribution is not listed, but DNS may give it away. */
 async function foreignHolder(
-  exam: Examination,
+  context: CheckContext,
   name: string,
   records: readonly ResourceRecordSet[],
   inAccount: readonly DistributionSummary[],
 ): Promise<Holder | undefined> {
-  const published = name.startsWith('*') ? [] : await exam.lookUp((resolver) => resolver.resolveCname(name));
+  const published = name.startsWith('*') ? [] : await context.lookUp((resolver) => resolver.resolveCname(name));
   const label = [...published.map(plainName), ...records.map(valueOf)]
     .filter(isCloudFront)
     .find((domain) => !inAccount.some(({ DomainName }) => DomainName === domain));
@@ -65,46 +65,46 @@ async function foreignHolder(
 }
 
 async function holderOf(
-  exam: Examination,
+  context: CheckContext,
   name: string,
   records: readonly ResourceRecordSet[],
   { all, ours }: Distributions,
 ): Promise<Holder | undefined> {
   const listed = all.find(({ Aliases }) => Aliases?.Items?.includes(name));
   if (listed) return { kind: ours.includes(listed) ? 'ours' : 'account', label: listed.Id! };
-  return exam.attempt('alias', name, 'DNS queries', () => foreignHolder(exam, name, records, all));
+  return context.attempt('alias', name, 'DNS queries', () => foreignHolder(context, name, records, all));
 }
 
 /** Without `distributions`, they could not be listed, and any distribution may be ours. */
-export async function standingOf(
-  exam: Examination,
+export async function readNameState(
+  context: CheckContext,
   name: string,
   known: { provisioning: Provisioning; zone?: FoundZone; distributions?: Distributions },
-): Promise<Standing> {
+): Promise<NameState> {
   const { provisioning, zone, distributions } = known;
   const records =
     zone && provisioning.createRecords !== false
-      ? await exam.attempt('records', name, 'route53:ListResourceRecordSets', () => readRecords(name, zone))
+      ? await context.attempt('records', name, 'route53:ListResourceRecordSets', () => readRecords(name, zone))
       : undefined;
   const isOurs = (domain: string): boolean =>
     distributions ? distributions.ours.some(({ DomainName }) => DomainName === domain) : isCloudFront(domain);
-  const keeper = keeperOf(name, hasRole(name, provisioning), provisioning);
+  const owner = recordOwnerOf(name, hasRole(name, provisioning), provisioning);
   return {
     name,
-    stage: keeper === provisioning.cutover ? keeper : undefined,
-    keeper,
+    stage: owner === provisioning.cutover ? owner : undefined,
+    owner,
     zoneId: zone?.id,
-    holder: distributions && (await holderOf(exam, name, records ?? [], distributions)),
+    holder: distributions && (await holderOf(context, name, records ?? [], distributions)),
     records,
-    rivals: (records ?? []).filter((record) => !isOurs(valueOf(record))),
+    conflicts: (records ?? []).filter((record) => !isOurs(valueOf(record))),
   };
 }
 
-export function isHeldElsewhere({ holder }: Standing): boolean {
+export function isHeldElsewhere({ holder }: NameState): boolean {
   return !!holder && holder.kind !== 'ours';
 }
 
 /** Whether its records point at this construct's distribution, and at nothing else. */
-export function pointsHere({ records, rivals }: Standing): boolean {
-  return !!records?.length && !rivals.length;
+export function pointsHere({ records, conflicts }: NameState): boolean {
+  return !!records?.length && !conflicts.length;
 }

@@ -43,28 +43,30 @@ function hostsMeet(ours?: readonly string[], theirs?: readonly string[]): boolea
   return ours.some((one) => theirs.some((other) => covers(one, other) || covers(other, one)));
 }
 
-function isRival(other: Entry, entry: Entry): boolean {
+function isEarlierOverlap(other: Entry, entry: Entry): boolean {
   if (other.rule.order >= entry.rule.order || !hostsMeet(entry.rule.hosts, other.rule.hosts)) return false;
   // The runtime counts a character beyond the BMP as one, and a shape here as two.
   return BEYOND_BMP.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
 }
 
-function hasRivalIn(node: Node, entry: Entry): boolean {
+function overlapsEarlierIn(node: Node, entry: Entry): boolean {
   const among = (entries: readonly Entry[]): boolean =>
-    entries.length > MOST_COMPARED || entries.some((other) => isRival(other, entry));
+    entries.length > MOST_COMPARED || entries.some((other) => isEarlierOverlap(other, entry));
   return (
     among(node.entries) ||
     node.branches.some(({ by, children, entries }) => {
       if (entries[0].rule.order >= entry.rule.order) return false;
       const value = valueFor(entry, by);
-      return value === undefined ? among(entries) : children.has(value) && hasRivalIn(children.get(value)!, entry);
+      return value === undefined
+        ? among(entries)
+        : children.has(value) && overlapsEarlierIn(children.get(value)!, entry);
     })
   );
 }
 
 /** A regex matches as a whole under whichever of its shapes it was found, so all of them count. */
-export function hasRival(table: RuleTable, { rule, shape }: Entry): boolean {
+export function overlapsEarlierRule(table: RuleTable, { rule, shape }: Entry): boolean {
   return (rule.regex?.shapes ?? [shape]).some((one) =>
-    hasRivalIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }),
+    overlapsEarlierIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }),
   );
 }

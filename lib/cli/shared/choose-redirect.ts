@@ -1,0 +1,44 @@
+// Chooses among redirects by a request's host.
+import { sampleHost } from '../../rules/domain-names';
+import type { LoadedRedirect } from './loaded-redirect';
+
+const HAS_SCHEME = /^[a-z]+:\/\//i;
+
+/** The redirects that a request for this host may reach. A name beats a wildcard, as it does in CloudFront. */
+export function redirectsServing(redirects: readonly LoadedRedirect[], host: string): LoadedRedirect[] {
+  const serving = redirects.filter(({ built }) => built.settings.hosts.answers(host));
+  const byName = serving.filter(({ names }) => names.includes(host));
+  return byName.length ? byName : serving;
+}
+
+/** The redirect that a request for this host is known to reach. */
+export function redirectServing(redirects: readonly LoadedRedirect[], host: string): LoadedRedirect | undefined {
+  return redirectsServing(redirects, host)[0];
+}
+
+/** Those that share the most of their path with `redirect` come first, so that a journey stays in its stage. */
+export function nearestTo(redirect: LoadedRedirect, redirects: readonly LoadedRedirect[]): LoadedRedirect[] {
+  const own = redirect.definition.name.split('/');
+  const sharedParts = ({ definition }: LoadedRedirect): number => {
+    const parts = definition.name.split('/');
+    const firstToDiffer = own.findIndex((part, i) => part !== parts[i]);
+    return firstToDiffer < 0 ? own.length : firstToDiffer;
+  };
+  return [...redirects].sort((a, b) => sharedParts(b) - sharedParts(a));
+}
+
+/** The redirect that should answer for this host if it is asked to. */
+export function redirectFor(redirects: readonly LoadedRedirect[], host: string): LoadedRedirect | undefined {
+  const serving = redirectServing(redirects, host);
+  if (serving) return serving;
+  return redirects.length === 1 ? redirects[0] : redirects.find(({ built }) => built.settings.hosts.site);
+}
+
+/** A URL in full, from one that may lack its scheme or its host. */
+export function completeUrl(written: string, redirects: readonly { readonly names: readonly string[] }[]): string {
+  if (HAS_SCHEME.test(written)) return written;
+  if (!written.startsWith('/')) return `https://${written}`;
+  const { names } = redirects[0];
+  const host = names.find((name) => !name.startsWith('*')) ?? sampleHost(names[0]);
+  return `https://${host}${written}`;
+}
