@@ -23,6 +23,19 @@ module.exports = typescript.config(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
+  {
+    files: ['lib/**/*.ts', 'bin/*.ts'],
+    ignores: ['lib/resources/cdk-internals.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'MemberExpression[property.name=/^(_[a-z]|rawOverrides$)/]',
+          message: "The CDK's internals are used only from lib/resources/cdk-internals.ts.",
+        },
+      ],
+    },
+  },
   // The runtime has no bare `catch`.
   {
     files: ['functions/redirect/**'],

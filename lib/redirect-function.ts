@@ -97,7 +97,10 @@ export class RedirectFunction extends Construct {
     return this.edge.simulate(url, options);
   }
 
-  /** Where the function may not upgrade, the CDK's default stays: under a feature flag, that is an upgrade. */
+  /**
+   * Allows plain HTTP only if the function will redirect it. Otherwise leaves the CDK's default, which in new apps is
+   * redirect-to-https.
+   */
   private viewerProtocolPolicy(options: cloudfront.BehaviorOptions): cloudfront.ViewerProtocolPolicy | undefined {
     if (!this.built.settings.forceHttps) return undefined;
     const { originRequestPolicy, cachePolicy } = options;

@@ -10,6 +10,7 @@ import type { NameResolver } from './diagnosis';
 import type { RetryBudget } from './retry-budget';
 import { competesWithAlias } from './records';
 import type { GuardedNames } from './types';
+import { bareZoneId } from './zone-id';
 import { CLIENT_OPTIONS, plainName, Zone } from './zones';
 
 /** A name and each domain above it, longest first, without the top level. */
@@ -54,7 +55,7 @@ export class Account {
     if (!servers.length) return true;
     for (const { Id, Name } of await this.zones()) {
       if (!domainsOf(name).includes(plainName(Name))) continue;
-      const ZoneId = Id!.replace('/hostedzone/', '');
+      const ZoneId = bareZoneId(Id!);
       const { nameServers } = await new Zone({ ZoneId, Names: [name] }, this.retries).describe();
       if (nameServers.some((server) => servers.includes(server))) return true;
     }

@@ -2,16 +2,10 @@
 // distribution is to have while names are being moved to it by hand.
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import { Account } from './account';
+import { type Edit, type Facts, guardNeeds, guardVerdictOn } from './dangerous-edits';
 import type { NameResolver } from './diagnosis';
 import { Journal } from './journal';
-import {
-  type Edit,
-  type Holder,
-  NAMES_MARK,
-  objectionToAlias,
-  objectionToHaste,
-  objectionToRecords,
-} from './objections';
+import { pointsAt } from './records';
 import type { RetryBudget } from './retry-budget';
 import { LiveStack } from './stack';
 import type { GuardedNames, GuardProperties, RecordOwner, Outcome, ResourceEvent } from './types';
@@ -77,7 +71,7 @@ export class GuardResource {
   }
 
   private async goAhead(held: string[]): Promise<string[]> {
-    await this.refuseHarm();
+    await this.stopDangerousEdits();
     const aliases = this.aliasesGiven(held);
     await this.journal.write(TOPIC, {
       added: aliases.filter((name) => !held.includes(name)),
@@ -93,31 +87,47 @@ export class GuardResource {
     return this.aliasesGiven([...held.filter((name) => !added.includes(name)), ...removed]);
   }
 
-  private async refuseHarm(): Promise<void> {
-    const namesByObjection = new Map<string, string[]>();
+  private async stopDangerousEdits(): Promise<void> {
+    const namesByReason = new Map<string, string[]>();
     for (const name of this.properties.Names) {
-      const edit = await this.editOf(name);
-      const objection =
-        objectionToAlias(edit) ??
-        (await objectionToRecords(edit, this.account)) ??
-        (await objectionToHaste(edit, this.account));
-      if (objection) namesByObjection.set(objection, [...(namesByObjection.get(objection) ?? []), name]);
+      const verdict = guardVerdictOn(await this.editOf(name));
+      const reason = verdict && `${verdict.message} ${verdict.fix}`;
+      if (reason) namesByReason.set(reason, [...(namesByReason.get(reason) ?? []), name]);
     }
-    if (!namesByObjection.size) return;
-    const reasons = [...namesByObjection].map(([text, names]) => text.replace(NAMES_MARK, names.join(', ')));
+    if (!namesByReason.size) return;
+    const reasons = [...namesByReason].map(([reason, names]) => `${names.join(', ')}: ${reason}`);
     throw new Error(`${reasons.join(' ')} See docs/moving-in.md in cdk-domain-redirect.`);
   }
 
   private async editOf(name: string): Promise<Edit> {
     const group = groupOf(name, this.properties)!;
-    const holder = await this.holderOf(name);
-    const old = this.event.OldResourceProperties;
-    const edit = { name, group, holder, target: this.distribution?.DomainName, after: group.Keeper };
-    if (old) return { ...edit, before: groupOf(name, old)?.Keeper };
-    return { ...edit, before: holder?.kind === 'this' ? this.ownerInStack(group) : undefined };
+    const holding = this.distributions.find((one) => aliasesOf(one).includes(name));
+    const holder = holding ? await this.relationTo(holding) : 'none';
+    const before = this.ownerBefore(name, holder) ?? 'new';
+    const facts: Facts = { before, after: group.Keeper, holder, isDeployed: !!this.distribution };
+    const isLive = (): Promise<boolean> =>
+      before === 'stack' ? this.account.isServedHere(name) : this.account.isServedByRoute53(name);
+    return {
+      ...facts,
+      holderName: `distribution ${holding?.Id}`,
+      records: guardNeeds('records', facts) ? await this.recordsOf(name, group) : undefined,
+      isOldZoneLive: guardNeeds('isOldZoneLive', facts) ? await isLive() : undefined,
+    };
   }
 
-  /** With no earlier guard to tell, the stack's resources show what kept a live name's records. */
+  private async recordsOf(name: string, group: GuardedNames): Promise<Facts['records']> {
+    const records = await this.account.recordsOf(name, group);
+    if (!records.length) return 'none';
+    return records.every((record) => pointsAt(record, this.distribution?.DomainName)) ? 'ours' : 'foreign';
+  }
+
+  private ownerBefore(name: string, holder: Facts['holder']): RecordOwner | undefined {
+    const old = this.event.OldResourceProperties;
+    if (old) return groupOf(name, old)?.Keeper;
+    return holder === 'this' ? this.ownerInStack(groupOf(name, this.properties)!) : undefined;
+  }
+
+  /** With no earlier guard to tell, the stack's resources show what owned a live name's records. */
   private ownerInStack({ StackRecords = [], HandlerRecords = [] }: GuardedNames): RecordOwner {
     const exists = (logicalId: string): boolean => this.physicalIds.has(logicalId);
     if (StackRecords.some(exists)) return 'stack';
@@ -126,15 +136,13 @@ export class GuardResource {
     return hasRoles ? 'role' : 'dns';
   }
 
-  private async holderOf(name: string): Promise<Holder | undefined> {
-    const distribution = this.distributions.find((one) => aliasesOf(one).includes(name));
-    if (!distribution) return undefined;
-    const id = distribution.Id!;
-    if (distribution === this.distribution) return { kind: 'this', id };
+  /** How a distribution that has one of our names stands to ours. */
+  private async relationTo(distribution: DistributionSummary): Promise<Facts['holder']> {
+    if (distribution === this.distribution) return 'this';
     const functions = distribution.DefaultCacheBehavior?.FunctionAssociations?.Items ?? [];
-    if (functions.some(({ FunctionARN }) => FunctionARN === this.properties.Function)) return { kind: 'sibling', id };
-    const [logicalId] = [...this.physicalIds].find(([, physicalId]) => physicalId === id) ?? [];
+    if (functions.some(({ FunctionARN }) => FunctionARN === this.properties.Function)) return 'sibling';
+    const [logicalId] = [...this.physicalIds].find(([, physicalId]) => physicalId === distribution.Id) ?? [];
     const isLeaving = logicalId && !(await this.stack.templateText()).includes(logicalId);
-    return { kind: isLeaving ? 'leaving' : 'other', id };
+    return isLeaving ? 'leaving' : 'other';
   }
 }

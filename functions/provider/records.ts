@@ -3,7 +3,14 @@ import type { Change, ResourceRecordSet } from '@aws-sdk/client-route-53';
 import { Journal } from './journal';
 import { type RetryBudget, unless } from './retry-budget';
 import { LiveStack } from './stack';
-import { ALIAS_TYPES, CLOUDFRONT_ZONE, NOT_CREATED, type RecordsProperties, type ResourceEvent } from './types';
+import {
+  ALIAS_TYPES,
+  CLOUDFRONT_ZONE,
+  isTakenOver,
+  NOT_CREATED,
+  type RecordsProperties,
+  type ResourceEvent,
+} from './types';
 import { plainName, Zone } from './zones';
 
 const deletion = (ResourceRecordSet: ResourceRecordSet): Change => ({ Action: 'DELETE', ResourceRecordSet });
@@ -15,10 +22,6 @@ export function pointsAt(record: ResourceRecordSet, target: string | undefined):
 
 export function competesWithAlias({ Type }: ResourceRecordSet): boolean {
   return Type === 'CNAME' || ALIAS_TYPES.some((type) => type === Type);
-}
-
-function isTakenOver(name: string, { Overwrite, OverwriteNames = [] }: RecordsProperties): boolean {
-  return !!Overwrite || OverwriteNames.includes(name);
 }
 
 function aliasesOf(name: string, { Target, WithoutHttps = [] }: RecordsProperties): ResourceRecordSet[] {

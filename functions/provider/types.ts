@@ -23,17 +23,22 @@ export interface RecordsProperties extends ZoneProperties {
   readonly WithoutHttps?: string[];
 }
 
-/** What keeps a name's records: CloudFormation, the handler through a role, nobody, or a cutover at one of its stages. */
+export function isTakenOver(name: string, { Overwrite, OverwriteNames = [] }: RecordsProperties): boolean {
+  return !!Overwrite || OverwriteNames.includes(name);
+}
+
+/** What writes a name's records: CloudFormation, the handler through a role, nobody, or a cutover at one of its stages. */
 export type RecordOwner = 'stack' | 'role' | 'nobody' | 'certificate' | 'aliases' | 'dns';
 
-/** Names of one zone that are kept alike. */
+/** Names of one zone whose records have the same owner. */
 export interface GuardedNames {
   readonly Names: string[];
+  /** Deployed guards have this spelling, and send it back as their old properties. */
   readonly Keeper: RecordOwner;
   /** The zone is given where the guard reads its records: for the owners `stack` and `dns`. */
   readonly ZoneId?: string;
   readonly RoleArn?: string;
-  /** The logical ids that their records have if CloudFormation keeps them, and if the handler does. */
+  /** The logical ids that their records have if CloudFormation owns them, and if the handler does. */
   readonly StackRecords?: string[];
   readonly HandlerRecords?: string[];
 }
@@ -72,6 +77,11 @@ export const OWNER_TAG = 'cdk-domain-redirect';
 /** The one zone of every CloudFront alias target. */
 export const CLOUDFRONT_ZONE = 'Z2FDTNDATAQYW2';
 export const ALIAS_TYPES = ['A', 'AAAA', 'HTTPS'] as const;
+
+/** A wildcard matches deeper names than its certificate does, and an HTTPS record would send those into an error. */
+export function aliasTypesOf(name: string): string[] {
+  return ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !name.startsWith('*.'));
+}
 
 export interface ResourceEvent<Properties = unknown> {
   readonly RequestType: 'Create' | 'Update' | 'Delete';

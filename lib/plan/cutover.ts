@@ -1,4 +1,4 @@
-// Which names are moving in, and what keeps each name's records.
+// Which names are moving in, and what owns each name's records.
 import type { RecordOwner } from '../../functions/provider/types';
 import { parseDomainName } from '../rules/domain-names';
 import { type Findings, quote, Refusal } from '../rules/findings';

@@ -26,6 +26,14 @@ export function zoneNameOf(name: string, zoneNames: readonly string[]): string |
   return [...suffixesOf(name), ''].find((suffix) => zoneNames.includes(suffix));
 }
 
+export function zoneHolding<Zone extends { zoneName: string }>(
+  name: string,
+  zones: readonly Zone[] = [],
+): Zone | undefined {
+  const zoneNames = zones.map(({ zoneName }) => zoneName);
+  return zones[zoneNames.indexOf(zoneNameOf(name, zoneNames)!)];
+}
+
 export function listZones(zoneNames: readonly string[]): string {
   return zoneNames.slice(0, 8).join(', ') || 'there are none';
 }

@@ -2,6 +2,7 @@ import { Stack, Token } from 'aws-cdk-lib';
 import * as acm from 'aws-cdk-lib/aws-certificatemanager';
 import type { Construct } from 'constructs';
 import { type Findings, quote } from '../rules/findings';
+import { CERTIFICATE_ID, handlerMakesCertificate } from '../plan/resource-ids';
 import { certificateOrder } from '../plan/sites';
 import type { Provider } from './provider';
 import type { Zones } from './zones';
@@ -32,15 +33,13 @@ export function createCertificate(
 ): acm.ICertificate {
   const [domainName, ...others] = certificateOrder(names);
   const groups = zones.group(names).map(({ properties }) => properties);
-  // CloudFormation's own resource works only in the stack's region and account.
-  const inOtherRegion = Stack.of(scope).region !== 'us-east-1';
-  const inOtherAccount = groups.some(({ RoleArn }) => RoleArn);
-  if (inOtherRegion || inOtherAccount) {
+  const hasZoneRole = groups.some(({ RoleArn }) => RoleArn);
+  if (handlerMakesCertificate(Stack.of(scope).region, hasZoneRole)) {
     const arn = provider().certificate(scope, { Names: [domainName, ...others], Zones: groups });
-    return acm.Certificate.fromCertificateArn(scope, 'Certificate', arn);
+    return acm.Certificate.fromCertificateArn(scope, CERTIFICATE_ID, arn);
   }
   const zoneByName = Object.fromEntries(names.map((name) => [name, zones.of(name)]));
-  return new acm.Certificate(scope, 'Certificate', {
+  return new acm.Certificate(scope, CERTIFICATE_ID, {
     domainName,
     subjectAlternativeNames: others.length ? others : undefined,
     validation: acm.CertificateValidation.fromDnsMultiZone(zoneByName),

@@ -1,6 +1,7 @@
 import type { ICertificate } from 'aws-cdk-lib/aws-certificatemanager';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
+import { DISTRIBUTION_ID } from '../plan/resource-ids';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { ADOPTED_DISTRIBUTION_ID, adoptDistribution } from './https-redirect';
 import { comment } from './physical-names';
@@ -32,7 +33,7 @@ export function createDistribution(
   edgeFunction: cloudfront.IFunction,
   props: DomainRedirectProps,
 ): cloudfront.Distribution {
-  const id = props.migrateFromHttpsRedirect ? ADOPTED_DISTRIBUTION_ID : 'Distribution';
+  const id = props.migrateFromHttpsRedirect ? ADOPTED_DISTRIBUTION_ID : DISTRIBUTION_ID;
   const distribution = new cloudfront.Distribution(scope, id, {
     comment: comment(`Redirects ${names.join(', ')}`),
     domainNames: names,

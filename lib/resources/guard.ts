@@ -1,5 +1,5 @@
 // The resource that looks at the live stack before a site's distribution changes. See functions/provider/guard.ts.
-import { type CfnResource, Lazy, Stack } from 'aws-cdk-lib';
+import { Lazy, Stack } from 'aws-cdk-lib';
 import type { CfnDistribution, Distribution, IFunction } from 'aws-cdk-lib/aws-cloudfront';
 import type { Construct } from 'constructs';
 import type { GuardedNames } from '../../functions/provider/types';
@@ -18,7 +18,7 @@ export interface GuardedSite {
   readonly edgeFunction: IFunction;
 }
 
-/** Where CloudFormation keeps every record, no edit that leads here deletes a live one. */
+/** If CloudFormation is to own every record, the edit deletes no live one: at worst the deploy fails. */
 export function needsGuard(groups: readonly OwnedNames[], { cutover }: DomainRedirectProps): boolean {
   return !!cutover || groups.some(({ owner }) => owner !== 'stack');
 }
@@ -66,7 +66,7 @@ export function createGuard(
     Function: edgeFunction.functionArn,
     Revision: awaitsNames ? revisionOf(resource) : undefined,
   });
-  resource.addDependency(guard.node.defaultChild as CfnResource);
+  resource.node.addDependency(guard);
   // An alias can be on one distribution only, and at this stage the old one may still have it.
   if (awaitsNames) resource.addPropertyOverride('DistributionConfig.Aliases', guard.getAtt('Aliases'));
 }

@@ -2,7 +2,7 @@
 import { type CfnResource, DefaultTokenResolver, Reference, Stack, Tokenization } from 'aws-cdk-lib';
 import type { IPostProcessor, IResolvable, IResolveContext } from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
-import { fragmentOf } from './rendered';
+import { type Fragment, fragmentOf, overridesOf, withoutCaching } from './cdk-internals';
 
 function join(left: unknown, right: unknown): unknown {
   if (left === undefined || right === undefined) return left ?? right;
@@ -19,11 +19,8 @@ export class Inspector extends DefaultTokenResolver {
   }
 
   override resolveToken(token: IResolvable, context: IResolveContext, postProcessor: IPostProcessor): unknown {
-    // A Lazy keeps its first value. Left so, a behaviour that is added after simulate() would never be deployed.
-    const lazy = token as { _cached?: unknown };
-    const kept = lazy._cached;
-    const value = super.resolveToken(token, context, postProcessor);
-    if (lazy._cached !== kept) lazy._cached = kept;
+    // If the value were kept, a behaviour that is added after simulate() would never be deployed.
+    const value = withoutCaching(token, () => super.resolveToken(token, context, postProcessor));
     if (Reference.isReference(token)) this.targets.set(JSON.stringify(value), [...this.targetsOf(value), token.target]);
     return value;
   }
@@ -35,8 +32,8 @@ export class Inspector extends DefaultTokenResolver {
   /** Overrides included. Any value in them may be an intrinsic function. */
   propertiesOf<T extends object>(resource: CfnResource): Partial<T> {
     // The CDK resolves overrides with a resolver of its own, so their references are met here.
-    this.read((resource as unknown as { rawOverrides: unknown }).rawOverrides);
-    const { Resources = {} } = this.read<{ Resources?: Record<string, { Properties?: T }> }>(fragmentOf(resource));
+    this.read(overridesOf(resource));
+    const { Resources = {} } = this.read<Fragment<T>>(fragmentOf(resource));
     return Object.values(Resources)[0]?.Properties ?? {};
   }
 

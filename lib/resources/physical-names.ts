@@ -1,14 +1,14 @@
-import { Stack, Token } from 'aws-cdk-lib';
+import { Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { digest, identityOf } from '../plan/identity';
+import { topStackOf } from './rendered';
 
 const LONGEST_COMMENT = 128;
 const BRACE_OR_NOT_PRINTABLE_ASCII = /[^ -~]|[{}]/g;
 
 /** A nested stack's own name is a token. */
 function outermostStack(scope: Construct): { name: string; region: string } {
-  let stack = Stack.of(scope);
-  while (stack.nestedStackParent) stack = stack.nestedStackParent;
+  const stack = topStackOf(scope);
   return { name: Token.isUnresolved(stack.stackName) ? '' : stack.stackName, region: stack.region };
 }
 

@@ -24,6 +24,7 @@ import {
   type ZoneProperties,
 } from '../../functions/provider/types';
 import { digest } from '../plan/identity';
+import { HANDLER_CERTIFICATE_ID } from '../plan/resource-ids';
 import { logicalIdAt } from './logical-ids';
 import {
   aliasAccess,
@@ -39,7 +40,7 @@ const ROLE_POLICY = 'Assume';
 /** The length of the hash that ends a logical id. */
 const HASH_LENGTH = 8;
 
-/** Collects the tags that `Tags.of()` gives, which pass a custom resource by. */
+/** Collects the tags that `Tags.of()` gives, which the CDK does not put on a custom resource. */
 class TagCollector extends Construct implements ITaggable {
   readonly tags = new TagManager(TagType.MAP, 'AWS::CertificateManager::Certificate');
 }
@@ -96,8 +97,8 @@ export class Provider extends Construct {
       if (!RoleArn) this.permitValidation(ZoneId);
     }
     const Tags = new TagCollector(scope, 'EdgeCertificateTags').tags.renderedTags;
-    // Its id differs from the native certificate's, since CloudFormation cannot change a resource's type.
-    return this.resource(scope, 'EdgeCertificate', CERTIFICATE_TYPE, { ...properties, Tags }, properties.Zones).ref;
+    return this.resource(scope, HANDLER_CERTIFICATE_ID, CERTIFICATE_TYPE, { ...properties, Tags }, properties.Zones)
+      .ref;
   }
 
   records(scope: Construct, id: string, properties: RecordsProperties): void {

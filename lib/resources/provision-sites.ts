@@ -58,7 +58,7 @@ function queueInLanes(sites: readonly Site[], provisioned: readonly ProvisionedS
     const lane = parseInt(digest(domain!, 8), 16) % LANES;
     const resource = provisioned[i].distribution.node.defaultChild as CfnDistribution;
     const ahead = lastInLane.get(lane);
-    if (ahead) resource.addDependency(ahead);
+    if (ahead) resource.node.addDependency(ahead);
     lastInLane.set(lane, resource);
   });
 }

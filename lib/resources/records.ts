@@ -2,7 +2,7 @@ import { CfnOutput } from 'aws-cdk-lib';
 import type { IDistribution } from 'aws-cdk-lib/aws-cloudfront';
 import { CfnRecordSet, CfnRecordSetGroup } from 'aws-cdk-lib/aws-route53';
 import { Construct } from 'constructs';
-import { ALIAS_TYPES, CLOUDFRONT_ZONE, type RecordOwner, type ZoneProperties } from '../../functions/provider/types';
+import { aliasTypesOf, CLOUDFRONT_ZONE, type RecordOwner, type ZoneProperties } from '../../functions/provider/types';
 import { recordOwnerOf } from '../plan/cutover';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { registrableDomain } from '../rules/domain-names';
@@ -16,7 +16,7 @@ interface SiteZone {
   readonly properties: ZoneProperties;
 }
 
-/** Names of one zone whose records are kept alike. */
+/** Names of one zone whose records have the same owner. */
 export interface OwnedNames {
   readonly names: string[];
   readonly owner: RecordOwner;
@@ -39,9 +39,6 @@ interface RecordKey {
   readonly type: string;
 }
 
-/** A wildcard matches deeper names than its certificate does, and an HTTPS record would send those into an error. */
-const goesWithoutHttps = (name: string): boolean => name.startsWith('*.');
-const typesOf = (name: string): string[] => ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !goesWithoutHttps(name));
 const unlessEmpty = (names: string[]): string[] | undefined => (names.length ? names : undefined);
 
 export function groupByOwner(site: Site, zones: Zones | undefined, props: DomainRedirectProps): OwnedNames[] {
@@ -81,7 +78,7 @@ function createStackRecords(
   const { zoneName, properties } = group.zone!;
   const hostedZoneId = properties.ZoneId;
   const aliasTarget = { dnsName: target, hostedZoneId: CLOUDFRONT_ZONE };
-  const keys = group.names.flatMap((name) => typesOf(name).map((type) => ({ zoneName, name, type })));
+  const keys = group.names.flatMap((name) => aliasTypesOf(name).map((type) => ({ zoneName, name, type })));
   const recordSetOf = ({ name, type }: RecordKey): CfnRecordSetGroup.RecordSetProperty => ({
     name: `${name}.`,
     type,
@@ -100,7 +97,7 @@ function createStackRecords(
   }
 }
 
-/** One resource has all of a zone's names that the handler keeps, so a name can change its owner in place. */
+/** One resource has all of a zone's names that the handler writes, so a name can change its owner in place. */
 function createHandlerRecords(scope: Construct, { groups, target, provider }: Aliases, zone: SiteZone): void {
   const ownedBy = (owner: RecordOwner): string[] =>
     groups.find((group) => group.zone === zone && group.owner === owner)?.names ?? [];
@@ -115,7 +112,7 @@ function createHandlerRecords(scope: Construct, { groups, target, provider }: Al
     Target: target,
     Overwrite: takesAll ? 'true' : undefined,
     OverwriteNames: takesAll ? undefined : unlessEmpty(takenOver),
-    WithoutHttps: unlessEmpty(Names.filter(goesWithoutHttps)),
+    WithoutHttps: unlessEmpty(Names.filter((name) => !aliasTypesOf(name).includes('HTTPS'))),
   });
 }
 

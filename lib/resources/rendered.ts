@@ -1,15 +1,7 @@
 // Resources as they will be deployed. Call these during validation, when aspects have run and references are resolved.
 import { CfnResource, Stack, Stage } from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
-
-/** A resource's typed properties lack its overrides, and the CDK has no public way to get both. */
-interface Renderable {
-  _toCloudFormation(): { Resources?: Record<string, { Properties?: object }> };
-}
-
-export function fragmentOf(resource: CfnResource): ReturnType<Renderable['_toCloudFormation']> {
-  return (resource as unknown as Renderable)._toCloudFormation();
-}
+import { fragmentOf } from './cdk-internals';
 
 /** Some resources leave themselves out, such as a policy with no statements. */
 export function isInTemplate(resource: CfnResource): boolean {

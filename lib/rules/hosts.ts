@@ -100,6 +100,11 @@ export class Hosts {
     return this.target !== UNKNOWN;
   }
 
+  /** Every name that is listed, after the site's own. */
+  get allNames(): string[] {
+    return [...new Set([...(this.site ? [this.target.host] : []), ...this.names])];
+  }
+
   /** The name or wildcard under which a host is listed. */
   listedAs(host: string): string | undefined {
     return this.listed.has(host) ? host : this.wildcards.find((wildcard) => covers(wildcard, host));

@@ -45,12 +45,18 @@ for (const [region, props, type] of SHAPES) {
 }
 
 const stack = new Stack(new App({ outdir: 'cdk.out' }), 'Site');
-const canonical = new RedirectFunction(stack, 'Canonical', { target: 'www.bulls.example' });
-new cloudfront.Distribution(stack, 'Distribution', {
-  defaultBehavior: canonical.behavior({ origin: new origins.HttpOrigin('app.example') }),
+const canonical = new RedirectFunction(stack, 'Canonical', {
+  target: 'www.bulls.example',
+  rules: [{ source: '/api/*', target: 'https://api.example/:splat', status: 200 }],
 });
-stack.node.root.synth();
+const origin = new origins.HttpOrigin('app.example');
+const distribution = new cloudfront.Distribution(stack, 'Distribution', {
+  defaultBehavior: canonical.behavior({ origin }),
+});
+// Simulating reads the distribution through the CDK's internals, and must not fix its behaviours as they are now.
 assert.equal(canonical.simulate('https://www.bulls.example/a').passed.uri, '/a');
+distribution.addBehavior('/api/*', origin, canonical.forwardingBehavior(origin));
+assert.match(JSON.stringify(stack.node.root.synth().getStackByName('Site').template), /"PathPattern":"\/api\/\*"/);
 
 // The parts that are bundled, or loaded only on demand, must have all that they need too.
 assert(!Object.keys(require.cache).some((file) => /lib[\\/]cli|commander/.test(file)));

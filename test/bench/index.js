@@ -2,6 +2,8 @@
 // With a WORD, only the rows whose name holds it are measured.
 require('../support/offline');
 require('../support/scratch-setup')();
+// `HttpsRedirect`, which synth is compared with, is made of deprecated constructs.
+process.env.JSII_DEPRECATED = 'quiet';
 const { benchDiff } = require('./diff');
 const { benchFunction } = require('./function');
 const { benchSynth } = require('./synth');

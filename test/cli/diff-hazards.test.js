@@ -63,6 +63,23 @@ async function hazardsOf(before, after) {
   return data.hazards.filter(({ names }) => names.includes(NAME)).map(({ kind }) => kind);
 }
 
+test.each([
+  ['cutover is removed', { cutover: 'dns' }, {}],
+  ['a name leaves cutoverNames', { cutover: 'dns' }, { cutover: 'dns', cutoverNames: ['oxen.example'] }],
+  ['cutover is removed in the per-domain layout', { ...PER_DOMAIN, cutover: 'dns' }, PER_DOMAIN],
+])('the deploy would fail when %s after "dns"', async (_, from, to) => {
+  const [before, after] = [sideOf(from), sideOf(to)];
+  for (const a of [before.config, before.app])
+    for (const b of [after.config, after.app]) expect(await hazardsOf(a, b)).toEqual(['deploy']);
+});
+
+test('stacks of one name in two accounts are two stacks, and an account that is left open may be either', async () => {
+  const configIn = (account) => scratchFile('c.json', JSON.stringify({ ...BASE, account }));
+  expect(await hazardsOf(configIn(ACCOUNT), configIn('210987654321'))).toEqual(['move', 'records', 'certificate']);
+  expect(await hazardsOf(sideOf({}).app, sideOf({ account: '210987654321' }).app)).toEqual(ALL);
+  expect(await hazardsOf(configIn(undefined), configIn('210987654321'))).toEqual([]);
+});
+
 const ALL = ['move', 'records', 'certificate'];
 
 test.each([

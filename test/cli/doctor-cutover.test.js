@@ -169,7 +169,7 @@ test.each(['certificate', 'aliases', 'dns'])('cutover "%s" over a live name lead
   deploy();
   const config = { domainNames: [APEX, WWW], cutover };
   const { faults } = await doctor(config);
-  expect(faults).toEqual([expect.stringMatching(/^problem edit cows.example: It is live with its own records/)]);
+  expect(faults).toEqual([expect.stringMatching(/^problem edit cows.example: Its live records would be deleted/)]);
   expect(settingsIn(faults[0])).toEqual({ cutoverNames: [WWW] });
   expect((await doctor({ ...config, cutoverNames: ['WWW.Cows.example.'] })).faults).toEqual([]);
 });
@@ -180,7 +180,7 @@ test.each([
     'cutover in the per-domain layout',
     { layout: 'per-domain' },
     { layout: 'per-domain', cutover: 'dns' },
-    /own records/,
+    /live records would be deleted, since cutover/,
   ],
   ['no longer making records', {}, { createRecords: false }, /createRecords is now false/],
 ])('%s is a problem', async (_, before, after, message) => {

@@ -1,6 +1,8 @@
 // Records a release from a built checkout of it: node test/releases/record.js VERSION CHECKOUT
 require('../support/offline');
 require('../support/scratch-setup')();
+// An earlier release may use what the CDK has deprecated since.
+process.env.JSII_DEPRECATED = 'quiet';
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');

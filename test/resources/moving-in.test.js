@@ -19,12 +19,25 @@ const combinations = ['us-east-1', 'eu-west-1'].flatMap((region) =>
   ),
 );
 
+/** Without its feature flags, the CDK's own construct is made of deprecated ones. */
+function allowingDeprecated(action) {
+  const { JSII_DEPRECATED } = process.env;
+  process.env.JSII_DEPRECATED = 'quiet';
+  try {
+    return action();
+  } finally {
+    Object.assign(process.env, { JSII_DEPRECATED });
+  }
+}
+
 test.each(combinations)(
   'replacing HttpsRedirect updates its distribution and records in place: %j',
   ({ region, useDistribution, useCertificate }) => {
     const [before, after] = [
       (scope, zone) =>
-        new HttpsRedirect(scope, 'Redirect', { zone, recordNames: NAMES, targetDomain: 'www.bulls.example' }),
+        allowingDeprecated(
+          () => new HttpsRedirect(scope, 'Redirect', { zone, recordNames: NAMES, targetDomain: 'www.bulls.example' }),
+        ),
       (scope, zone) => redirectIn(scope, { hostedZones: [zone], domainNames: NAMES, migrateFromHttpsRedirect: true }),
     ].map((add) => {
       const context = {

@@ -170,19 +170,23 @@ describe('an edit', () => {
 describe('an edit that would take a live name offline', () => {
   const perDomain = { ...THREE, layout: 'per-domain' };
   const noZones = { createRecords: false, ownCertificate: true };
-  const leaveOut = /delete the live records of .*calves.example.*Set cutoverNames/;
+  const leaveOut = /^calves.example.*live records would be deleted.*Set cutoverNames/;
 
   test.each([
     ['us-east-1', { cutover: 'certificate' }, leaveOut],
     ['other-region', { cutover: 'dns' }, leaveOut],
     ['per-domain', { cutover: 'aliases', cutoverNames: [CALVES] }, leaveOut],
     ['zone-roles', { cutover: 'aliases', cutoverNames: [CALVES] }, leaveOut],
-    ['us-east-1', { zoneRoles }, /records of calves.example.*out of zoneRoles/],
+    ['us-east-1', { zoneRoles }, /^calves.example: Its live records.*out of zoneRoles/],
     ['us-east-1', noZones, /Leave createRecords on/],
     ['per-domain', noZones, /Leave createRecords on/],
     ['us-east-1', { ...perDomain, cutover: 'certificate' }, /Put layout back/],
-    ['us-east-1', { id: 'Renamed', cutover: 'certificate' }, /would delete distribution/],
-    ['cutover-dns', { cutoverNames: [WWW] }, /Do not delete them. List these names in cutoverNames too/],
+    [
+      'us-east-1',
+      { id: 'Renamed', cutover: 'certificate' },
+      /would take it off distribution E\d+, which still serves it/,
+    ],
+    ['cutover-dns', { cutoverNames: [WWW] }, /Do not delete them. Keep cutover set, and list it in cutoverNames/],
   ])('of the released stack %s by %j is stopped with the way out', (shape, edit, words) => {
     const [, region, config] = RELEASED.find(([name]) => name === shape);
     return rehearse(region, async (user) => {

@@ -6,7 +6,8 @@ Object.assign(process.env, {
   CDK_DISABLE_VERSION_CHECK: 'true',
   // The CDK would load AWS's validator for every synth. The tests that are about it call it themselves.
   CDK_VALIDATION: 'false',
-  JSII_DEPRECATED: 'quiet',
+  // Synth must use nothing that is deprecated, since the CDK would warn of it in every user's app.
+  JSII_DEPRECATED: 'fail',
   AWS_ACCESS_KEY_ID: 'dummy',
   AWS_SECRET_ACCESS_KEY: 'dummy',
   AWS_CONFIG_FILE: '/dev/null',

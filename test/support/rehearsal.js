@@ -216,4 +216,4 @@ async function rehearse(region, scenario) {
   }
 }
 
-module.exports = { ROLE, ZONES, rehearse };
+module.exports = { ROLE, ZONES, rehearse, templateOf };

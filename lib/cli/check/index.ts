@@ -1,7 +1,6 @@
-import * as fs from 'node:fs';
-import { count, quote } from '../../rules/findings';
+import { count } from '../../rules/findings';
 import { notesOn, withNotes } from '../shared/notes';
-import { Exit, Misuse, paint, paragraphs, type Result } from '../shared/output';
+import { Exit, paint, paragraphs, type Result, writeOutput } from '../shared/output';
 import { loadRedirects, type SourceOptions } from '../shared/load-redirects';
 import { constructLines, listLines } from './lines';
 import { type Report, renderReport } from './report';
@@ -18,14 +17,6 @@ export interface CheckOptions extends SourceOptions {
 /** Loaded on first use, since it brings the parsers of tables and XML. */
 const lists = (): typeof import('./url-lists') => require('./url-lists');
 
-function writePage(file: string, page: string): void {
-  try {
-    fs.writeFileSync(file, page);
-  } catch (error) {
-    throw new Misuse(`${quote(file)} cannot be written (${(error as NodeJS.ErrnoException).code}).`);
-  }
-}
-
 export function check(options: CheckOptions): Result {
   const urls = options.urls?.flatMap((file) => lists().readUrls(file));
   const expectations = options.expect?.flatMap((file) => lists().readExpectations(file));
@@ -38,8 +29,7 @@ export function check(options: CheckOptions): Result {
   const report: Report = { constructs, coverage, expectations: expected };
 
   const notes = notesOn(redirects);
-
-  if (options.html) writePage(options.html, renderReport(report, redirects, notes));
+  const written = options.html ? [writeOutput(options.html, renderReport(report, redirects, notes))] : [];
 
   const urlsFail = (coverage?.failed.length ?? 0) + (expected?.failed.length ?? 0);
   const warningsFail = options.strict && warnings;
@@ -58,7 +48,7 @@ export function check(options: CheckOptions): Result {
       ...listLines(expected, 'get the expected answer'),
       '',
       paint(ok ? 'green' : 'red', verdict),
-      ...(options.html ? [`Wrote ${options.html}`] : []),
+      ...written,
     ],
   };
   return withNotes(result, notes);

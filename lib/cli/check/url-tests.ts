@@ -2,7 +2,7 @@
 import { RedirectError } from '../../rules/findings';
 import { encodeOnce } from '../../rules/targets';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
-import { completeUrl, redirectsServing, redirectFor } from '../shared/choose-redirect';
+import { completeUrl, redirectsServing, redirectAccepting } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { UrlTests } from './report';
 import type { Expectation, Listed } from './url-lists';
@@ -30,10 +30,8 @@ function testOne<T extends Listed>(item: T, redirects: LoadedRedirect[], test: U
     const { host } = toVisit(wire);
     const serving = redirectsServing(redirects, host);
     if (serving.length > 1) return testAgainstEach(serving, (one) => test(item, one, wire));
-    const redirect = redirectFor(redirects, host);
-    const hosts = redirect?.built.settings.hosts;
-    const served = hosts?.serves(host) || hosts?.site;
-    return redirect && served ? test(item, redirect, wire) : `${host} is not served`;
+    const redirect = redirectAccepting(redirects, host);
+    return redirect ? test(item, redirect, wire) : `${host} is not served`;
   } catch (error) {
     if (!(error instanceof RedirectError)) throw error;
     return 'this is not a URL';

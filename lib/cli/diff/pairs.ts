@@ -21,7 +21,9 @@ function serving(side: readonly Version[], host: string): Version[] {
   const choices = [
     side.filter(({ names }) => names.includes(host)),
     side.filter(({ hosts }) => hosts.answers(host)),
-    side.filter(({ hosts, placements }) => hosts.site && placements.every(({ certificate }) => !certificate)),
+    side.filter(
+      ({ hosts, placements }) => hosts.site && placements.every(({ distribution }) => !distribution?.certificate),
+    ),
   ];
   return choices.find((versions) => versions.length) ?? [];
 }

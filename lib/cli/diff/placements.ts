@@ -1,84 +1,73 @@
 // What is deployed for each name: its distribution, its records and its certificate.
-import { createHash } from 'node:crypto';
-import { CERTIFICATE_TYPE, type RecordOwner } from '../../../functions/provider/types';
-import { CONFIG_CONSTRUCT_ID, DEFAULT_STACK_NAME } from '../../config/defaults';
+import type { RecordOwner } from '../../../functions/provider/types';
+import { CONFIG_CONSTRUCT_ID } from '../../config/defaults';
 import type { Config } from '../../config/load';
 import { recordOwnerOf } from '../../plan/cutover';
-import { zoneNameOf } from '../../plan/provisioning';
+import { zoneHolding } from '../../plan/provisioning';
+import * as ids from '../../plan/resource-ids';
 import { certificateOrder, planSites, type Site } from '../../plan/sites';
 import { Findings } from '../../rules/findings';
-import type { Provisioning } from '../../pipeline/sidecar';
-import type { Definition } from '../shared/definition';
+import type { Definition, StackId } from '../shared/definition';
+import {
+  type Certificate,
+  type ConstructTemplate,
+  type Distribution,
+  distributionFor,
+  type Records,
+} from '../shared/template';
 
-export const ACM_TYPE = 'AWS::CertificateManager::Certificate';
-
-/** The account and the region are absent if they are left to the deploy. */
-export interface StackId {
-  readonly name: string;
-  readonly account?: string;
-  readonly region?: string;
-}
-
-export interface Certificate {
-  /** Its type and logical id if the stack makes it, or else its ARN. */
-  readonly id: string;
-  /** Empty unless the stack makes it. */
-  readonly names: readonly string[];
-  /** The zone that validates it for this name, where another zone would replace it. */
-  readonly zoneId?: string;
-}
-
-export interface Placement {
+export interface Placement extends Pick<Records, 'retained'> {
   readonly name: string;
   readonly stack: StackId;
-  /** The logical id. Absent for a site whose distribution is in another stack, or does not list the name. */
-  readonly distribution?: string;
-  readonly certificate?: Certificate;
+  /** Absent for a site whose distribution is in another stack, or does not list the name. */
+  readonly distribution?: Distribution;
   readonly owner: RecordOwner;
   readonly zoneId?: string;
-  /** What CloudFormation keeps when it leaves the template: this name's own records, or only their whole group. */
-  readonly retained?: 'records' | 'group';
 }
 
-type Zone = NonNullable<Provisioning['hostedZones']>[number];
-
-export function zoneOf(name: string, { hostedZones = [] }: Provisioning): Zone | undefined {
-  const zoneNames = hostedZones.map(({ zoneName }) => zoneName);
-  return hostedZones[zoneNames.indexOf(zoneNameOf(name, zoneNames)!)];
+/** What a config will deploy for a site. */
+function plannedDistribution({ domain, names }: Site, { provisioning, stack }: Definition): Distribution {
+  const { certificateArn, hostedZones } = provisioning!;
+  const idOf = (...below: string[]): string =>
+    ids.logicalIdOf([CONFIG_CONSTRUCT_ID, ...(domain ? [domain] : []), ...below]);
+  const hasZoneRole = names.some((name) => zoneHolding(name, hostedZones)?.roleArn);
+  const made: Certificate = ids.handlerMakesCertificate(stack.region, hasZoneRole)
+    ? { id: idOf(ids.HANDLER_CERTIFICATE_ID), names: certificateOrder(names) }
+    : { id: idOf(ids.CERTIFICATE_ID, 'Resource'), names: certificateOrder(names), followsZone: true };
+  const certificate = certificateArn ? { id: certificateArn, names: [] } : made;
+  return { id: idOf(ids.DISTRIBUTION_ID, 'Resource'), aliases: names, certificate };
 }
 
-export const alphanumeric = (text: string): string => text.replace(/[^a-z\d]/gi, '');
-
-/** The logical id that the CDK gives to a path below a config's construct. Loading the CDK would take seconds. */
-function logicalId({ domain }: Site, ...below: string[]): string {
-  const path = [CONFIG_CONSTRUCT_ID, ...(domain ? [domain] : []), ...below];
-  const hash = createHash('md5').update(path.join('/')).digest('hex').slice(0, 8).toUpperCase();
-  return alphanumeric(path.filter((id) => id !== 'Resource').join('')) + hash;
+function placementsOfConfig(definition: Definition, names: string[]): Placement[] {
+  const { stack, provisioning } = definition;
+  return planSites(names, { ...(definition.options as Config), ...provisioning! }, new Findings()).flatMap((site) => {
+    const distribution = plannedDistribution(site, definition);
+    return site.names.map((name) => {
+      const { roleArn, hostedZoneId: zoneId } = zoneHolding(name, provisioning!.hostedZones) ?? {};
+      return { name, stack, distribution, owner: recordOwnerOf(name, !!roleArn, provisioning!), zoneId };
+    });
+  });
 }
 
-function certificateOf(site: Site, zoneId: string | undefined, { provisioning, region }: Definition): Certificate {
-  if (provisioning!.certificateArn) return { id: provisioning!.certificateArn, names: [] };
-  const names = certificateOrder(site.names);
-  const needsHandler = region !== 'us-east-1' || names.some((name) => zoneOf(name, provisioning!)?.roleArn);
-  if (needsHandler) return { id: `${CERTIFICATE_TYPE} ${logicalId(site, 'EdgeCertificate')}`, names };
-  return { id: `${ACM_TYPE} ${logicalId(site, 'Certificate', 'Resource')}`, names, zoneId };
+function placementsInApp(
+  { stack, provisioning }: Definition,
+  listed: string[],
+  template: ConstructTemplate,
+): Placement[] {
+  const [distributions, records] = [template.distributions(), template.records()];
+  const names = provisioning ? listed : [...new Set([...listed, ...distributions.flatMap(({ aliases }) => aliases)])];
+  return names.map((name) => {
+    const distribution = distributionFor(name, distributions);
+    if (!distribution || !provisioning) return { name, stack, distribution, owner: 'nobody' };
+    const zoneId = zoneHolding(name, provisioning.hostedZones)?.hostedZoneId;
+    const made = records.get(name);
+    const owner = recordOwnerOf(name, made?.owner === 'role', provisioning);
+    return { name, stack, distribution, owner, zoneId, retained: made?.retained };
+  });
 }
 
-export function placementsOfConfig(definition: Definition, names: string[]): Placement[] {
-  const config = definition.options as Config;
-  const provisioning = definition.provisioning!;
-  const stack = { name: config.stackName ?? DEFAULT_STACK_NAME, account: config.account, region: definition.region };
-  return planSites(names, { ...config, ...provisioning }, new Findings()).flatMap((site) =>
-    site.names.map((name) => {
-      const zone = zoneOf(name, provisioning);
-      return {
-        name,
-        stack,
-        distribution: logicalId(site, 'Distribution', 'Resource'),
-        certificate: certificateOf(site, zone?.hostedZoneId, definition),
-        owner: recordOwnerOf(name, !!zone?.roleArn, provisioning),
-        zoneId: zone?.hostedZoneId,
-      };
-    }),
-  );
+/** `names` are those that the construct lists. A site's distribution may have more. */
+export function placementsOf(definition: Definition, names: string[]): Placement[] {
+  const { template } = definition;
+  return template ? placementsInApp(definition, names, template) : placementsOfConfig(definition, names);
 }

@@ -11,8 +11,7 @@ import type { Definition } from '../shared/definition';
 import { Misuse } from '../shared/output';
 import { loadRedirects } from '../shared/load-redirects';
 import { LoadedRedirect } from '../shared/loaded-redirect';
-import { type Placement, placementsOfConfig } from './placements';
-import { placementsInApp, readTemplates } from './templates';
+import { type Placement, placementsOf } from './placements';
 
 export interface SideOptions {
   readonly construct?: string;
@@ -33,15 +32,13 @@ export class Version {
 
   constructor(
     readonly definition: Definition,
-    place: (names: string[]) => Placement[],
     private loaded?: LoadedRedirect,
   ) {
     const { origin, options, program } = definition;
     this.hosts = new Hosts(options, new Findings());
     this.program = program ?? this.redirect.program;
     this.origin = origin && URL.canParse(origin) ? new URL(origin).href : origin;
-    const own = this.hosts.site ? [this.hosts.target.host] : [];
-    this.placements = place([...new Set([...own, ...this.hosts.names])]);
+    this.placements = placementsOf(definition, this.hosts.allNames);
     this.names = this.placements.map(({ name }) => name);
   }
 
@@ -64,18 +61,15 @@ export class Version {
 function fromConfig(config: string): Version {
   const [redirect] = loadRedirects({ config, deployable: true });
   if (redirect.errors.length) throw new RedirectError(redirect.errors, config);
-  return new Version(redirect.definition, (names) => placementsOfConfig(redirect.definition, names), redirect);
+  return new Version(redirect.definition, redirect);
 }
 
 function fromApp(folder: string, { construct, target = TOKEN_HOST }: SideOptions): Version[] {
   if (!fs.existsSync(`${folder}/manifest.json`))
     throw new Misuse(`${quote(folder)} has no manifest.json. Give a config file, or a folder that "cdk synth" wrote.`);
-  const found = readAssembly(folder, () => undefined);
-  const templates = readTemplates(folder);
-  return found
+  return readAssembly(folder, () => undefined)
     .filter(({ name }) => !construct || `/${name}/`.includes(`/${construct}/`))
-    .map(({ define }) => define(target))
-    .map((definition) => new Version(definition, (names) => placementsInApp(definition, names, templates)));
+    .map(({ define }) => new Version(define(target)));
 }
 
 function readSide(source: string, options: SideOptions): Version[] {

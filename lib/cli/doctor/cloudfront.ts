@@ -25,7 +25,7 @@ export interface Distributions {
   readonly ours: readonly DistributionSummary[];
 }
 
-function isOurFunction(nameOrArn: string | undefined, { identity, region = '' }: Definition): boolean {
+function isOurFunction(nameOrArn: string | undefined, { identity, stack: { region = '' } }: Definition): boolean {
   return !!nameOrArn?.includes(`${identity}-${region}`);
 }
 

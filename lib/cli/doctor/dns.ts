@@ -1,4 +1,5 @@
-import { zoneNameOf } from '../../plan/provisioning';
+import { bareZoneId } from '../../../functions/provider/zone-id';
+import { zoneHolding } from '../../plan/provisioning';
 import { registrableDomain, suffixesOf } from '../../rules/domain-names';
 import type { Provisioning } from '../../pipeline/sidecar';
 import {
@@ -16,11 +17,6 @@ type ZoneOption = NonNullable<Provisioning['hostedZones']>[number];
 export interface FoundZone {
   readonly id: string;
   readonly client: Route53Client;
-}
-
-/** Route 53 and the AWS CLI write an id as `/hostedzone/Z123`. */
-export function bareId(id: string): string {
-  return id.split('/').at(-1)!;
 }
 
 async function findByName(
@@ -43,7 +39,7 @@ async function findByName(
     return undefined;
   }
   const zone = open[0] ?? named[0];
-  if (zone) return bareId(zone.Id!);
+  if (zone) return bareZoneId(zone.Id!);
   if (inStack)
     context.problem(
       'zone',
@@ -95,7 +91,7 @@ async function checkZone(
   const client = roleArn
     ? new Route53Client({ ...context.clientOptions, credentials: await assumeRole(roleArn, context.clientOptions) })
     : context.route53;
-  const id = hostedZoneId ? bareId(hostedZoneId) : await findByName(context, client, name, given);
+  const id = hostedZoneId ? bareZoneId(hostedZoneId) : await findByName(context, client, name, given);
   if (!id) return undefined;
   const zone = await client
     .send(new GetHostedZoneCommand({ Id: id }))
@@ -133,11 +129,10 @@ export async function checkZones(
   const options: readonly ZoneOption[] = hostedZones?.every(({ zoneName }) => zoneName)
     ? hostedZones
     : [...new Set(names.map(registrableDomain))].map((zoneName) => ({ zoneName }));
-  const zoneNames = options.map(({ zoneName }) => zoneName);
   const checked = new Map<ZoneOption, FoundZone | undefined>();
   const zones = new Map<string, FoundZone>();
   for (const name of names) {
-    const option = options[zoneNames.indexOf(zoneNameOf(name, zoneNames)!)];
+    const option = zoneHolding(name, options);
     // A name outside every zone gets this far only at a stage of a cutover that needs none.
     if (!option) continue;
     if (!checked.has(option)) {

@@ -1,103 +1,111 @@
-// The differences from what is deployed that would cost a live name its alias or its records, or stop the deploy.
+// Whether each name's alias and records can be deployed. This gathers what the account shows, and the table of
+// dangerous edits judges it.
+import { type Edit, type Facts, verdictOn } from '../../../functions/provider/dangerous-edits';
+import { bareZoneId } from '../../../functions/provider/zone-id';
 import { registrableDomain } from '../../rules/domain-names';
-import { bareId } from './dns';
 import type { CheckContext } from './context';
-import { asCutoverNames, hasOwnRecords, namesToMove, type Inventory } from './names';
-import { pointsHere, type NameState } from './name-state';
+import { moveSteps, targetOf } from './hand-move';
+import type { Inventory } from './inventory';
+import { isHeldElsewhere, type NameState, valueOf } from './name-state';
 
-interface Harm {
-  readonly message: string;
-  readonly fix: string;
+/** Whether the deploy takes over an `HttpsRedirect`. The option stays set afterwards, and then takes over nothing. */
+function isMigrating({ provisioning, distributions }: Inventory): boolean {
+  return !!provisioning.migrateFromHttpsRedirect && !distributions?.ours.length;
 }
 
-const STOPS = 'The deploy would stop rather than delete them.';
-
-function narrowCutover(inventory: Inventory): string {
-  const moving = namesToMove(inventory);
-  if (!moving.length) return 'Remove cutover and cutoverNames: no name is left to move in.';
-  return `Set cutoverNames to ${asCutoverNames(moving)}, so that the other names stay as they are.`;
+/** Whether the deployed stack deletes a name's records once it no longer makes them. */
+function hasOwnRecords({ name }: NameState, { deployed }: Inventory): boolean {
+  const owner = deployed?.get(name)?.owner;
+  return owner === 'stack' || owner === 'role';
 }
 
-/** A rollback would take the alias away while resolvers still have the new records. */
-function skipsAliases({ stage, holder, conflicts }: NameState, { distributions }: Inventory): boolean {
-  return stage === 'dns' && !holder && conflicts.length > 0 && !!distributions?.ours.length;
+/** The value that cutoverNames should have. A name that has moved in stays in it. */
+function namesToMove(inventory: Inventory): string[] {
+  const isInUseElsewhere = (one: NameState): boolean => isHeldElsewhere(one) || one.conflicts.length > 0;
+  return inventory.states
+    .filter((one) => isInUseElsewhere(one) || one.stage || inventory.deployed?.has(one.name))
+    .filter((one) => !hasOwnRecords(one, inventory))
+    .map(({ name }) => name);
 }
 
-function harmInCutover(state: NameState, inventory: Inventory): Harm | undefined {
-  if (skipsAliases(state, inventory))
-    return {
-      message: 'It has records, and is not on the distribution yet, so a deploy at "dns" would stop.',
-      fix: 'Set cutover to "aliases", and deploy that first.',
-    };
-  const isKeptInPlace = state.stage === 'dns' && inventory.deployed?.get(state.name)?.owner === 'role';
-  if (isKeptInPlace || !hasOwnRecords(state, inventory)) return undefined;
+function recordsOf({ records, conflicts }: NameState): Facts['records'] {
+  if (!records) return undefined;
+  if (conflicts.length) return 'foreign';
+  return records.length ? 'ours' : 'none';
+}
+
+function holderOf({ holder }: NameState): Pick<Edit, 'holder' | 'holderName'> {
+  if (!holder) return { holder: 'none' };
+  if (holder.kind === 'ours') return { holder: 'this' };
+  const holderName = holder.kind === 'foreign' ? `${holder.label}, in another account` : `distribution ${holder.label}`;
+  return { holder: 'other', holderName };
+}
+
+function editOf(state: NameState, inventory: Inventory): Edit {
+  const { provisioning, distributions, deployed } = inventory;
   return {
-    message: `It is live with its own records, and cutover applies to it. ${STOPS}`,
-    fix: narrowCutover(inventory),
+    ...holderOf(state),
+    before: deployed && (deployed.get(state.name)?.owner ?? 'nobody'),
+    after: state.owner,
+    isDeployed: distributions && distributions.ours.length > 0,
+    records: recordsOf(state),
+    namesToMove: namesToMove(inventory),
+    hasCutover: !!provisioning.cutover,
+    migratesFromHttpsRedirect: provisioning.migrateFromHttpsRedirect,
   };
+}
+
+async function checkAlias(context: CheckContext, state: NameState, inventory: Inventory): Promise<void> {
+  const { name, holder, stage } = state;
+  const ok = (message: string, nextStep?: string): void => context.ok('alias', name, message, nextStep);
+  if (!holder) return ok('No distribution in the account has it.');
+  if (holder.kind === 'ours') return ok(`It is on ${holder.label}, this construct's distribution.`);
+
+  const edit = editOf(state, inventory);
+  if (isMigrating(inventory)) return ok(`It is still on ${edit.holderName}, and is to be taken over.`);
+  const target = stage ? await targetOf(context, name, inventory.distributions!.ours) : undefined;
+  const steps = target && (await moveSteps(context, state, target));
+  const verdict = verdictOn('alias', edit);
+  if (verdict) return context.problem('alias', name, verdict.message, steps ?? verdict.fix);
+  ok(
+    `It is still on ${edit.holderName}, and must be moved by hand before "aliases".`,
+    steps ?? 'Deploy this stage, and run doctor again for the command.',
+  );
+}
+
+function checkOtherRecords(context: CheckContext, state: NameState, inventory: Inventory): void {
+  const { name, conflicts } = state;
+  if (!conflicts.length) return context.ok('records', name, 'No other record is in the way.');
+  const list = conflicts.map((record) => `${record.Type} ${valueOf(record)}`).join(', ');
+  const verdict = isMigrating(inventory) ? undefined : verdictOn('other records', editOf(state, inventory));
+  if (verdict) context.problem('records', name, `Records exist already: ${list}. ${verdict.message}`, verdict.fix);
+  else context.ok('records', name, `The records that exist (${list}) are to be taken over.`);
 }
 
 /** A zone with another id is one that the domain is moving to, and the check of its delegation covers that. */
-function harmThroughRole({ name, zoneId }: NameState, { deployed }: Inventory): Harm | undefined {
-  const before = deployed?.get(name);
-  if (before?.owner !== 'stack') return undefined;
-  if (typeof before.zoneId === 'string' && bareId(before.zoneId) !== zoneId) return undefined;
-  return {
-    message: `It is live with its own records, and its zone now has a role. ${STOPS}`,
-    fix: 'Remove the role, from zoneRoles or hostedZones: a zone of this account needs none.',
-  };
-}
-
-/** CloudFormation will not make a record that exists, even the same one. */
-function harmInStack(state: NameState, { deployed }: Inventory): Harm | undefined {
-  const before = deployed?.get(state.name)?.owner;
-  if (!deployed || before === 'stack' || !pointsHere(state)) return undefined;
-  return {
-    message: 'Its records point here, but CloudFormation did not make them, so a deploy would fail on them.',
-    fix:
-      before === 'role'
-        ? 'Give the role of this zone again, or list the name in cutoverNames at "dns".'
-        : 'Keep the records, and keep the name in the cutover: list it in cutoverNames, with cutover set.',
-  };
-}
-
-/** Whether public DNS for a name is served by Route 53. */
-async function isOnRoute53(context: CheckContext, name: string): Promise<boolean> {
-  const servers = await context.lookUp((resolver) => resolver.resolveNs(registrableDomain(name)));
-  return servers.some((server) => server.includes('.awsdns-'));
-}
-
-/** `createRecords: false` is harmless once the name's DNS is served from elsewhere. */
-async function harmWithoutRecords(
+async function isOldZoneLive(
   context: CheckContext,
   state: NameState,
   inventory: Inventory,
-): Promise<Harm | undefined> {
-  const { name } = state;
+): Promise<boolean | undefined> {
+  const { name, owner, zoneId } = state;
   if (!hasOwnRecords(state, inventory)) return undefined;
-  if (!(await context.attempt('edit', name, 'DNS queries', () => isOnRoute53(context, name)))) return undefined;
-  return {
-    message: `It is live with its own records, and createRecords is now false. ${STOPS}`,
-    fix: "Remove createRecords until the domain's name servers are those of its new DNS host.",
-  };
+  const oldZoneId = inventory.deployed!.get(name)!.zoneId;
+  if (owner !== 'nobody') return typeof oldZoneId !== 'string' || bareZoneId(oldZoneId) === zoneId;
+  const servers = await context.attempt('edit', name, 'DNS queries', () =>
+    context.lookUp((resolver) => resolver.resolveNs(registrableDomain(name))),
+  );
+  return servers?.some((server) => server.includes('.awsdns-'));
 }
 
-async function harmTo(context: CheckContext, state: NameState, inventory: Inventory): Promise<Harm | undefined> {
-  switch (state.owner) {
-    case 'stack':
-      return harmInStack(state, inventory);
-    case 'role':
-      return harmThroughRole(state, inventory);
-    case 'nobody':
-      return harmWithoutRecords(context, state, inventory);
-    default:
-      return harmInCutover(state, inventory);
-  }
-}
-
-export async function checkEdits(context: CheckContext, inventory: Inventory): Promise<void> {
+export async function checkNames(context: CheckContext, inventory: Inventory): Promise<void> {
   for (const state of inventory.states) {
-    const harm = await harmTo(context, state, inventory);
-    if (harm) context.problem('edit', state.name, harm.message, harm.fix);
+    if (inventory.distributions) await checkAlias(context, state, inventory);
+    if (state.records) checkOtherRecords(context, state, inventory);
+  }
+  for (const state of inventory.states) {
+    const edit = { ...editOf(state, inventory), isOldZoneLive: await isOldZoneLive(context, state, inventory) };
+    const verdict = verdictOn('own records', edit);
+    if (verdict) context.problem('edit', state.name, verdict.message, verdict.fix);
   }
 }

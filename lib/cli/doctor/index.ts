@@ -3,9 +3,9 @@ import { count, quote } from '../../rules/findings';
 import { parseAddress } from '../shared/addresses';
 import { checkCertificate, pendingCertificates } from './certificates';
 import { checkFunction, type Distributions, listDistributions } from './cloudfront';
-import { checkEdits } from './edits';
+import { checkNames } from './edits';
 import { CheckContext, type Finding } from './context';
-import { checkNames, takeInventory } from './names';
+import { takeInventory } from './inventory';
 import { sumUpCutover } from './next-stage';
 import { notesOn, withNotes } from '../shared/notes';
 import { Exit, Misuse, paint, problemLines, type Result } from '../shared/output';
@@ -49,10 +49,7 @@ async function checkRedirect(context: CheckContext, redirect: LoadedRedirect, mo
     listDistributions(context, definition),
   );
   const inventory = provisioning && (await takeInventory(context, names, definition, distributions));
-  if (inventory) {
-    await checkNames(context, inventory);
-    await checkEdits(context, inventory);
-  }
+  if (inventory) await checkNames(context, inventory);
   const certificates = await findCertificates(context, redirect, distributions);
   for (const [arn, covered] of certificates)
     await context.attempt('certificate', arn, 'acm:DescribeCertificate', () => checkCertificate(context, arn, covered));

@@ -1,10 +1,10 @@
-// Where each name stands: what the configuration wants for it, and what the account shows.
+// The state of each name: what the configuration wants for it, and what the account shows.
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import type { ResourceRecordSet } from '@aws-sdk/client-route-53';
-import { ALIAS_TYPES, type RecordOwner } from '../../../functions/provider/types';
+import { aliasTypesOf, type RecordOwner } from '../../../functions/provider/types';
 import type { Provisioning } from '../../pipeline/sidecar';
 import { recordOwnerOf } from '../../plan/cutover';
-import { zoneNameOf } from '../../plan/provisioning';
+import { zoneHolding } from '../../plan/provisioning';
 import { ListResourceRecordSetsCommand, plainName, recordsNamed } from './aws-sdk';
 import type { Distributions } from './cloudfront';
 import type { FoundZone } from './dns';
@@ -21,7 +21,7 @@ export interface NameState {
   readonly name: string;
   /** The stage of the cutover, if that applies to this name. */
   readonly stage?: string;
-  /** What is to keep its records. */
+  /** What is to own its records. */
   readonly owner: RecordOwner;
   readonly zoneId?: string;
   readonly holder?: Holder;
@@ -37,17 +37,11 @@ export function valueOf({ AliasTarget, ResourceRecords }: ResourceRecordSet): st
   return plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
 }
 
-function hasRole(name: string, { hostedZones = [] }: Provisioning): boolean {
-  const zoneNames = hostedZones.map(({ zoneName }) => zoneName);
-  return hostedZones.some(({ zoneName, roleArn }) => roleArn && zoneName === zoneNameOf(name, zoneNames));
-}
-
 async function readRecords(name: string, { id, client }: FoundZone): Promise<ResourceRecordSet[]> {
   const records = await recordsNamed(name, (from) =>
     client.send(new ListResourceRecordSetsCommand({ HostedZoneId: id, ...from })),
   );
-  const written = ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !name.startsWith('*'));
-  return records.filter(({ Type }) => Type === 'CNAME' || written.some((type) => type === Type));
+  return records.filter(({ Type }) => Type === 'CNAME' || aliasTypesOf(name).includes(Type!));
 }
 
 /** Another account's distribution is not listed, but DNS may give it away. */
@@ -88,7 +82,7 @@ export async function readNameState(
       : undefined;
   const isOurs = (domain: string): boolean =>
     distributions ? distributions.ours.some(({ DomainName }) => DomainName === domain) : isCloudFront(domain);
-  const owner = recordOwnerOf(name, hasRole(name, provisioning), provisioning);
+  const owner = recordOwnerOf(name, !!zoneHolding(name, provisioning.hostedZones)?.roleArn, provisioning);
   return {
     name,
     stage: owner === provisioning.cutover ? owner : undefined,
@@ -102,9 +96,4 @@ export async function readNameState(
 
 export function isHeldElsewhere({ holder }: NameState): boolean {
   return !!holder && holder.kind !== 'ours';
-}
-
-/** Whether its records point at this construct's distribution, and at nothing else. */
-export function pointsHere({ records, conflicts }: NameState): boolean {
-  return !!records?.length && !conflicts.length;
 }

@@ -1,6 +1,6 @@
 // Sums up a cutover: whether this stage can be deployed, and whether the next can.
 import type { CheckContext, Finding } from './context';
-import type { Inventory } from './names';
+import type { Inventory } from './inventory';
 import { isHeldElsewhere, type NameState } from './name-state';
 
 interface NextStage {

@@ -6,16 +6,16 @@ import { quote, type WarningGroup } from '../../rules/findings';
 import { type Sidecar, SIDECAR_VERSION, sidecarFile, warningsFile } from '../../pipeline/sidecar';
 import { isTargetValue } from '../../simulator/edge';
 import { Misuse } from './output';
-import type { Definition, Watch } from './definition';
+import type { Definition, StackId, Watch } from './definition';
 import { type Metadata, synthWarnings } from './synth-warnings';
-import { codeOf, flatten, originOf, type Resource, storeAssetOf } from './template';
+import { ConstructTemplate, type Template } from './template';
 
 interface Artifact {
   readonly type: string;
   readonly environment?: string;
   readonly metadata?: Metadata;
   readonly additionalMetadataFile?: string;
-  readonly properties: { readonly directoryName: string; readonly templateFile: string };
+  readonly properties: { readonly directoryName: string; readonly templateFile: string; readonly stackName?: string };
 }
 
 export interface Found {
@@ -30,22 +30,20 @@ type Assets = Record<string, { source: { path: string } }>;
 interface StackContext {
   readonly folder: string;
   readonly assets: Assets;
-  readonly region?: string;
   readonly watch: Watch;
   readMetadata(): Metadata;
 }
 
 /** One of our functions in a template. */
 interface OurFunction {
-  readonly resources: Record<string, Resource>;
-  readonly logicalId: string;
+  readonly template: ConstructTemplate;
+  readonly stackId: StackId;
   readonly identity: string;
   readonly sidecar: Sidecar;
 }
 
 const IDENTITY = /^[\da-f]{10}$/;
-/** The end of `aws://ACCOUNT/REGION`, unless the stack has no region. */
-const KNOWN_REGION = /\/(?!unknown)([^/]+)$/;
+const NESTED = '.nested.template.json';
 
 function readJson<T>(file: string, watch: Watch): T {
   watch(file);
@@ -92,7 +90,7 @@ function recordedWarnings(
 }
 
 function definitionOf(stack: StackContext, ours: OurFunction, target?: string): Definition {
-  const { resources, logicalId, identity } = ours;
+  const { template, stackId, identity } = ours;
   const { constructPath: name, options, provisioning } = ours.sidecar;
   if (options.lateTarget && !isTargetValue(target))
     throw new Misuse(
@@ -104,14 +102,12 @@ function definitionOf(stack: StackContext, ours: OurFunction, target?: string): 
   return {
     name,
     identity,
-    region: stack.region,
+    stack: stackId,
+    template,
     options: { ...options, ruleFiles, ...givenTarget },
-    program: {
-      code: codeOf(resources[logicalId], target),
-      store: readStore(stack, storeAssetOf(resources, logicalId)),
-    },
+    program: { code: template.code(target), store: readStore(stack, template.storeAsset()) },
     provisioning,
-    origin: originOf(resources, logicalId),
+    origin: template.origin(),
     fromEarlierRelease: !ours.sidecar.ruleSources,
     targetWasGiven: options.lateTarget,
     notes: staleNotes(ours.sidecar, sidecarFolder, stack.watch),
@@ -124,23 +120,17 @@ function definitionOf(stack: StackContext, ours: OurFunction, target?: string): 
   };
 }
 
-/** A function is ours if a part of its name has a sidecar. */
-function identityIn({ Type, Properties }: Resource, folder: string): string | undefined {
-  if (Type !== 'AWS::CloudFront::Function') return undefined;
-  const parts = flatten(Properties.Name).split('-');
-  return parts.find((part) => IDENTITY.test(part) && fs.existsSync(sidecarFile(folder, part)));
-}
-
-function inTemplate(file: string, stack: StackContext): Found[] {
-  const resources = readJson<{ Resources?: Record<string, Resource> }>(file, stack.watch).Resources ?? {};
-  return Object.entries(resources).flatMap(([logicalId, resource]): Found[] => {
-    const identity = identityIn(resource, stack.folder);
+function inTemplate(file: string, stackId: StackId, stack: StackContext): Found[] {
+  const hasSidecar = (part: string): boolean => IDENTITY.test(part) && fs.existsSync(sidecarFile(stack.folder, part));
+  const functions = ConstructTemplate.allIn(readJson<Template>(path.resolve(stack.folder, file), stack.watch));
+  return functions.flatMap((template): Found[] => {
+    const identity = template.nameParts.find(hasSidecar);
     if (!identity) return [];
     const sidecar = readJson<Sidecar>(sidecarFile(stack.folder, identity), stack.watch);
     const name = sidecar.constructPath;
     if (sidecar.version !== SIDECAR_VERSION)
       throw new Misuse(`${name} was synthesised by another version of this package. Synthesise it again.`);
-    return [{ name, define: (target) => definitionOf(stack, { resources, logicalId, identity, sidecar }, target) }];
+    return [{ name, define: (target) => definitionOf(stack, { template, stackId, identity, sidecar }, target) }];
   });
 }
 
@@ -160,15 +150,20 @@ export function readAssembly(folder: string, watch: Watch): Found[] {
   // The manifest says which stacks there are now; the folder may hold templates of earlier ones too.
   const manifest = readJson<{ artifacts?: Record<string, Artifact> }>(path.join(folder, 'manifest.json'), watch);
   return Object.entries(manifest.artifacts ?? {}).flatMap(([id, artifact]) => {
-    const { type, environment, properties } = artifact;
+    const { type, environment = '', properties } = artifact;
     if (type === 'cdk:cloud-assembly') return readAssembly(path.join(folder, properties.directoryName), watch);
     if (type !== 'aws:cloudformation:stack') return [];
     const assets = readAssets(path.join(folder, `${id}.assets.json`), watch);
+    const stack = { folder, assets, watch, readMetadata: () => metadataOf(artifact, folder, watch) };
+    const parts = environment.replace('aws://', '').split('/');
+    const [account, region] = parts.map((part) => (part.startsWith('unknown') ? undefined : part));
+    const stackId = { name: properties.stackName ?? id, account, region };
     const nested = Object.values(assets)
       .map(({ source }) => source.path)
-      .filter((file) => file?.endsWith('.nested.template.json'));
-    const region = KNOWN_REGION.exec(environment ?? '')?.[1];
-    const stack = { folder, assets, region, watch, readMetadata: () => metadataOf(artifact, folder, watch) };
-    return [properties.templateFile, ...nested].flatMap((file) => inTemplate(path.resolve(folder, file), stack));
+      .filter((file) => file?.endsWith(NESTED))
+      .flatMap((file) =>
+        inTemplate(file, { ...stackId, name: `${stackId.name}/${path.basename(file, NESTED)}` }, stack),
+      );
+    return [...inTemplate(properties.templateFile, stackId, stack), ...nested];
   });
 }

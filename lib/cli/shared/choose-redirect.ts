@@ -34,6 +34,13 @@ export function redirectFor(redirects: readonly LoadedRedirect[], host: string):
   return redirects.length === 1 ? redirects[0] : redirects.find(({ built }) => built.settings.hosts.site);
 }
 
+/** The same, unless no request for this host could arrive. A site's distribution may have any alias. */
+export function redirectAccepting(redirects: readonly LoadedRedirect[], host: string): LoadedRedirect | undefined {
+  const redirect = redirectFor(redirects, host);
+  const hosts = redirect?.built.settings.hosts;
+  return hosts?.serves(host) || hosts?.site ? redirect : undefined;
+}
+
 /** A URL in full, from one that may lack its scheme or its host. */
 export function completeUrl(written: string, redirects: readonly { readonly names: readonly string[] }[]): string {
   if (HAS_SCHEME.test(written)) return written;

@@ -2,16 +2,26 @@ import type { BuildOptions } from '../../pipeline';
 import type { Provisioning } from '../../pipeline/sidecar';
 import type { Program } from '../../compiler/program';
 import type { WarningGroup } from '../../rules/findings';
+import type { ConstructTemplate } from './template';
 
 /** Is told of each file that is read, or is looked for. */
 export type Watch = (file: string) => void;
+
+/** The account and the region are absent if they are left to the deploy. */
+export interface StackId {
+  readonly name: string;
+  readonly account?: string;
+  readonly region?: string;
+}
 
 /** One construct, as a config file or a synthesised app describes it. */
 export interface Definition {
   readonly name: string;
   /** The part of the function's name that is the same in every region. */
   readonly identity: string;
-  readonly region?: string;
+  readonly stack: StackId;
+  /** Absent for a config file. */
+  readonly template?: ConstructTemplate;
   readonly options: BuildOptions;
   /** As synthesised. Without it, the rules are compiled now. */
   readonly program?: Program;

@@ -1,6 +1,7 @@
 // Reads the redirects that --config or --app names.
 import * as fs from 'node:fs';
 import { domainToASCII } from 'node:url';
+import { bareZoneId } from '../../../functions/provider/zone-id';
 import { labelOf } from '../../pipeline/files';
 import type { Provisioning } from '../../pipeline/sidecar';
 import { CONFIG_CONSTRUCT_ID, DEFAULT_CONFIG, DEFAULT_STACK_NAME } from '../../config/defaults';
@@ -10,7 +11,6 @@ import { checkCutoverNames } from '../../plan/cutover';
 import { checkLogging } from '../../plan/logging';
 import { checkValues, makesRecords, requireZones } from '../../plan/provisioning';
 import { planSites } from '../../plan/sites';
-import { bareZoneId } from '../../plan/zone-id';
 import { quote, RedirectError } from '../../rules/findings';
 import { type Found, readAssembly } from './assembly';
 import type { Watch } from './definition';
@@ -62,7 +62,7 @@ function fromConfig(options: SourceOptions, watch: Watch): LoadedRedirect {
   const redirect = new LoadedRedirect({
     name: labelOf(file),
     identity: identityOf(stackName, `${stackName}/${CONFIG_CONSTRUCT_ID}`),
-    region,
+    stack: { name: stackName, account: config.account, region },
     options: config,
     provisioning,
     origin,

@@ -54,11 +54,8 @@ export class LoadedRedirect {
       .map(({ id, problems }) => ({ id, problems: problems.map(this.located) }));
   }
 
-  /** Every name that is listed, and the site's own. */
   get names(): string[] {
-    const { hosts } = this.built.settings;
-    const own = hosts.site ? [hosts.target.host] : [];
-    return [...new Set([...own, ...hosts.names])];
+    return this.built.settings.hosts.allNames;
   }
 
   /** A host for each name, with a subdomain in place of a wildcard. */

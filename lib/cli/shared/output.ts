@@ -1,5 +1,6 @@
+import * as fs from 'node:fs';
 import { styleText } from 'node:util';
-import type { Problem } from '../../rules/findings';
+import { type Problem, quote } from '../../rules/findings';
 
 const CONTROLS_BUT_NEWLINE = /[\0-\x09\x0b-\x1f\x7f-\x9f]/g;
 const CLEAR_LINE = '\r\x1b[K';
@@ -35,6 +36,16 @@ export function printable(text: string): string {
 export function problemLines(mark: string, { place, message, fix }: Problem): string[] {
   const headline = `${mark} ${printable(`${place}: ${message}`)}`;
   return fix ? [headline, `    ${printable(fix)}`] : [headline];
+}
+
+/** Writes a file that the user asked for, and gives the line that says so. */
+export function writeOutput(file: string, text: string): string {
+  try {
+    fs.writeFileSync(file, text);
+  } catch (error) {
+    throw new Misuse(`${quote(file)} cannot be written (${(error as NodeJS.ErrnoException).code}).`);
+  }
+  return printable(`Wrote ${file}`);
 }
 
 export const withCommas = (number: number): string => number.toLocaleString('en-US');

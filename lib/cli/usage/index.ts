@@ -3,9 +3,9 @@ import * as path from 'node:path';
 import { domainToASCII } from 'node:url';
 import { sampleHost } from '../../rules/domain-names';
 import { quote } from '../../rules/findings';
-import { redirectFor } from '../shared/choose-redirect';
+import { redirectAccepting } from '../shared/choose-redirect';
 import { notesOn, withNotes } from '../shared/notes';
-import { Exit, Misuse, printable, type Result } from '../shared/output';
+import { Exit, Misuse, type Result, writeOutput } from '../shared/output';
 import { loadValidRedirects, type SourceOptions } from '../shared/load-redirects';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { usageLines } from './lines';
@@ -37,8 +37,7 @@ function firstName({ built }: LoadedRedirect): string {
 function defaultHost(redirects: readonly LoadedRedirect[], written: string | undefined): string {
   if (written === undefined) return firstName(redirects[0]);
   const host = domainToASCII(written).replace(/\.$/, '');
-  const hosts = host ? redirectFor(redirects, host)?.built.settings.hosts : undefined;
-  if (hosts?.serves(host) || hosts?.site) return host;
+  if (host && redirectAccepting(redirects, host)) return host;
   throw new Misuse(`--host takes a name that is served, such as ${firstName(redirects[0])}, not ${quote(written)}.`);
 }
 
@@ -61,15 +60,6 @@ function requireNothingLost(logs: readonly string[], { html, csv }: UsageOptions
     throw new Misuse(`${quote(csv)} holds targets or other text that would be lost. Give --csv another name.`);
 }
 
-function write(file: string, text: string): string {
-  try {
-    fs.writeFileSync(file, text);
-  } catch (error) {
-    throw new Misuse(`${quote(file)} cannot be written (${(error as NodeJS.ErrnoException).code}).`);
-  }
-  return printable(`Wrote ${file}`);
-}
-
 export async function usage(logs: readonly string[], options: UsageOptions): Promise<Result> {
   const files = findFiles(logs);
   requireNothingLost(logs, options);
@@ -81,7 +71,7 @@ export async function usage(logs: readonly string[], options: UsageOptions): Pro
   const report = reportOf(tally, read, redirects, options.top);
 
   const lines = usageLines(report);
-  if (options.html) lines.push(write(options.html, renderPage(report)));
-  if (options.csv) lines.push(write(options.csv, renderTable(report, redirects)));
+  if (options.html) lines.push(writeOutput(options.html, renderPage(report)));
+  if (options.csv) lines.push(writeOutput(options.csv, renderTable(report, redirects)));
   return withNotes({ exit: Exit.FINE, data: { ok: true, ...report }, lines }, notesOn(redirects));
 }

@@ -4,7 +4,7 @@ import type { Matcher } from '../../lookup/match';
 import type { Visitor } from '../../rules/conditions';
 import type { CheckedRule } from '../../rules/model';
 import { toVisit } from '../../simulator/event';
-import { redirectFor } from '../shared/choose-redirect';
+import { redirectAccepting } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { MostFrequent } from './most-frequent';
 import { type LoggedRequest, rememberingLast } from './request';
@@ -84,17 +84,11 @@ export class Tally {
     if (this.destinations.size >= MOST_HOSTS) this.destinations.clear();
     const { host } = toVisit({ scheme: 'https', method: 'GET', host: copyOf(logged), resource: '/', headers: [] });
     const isName = HOST_NAME.test(host) && !isIP(host);
-    const redirect = isName ? this.findRedirect(host) : undefined;
+    const redirect = isName ? redirectAccepting(this.redirects, host) : undefined;
     const counts = this.countsFor(isName ? host : '(not a name)', redirect);
     const destination = { host, counts, matcher: redirect?.matcher };
     if (isName) this.destinations.set(copyOf(logged), destination);
     return destination;
-  }
-
-  private findRedirect(host: string): LoadedRedirect | undefined {
-    const redirect = redirectFor(this.redirects, host);
-    const hosts = redirect?.built.settings.hosts;
-    return hosts?.serves(host) || hosts?.site ? redirect : undefined;
   }
 
   private countsFor(name: string, redirect: LoadedRedirect | undefined): HostCounts {

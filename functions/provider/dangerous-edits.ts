@@ -1,0 +1,262 @@
+// Which edits are dangerous for a name, and the way out of each. The guard, `diff` and `doctor` each gather the facts
+// that they can, and all take their verdicts from the table here. test/resources/dangerous-edits.test.js holds the
+// table to what happens in the rehearsal.
+import type { RecordOwner } from './types';
+
+/** A name's state before and after a deploy. A fact that is absent is not known, and matches no row that names it. */
+export interface Facts {
+  readonly before?: RecordOwner | 'new';
+  readonly after?: RecordOwner;
+  /**
+   * The distribution that has the name now: the one that is to have it, another of the same construct, one that loses
+   * it in this deploy, or any other.
+   */
+  readonly holder?: 'none' | 'this' | 'sibling' | 'leaving' | 'other';
+  /** Whether the distribution that is to have the name exists already. */
+  readonly isDeployed?: boolean;
+  /** The records that exist in the zone that is to hold the name. Ours all point at that distribution. */
+  readonly records?: 'none' | 'ours' | 'foreign';
+  readonly changesZone?: boolean;
+  /** Whether visitors still get the name from the zone that held it before. */
+  readonly isOldZoneLive?: boolean;
+  readonly certificateChange?: 'identity' | 'names' | 'zone';
+}
+
+/** The facts, and details that make the words more exact. */
+export interface Edit extends Facts {
+  readonly holderName?: string;
+  readonly newHolderName?: string;
+  /** The value that `cutoverNames` should have. */
+  readonly namesToMove?: readonly string[];
+  readonly hasCutover?: boolean;
+  readonly migratesFromHttpsRedirect?: boolean;
+}
+
+/** Each has a verdict of its own. */
+export type Topic = 'alias' | 'own records' | 'other records' | 'certificate';
+
+export interface Verdict {
+  /** The name changes its distribution, its records are deleted, the deploy fails, or its certificate is replaced. */
+  readonly kind: 'move' | 'records' | 'deploy' | 'certificate';
+  readonly message: string;
+  readonly fix: string;
+}
+
+type Words = string | ((edit: Edit) => string);
+
+interface Row {
+  readonly topic: Topic;
+  /** For each fact that matters, the values with which the row applies. */
+  readonly when: { readonly [Fact in keyof Facts]: readonly NonNullable<Facts[Fact]>[] };
+  readonly kind: Verdict['kind'];
+  /** Whether the guard stops the deploy. The other rows are for edits that AWS refuses, or that may be meant. */
+  readonly isGuarded: boolean;
+  readonly message: Words;
+  readonly fix: Words;
+}
+
+const STAGES = ['certificate', 'aliases', 'dns'] as const;
+/** The owners whose records are deleted once the template no longer has them. */
+const DELETING = ['stack', 'role'] as const;
+
+const IN_STAGES = 'Follow "From one construct to another" in docs/moving-in.md.';
+const NO_TAKEOVER = 'CloudFormation cannot take over the records that exist for it, so a deploy would fail on them.';
+const KEEP_IN_CUTOVER = 'Do not delete them. Keep cutover set, and list it in cutoverNames if that is set too.';
+const KEEP_ROLE = 'Do not delete them. Give the role of this zone again, or list the name in cutoverNames at "dns".';
+const CERTIFICATE_CHANGES = {
+  identity: 'another takes its place',
+  names: 'its names change',
+  zone: 'the zone that validates it changes',
+};
+
+const deletedSince = (reason: string): string => `Its live records would be deleted, since ${reason}.`;
+const asList = (names: readonly string[]): string => `[${names.map((name) => `"${name}"`).join(', ')}]`;
+
+function onAnotherDistribution({ holderName, newHolderName }: Edit): string {
+  const move = newHolderName ? `a move to ${newHolderName}` : 'a deploy';
+  return `It is on ${holderName}, and a name can be on one distribution only, so ${move} would fail with CNAMEAlreadyExists.`;
+}
+
+/** How to start a cutover for a name that is in use elsewhere. */
+function wayIn({ before, isDeployed, hasCutover, migratesFromHttpsRedirect, namesToMove }: Edit): string {
+  if (!namesToMove) return IN_STAGES;
+  if (before === 'stack' || before === 'role')
+    return "It was changed outside this stack. Point it at this construct's distribution again, or stop serving it here.";
+  if (migratesFromHttpsRedirect)
+    return 'Serve it from a second DomainRedirect, with cutover: that cannot go with migrateFromHttpsRedirect.';
+  if (isDeployed === false && !hasCutover)
+    return 'Move in without downtime: set cutover to "certificate", or migrateFromHttpsRedirect if an HttpsRedirect has it.';
+  return `Move in while every live name stays live: set cutoverNames to ${asList(namesToMove)} and cutover to "certificate".`;
+}
+
+function narrowCutover({ namesToMove }: Edit): string {
+  if (namesToMove?.length === 0) return 'Remove cutover and cutoverNames: no name is left to move in.';
+  const names = namesToMove ? asList(namesToMove) : 'the names that move in';
+  return `Set cutoverNames to ${names}, so that the other names stay as they are.`;
+}
+
+const CUTOVER_OVER_OWN_RECORDS = {
+  topic: 'own records',
+  kind: 'records',
+  isGuarded: true,
+  message: deletedSince('cutover now applies to it'),
+  fix: narrowCutover,
+} as const;
+
+/** Within a topic, the first row that applies gives the verdict. If none does, the edit is safe. */
+const TABLE: readonly Row[] = [
+  {
+    topic: 'alias',
+    when: { holder: ['sibling'] },
+    kind: 'move',
+    isGuarded: true,
+    message: ({ holderName }) => `A change of layout would take it off ${holderName}.`,
+    fix: 'Put layout back, and move the names to a second DomainRedirect that has the new one.',
+  },
+  {
+    topic: 'alias',
+    when: { holder: ['leaving'], after: STAGES },
+    kind: 'move',
+    isGuarded: true,
+    message: ({ holderName }) => `This deploy would take it off ${holderName}, which still serves it.`,
+    fix: 'Keep that distribution in the stack, with its names and its old id, until the cutover is done.',
+  },
+  {
+    topic: 'alias',
+    when: { holder: ['other'], after: ['aliases', 'dns'] },
+    kind: 'move',
+    isGuarded: true,
+    message: onAnotherDistribution,
+    fix:
+      'Deploy with cutover "certificate" if you have not yet, move each name with update-domain-association, ' +
+      'and then deploy with "aliases".',
+  },
+  {
+    topic: 'alias',
+    when: { holder: ['leaving', 'other'], after: ['stack', 'role', 'nobody'] },
+    kind: 'move',
+    isGuarded: false,
+    message: onAnotherDistribution,
+    fix: wayIn,
+  },
+  {
+    topic: 'own records',
+    when: { before: DELETING, holder: ['leaving'] },
+    kind: 'records',
+    isGuarded: false,
+    message: deletedSince('they leave with their distribution'),
+    fix: `Retain them first. ${IN_STAGES}`,
+  },
+  {
+    topic: 'own records',
+    when: { before: DELETING, changesZone: [true], isOldZoneLive: [true] },
+    kind: 'records',
+    isGuarded: false,
+    message: deletedSince('its zone changes'),
+    fix: 'Delegate the domain to the new zone, and wait out the TTL, first.',
+  },
+  { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['stack'], after: STAGES } },
+  // From a role to "dns", the records stay in the same resource.
+  { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['role'], after: ['certificate', 'aliases'] } },
+  {
+    topic: 'own records',
+    when: { before: ['stack'], after: ['role'], isOldZoneLive: [true] },
+    kind: 'records',
+    isGuarded: true,
+    message: deletedSince('its zone now has a role'),
+    fix:
+      'Take the role out of zoneRoles or hostedZones: a zone of this account needs none. ' +
+      "If the zone is moving to another account, change the domain's name servers first.",
+  },
+  {
+    topic: 'own records',
+    when: { before: DELETING, after: ['nobody'], isOldZoneLive: [true] },
+    kind: 'records',
+    isGuarded: true,
+    message: deletedSince('createRecords is now false'),
+    fix: "Leave createRecords on until the new DNS host has the records and the domain's name servers are that host's.",
+  },
+  {
+    topic: 'own records',
+    when: { before: ['role'], after: ['stack'], records: ['ours'] },
+    // If CloudFormation did adopt the records, the cleanup of their old resource would delete them.
+    kind: 'records',
+    isGuarded: true,
+    message: NO_TAKEOVER,
+    fix: KEEP_ROLE,
+  },
+  {
+    topic: 'own records',
+    when: { before: ['nobody', ...STAGES], after: ['stack'], records: ['ours'] },
+    kind: 'deploy',
+    isGuarded: true,
+    message: NO_TAKEOVER,
+    fix: KEEP_IN_CUTOVER,
+  },
+  {
+    topic: 'other records',
+    when: { before: ['role', 'nobody', ...STAGES], after: ['stack'], records: ['foreign'] },
+    kind: 'deploy',
+    isGuarded: true,
+    message: NO_TAKEOVER,
+    fix: (edit) => (edit.namesToMove ? wayIn(edit) : KEEP_IN_CUTOVER),
+  },
+  {
+    topic: 'other records',
+    when: { after: ['stack', 'role'], records: ['foreign'] },
+    kind: 'deploy',
+    isGuarded: false,
+    message: 'A deploy would fail on them.',
+    fix: wayIn,
+  },
+  // A rollback takes a new alias away before it puts the old records back, so the alias needs an earlier deploy.
+  {
+    topic: 'own records',
+    when: { after: ['dns'], holder: ['none'], isDeployed: [true], records: ['foreign'] },
+    kind: 'deploy',
+    isGuarded: true,
+    message: 'It has records, and is not on the distribution yet.',
+    fix: 'Set cutover to "aliases" first, and deploy that before "dns".',
+  },
+  {
+    topic: 'certificate',
+    when: { certificateChange: ['identity', 'names', 'zone'] },
+    kind: 'certificate',
+    isGuarded: false,
+    message: ({ certificateChange }) =>
+      `Its certificate is replaced, since ${CERTIFICATE_CHANGES[certificateChange!]}.`,
+    fix: 'The deploy fails unless the new one is issued for every name. Run "domain-redirect doctor" first.',
+  },
+];
+
+const factsNamedIn = ({ when }: Row): (keyof Facts)[] => Object.keys(when) as (keyof Facts)[];
+const allows = ({ when }: Row, fact: keyof Facts, facts: Facts): boolean =>
+  when[fact]!.some((one) => one === facts[fact]);
+
+function firstVerdict(rows: readonly Row[], edit: Edit): Verdict | undefined {
+  const row = rows.find((one) => factsNamedIn(one).every((fact) => allows(one, fact, edit)));
+  const say = (words: Words): string => (typeof words === 'string' ? words : words(edit));
+  return row && { kind: row.kind, message: say(row.message), fix: say(row.fix) };
+}
+
+/** Nothing if the edit is safe, as far as its facts are known. */
+export function verdictOn(topic: Topic, edit: Edit): Verdict | undefined {
+  return firstVerdict(
+    TABLE.filter((row) => row.topic === topic),
+    edit,
+  );
+}
+
+const GUARDED = TABLE.filter(({ isGuarded }) => isGuarded);
+
+/** Why the guard must stop the deploy, if it must. */
+export function guardVerdictOn(edit: Edit): Verdict | undefined {
+  return firstVerdict(GUARDED, edit);
+}
+
+/** Whether the guard's verdict could turn on a fact that is not known yet. Some take calls to AWS to find out. */
+export function guardNeeds(wanted: keyof Facts, facts: Facts): boolean {
+  const mayApply = (row: Row): boolean =>
+    factsNamedIn(row).every((fact) => facts[fact] === undefined || allows(row, fact, facts));
+  return GUARDED.some((row) => wanted in row.when && mayApply(row));
+}
