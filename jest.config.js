@@ -7,6 +7,7 @@ module.exports = {
   maxWorkers: '100%',
   // In Jest's sandbox each use of a global is a slow lookup, unless it is listed here.
   sandboxInjectedGlobals: ['Array', 'JSON', 'Map', 'Math', 'Number', 'Object', 'RegExp', 'Set', 'String'],
+  testEnvironment: '<rootDir>/test/support/environment.js',
   setupFiles: ['<rootDir>/test/support/offline.js'],
   globalSetup: '<rootDir>/test/support/global-setup.js',
 };

@@ -46,8 +46,6 @@ export async function main(argv: string[]): Promise<Exit> {
   // `serve` prints one object on each line.
   const toJson = (data: object): string => JSON.stringify(data, null, argv[2] === 'serve' ? 0 : 2);
   let exit = Exit.FINE;
-  // A reader such as `head` may leave early.
-  process.stdout.on('error', () => process.exit(exit));
   const program = createProgram((result) => {
     exit = result.exit;
     console.log(json ? toJson(result.data) : result.lines.join('\n'));

@@ -1,5 +1,6 @@
 const { runInNjs } = require('../support/njs');
 const { built, errorsOf, simulate, summary, warningsOf } = require('../support/programs');
+const { isLongRun } = require('../support/random');
 const { testWith } = require('../support/tools');
 
 const times = (n, make) => Array.from({ length: n }, (_, i) => make(i));
@@ -10,7 +11,7 @@ const at = (path) => `https://cows.example${path}`;
 function expectMap(n, make, mostReads, options = {}, run = simulate) {
   const rows = times(n, make);
   const { program, findings } = built({ rules: rows.map(([rule]) => rule), ...options });
-  const tried = rows.filter((_, i) => i % Math.ceil(n / 1500) === 0);
+  const tried = rows.filter((_, i) => i % Math.ceil(n / (isLongRun ? 1500 : 300)) === 0);
   const outcomes = run(
     program,
     tried.map(([, path]) => (path[0] === '/' ? at(path) : path)),

@@ -32,8 +32,31 @@ function commandAsync(program, args, { env, ...options } = {}) {
 
 const cli = (args, options) => commandAsync('node', [CLI, ...args], options);
 
+/**
+ * As `cli`, but in this process, which saves about half a second. Runs must not overlap, since each sets the working
+ * directory and the environment.
+ */
+async function cliHere(args, { cwd = ROOT, env = {} } = {}) {
+  const printed = { stdout: '', stderr: '' };
+  const printTo = (stream, end) => (text) => void (printed[stream] += text + end);
+  const mocks = [
+    jest.spyOn(console, 'log').mockImplementation(printTo('stdout', '\n')),
+    jest.spyOn(console, 'error').mockImplementation(printTo('stderr', '\n')),
+    jest.spyOn(process.stdout, 'write').mockImplementation(printTo('stdout', '')),
+    jest.spyOn(process.stderr, 'write').mockImplementation(printTo('stderr', '')),
+    jest.replaceProperty(process, 'env', { ...process.env, NO_COLOR: '1', ...env }),
+  ];
+  process.chdir(cwd);
+  try {
+    return { status: await require('../../dist/lib/cli/main').main(['node', CLI, ...args]), ...printed };
+  } finally {
+    process.chdir(ROOT);
+    for (const mock of mocks) (mock.mockRestore ?? mock.restore)();
+  }
+}
+
 async function cliJson(args, options) {
-  const { status, stdout, stderr } = await cli([...args, '--json'], options);
+  const { status, stdout, stderr } = await cliHere([...args, '--json'], options);
   expect(stderr).toBe('');
   return { status, ...JSON.parse(stdout) };
 }
@@ -62,4 +85,4 @@ async function curlThrough({ certificate, port }, ...args) {
   return (await commandAsync('curl', [...options, ...args])).stdout;
 }
 
-module.exports = { CLI, cli, cliJson, command, commandAsync, curlThrough, startServe };
+module.exports = { CLI, cli, cliHere, cliJson, command, commandAsync, curlThrough, startServe };

@@ -74,15 +74,10 @@ function warningsOf(scope, kind) {
   return texts.filter((text) => text.includes(`cdk-domain-redirect:${kind}`));
 }
 
-let engine;
-
-/** What AWS's offline validator holds against a stack's template. */
+/** What AWS's offline validator holds against a stack's template. See environment.js. */
 function validationErrors(stack) {
-  const { CompositeEngine, TemplateFile } = require('@aws/cloudformation-validate');
-  engine ??= new CompositeEngine();
-  return engine
-    .validateTemplate(new TemplateFile(synth(stack).file))
-    .diagnostics.filter(({ severity }) => /error|fatal/i.test(severity))
+  return Array.from(globalThis.validateTemplate(synth(stack).file))
+    .filter(({ severity }) => /error|fatal/i.test(severity))
     .map(({ ruleId, message }) => `${ruleId}: ${message}`);
 }
 
