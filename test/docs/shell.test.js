@@ -21,9 +21,14 @@ const configOf = (more) =>
 
 test('every line is of a kind that is tested here, and the npm scripts exist', () => {
   expect(
-    lines.filter((line) => !/^(npm|domain-redirect (serve|usage|verify|doctor)|(\w+=\$\()?aws cloudfront) /.test(line)),
+    lines.filter(
+      (line) =>
+        !/^(\.ci\/run$|(SEED=\d+ )?npm |(domain-redirect (serve|usage|verify|doctor)|(\w+=\$\()?aws cloudfront) )/.test(
+          line,
+        ),
+    ),
   ).toEqual([]);
-  for (const [, script] of lines.join('\n').matchAll(/^npm (?:run )?([\w-]+)/gm))
+  for (const [, script] of lines.join('\n').matchAll(/\bnpm (?:run )?([\w-]+)/gm))
     expect(scripts).toHaveProperty(script);
 });
 

@@ -4,6 +4,7 @@ const { ROOT } = require('./tools');
 
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...fs
     .readdirSync(path.join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
