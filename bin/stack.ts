@@ -46,7 +46,7 @@ function propsOf(stack: Stack, settings: Settings): DomainRedirectProps {
   };
 }
 
-/** The stack that a config file describes. The ids here are contract: they are part of every logical id. */
+/** The stack that a config file describes. The ids here must not change: they are part of every logical id. */
 export function redirectFromConfig(app: App, file: ConfigFile, defaultAccount?: string): DomainRedirect {
   const { stackName = DEFAULT_STACK_NAME, account = defaultAccount, region = 'us-east-1', ...settings } = file.config;
   // Indentation is a third of a template, and many domains need the room.

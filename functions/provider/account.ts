@@ -37,19 +37,19 @@ export class Account {
     return all;
   }
 
-  /** Those that an alias would replace. */
+  /** The records of a name that an alias would replace. */
   async recordsOf(name: string, { ZoneId, RoleArn }: GuardedNames): Promise<ResourceRecordSet[]> {
     const records = await new Zone({ ZoneId: ZoneId!, RoleArn, Names: [name] }, this.retries).records(name);
     return records.filter(competesWithAlias);
   }
 
-  /** Whether visitors get the name from Route 53, in any account. In doubt, they do. */
+  /** Whether visitors get the name from Route 53, in any account. True if DNS gives no answer. */
   async isServedByRoute53(name: string): Promise<boolean> {
     const servers = await this.nameServersOf(name);
     return !servers.length || servers.some((server) => server.includes('.awsdns-'));
   }
 
-  /** Whether visitors get the name from a zone of this account. In doubt, they do. */
+  /** Whether visitors get the name from a zone of this account. True if DNS gives no answer. */
   async isServedHere(name: string): Promise<boolean> {
     const servers = await this.nameServersOf(name);
     if (!servers.length) return true;

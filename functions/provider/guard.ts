@@ -54,7 +54,7 @@ export class GuardResource {
     this.distributions = await this.account.distributions();
     const held = aliasesOf(this.distribution);
     const Aliases = (await this.stack.isRollingBack()) ? await this.goBack(held) : await this.goAhead(held);
-    // A reply is small, so it has the names only where the template reads them.
+    // A reply may be only 4,096 bytes, so it lists the aliases only if the template reads them.
     const isRead = this.properties.Zones.some((group) => group.Keeper === 'certificate');
     return { id: PHYSICAL_ID, attributes: isRead ? { Aliases } : undefined };
   }
@@ -127,7 +127,7 @@ export class GuardResource {
     return holder === 'this' ? this.ownerInStack(groupOf(name, this.properties)!) : undefined;
   }
 
-  /** With no earlier guard to tell, the stack's resources show what owned a live name's records. */
+  /** On the guard's first deploy it has no old properties, but the stack's resources show what owned a live name's records. */
   private ownerInStack({ StackRecords = [], HandlerRecords = [] }: GuardedNames): RecordOwner {
     const exists = (logicalId: string): boolean => this.physicalIds.has(logicalId);
     if (StackRecords.some(exists)) return 'stack';

@@ -96,7 +96,7 @@ export class RecordsResource {
     await this.zone.change(changes);
   }
 
-  /** Lets go of names that were written with the properties `from`. */
+  /** Removes the records that were written with the properties `from`, or in a rollback puts back the earlier ones. */
   private async release(names: string[], from: RecordsProperties, isUndo: boolean): Promise<void> {
     const changeZone = async (): Promise<void> => {
       const changes: Change[] = [];

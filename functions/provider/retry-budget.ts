@@ -13,7 +13,7 @@ const RETRY = 52 * MINUTE;
 const TRANSIENT = /Throttl|TooMany(Requests|Updates)|PriorRequestNotComplete|RequestLimitExceeded|Conflict/;
 const MOST_DENIALS = 7;
 
-/** For `catch`: gives nothing in place of one kind of error. */
+/** For `catch`: turns an error of this name into `undefined`, and throws any other. */
 export function unless(errorName: string): (error: Error) => undefined {
   return (error) => {
     if (error.name !== errorName) throw error;
@@ -61,7 +61,7 @@ export class RetryBudget {
     }
   }
 
-  /** When a sibling fails, Delete is sent at once. The create may still be at work, and ACM's list lags behind it. */
+  /** When another resource fails, CloudFormation sends Delete while our Create may still run, and ACM lists it late. */
   async outwaitCancelledCreate(): Promise<void> {
     await this.clock.sleep(Math.max(0, MINUTE - this.elapsed));
   }

@@ -9,7 +9,7 @@ import { sampleHost } from '../rules/domain-names';
 import { onlyHost } from '../lookup/rule-table';
 import { GLOB_WILD, samplePath } from '../rules/wildcards';
 
-/** Matches no rule that names a host. */
+/** A host that no rule names. */
 const ANY_HOST = 'any.invalid';
 
 /** A rule met more often than this on one trail is taken for a cycle. */
@@ -20,13 +20,13 @@ interface Link {
   readonly hop: Hop;
 }
 
-/** Where a chain comes to. */
+/** The final destination of a chain. */
 interface End {
   readonly target: Target;
   readonly dropsQuery: boolean;
 }
 
-/** By the key of a link. Undefined for one that leads into a cycle. */
+/** The final destination of each link, by its key. Undefined for a link that leads into a cycle. */
 type Ends = Map<string, End | undefined>;
 
 function ruleOf({ hop }: Link): CheckedRule {
@@ -135,7 +135,7 @@ export class Chains {
     return { origin: destination.origin, host: destination.host };
   }
 
-  /** The rule's own hop. One whose target is fixed needs no example, which saves most of the time on a large map. */
+  /** The first link: the rule's own redirect. A fixed target needs no example request, which saves time on a large map. */
   private startOf(rule: CheckedRule): Link | undefined {
     const { hosts } = this.hops.settings;
     if (!isRedirect(rule.status) || (rule.target!.origin && !hosts.answers(rule.target!.host))) return undefined;
@@ -150,7 +150,7 @@ export class Chains {
     return hop?.hit?.rule === rule ? { visit: visit!, hop } : undefined;
   }
 
-  /** The redirect that a rule's target meets. */
+  /** The next link, if another rule redirects this link's target. */
   private after({ visit, hop }: Link): Link | undefined {
     const { hops } = this;
     const { rule } = hop.hit!;
@@ -174,7 +174,7 @@ export class Chains {
     return this.hops.settings.tidying && this.hops.from(this.hops.follow(visit, hop))?.tidiedBy;
   }
 
-  /** Whether every request that takes the first link goes on to take the second, for good. */
+  /** Whether every request that takes the first link goes on to take the second, and the second is permanent. */
   private isCertain(from: Link, next: Link): boolean {
     const first = ruleOf(from);
     const second = ruleOf(next);

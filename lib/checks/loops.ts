@@ -103,7 +103,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
       }
       positions.set(key, journey.length);
       journey.push({ visit, rule, tidiedBy: hop.tidiedBy });
-      // A cycle of hosts alone has been reported already.
+      // `Hosts` reports a cycle in which no rule takes part, so here it only has to end.
       hopsWithoutRule = rule ? 0 : hopsWithoutRule + 1;
       const isHostCycle = hopsWithoutRule > hosts.listed.size + MOST_VISITS;
       if (!hosts.answers(hop.to.host) || isHostCycle || visit.path.length > LONGEST_FOLLOWED) break;
@@ -112,7 +112,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
     for (const key of positions.keys()) done.add(key);
   }
 
-  // A path target comes back to us only from these hosts. One for each destination is enough.
+  // A target that is only a path can loop on hosts that redirect to a host of ours. One host for each is enough.
   const names = [...hosts.names.map(sampleHost), ...(hosts.site ? [hosts.target.host] : [])];
   const returning = names.filter((name) => hosts.answers(hops.originFor(name).host));
   const representatives = [...new Map(returning.map((name) => [hops.originFor(name).host, name])).values()];

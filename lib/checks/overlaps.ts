@@ -1,4 +1,4 @@
-// Rules that an earlier one leaves nothing to do.
+// Rules that never answer, because an earlier one is the same or matches all that they do.
 import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import { appliesEverywhere, type Matcher } from '../lookup/match';
@@ -98,7 +98,7 @@ function coversAllButPath(wide: CheckedRule, narrow: CheckedRule, settings: Sett
   );
 }
 
-/** The shapes that a rule is sure to match all of, if that can be said. */
+/** A regex for the shapes whose every path this rule matches. Nothing if that cannot be worked out. */
 function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
   const flags = ignoreCase ? 'i' : '';
   if (!regex) {
@@ -112,7 +112,7 @@ function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
   return new RegExp(`^${literal}${subpath ? '/' : ''}`, flags);
 }
 
-/** With no patterns about, an exact path that is the only rule that its requests meet has nothing to shadow it. */
+/** Saves time on a large map: if there are no patterns, only rules that share their place in the index can be shadowed. */
 function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
   if (table.patterns.entries.length || table.patterns.branches.length) return table.rules;
   const crowded = new Set<CheckedRule>();

@@ -77,7 +77,7 @@ export class Hops {
     return { ...visit, host: to.host, path, query, method: sent >= 307 ? visit.method : 'GET' };
   }
 
-  /** With no rule. */
+  /** The redirect when no rule matches. */
   private byHost(visit: Visit): Hop | undefined {
     const { hosts, tidying, preservePath, queryMode, status } = this.settings;
     const tidy = tidying && readsOnly(visit.method) ? tidyPath(visit.path, tidying) : visit.path;

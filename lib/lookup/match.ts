@@ -60,7 +60,7 @@ export function textOf(path: string): string {
   return text[text.length - 1] === '/' ? text : `${text}/`;
 }
 
-/** Whether a rule applies on hosts that are served as they are. */
+/** Whether a rule also applies on hosts that pass through, such as `passThroughHosts`. */
 export function appliesEverywhere(rule: CheckedRule): boolean {
   return !!rule.hosts || rule.status === PASS_THROUGH;
 }

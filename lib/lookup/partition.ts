@@ -17,7 +17,7 @@ export interface Branch {
   readonly entries: readonly Entry[];
 }
 
-/** The weight of rules that it is as cheap to try one by one as to look up. */
+/** Up to this weight, trying rules one by one costs no more than another lookup. */
 export const LEAF_WEIGHT = 5;
 /** The weight of rules that fill a store value. Such leaves take the fewest reads, and may be reached by ranges. */
 export const FULL_LEAF = 48;
@@ -37,7 +37,7 @@ function sizeOf({ rule, shape }: Entry): number {
   return (50 + source.length + targetLength) / 20;
 }
 
-/** For a full leaf what counts is size. */
+/** The weight is the effort to try the rules, or their size where leaves are to fill a store value. */
 function weightOf(entries: readonly Entry[], leafWeight: number): number {
   const weigh = leafWeight < FULL_LEAF ? effortOf : sizeOf;
   let weight = 0;
@@ -45,7 +45,7 @@ function weightOf(entries: readonly Entry[], leafWeight: number): number {
   return weight;
 }
 
-/** A fixed scatter: even steps would fall in with any pattern in the file. */
+/** Picks by the golden ratio, since even steps could line up with a pattern that repeats in the file. */
 function sample<T>(items: readonly T[], most: number): readonly T[] {
   if (items.length <= most) return items;
   const picks = new Set(Array.from({ length: most }, (_, i) => Math.floor(((i * 0.6180339887) % 1) * items.length)));

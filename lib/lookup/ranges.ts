@@ -50,11 +50,11 @@ function literalStart(shape: string, segment: number): string {
   return LITERAL_START.exec(rest)![0];
 }
 
-/** Splits entries into at most `most` ranges of the path from `segment` on, if that makes headway. */
+/** Splits entries into at most `most` ranges of the path from `segment` on, if that makes the groups much smaller. */
 export function splitByRange(entries: readonly Entry[], segment: number, most: number): Split | undefined {
   const starts = new Map(entries.map((entry) => [entry, literalStart(entry.shape, segment)]));
   const all = [...starts.values()].sort();
-  // Those that the last one starts with come first and span every range, so they stay above.
+  // Prefixes of the last text sort first and would be in every range, so they stay in the parent node.
   const first = all.find((text) => !all.at(-1)!.startsWith(text));
   if (first === undefined) return undefined;
   const common = first.slice(0, commonLength(first, all.at(-1)!));

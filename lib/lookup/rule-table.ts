@@ -3,7 +3,7 @@ import type { Entry } from './discriminators';
 import { type CheckedRule, type ExactForm, HAS_WILD } from '../rules/model';
 import { LEAF_WEIGHT, type Node, partition } from './partition';
 
-/** So few rules that they can be tried one by one, and need not decide how the others are filed. */
+/** Up to this many rules are tried one by one, and do not decide whether exact paths are keyed by host. */
 const FEW = 4;
 
 export function exactForms(rule: CheckedRule): readonly ExactForm[] | undefined {

@@ -53,7 +53,7 @@ function areAlternatives(one: Claim, other: Claim): boolean {
   return conditionsOn(one).some((a) => conditionsOn(other).some((b) => negates(a, b) || negates(b, a)));
 }
 
-/** A stack with no account goes to the same one as the others in its stage, unless the user sees to it. */
+/** Stacks with no account are taken to share one if they are in the same stage. */
 function shareAccount(one: IConstruct, other: IConstruct): boolean {
   const accounts = [one, other].map((construct) => Stack.of(construct).account);
   if (accounts.some((account) => Token.isUnresolved(account))) return Stage.of(one) === Stage.of(other);

@@ -14,7 +14,7 @@ import { Forwarding } from './forwarding';
 import { comment, identity, physicalName } from './physical-names';
 import { addWarnings } from './warnings';
 
-/** The function and store of either construct. Their ids under `scope` are contract. */
+/** The function and store of either construct. Their ids under `scope` decide logical ids, and must not change. */
 export class EdgeFunction {
   readonly function: cloudfront.Function;
   readonly store?: cloudfront.KeyValueStore;
@@ -42,7 +42,7 @@ export class EdgeFunction {
 
     this.needsGuard = built.settings.hosts.site && canForward(built.table.rules, built.settings.hosts);
     const { importFile } = built.program;
-    // While the CDK prepares, it only looks for references, and the guard holds none.
+    // While the CDK prepares, it only looks for references, and the check of forwarded paths adds none.
     const code = this.needsGuard
       ? Lazy.uncachedString({ produce: ({ preparing }) => (preparing ? built.program.code : this.currentCode()) })
       : built.program.code;
@@ -65,7 +65,7 @@ export class EdgeFunction {
     if (this.store) this.function.node.addDependency(this.store);
   }
 
-  /** The compiler leaves room for a guard, but many behaviours can make it larger than that. */
+  /** The compiler leaves room for the check of forwarded paths, but many behaviours can make it larger than that. */
   checkSize(findings: Findings): void {
     const { program, settings } = this.built;
     const code = this.currentCode();

@@ -82,7 +82,7 @@ export class Forwarding {
       findings.error(rule.place, `${served} has a VPC origin, ${FROM_VPC}`, fix);
       return;
     }
-    // A rewrite may also serve hosts that stay on the site, so it is no error for its behaviour to suit those.
+    // A rule with a path as its target may also serve the site's own pages, so its behaviour is allowed to cache.
     const fault =
       rule.target!.origin && (isAttached ? faultOf(behavior, rule.conditions?.methods) : 'does not have the function');
     if (fault) {

@@ -13,7 +13,7 @@ interface BucketProperties {
   readonly OwnershipControls: { readonly Rules?: { readonly ObjectOwnership?: unknown }[] };
 }
 
-/** The bucket that logs go to, if any. The id of the one that is made is contract. */
+/** The bucket that logs go to, if any. The id of the one that is made must not change. */
 export function logBucketFor(
   scope: Construct,
   { enableLogging, logBucket }: DomainRedirectProps,

@@ -14,7 +14,7 @@ export interface Policy {
   readonly MaxTTL?: unknown;
   /** Whether it is one of AWS's, which cannot be edited. */
   readonly managed?: boolean;
-  /** Whether a header that it lacks is only a warning, because released apps synthesise with it. */
+  /** Makes a missing header a warning and not an error, so that apps which synthesised before still do. */
   readonly tolerated?: boolean;
 }
 

@@ -143,7 +143,7 @@ export class Provider extends Construct {
       // A new description replaces the policy. A rollback then keeps the new one until its records are put back.
       const zones = (): string => digest(JSON.stringify(Stack.of(this).resolve(statement.resources)), 8);
       const description = Lazy.uncachedString({ produce: () => `Alias records in zones ${zones()}` });
-      // A role's inline policies share one size limit, which the validation zones may have half used.
+      // It is a managed policy, since the inline ones share a size limit and validation may use half of that.
       this.overwriting = {
         statement,
         policy: new iam.ManagedPolicy(this, 'Overwrite', { roles: [this.role], statements: [statement], description }),

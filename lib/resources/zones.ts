@@ -86,7 +86,7 @@ export class Zones {
     }));
   }
 
-  /** Through a role, an id has always worked as written, and a deployed resource would take a new one for a move. */
+  /** A zone with a role keeps its id as written: to a deployed resource, another spelling would mean another zone. */
   private idOf(zoneName: string): string {
     const zones = this.roles.has(zoneName) ? this.given : this.byName;
     return zones.get(zoneName)!.hostedZoneId;

@@ -52,7 +52,7 @@ export function testEach<T extends Listed>(
 
 export function uncovered(_: Listed, redirect: LoadedRedirect, wire: WireRequest): string | undefined {
   const hit = redirect.hitOf(wire);
-  // With no rule as they are read now, it is one that an earlier release read that makes the code depart.
+  // If no rule matches now but the old code answers differently, the earlier release had a rule for this URL.
   if (redirect.departsFromRules(wire))
     return hit && `the earlier release's code does not answer as ${hit.rule.place} now reads`;
   if (hit) return undefined;

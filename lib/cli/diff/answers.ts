@@ -2,20 +2,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CheckedRule } from '../../rules/model';
 import { headersFor, type WireRequest } from '../../simulator/event';
-import { type Execution, outcomeOf, type Passed } from '../../simulator/outcome';
+import { type Execution, type Outcome, outcomeOf, type Passed } from '../../simulator/outcome';
 import type { Request } from './samples';
 import type { Version } from './side';
 
-export interface Answer {
-  /** Absent if the request goes on to an origin. */
-  readonly status?: number;
-  readonly headers: Record<string, string>;
-  readonly cookies?: string[];
-  readonly body?: string;
+export interface Answer extends Pick<Outcome, 'status' | 'headers' | 'cookies' | 'body' | 'error'> {
   readonly base64?: string;
   /** `to` is the distribution's own origin, if the request goes there and it is known. */
   readonly passed?: Passed & { readonly to?: string };
-  readonly error?: string;
 }
 
 export interface Run {

@@ -6,7 +6,7 @@ export interface Pair {
   /** Absent if the host is not served on that side. */
   readonly before?: Version;
   readonly after?: Version;
-  /** Whether both run the same program before the same origin, so that no answer can differ. */
+  /** Whether both run the same program in front of the same origin, so that no answer can differ. */
   readonly isSame: boolean;
 }
 

@@ -19,7 +19,7 @@ export interface Sample {
   hasTwin?: boolean;
 }
 
-/** Of the plain rules that both sides have, about this many are varied. */
+/** A rule's twin is the same plain rule on the other side. About this many twins get variations. */
 const VARIED_TWINS = 100;
 /** Of the hosts, and of the values of each condition, this many go into variations. */
 const MOST_VALUES = 10;

@@ -1,6 +1,7 @@
 // What the checks of `doctor` share: clients, a resolver, and the list of findings.
 import { Resolver } from 'node:dns/promises';
 import type { CertificateDetail } from '@aws-sdk/client-acm';
+import { unless } from '../../../functions/provider/retry-budget';
 import type { Problem } from '../../rules/findings';
 import { ACMClient, CLIENT_OPTIONS, CloudFrontClient, DescribeCertificateCommand, Route53Client } from './aws-sdk';
 
@@ -72,7 +73,7 @@ export class CheckContext {
     if (!this.certificates.has(arn)) {
       const reply = await this.acm
         .send(new DescribeCertificateCommand({ CertificateArn: arn }))
-        .catch((error: Error) => (error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error)));
+        .catch(unless('ResourceNotFoundException'));
       this.certificates.set(arn, reply?.Certificate);
     }
     return this.certificates.get(arn);

@@ -1,3 +1,4 @@
+import { unless } from '../../../functions/provider/retry-budget';
 import { bareZoneId } from '../../../functions/provider/zone-id';
 import { zoneHolding } from '../../plan/provisioning';
 import { registrableDomain, suffixesOf } from '../../rules/domain-names';
@@ -93,9 +94,7 @@ async function checkZone(
     : context.route53;
   const id = hostedZoneId ? bareZoneId(hostedZoneId) : await findByName(context, client, name, given);
   if (!id) return undefined;
-  const zone = await client
-    .send(new GetHostedZoneCommand({ Id: id }))
-    .catch((error: Error) => (error.name === 'NoSuchHostedZone' ? undefined : Promise.reject(error)));
+  const zone = await client.send(new GetHostedZoneCommand({ Id: id })).catch(unless('NoSuchHostedZone'));
   const problem = (message: string, fix: string): undefined => void context.problem('zone', name, message, fix);
   if (!zone)
     return problem(

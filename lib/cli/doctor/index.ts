@@ -27,7 +27,7 @@ async function findCertificates(
   const { provisioning, name: place } = definition;
   if (provisioning?.certificateArn) return new Map([[provisioning.certificateArn, names]]);
 
-  // Ours is replaced when names change, so it need cover none.
+  // A certificate that we make is replaced when the names change, so its present names are not checked.
   const madeByUs = provisioning && !provisioning.ownCertificate;
   const inUse = distributions?.ours.flatMap(({ ViewerCertificate }) => ViewerCertificate?.ACMCertificateArn || []);
   const certificates = new Map<string, readonly string[]>();
@@ -53,7 +53,7 @@ async function checkRedirect(context: CheckContext, redirect: LoadedRedirect, mo
   const certificates = await findCertificates(context, redirect, distributions);
   for (const [arn, covered] of certificates)
     await context.attempt('certificate', arn, 'acm:DescribeCertificate', () => checkCertificate(context, arn, covered));
-  // The function is left out, since it differs whenever there are rules to deploy.
+  // The summary comes before the check of the function, which fails whenever there are new rules to deploy.
   if (inventory) sumUpCutover(context, place, inventory, context.findings.slice(firstFinding));
   await context.attempt(
     'function',

@@ -62,7 +62,7 @@ function readStore({ folder, assets, watch }: StackContext, hash?: string): Map<
   return data && new Map(data.map(({ key, value }) => [key, value]));
 }
 
-/** A source that cannot be read says nothing: the assembly may have been moved away from it. */
+/** False if the source cannot be read, since the assembly may have been moved to another machine. */
 function differs(source: string, copy: string): boolean {
   try {
     return fs.statSync(source).isFile() && !fs.readFileSync(source).equals(fs.readFileSync(copy));

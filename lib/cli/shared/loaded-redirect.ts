@@ -34,7 +34,7 @@ export class LoadedRedirect {
     return this.findings.errors.filter((problem) => !this.wasAccepted(problem)).map(this.located);
   }
 
-  /** What its answers must be read with. */
+  /** What a reader must know so as not to be misled by its answers. */
   get notes(): string[] {
     const { name, notes = [] } = this.definition;
     const refused = this.findings.errors.filter((problem) => this.wasAccepted(problem));
@@ -91,7 +91,7 @@ export class LoadedRedirect {
     return !isDeepStrictEqual(ruleEffectOf(this.answer(wire)), ruleEffectOf(this.rebuiltEdge.request(wire)));
   }
 
-  /** Whether the release that synthesised the app let this pass. */
+  /** Whether this is an error only now: the earlier release that synthesised the app accepted the input. */
   private wasAccepted({ place }: Problem): boolean {
     const { fromEarlierRelease, targetWasGiven, options } = this.definition;
     if (!fromEarlierRelease) return false;

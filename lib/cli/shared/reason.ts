@@ -10,7 +10,7 @@ export interface Explanation {
   readonly rule?: CheckedRule;
   /** What answered if no rule did. */
   readonly reason?: string;
-  /** What else had a say. */
+  /** Anything else that affected the answer. */
   readonly notes?: string[];
 }
 

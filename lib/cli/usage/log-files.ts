@@ -103,7 +103,7 @@ function unzipInto(splitter: LineSplitter): { write(chunk: Buffer): Promise<unkn
   };
 }
 
-/** Gives the reason if the file could not be read to its end. The lines before that have been heard. */
+/** Gives the reason if the file could not be read to its end. The listener has had the lines before that. */
 export async function readLines(file: string, listener: Listener): Promise<string | undefined> {
   const splitter = new LineSplitter(listener);
   let sink: { write(chunk: Buffer): unknown; end(): unknown } | undefined;

@@ -14,7 +14,7 @@ export interface LoggedRequest {
 export const enum NoRequest {
   /** A header, a comment or an empty line. */
   REMARK,
-  /** A sound line about something that asked for no URL, such as `OPTIONS *` or a broken handshake. */
+  /** A well-formed line about something that asked for no URL, such as `OPTIONS *` or a broken handshake. */
   NO_URL,
   DAMAGED,
 }

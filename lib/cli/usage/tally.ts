@@ -28,7 +28,7 @@ interface Destination {
 }
 
 const UNCOVERED_BYTES = 16_000_000;
-/** Strangers choose the Host header, and a wildcard takes any. */
+/** Any client can make up a Host header, so the number of hosts must be bounded. */
 const MOST_HOSTS = 10_000;
 const HOST_NAME = /^[\w.-]{1,253}$/;
 

@@ -27,7 +27,7 @@ export function certificateProblems(host: string, { names, coversHost, expires, 
 
 const show = (status?: number, location?: string): string => [status, location].filter(Boolean).join(' ');
 
-/** What the origin answers is its own affair, so long as it is reached. */
+/** Any answer from the origin will do. A 5xx, or a redirect to the same URL, shows that it was not reached. */
 function originDifference(url: string, { status, headers }: Reply): string | undefined {
   const reached = status < 500 && headers.location !== url;
   return reached ? undefined : `Expected the origin's answer, got ${show(status, headers.location)}.`;
