@@ -2,7 +2,7 @@ import type { Details, Item, Template } from './format';
 import type { Request } from './types';
 
 /** Items that a probe has interrupted, the place of the next among them, and those that waited before. 0 is the root. */
-export type Waiting = [items: Item[] | 0, next: number, earlier: Waiting | undefined];
+type Waiting = [items: Item[] | 0, next: number, earlier: Waiting | undefined];
 
 /** A request, and what the stages have found out about it. A field is set only by a stage that has a use for it. */
 interface Visit {

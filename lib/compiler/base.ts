@@ -2,7 +2,7 @@
 import { type Config, type Feature, Route as WireRoute } from '../../functions/redirect/format';
 import { covers } from '../rules/domain-names';
 import type { Hosts } from '../rules/hosts';
-import { QueryMode, Route, type Target, urlOf } from '../rules/model';
+import { QueryMode, Route, urlOf } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
 import { WIRE_QUERY_MODE, WIRE_ROUTE, wireHeaders } from './wire';
 
@@ -82,8 +82,7 @@ export function compileSettings(settings: Settings): Base {
   const plainNames = hosts.names.filter((name) => name[0] !== '*');
   const namedRoutes = new Map(neededRoutes(hosts, plainNames, unlisted));
   const wildcards = neededRoutes(hosts, hosts.wildcards, unlisted);
-  const routes = Array.from(hosts.listed.values(), ({ route }) => route);
-  const ownTargets = routes.filter((route): route is Target => typeof route !== 'string');
+  const ownTargets = hosts.ownTargets.map(({ target }) => target);
   const targets = [hosts.target, ...ownTargets];
 
   const hasRoutes = namedRoutes.size || wildcards.length || hosts.site;
@@ -98,7 +97,7 @@ export function compileSettings(settings: Settings): Base {
     ownTargets: ownTargets.length || lateTarget,
     returns,
     site: hosts.site,
-    asItIs: hosts.onlyListed || routes.includes(Route.AS_IT_IS),
+    asItIs: hosts.onlyListed || [...hosts.listed.values()].some(({ route }) => route === Route.AS_IT_IS),
     upgrade,
     queries: mergesQuery || targets.some(({ fragment }) => fragment) || settings.queryMode === QueryMode.DROP,
     mergesQuery,

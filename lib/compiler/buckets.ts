@@ -9,7 +9,7 @@ export interface Stored {
   readonly text: string;
 }
 
-export interface Buckets {
+interface Buckets {
   readonly store: Map<string, string>;
   readonly count: number;
   /** For each node that did not fit its place, how many more reads it takes. */

@@ -57,8 +57,7 @@ function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Confi
   };
 }
 
-function attempt(settings: Settings, table: RuleTable, room: number, dictionary?: Dictionary): Attempt {
-  const base = compileSettings(settings);
+function attempt(settings: Settings, base: Base, table: RuleTable, room: number, dictionary?: Dictionary): Attempt {
   const writer = new ItemWriter(settings, base, dictionary?.abbreviate);
   const { exact, root } = writeNodes(table, writer);
   if (table.rules.length) writer.features.add('rules');
@@ -78,19 +77,20 @@ function attempt(settings: Settings, table: RuleTable, room: number, dictionary?
 
 /** Abbreviates if the store is too large, and makes leaves larger if a request takes too many reads. */
 function bestAttempt(settings: Settings, table: RuleTable, room: number): Attempt {
+  const base = compileSettings(settings);
   let dictionary: Dictionary | undefined;
-  let best = attempt(settings, table, room);
+  let best = attempt(settings, base, table, room);
   for (const bytes of DICTIONARY_BYTES) {
     if (best.storeBytes <= LIMITS.storeBytes) break;
     const fitting = dictionary ? Math.min(bytes, dictionary.text.length + room - best.layout.code.length) : bytes;
-    dictionary = new Dictionary(table.rules, compileSettings(settings).impliedOrigin, fitting);
-    best = attempt(settings, table, room, dictionary);
+    dictionary = new Dictionary(table.rules, base.impliedOrigin, fitting);
+    best = attempt(settings, base, table, room, dictionary);
   }
   for (const leafWeight of LARGER_LEAVES) {
     if (best.reads <= LIMITS.reads || best.storeBytes > LIMITS.storeBytes) break;
     // Somewhat larger leaves save a read or two at most.
     if (leafWeight < FULL_LEAF && best.reads > LIMITS.reads + 1) continue;
-    const other = attempt(settings, new RuleTable(table.rules, leafWeight), room, dictionary);
+    const other = attempt(settings, base, new RuleTable(table.rules, leafWeight), room, dictionary);
     if (other.reads < best.reads && other.storeBytes <= LIMITS.storeBytes) best = other;
   }
   return best;

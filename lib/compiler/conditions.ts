@@ -6,6 +6,7 @@ import { CONDITION_KINDS, type ConditionName, type Conditions, namesIn } from '.
 import { type CheckedRule, type RegexTest, RequestPart, Slash, type Term } from '../rules/model';
 import { escapeRegex, fold } from '../rules/spelling';
 import { GLOB_WILD } from '../rules/wildcards';
+import { BEYOND_BMP } from './literals';
 import {
   globPattern,
   literalPattern,
@@ -47,9 +48,6 @@ interface Setting extends Pick<Test, 'skip' | 'isCertain'> {
   readonly input: Part;
   readonly ignoreCase?: boolean;
 }
-
-/** Lengths count such characters differently in the runtime. */
-const BEYOND_BMP = /[\ud800-\udfff]/;
 
 /** A splat with text beside it in its segment. */
 const PARTIAL_SPLAT = /[^/]\x03|\x03[^/]/;
@@ -120,13 +118,14 @@ export class RuleTests {
 
   private addPath({ rule, exact }: Entry): void {
     const { regex } = rule;
-    const amountsToPaths = exact && !rule.usesCaptures && regex?.proof !== 'regex';
+    const amountsToPaths = exact && !rule.usesCaptures && !regex?.seesEscapes;
     if (regex && !amountsToPaths) return this.addRegex(regex);
 
     const slash = exact?.slash ?? rule.slash;
     if (slash === Slash.PRESENT) this.tests.push(equals(Part.LAST_CHARACTER, '/'));
     if (slash === Slash.ABSENT) this.addSource(Part.LAST_CHARACTER, '[^/]');
-    if (regex?.proof === 'unescaped') this.addSource(Part.RAW_PATH, '^[^%]*$');
+    // The key is the decoded path, but a regex on the raw path does not match the same path with escapes in it.
+    if (regex && regex.on !== RequestPart.DECODED_PATH) this.addSource(Part.RAW_PATH, '^[^%]*$');
     const trustsKey = rule.ignoreCase || !this.proven.folded;
     if (!this.proven.path || !trustsKey) this.addGlob(exact?.text ?? rule.glob, rule, trustsKey);
   }

@@ -2,6 +2,7 @@
 // fifty parameters. The figures are measured and rounded up. The benchmark checks the sums against real runs.
 import type { AST } from '@eslint-community/regexpp';
 import { Detail, Field, Part, Placing, Rest, type Input } from '../../functions/redirect/format';
+import { servesTarget } from '../rules/forwarding';
 import type { Test } from './conditions';
 import type { Item, Node } from './items';
 import type { Layout } from './layout';
@@ -117,8 +118,7 @@ export class InstructionCosts implements CostModel {
   constructor(private readonly layout: Layout) {}
 
   lookUp(node: Node | undefined): number {
-    const missing = this.layout.store ? 1 : 0;
-    const reads = node ? this.layout.readsFor(node.key) : missing;
+    const reads = this.layout.readsFor(node);
     const items = node && !node.target ? node.items.length : 0;
     return reads * COST.read + items * (reads ? COST.parsedItem : COST.item);
   }
@@ -149,7 +149,7 @@ export class InstructionCosts implements CostModel {
       (respelt ? COST.respell : 0) +
       (placed ? COST.placing : 0) +
       Math.min(removed, 2) * COST.removal +
-      (rule.status === 200 && rule.target ? 3 * COST.scan : 0);
+      (servesTarget(rule) ? 3 * COST.scan : 0);
     // A regex that gives all its text back has failed, and then there is no answer to make.
     return this.pass(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
   }

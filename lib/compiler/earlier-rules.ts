@@ -1,14 +1,14 @@
 // Whether a pattern that has matched can end the search, because no earlier one could match the same request.
 import { type Entry, valueFor } from '../lookup/discriminators';
 import { HAS_WILD, Wild } from '../rules/model';
-import { covers } from '../rules/domain-names';
+import { hostsOverlap } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { RuleTable } from '../lookup/rule-table';
 import { fold } from '../rules/spelling';
+import { BEYOND_BMP } from './literals';
 
 /** Comparing with more rules than this would be quadratic. They are then assumed to overlap. */
 const MOST_COMPARED = 100;
-const BEYOND_BMP = /[\ud800-\udfff]/;
 
 const repeats = (token: string): boolean => token === Wild.ANY || token === Wild.MAYBE_SEGMENT;
 
@@ -38,13 +38,8 @@ function shapesMeet(...shapes: [string, string]): boolean {
   return false;
 }
 
-function hostsMeet(ours?: readonly string[], theirs?: readonly string[]): boolean {
-  if (!ours || !theirs) return true;
-  return ours.some((one) => theirs.some((other) => covers(one, other) || covers(other, one)));
-}
-
 function isEarlierOverlap(other: Entry, entry: Entry): boolean {
-  if (other.rule.order >= entry.rule.order || !hostsMeet(entry.rule.hosts, other.rule.hosts)) return false;
+  if (other.rule.order >= entry.rule.order || !hostsOverlap(entry.rule.hosts, other.rule.hosts)) return false;
   // The runtime counts a character beyond the BMP as one, and a shape here as two.
   return BEYOND_BMP.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
 }

@@ -20,7 +20,7 @@ import { LIMITS, type Program } from './program';
 import type { Regex } from './regexes';
 
 /** A program before it is laid out. */
-export interface Contents extends Nodes {
+interface Contents extends Nodes {
   readonly writer: ItemWriter;
   readonly config: Config;
   readonly namedRoutes: ReadonlyMap<string, string>;
@@ -28,8 +28,8 @@ export interface Contents extends Nodes {
 }
 
 export interface Layout extends Program, Nodes {
-  /** The store reads that it takes to get the node under a key. */
-  readsFor(key: string): number;
+  /** The store reads that it takes to get a node or, given none, to learn that a key has no node. */
+  readsFor(node: Node | undefined): number;
   readonly features: ReadonlySet<Feature>;
   /** The most that it takes to find a host's route. */
   readonly routeReads: number;
@@ -106,8 +106,9 @@ class Layouter {
     if (store.size === count) this.features.delete('pieces');
 
     const inlineKeys = new Set(this.inlineNodes.map(({ key }) => key));
-    const readsFor = (key: string): number => (inlineKeys.has(key) ? 0 : 1 + (pieces.get(key) ?? 0));
-    const routeReads = routes.reduce((most, { key }) => Math.max(most, readsFor(key)), 0);
+    const storeReads = (key: string): number => (inlineKeys.has(key) ? 0 : 1 + (pieces.get(key) ?? 0));
+    const readsFor = (node: Node | undefined): number => (node ? storeReads(node.key) : 1);
+    const routeReads = routes.reduce((most, { key }) => Math.max(most, storeReads(key)), 0);
     return { code: this.link(), store, ...this.parts, readsFor, routeReads };
   }
 

@@ -1,7 +1,7 @@
 // Joins the pieces of the function that a configuration needs, and writes its values in.
 import type { Config, Feature } from '../../functions/redirect/format';
 import { literal, regexLiteral } from './literals';
-import { lengthOf, spelledOut, type Token, withShortNames } from './short-names';
+import { isReference, lengthOf, spelledOut, type Token, withShortNames } from './short-names';
 
 /** The function as functions/build leaves it: minified text, and the places where a configuration decides. */
 type Piece =
@@ -21,7 +21,7 @@ interface Declaration {
 }
 
 /** The body of each function that functions/redirect/runtime.d.ts declares. Its parameter is `k`. */
-export type Generated = Readonly<Record<'inlineNode' | 'inlineRegex' | 'namedRoute', string>>;
+type Generated = Readonly<Record<'inlineNode' | 'inlineRegex' | 'namedRoute', string>>;
 
 const TEMPLATE = require('../../functions/redirect/template.json') as {
   declarations: Declaration[];
@@ -39,7 +39,6 @@ function joined(lists: readonly Token[][], separator: string): Token[] {
   return lists.flatMap((list, i) => (i ? [separator, ...list] : list));
 }
 
-const isReference = (token: Token): token is { reference: string } => typeof token === 'object' && 'reference' in token;
 const referencesIn = (tokens: readonly Token[]): string[] =>
   tokens.filter(isReference).map(({ reference }) => reference);
 const isVariable = (name: string): boolean => DECLARATIONS.get(name)?.kind === 'variable';

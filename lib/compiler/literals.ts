@@ -1,22 +1,20 @@
 // The one place where users' text becomes source text. It is ASCII, and holds nothing that the CDK (`${Token[`) or
 // CloudFormation (`{{resolve:`) would act on.
+import { unicodeEscape } from '../rules/spelling';
 
 const UNSAFE_IN_CODE = /[^ -~]|\{(?=\{|Token\[)/g;
-/** The runtime counts a character beyond the BMP as one and Node as two, so no stated length would suit both. */
-const BEYOND_BMP = /[\ud800-\udfff]/g;
-
-function escapeUnit(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-}
+/** Node counts a character beyond the BMP as two, and the runtime as one, so they disagree on lengths and offsets. */
+export const BEYOND_BMP = /[\ud800-\udfff]/;
+const EVERY_BEYOND_BMP = new RegExp(BEYOND_BMP, 'g');
 
 /** A value as source text. Only a string within it can hold what is unsafe. */
 export function literal(value: unknown): string {
-  return JSON.stringify(value).replace(UNSAFE_IN_CODE, escapeUnit);
+  return JSON.stringify(value).replace(UNSAFE_IN_CODE, unicodeEscape);
 }
 
 /** A value as the function parses it from the store. */
 export function storedJson(value: unknown): string {
-  return JSON.stringify(value).replace(BEYOND_BMP, escapeUnit);
+  return JSON.stringify(value).replace(EVERY_BEYOND_BMP, unicodeEscape);
 }
 
 /** Nothing if the regex would need escapes that engines read differently. It is then compiled from a string. */

@@ -6,7 +6,7 @@ import { escapeRegex } from '../rules/spelling';
 import { GLOB_WILD } from '../rules/wildcards';
 
 /** One of the things that a regex matches in a row. */
-export interface Element {
+interface Element {
   readonly source: string;
   /** Present if it matches just this character. */
   readonly character?: string;
@@ -14,7 +14,7 @@ export interface Element {
   readonly groups: readonly number[];
 }
 
-export interface Sequence {
+interface Sequence {
   /** Whether it must match from the start. The `^` is not among the elements. */
   readonly anchored: boolean;
   readonly elements: readonly Element[];

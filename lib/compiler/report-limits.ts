@@ -8,7 +8,7 @@ import type { Settings } from '../rules/settings';
 import type { WorstCaseRequest } from './worst-case-request';
 import { LIMITS } from './program';
 
-export interface Usage {
+interface Usage {
   readonly table: RuleTable;
   readonly codeBytes: number;
   readonly storeBytes: number;
@@ -75,7 +75,7 @@ function reportLongTargets({ rules }: RuleTable, { hosts }: Settings, findings: 
     );
   };
   warn('target', urlOf(hosts.target).length);
-  for (const { place, route } of hosts.listed.values()) if (typeof route !== 'string') warn(place, urlOf(route).length);
+  for (const { place, target } of hosts.ownTargets) warn(place, urlOf(target).length);
   for (const { place, target } of rules) {
     if (!target) continue;
     const origin = target.origin || hosts.target.origin;

@@ -13,6 +13,9 @@ export type Token =
   /** The place in a `var` where strings get their names. */
   | { aliases: true };
 
+export const isReference = (token: Token): token is { reference: string } =>
+  typeof token === 'object' && 'reference' in token;
+
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_'];
 const WORD_END = /[\w$]$/;
 /** It is put back where the next token needs it. */
@@ -59,8 +62,7 @@ function namesFor(
 ): Map<string, string> {
   const uses = new Map(strings);
   for (const token of tokens) {
-    if (typeof token === 'object' && 'reference' in token)
-      uses.set(token.reference, (uses.get(token.reference) ?? 0) + 1);
+    if (isReference(token)) uses.set(token.reference, (uses.get(token.reference) ?? 0) + 1);
   }
   const pairs = ['_', '$'].flatMap((first) => LETTERS.map((letter) => first + letter));
   const free = [...LETTERS, ...pairs].filter((name) => !taken.includes(name));

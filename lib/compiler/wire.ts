@@ -52,9 +52,9 @@ export function places(values: readonly unknown[], length: number): unknown[] {
   return list;
 }
 
-/** The same without the empty places at its end, but at least `least` long. */
-export function shortPlaces(values: readonly unknown[], least = 0): unknown[] {
-  return places(values, Math.max(least, values.findLastIndex(Boolean) + 1));
+/** The same without the empty places at its end. */
+export function shortPlaces(values: readonly unknown[]): unknown[] {
+  return places(values, values.findLastIndex(Boolean) + 1);
 }
 
 export function wireHeaders(headers: Headers): wire.Headers {

@@ -99,7 +99,7 @@ export function mostReads(layout: Layout): number {
   if (!layout.store) return 0;
   const nothing = (): number => 0;
   const cost = highestCost(layout, {
-    lookUp: (node) => (node ? layout.readsFor(node.key) : 1),
+    lookUp: layout.readsFor,
     meet: nothing,
     pass: nothing,
     answer: nothing,

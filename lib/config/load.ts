@@ -154,6 +154,10 @@ function resolveValues(values: Config, folder: string): Config {
   };
 }
 
+function relocated(problems: readonly Problem[], locate: (place: string) => string): RedirectError {
+  return new RedirectError(problems.map((problem) => ({ ...problem, place: locate(problem.place) })));
+}
+
 /** Reads a YAML or JSON config, and throws every way in which it departs from the schema. */
 export function loadConfig(file: string): ConfigFile {
   const label = labelOf(file);
@@ -168,11 +172,8 @@ export function loadConfig(file: string): ConfigFile {
     if (located !== place) return located;
     return place ? `${label} (${place})` : label;
   };
-  const problems = validateConfig(values).map((problem): Problem => ({
-    ...problem,
-    place: placeInFile(problem.place),
-  }));
-  if (problems.length) throw new RedirectError(problems);
+  const problems = validateConfig(values);
+  if (problems.length) throw relocated(problems, placeInFile);
   return { config: resolveValues(values, path.dirname(file)), locate };
 }
 
@@ -182,6 +183,6 @@ export function withLines<T>({ locate }: ConfigFile, action: () => T): T {
     return action();
   } catch (error) {
     if (!(error instanceof RedirectError)) throw error;
-    throw new RedirectError(error.problems.map((problem) => ({ ...problem, place: locate(problem.place) })));
+    throw relocated(error.problems, locate);
   }
 }

@@ -1,6 +1,7 @@
 // The JSON Schema of the config file. Values are checked further where they are used, with better messages.
 import { FORMATS } from '../formats';
 import { CONDITION_KINDS } from '../rules/conditions';
+import { MATCH_KINDS } from '../rules/sources';
 
 const text = (description: string): object => ({ type: 'string', description });
 const flag = (description: string): object => ({ type: 'boolean', description });
@@ -39,7 +40,7 @@ const conditions = Object.entries(CONDITION_KINDS).map(([name, { type, descripti
 
 const rule = record(['source'], {
   source: text('"/path" for every served host, or "host/path" or a URL for one. May end in query terms.'),
-  match: choice(['pattern', 'literal', 'regex'], 'How the source is read. Default: pattern.'),
+  match: choice(MATCH_KINDS, 'How the source is read. Default: pattern.'),
   target: text("A URL, or a path on the host that the request's host redirects to."),
   status: integer('A redirect status; 204, 404, 410 or 451 with no target; or 200.'),
   body: text('A fixed answer.'),
@@ -54,7 +55,7 @@ const rule = record(['source'], {
 const ruleFile = record(['path'], {
   path: text('Relative to this file.'),
   format: choice(FORMATS, 'Default: detected from name and content.'),
-  match: choice(['pattern', 'literal', 'regex'], 'How the sources of a table or data file are read.'),
+  match: choice(MATCH_KINDS, 'How the sources of a table or data file are read.'),
   basePath: text('The folder that an .htaccess stood in.'),
   skipInvalid: flag('Whether a bad line is a warning instead of an error.'),
 });

@@ -3,13 +3,13 @@ import type { CheckedRule, Draft } from './model';
 import { parseDomainName } from './domain-names';
 import { parseRule } from './parse';
 import type { Settings } from './settings';
-import { isOnDotlessHost, warnOfDotlessHost } from './targets';
+import { warnIfDotlessHost } from './targets';
 
 /** More than a store can hold, however short they are. */
 const MOST_RULES = 200_000;
 
 /** Where drafts come from, which decides what is an error and what a warning. */
-export interface Provenance {
+interface Provenance {
   readonly fromFile: boolean;
 }
 
@@ -89,8 +89,7 @@ export class RuleCollector {
         'It matches only where the "#" is sent as %23. Redirect the page itself; the browser keeps the fragment.',
       );
     }
-    if (rule.target && isOnDotlessHost(rule.target))
-      warnOfDotlessHost(draft.target!, rule.target, draft.place, this.findings);
+    if (rule.target) warnIfDotlessHost(draft.target!, rule.target, draft.place, this.findings);
     this.rules.push(rule);
   }
 

@@ -46,6 +46,12 @@ export function covers(pattern: string, name: string): boolean {
   return pattern === name || (pattern[0] === '*' && name.endsWith(pattern.slice(1)));
 }
 
+/** Whether two lists of names or wildcards have a host in common. A missing list stands for every host. */
+export function hostsOverlap(ours?: readonly string[], theirs?: readonly string[]): boolean {
+  if (!ours || !theirs) return true;
+  return ours.some((one) => theirs.some((other) => covers(one, other) || covers(other, one)));
+}
+
 /** A host that a name or wildcard takes in. */
 export function sampleHost(name: string): string {
   return name.replace('*', 'any');

@@ -1,3 +1,5 @@
+import { unicodeEscape } from './spelling';
+
 /** One thing that is wrong: where, what (with the value), and how to mend it. */
 export interface Problem {
   readonly place: string;
@@ -18,10 +20,6 @@ const WARNINGS_SHOWN = 5;
 const UNSAFE_IN_TERMINAL = /[\u007f-\u009f\u2028-\u202e]/g;
 /** The CDK would resolve a token in a message. */
 const TOKEN_START = /\{(?=Token\[)/g;
-
-function unicodeEscape(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-}
 
 /** Users' text in a message: in quotes, on one line, of a readable length, and safe for a terminal. */
 export function quote(value: unknown): string {

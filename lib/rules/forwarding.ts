@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { quote, Refusal } from './findings';
 import type { Hosts } from './hosts';
 import { type CheckedRule, describeTarget, QueryMode, type Target } from './model';
-import { covers } from './domain-names';
+import { hostsOverlap } from './domain-names';
 
 const PARENT_SEGMENT = /\/(\.|%2e){2}(\/|$)/i;
 const IPV6_BRACKETS = /^\[|\]$/g;
@@ -12,21 +12,20 @@ export function servesTarget({ status, target }: CheckedRule): boolean {
 }
 
 export function hostsWithOwnTarget(hosts: Hosts): string[] {
-  return [...hosts.listed].filter(([, { route }]) => typeof route !== 'string').map(([name]) => name);
+  return hosts.ownTargets.map(({ name }) => name);
 }
 
 /** On a host with a target of its own, even a rewrite is served from that target. */
 export function canForward(rules: readonly CheckedRule[], hosts: Hosts): boolean {
-  const rewritesLeave = hostsWithOwnTarget(hosts).length > 0;
+  const rewritesLeave = hosts.ownTargets.length > 0;
   return rules.some((rule) => servesTarget(rule) && (rewritesLeave || !!rule.target!.origin));
 }
 
 /** A path is served from the target of the request's host. On the site itself, that is its own origin. */
 function destinationsOf(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): Target[] {
   if (target.origin) return [target];
-  const applies = (name: string): boolean =>
-    !ruleHosts || ruleHosts.some((host) => covers(host, name) || covers(name, host));
-  const routes = new Set(hosts.names.filter(applies).map((name) => hosts.routeOf(name)));
+  const names = hosts.names.filter((name) => hostsOverlap(ruleHosts, [name]));
+  const routes = new Set(names.map((name) => hosts.routeOf(name)));
   if (hosts.site) routes.delete(hosts.target);
   return [...routes].filter((route) => typeof route !== 'string');
 }

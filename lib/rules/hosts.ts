@@ -1,7 +1,7 @@
 import { type Findings, listIn, quote } from './findings';
 import { Route, type Target } from './model';
 import { covers, parseDomainName, registrableDomain } from './domain-names';
-import { isOnDotlessHost, parseHostTarget, warnOfDotlessHost } from './targets';
+import { parseHostTarget, warnIfDotlessHost } from './targets';
 
 export interface HostOptions {
   readonly target: string;
@@ -15,7 +15,7 @@ export interface HostOptions {
   readonly passThroughHosts?: readonly string[];
 }
 
-export interface Listing {
+interface Listing {
   readonly place: string;
   readonly route: Target | Route.TARGET | Route.AS_IT_IS;
 }
@@ -69,7 +69,7 @@ export class Hosts {
     this.onlyListed = this.site && options.domainNames !== undefined;
     const targetAt = (place: string, written: string | undefined, keepsSubdomain = false): Target => {
       const target = parseHostTarget(written, keepsSubdomain);
-      if (isOnDotlessHost(target)) warnOfDotlessHost(written!, target, place, findings);
+      warnIfDotlessHost(written!, target, place, findings);
       return target;
     };
     this.target =
@@ -103,6 +103,13 @@ export class Hosts {
   /** Every name that is listed, after the site's own. */
   get allNames(): string[] {
     return [...new Set([...(this.site ? [this.target.host] : []), ...this.names])];
+  }
+
+  /** The listed hosts that have a target of their own. */
+  get ownTargets(): { name: string; place: string; target: Target }[] {
+    return [...this.listed].flatMap(([name, { place, route }]) =>
+      typeof route === 'string' ? [] : { name, place, target: route },
+    );
   }
 
   /** The name or wildcard under which a host is listed. */
@@ -159,8 +166,7 @@ export class Hosts {
   }
 
   private addWww(): void {
-    const targets = new Set([this.target.host]);
-    for (const { route } of this.listed.values()) if (typeof route !== 'string') targets.add(route.host);
+    const targets = new Set([this.target.host, ...this.ownTargets.map(({ target }) => target.host)]);
     for (const [name, listing] of [...this.listed]) {
       if (listing.route === Route.AS_IT_IS || registrableDomain(name) !== name) continue;
       const www = `www.${name}`;

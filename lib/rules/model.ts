@@ -145,8 +145,6 @@ export interface RegexPath extends RegexTest {
   readonly shapes: readonly string[];
   /** Present if the regex matches these paths and no others. */
   readonly exact?: readonly ExactForm[];
-  /** Whether a request must be spelt without escapes to match one of the exact forms, or needs the regex run. */
-  readonly proof?: 'unescaped' | 'regex';
   /** Whether a path can match in one spelling although its plainest spelling does not. */
   readonly seesEscapes: boolean;
 }

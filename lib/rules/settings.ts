@@ -13,12 +13,7 @@ export interface SettingOptions extends HostOptions, TidyingOptions {
   readonly preservePath?: boolean;
   readonly preserveQuery?: boolean;
   readonly maxAge?: number;
-  readonly hsts?: {
-    readonly enabled?: boolean;
-    readonly maxAge?: number;
-    readonly includeSubdomains?: boolean;
-    readonly preload?: boolean;
-  };
+  readonly hsts?: Partial<Hsts>;
   readonly flattenChains?: boolean;
   readonly forceHttps?: boolean;
   /** Whether the distribution has an origin of the user's. */

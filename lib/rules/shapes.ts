@@ -109,9 +109,7 @@ function analyseExact(test: RegexTest, paths: readonly string[]): RegexPath {
     forms.set(text, { text, slash: eitherWay ? undefined : slash });
   }
   const seesEscapes = raw && paths.some((path) => path.includes('%'));
-  let proof: RegexPath['proof'];
-  if (raw) proof = seesEscapes ? 'regex' : 'unescaped';
-  return { ...test, shapes: [...forms.keys()], exact: [...forms.values()], proof, seesEscapes };
+  return { ...test, shapes: [...forms.keys()], exact: [...forms.values()], seesEscapes };
 }
 
 /** Up to its first wildcard or "?", a regex on path and query speaks of the path. */

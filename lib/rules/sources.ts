@@ -4,6 +4,8 @@ import { quote, Refusal } from './findings';
 import { type Draft, QueryMode, type Term } from './model';
 import { covers, parseDomainName } from './domain-names';
 
+export const MATCH_KINDS = ['pattern', 'literal', 'regex'] as const;
+
 const HOST_AND_REST = /^(?:https?:\/\/)?([^/?#]*)(.*)$/is;
 const CAPTURE_NAME = /^:[a-z_][\w-]*$/i;
 
@@ -125,9 +127,8 @@ function queryModeOf(preserveQuery: boolean | undefined): QueryMode | undefined 
 export function draftOf(rule: Rule, place: string): Draft {
   requireFields(rule);
   const { preserveQuery, match: written = 'pattern', ...fields } = rule;
-  const match = written as string;
-  if (match !== 'pattern' && match !== 'literal' && match !== 'regex')
-    throw new Refusal(`${quote(match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
+  const match = MATCH_KINDS.find((kind) => kind === written);
+  if (!match) throw new Refusal(`${quote(written)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
   const source =
     match === 'regex' ? { path: rule.source, hosts: undefined } : splitSource(rule.source, match === 'pattern');
   let hosts = source.hosts ?? rule.hosts;

@@ -3,6 +3,7 @@ import { Placing, type Target, type TargetPiece } from './model';
 import { parseHost } from './domain-names';
 
 export const LONGEST_URL = 8192;
+const FIX_FOR_LENGTH = `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`;
 
 interface Capture {
   readonly index: number;
@@ -43,10 +44,7 @@ export function encodeOnce(text: string): string {
 /** Refuses what is in a URL only by accident: line breaks, tabs, other controls and broken Unicode. */
 export function requirePrintable(text: string, what: string): void {
   if (text.length > LONGEST_URL)
-    throw new Refusal(
-      `The ${what} ${quote(text)} is ${text.length} characters long.`,
-      `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`,
-    );
+    throw new Refusal(`The ${what} ${quote(text)} is ${text.length} characters long.`, FIX_FOR_LENGTH);
   if (NOT_PRINTABLE_ASCII.test(text) && (CONTROL.test(text) || LONE_SURROGATE.test(text))) {
     throw new Refusal(
       `The ${what} ${quote(text)} holds a control character.`,
@@ -92,10 +90,7 @@ function split(url: string, written: string): Target {
   };
   const length = origin.length + target.path.length + target.query.length + target.fragment.length;
   if (length > LONGEST_URL)
-    throw new Refusal(
-      `The target ${quote(written)} is ${length} bytes long once encoded.`,
-      `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`,
-    );
+    throw new Refusal(`The target ${quote(written)} is ${length} bytes long once encoded.`, FIX_FOR_LENGTH);
   return target;
 }
 
@@ -129,17 +124,14 @@ function spellPiece(piece: TargetPiece): string {
   return piece.written ?? spellCapture(piece.capture);
 }
 
-export function isOnDotlessHost({ host }: Target): boolean {
-  const isIpv6 = host.startsWith('[');
-  return host !== '' && !host.includes('.') && !isIpv6;
-}
-
-export function warnOfDotlessHost(
+export function warnIfDotlessHost(
   written: string | readonly TargetPiece[],
   { host }: Target,
   place: string,
   findings: Findings,
 ): void {
+  const isIpv6 = host.startsWith('[');
+  if (!host || host.includes('.') || isIpv6) return;
   const text = typeof written === 'string' ? written : written.map(spellPiece).join('');
   findings.warn(
     'dotless-host',

@@ -47,9 +47,9 @@ class Cutter {
   /** Strings that must stay as they are: the keys of an object literal, and the name of a module. */
   keys = new Set();
 
-  constructor(code, program) {
+  constructor(code, scopes) {
     this.code = code;
-    const topLevel = analyze(program, PARSING).scopes.find((scope) => scope.type === 'module');
+    const topLevel = scopes.find((scope) => scope.type === 'module');
     const named = topLevel.variables.filter(({ defs }) => defs[0].type !== 'ImportBinding');
     this.references = new Set(named.flatMap(({ references }) => references.map(({ identifier }) => identifier)));
   }
@@ -183,8 +183,9 @@ class Cutter {
 
 function toTemplate(code) {
   const program = acorn.parse(code, PARSING);
-  const cutter = new Cutter(code, program);
-  const inner = analyze(program, PARSING).scopes.filter(({ type }) => type !== 'module' && type !== 'global');
+  const { scopes } = analyze(program, PARSING);
+  const cutter = new Cutter(code, scopes);
+  const inner = scopes.filter(({ type }) => type !== 'module' && type !== 'global');
   const localNames = new Set(inner.flatMap(({ variables }) => variables.map(({ name }) => name)));
   return { declarations: program.body.flatMap((node) => cutter.declarationsOf(node)), localNames: [...localNames] };
 }

@@ -16,7 +16,7 @@ import { suggestCurl } from './suggestion';
 import { throwawayCertificate } from './throwaway-certificate';
 import { Watcher } from './watcher';
 
-export interface ServeOptions extends SourceOptions {
+interface ServeOptions extends SourceOptions {
   readonly port: number;
   readonly origin?: string;
   readonly connectTo?: readonly string[];

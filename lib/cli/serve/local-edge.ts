@@ -8,6 +8,7 @@ import type { Outcome, Passed } from '../../simulator/outcome';
 import type { Address } from '../shared/addresses';
 import { redirectFor } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
+import { escapeUnprintable } from '../usage/request';
 
 export interface Routing {
   /** In place of each redirect's own. */
@@ -30,16 +31,10 @@ const TLS_HANDSHAKE = 0x16;
 /** CloudFront's default time-out for an origin. */
 const ORIGIN_TIMEOUT = 30_000;
 const SCHEME_AND_HOST = /^https?:\/\/[^/?]*\/?/i;
-const NOT_VISIBLE_ASCII = /[^!-~]/g;
-
-function percentEncode(byte: string): string {
-  const hex = byte.charCodeAt(0).toString(16).toUpperCase();
-  return `%${hex.padStart(2, '0')}`;
-}
 
 /** The path and query of a request, which may name a whole URL as it would for a proxy. */
 function resourceOf(request: http.IncomingMessage): string {
-  return request.url!.replace(SCHEME_AND_HOST, '/').replace(NOT_VISIBLE_ASCII, percentEncode);
+  return escapeUnprintable(request.url!.replace(SCHEME_AND_HOST, '/'));
 }
 
 /** What an update leaves out stays as the behaviour's own origin has it. */
@@ -56,16 +51,15 @@ function pairsOf(raw: readonly string[]): [string, string][] {
   return raw.flatMap((name, i): [string, string][] => (i % 2 ? [] : [[name, raw[i + 1]]]));
 }
 
-const endToEnd = (raw: readonly string[]): string[] =>
-  pairsOf(raw)
-    .filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase()))
-    .flat();
+function endToEnd(headers: [string, string][]): string[] {
+  return headers.filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase())).flat();
+}
 
 function headersFor(request: http.IncomingMessage, { origin, setHeaders, removedHeaders = [] }: Passed): string[] {
   const added = Object.entries({ ...setHeaders, ...origin?.customHeaders });
   const replaced = [...removedHeaders, ...added.map(([name]) => name.toLowerCase())];
   const kept = pairsOf(request.rawHeaders).filter(([name]) => !replaced.includes(name.toLowerCase()));
-  return endToEnd([...kept, ...added].flat());
+  return endToEnd([...kept, ...added]);
 }
 
 function send(response: http.ServerResponse, { status, headers, cookies, body = '', bytes }: Outcome): void {
@@ -176,7 +170,7 @@ export class LocalEdge {
     upstream.on('error', (error) => say(response, 502, `The origin ${hostname} cannot be reached: ${error.message}`));
     upstream.on('response', (reply) => {
       try {
-        pipeline(reply, response.writeHead(reply.statusCode!, endToEnd(reply.rawHeaders)), () => undefined);
+        pipeline(reply, response.writeHead(reply.statusCode!, endToEnd(pairsOf(reply.rawHeaders))), () => undefined);
       } catch (error) {
         upstream.destroy(error as Error);
       }

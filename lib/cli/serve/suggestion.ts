@@ -23,7 +23,7 @@ function answeredSample(redirects: readonly LoadedRedirect[]): Sample | undefine
   });
 }
 
-export interface Suggestion {
+interface Suggestion {
   readonly curl: string;
   readonly needsOrigin: boolean;
 }
