@@ -49,15 +49,16 @@ function answerWithBody(status: number): Response {
 }
 
 /** The target's own query, and what is carried over from the request's. */
-function queryFor(own: string): string {
+function queryFor(targetQuery: string): string {
   const details = visit.details;
   const mode = (details && details[Detail.QUERY_MODE]) || CONFIG.queryMode;
-  let kept = mode === QueryMode.DROP ? '' : visit.query;
+  let carriedOver = mode === QueryMode.DROP ? '' : visit.query;
   if (USES.mergesQuery) {
     const matched = details && details[Detail.MATCHED];
-    if (kept && mode === QueryMode.MERGE && (own || matched)) kept = queryWithout(namesIn(own).concat(matched || []));
+    if (carriedOver && mode === QueryMode.MERGE && (targetQuery || matched))
+      carriedOver = queryWithout(namesIn(targetQuery).concat(matched || []));
   }
-  return own && kept ? own + '&' + kept : own || kept;
+  return targetQuery && carriedOver ? targetQuery + '&' + carriedOver : targetQuery || carriedOver;
 }
 
 /** Redirects to the target, or serves it if the status is 200. */
@@ -132,11 +133,11 @@ export function answer(): Request | Response {
   const status = USES.statuses && visit.details ? visit.details[Detail.STATUS] || CONFIG.status : CONFIG.status;
   if (USES.wildcards && visit.route === Route.INVALID) return respond(400);
   if (USES.fixed && status === Special.PASS) return visit.request;
-  const isUntidy = USES.tidies && tidy(status);
+  const needsTidying = USES.tidies && tidy(status);
   if (USES.upgrade && visit.plainHttp && needsUpgrade(status)) {
     return redirectOnHost(visit.isGet ? 301 : CONFIG.nonGetUpgradeStatus);
   }
-  if (USES.tidies && isUntidy && !redirectsByRule(status)) return redirectOnHost(CONFIG.status);
+  if (USES.tidies && needsTidying && !redirectsByRule(status)) return redirectOnHost(CONFIG.status);
   if (USES.site && !visit.found && stays()) return CONFIG.indexDocument ? passOn() : visit.request;
   if (USES.fixed && visit.found && !visit.target) return USES.bodies ? answerWithBody(status) : respond(status);
   return sendToTarget(status);

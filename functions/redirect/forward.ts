@@ -8,8 +8,8 @@ import { visit } from './visit';
 
 /** Whether an origin might read a path as going up a level, however it treats escapes, backslashes and `;`. */
 function climbs(path: string): boolean {
-  const dotted = replaceEach(path.toLowerCase(), '%2e', '.');
-  return dotted.includes('..') && /(\/|\\|%2f|%5c)\.\.($|[/\\;]|%2f|%5c|%3b)/.test(dotted);
+  const withDotsDecoded = replaceEach(path.toLowerCase(), '%2e', '.');
+  return withDotsDecoded.includes('..') && /(\/|\\|%2f|%5c)\.\.($|[/\\;]|%2f|%5c|%3b)/.test(withDotsDecoded);
 }
 
 function useOrigin(url: string[]): void {

@@ -24,9 +24,9 @@ function spellingsOf(name: string): string[] {
     spellings.push(visit.rawNames[at]);
   }
   // The parsed query has no order. A parameter may have no value.
-  const placeOf = (start: string): number =>
+  const positionOf = (start: string): number =>
     ('&' + visit.query + '&').split(start + '=', 1)[0].split(start + '&', 1)[0].length;
-  return spellings.sort((a, b) => placeOf('&' + a) - placeOf('&' + b));
+  return spellings.sort((a, b) => positionOf('&' + a) - positionOf('&' + b));
 }
 
 /** A parameter's first values, as sent. */
@@ -47,18 +47,18 @@ export function comparedValue(input: string): string | undefined {
 }
 
 /** Cuts out the parameters that start like this. The query has an `&` at each end, and so does the result. */
-function cutParameters(framed: string, start: string): string {
+function cutParameters(delimited: string, start: string): string {
   let kept = '';
   let from = 0;
   for (
-    let at = framed.indexOf(start), cuts = 0;
+    let at = delimited.indexOf(start), cuts = 0;
     at >= 0 && cuts < Most.REPEATS;
-    at = framed.indexOf(start, from), cuts++
+    at = delimited.indexOf(start, from), cuts++
   ) {
-    kept += framed.slice(from, at);
-    from = framed.indexOf('&', at + 1);
+    kept += delimited.slice(from, at);
+    from = delimited.indexOf('&', at + 1);
   }
-  return kept + framed.slice(from);
+  return kept + delimited.slice(from);
 }
 
 /** The names that a target's own query sets. */

@@ -15,9 +15,9 @@ function sentIndex(index: number): number {
     // Each escape passed on the way adds two characters. What is left to pass shrinks by a third in each round.
     at = cursor[1] + Buffer.byteLength(path.slice(cursor[0], index));
     for (let counted = cursor[1]; counted < at;) {
-      const passed = visit.mask.slice(counted, at).split('%').length - 1;
+      const escapes = visit.mask.slice(counted, at).split('%').length - 1;
       counted = at;
-      at += 2 * passed;
+      at += 2 * escapes;
     }
   }
   visit.cursor = [index, at];

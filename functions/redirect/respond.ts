@@ -9,9 +9,9 @@ export function respond(status: number, location?: string): Response {
     status = 414;
     location = '';
   }
-  let lasting = status === 301 || status === 308 || status === 410;
-  if (USES.visitor && visit.variesAt <= visit.rank) lasting = false;
-  const cacheControl = { value: lasting ? CONFIG.cacheControl : 'no-store' };
+  let isCacheable = status === 301 || status === 308 || status === 410;
+  if (USES.visitor && visit.variesAt <= visit.rank) isCacheable = false;
+  const cacheControl = { value: isCacheable ? CONFIG.cacheControl : 'no-store' };
   const headers: Record<string, Value> =
     CONFIG.hsts && !visit.plainHttp
       ? {

@@ -28,9 +28,9 @@ function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRout
     return typeof route === 'string' ? WIRE_ROUTE[route] : urlOf(route);
   };
   const isNeeded = (name: string): boolean => {
-    const wider = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
+    const coveringWildcard = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
     const keepsSubdomain = routeOf(name).includes('//*.');
-    return keepsSubdomain || routeOf(name) !== (wider ? routeOf(wider) : unlisted);
+    return keepsSubdomain || routeOf(name) !== (coveringWildcard ? routeOf(coveringWildcard) : unlisted);
   };
   return names.filter(isNeeded).map((name) => [name, routeOf(name)]);
 }
@@ -38,7 +38,7 @@ function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRout
 function configOf(settings: Settings, wildcards: [string, string][]): Config {
   const { lateTarget = '', hosts, tidying } = settings;
   const { target } = hosts;
-  const upgradesForNow = settings.status === 301 && methodSafe(settings.nonGetStatus) === 307;
+  const upgradeIsTemporary = settings.status === 301 && methodSafe(settings.nonGetStatus) === 307;
   return {
     lateTarget,
     origin: lateTarget ? '' : target.origin,
@@ -50,7 +50,7 @@ function configOf(settings: Settings, wildcards: [string, string][]): Config {
     queryMode: WIRE_QUERY_MODE[settings.queryMode],
     status: settings.status,
     nonGetStatus: settings.nonGetStatus,
-    nonGetUpgradeStatus: upgradesForNow ? 307 : 308,
+    nonGetUpgradeStatus: upgradeIsTemporary ? 307 : 308,
     cacheControl: `max-age=${settings.maxAge}`,
     hsts: settings.hsts,
     preload: settings.preload,
@@ -89,13 +89,13 @@ export function compileSettings(settings: Settings): Base {
   const upgrade = settings.preload || settings.forceHttps;
   const mergesQuery = lateTarget || targets.some(({ query }) => query);
   // Whether a target may be a host that reaches the function.
-  const returns = hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host));
+  const mayLoopBack = hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host));
   const uses: Partial<Record<Feature, unknown>> = {
-    hostName: hasRoutes || upgrade || returns,
+    hostName: hasRoutes || upgrade || mayLoopBack,
     inlineRoutes: hasRoutes,
     wildcards: wildcards.length,
     ownTargets: ownTargets.length || lateTarget,
-    returns,
+    returns: mayLoopBack,
     site: hosts.site,
     asItIs: hosts.onlyListed || [...hosts.listed.values()].some(({ route }) => route === Route.AS_IT_IS),
     upgrade,

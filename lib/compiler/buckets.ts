@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 import { Bucket, Mark } from '../../functions/redirect/format';
 import { LIMITS } from './program';
 
-export interface Stored {
+export interface StoredNode {
   readonly key: string;
   readonly text: string;
 }
@@ -17,10 +17,10 @@ interface Buckets {
 }
 
 /** A node on its way into a bucket. */
-interface Hashed {
+interface HashedNode {
   readonly key: string;
   readonly fingerprint: string;
-  readonly place: number;
+  readonly keyNumber: number;
   text: string;
   bytes: number;
 }
@@ -48,19 +48,19 @@ function importedBytes(text: string): number {
   return text[0] === '[' ? Buffer.byteLength(JSON.stringify(text)) : text.length;
 }
 
-function loadsOf(nodes: readonly Hashed[], count: number): Uint32Array {
-  const loads = new Uint32Array(count);
-  for (const { place, bytes } of nodes) loads[place % count] += bytes;
-  return loads;
+function bucketSizes(nodes: readonly HashedNode[], count: number): Uint32Array {
+  const sizes = new Uint32Array(count);
+  for (const { keyNumber, bytes } of nodes) sizes[keyNumber % count] += bytes;
+  return sizes;
 }
 
 /** Few nodes to a bucket keep the scan short; as many buckets are made as the import file has room for. */
-function chooseCount(nodes: readonly Hashed[], room: number): number {
+function chooseCount(nodes: readonly HashedNode[], room: number): number {
   const most = Math.max(Math.ceil(nodes.length / 4), Math.floor(room / ENTRY_OVERHEAD));
   let count = Math.max(1, Math.min(most, Math.ceil(nodes.length / 1.5)));
   let best = { count, overfull: Infinity };
   for (let attempt = 0; attempt < 24 && best.overfull; attempt++) {
-    const overfull = loadsOf(nodes, count).filter((load) => load > LIMITS.valueBytes).length;
+    const overfull = bucketSizes(nodes, count).filter((size) => size > LIMITS.valueBytes).length;
     if (overfull < best.overfull) best = { count, overfull };
     const grown = Math.ceil(count * 1.1);
     count = grown <= most ? grown : Math.max(1, count - 1);
@@ -68,12 +68,12 @@ function chooseCount(nodes: readonly Hashed[], room: number): number {
   return best.count;
 }
 
-export function fillBuckets(all: readonly Stored[]): Buckets {
+export function fillBuckets(all: readonly StoredNode[]): Buckets {
   const store = new Map<string, string>();
   const pieces = new Map<string, number>();
 
   /** Stores a node in pieces, each of which refers to the one before. Gives the last, or else a reference to it. */
-  function spill({ key, text }: Stored, keepsLast = false): string {
+  function storeInPieces({ key, text }: StoredNode, keepsLast = false): string {
     const values = cutIntoValues(text);
     const last = keepsLast ? values.pop()! : '';
     pieces.set(key, values.length);
@@ -87,35 +87,36 @@ export function fillBuckets(all: readonly Stored[]): Buckets {
   }
 
   let used = 0;
-  const nodes: Hashed[] = [];
+  const nodes: HashedNode[] = [];
   for (const node of all) {
     const { key } = node;
     const isDirect = key[0] === Mark.DIRECT_KEY;
     const overhead = isDirect ? 0 : NODE_OVERHEAD;
     const fits = Buffer.byteLength(node.text) + overhead <= LIMITS.valueBytes;
-    const text = fits ? node.text : spill(node, isDirect);
+    const text = fits ? node.text : storeInPieces(node, isDirect);
     used += importedBytes(node.text) + (isDirect ? ENTRY_OVERHEAD : overhead) + (fits ? 0 : 2 * ENTRY_OVERHEAD);
     if (isDirect) {
       store.set(key, text);
     } else {
       const fingerprint = hash('md5', key).slice(-Bucket.FINGERPRINT_LENGTH);
       const bytes = Buffer.byteLength(text) + overhead;
-      nodes.push({ key, text, fingerprint, place: parseInt(fingerprint, 16), bytes });
+      nodes.push({ key, text, fingerprint, keyNumber: parseInt(fingerprint, 16), bytes });
     }
   }
 
   const count = chooseCount(nodes, LIMITS.storeBytes * 0.98 - used);
-  const loads = loadsOf(nodes, count);
-  const isCrowded = ({ key, place }: Hashed): boolean => loads[place % count] > LIMITS.valueBytes && !pieces.has(key);
-  for (const node of nodes.filter(isCrowded).sort((a, b) => b.bytes - a.bytes)) {
-    if (!isCrowded(node)) continue;
-    node.text = spill(node);
-    loads[node.place % count] += node.text.length + NODE_OVERHEAD - node.bytes;
+  const sizes = bucketSizes(nodes, count);
+  const shouldMoveOut = ({ key, keyNumber }: HashedNode): boolean =>
+    sizes[keyNumber % count] > LIMITS.valueBytes && !pieces.has(key);
+  for (const node of nodes.filter(shouldMoveOut).sort((a, b) => b.bytes - a.bytes)) {
+    if (!shouldMoveOut(node)) continue;
+    node.text = storeInPieces(node);
+    sizes[node.keyNumber % count] += node.text.length + NODE_OVERHEAD - node.bytes;
   }
 
   const buckets = new Array<string>(count).fill('');
-  for (const { place, fingerprint, text } of nodes) {
-    buckets[place % count] += fingerprint + String(text.length).padStart(Bucket.LENGTH_DIGITS, '0') + text;
+  for (const { keyNumber, fingerprint, text } of nodes) {
+    buckets[keyNumber % count] += fingerprint + String(text.length).padStart(Bucket.LENGTH_DIGITS, '0') + text;
   }
   buckets.forEach((bucket, n) => store.set(String(n), bucket || '-'));
   return { store, count, pieces };

@@ -36,7 +36,7 @@ export const LATE_TARGET_BYTES = 600;
 /** Room for the value of each token in `passThroughCode`, such as a secret. */
 const OWN_TOKEN_BYTES = 256;
 /** Room for the paths that may be forwarded, which only a site's behaviours can tell. */
-const GUARD_BYTES = 300;
+const FORWARDABLE_PATHS_BYTES = 300;
 /** A larger dictionary leaves less of the function to the index. */
 const DICTIONARY_BYTES = [1500, 4000];
 /** Larger leaves mean more work for a request but fewer reads. */
@@ -105,8 +105,8 @@ export function compile(
 ): Compiled {
   const ownTokenBytes = (settings.ownCode?.tokens ?? 0) * OWN_TOKEN_BYTES;
   const reserved = (settings.lateTarget ? LATE_TARGET_BYTES : 0) + ownTokenBytes;
-  const mayNeedGuard = settings.hosts.site && canForward(table.rules, settings.hosts);
-  const room = functionBytes - reserved - (mayNeedGuard ? GUARD_BYTES : 0);
+  const mayLimitForwarding = settings.hosts.site && canForward(table.rules, settings.hosts);
+  const room = functionBytes - reserved - (mayLimitForwarding ? FORWARDABLE_PATHS_BYTES : 0);
   const best = bestAttempt(settings, table, room);
   const { code, store, codeGuardedBy } = best.layout;
   const worstCase = worstCaseRequest(best.layout, best.table, settings);

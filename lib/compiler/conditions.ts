@@ -44,7 +44,7 @@ export interface Test {
 }
 
 /** Where and how a pattern is tested. */
-interface Setting extends Pick<Test, 'skip' | 'isCertain'> {
+interface TestOptions extends Pick<Test, 'skip' | 'isCertain'> {
   readonly input: Part;
   readonly ignoreCase?: boolean;
 }
@@ -71,10 +71,10 @@ export class RuleTests {
   /** The one host that is tested apart from the others. */
   readonly host?: string;
   /** Whether a fault in a request's escapes could bear on these tests, unless it is told from every other. */
-  seesFaults = false;
+  needsExactDecoding = false;
   /** For each of the rule's captures that is used, its number among those that the function takes. */
   readonly numbers: number[] = [];
-  private taken = 0;
+  private captured = 0;
   /** Captures are numbered through the path, the terms and the further regexes. */
   private nextCapture = 0;
 
@@ -98,45 +98,45 @@ export class RuleTests {
 
   private addCondition<Name extends ConditionName>(name: Name, conditions: Conditions): void {
     const test = CONDITION_TESTS[name](conditions[name]!);
-    if ('regex' in test) this.addSource(test.part, test.regex);
+    if ('regex' in test) this.addRegexSource(test.part, test.regex);
     else this.addOneOf(test.part, test.oneOf);
   }
 
-  private addSource(input: Input, source: string, ignoreCase = false): void {
+  private addRegexSource(input: Input, source: string, ignoreCase = false): void {
     this.tests.push({ input, literal: '', rest: this.pool.use(source, ignoreCase) });
   }
 
   private addOneOf(input: Part, values: readonly string[]): void {
     if (values.length === 1) this.tests.push(equals(input, values[0]));
-    else this.addSource(input, `^(?:${values.map(escapeRegex).join('|')})$`);
+    else this.addRegexSource(input, `^(?:${values.map(escapeRegex).join('|')})$`);
   }
 
   private addHosts(hosts: readonly string[]): void {
     const sources = hosts.map((host) => escapeRegex(host).replace('\\*', '.*'));
-    this.addSource(Part.HOST, `^(?:${sources.join('|')})$`);
+    this.addRegexSource(Part.HOST, `^(?:${sources.join('|')})$`);
   }
 
   private addPath({ rule, exact }: Entry): void {
     const { regex } = rule;
-    const amountsToPaths = exact && !rule.usesCaptures && !regex?.seesEscapes;
-    if (regex && !amountsToPaths) return this.addRegex(regex);
+    const isExactPath = exact && !rule.usesCaptures && !regex?.dependsOnEscaping;
+    if (regex && !isExactPath) return this.addRegex(regex);
 
     const slash = exact?.slash ?? rule.slash;
     if (slash === Slash.PRESENT) this.tests.push(equals(Part.LAST_CHARACTER, '/'));
-    if (slash === Slash.ABSENT) this.addSource(Part.LAST_CHARACTER, '[^/]');
+    if (slash === Slash.ABSENT) this.addRegexSource(Part.LAST_CHARACTER, '[^/]');
     // The key is the decoded path, but a regex on the raw path does not match the same path with escapes in it.
-    if (regex && regex.on !== RequestPart.DECODED_PATH) this.addSource(Part.RAW_PATH, '^[^%]*$');
-    const trustsKey = rule.ignoreCase || !this.proven.folded;
-    if (!this.proven.path || !trustsKey) this.addGlob(exact?.text ?? rule.glob, rule, trustsKey);
+    if (regex && regex.on !== RequestPart.DECODED_PATH) this.addRegexSource(Part.RAW_PATH, '^[^%]*$');
+    const keyDecidesCase = rule.ignoreCase || !this.proven.folded;
+    if (!this.proven.path || !keyDecidesCase) this.addGlob(exact?.text ?? rule.glob, rule, keyDecidesCase);
   }
 
-  private addGlob(written: string, { ignoreCase }: CheckedRule, trustsKey: boolean): void {
+  private addGlob(written: string, { ignoreCase }: CheckedRule, keyDecidesCase: boolean): void {
     const glob = ignoreCase ? fold(written) : written;
     const used = this.takeCaptures(glob.split(GLOB_WILD).length - 1);
     const input = ignoreCase ? Part.FOLDED_TEXT : Part.TEXT;
-    const prefix = (trustsKey && this.proven.prefix) || '/';
+    const prefix = (keyDecidesCase && this.proven.prefix) || '/';
     const isPartial = PARTIAL_SPLAT.test(glob);
-    this.seesFaults ||= isPartial;
+    this.needsExactDecoding ||= isPartial;
     if (isPartial || !used.size) return this.addDecoded(input, prefix, globPattern(glob, new Set(used.keys())), used);
 
     // The decoded path decides whether it matches, and the raw path gives the captures.
@@ -157,23 +157,23 @@ export class RuleTests {
     const input = WIRE_PART[test.on];
     const sequence = sequenceOf(test);
     const isDecoded = test.on === RequestPart.DECODED_PATH;
-    this.seesFaults ||= isDecoded;
-    if (test.negate) return this.addSource(input, negation(test.source, sequence), test.ignoreCase);
+    this.needsExactDecoding ||= isDecoded;
+    if (test.negate) return this.addRegexSource(input, negation(test.source, sequence), test.ignoreCase);
     const used = this.takeCaptures(1 + sequence.elements.flatMap(({ groups }) => groups).length);
     const pattern = regexPattern(sequence, new Set(used.keys()), isDecoded);
     this.addPattern({ input, ignoreCase: test.ignoreCase }, pattern, used);
   }
 
   private addPattern(
-    { input, skip = 0, ignoreCase = false, isCertain }: Setting,
+    { input, skip = 0, ignoreCase = false, isCertain }: TestOptions,
     { literal, rest, hint, groups, groupCount }: Pattern,
     used: ReadonlyMap<number, number>,
   ): void {
     const regex = typeof rest === 'string' ? this.pool.use(rest, ignoreCase) : rest;
     const test = { input, skip, literal: literal.slice(skip), rest: regex, hint, isCertain };
     if (!used.size) return void this.tests.push(test);
-    for (const [own, capture] of used) this.numbers[capture] = this.taken + groups.get(own)![0];
-    this.taken += 1 + groupCount;
+    for (const [own, capture] of used) this.numbers[capture] = this.captured + groups.get(own)![0];
+    this.captured += 1 + groupCount;
     this.tests.push({ ...test, captures: input <= Part.PATH ? [...groups.values()] : 1 });
   }
 
@@ -182,7 +182,7 @@ export class RuleTests {
     const [capture] = this.takeCaptures(term.capture ? 1 : 0).values();
     const present = { input, literal: '', rest: Rest.ANYTHING };
     if (capture !== undefined) {
-      this.numbers[capture] = this.taken++;
+      this.numbers[capture] = this.captured++;
       this.tests.push({ ...present, captures: 1 });
     } else if (term.value === undefined) {
       this.tests.push(present);
@@ -198,7 +198,7 @@ export class RuleTests {
   private takeCaptures(count: number): Map<number, number> {
     const first = this.nextCapture;
     this.nextCapture += count;
-    const taken = this.used.filter((capture) => capture >= first && capture < first + count);
-    return new Map(taken.map((capture) => [capture - first, capture]));
+    const captured = this.used.filter((capture) => capture >= first && capture < first + count);
+    return new Map(captured.map((capture) => [capture - first, capture]));
   }
 }

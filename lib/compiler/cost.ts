@@ -14,14 +14,14 @@ export const COST = {
   /** Decoding the path, and setting the search up. */
   rules: 120_000,
   /** Telling faulty escapes apart. */
-  faults: 100_000,
+  exactDecoding: 100_000,
   fold: 40_000,
   /** Listing and decoding the names of the query. */
   parameters: 90_000,
   lowercasePath: 250_000,
   dropQueryParameters: 100_000,
   /** Looking at the last segment, for a trailing slash or an index document. */
-  folder: 60_000,
+  lastSegment: 60_000,
   read: 35_000,
   item: 4_000,
   parsedItem: 6_000,
@@ -34,15 +34,15 @@ export const COST = {
   loop: 30_000,
   backtracking: 210_000,
   /** Each place at which a regex with no `^` is tried, and each alternative that it tries there. */
-  start: 500,
+  startPosition: 500,
   alternative: 150,
   compileRegex: 15_000,
   compileCharacter: 500,
   capture: 5_000,
   /** Finding a capture's place in the path as sent. */
   respell: 100_000,
-  placing: 150_000,
-  removal: 80_000,
+  escapeCapture: 150_000,
+  removeParameter: 80_000,
 } as const;
 
 const LINK_BYTES = 1000;
@@ -66,42 +66,42 @@ function isLoop(element: AST.Element): boolean {
 }
 
 /** The elements in the order in which they are matched, through groups. Of alternatives, the longest is taken. */
-function inRow(alternatives: readonly AST.Alternative[]): AST.Element[] {
-  const rows = alternatives.map(({ elements }) =>
+function inMatchOrder(alternatives: readonly AST.Alternative[]): AST.Element[] {
+  const sequences = alternatives.map(({ elements }) =>
     elements.flatMap((element) => {
       const inner = element.type === 'Quantifier' && !isLoop(element) ? element.element : element;
-      return 'alternatives' in inner ? inRow(inner.alternatives) : [inner];
+      return 'alternatives' in inner ? inMatchOrder(inner.alternatives) : [inner];
     }),
   );
-  const loops = (row: AST.Element[]): number => row.filter(isLoop).length * LINK_BYTES + row.length;
-  return rows.reduce((a, b) => (loops(b) > loops(a) ? b : a));
+  const loops = (sequence: AST.Element[]): number => sequence.filter(isLoop).length * LINK_BYTES + sequence.length;
+  return sequences.reduce((a, b) => (loops(b) > loops(a) ? b : a));
 }
 
 /** Running a regex on a long part, where it fails at the end. */
 function runningCost(source: string): number {
   const { accepts, parseRegex } = require('../rules/regex') as typeof import('../rules/regex');
   const { pattern } = parseRegex(source);
-  const row = inRow(pattern.alternatives);
-  const givesBack = (element: AST.Element, i: number): boolean => {
-    const next = row[i + 1];
+  const sequence = inMatchOrder(pattern.alternatives);
+  const canBacktrack = (element: AST.Element, i: number): boolean => {
+    const next = sequence[i + 1];
     if (element.type !== 'Quantifier' || !next || next.type === 'Assertion') return false;
     const atom = element.element;
     const isAtom = atom.type === 'Character' || atom.type === 'CharacterClass' || atom.type === 'CharacterSet';
     return !isAtom || next.type !== 'Character' || accepts(atom, String.fromCharCode(next.value));
   };
-  const backtracking = row.filter(givesBack).length;
-  const looping = row.some(isLoop) ? COST.loop : 0;
+  const backtracking = sequence.filter(canBacktrack).length;
+  const looping = sequence.some(isLoop) ? COST.loop : 0;
   const cost = backtracking ? COST.backtracking * RETRIES ** (backtracking - 1) : looping;
 
-  const [first] = row;
+  const [first] = sequence;
   if (!first || first.raw === '^' || first.raw === '.*') return cost;
   // From each start, a loop at the front takes in the same text again.
   if (isLoop(first)) return (LINK_BYTES / 2) * cost;
-  return startsOf(first) * (COST.start + earlyAlternatives(pattern) * COST.alternative) + cost;
+  return startPositions(first) * (COST.startPosition + earlyAlternatives(pattern) * COST.alternative) + cost;
 }
 
 /** At how many places a regex that has no `^` is tried. */
-function startsOf(first: AST.Element): number {
+function startPositions(first: AST.Element): number {
   if (first.type !== 'Character') return LINK_BYTES;
   return first.value === '/'.charCodeAt(0) ? SEGMENTS : OCCURRENCES;
 }
@@ -123,16 +123,16 @@ export class InstructionCosts implements CostModel {
     return reads * COST.read + items * (reads ? COST.parsedItem : COST.item);
   }
 
-  meet({ tests, probe }: Item): number {
+  throughPrefilter({ tests, probe }: Item): number {
     if (probe) return COST.item + this.fullCost(tests) + probeCost(probe.input);
-    const guardAt = tests.findIndex(isGuard);
-    if (guardAt < 0) return COST.item;
-    return COST.item + this.fullCost(tests.slice(0, guardAt)) + guardCost(tests[guardAt]);
+    const at = tests.findIndex(isPrefilter);
+    if (at < 0) return COST.item;
+    return COST.item + this.fullCost(tests.slice(0, at)) + literalCost(tests[at]);
   }
 
-  pass({ tests }: Item): number {
-    const guardAt = tests.findIndex(isGuard);
-    return guardAt < 0 ? this.fullCost(tests) : this.fullCost(tests.slice(guardAt)) - guardCost(tests[guardAt]);
+  afterPrefilter({ tests }: Item): number {
+    const at = tests.findIndex(isPrefilter);
+    return at < 0 ? this.fullCost(tests) : this.fullCost(tests.slice(at)) - literalCost(tests[at]);
   }
 
   answer(item: Item): number {
@@ -141,27 +141,27 @@ export class InstructionCosts implements CostModel {
     const templates = [wire[Field.ACTION], details[Detail.QUERY], details[Detail.FRAGMENT]];
     const pieces = templates.filter(Array.isArray).flat();
     const captures = pieces.filter((piece) => typeof piece !== 'string');
-    const placed = captures.some((capture) => Array.isArray(capture) && capture[1] >= Placing.PATH_TO_QUERY);
+    const escapesCapture = captures.some((capture) => Array.isArray(capture) && capture[1] >= Placing.PATH_TO_QUERY);
     const respelt = tests.some((test) => Array.isArray(test.captures));
     const removed = (rule.terms?.length ?? 0) + (rule.target?.query ? 1 : 0);
     const cost =
       captures.length * COST.capture +
       (respelt ? COST.respell : 0) +
-      (placed ? COST.placing : 0) +
-      Math.min(removed, 2) * COST.removal +
+      (escapesCapture ? COST.escapeCapture : 0) +
+      Math.min(removed, 2) * COST.removeParameter +
       (servesTarget(rule) ? 3 * COST.scan : 0);
     // A regex that gives all its text back has failed, and then there is no answer to make.
-    return this.pass(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
+    return this.afterPrefilter(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
   }
 
   /** A real link does not hold the literal text of several rules at once. */
-  guardOf({ host, tests }: Item): string {
-    const guard = tests.find(isGuard);
-    return `${host} ${guard?.literal} ${guard?.hint}`;
+  prefilterKey({ host, tests }: Item): string {
+    const prefilter = tests.find(isPrefilter);
+    return `${host} ${prefilter?.literal} ${prefilter?.hint}`;
   }
 
   private fullCost(tests: readonly Test[]): number {
-    return tests.reduce((sum, test) => sum + guardCost(test) + this.regexCost(test), 0);
+    return tests.reduce((sum, test) => sum + literalCost(test) + this.regexCost(test), 0);
   }
 
   private regexCost({ input, rest, isCertain }: Test): number {
@@ -174,11 +174,11 @@ export class InstructionCosts implements CostModel {
 }
 
 /** Whether a test turns most requests away before any regex is run. */
-function isGuard({ literal, rest, hint }: Test): boolean {
+function isPrefilter({ literal, rest, hint }: Test): boolean {
   return rest === Rest.NOTHING || literal.length > 1 || !!hint;
 }
 
-function guardCost({ input, hint }: Test): number {
+function literalCost({ input, hint }: Test): number {
   if (typeof input === 'string') return COST.parameter;
   return hint ? COST.test + COST.scan : COST.test;
 }

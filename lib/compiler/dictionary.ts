@@ -4,14 +4,14 @@ import type { CheckedRule } from '../rules/model';
 
 /** The mark, four digits of offset and two of length. */
 const REFERENCE_BYTES = 7;
-const LONGEST = 99;
+const LONGEST_PREFIX = 99;
 const SAMPLED_RULES = 2000;
 
 /** The starts of a field that are worth a reference: up to each slash or hyphen, and the whole. Longest first. */
-function startsOf(template: string): string[] {
+function prefixesOf(template: string): string[] {
   const [field] = template.split('{');
-  const found = field.length <= LONGEST ? [field] : [];
-  for (let end = Math.min(field.length - 1, LONGEST); end > REFERENCE_BYTES + 2; end--) {
+  const found = field.length <= LONGEST_PREFIX ? [field] : [];
+  for (let end = Math.min(field.length - 1, LONGEST_PREFIX); end > REFERENCE_BYTES + 2; end--) {
     if (field[end - 1] === '/' || field[end - 1] === '-') found.push(field.slice(0, end));
   }
   return found;
@@ -25,15 +25,15 @@ function fieldsOf(rule: CheckedRule, impliedOrigin: string | undefined): string[
 }
 
 /** For each start that several fields have, the numbers of those fields. */
-function sharedStarts(fields: readonly string[]): [string, number[]][] {
-  const users = new Map<string, number[]>();
+function sharedPrefixes(fields: readonly string[]): [string, number[]][] {
+  const fieldNumbers = new Map<string, number[]>();
   fields.forEach((field, i) => {
-    for (const start of startsOf(field)) {
-      if (!users.has(start)) users.set(start, []);
-      users.get(start)!.push(i);
+    for (const prefix of prefixesOf(field)) {
+      if (!fieldNumbers.has(prefix)) fieldNumbers.set(prefix, []);
+      fieldNumbers.get(prefix)!.push(i);
     }
   });
-  return [...users].filter(([, numbers]) => numbers.length > 1);
+  return [...fieldNumbers].filter(([, numbers]) => numbers.length > 1);
 }
 
 /** The most frequent starts of targets and hosts, kept in the function when the store would not fit otherwise. */
@@ -44,11 +44,11 @@ export class Dictionary {
   constructor(rules: readonly CheckedRule[], impliedOrigin: string | undefined, bytes: number) {
     const step = Math.ceil(rules.length / SAMPLED_RULES) | 1;
     const fields = rules.filter((_, i) => i % step === 0).flatMap((rule) => fieldsOf(rule, impliedOrigin));
-    const candidates = sharedStarts(fields);
+    const candidates = sharedPrefixes(fields);
     const abbreviated = new Array<number>(fields.length).fill(REFERENCE_BYTES);
-    const gainOf = ([start, users]: [string, number[]]): number => {
-      if (this.text.length + start.length > bytes) return 0;
-      return users.reduce((sum, i) => sum + Math.max(0, start.length - abbreviated[i]), 0);
+    const gainOf = ([prefix, fieldNumbers]: [string, number[]]): number => {
+      if (this.text.length + prefix.length > bytes) return 0;
+      return fieldNumbers.reduce((sum, i) => sum + Math.max(0, prefix.length - abbreviated[i]), 0);
     };
 
     // Each round takes the start that saves most beyond those already taken.
@@ -56,20 +56,20 @@ export class Dictionary {
       const gains = candidates.map(gainOf);
       const highest = gains.reduce((a, b) => Math.max(a, b), 0);
       if (!highest) break;
-      const [start, users] = candidates[gains.indexOf(highest)];
-      for (const i of users) abbreviated[i] = Math.max(abbreviated[i], start.length);
-      this.add(start);
+      const [prefix, fieldNumbers] = candidates[gains.indexOf(highest)];
+      for (const i of fieldNumbers) abbreviated[i] = Math.max(abbreviated[i], prefix.length);
+      this.add(prefix);
     }
   }
 
   readonly abbreviate = (field: string): string => {
-    const start = startsOf(field).find((one) => this.references.has(one));
-    return start ? this.references.get(start) + field.slice(start.length) : field;
+    const prefix = prefixesOf(field).find((one) => this.references.has(one));
+    return prefix ? this.references.get(prefix) + field.slice(prefix.length) : field;
   };
 
-  private add(start: string): void {
-    if (!this.text.includes(start)) this.text += start;
-    const reference = this.text.indexOf(start) * 100 + start.length;
-    this.references.set(start, Mark.ABBREVIATED + String(reference).padStart(REFERENCE_BYTES - 1, '0'));
+  private add(prefix: string): void {
+    if (!this.text.includes(prefix)) this.text += prefix;
+    const reference = this.text.indexOf(prefix) * 100 + prefix.length;
+    this.references.set(prefix, Mark.ABBREVIATED + String(reference).padStart(REFERENCE_BYTES - 1, '0'));
   }
 }

@@ -13,13 +13,13 @@ const MOST_COMPARED = 100;
 const repeats = (token: string): boolean => token === Wild.ANY || token === Wild.MAYBE_SEGMENT;
 
 /** Whether `token` is a wildcard that takes what `other` stands for. */
-function takes(token: string, other: string): boolean {
+function wildcardMatches(token: string, other: string): boolean {
   if (!HAS_WILD.test(token)) return false;
   return other !== '/' || token === Wild.ANY || token === Wild.ONE;
 }
 
 /** Whether some text has both shapes. It walks both at once, through every pair of places that one text can reach. */
-function shapesMeet(...shapes: [string, string]): boolean {
+function shapesOverlap(...shapes: [string, string]): boolean {
   const [a, b] = shapes.map((shape) => shape.replaceAll(Wild.SEGMENT, Wild.ONE_IN_SEGMENT + Wild.MAYBE_SEGMENT));
   const seen = new Set<number>();
   const pending = [[0, 0]];
@@ -32,7 +32,7 @@ function shapesMeet(...shapes: [string, string]): boolean {
     if (repeats(a[i])) pending.push([i + 1, j]);
     if (repeats(b[j])) pending.push([i, j + 1]);
     if (i === a.length || j === b.length) continue;
-    const shareCharacter = a[i] === b[j] || takes(a[i], b[j]) || takes(b[j], a[i]);
+    const shareCharacter = a[i] === b[j] || wildcardMatches(a[i], b[j]) || wildcardMatches(b[j], a[i]);
     if (shareCharacter) pending.push([repeats(a[i]) ? i : i + 1, repeats(b[j]) ? j : j + 1]);
   }
   return false;
@@ -41,7 +41,7 @@ function shapesMeet(...shapes: [string, string]): boolean {
 function isEarlierOverlap(other: Entry, entry: Entry): boolean {
   if (other.rule.order >= entry.rule.order || !hostsOverlap(entry.rule.hosts, other.rule.hosts)) return false;
   // The runtime counts a character beyond the BMP as one, and a shape here as two.
-  return BEYOND_BMP.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
+  return BEYOND_BMP.test(other.shape + entry.shape) || shapesOverlap(other.shape, entry.shape);
 }
 
 function overlapsEarlierIn(node: Node, entry: Entry): boolean {

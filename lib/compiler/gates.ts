@@ -2,17 +2,17 @@
 // one regex that matches if any of them does. A request that passes no gate tries none of them, and reads nothing.
 import { isEverywhere, type Item, type ItemWriter } from './items';
 import { storedJson } from './literals';
-import { sequenceOf, withoutOpenEnd } from './patterns';
+import { sequenceOf, withoutTrailingWildcard } from './patterns';
 import { LIMITS } from './program';
 import { WIRE_PART } from './wire';
 
 /** So few that trying them in turn costs no more than a gate and a read. */
-const FEW = 8;
+const MOST_UNGATED = 8;
 /** A gate is run for every request that gets here, so it has the first claim on room in the function. */
-const GATE_WORTH = 1e6;
+const GATE_PRIORITY = 1e6;
 
 /** Cuts items into runs, each of which fits one store value unless it is a single item. */
-export function inStoreValues(items: readonly Item[]): Item[][] {
+export function splitIntoStoreValues(items: readonly Item[]): Item[][] {
   const runs: Item[][] = [];
   let room = 0;
   for (const item of items) {
@@ -28,26 +28,26 @@ export function inStoreValues(items: readonly Item[]): Item[][] {
 }
 
 /** Alternatives with their common starts written once, so that the engine compares those once. */
-function union(rows: readonly (readonly string[])[]): string {
-  if (rows.some((row) => !row.length)) return '';
+function union(sequences: readonly (readonly string[])[]): string {
+  if (sequences.some((parts) => !parts.length)) return '';
   const tailsByHead = new Map<string, string[][]>();
-  for (const [head, ...tail] of rows) tailsByHead.set(head, [...(tailsByHead.get(head) ?? []), tail]);
+  for (const [head, ...tail] of sequences) tailsByHead.set(head, [...(tailsByHead.get(head) ?? []), tail]);
   const alternatives = Array.from(tailsByHead, ([head, tails]) => head + union(tails));
   return alternatives.length === 1 ? alternatives[0] : `(?:${alternatives.join('|')})`;
 }
 
 /** The pieces of a rule's regex, if it needs a gate and can stand beside another. */
-function rowOf({ rule: { regex } }: Item): string[] | undefined {
+function regexPartsOf({ rule: { regex } }: Item): string[] | undefined {
   // The names of groups could clash.
   if (!regex || regex.exact || regex.source.includes('(?<')) return undefined;
-  const { anchored, elements, rigid } = sequenceOf(regex);
+  const { anchored, elements, mustStayWhole } = sequenceOf(regex);
   const hasLiteralStart = anchored && elements.slice(0, 2).every(({ character }) => character !== undefined);
-  if (rigid || hasLiteralStart) return undefined;
-  return [...(anchored ? ['^'] : []), ...withoutOpenEnd(elements).map(({ source }) => source)];
+  if (mustStayWhole || hasLiteralStart) return undefined;
+  return [...(anchored ? ['^'] : []), ...withoutTrailingWildcard(elements).map(({ source }) => source)];
 }
 
 /** Whether a request that passes the gate is sure to match a rule behind it, and so needs no later gate. */
-function isDecisive(run: readonly Item[]): boolean {
+function guaranteesMatch(run: readonly Item[]): boolean {
   const hasNoCondition = ({ tests, host, rule }: Item): boolean =>
     tests.length === 1 && !host && !rule.yieldsToRedirect;
   return run.every((item) => hasNoCondition(item) && isEverywhere(item) === isEverywhere(run[0]));
@@ -55,27 +55,30 @@ function isDecisive(run: readonly Item[]): boolean {
 
 /** The items, in order of rank, with gates in place of the regexes that have no fixed place if those are many. */
 export function gate(items: Item[], writer: ItemWriter, newKey: () => string): Item[] {
-  if (items.length <= FEW) return items;
-  const rows = new Map<Item, string[]>();
+  if (items.length <= MOST_UNGATED) return items;
+  const sequences = new Map<Item, string[]>();
   const kinds = new Map<string, Item[]>();
   for (const item of items) {
-    const row = rowOf(item);
-    if (!row) continue;
-    rows.set(item, row);
+    const parts = regexPartsOf(item);
+    if (!parts) continue;
+    sequences.set(item, parts);
     const kind = `${item.rule.regex!.on} ${!!item.rule.regex!.ignoreCase}`;
     if (!kinds.has(kind)) kinds.set(kind, []);
     kinds.get(kind)!.push(item);
   }
 
-  const gated = [...kinds].filter(([, alike]) => alike.length > FEW);
+  const gated = [...kinds].filter(([, alike]) => alike.length > MOST_UNGATED);
   const gates = gated.flatMap(([kind, alike]) =>
-    inStoreValues(alike).map((run) => {
+    splitIntoStoreValues(alike).map((run) => {
       const { on, ignoreCase = false } = run[0].rule.regex!;
-      const rest = writer.regexes.use(union(run.map((item) => rows.get(item)!)), ignoreCase, GATE_WORTH);
+      const rest = writer.regexes.use(union(run.map((item) => sequences.get(item)!)), ignoreCase, GATE_PRIORITY);
       const key = newKey();
       const tests = [{ input: WIRE_PART[on], literal: '', rest }];
-      const oneOf = isDecisive(run) ? kind : undefined;
-      return writer.probe({ rank: run[0].rank, tests, probe: { key }, children: [{ key, items: run }], oneOf }, run);
+      const exclusiveGroup = guaranteesMatch(run) ? kind : undefined;
+      return writer.probe(
+        { rank: run[0].rank, tests, probe: { key }, children: [{ key, items: run }], exclusiveGroup },
+        run,
+      );
     }),
   );
   const behindGates = new Set(gated.flatMap(([, alike]) => alike));

@@ -19,8 +19,8 @@ import type { Base } from './base';
 import { RuleTests, type Proven, type Test } from './conditions';
 import { RegexPool } from './regexes';
 import {
-  places,
-  shortPlaces,
+  tuple,
+  trimmedTuple,
   WIRE_PLACING,
   WIRE_QUERY_MODE,
   wireHeaders,
@@ -50,7 +50,7 @@ export interface Item {
   readonly children?: readonly Node[];
   readonly probe?: Probe;
   /** Of the probes in a node that share this, a request follows at most one. */
-  readonly oneOf?: string;
+  readonly exclusiveGroup?: string;
 }
 
 export interface Node {
@@ -65,11 +65,11 @@ function capturesIn(target: Target): number[] {
 }
 
 /** What an escape that is not text, or is `%2F`, decodes to, here and in the runtime's own decoder. */
-const FAULT = /[\uf700-\uf72f\uf780-\uf7ff\ufffd]/;
+const UNDECODABLE = /[\uf700-\uf72f\uf780-\uf7ff\ufffd]/;
 
-function namesFault({ glob, regex, terms }: CheckedRule): boolean {
-  if (FAULT.test(glob) || regex?.shapes.some((shape) => FAULT.test(shape))) return true;
-  return !!terms?.some(({ name, value }) => FAULT.test(name + value));
+function hasUndecodableEscape({ glob, regex, terms }: CheckedRule): boolean {
+  if (UNDECODABLE.test(glob) || regex?.shapes.some((shape) => UNDECODABLE.test(shape))) return true;
+  return !!terms?.some(({ name, value }) => UNDECODABLE.test(name + value));
 }
 
 function wireProbe({ key, input, cut = [], bounds }: Probe): unknown[] {
@@ -78,7 +78,7 @@ function wireProbe({ key, input, cut = [], bounds }: Probe): unknown[] {
   fields[ProbeField.INPUT] = input;
   cut.forEach((n, i) => (fields[ProbeField.FROM_SEGMENT + i] = n));
   fields[ProbeField.BOUNDS] = bounds;
-  return places(fields, ProbeField.BOUNDS + 1);
+  return tuple(fields, ProbeField.BOUNDS + 1);
 }
 
 export function isEverywhere({ wire }: Item): boolean {
@@ -102,29 +102,29 @@ export class ItemWriter {
     const { rule } = entry;
     const used = rule.usesCaptures ? capturesIn(rule.target!) : [];
     const ruleTests = new RuleTests(entry, proven, used, this.regexes);
-    const fields = this.start({ rank, host: ruleTests.host, tests: ruleTests.tests });
-    if (ruleTests.seesFaults || namesFault(rule)) this.features.add('faults');
+    const fields = this.commonFields({ rank, host: ruleTests.host, tests: ruleTests.tests });
+    if (ruleTests.needsExactDecoding || hasUndecodableEscape(rule)) this.features.add('faults');
     if (dependsOnVisitor(rule.conditions)) this.features.add('visitor');
     if (rule.yieldsToRedirect) this.features.add('rewrites');
-    fields[Field.FLAGS] = flags | this.everywhere([entry]) | (rule.yieldsToRedirect ? Flag.REWRITE : 0);
+    fields[Field.FLAGS] = flags | this.everywhereFlag([entry]) | (rule.yieldsToRedirect ? Flag.REWRITE : 0);
     if (rule.target) fields[Field.ACTION] = this.target(rule, ruleTests);
     else this.features.add('fixed');
     const details = this.details(rule, ruleTests);
     if (details.length) fields[Field.DETAILS] = details;
-    return { rank, rule, host: ruleTests.host, tests: ruleTests.tests, wire: places(fields, Field.DETAILS + 1) };
+    return { rank, rule, host: ruleTests.host, tests: ruleTests.tests, wire: tuple(fields, Field.DETAILS + 1) };
   }
 
   /** `below` are the rules or items that it leads to, the best first. */
   probe(item: Omit<Item, 'wire' | 'rule'> & { probe: Probe }, below: readonly (Entry | Item)[]): Item {
     this.features.add('probes');
     if (item.probe.input !== undefined) this.noteInput(item.probe.input);
-    const fields = this.start(item);
+    const fields = this.commonFields(item);
     fields[Field.ACTION] = wireProbe(item.probe);
-    fields[Field.FLAGS] = Flag.PROBE | this.everywhere(below);
-    return { ...item, rule: below[0].rule, wire: places(fields, Field.ACTION + 1) };
+    fields[Field.FLAGS] = Flag.PROBE | this.everywhereFlag(below);
+    return { ...item, rule: below[0].rule, wire: tuple(fields, Field.ACTION + 1) };
   }
 
-  private start({ rank, host, tests }: Pick<Item, 'rank' | 'host' | 'tests'>): unknown[] {
+  private commonFields({ rank, host, tests }: Pick<Item, 'rank' | 'host' | 'tests'>): unknown[] {
     const fields: unknown[] = [];
     fields[Field.RANK] = rank;
     if (host) {
@@ -135,7 +135,7 @@ export class ItemWriter {
     return fields;
   }
 
-  private everywhere(some: readonly (Entry | Item)[]): number {
+  private everywhereFlag(some: readonly (Entry | Item)[]): number {
     const applies = (one: Entry | Item): boolean => ('wire' in one ? isEverywhere(one) : appliesEverywhere(one.rule));
     return this.features.has('asItIs') && some.some(applies) ? Flag.EVERYWHERE : 0;
   }
@@ -157,7 +157,7 @@ export class ItemWriter {
     fields[TestField.SKIP] = skip;
     fields[TestField.HINT] = hint && wirePath(hint);
     fields[TestField.CAPTURES] = captures;
-    return places(fields, TestField.CAPTURES + 1);
+    return tuple(fields, TestField.CAPTURES + 1);
   }
 
   private target({ target, status }: CheckedRule, ruleTests: RuleTests): unknown {
@@ -180,14 +180,14 @@ export class ItemWriter {
     if (rule.contentType) set(Detail.CONTENT_TYPE, rule.contentType, 'bodies');
     if (rule.body) set(Detail.BODY, rule.body, 'bodies');
     if (rule.headers) set(Detail.HEADERS, wireHeaders(rule.headers), 'addsHeaders');
-    if (!target) return shortPlaces(details);
+    if (!target) return trimmedTuple(details);
 
     const matched = terms?.filter(({ kept }) => !kept).map(({ name }) => wireParameter(name));
     if (matched?.length) set(Detail.MATCHED, [...new Set(matched)], 'queries', 'mergesQuery');
     if (target.query) set(Detail.QUERY, this.template(target.query, ruleTests), 'queries', 'mergesQuery');
     if (target.fragment) set(Detail.FRAGMENT, this.template(target.fragment, ruleTests), 'queries');
     if (queryMode !== this.settings.queryMode) set(Detail.QUERY_MODE, WIRE_QUERY_MODE[queryMode], 'queries');
-    return shortPlaces(details);
+    return trimmedTuple(details);
   }
 
   private template(text: string, ruleTests: RuleTests): unknown {

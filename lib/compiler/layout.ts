@@ -9,8 +9,8 @@ import {
   Rest,
 } from '../../functions/redirect/format';
 import type { OwnCode } from '../rules/own-code';
-import { fillBuckets, type Stored } from './buckets';
-import { inStoreValues } from './gates';
+import { fillBuckets, type StoredNode } from './buckets';
+import { splitIntoStoreValues } from './gates';
 import type { Item, ItemWriter, Node } from './items';
 import { link } from './link';
 import { caseBytes, literal, storedJson, switchFunction } from './literals';
@@ -40,12 +40,12 @@ export interface Layout extends Program, Nodes {
 /** Named hosts stay in the function only if they leave this much for the index. */
 const INDEX_BYTES = 1200;
 /** What comes with the first case of each `switch`, and with the first item of the root. */
-const SCAFFOLDING_BYTES = 60;
+const EXTRA_SYNTAX_BYTES = 60;
 const MOST_INLINE_NODES = 1000;
 
 const valueOf = ({ target, items }: Node): unknown => target ?? items.map(({ wire }) => wire);
 
-class Layouter {
+class LayoutBuilder {
   private readonly features: Set<Feature>;
   private root: readonly Item[];
   private inlineNodes: Node[] = [];
@@ -85,9 +85,9 @@ class Layouter {
     }
 
     // In order of what each byte saves: regexes that many rules share, the root, the index, and other regexes.
-    this.measure();
+    this.measureFreeBytes();
     this.placeRegexes(
-      regexes.filter(({ worth }) => worth > 1),
+      regexes.filter(({ priority }) => priority > 1),
       INDEX_BYTES,
     );
     this.placeRoot();
@@ -117,12 +117,12 @@ class Layouter {
     return { exact: this.contents.exact, root: this.root, features: this.features, codeGuardedBy };
   }
 
-  private measure(): void {
-    this.free = this.room - Buffer.byteLength(this.link()) - SCAFFOLDING_BYTES;
+  private measureFreeBytes(): void {
+    this.free = this.room - Buffer.byteLength(this.link()) - EXTRA_SYNTAX_BYTES;
   }
 
   /** Takes this many bytes of the function, if that leaves `spare`. */
-  private take(bytes: number, spare = 0): boolean {
+  private reserve(bytes: number, spare = 0): boolean {
     if (bytes + spare > this.free) return false;
     this.free -= bytes;
     return true;
@@ -133,7 +133,7 @@ class Layouter {
       if (this.free <= spare) return;
       const code = regex.number === undefined ? regex.literal : undefined;
       const number = Rest.FIRST_REGEX + this.inlineRegexes.length;
-      if (!code || !this.take(caseBytes(number, code), spare)) continue;
+      if (!code || !this.reserve(caseBytes(number, code), spare)) continue;
       regex.number = number;
       this.inlineRegexes.push(regex);
     }
@@ -143,11 +143,11 @@ class Layouter {
   private placeRoot(): void {
     const { root, writer } = this.contents;
     const bytesOf = (items: readonly Item[]): number => literal(items.map(({ wire }) => wire)).length;
-    if (this.take(bytesOf(root))) {
+    if (this.reserve(bytesOf(root))) {
       this.root = root;
       return;
     }
-    const runs = inStoreValues(root);
+    const runs = splitIntoStoreValues(root);
     const probes = runs.map((items, i) => {
       const key = `${Mark.DIRECT_KEY}root${i}`;
       const rank = Math.min(...items.map((item) => item.rank));
@@ -155,21 +155,21 @@ class Layouter {
     });
     this.features.add('probes');
     this.root = probes;
-    this.measure();
-    this.root = runs.flatMap((items, i) => (this.take(bytesOf(items)) ? items : [probes[i]]));
+    this.measureFreeBytes();
+    this.root = runs.flatMap((items, i) => (this.reserve(bytesOf(items)) ? items : [probes[i]]));
   }
 
   /** An inline node saves its read for every rule below it, and a long node saves several. */
   private placeIndex(nodes: readonly Node[]): void {
     const candidates = nodes.flatMap((node) => {
-      const leadsOn = node.items.some(({ children }) => children);
-      if (leadsOn) return [{ node, worth: flatten([node]).length }];
+      const hasProbe = node.items.some(({ children }) => children);
+      if (hasProbe) return [{ node, priority: flatten([node]).length }];
       const isShort = node.items.length === 1 && node.items[0].rule.source.length + answerLength(node.items[0]) < 500;
       const pieces = isShort ? 0 : Math.floor(storedJson(valueOf(node)).length / LIMITS.valueBytes);
-      return pieces ? [{ node, worth: pieces }] : [];
+      return pieces ? [{ node, priority: pieces }] : [];
     });
-    for (const { node } of candidates.sort((a, b) => b.worth - a.worth)) {
-      if (this.take(caseBytes(node.key, literal(valueOf(node))))) this.inlineNodes.push(node);
+    for (const { node } of candidates.sort((a, b) => b.priority - a.priority)) {
+      if (this.reserve(caseBytes(node.key, literal(valueOf(node))))) this.inlineNodes.push(node);
     }
   }
 
@@ -179,7 +179,7 @@ class Layouter {
     return all;
   }
 
-  private storedRoutes(): Stored[] {
+  private storedRoutes(): StoredNode[] {
     if (!this.features.has('storedRoutes')) return [];
     return Array.from(this.contents.namedRoutes, ([host, text]) => ({ key: Mark.HOST_KEY + host, text }));
   }
@@ -216,5 +216,5 @@ function answerLength({ rule: { target, body = '' } }: Item): number {
 
 /** `room` is how many bytes the function may take. */
 export function layOut(contents: Contents, room: number): Layout {
-  return new Layouter(contents, room).allInline() ?? new Layouter(contents, room).withStore();
+  return new LayoutBuilder(contents, room).allInline() ?? new LayoutBuilder(contents, room).withStore();
 }

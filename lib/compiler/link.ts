@@ -1,7 +1,7 @@
 // Joins the pieces of the function that a configuration needs, and writes its values in.
 import type { Config, Feature } from '../../functions/redirect/format';
 import { literal, regexLiteral } from './literals';
-import { isReference, lengthOf, spelledOut, type Token, withShortNames } from './short-names';
+import { isReference, lengthOf, withoutAlias, type Token, withShortNames } from './short-names';
 
 /** The function as functions/build leaves it: minified text, and the places where a configuration decides. */
 type Piece =
@@ -33,7 +33,7 @@ const DECLARATIONS = new Map(TEMPLATE.declarations.map((declaration) => [declara
 export const IMPORTS = { cf: "import cf from 'cloudfront';\n", crypto: "import crypto from 'crypto';\n" };
 
 /** Code that is larger than this, leaving its data out, is written tightly. That costs instructions to save room. */
-const ROOMY_BYTES = 6500;
+const COMPACT_ABOVE_BYTES = 6500;
 
 function joined(lists: readonly Token[][], separator: string): Token[] {
   return lists.flatMap((list, i) => (i ? [separator, ...list] : list));
@@ -48,14 +48,14 @@ const parametersOf = (name: string): readonly string[] => DECLARATIONS.get(name)
  * njs can crash if an async function calls its own inner functions after an `await`. So they are declared in a function
  * apart, which hands the handler a list of those that it calls.
  */
-function withScopeApart(parts: { head: string; statements: Token[]; scope: Token[] }, isTight: boolean): Token[] {
+function withSeparateScope(parts: { head: string; statements: Token[]; scope: Token[] }, isCompact: boolean): Token[] {
   const [newScope, list] = [{ reference: 'newScope' }, { reference: 'stages' }];
   const stages = parts.statements.filter(isReference);
   if (stages.some(({ reference }) => isVariable(reference))) throw new Error('The handler may not use `visit`.');
   const fromList = (stage: Token): Token[] => [list, `[${stages.findIndex((one) => one === stage)}]`];
-  const taken = isTight ? [] : stages.flatMap((stage) => [',', stage, '=', ...fromList(stage)]);
+  const assignments = isCompact ? [] : stages.flatMap((stage) => [',', stage, '=', ...fromList(stage)]);
   const body = parts.statements.flatMap((token) =>
-    isTight && stages.some((stage) => stage === token) ? fromList(token) : spelledOut(token),
+    isCompact && stages.some((stage) => stage === token) ? fromList(token) : withoutAlias(token),
   );
   const returned = joined(
     stages.map((stage) => [stage]),
@@ -63,7 +63,7 @@ function withScopeApart(parts: { head: string; statements: Token[]; scope: Token
   );
   return [
     ...['function ', newScope, '(){', ...parts.scope, 'return[', ...returned, ']}\n'],
-    ...[`async ${parts.head}var `, list, '=', newScope, '()', ...taken, ';', ...body],
+    ...[`async ${parts.head}var `, list, '=', newScope, '()', ...assignments, ';', ...body],
   ];
 }
 
@@ -82,19 +82,19 @@ class Linker {
     const [opening, ...rest] = this.tokensOf(pieces);
     const statements = [(opening as string).slice('{'.length), ...rest];
     const bytes = [statements, ...this.linked.values()].flat().reduce((sum, token) => sum + lengthOf(token), 0);
-    const isTight = bytes + otherBytes > ROOMY_BYTES;
+    const isCompact = bytes + otherBytes > COMPACT_ABOVE_BYTES;
 
     // The variables hold one request's state, so they and the functions that use them are declared anew for each.
     const head = `function handler(${parameters}){`;
-    const scope = isTight ? this.tightScope(statements) : this.roomyScope();
+    const scope = isCompact ? this.compactScope(statements) : this.plainScope();
     const tokens = this.features.has('store')
-      ? withScopeApart({ head, statements, scope }, isTight)
+      ? withSeparateScope({ head, statements, scope }, isCompact)
       : [head, ...scope, ...statements];
     const imports = Object.entries(IMPORTS).flatMap(([name, line]) => (this.imported.has(name) ? line : []));
-    return imports.join('') + withShortNames(tokens, TEMPLATE.localNames, isTight);
+    return imports.join('') + withShortNames(tokens, TEMPLATE.localNames, isCompact);
   }
 
-  private roomyScope(): Token[] {
+  private plainScope(): Token[] {
     const variables = [...this.linked.keys()].filter(isVariable).map((reference) => [{ reference }]);
     const functions = [...this.linked]
       .filter(([name]) => !isVariable(name))
@@ -103,22 +103,22 @@ class Linker {
   }
 
   /** One `var`, with arrow functions. A function that is called in one place only stands there, and has no name. */
-  private tightScope(statements: readonly Token[]): Token[] {
+  private compactScope(statements: readonly Token[]): Token[] {
     const arrows = new Map(Array.from(this.linked.keys(), (name) => [name, this.arrowOf(name)]));
     const fromHandler = referencesIn(statements);
     const fromFunctions = referencesIn([...arrows.values()].flat());
-    const isNameless = (name: string): boolean =>
+    const isInlined = (name: string): boolean =>
       !isVariable(name) &&
       !fromHandler.includes(name) &&
       fromFunctions.indexOf(name) === fromFunctions.lastIndexOf(name);
-    const inPlace = (token: Token): Token[] =>
-      isReference(token) && isNameless(token.reference)
-        ? ['(', ...arrows.get(token.reference)!.flatMap(inPlace), ')']
+    const inline = (token: Token): Token[] =>
+      isReference(token) && isInlined(token.reference)
+        ? ['(', ...arrows.get(token.reference)!.flatMap(inline), ')']
         : [token];
 
-    const named = [...arrows].filter(([name]) => !isNameless(name));
+    const named = [...arrows].filter(([name]) => !isInlined(name));
     const declarators = named.map(([reference, arrow]) =>
-      isVariable(reference) ? [{ reference }] : [{ reference }, '=', ...arrow.flatMap(inPlace)],
+      isVariable(reference) ? [{ reference }] : [{ reference }, '=', ...arrow.flatMap(inline)],
     );
     return ['var ', { aliases: true }, ...joined(declarators, ','), ';\n'];
   }

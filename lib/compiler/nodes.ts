@@ -20,17 +20,17 @@ export interface Nodes {
 interface Position {
   readonly proven: Proven;
   /** Whether a node above still has items to try. */
-  readonly followed: boolean;
+  readonly hasLaterItems: boolean;
   rankOf(entry: Entry): number;
-  flagsOf(entry: Entry, followed: boolean): number;
+  flagsOf(entry: Entry, hasLaterItems: boolean): number;
 }
 
 /** The short form of an exact path's node, if all that it does is redirect. */
 function plainTarget(items: readonly Item[]): string | undefined {
   const { wire } = items[0];
   const target = wire[Field.ACTION];
-  const saysMore = wire.some((value, field) => value && field !== Field.ACTION);
-  return items.length === 1 && !saysMore && typeof target === 'string' ? target : undefined;
+  const hasOtherFields = wire.some((value, field) => value && field !== Field.ACTION);
+  return items.length === 1 && !hasOtherFields && typeof target === 'string' ? target : undefined;
 }
 
 /** What is known below a probe that found this value. */
@@ -62,10 +62,10 @@ class NodeWriter {
     return Array.from(table.exact, ([path, group]) => {
       const tree = table.treeOf(path, group)!;
       const rankOf = ranks.ofGroup(group);
-      const settles = (entry: Entry): boolean =>
+      const skipsProbes = (entry: Entry): boolean =>
         !tree.branches.length && rankOf(entry) > firstProbe && ranks.overlapsOnlyAtRoot(entry);
-      const flagsOf = (entry: Entry): number => (settles(entry) ? Flag.SETTLED : 0);
-      const items = this.itemsOf(tree, { proven, followed: false, rankOf, flagsOf });
+      const flagsOf = (entry: Entry): number => (skipsProbes(entry) ? Flag.SETTLED : 0);
+      const items = this.itemsOf(tree, { proven, hasLaterItems: false, rankOf, flagsOf });
       return { key: wirePath(table.byHost ? ` ${path}` : path), items, target: plainTarget(items) };
     });
   }
@@ -74,9 +74,9 @@ class NodeWriter {
     const { table } = this;
     return this.itemsOf(table.patterns, {
       proven: { folded: table.foldPatterns },
-      followed: false,
+      hasLaterItems: false,
       rankOf: this.ranks.ofPattern,
-      flagsOf: (entry, followed) => (followed && !overlapsEarlierRule(table, entry) ? Flag.FINAL : 0),
+      flagsOf: (entry, hasLaterItems) => (hasLaterItems && !overlapsEarlierRule(table, entry) ? Flag.FINAL : 0),
     });
   }
 
@@ -88,18 +88,20 @@ class NodeWriter {
     const before = rules.filter(({ rank }) => rank < best);
     const after = rules.filter(({ rank }) => rank >= best);
     const probes = tree.branches.map((branch, i) => {
-      const followed = position.followed || after.length > 0 || i < tree.branches.length - 1;
-      return this.probeOf(branch, { ...position, followed });
+      const hasLaterItems = position.hasLaterItems || after.length > 0 || i < tree.branches.length - 1;
+      return this.probeOf(branch, { ...position, hasLaterItems });
     });
     // Among patterns the first probe has the most rules. Within one exact path, the best rank ends the search soonest.
     if (position.proven.path) probes.sort((a, b) => a.rank - b.rank);
     return [...before, ...probes, ...after];
   }
 
-  private rulesOf({ entries }: Tree, { proven, followed, rankOf, flagsOf }: Position): Item[] {
+  private rulesOf({ entries }: Tree, { proven, hasLaterItems, rankOf, flagsOf }: Position): Item[] {
     // A regex is tried as a whole, so two of its shapes side by side are one item.
     const distinct = entries.filter((entry, i) => entry.exact || entry.rule !== entries[i - 1]?.rule);
-    const items = distinct.map((entry) => this.writer.rule(entry, proven, rankOf(entry), flagsOf(entry, followed)));
+    const items = distinct.map((entry) =>
+      this.writer.rule(entry, proven, rankOf(entry), flagsOf(entry, hasLaterItems)),
+    );
     return gate(items, this.writer, () => this.newKey(true));
   }
 

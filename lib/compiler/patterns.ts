@@ -20,7 +20,7 @@ interface Sequence {
   readonly elements: readonly Element[];
   readonly ignoreCase: boolean;
   /** Whether it has a lookbehind, a backreference or the like, and so cannot be cut into a literal and a rest. */
-  readonly rigid: boolean;
+  readonly mustStayWhole: boolean;
 }
 
 export interface Pattern {
@@ -72,7 +72,7 @@ function globElements(glob: string, used: ReadonlySet<number>): Element[] {
 export function globPattern(glob: string, used: ReadonlySet<number>): Pattern {
   const wildAt = glob.search(GLOB_WILD);
   if (wildAt < 0) return literalPattern(glob, Rest.NOTHING);
-  const sequence = { anchored: true, elements: globElements(glob, used), ignoreCase: false, rigid: false };
+  const sequence = { anchored: true, elements: globElements(glob, used), ignoreCase: false, mustStayWhole: false };
   return { ...patternOfRest(sequence, used, true), literal: glob.slice(0, wildAt) };
 }
 
@@ -101,13 +101,13 @@ export function segmentsPattern(glob: string, used: ReadonlySet<number>): Patter
 }
 
 /** The groups in a part of a regex, and whether it depends on text outside what it matches. */
-function inspect(node: AST.Node): { groups: number; rigid: boolean } {
+function inspect(node: AST.Node): { groups: number; mustStayWhole: boolean } {
   const { visitRegExpAST } = require('@eslint-community/regexpp') as typeof import('@eslint-community/regexpp');
-  const found = { groups: 0, rigid: false };
+  const found = { groups: 0, mustStayWhole: false };
   visitRegExpAST(node, {
     onCapturingGroupEnter: () => void found.groups++,
-    onBackreferenceEnter: () => void (found.rigid = true),
-    onAssertionEnter: ({ kind }) => void (found.rigid ||= kind !== 'end' && kind !== 'lookahead'),
+    onBackreferenceEnter: () => void (found.mustStayWhole = true),
+    onAssertionEnter: ({ kind }) => void (found.mustStayWhole ||= kind !== 'end' && kind !== 'lookahead'),
   });
   return found;
 }
@@ -124,7 +124,7 @@ export function sequenceOf({ source, ignoreCase = false }: Pick<RegexTest, 'sour
   const [first, ...alternatives] = pattern.alternatives;
   const anchored = !alternatives.length && first.elements[0]?.raw === '^';
   const nodes: AST.Node[] = alternatives.length ? [pattern] : first.elements.slice(anchored ? 1 : 0).flatMap(unwrapped);
-  let rigid = alternatives.length > 0;
+  let mustStayWhole = alternatives.length > 0;
   let count = 0;
   const elements = nodes.map((node): Element => {
     if (node.type === 'Character') {
@@ -133,14 +133,14 @@ export function sequenceOf({ source, ignoreCase = false }: Pick<RegexTest, 'sour
       return { source, character: String.fromCharCode(node.value), groups: [] };
     }
     const inner = inspect(node);
-    rigid ||= inner.rigid;
+    mustStayWhole ||= inner.mustStayWhole;
     return { source: node.raw, groups: Array.from({ length: inner.groups }, () => ++count) };
   });
-  return { anchored, elements, ignoreCase, rigid };
+  return { anchored, elements, ignoreCase, mustStayWhole };
 }
 
 /** The elements without a `.*` at the end, which changes nothing about whether they match. */
-export function withoutOpenEnd(elements: readonly Element[]): readonly Element[] {
+export function withoutTrailingWildcard(elements: readonly Element[]): readonly Element[] {
   const last = elements.length - (elements.at(-1)?.source === '$' ? 2 : 1);
   return TAKES_THE_REST.has(elements[last]?.source) ? elements.slice(0, last) : elements;
 }
@@ -152,43 +152,44 @@ function longestLiteral(elements: readonly Element[]): string {
 
 /** On the decoded path, what comes before each used group is made a group too, so that its place can be worked out. */
 function patternOfRest(sequence: Sequence, used: ReadonlySet<number>, isDecoded: boolean): Pattern {
-  const { anchored, ignoreCase, rigid } = sequence;
-  const onlyTests = !used.size && anchored && !rigid;
-  const elements = onlyTests ? withoutOpenEnd(sequence.elements) : sequence.elements;
+  const { anchored, ignoreCase, mustStayWhole } = sequence;
+  const onlyTests = !used.size && anchored && !mustStayWhole;
+  const elements = onlyTests ? withoutTrailingWildcard(sequence.elements) : sequence.elements;
   if (onlyTests && !elements.length) return literalPattern('', Rest.ANYTHING);
   if (onlyTests && elements.length === 1 && elements[0].source === '$') return literalPattern('', Rest.NOTHING);
 
   const isUsed = ({ groups }: Element): boolean => groups.some((capture) => used.has(capture));
-  const led =
+  const withLead =
     isDecoded && !elements.some(({ source }) => BACKREFERENCE.test(source))
       ? elements.filter((element, i) => i > 0 && isUsed(element))
       : [];
-  const body = '('.repeat(led.length) + elements.map((one) => (led.includes(one) ? ')' : '') + one.source).join('');
+  const body =
+    '('.repeat(withLead.length) + elements.map((one) => (withLead.includes(one) ? ')' : '') + one.source).join('');
   const captures = elements.flatMap(({ groups }) => groups);
-  const placeOf = (capture: number): Respelling => {
+  const groupsOf = (capture: number): Respelling => {
     if (!captures.includes(capture)) return [0, 0];
     // The leads open first, and the longest is outermost.
-    const leadAt = led.findIndex(({ groups }) => groups.includes(capture));
-    return [led.length + captures.indexOf(capture) + 1, leadAt < 0 ? 0 : led.length - leadAt];
+    const leadAt = withLead.findIndex(({ groups }) => groups.includes(capture));
+    return [withLead.length + captures.indexOf(capture) + 1, leadAt < 0 ? 0 : withLead.length - leadAt];
   };
   const hint = ignoreCase ? '' : longestLiteral(elements);
   // The runtime is slow to copy a match out of decoded text, and a lookahead leaves it empty.
-  const source = anchored && !rigid && isDecoded ? `(?=${body})` : body;
+  const source = anchored && !mustStayWhole && isDecoded ? `(?=${body})` : body;
   return {
     literal: '',
     rest: anchored ? `^${source}` : source,
     hint: hint.length >= SHORTEST_HINT ? hint : undefined,
-    groupCount: led.length + captures.length,
-    groups: new Map([...used].sort((a, b) => a - b).map((capture) => [capture, placeOf(capture)])),
+    groupCount: withLead.length + captures.length,
+    groups: new Map([...used].sort((a, b) => a - b).map((capture) => [capture, groupsOf(capture)])),
   };
 }
 
 /** `used` has the numbers of the groups that the target uses, where 0 is the whole match. */
 export function regexPattern(sequence: Sequence, used: ReadonlySet<number>, isDecoded: boolean): Pattern {
   // The whole match must not be cut into a literal and a rest.
-  if (used.has(0)) return patternOfRest({ ...sequence, rigid: true }, used, isDecoded);
-  const { anchored, elements, ignoreCase, rigid } = sequence;
-  if (!anchored || rigid || ignoreCase) return patternOfRest(sequence, used, isDecoded);
+  if (used.has(0)) return patternOfRest({ ...sequence, mustStayWhole: true }, used, isDecoded);
+  const { anchored, elements, ignoreCase, mustStayWhole } = sequence;
+  if (!anchored || mustStayWhole || ignoreCase) return patternOfRest(sequence, used, isDecoded);
 
   const firstOther = elements.findIndex(({ character }) => character === undefined);
   const length = firstOther < 0 ? elements.length : firstOther;

@@ -18,7 +18,7 @@ function mayOverlap(pattern: Entry, { rule, exact }: Entry): boolean {
   const { text } = exact!;
   if (!foldedRegexOf(pattern).test(fold(text))) return false;
   const { regex } = pattern.rule;
-  if (!regex || regex.seesEscapes || regex.on === RequestPart.PATH_AND_QUERY || rule.ignoreCase) return true;
+  if (!regex || regex.dependsOnEscaping || regex.on === RequestPart.PATH_AND_QUERY || rule.ignoreCase) return true;
   return regexOf(regex).test(text) || regexOf(regex).test(text.slice(0, -1));
 }
 

@@ -4,7 +4,7 @@ import { wirePath } from './wire';
 /** A regex of a program. Compiling one on a request costs more than all the rest, so those that fit are in the function. */
 export class Regex {
   /** How much having it in the function saves: about the number of rules that use it. */
-  worth = 0;
+  priority = 0;
   /** Its number in the function, once it has been given a place there. */
   number?: number;
 
@@ -27,16 +27,16 @@ export class Regex {
 export class RegexPool {
   private readonly byText = new Map<string, Regex>();
 
-  use(source: string, ignoreCase: boolean, worth = 1): Regex {
+  use(source: string, ignoreCase: boolean, priority = 1): Regex {
     const text = `${ignoreCase} ${source}`;
     const regex = this.byText.get(text) ?? new Regex(wirePath(source), ignoreCase);
     this.byText.set(text, regex);
-    regex.worth += worth;
+    regex.priority += priority;
     return regex;
   }
 
   /** The most worthwhile first. */
   get all(): Regex[] {
-    return [...this.byText.values()].sort((a, b) => b.worth - a.worth);
+    return [...this.byText.values()].sort((a, b) => b.priority - a.priority);
   }
 }

@@ -8,7 +8,7 @@ import type { Settings } from '../rules/settings';
 import type { WorstCaseRequest } from './worst-case-request';
 import { LIMITS } from './program';
 
-interface Usage {
+interface Measurements {
   readonly table: RuleTable;
   readonly codeBytes: number;
   readonly storeBytes: number;
@@ -19,7 +19,7 @@ interface Usage {
 /** A target that leaves less than this of a URL has no room for an ordinary path or query. */
 const ROOM_FOR_A_LINK = 1000;
 /** A run of what the function decodes apart: escapes that are not UTF-8 with plain text between them, or a `%`. */
-const FAULTS = /[\uf700-\uf71f\uf780-\uf7ff](?:[\w/.-]*[\uf780-\uf7ff])*|%/g;
+const UNDECODABLE_RUNS = /[\uf700-\uf71f\uf780-\uf7ff](?:[\w/.-]*[\uf780-\uf7ff])*|%/g;
 const FIX_FOR_REGEXES = 'Start each regex with "^/" and literal text, or merge the rules.';
 
 const bytes = (n: number): string => count(n, 'byte');
@@ -28,7 +28,7 @@ function lengthOf({ body = '', target, regex }: CheckedRule): number {
   return body.length + (target ? urlOf(target).length : 0) + (regex?.source.length ?? 0);
 }
 
-function reportReads({ reads, table }: Usage, findings: Findings): void {
+function reportReads({ reads, table }: Measurements, findings: Findings): void {
   const scan = table.longestScan();
   const longest = table.rules.reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a));
   const { place, cause, fix } =
@@ -84,9 +84,9 @@ function reportLongTargets({ rules }: RuleTable, { hosts }: Settings, findings: 
 }
 
 /** Sources with more escapes that are not UTF-8 than the function is sure to decode. */
-function reportFaultySources({ rules }: RuleTable, settings: Settings, findings: Findings): void {
+function reportUndecodableSources({ rules }: RuleTable, settings: Settings, findings: Findings): void {
   for (const rule of rules) {
-    const runs = rule.glob.match(FAULTS);
+    const runs = rule.glob.match(UNDECODABLE_RUNS);
     if (!runs) continue;
     const { place, source } = rule;
     const isShort = exampleOf(rule, settings)!.path.length < Most.FAULTY_BYTES - Most.CHARACTER_BYTES;
@@ -127,8 +127,8 @@ function reportSize(codeBytes: number, { hosts, ownCode, headers, tidying }: Set
   );
 }
 
-export function reportLimits(usage: Usage, settings: Settings, findings: Findings): void {
-  const { table, codeBytes, storeBytes, reads, worstCase } = usage;
+export function reportLimits(measurements: Measurements, settings: Settings, findings: Findings): void {
+  const { table, codeBytes, storeBytes, reads, worstCase } = measurements;
   if (codeBytes >= LIMITS.functionBytes) reportSize(codeBytes, settings, findings);
   if (storeBytes > LIMITS.storeBytes) {
     findings.error(
@@ -138,9 +138,9 @@ export function reportLimits(usage: Usage, settings: Settings, findings: Finding
       'Replace runs of similar rules with patterns, or split the hosts between two constructs.',
     );
   } else if (reads > LIMITS.reads && table.rules.length) {
-    reportReads(usage, findings);
+    reportReads(measurements, findings);
   }
   if (worstCase.instructions > LIMITS.instructions && worstCase.rules.length) reportInstructions(worstCase, findings);
   reportLongTargets(table, settings, findings);
-  reportFaultySources(table, settings, findings);
+  reportUndecodableSources(table, settings, findings);
 }

@@ -23,7 +23,7 @@ const SPACE_AFTER_WORD = /(?<=\w) $/;
 const WORD_START = /^[\w$]/;
 
 /** The token as it is written if no string has a name. */
-export function spelledOut(token: Token): Token {
+export function withoutAlias(token: Token): Token {
   if (typeof token === 'string') return token;
   if ('property' in token) return `.${token.property}`;
   return 'text' in token ? token.text : token;
@@ -31,8 +31,8 @@ export function spelledOut(token: Token): Token {
 
 /** About how much of the code a token is, leaving data out. */
 export function lengthOf(token: Token): number {
-  const spelled = spelledOut(token);
-  return typeof spelled === 'string' ? spelled.length : 1;
+  const plain = withoutAlias(token);
+  return typeof plain === 'string' ? plain.length : 1;
 }
 
 /** The string that could be given a name in place of this token. */
@@ -43,13 +43,13 @@ function stringOf(token: Token): string | undefined {
 }
 
 /** The strings that take less room with a name, as in `a="length"` and `b[a]`, and how often each is used. */
-function stringsWorthNaming(tokens: readonly Token[]): [string, number][] {
+function stringsToAlias(tokens: readonly Token[]): [string, number][] {
   const tallies = new Map<string, { uses: number; saved: number }>();
   for (const token of tokens) {
     const text = stringOf(token);
     if (!text) continue;
     const { uses, saved } = tallies.get(text) ?? { uses: 0, saved: -`aa=${text},`.length };
-    const named = (spelledOut(token) as string)[0] === '.' ? '[aa]' : 'aa';
+    const named = (withoutAlias(token) as string)[0] === '.' ? '[aa]' : 'aa';
     tallies.set(text, { uses: uses + 1, saved: saved + lengthOf(token) - named.length });
   }
   return [...tallies].filter(([, { saved }]) => saved > 0).map(([text, { uses }]) => [text, uses]);
@@ -70,8 +70,8 @@ function namesFor(
 }
 
 /** `taken` are the names that functions use for their own variables. */
-export function withShortNames(tokens: readonly Token[], taken: readonly string[], namesStrings: boolean): string {
-  const strings = namesStrings ? stringsWorthNaming(tokens) : [];
+export function withShortNames(tokens: readonly Token[], taken: readonly string[], usesAliases: boolean): string {
+  const strings = usesAliases ? stringsToAlias(tokens) : [];
   const names = namesFor(tokens, strings, taken);
 
   function textOf(token: Token): string {
@@ -80,7 +80,7 @@ export function withShortNames(tokens: readonly Token[], taken: readonly string[
     if ('reference' in token) return names.get(token.reference)!;
     if ('aliases' in token) return strings.map(([text]) => `${names.get(text)}=${text},`).join('');
     const name = names.get(stringOf(token)!);
-    if (!name) return spelledOut(token) as string;
+    if (!name) return withoutAlias(token) as string;
     return 'property' in token ? `[${name}]` : name;
   }
 

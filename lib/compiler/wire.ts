@@ -46,15 +46,15 @@ export function wireParameter(text: string): string {
 }
 
 /** A list with `length` named places, of which the empty ones hold 0. */
-export function places(values: readonly unknown[], length: number): unknown[] {
+export function tuple(values: readonly unknown[], length: number): unknown[] {
   const list = [];
   for (let i = 0; i < length; i++) list.push(values[i] ?? 0);
   return list;
 }
 
 /** The same without the empty places at its end. */
-export function shortPlaces(values: readonly unknown[]): unknown[] {
-  return places(values, values.findLastIndex(Boolean) + 1);
+export function trimmedTuple(values: readonly unknown[]): unknown[] {
+  return tuple(values, values.findLastIndex(Boolean) + 1);
 }
 
 export function wireHeaders(headers: Headers): wire.Headers {

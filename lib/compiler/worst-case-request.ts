@@ -1,4 +1,5 @@
 // A configuration's slowest request: about what it costs, the rules that make it so, and URLs that come near it.
+import type { Feature } from '../../functions/redirect/format';
 import { exampleOf } from '../lookup/examples';
 import { Matcher, type Visit } from '../lookup/match';
 import type { RuleTable } from '../lookup/rule-table';
@@ -24,7 +25,7 @@ const MANY_PARAMETERS = Array.from({ length: 50 }, (_, i) => `p%5B${i}%5D=%D0%B6
 const MOST_PLACES_TRIED = 200;
 
 /** The rules with the largest shares, until they come to half of all. */
-function rulesAtFault({ shares }: Cost): CheckedRule[] {
+function costliestRules({ shares }: Cost): CheckedRule[] {
   const byRule = new Map<CheckedRule, number>();
   for (const { rule, amount } of shares) byRule.set(rule, (byRule.get(rule) ?? 0) + amount);
   let left = shares.reduce((sum, { amount }) => sum + amount, 0) / 2;
@@ -61,20 +62,21 @@ function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: 
 
 function fixedCost({ features, routeReads }: Layout): number {
   const hasQueries = features.has('parameters') || features.has('mergesQuery');
-  const paid = (feature: 'rules' | 'faults' | 'fold'): number => (features.has(feature) ? COST[feature] : 0);
+  const ifUsed = (feature: Feature, cost: number): number => (features.has(feature) ? cost : 0);
   // A link's length is in its path or in its query.
-  const forLength = Math.max(paid('faults'), hasQueries ? COST.parameters : 0);
-  return COST.plainRedirect + routeReads * COST.read + paid('rules') + paid('fold') + forLength;
+  const forLength = Math.max(ifUsed('faults', COST.exactDecoding), hasQueries ? COST.parameters : 0);
+  const forRules = ifUsed('rules', COST.rules) + ifUsed('fold', COST.fold);
+  return COST.plainRedirect + routeReads * COST.read + forRules + forLength;
 }
 
 function tidyingCost({ tidying, indexDocument }: Settings): number {
-  const forPath = (tidying?.lowercasePath ? COST.lowercasePath : 0) + (tidying?.trailingSlash ? COST.folder : 0);
-  return forPath + (tidying?.dropped ? COST.dropQueryParameters : 0) + (indexDocument ? COST.folder : 0);
+  const forPath = (tidying?.lowercasePath ? COST.lowercasePath : 0) + (tidying?.trailingSlash ? COST.lastSegment : 0);
+  return forPath + (tidying?.dropped ? COST.dropQueryParameters : 0) + (indexDocument ? COST.lastSegment : 0);
 }
 
 export function worstCaseRequest(layout: Layout, table: RuleTable, settings: Settings): WorstCaseRequest {
   const cost = highestCost(layout, new InstructionCosts(layout));
-  const rules = rulesAtFault(cost);
+  const rules = costliestRules(cost);
   return {
     instructions: Math.ceil((fixedCost(layout) + tidyingCost(settings) + cost.total) / 10_000) * 10_000,
     rules,

@@ -14,16 +14,16 @@ export interface CostModel {
   /** Getting a node, or finding that there is none. */
   lookUp(node: Node | undefined): number;
   /** Trying an item as far as its guard, which every request that gets there pays. */
-  meet(item: Item): number;
+  throughPrefilter(item: Item): number;
   /** Trying the rest of a rule. */
-  pass(item: Item): number;
+  afterPrefilter(item: Item): number;
   /** Making its answer. */
   answer(item: Item): number;
   /** A request passes the guards of rules only if they have this in common. */
-  guardOf(item: Item): string;
+  prefilterKey(item: Item): string;
 }
 
-const FREE: Cost = { total: 0, shares: [] };
+const NO_COST: Cost = { total: 0, shares: [] };
 
 function add(a: Cost, b: Cost): Cost {
   if (!a.total || !b.total) return a.total ? a : b;
@@ -32,51 +32,58 @@ function add(a: Cost, b: Cost): Cost {
 
 const greater = (a: Cost, b: Cost): Cost => (b.total > a.total ? b : a);
 const plus = ({ total, shares }: Cost, amount: number): Cost => ({ total: total + amount, shares });
-const share = ({ rule }: Item, amount: number): Cost => (amount ? { total: amount, shares: [{ rule, amount }] } : FREE);
+const share = ({ rule }: Item, amount: number): Cost =>
+  amount ? { total: amount, shares: [{ rule, amount }] } : NO_COST;
 
 /** What the search takes, and what the rule at its end takes. A request ends at only one. */
-interface Worst {
+interface WorstCase {
   readonly search: Cost;
   readonly end: Cost;
 }
 
 function worstEnd(rules: readonly Item[], model: CostModel): Cost {
-  const passing = new Map<string, Cost>();
+  const costByPrefilter = new Map<string, Cost>();
   for (const item of rules) {
-    const guard = model.guardOf(item);
-    passing.set(guard, add(passing.get(guard) ?? FREE, share(item, model.pass(item))));
+    const key = model.prefilterKey(item);
+    costByPrefilter.set(key, add(costByPrefilter.get(key) ?? NO_COST, share(item, model.afterPrefilter(item))));
   }
-  const ends = rules.map((item) => add(passing.get(model.guardOf(item))!, share(item, model.answer(item))));
-  return ends.reduce(greater, FREE);
+  const ends = rules.map((item) =>
+    add(costByPrefilter.get(model.prefilterKey(item))!, share(item, model.answer(item))),
+  );
+  return ends.reduce(greater, NO_COST);
 }
 
-function worstOfRule(item: Item, model: CostModel): Worst {
-  return { search: share(item, model.meet(item)), end: share(item, model.pass(item) + model.answer(item)) };
+function worstOfRule(item: Item, model: CostModel): WorstCase {
+  return {
+    search: share(item, model.throughPrefilter(item)),
+    end: share(item, model.afterPrefilter(item) + model.answer(item)),
+  };
 }
 
-function worstOfItems(items: readonly Item[], model: CostModel): Worst {
+function worstOfItems(items: readonly Item[], model: CostModel): WorstCase {
   // Most nodes of a large map are like this, and the general way takes several times as long.
   if (items.length === 1 && !items[0].probe) return worstOfRule(items[0], model);
-  let search = items.reduce((cost, item) => add(cost, share(item, model.meet(item))), FREE);
+  let search = items.reduce((cost, item) => add(cost, share(item, model.throughPrefilter(item))), NO_COST);
   let end = worstEnd(
     items.filter(({ probe }) => !probe),
     model,
   );
   const alternatives = new Map<string, Cost>();
-  for (const { probe, children, oneOf } of items) {
+  for (const { probe, children, exclusiveGroup } of items) {
     if (!probe) continue;
     const below = worstOfNodes(children!, probe.input !== undefined, model);
     end = greater(end, below.end);
-    if (oneOf) alternatives.set(oneOf, greater(alternatives.get(oneOf) ?? FREE, below.search));
+    if (exclusiveGroup)
+      alternatives.set(exclusiveGroup, greater(alternatives.get(exclusiveGroup) ?? NO_COST, below.search));
     else search = add(search, below.search);
   }
   return { search: [...alternatives.values()].reduce(add, search), end };
 }
 
 /** A request finds one of these nodes, or perhaps none. */
-function worstOfNodes(nodes: readonly Node[], mayMiss: boolean, model: CostModel): Worst {
-  let search = plus(FREE, mayMiss ? model.lookUp(undefined) : 0);
-  let end = FREE;
+function worstOfNodes(nodes: readonly Node[], mayMiss: boolean, model: CostModel): WorstCase {
+  let search = plus(NO_COST, mayMiss ? model.lookUp(undefined) : 0);
+  let end = NO_COST;
   for (const node of nodes) {
     const worst = worstOfItems(node.items, model);
     search = greater(search, plus(worst.search, model.lookUp(node)));
@@ -92,7 +99,7 @@ export function highestCost({ exact, root }: Layout, model: CostModel): Cost {
   const searched = add(add(inExact.search, inRoot.search), greater(inExact.end, inRoot.end));
   // A plain target ends the search.
   const plain = exact.reduce((most, node) => (node.target ? Math.max(most, model.lookUp(node)) : most), 0);
-  return greater(searched, plus(FREE, plain));
+  return greater(searched, plus(NO_COST, plain));
 }
 
 export function mostReads(layout: Layout): number {
@@ -100,10 +107,10 @@ export function mostReads(layout: Layout): number {
   const nothing = (): number => 0;
   const cost = highestCost(layout, {
     lookUp: layout.readsFor,
-    meet: nothing,
-    pass: nothing,
+    throughPrefilter: nothing,
+    afterPrefilter: nothing,
     answer: nothing,
-    guardOf: () => '',
+    prefilterKey: () => '',
   });
   return cost.total + layout.routeReads;
 }

@@ -16,13 +16,13 @@ const REPEATED_GROUP = /\)[*+{]/;
 interface Fragment {
   readonly first: number[];
   readonly last: number[];
-  readonly empty: boolean;
+  readonly matchesEmpty: boolean;
 }
 
-const NOTHING: Fragment = { first: [], last: [], empty: true };
+const NOTHING: Fragment = { first: [], last: [], matchesEmpty: true };
 
 /** Positions that one text leads to, and the characters that can end that text. */
-interface Reading {
+interface PartialTuple {
   readonly positions: number[];
   readonly set: bigint;
 }
@@ -35,18 +35,18 @@ class Automaton {
   readonly follow: number[][] = [];
   readonly lookarounds: AST.Alternative[][] = [];
   /** Positions before this one are followed by an assertion, which may still fail. */
-  private guardedBelow = 0;
+  private lastAssertionAt = 0;
   private steps = 0;
 
   constructor(
     alternatives: AST.Alternative[],
     private readonly ignoreCase: boolean,
   ) {
-    const { last } = this.choice(alternatives);
+    const { last } = this.alternation(alternatives);
     // Once a final `.*` is reached the match cannot fail, so nothing is tried again.
     for (const position of last) {
       const isDotStar = this.sets[position] === EVERYTHING && this.follow[position].includes(position);
-      if (isDotStar && position >= this.guardedBelow) this.follow[position] = [];
+      if (isDotStar && position >= this.lastAssertionAt) this.follow[position] = [];
     }
   }
 
@@ -58,7 +58,7 @@ class Automaton {
     const seen = new Set<string>();
     const queue = [start];
     for (const tuple of queue) {
-      let successors: Reading[] = [{ positions: [], set: EVERYTHING }];
+      let successors: PartialTuple[] = [{ positions: [], set: EVERYTHING }];
       for (const position of tuple) successors = successors.flatMap((head) => this.extend(head, edges[position]));
       for (const { positions } of successors) {
         if (!seen.has(positions.join())) queue.push(positions);
@@ -69,62 +69,62 @@ class Automaton {
   }
 
   /** The reading with each of these positions that shares a character with it. */
-  private extend({ positions, set }: Reading, candidates: number[]): Reading[] {
+  private extend({ positions, set }: PartialTuple, candidates: number[]): PartialTuple[] {
     return candidates.flatMap((next) => {
-      this.spend();
+      this.countStep();
       const shared = set & this.sets[next];
       return shared ? [{ positions: [...positions, next], set: shared }] : [];
     });
   }
 
-  private spend(): void {
+  private countStep(): void {
     if (++this.steps > MOST_STEPS) throw new TooComplex();
   }
 
-  private choice(alternatives: AST.Alternative[]): Fragment {
+  private alternation(alternatives: AST.Alternative[]): Fragment {
     const options = alternatives.map(({ elements }) =>
-      elements.reduce((head, element) => this.then(head, this.element(element)), NOTHING),
+      elements.reduce((head, element) => this.concatenate(head, this.element(element)), NOTHING),
     );
     return {
       first: options.flatMap(({ first }) => first),
       last: options.flatMap(({ last }) => last),
-      empty: options.some(({ empty }) => empty),
+      matchesEmpty: options.some(({ matchesEmpty }) => matchesEmpty),
     };
   }
 
-  private then(head: Fragment, tail: Fragment): Fragment {
+  private concatenate(head: Fragment, tail: Fragment): Fragment {
     for (const position of head.last) this.follow[position].push(...tail.first);
     return {
-      first: head.empty ? [...head.first, ...tail.first] : head.first,
-      last: tail.empty ? [...head.last, ...tail.last] : tail.last,
-      empty: head.empty && tail.empty,
+      first: head.matchesEmpty ? [...head.first, ...tail.first] : head.first,
+      last: tail.matchesEmpty ? [...head.last, ...tail.last] : tail.last,
+      matchesEmpty: head.matchesEmpty && tail.matchesEmpty,
     };
   }
 
   private element(element: AST.Element): Fragment {
-    this.spend();
-    if (element.type === 'Group' || element.type === 'CapturingGroup') return this.choice(element.alternatives);
+    this.countStep();
+    if (element.type === 'Group' || element.type === 'CapturingGroup') return this.alternation(element.alternatives);
     if (element.type === 'Quantifier') return this.repeat(element);
     if (element.type === 'Assertion' || element.type === 'Backreference') {
       if ('alternatives' in element) this.lookarounds.push(element.alternatives);
-      if (element.raw !== '$') this.guardedBelow = this.sets.length;
+      if (element.raw !== '$') this.lastAssertionAt = this.sets.length;
       return NOTHING;
     }
     this.follow.push([]);
     const position = this.sets.push(this.setOf(element)) - 1;
-    return { first: [position], last: [position], empty: false };
+    return { first: [position], last: [position], matchesEmpty: false };
   }
 
   private repeat({ element, min, max }: AST.Quantifier): Fragment {
     const isLongRunOfGroups = max > 8 && max > min && 'alternatives' in element;
     if (max > LONGEST_UNROLLED || isLongRunOfGroups) {
       const body = this.element(element);
-      this.then(body, body);
-      return { ...body, empty: body.empty || min === 0 };
+      this.concatenate(body, body);
+      return { ...body, matchesEmpty: body.matchesEmpty || min === 0 };
     }
     const copies = Array.from({ length: max }, () => this.element(element));
     return copies.reduceRight(
-      (tail, copy, i) => ({ ...this.then(copy, tail), ...(i >= min && { empty: true }) }),
+      (tail, copy, i) => ({ ...this.concatenate(copy, tail), ...(i >= min && { matchesEmpty: true }) }),
       NOTHING,
     );
   }
@@ -142,22 +142,22 @@ class Automaton {
 type LeadsTo = (from: number, to: number) => boolean;
 
 /** Whether one text can take the loop round by two different paths. */
-function hasTwoReadings(automaton: Automaton, loop: number): boolean {
+function hasTwoPaths(automaton: Automaton, loop: number): boolean {
   const back = automaton.reach([loop, loop], true);
-  const isApart = (pair: string): boolean => new Set(pair.split(',')).size > 1;
-  return [...automaton.reach([loop, loop])].some((pair) => back.has(pair) && isApart(pair));
+  const differ = (pair: string): boolean => new Set(pair.split(',')).size > 1;
+  return [...automaton.reach([loop, loop])].some((pair) => back.has(pair) && differ(pair));
 }
 
 /** The most loops in a row of which each can take text from the one before. */
-function longestRow(automaton: Automaton, loops: number[], leadsTo: LeadsTo): number {
+function mostCompetingLoops(automaton: Automaton, loops: number[], leadsTo: LeadsTo): number {
   const compete = (earlier: number, later: number): boolean =>
     leadsTo(earlier, later) && automaton.reach([earlier, earlier, later]).has([earlier, later, later].join());
-  const rows = new Map<number, number>();
+  const counts = new Map<number, number>();
   for (const loop of loops) {
     const competing = loops.filter((earlier) => earlier < loop && compete(earlier, loop));
-    rows.set(loop, 1 + Math.max(0, ...competing.map((earlier) => rows.get(earlier)!)));
+    counts.set(loop, 1 + Math.max(0, ...competing.map((earlier) => counts.get(earlier)!)));
   }
-  return Math.max(...rows.values());
+  return Math.max(...counts.values());
 }
 
 function isAmbiguous(alternatives: AST.Alternative[], ignoreCase: boolean): boolean {
@@ -174,8 +174,9 @@ function isAmbiguous(alternatives: AST.Alternative[], ignoreCase: boolean): bool
   // Each loop is known by its first position.
   const shareLoop = (a: number, b: number): boolean => leadsTo(a, b) && leadsTo(b, a);
   const loops = looping.filter((position) => !looping.some((other) => other < position && shareLoop(position, other)));
-  if (loops.some((loop) => hasTwoReadings(automaton, loop))) return true;
-  if (loops.length > MOST_COMPETING_LOOPS && longestRow(automaton, loops, leadsTo) > MOST_COMPETING_LOOPS) return true;
+  if (loops.some((loop) => hasTwoPaths(automaton, loop))) return true;
+  if (loops.length > MOST_COMPETING_LOOPS && mostCompetingLoops(automaton, loops, leadsTo) > MOST_COMPETING_LOOPS)
+    return true;
   return automaton.lookarounds.some((inner) => isAmbiguous(inner, ignoreCase));
 }
 

@@ -9,13 +9,13 @@ import { warnIfDotlessHost } from './targets';
 const MOST_RULES = 200_000;
 
 /** Where drafts come from, which decides what is an error and what a warning. */
-interface Provenance {
+interface AddOptions {
   readonly fromFile: boolean;
 }
 
 /** Turns drafts into checked rules, in order, and accounts for every one that it leaves out. */
 export class RuleCollector {
-  private offered = 0;
+  private seen = 0;
   private readonly rules: CheckedRule[] = [];
   private readonly unserved = new Map<string, { place: string; rules: number }>();
   private readonly hostLists = new Map<string, { all: string[]; served: string[] }>();
@@ -26,15 +26,15 @@ export class RuleCollector {
   ) {}
 
   /** Adds the drafts that `read` makes of one rule. A refusal is an error. */
-  add(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): void {
-    const refusal = this.offer(place, provenance, read);
+  add(place: string, options: AddOptions, read: (place: string) => Draft | Draft[]): void {
+    const refusal = this.offer(place, options, read);
     if (refusal) this.findings.error(place, refusal.message, refusal.fix);
   }
 
   /** Adds the drafts that `read` makes of one line or entry, or returns the refusal for the caller to report. */
-  offer(place: string, provenance: Provenance, read: (place: string) => Draft | Draft[]): Refusal | undefined {
-    if (++this.offered > MOST_RULES) {
-      if (this.offered === MOST_RULES + 1)
+  offer(place: string, options: AddOptions, read: (place: string) => Draft | Draft[]): Refusal | undefined {
+    if (++this.seen > MOST_RULES) {
+      if (this.seen === MOST_RULES + 1)
         this.findings.error(
           place,
           `There are more than the limit of ${count(MOST_RULES, 'rule')}.`,
@@ -44,8 +44,8 @@ export class RuleCollector {
     }
     try {
       const drafts = read(place);
-      if (Array.isArray(drafts)) drafts.forEach((draft) => this.addOne(draft, provenance));
-      else this.addOne(drafts, provenance);
+      if (Array.isArray(drafts)) drafts.forEach((draft) => this.addOne(draft, options));
+      else this.addOne(drafts, options);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       return error;
@@ -62,14 +62,14 @@ export class RuleCollector {
         'Add the host to domainNames to use its rules.',
       );
     }
-    return this.offered > MOST_RULES ? [] : this.rules;
+    return this.seen > MOST_RULES ? [] : this.rules;
   }
 
-  private addOne(draft: Draft, provenance: Provenance): void {
+  private addOne(draft: Draft, options: AddOptions): void {
     const hosts = draft.hosts && this.hostsOf(draft.hosts);
     if (hosts && hosts.served.length < hosts.all.length) {
       const missing = hosts.all.find((name) => !hosts.served.includes(name))!;
-      if (!provenance.fromFile)
+      if (!options.fromFile)
         throw new Refusal(
           `The rule for ${quote(draft.source)} names ${quote(missing)}, which is not served.`,
           'Add the host to domainNames, or remove it from the rule.',

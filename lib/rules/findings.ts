@@ -49,8 +49,8 @@ export function warningId(kind: string): string {
 
 /** One text for the group. Hosts are few and each matters, so they get one apiece, within reason. */
 export function describeWarnings({ id, problems }: WarningGroup): string[] {
-  const apiece = id === warningId('unserved-host') ? ERRORS_SHOWN : 0;
-  return [...problems.slice(0, apiece).map((problem) => [problem]), problems.slice(apiece)]
+  const shownSeparately = id === warningId('unserved-host') ? ERRORS_SHOWN : 0;
+  return [...problems.slice(0, shownSeparately).map((problem) => [problem]), problems.slice(shownSeparately)]
     .filter((some) => some.length)
     .map((some) => describe(some, WARNINGS_SHOWN));
 }

@@ -17,8 +17,8 @@ export function hostsWithOwnTarget(hosts: Hosts): string[] {
 
 /** On a host with a target of its own, even a rewrite is served from that target. */
 export function canForward(rules: readonly CheckedRule[], hosts: Hosts): boolean {
-  const rewritesLeave = hosts.ownTargets.length > 0;
-  return rules.some((rule) => servesTarget(rule) && (rewritesLeave || !!rule.target!.origin));
+  const rewritesCanForward = hosts.ownTargets.length > 0;
+  return rules.some((rule) => servesTarget(rule) && (rewritesCanForward || !!rule.target!.origin));
 }
 
 /** A path is served from the target of the request's host. On the site itself, that is its own origin. */

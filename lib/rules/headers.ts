@@ -17,10 +17,10 @@ const FORBIDDEN = new Set(
   x-amzn-lambda-integration-tag x-amzn-requestid x-cache x-forwarded-proto x-real-ip
   cdn-loop content-length host transfer-encoding via`.split(/\s+/),
 );
-const FORBIDDEN_STARTS = ['x-amz-cf-', 'x-edge-'];
+const FORBIDDEN_PREFIXES = ['x-amz-cf-', 'x-edge-'];
 
 /** The headers that the function sets, and what decides each. */
-const OURS = new Map([
+const SET_BY_FUNCTION = new Map([
   ['location', 'target'],
   ['cache-control', 'maxAge'],
   ['strict-transport-security', 'hsts'],
@@ -32,13 +32,14 @@ function checkName(written: string): string {
   if (!NAME.test(written)) {
     throw new Refusal(`${quote(written)} is not a header name.`, 'Use letters, digits and hyphens, with no colon.');
   }
-  if (FORBIDDEN.has(name) || FORBIDDEN_STARTS.some((start) => name.startsWith(start))) {
+  if (FORBIDDEN.has(name) || FORBIDDEN_PREFIXES.some((prefix) => name.startsWith(prefix))) {
     throw new Refusal(`CloudFront answers 502 if a function sets ${quote(written)}.`, 'Remove it.');
   }
   if (name === 'set-cookie') {
     throw new Refusal(`CloudFront does not take ${quote(written)} from a function as a header.`, 'Remove it.');
   }
-  if (OURS.has(name)) throw new Refusal(`The function sets ${quote(written)} itself.`, `Use ${OURS.get(name)}.`);
+  if (SET_BY_FUNCTION.has(name))
+    throw new Refusal(`The function sets ${quote(written)} itself.`, `Use ${SET_BY_FUNCTION.get(name)}.`);
   return name;
 }
 

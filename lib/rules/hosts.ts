@@ -15,13 +15,13 @@ export interface HostOptions {
   readonly passThroughHosts?: readonly string[];
 }
 
-interface Listing {
+interface ListedHost {
   readonly place: string;
   readonly route: Target | Route.TARGET | Route.AS_IT_IS;
 }
 
 /** Stands in for a target that is unknown or was refused, so that the other checks can go on. */
-const UNKNOWN: Target = {
+const UNKNOWN_TARGET: Target = {
   origin: 'https://target.invalid',
   host: 'target.invalid',
   path: '/',
@@ -58,7 +58,7 @@ export class Hosts {
   readonly site: boolean;
   /** Whether hosts that are not listed pass through. */
   readonly onlyListed: boolean;
-  readonly listed = new Map<string, Listing>();
+  readonly listed = new Map<string, ListedHost>();
   /** Sorted, so that the order in which they were written changes nothing. */
   readonly names: readonly string[];
   /** Longest first. */
@@ -74,9 +74,9 @@ export class Hosts {
     };
     this.target =
       (options.lateTarget ? undefined : findings.attempt('target', () => targetAt('target', options.target))) ??
-      UNKNOWN;
+      UNKNOWN_TARGET;
 
-    const listEach = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void =>
+    const listEach = (prop: string, names: readonly string[] | undefined, route: ListedHost['route']): void =>
       listIn(names, prop, findings).forEach((name, i) => this.list(`${prop}[${i}]`, name, () => route, findings));
     const hostTargets = Object.entries(options.hostTargets ?? {});
     listEach('domainNames', options.domainNames, Route.TARGET);
@@ -97,7 +97,7 @@ export class Hosts {
   }
 
   get targetIsKnown(): boolean {
-    return this.target !== UNKNOWN;
+    return this.target !== UNKNOWN_TARGET;
   }
 
   /** Every name that is listed, after the site's own. */
@@ -147,7 +147,7 @@ export class Hosts {
   private list(
     place: string,
     written: unknown,
-    routeFor: (name: string) => Listing['route'],
+    routeFor: (name: string) => ListedHost['route'],
     findings: Findings,
   ): void {
     findings.attempt(place, () => {
@@ -167,10 +167,10 @@ export class Hosts {
 
   private addWww(): void {
     const targets = new Set([this.target.host, ...this.ownTargets.map(({ target }) => target.host)]);
-    for (const [name, listing] of [...this.listed]) {
-      if (listing.route === Route.AS_IT_IS || registrableDomain(name) !== name) continue;
+    for (const [name, listedHost] of [...this.listed]) {
+      if (listedHost.route === Route.AS_IT_IS || registrableDomain(name) !== name) continue;
       const www = `www.${name}`;
-      if (!targets.has(www) && !this.listed.has(www)) this.listed.set(www, listing);
+      if (!targets.has(www) && !this.listed.has(www)) this.listed.set(www, listedHost);
     }
   }
 

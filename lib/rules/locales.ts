@@ -26,7 +26,7 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
     const segment = insertedSegment(rule, settings);
     if (segment) groups.set(rule.glob, (groups.get(rule.glob) ?? new Map<CheckedRule, string>()).set(rule, segment));
   }
-  const guarded = new Map<CheckedRule, CheckedRule>();
+  const restricted = new Map<CheckedRule, CheckedRule>();
   for (const [glob, group] of groups) {
     const hasCondition = [...group.keys()].some((rule) => dependsOnVisitor(rule.conditions));
     const segments = [...new Set(group.values())];
@@ -36,9 +36,9 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
 
     const source = `^${escapeRegex(glob.slice(0, -1))}(?:${segments.map(escapeRegex).join('|')})(?:/|$)`;
     for (const rule of group.keys()) {
-      const guard = { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true };
-      guarded.set(rule, { ...rule, tests: [...(rule.tests ?? []), guard] });
+      const notUnderLocale = { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true };
+      restricted.set(rule, { ...rule, tests: [...(rule.tests ?? []), notUnderLocale] });
     }
   }
-  return guarded.size ? rules.map((rule) => guarded.get(rule) ?? rule) : rules;
+  return restricted.size ? rules.map((rule) => restricted.get(rule) ?? rule) : rules;
 }

@@ -146,7 +146,7 @@ export interface RegexPath extends RegexTest {
   /** Present if the regex matches these paths and no others. */
   readonly exact?: readonly ExactForm[];
   /** Whether a path can match in one spelling although its plainest spelling does not. */
-  readonly seesEscapes: boolean;
+  readonly dependsOnEscaping: boolean;
 }
 
 /** A checked rule. Its captures are numbered in this order: path, terms, tests. */

@@ -23,7 +23,7 @@ const TOKEN = /\$\{Token\[[^\]]*\]\}/g;
 const POSITION_AT_END = / \(\d+:\d+\)$/;
 
 /** Forms that the runtime's documentation does not list, by their node type. */
-const UNLISTED = new Map([
+const UNDOCUMENTED_SYNTAX = new Map([
   ['ObjectPattern', 'destructuring'],
   ['ArrayPattern', 'destructuring'],
   ['SpreadElement', 'spread'],
@@ -65,8 +65,8 @@ function isProperty(node: AnyNode, name: string): boolean {
 }
 
 /** What is wrong and how to mend it, for a form that could not work. `path` leads from the program to the node. */
-function faultOf(node: AnyNode, path: readonly AnyNode[]): [message: string, fix: string] | undefined {
-  const fails = (form: string): string => `It has ${form}, which can deploy and then fails every request with 503.`;
+function errorFor(node: AnyNode, path: readonly AnyNode[]): [message: string, fix: string] | undefined {
+  const fails = (syntax: string): string => `It has ${syntax}, which can deploy and then fails every request with 503.`;
   if (node.type.startsWith('Export')) return [fails('"export"'), 'Remove it: CloudFront finds handler by its name.'];
   if (node.type === 'ForOfStatement') return [fails('"for...of"'), 'Use forEach, or a loop with an index.'];
   if (isProperty(node, 'kvs')) {
@@ -84,21 +84,21 @@ function faultOf(node: AnyNode, path: readonly AnyNode[]): [message: string, fix
   return isInArguments ? [fails('"await" in the arguments of a call'), 'Await into a variable first.'] : undefined;
 }
 
-function unlistedForm(node: AnyNode): string | undefined {
+function undocumentedSyntax(node: AnyNode): string | undefined {
   if (node.type === 'LogicalExpression' && node.operator === '??') return '"??"';
   if (node.type === 'CatchClause' && !node.param) return 'a "catch" with no variable';
-  return UNLISTED.get(node.type);
+  return UNDOCUMENTED_SYNTAX.get(node.type);
 }
 
-function checkForm(node: AnyNode, path: readonly AnyNode[], findings: Findings): void {
-  const fault = faultOf(node, path);
-  if (fault) findings.error(placeOf(node), ...fault);
-  const form = unlistedForm(node);
-  if (!form) return;
+function checkSyntax(node: AnyNode, path: readonly AnyNode[], findings: Findings): void {
+  const error = errorFor(node, path);
+  if (error) findings.error(placeOf(node), ...error);
+  const syntax = undocumentedSyntax(node);
+  if (!syntax) return;
   findings.warn(
     'unlisted-syntax',
     placeOf(node),
-    `It has ${form}, which CloudFront's runtime does not list. If that is not accepted, every request gets 503.`,
+    `It has ${syntax}, which CloudFront's runtime does not list. If that is not accepted, every request gets 503.`,
     'Write it in ES5, with let, const, arrows, template literals and async as you like.',
   );
 }
@@ -138,7 +138,7 @@ export function parseOwnCode(source: string, findings: Findings): OwnCode | unde
   }
   let readsQuery = false;
   fullAncestor(program, (node, _, path) => {
-    checkForm(node as AnyNode, path as AnyNode[], findings);
+    checkSyntax(node as AnyNode, path as AnyNode[], findings);
     readsQuery ||= isProperty(node as AnyNode, 'querystring');
   });
 

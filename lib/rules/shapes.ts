@@ -9,22 +9,22 @@ const MOST_VARIANTS = 32;
 const START = '\x06';
 const END = '\x07';
 /** An assertion: it takes no text, but the shape no longer tells the whole story. */
-const GUARD = '\x08';
+const ASSERTION = '\x08';
 
 const ANCHORS = new RegExp(`[${START}${END}]`, 'g');
-const TAKES_TEXT = new RegExp(`[^${Wild.MAYBE_SEGMENT}${START}${END}${GUARD}]`);
+const TAKES_TEXT = new RegExp(`[^${Wild.MAYBE_SEGMENT}${START}${END}${ASSERTION}]`);
 /** Anchored at both ends, with no wildcard or assertion between. */
-const EXACT_PATH = new RegExp(`^${START}/[^${Wild.ONE}-${GUARD}]*${END}$`);
+const EXACT_PATH = new RegExp(`^${START}/[^${Wild.ONE}-${ASSERTION}]*${END}$`);
 /** What decoding leaves of an escape that a wildcard cuts short: a "%", or an opaque byte beyond ASCII. */
 const BROKEN_ESCAPES = /%|[\uf780-\uf7ff]/g;
 const WILDS_WITH_HEX_DIGITS = /[\x01-\x05](?:[\da-f]{0,2}[\x01-\x05])*[\da-f]{0,2}/gi;
 const TOO_SHORT_FOR_ESCAPE = new RegExp(`^[${Wild.ONE}${Wild.ONE_IN_SEGMENT}][\\da-f]?$`, 'i');
 /** Final wildcards, which may stand for the final slash or for nothing. */
-const OPEN_END = new RegExp(`[${Wild.ONE}${Wild.ANY}${Wild.MAYBE_SEGMENT}]+$`);
+const TRAILING_WILDCARDS = new RegExp(`[${Wild.ONE}${Wild.ANY}${Wild.MAYBE_SEGMENT}]+$`);
 const RUNS_OF_ANY = new RegExp(`${Wild.ANY}+`, 'g');
 
 /** One wildcard that covers every one of these texts. */
-function summary(texts: readonly string[]): string {
+function coveringWildcard(texts: readonly string[]): string {
   if (texts.some((text) => MAY_HOLD_SLASH.test(text))) return Wild.ANY;
   return texts.every((text) => TAKES_TEXT.test(text)) ? Wild.SEGMENT : Wild.MAYBE_SEGMENT;
 }
@@ -36,8 +36,8 @@ function fewCharactersOf(atom: Atom): AST.Character[] | undefined {
   return members.every((member) => member.type === 'Character') ? members : undefined;
 }
 
-class Expansion {
-  seesEscapes = false;
+class VariantExpander {
+  dependsOnEscaping = false;
 
   ofAlternatives(alternatives: readonly AST.Alternative[]): string[] {
     return alternatives.flatMap(({ elements }) =>
@@ -47,7 +47,7 @@ class Expansion {
 
   private append(heads: string[], element: AST.Element): string[] {
     let tails = this.ofElement(element);
-    if (heads.length * tails.length > MOST_VARIANTS) tails = [summary(tails)];
+    if (heads.length * tails.length > MOST_VARIANTS) tails = [coveringWildcard(tails)];
     if (heads.length === 1 && tails.length === 1) return [heads[0] + tails[0]];
     return heads.flatMap((head) => tails.map((tail) => head + tail));
   }
@@ -56,8 +56,8 @@ class Expansion {
     switch (element.type) {
       case 'Assertion':
         if (element.kind === 'start' || element.kind === 'end') return [element.kind === 'start' ? START : END];
-        this.seesEscapes = true;
-        return [GUARD];
+        this.dependsOnEscaping = true;
+        return [ASSERTION];
       case 'Backreference':
         return [Wild.ANY];
       case 'Group':
@@ -66,7 +66,7 @@ class Expansion {
       case 'Quantifier': {
         const once = this.ofElement(element.element);
         const variants = element.min ? once : ['', ...once];
-        return element.max === 1 ? variants : [summary(variants)];
+        return element.max === 1 ? variants : [coveringWildcard(variants)];
       }
       default:
         return this.ofAtom(element);
@@ -74,7 +74,7 @@ class Expansion {
   }
 
   private ofAtom(atom: Atom): string[] {
-    this.seesEscapes ||= accepts(atom, '%');
+    this.dependsOnEscaping ||= accepts(atom, '%');
     if (atom.type === 'Character') return [atom.value < 32 ? Wild.ONE_IN_SEGMENT : String.fromCharCode(atom.value)];
     const characters = fewCharactersOf(atom);
     if (characters) return characters.flatMap((character) => this.ofAtom(character));
@@ -89,11 +89,11 @@ class Expansion {
 function decodeShape(shape: string): string {
   return canonical(shape)
     .replace(BROKEN_ESCAPES, Wild.MAYBE_SEGMENT)
-    .replace(WILDS_WITH_HEX_DIGITS, (run) => (TOO_SHORT_FOR_ESCAPE.test(run) ? run : summary([run])));
+    .replace(WILDS_WITH_HEX_DIGITS, (run) => (TOO_SHORT_FOR_ESCAPE.test(run) ? run : coveringWildcard([run])));
 }
 
 function withFinalSlash(shape: string): string {
-  if (OPEN_END.test(shape)) return shape.replace(OPEN_END, Wild.ANY);
+  if (TRAILING_WILDCARDS.test(shape)) return shape.replace(TRAILING_WILDCARDS, Wild.ANY);
   return shape.endsWith('/') ? shape : `${shape}/`;
 }
 
@@ -108,8 +108,8 @@ function analyseExact(test: RegexTest, paths: readonly string[]): RegexPath {
     const eitherWay = text === '/' || (earlier && earlier.slash !== slash);
     forms.set(text, { text, slash: eitherWay ? undefined : slash });
   }
-  const seesEscapes = raw && paths.some((path) => path.includes('%'));
-  return { ...test, shapes: [...forms.keys()], exact: [...forms.values()], seesEscapes };
+  const dependsOnEscaping = raw && paths.some((path) => path.includes('%'));
+  return { ...test, shapes: [...forms.keys()], exact: [...forms.values()], dependsOnEscaping };
 }
 
 /** Up to its first wildcard or "?", a regex on path and query speaks of the path. */
@@ -120,7 +120,7 @@ function pathPartOf(shape: string): string {
 }
 
 function shapeOf(variant: string, on: RequestPart): string {
-  const bare = variant.replaceAll(GUARD, '');
+  const bare = variant.replaceAll(ASSERTION, '');
   const before = bare.startsWith(START) ? '' : Wild.ANY;
   const after = bare.endsWith(END) ? '' : Wild.ANY;
   let shape = before + bare.replace(ANCHORS, '') + after;
@@ -130,13 +130,13 @@ function shapeOf(variant: string, on: RequestPart): string {
 }
 
 export function analysePath(test: RegexTest, pattern: AST.Pattern): RegexPath {
-  const expansion = new Expansion();
-  const variants = expansion.ofAlternatives(pattern.alternatives);
+  const expander = new VariantExpander();
+  const variants = expander.ofAlternatives(pattern.alternatives);
   if (test.on !== RequestPart.PATH_AND_QUERY && variants.every((variant) => EXACT_PATH.test(variant))) {
     const paths = variants.map((variant) => variant.slice(1, -1));
     return analyseExact(test, paths);
   }
   const shapes = new Set(variants.map((variant) => shapeOf(variant, test.on)));
-  const seesEscapes = test.on !== RequestPart.DECODED_PATH && expansion.seesEscapes;
-  return { ...test, shapes: [...shapes], seesEscapes };
+  const dependsOnEscaping = test.on !== RequestPart.DECODED_PATH && expander.dependsOnEscaping;
+  return { ...test, shapes: [...shapes], dependsOnEscaping };
 }

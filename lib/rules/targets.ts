@@ -115,13 +115,13 @@ export function parseHostTarget(written: unknown, keepsSubdomain = false): Targe
 }
 
 /** A name gets its colon. A number, as in `$1` or `%1`, has its mark already. */
-function spellCapture(name: string): string {
+function captureAsWritten(name: string): string {
   return /^\w/.test(name) ? `:${name}` : name;
 }
 
-function spellPiece(piece: TargetPiece): string {
+function pieceAsWritten(piece: TargetPiece): string {
   if (typeof piece === 'string') return piece;
-  return piece.written ?? spellCapture(piece.capture);
+  return piece.written ?? captureAsWritten(piece.capture);
 }
 
 export function warnIfDotlessHost(
@@ -132,7 +132,7 @@ export function warnIfDotlessHost(
 ): void {
   const isIpv6 = host.startsWith('[');
   if (!host || host.includes('.') || isIpv6) return;
-  const text = typeof written === 'string' ? written : written.map(spellPiece).join('');
+  const text = typeof written === 'string' ? written : written.map(pieceAsWritten).join('');
   findings.warn(
     'dotless-host',
     place,
@@ -143,12 +143,12 @@ export function warnIfDotlessHost(
 
 function unknownCapture(name: string, captures: Captures, written: string): Refusal {
   const isWholeMatch = (one: string): boolean => one.endsWith('0') && !/^\w/.test(one);
-  const known = [...captures.keys()].filter((one) => !isWholeMatch(one)).map(spellCapture);
-  const offered = known.length ? known.join(', ') : 'no captures';
+  const known = [...captures.keys()].filter((one) => !isWholeMatch(one)).map(captureAsWritten);
+  const available = known.length ? known.join(', ') : 'no captures';
   return new Refusal(
     `The target ${quote(written)} uses the capture ${quote(name)}, which the source lacks.`,
-    `The source has ${offered}. For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
-    `The source has ${offered}. For plain text, write ":" as %3A and "$" as %24.`,
+    `The source has ${available}. For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
+    `The source has ${available}. For plain text, write ":" as %3A and "$" as %24.`,
   );
 }
 
@@ -171,7 +171,7 @@ function encodeReference(reference: Reference, into: UrlPart, captures: Captures
 /** The target of a rule: a URL or a path, with its captures in the form that the function fills in. */
 export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captures): Target {
   const references = pieces.filter((piece) => typeof piece !== 'string');
-  const written = pieces.map(spellPiece).join('');
+  const written = pieces.map(pieceAsWritten).join('');
   requirePrintable(written, 'target');
   if (!references.length) return split(written.replace(SCHEME_RELATIVE, 'https://'), written);
 

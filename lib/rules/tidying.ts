@@ -26,7 +26,7 @@ const CAPITAL_OUTSIDE_ESCAPE = /(?<!%.?)[A-Z]/g;
 const FINAL_SLASHES = /(?<!\/)\/+$/;
 
 /** A regex for a character of a name, as clients send it: escaped, or as it is. */
-function spellingsOf(character: string): string {
+function characterRegex(character: string): string {
   if (NEVER_ESCAPED.test(character)) return escapeRegex(character);
   const escaped = Buffer.from(character).toString('hex').replace(/../g, '%$&');
   const spellings = new Set([escaped, escaped.toUpperCase()]);
@@ -45,7 +45,7 @@ function nameRegex(written: unknown): string {
   requirePrintable(written, 'parameter');
   const isPrefix = written.endsWith('*');
   const name = unescape(isPrefix ? written.slice(0, -1) : written);
-  return Array.from(name, spellingsOf).join('') + (isPrefix ? '' : '(?![^=&])');
+  return Array.from(name, characterRegex).join('') + (isPrefix ? '' : '(?![^=&])');
 }
 
 function droppedRegex(options: TidyingOptions, findings: Findings): RegExp | undefined {

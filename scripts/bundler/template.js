@@ -13,21 +13,21 @@ const member = (node, object) => node.type === 'MemberExpression' && node.object
 
 /**
  * The feature or config value that can decide an expression by itself, if one stands at its left end. When its truth is
- * `when`, that of the expression is `gives`. `isAll` says that the expression is nothing else.
+ * `when`, that of the expression is `result`. `isWhole` says that the expression is nothing else.
  */
-function deciderOf(node) {
+function conditionOf(node) {
   const name = member(node, 'USES') || member(node, 'CONFIG');
-  if (name) return { name, when: false, gives: false, isAll: true };
+  if (name) return { name, when: false, result: false, isWhole: true };
   if (node.type === 'UnaryExpression' && node.operator === '!') {
-    const inner = deciderOf(node.argument);
-    return inner && { ...inner, gives: !inner.gives };
+    const inner = conditionOf(node.argument);
+    return inner && { ...inner, result: !inner.result };
   }
-  const left = node.type === 'LogicalExpression' && deciderOf(node.left);
-  const gives = node.operator === '||';
+  const left = node.type === 'LogicalExpression' && conditionOf(node.left);
+  const result = node.operator === '||';
   // `CONFIG.a || b` is wanted for its value.
-  if (!left || (gives && member(node.left, 'CONFIG'))) return undefined;
-  if (left.gives === gives) return { ...left, isAll: false };
-  return left.isAll ? { name: left.name, when: !left.when, gives, isAll: false } : undefined;
+  if (!left || (result && member(node.left, 'CONFIG'))) return undefined;
+  if (left.result === result) return { ...left, isWhole: false };
+  return left.isWhole ? { name: left.name, when: !left.when, result, isWhole: false } : undefined;
 }
 
 function choice({ name, when }, decided, undecided) {
@@ -43,7 +43,7 @@ function childrenOf(node) {
 
 class Cutter {
   /** Statements that can go without leaving an empty one. */
-  inList = new Set();
+  inBlock = new Set();
   /** Strings that must stay as they are: the keys of an object literal, and the name of a module. */
   keys = new Set();
 
@@ -66,64 +66,66 @@ class Cutter {
   }
 
   /** An expression without the decider at its left end. */
-  withoutDecider(node) {
-    if (node.type === 'LogicalExpression' && deciderOf(node.left).isAll) {
+  withoutCondition(node) {
+    if (node.type === 'LogicalExpression' && conditionOf(node.left).isWhole) {
       const opening = this.code.slice(node.left.end + node.operator.length, node.right.start);
       return [opening, ...this.cut(node.right), this.code.slice(node.right.end, node.end)];
     }
     const first = node.left ?? node.argument;
-    return this.verbatim(node, (child) => (child === first ? this.withoutDecider(child) : this.cut(child)));
+    return this.verbatim(node, (child) => (child === first ? this.withoutCondition(child) : this.cut(child)));
   }
 
   /** The same where its value is not wanted, so that `a&&(b=c)` needs no brackets. */
-  effect(node) {
-    const isLast = node.type === 'LogicalExpression' && deciderOf(node.left).isAll;
-    return isLast ? this.cut(node.right) : this.withoutDecider(node);
+  forSideEffect(node) {
+    const isLast = node.type === 'LogicalExpression' && conditionOf(node.left).isWhole;
+    return isLast ? this.cut(node.right) : this.withoutCondition(node);
   }
 
   /** `a,b,c`, in which any but the last can go with its comma. */
   sequence({ expressions }) {
     const earlier = expressions.slice(0, -1).flatMap((node) => {
-      const decider = deciderOf(node);
-      return decider ? choice(decider, [], [...this.effect(node), ',']) : [...this.cut(node), ','];
+      const condition = conditionOf(node);
+      return condition ? choice(condition, [], [...this.forSideEffect(node), ',']) : [...this.cut(node), ','];
     });
     return [...earlier, ...this.cut(expressions.at(-1))];
   }
 
-  nothingFor(statement) {
-    return [this.inList.has(statement) ? '' : ';'];
+  emptyStatement(statement) {
+    return [this.inBlock.has(statement) ? '' : ';'];
   }
 
   /** An `if` or a `?:` whose test has a decider. */
-  branch(node, decider, opening = '') {
-    const arm = (truth) => {
+  branch(node, condition, opening = '') {
+    const branchFor = (truth) => {
       const taken = truth ? node.consequent : node.alternate;
-      if (!taken) return this.nothingFor(node);
-      const isSpliced = taken.type === 'BlockStatement' && this.inList.has(node);
+      if (!taken) return this.emptyStatement(node);
+      const isSpliced = taken.type === 'BlockStatement' && this.inBlock.has(node);
       if (!isSpliced) return this.cut(taken);
-      for (const statement of taken.body) this.inList.add(statement);
+      for (const statement of taken.body) this.inBlock.add(statement);
       const inner = this.verbatim({ ...taken, start: taken.start + 1, end: taken.end - 1 });
       return [...inner, ';'];
     };
-    if (decider.isAll) return choice(decider, arm(decider.gives), arm(!decider.gives));
-    const tested = this.verbatim(node, (child) => (child === node.test ? this.withoutDecider(child) : this.cut(child)));
-    return choice(decider, arm(decider.gives), [opening, ...tested]);
+    if (condition.isWhole) return choice(condition, branchFor(condition.result), branchFor(!condition.result));
+    const tested = this.verbatim(node, (child) =>
+      child === node.test ? this.withoutCondition(child) : this.cut(child),
+    );
+    return choice(condition, branchFor(condition.result), [opening, ...tested]);
   }
 
   /** `if(a,b)` as `a;if(b)`, if a decider can then take the `if` away. */
-  withTestApart(node) {
+  splitSequenceTest(node) {
     const test = node.test.expressions.at(-1);
-    const decider = deciderOf(test);
-    if (!decider) return this.verbatim(node);
+    const condition = conditionOf(test);
+    if (!condition) return this.verbatim(node);
     const before = this.sequence({ expressions: node.test.expressions.slice(0, -1) });
     const rest = { ...node, test, start: test.start };
-    if (this.inList.has(node)) this.inList.add(rest);
-    const pieces = [...before, ';', ...this.branch(rest, decider, 'if(')];
-    return this.inList.has(node) ? pieces : ['{', ...pieces, '}'];
+    if (this.inBlock.has(node)) this.inBlock.add(rest);
+    const pieces = [...before, ';', ...this.branch(rest, condition, 'if(')];
+    return this.inBlock.has(node) ? pieces : ['{', ...pieces, '}'];
   }
 
   cut(node) {
-    if (node.type === 'BlockStatement') for (const statement of node.body) this.inList.add(statement);
+    if (node.type === 'BlockStatement') for (const statement of node.body) this.inBlock.add(statement);
     if (this.references.has(node) || GENERATED.includes(node.name)) return [{ reference: node.name }];
     if (node.type === 'Identifier' && IMPORTED.includes(node.name)) return [{ imported: node.name }];
     if (member(node, 'CONFIG')) return [{ config: node.property.name }];
@@ -137,21 +139,25 @@ class Cutter {
     if (node.type === 'Property') this.keys.add(node.key);
     if (node.callee?.name === 'require') this.keys.add(node.arguments[0]);
     if (node.type === 'SequenceExpression') return this.sequence(node);
-    if (node.type === 'IfStatement' && node.test.type === 'SequenceExpression') return this.withTestApart(node);
+    if (node.type === 'IfStatement' && node.test.type === 'SequenceExpression') return this.splitSequenceTest(node);
 
     const isBranch = node.type === 'IfStatement' || node.type === 'ConditionalExpression';
-    const decider = deciderOf(isBranch ? node.test : node.expression?.type ? node.expression : node);
-    if (!decider) return this.verbatim(node);
-    if (isBranch) return this.branch(node, decider);
+    const condition = conditionOf(isBranch ? node.test : node.expression?.type ? node.expression : node);
+    if (!condition) return this.verbatim(node);
+    if (isBranch) return this.branch(node, condition);
     if (node.type === 'ExpressionStatement') {
       return choice(
-        decider,
-        this.nothingFor(node),
-        this.verbatim(node, (child) => this.effect(child)),
+        condition,
+        this.emptyStatement(node),
+        this.verbatim(node, (child) => this.forSideEffect(child)),
       );
     }
     const truth = (value) => [value ? '!0' : '!1'];
-    return choice(decider, truth(decider.gives), decider.isAll ? truth(!decider.gives) : this.withoutDecider(node));
+    return choice(
+      condition,
+      truth(condition.result),
+      condition.isWhole ? truth(!condition.result) : this.withoutCondition(node),
+    );
   }
 
   arrowBody(node) {

@@ -69,15 +69,15 @@ export async function serve(options: ServeOptions): Promise<Result> {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'domain-redirect-'));
   const certificate = path.join(folder, 'certificate.pem');
 
-  let certified = '';
+  let namesOnCertificate = '';
   /** Gives the number of rules. */
-  async function use(redirects: LoadedRedirect[]): Promise<number> {
+  async function startServing(redirects: LoadedRedirect[]): Promise<number> {
     const names = redirects.flatMap((redirect) => redirect.names);
-    if (names.join() !== certified) {
+    if (names.join() !== namesOnCertificate) {
       const made = await throwawayCertificate(names);
       edge.useCertificate(made);
       fs.writeFileSync(certificate, made.cert);
-      certified = names.join();
+      namesOnCertificate = names.join();
     }
     edge.redirects = redirects;
     return redirects.reduce((sum, { built }) => sum + built.table.rules.length, 0);
@@ -85,7 +85,7 @@ export async function serve(options: ServeOptions): Promise<Result> {
 
   async function reload(): Promise<void> {
     try {
-      const rules = await use(loadValidRedirects(options, watcher.add));
+      const rules = await startServing(loadValidRedirects(options, watcher.add));
       const notes = notesOn(edge.redirects, IF_NAMES_ARE_SHARED);
       emit(
         { event: 'reloaded', rules, notes },
@@ -103,7 +103,7 @@ export async function serve(options: ServeOptions): Promise<Result> {
   }
 
   try {
-    const rules = await use(first);
+    const rules = await startServing(first);
     const port = await edge.listen(options.port).catch((error: NodeJS.ErrnoException) => {
       throw new Misuse(`Port ${options.port} cannot be used (${error.code}). Choose another with --port.`);
     });

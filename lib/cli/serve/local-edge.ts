@@ -38,10 +38,10 @@ function resourceOf(request: http.IncomingMessage): string {
 }
 
 /** What an update leaves out stays as the behaviour's own origin has it. */
-function originUrl({ origin: update }: Passed, own?: string): string | undefined {
-  const inherited = own ? new URL(own) : undefined;
+function originUrl({ origin: update }: Passed, defaultOrigin?: string): string | undefined {
+  const inherited = defaultOrigin ? new URL(defaultOrigin) : undefined;
   const host = update?.domainName ?? inherited?.hostname;
-  if (!update || !host) return own;
+  if (!update || !host) return defaultOrigin;
   const { customOriginConfig: connection, originPath = '' } = update;
   const protocol = connection ? `${connection.protocol}:` : (inherited?.protocol ?? 'https:');
   return `${protocol}//${host}:${connection?.port ?? inherited?.port ?? ''}${originPath}`;
@@ -70,7 +70,7 @@ function send(response: http.ServerResponse, { status, headers, cookies, body = 
   response.writeHead(status!, headers).end(content);
 }
 
-function say(response: http.ServerResponse, status: number, text: string): void {
+function sendError(response: http.ServerResponse, status: number, text: string): void {
   if (response.headersSent) response.destroy();
   else
     response
@@ -84,17 +84,17 @@ function say(response: http.ServerResponse, status: number, text: string): void 
 
 export class LocalEdge {
   redirects: readonly LoadedRedirect[] = [];
-  private readonly plain = http.createServer((request, response) => this.handle('http', request, response));
-  private readonly secure = https.createServer((request, response) => this.handle('https', request, response));
+  private readonly httpServer = http.createServer((request, response) => this.handle('http', request, response));
+  private readonly httpsServer = https.createServer((request, response) => this.handle('https', request, response));
   private readonly sockets = new Set<net.Socket>();
   /** Both schemes share a port, so that one address stands in for a distribution. */
-  private readonly front = net.createServer((socket) => {
+  private readonly listener = net.createServer((socket) => {
     this.sockets.add(socket);
     socket.on('error', () => socket.destroy());
     socket.on('close', () => this.sockets.delete(socket));
     socket.once('data', (first: Buffer) => {
       socket.pause().unshift(first);
-      const server = first[0] === TLS_HANDSHAKE ? this.secure : this.plain;
+      const server = first[0] === TLS_HANDSHAKE ? this.httpsServer : this.httpServer;
       server.emit('connection', socket);
       process.nextTick(() => socket.resume());
     });
@@ -106,27 +106,27 @@ export class LocalEdge {
   ) {}
 
   useCertificate(certificate: { key: string; cert: string }): void {
-    this.secure.setSecureContext(certificate);
+    this.httpsServer.setSecureContext(certificate);
   }
 
   /** Gives the port. */
   listen(port: number): Promise<number> {
     return new Promise((resolve, reject) =>
-      this.front
+      this.listener
         .on('error', reject)
-        .listen(port, '127.0.0.1', () => resolve((this.front.address() as net.AddressInfo).port)),
+        .listen(port, '127.0.0.1', () => resolve((this.listener.address() as net.AddressInfo).port)),
     );
   }
 
   close(): void {
-    this.front.close();
+    this.listener.close();
     for (const socket of this.sockets) socket.destroy();
   }
 
   private handle(scheme: string, request: http.IncomingMessage, response: http.ServerResponse): void {
     try {
       const resource = resourceOf(request);
-      if (resource[0] !== '/') return say(response, 400, 'The path must start with a slash.');
+      if (resource[0] !== '/') return sendError(response, 400, 'The path must start with a slash.');
       const wire = {
         scheme,
         method: request.method!,
@@ -135,23 +135,28 @@ export class LocalEdge {
         headers: pairsOf(request.rawHeaders),
       };
       const redirect = redirectFor(this.redirects, toVisit(wire).host);
-      if (!redirect) return say(response, 403, `No construct serves ${wire.host}.`);
+      if (!redirect) return sendError(response, 403, `No construct serves ${wire.host}.`);
       const outcome = redirect.answer(wire);
       this.log(wire, outcome, redirect);
       if (outcome.passed)
         this.forward(request, response, outcome.passed, this.routing.origin ?? redirect.definition.origin);
-      else if (outcome.error) say(response, outcome.status!, outcome.error);
+      else if (outcome.error) sendError(response, outcome.status!, outcome.error);
       else send(response, outcome);
     } catch (error) {
-      say(response, 502, (error as Error).message);
+      sendError(response, 502, (error as Error).message);
     }
   }
 
-  private forward(request: http.IncomingMessage, response: http.ServerResponse, passed: Passed, own?: string): void {
+  private forward(
+    request: http.IncomingMessage,
+    response: http.ServerResponse,
+    passed: Passed,
+    defaultOrigin?: string,
+  ): void {
     const { uri, query } = passed;
-    const base = originUrl(passed, own);
+    const base = originUrl(passed, defaultOrigin);
     if (!base)
-      return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
+      return sendError(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
     const { protocol, hostname, port, pathname } = new URL(base);
     const address = this.routing.connectTo.get(hostname);
     const transport = protocol === 'https:' ? https : http;
@@ -167,7 +172,9 @@ export class LocalEdge {
       agent: false,
     });
     upstream.on('timeout', () => upstream.destroy(new Error('it did not answer in time')));
-    upstream.on('error', (error) => say(response, 502, `The origin ${hostname} cannot be reached: ${error.message}`));
+    upstream.on('error', (error) =>
+      sendError(response, 502, `The origin ${hostname} cannot be reached: ${error.message}`),
+    );
     upstream.on('response', (reply) => {
       try {
         pipeline(reply, response.writeHead(reply.statusCode!, endToEnd(pairsOf(reply.rawHeaders))), () => undefined);

@@ -14,10 +14,10 @@ function shellWord(text: string): string {
 /** A request that the function answers itself, since an origin may be unknown or not deployed yet. */
 function answeredSample(redirects: readonly LoadedRedirect[]): Sample | undefined {
   const homePages = redirects.flatMap(hostSamples).filter(({ wire }) => wire.resource === '/');
-  const secure = homePages.filter(({ wire }) => wire.scheme === 'https');
+  const overHttps = homePages.filter(({ wire }) => wire.scheme === 'https');
   const ofRules = redirects.flatMap((redirect) => ruleSamples(redirect, RULES_TRIED));
   const plainGets = ofRules.filter(({ wire, rule }) => wire.method === 'GET' && !dependsOnVisitor(rule?.conditions));
-  return [...secure, ...plainGets, ...homePages].find(({ wire }) => {
+  return [...overHttps, ...plainGets, ...homePages].find(({ wire }) => {
     const status = redirectFor(redirects, wire.host)?.answer(wire).status;
     return status !== undefined && status < 500;
   });
