@@ -19,19 +19,21 @@ function redirectsByRule(status: number): boolean | undefined {
   return visit.found && status > 300 && status < 400;
 }
 
-/** Whether plain HTTP must first go to the same host over HTTPS. Otherwise a redirect corrects the scheme in its own hop. */
+/**
+ * Whether plain HTTP must first go to HTTPS on the same host. If not, the redirect to the target also fixes the scheme.
+ */
 function needsUpgrade(status: number): boolean | undefined {
   const isForwarded = status === 200 && !stays() && visit.target;
   return CONFIG.preload ? !isForwarded && visit.route !== Route.UNLISTED : stays() && !redirectsByRule(status);
 }
 
-/** To the request's own URL, tidied and over HTTPS. */
+/** Redirects to the request's own URL, tidied and over HTTPS. */
 function redirectOnHost(status: number): Response {
   if (!isHostName(visit.host)) return respond(400);
   return respond(status, 'https://' + visit.host + visit.uri + (visit.query && '?' + visit.query));
 }
 
-/** With no rule, on a host that the origin serves. */
+/** Passes a request that no rule matched to the origin, adding the index document if the path is a folder. */
 function passOn(): Request {
   const folder = !isWellKnown() && (visit.uri + visit.query).length < Most.INDEXED_BYTES && asFolder(visit.uri);
   if (folder) visit.request.uri = folder + CONFIG.indexDocument;
@@ -100,7 +102,7 @@ function sendToTarget(status: number): Request | Response {
       }
     }
   } else {
-    // Only a wildcard or a token can bring a request for the target here, and redirecting it would never end.
+    // A request for the target host gets here only through a wildcard or a CDK token. Redirecting it would loop.
     if (visit.host === host) return respond(404);
     if (CONFIG.preservePath) path += visit.uri;
   }

@@ -12,7 +12,7 @@ function place(capture: string, placing: Placing): string {
   for (let i = 0; i < special.length; i++) {
     const pieces = placed.split(special[i], allowed);
     allowed -= pieces.length;
-    // No real link has so many. Built-ins can escape every reserved character at once.
+    // Too many to replace in a loop, which no real URL has. Built-ins escape every reserved character at once instead.
     if (!allowed) return decodeURI(encodeURIComponent(capture));
     placed = pieces.join(special[i] === '+' && !toQuery ? '%20' : encodeURIComponent(special[i]));
   }

@@ -1,8 +1,8 @@
 // The contract between the compiler, which writes a program's data, and the function, which reads it.
-// docs/architecture.md has a worked example. The data is JSON, in lists with named places: the runtime builds a list
-// three times as fast as an object. An empty place holds 0, since reading past the end of a list is ten times as slow.
+// docs/architecture.md has a worked example. The data is JSON, in lists that enums index: the runtime builds a list
+// three times as fast as an object. An empty field holds 0, since reading past the end of a list is ten times as slow.
 
-/** What is found under a key: items to try, or just the target of an exact path that nothing outranks. */
+/** What is found under a key: items to try or, for an exact path that no earlier rule can match, just its target. */
 export type Node = Item[] | string;
 
 /** If its tests hold, an item either looks up another node or answers. Of the answers, the lowest rank wins. */
@@ -26,7 +26,7 @@ export const enum Field {
   DETAILS,
 }
 
-/** What a rule says besides where it goes. Most say nothing more, so empty places at the end are left out. */
+/** A rule's other fields. Most rules have none, so empty fields at the end are left out. */
 export interface Details {
   [Detail.STATUS]?: number;
   /** The parameters that the source matched, which are not carried over. */
@@ -55,16 +55,16 @@ export type Headers = Record<string, { value: string }>;
 export const enum Flag {
   /** No earlier pattern can match what this one does, so the search ends. */
   FINAL = 1,
-  /** No earlier rule that is filed under a part of the request can, so no more of those are looked up. */
+  /** No earlier rule behind a probe with an input can match, so those probes are skipped from here on. */
   SETTLED = 2,
-  /** The item also applies on hosts that are served as they are. */
+  /** The item also applies on hosts whose route is `AS_IT_IS`. */
   EVERYWHERE = 4,
   PROBE = 8,
   /** On a host that redirects, it does not apply to GET or HEAD. */
   REWRITE = 16,
 }
 
-/** A part of the request. The first three are decoded, and have their characters in the same places. */
+/** A part of the request. The first three are the decoded path, and a character has the same index in each. */
 export const enum Part {
   /** The path, ending in a slash. */
   TEXT = 1,
@@ -89,9 +89,11 @@ export type Input = Part | string;
 export interface Test {
   [TestField.INPUT]: Input;
   [TestField.LITERAL]: string;
-  /** The number of a regex that is in the function, or `i` or a space and the source of one. */
+  /**
+   * A `Rest`; or the number of a regex in the function; or a regex's source, after `i` to ignore case or else a space.
+   */
   [TestField.REST]: Rest | number | string;
-  /** How many characters come before the literal. The key of the node has proved them. */
+  /** How many characters come before the literal. The node's key has already matched them. */
   [TestField.SKIP]: number;
   /** Text that every match holds. Looking for it costs far less than compiling and running the regex. */
   [TestField.HINT]: string | 0;
@@ -109,8 +111,8 @@ export const enum TestField {
 }
 
 /**
- * A group of a regex on the decoded path, which must go out as it was sent. The runtime does not say where a group
- * matched, so `lead` is another that holds all of the match before it, or 0.
+ * A group of a regex on the decoded path, whose text must go into the target as it was sent. The runtime does not say
+ * where a group matched. So `lead` is an extra group that holds all of the match before it, or 0 if there is none.
  */
 export type Respelling = [group: number, lead: number];
 
@@ -120,7 +122,10 @@ export const enum Rest {
   FIRST_REGEX,
 }
 
-/** Makes a key. With an input, a piece of that is added: its segments sliced, then that text. An end of 0 is the end. */
+/**
+ * Makes the key of another node. With an input, a piece of that is appended to `KEY`: the input is sliced by segments,
+ * and the result by characters. An end of 0 means no limit.
+ */
 export interface Probe {
   [ProbeField.KEY]: string;
   [ProbeField.INPUT]: Input | 0;
@@ -128,7 +133,7 @@ export interface Probe {
   [ProbeField.TO_SEGMENT]: number;
   [ProbeField.FROM]: number;
   [ProbeField.TO]: number;
-  /** If present, what is added is not the piece but how many of these sorted texts it reaches. */
+  /** If present, what is appended is not the piece, but the number of these sorted strings that are at or below it. */
   [ProbeField.BOUNDS]: string[] | 0;
 }
 
@@ -142,7 +147,7 @@ export const enum ProbeField {
   BOUNDS,
 }
 
-/** Text at each end and between the numbers of captures. One that is escaped for its new place comes with a `Placing`. */
+/** Literal text and capture numbers in turn, with text first and last. A capture to be escaped has a `Placing`. */
 export type Template = string | (string | number | [capture: number, placing: Placing])[];
 
 export const enum Placing {
@@ -173,7 +178,7 @@ export const enum Route {
 export const enum Special {
   /** The status of a rule that hands the request to the origin. */
   PASS = 1,
-  /** A rank behind every rule's. */
+  /** Higher than every rule's rank. */
   NO_RANK = 1e15,
 }
 
@@ -187,8 +192,8 @@ export const enum Bucket {
 export const enum Mark {
   HOST_KEY = '@',
   /**
-   * Starts a key that is sure to exist, and so needs no bucket. A node too long for its place starts with such a key and
-   * a space, which stand for the value under that key.
+   * Starts a key that is sure to exist, and so is read directly and not through a bucket. A node that is too long for
+   * one value starts with such a key and a space, which stand for the value under that key.
    */
   DIRECT_KEY = '+',
   /** This, four digits of offset in the dictionary and two of length stand for the start of a target or host. */
@@ -199,7 +204,7 @@ export const enum Mark {
   AMPERSAND = '\uf726',
 }
 
-/** Where work is cut short, so that no URL can make it grow. docs/limits.md says what such a URL gets. */
+/** Caps on the work for one request, whatever its URL. docs/limits.md says what a URL beyond them gets. */
 export const enum Most {
   /** CloudFront's limit for a URL. */
   URL_BYTES = 8192,
@@ -223,46 +228,46 @@ export const enum Most {
 /** Parts of the function. The linker leaves out the code of those that a configuration does not use. */
 export type Feature =
   // Hosts.
-  | 'hostName'
+  | 'hostName' // Normalises the Host header.
   | 'inlineRoutes'
   | 'storedRoutes'
   | 'wildcards'
-  | 'ownTargets'
-  | 'returns'
+  | 'ownTargets' // A target must be split at run time: it is a host's own, or a CDK token.
+  | 'returns' // A target may be a host that this function serves.
   | 'site'
-  | 'asItIs'
+  | 'asItIs' // Some host has the route `AS_IT_IS`.
   // Finding a rule.
   | 'rules'
-  | 'inline'
+  | 'inline' // Some nodes are in the function.
   | 'store'
-  | 'pieces'
+  | 'pieces' // Some store keys are read directly: see `Mark.DIRECT_KEY`.
   | 'items'
   | 'tests'
   | 'probes'
-  | 'waits'
-  | 'fold'
-  | 'faults'
+  | 'waits' // The search may have to go back to the root, or to the items after a probe.
+  | 'fold' // Some paths are compared in lower case.
+  | 'faults' // Malformed escapes must be kept distinct: see `decodeExactly`.
   | 'parameters'
-  | 'visitor'
+  | 'visitor' // Some rule depends on the country or language.
   | 'rewrites'
   // Answering.
-  | 'upgrade'
+  | 'upgrade' // Redirects plain HTTP to HTTPS on the same host.
   | 'tidies'
   | 'addsHeaders'
   | 'statuses'
   | 'queries'
-  | 'fixed'
+  | 'fixed' // Some rule has no target.
   | 'bodies'
   | 'captures'
   | 'respelling'
-  | 'placing'
+  | 'placing' // Some capture is changed for its place in the target: see `Placing`.
   | 'mergesQuery'
   | 'forward'
   | 'ownCode';
 
 /** The values of a program. The linker writes each as a literal where it is read, and decides a test of just one. */
 export interface Config {
-  /** The default target whole, if it is only known at deploy time. */
+  /** The whole default target, if it is a CDK token and so only known at deploy time. */
   lateTarget: string;
   origin: string;
   targetHost: string;
@@ -294,7 +299,7 @@ export interface Config {
   exactByHost: boolean;
   foldsExact: boolean;
   foldsQuery: boolean;
-  /** A parameter's value that is longer than this, as sent, equals none that a rule names. */
+  /** A parameter's raw value that is longer than this cannot equal any rule's value, so it is not decoded. */
   longestValue: number;
   /** With no exact paths to look up first, the search may start with this. */
   firstProbe: Probe | 0;

@@ -32,7 +32,7 @@ function useOrigin(url: string[]): void {
 /** Serves the request from `to`, a path on the assigned origin or a URL, without a redirect. */
 export function forward(to: string, query: string): Request | Response {
   if (climbs(to)) return respond(400);
-  // The cache key holds neither host nor origin, so another host's answer would be kept as the site's own page.
+  // The cache key has neither host nor origin, so another host's response would be cached as the site's own page.
   if (CONFIG.forwardable && to[0] !== '/' && !CONFIG.forwardable.test(visit.uri)) return respond(404);
   if (to.length + query.length >= Most.URL_BYTES - 1) return respond(414);
   if (query !== visit.query) visit.request.querystring = query;

@@ -9,7 +9,7 @@ import { firstKey, nextKey } from './search';
 import { nodeInBucket } from './store';
 import type { Event, Request, Response } from './types';
 
-/** The user's own function runs last, on a request that is going on to an origin. */
+/** Runs the user's `passThroughCode` last, and only for a request that goes to an origin. */
 function handOn(outcome: Request | Response, event: Event): Request | Response {
   return (outcome as Response).statusCode ? outcome : ownCode()(event);
 }

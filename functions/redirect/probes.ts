@@ -3,8 +3,8 @@ import { textOf } from './tests';
 import { visit } from './visit';
 
 /**
- * Where the `n`th segment of a path starts, or one past its end. If `n` is negative it counts from the end, and may be of
- * a host. The rules choose `n`, and it is small.
+ * The index at which the `n`th segment starts, or one past the text's end. A negative `n` counts from the end, and also
+ * works for the labels of a host. The loops are short, since `n` comes from the rules and not from the request.
  */
 function segmentStart(text: string, n: number, separator: string): number {
   let at = n > 0 ? 1 : text.length + 1;
@@ -14,7 +14,7 @@ function segmentStart(text: string, n: number, separator: string): number {
   return at;
 }
 
-/** The key that a probe makes of this request, if it has the part that the probe reads and the search needs it. */
+/** The key that a probe makes for this request. Undefined if the request lacks the input, or after `Flag.SETTLED`. */
 export function keyOf(probe: Probe): string | undefined {
   const input = probe[ProbeField.INPUT];
   if (!input) return probe[ProbeField.KEY];

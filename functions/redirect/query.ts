@@ -11,7 +11,7 @@ function comparable(raw: string): string {
   return CONFIG.foldsQuery ? fold(text) : text;
 }
 
-/** How the query spells a name, in order of appearance. There is nearly always one way, or none. */
+/** The ways in which the query writes a name, such as `a` and `%61`, in order. There is nearly always one, or none. */
 function spellingsOf(name: string): string[] {
   if (!visit.rawNames) {
     visit.rawNames = Object.keys(visit.request.querystring);
@@ -23,7 +23,7 @@ function spellingsOf(name: string): string[] {
   for (let at = visit.names.indexOf(name); at >= 0 && spellings.length < 4; at = visit.names.indexOf(name, at + 1)) {
     spellings.push(visit.rawNames[at]);
   }
-  // The parsed query has no order. A parameter may have no value.
+  // The parsed query has no order, so the position comes from the raw query. There a name ends in `=` or `&`.
   const positionOf = (start: string): number =>
     ('&' + visit.query + '&').split(start + '=', 1)[0].split(start + '&', 1)[0].length;
   return spellings.sort((a, b) => positionOf('&' + a) - positionOf('&' + b));

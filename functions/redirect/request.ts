@@ -5,7 +5,7 @@ import { visit } from './visit';
 /** The Host header without case, port or final dot. */
 export function hostName(header: string): string {
   const host = header.toLowerCase();
-  // A port and a final dot both end in a character that sorts before the letters.
+  // A cheap test that avoids the regex: digits, `:` and `.` all sort before the letters.
   return host[host.length - 1] < 'a' ? host.replace(/\.?(:\d*)?$/, '') : host;
 }
 

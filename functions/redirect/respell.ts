@@ -1,9 +1,10 @@
-// A capture from the decoded path goes out as it was sent. Whole segments are simply captured from the raw path; this
-// is for a capture that starts or ends within one, and for regexes that are written for the decoded path.
+// A capture from the decoded path must go into the target as it was sent, with its escapes. Whole segments are simply
+// captured from the raw path. This file is for a capture that starts or ends inside a segment, and for regexes on the
+// decoded path.
 import type { Respelling } from './format';
 import { visit } from './visit';
 
-/** The place in the path as sent of a place in the decoded path. */
+/** Converts an index in the decoded path to the index in the path as sent. */
 function sentIndex(index: number): number {
   const path = visit.path;
   const sent = visit.sent!;
@@ -12,7 +13,8 @@ function sentIndex(index: number): number {
   // What follows the last escape is the same in both.
   let at = sent.length - path.length + index;
   if (sent.includes('%', at - 2)) {
-    // Each escape passed on the way adds two characters. What is left to pass shrinks by a third in each round.
+    // Each escape before the index adds two characters, which may hold more escapes. The remainder shrinks in each
+    // round.
     at = cursor[1] + Buffer.byteLength(path.slice(cursor[0], index));
     for (let counted = cursor[1]; counted < at;) {
       const escapes = visit.mask.slice(counted, at).split('%').length - 1;
@@ -24,7 +26,7 @@ function sentIndex(index: number): number {
   return at;
 }
 
-/** `match` is of `text` from `offset` on. */
+/** Replaces these groups of `match` with their text as it was sent. The regex ran on `text` from `offset` on. */
 export function respell(match: RegExpExecArray, groups: Respelling[], text: string, offset: number): void {
   for (let i = 0; i < groups.length; i++) {
     const group = groups[i][0];

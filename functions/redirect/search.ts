@@ -23,7 +23,7 @@ export function firstKey(): string | undefined {
   visit.text = path.endsWith('/') ? path : path + '/';
   if (USES.fold) visit.folded = fold(visit.text);
   if (!CONFIG.hasExactPaths) return (CONFIG.firstProbe && keyOf(CONFIG.firstProbe)) || nextKey('');
-  // No key of an exact path starts with a mark, whatever the Host header holds.
+  // The leading space stops a Host header from making a key that starts with a `Mark`.
   if (CONFIG.exactByHost) return ' ' + visit.host + (CONFIG.foldsExact ? visit.folded : visit.text);
   return CONFIG.foldsExact ? visit.folded : visit.text;
 }
@@ -59,7 +59,7 @@ function tryItems(items: Item[], next: number): string | undefined {
   return undefined;
 }
 
-/** Takes in the node that was looked up last. Gives the next key, if one could still matter. */
+/** Tries the node that was just looked up. Returns the next key, if a better rule could still be found. */
 export function nextKey(node: Node | undefined): string | undefined {
   if (USES.storedRoutes && !visit.route) {
     visit.route = routeOf(node as string);
@@ -76,7 +76,7 @@ export function nextKey(node: Node | undefined): string | undefined {
   if (USES.items) {
     if (visit.rank === undefined) {
       visit.rank = Special.NO_RANK;
-      // The root is built only if the first node leaves a doubt.
+      // 0 stands for the root, so that its list is built only if the first node does not end the search.
       if (CONFIG.root) visit.waiting = [0, 0, undefined];
     }
     if (node) key = tryItems(USES.store && typeof node === 'string' ? JSON.parse(node) : node, 0);

@@ -1,5 +1,6 @@
-// The one spelling in which paths and queries are compared, as lib/rules/spelling.ts defines it. Built-ins do the work,
-// but none that throws, which costs millions of instructions, and no global regex, which costs 10,000 for each match.
+// The canonical form in which paths and queries are compared, as lib/rules/spelling.ts defines it. Built-ins do the
+// work. None may throw, which costs millions of instructions, and no regex is global, which costs 10,000 for each
+// match.
 import { Most } from './format';
 import { visit } from './visit';
 
@@ -21,8 +22,9 @@ export function decodeLeniently(raw: string, kept: string, mark: string): string
 }
 
 /**
- * The sound text at the start, and the run of faults after it. Sound escapes are well-formed UTF-8, but for controls;
- * the most frequent kinds come first. A run is a lone `%`, or escapes that cannot start a character, with plain text between.
+ * Captures the valid text at the start, and the run of faults after it. Valid escapes are well-formed UTF-8 and not
+ * controls; the most frequent kinds come first in the regex. A fault is a malformed escape. A run of them is a lone
+ * `%`, or escapes that cannot start a character, with plain text between.
  */
 function splitAtFault(raw: string): RegExpExecArray {
   return /^((?:(?:%d[\da-f]%[89ab][\da-f])+|(?:[^%]*%[2-7][\da-f])+|(?:%e(?!0%[89]|d%[ab])[\da-f]%[89ab][\da-f]%[89ab][\da-f])+|[^%]+|%(?:c[2-9a-f]|f(?!0%8|4%[9ab])[0-4](?:%[89ab][\da-f]){2})%[89ab][\da-f])*)(%(?:[\da-f]{2}(?:[\w/.-]*%(?:[89ab]|[c-f](?!.%[89ab]))[\da-f])*)?|)/i.exec(
@@ -61,7 +63,9 @@ export function decodeExactly(raw: string, kept: string, mark: string): string {
   return text;
 }
 
-/** Lower case, one character for one. Engines disagree about dotted I and final sigma, so those are settled apart. */
+/**
+ * Lower case, without changing the length. Engines disagree about dotted I and final sigma, so those are replaced here.
+ */
 export function fold(text: string): string {
   if (Buffer.byteLength(text) === text.length) return text.toLowerCase();
   return replaceEach(replaceEach(text, '\u0130', 'i').toLowerCase(), '\u03c2', '\u03c3');

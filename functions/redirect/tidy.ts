@@ -8,7 +8,7 @@ export function asFolder(path: string): string {
   return path.endsWith('/') ? path : path + '/';
 }
 
-/** Programs ask for these addresses, and want them exactly as they are. */
+/** Clients such as certificate authorities need these paths exactly as they are. */
 export function isWellKnown(): boolean {
   return visit.uri.startsWith('/.well-known/');
 }
@@ -30,7 +30,10 @@ function lowerCase(path: string): string {
   return rework(path, /[A-Z](?<!%.|%..)[ -$&-~]*/, true);
 }
 
-/** Tidies the request's path and query, for a Location. Gives whether the site must redirect to that itself. */
+/**
+ * Tidies the request's path and query, for a Location. Returns true if a page of the site must redirect to its tidy
+ * URL.
+ */
 export function tidy(status: number): boolean {
   const uri = visit.uri;
   const query = visit.query;

@@ -1,7 +1,9 @@
 import type { Details, Item, Template } from './format';
 import type { Request } from './types';
 
-/** Items that a probe has interrupted, the place of the next among them, and those that waited before. 0 is the root. */
+/**
+ * A linked stack of lists of items to go back to after a probe, each with the index of its next item. 0 is the root.
+ */
 type Waiting = [items: Item[] | 0, next: number, earlier: Waiting | undefined];
 
 /** A request, and what the stages have found out about it. A field is set only by a stage that has a use for it. */
@@ -19,10 +21,10 @@ interface Visit {
   path: string;
   text: string;
   folded: string;
-  /** If the path has escapes: the path that was decoded, and the same with a `%` only where one was. */
+  /** If the path has escapes: the raw path, and a copy of it that has a `%` only where an escape was decoded. */
   sent?: string;
   mask: string;
-  /** A place in `path`, and the same place in `sent`. */
+  /** The last index in `path` that was converted, and the same position in `sent`. */
   cursor?: [number, number];
   /** The names in the query, as sent and as compared. */
   rawNames?: string[];
@@ -30,10 +32,13 @@ interface Visit {
 
   waiting?: Waiting;
   settled?: boolean;
-  /** The lowest rank at which country or language had a say. */
+  /**
+   * The lowest rank of a rule whose country or language was tested. The answer is not cached if that could have changed
+   * it.
+   */
   variesAt: number;
 
-  /** What the tests of the item at hand have captured. */
+  /** What the tests of the current item have captured. */
   taken?: string[];
 
   /** The best rule so far, if `found`. */
@@ -45,7 +50,7 @@ interface Visit {
 }
 
 /**
- * The request at hand. The build turns each field into a variable, which costs a tenth of what a property would.
- * The linker declares those anew for each request.
+ * The current request. The build turns each field into a variable, which costs a tenth of what a property would. The
+ * linker declares those again for each request.
  */
 export const visit = {} as Visit;

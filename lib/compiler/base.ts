@@ -11,17 +11,18 @@ export interface Base {
   readonly config: Config;
   /** The routes of the hosts that the function must know by name. */
   readonly namedRoutes: ReadonlyMap<string, string>;
-  /** The origin that a target need not spell out, if every path target lands on the same one. */
+  /** If every path target resolves to the same origin, that origin. It is left out of stored targets. */
   readonly impliedOrigin?: string;
 }
 
 function unlistedRouteOf({ hosts, preload }: Settings): WireRoute {
   if (hosts.onlyListed) return WireRoute.AS_IT_IS;
-  // Preload upgrades plain HTTP on the same host, for which there is a certificate only if it is listed.
+  // With preload, plain HTTP is first redirected to HTTPS on the same host. An unlisted host has no certificate, so the
+  // function must know which hosts are unlisted.
   return preload && !hosts.site ? WireRoute.UNLISTED : WireRoute.TARGET;
 }
 
-/** Each listed name with its route, unless the function would come to the same route without it. */
+/** The names and routes that the function needs: those that differ from a covering wildcard or the default. */
 function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRoute): [string, string][] {
   const routeOf = (name: string): string => {
     const { route } = hosts.listed.get(name)!;
@@ -88,7 +89,7 @@ export function compileSettings(settings: Settings): Base {
   const hasRoutes = namedRoutes.size || wildcards.length || hosts.site;
   const upgrade = settings.preload || settings.forceHttps;
   const mergesQuery = lateTarget || targets.some(({ query }) => query);
-  // Whether a target may be a host that reaches the function.
+  // Whether a target's host may be one that the function serves, so that a redirect could come back to it.
   const mayLoopBack = hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host));
   const uses: Partial<Record<Feature, unknown>> = {
     hostName: hasRoutes || upgrade || mayLoopBack,

@@ -1,5 +1,5 @@
-// Nodes are hashed into buckets, and every bucket exists. So a miss costs one read like a hit, a key of any length
-// takes 13 bytes, and a read that fails can only mean that the store is unavailable.
+// Nodes are hashed into buckets, and every bucket exists in the store. So a miss costs one read, as a hit does, a key
+// of any length takes 13 bytes, and a failed read can only mean that the store is unavailable.
 import { hash } from 'node:crypto';
 import { Bucket, Mark } from '../../functions/redirect/format';
 import { LIMITS } from './program';
@@ -12,11 +12,11 @@ export interface StoredNode {
 interface Buckets {
   readonly store: Map<string, string>;
   readonly count: number;
-  /** For each node that did not fit its place, how many more reads it takes. */
+  /** For each node that had to be split, the number of extra reads that it takes. */
   readonly pieces: Map<string, number>;
 }
 
-/** A node on its way into a bucket. */
+/** A node with the hash of its key. Its bucket is `keyNumber` modulo the number of buckets. */
 interface HashedNode {
   readonly key: string;
   readonly fingerprint: string;
@@ -29,7 +29,7 @@ const NODE_OVERHEAD = Bucket.FINGERPRINT_LENGTH + Bucket.LENGTH_DIGITS;
 const ENTRY_OVERHEAD = '{"key":"12345","value":""},'.length;
 const REFERENCE_BYTES = '+abcd '.length;
 
-/** Cuts text into store values, between characters. */
+/** Cuts text into store values, never in the middle of a UTF-8 character. */
 function cutIntoValues(text: string): string[] {
   const bytes = Buffer.from(text);
   const isContinuation = (at: number): boolean => (bytes[at] & 0xc0) === 0x80;
@@ -43,7 +43,7 @@ function cutIntoValues(text: string): string[] {
   return values;
 }
 
-/** In the import file each quote takes a byte more. */
+/** A node's size in the import file, where each quote in its JSON needs a backslash. */
 function importedBytes(text: string): number {
   return text[0] === '[' ? Buffer.byteLength(JSON.stringify(text)) : text.length;
 }
@@ -54,7 +54,7 @@ function bucketSizes(nodes: readonly HashedNode[], count: number): Uint32Array {
   return sizes;
 }
 
-/** Few nodes to a bucket keep the scan short; as many buckets are made as the import file has room for. */
+/** A bucket with few nodes is quick to search, so this makes as many as the import file has room for. */
 function chooseCount(nodes: readonly HashedNode[], room: number): number {
   const most = Math.max(Math.ceil(nodes.length / 4), Math.floor(room / ENTRY_OVERHEAD));
   let count = Math.max(1, Math.min(most, Math.ceil(nodes.length / 1.5)));
@@ -72,7 +72,10 @@ export function fillBuckets(all: readonly StoredNode[]): Buckets {
   const store = new Map<string, string>();
   const pieces = new Map<string, number>();
 
-  /** Stores a node in pieces, each of which refers to the one before. Gives the last, or else a reference to it. */
+  /**
+   * Stores a node in pieces, each of which refers to the one before. Returns a reference to the last piece or, with
+   * `keepsLast`, that piece itself.
+   */
   function storeInPieces({ key, text }: StoredNode, keepsLast = false): string {
     const values = cutIntoValues(text);
     const last = keepsLast ? values.pop()! : '';

@@ -22,7 +22,7 @@ export interface Compiled extends Program, Pick<Layout, 'codeGuardedBy'> {
   readonly worstCase: WorstCaseRequest;
 }
 
-/** One way to lay the rules out, with what decides between ways. */
+/** One layout of the rules, with the measurements by which layouts are compared. */
 interface Attempt {
   readonly table: RuleTable;
   readonly layout: Layout;
@@ -31,15 +31,15 @@ interface Attempt {
   readonly reads: number;
 }
 
-/** Room for the value of a token, which is in the code at most twice. */
+/** Room for a target that is a CDK token. Its value appears in the code at most twice. */
 export const LATE_TARGET_BYTES = 600;
 /** Room for the value of each token in `passThroughCode`, such as a secret. */
 const OWN_TOKEN_BYTES = 256;
-/** Room for the paths that may be forwarded, which only a site's behaviours can tell. */
+/** Room for the regex of paths that may be forwarded. It depends on a site's behaviours, which are known later. */
 const FORWARDABLE_PATHS_BYTES = 300;
-/** A larger dictionary leaves less of the function to the index. */
+/** The sizes to try, in order. A larger dictionary leaves less room in the function for nodes. */
 const DICTIONARY_BYTES = [1500, 4000];
-/** Larger leaves mean more work for a request but fewer reads. */
+/** Larger leaves of the lookup tree mean more rules to try for each request, but fewer store reads. */
 const LARGER_LEAVES = [3 * LEAF_WEIGHT, FULL_LEAF];
 
 function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Config {
@@ -88,7 +88,7 @@ function bestAttempt(settings: Settings, table: RuleTable, room: number): Attemp
   }
   for (const leafWeight of LARGER_LEAVES) {
     if (best.reads <= LIMITS.reads || best.storeBytes > LIMITS.storeBytes) break;
-    // Somewhat larger leaves save a read or two at most.
+    // The middle size saves a read or two at most, so it is skipped when that would not be enough.
     if (leafWeight < FULL_LEAF && best.reads > LIMITS.reads + 1) continue;
     const other = attempt(settings, base, new RuleTable(table.rules, leafWeight), room, dictionary);
     if (other.reads < best.reads && other.storeBytes <= LIMITS.storeBytes) best = other;
@@ -96,7 +96,7 @@ function bestAttempt(settings: Settings, table: RuleTable, room: number): Attemp
   return best;
 }
 
-/** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
+/** Compiles rules to function code and store entries. `functionBytes` is the most that the code may take. */
 export function compile(
   settings: Settings,
   table: RuleTable,

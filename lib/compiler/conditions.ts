@@ -1,4 +1,4 @@
-// A rule's source and conditions as the function's tests.
+// Compiles a rule's source and conditions to the tests that the function runs.
 import { Part, type Respelling, Rest, type Input } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
 import { onlyHost } from '../lookup/rule-table';
@@ -38,7 +38,7 @@ export interface Test {
   readonly rest: Rest | Regex;
   readonly skip?: number;
   readonly hint?: string;
-  /** Whether the tests before it leave no doubt that it holds, or soon does not: it is there for its captures. */
+  /** Whether the test is there only to take captures. After the earlier tests, it matches or fails quickly. */
   readonly isCertain?: boolean;
   readonly captures?: 1 | readonly Respelling[];
 }
@@ -68,14 +68,14 @@ const CONDITION_TESTS: { [Name in ConditionName]: (value: NonNullable<Conditions
 /** The tests of one rule, cheapest first, and where each capture that its target uses is found among them. */
 export class RuleTests {
   readonly tests: Test[] = [];
-  /** The one host that is tested apart from the others. */
+  /** Set if the rule is for one host. That is compared in `Field.HOST`, which is cheaper than a test. */
   readonly host?: string;
-  /** Whether a fault in a request's escapes could bear on these tests, unless it is told from every other. */
+  /** Whether these tests could give a wrong result unless malformed escapes are decoded with `decodeExactly`. */
   needsExactDecoding = false;
-  /** For each of the rule's captures that is used, its number among those that the function takes. */
+  /** Maps the index of each capture that the target uses to its index among the function's captures. */
   readonly numbers: number[] = [];
   private captured = 0;
-  /** Captures are numbered through the path, the terms and the further regexes. */
+  /** A rule's captures are numbered in this order: path, query terms, other regexes. */
   private nextCapture = 0;
 
   constructor(
@@ -126,15 +126,15 @@ export class RuleTests {
     if (slash === Slash.ABSENT) this.addRegexSource(Part.LAST_CHARACTER, '[^/]');
     // The key is the decoded path, but a regex on the raw path does not match the same path with escapes in it.
     if (regex && regex.on !== RequestPart.DECODED_PATH) this.addRegexSource(Part.RAW_PATH, '^[^%]*$');
-    const keyDecidesCase = rule.ignoreCase || !this.proven.folded;
-    if (!this.proven.path || !keyDecidesCase) this.addGlob(exact?.text ?? rule.glob, rule, keyDecidesCase);
+    const keyCoversCase = rule.ignoreCase || !this.proven.folded;
+    if (!this.proven.path || !keyCoversCase) this.addGlob(exact?.text ?? rule.glob, rule, keyCoversCase);
   }
 
-  private addGlob(written: string, { ignoreCase }: CheckedRule, keyDecidesCase: boolean): void {
+  private addGlob(written: string, { ignoreCase }: CheckedRule, keyCoversCase: boolean): void {
     const glob = ignoreCase ? fold(written) : written;
     const used = this.takeCaptures(glob.split(GLOB_WILD).length - 1);
     const input = ignoreCase ? Part.FOLDED_TEXT : Part.TEXT;
-    const prefix = (keyDecidesCase && this.proven.prefix) || '/';
+    const prefix = (keyCoversCase && this.proven.prefix) || '/';
     const isPartial = PARTIAL_SPLAT.test(glob);
     this.needsExactDecoding ||= isPartial;
     if (isPartial || !used.size) return this.addDecoded(input, prefix, globPattern(glob, new Set(used.keys())), used);
@@ -146,7 +146,7 @@ export class RuleTests {
     this.addPattern({ input: Part.RAW_PATH, isCertain: true }, segmentsPattern(glob, new Set(used.keys())), used);
   }
 
-  /** Leaves out as much of the pattern's literal as the proven `prefix`. */
+  /** Tests the decoded path, skipping the `prefix` that the node's key has already matched. */
   private addDecoded(input: Part, prefix: string, pattern: Pattern, used: ReadonlyMap<number, number>): void {
     if (pattern.literal === prefix && pattern.rest === Rest.ANYTHING) return;
     const skips = prefix !== '/' && pattern.literal.startsWith(prefix) && !BEYOND_BMP.test(prefix);
@@ -194,11 +194,14 @@ export class RuleTests {
     else if (!this.proven.parameters?.includes(term.name)) this.tests.push(equals(input, value));
   }
 
-  /** Of the next `count` captures, those that are used: from their own numbers to the rule's. */
+  /**
+   * Moves past the next `count` captures. Maps each that the target uses from its index among them to its index in the
+   * rule.
+   */
   private takeCaptures(count: number): Map<number, number> {
     const first = this.nextCapture;
     this.nextCapture += count;
-    const captured = this.used.filter((capture) => capture >= first && capture < first + count);
-    return new Map(captured.map((capture) => [capture - first, capture]));
+    const usedHere = this.used.filter((capture) => capture >= first && capture < first + count);
+    return new Map(usedHere.map((capture) => [capture - first, capture]));
   }
 }

@@ -1,4 +1,4 @@
-// What things cost the function, in machine instructions under njs, on a long link: 1,000 bytes in ten segments or
+// What each step costs the function, in machine instructions under njs, for a long URL: 1,000 bytes, in ten segments or
 // fifty parameters. The figures are measured and rounded up. The benchmark checks the sums against real runs.
 import type { AST } from '@eslint-community/regexpp';
 import { Detail, Field, Part, Placing, Rest, type Input } from '../../functions/redirect/format';
@@ -13,7 +13,7 @@ export const COST = {
   plainRedirect: 35_000,
   /** Decoding the path, and setting the search up. */
   rules: 120_000,
-  /** Telling faulty escapes apart. */
+  /** Decoding with `decodeExactly`, which keeps malformed escapes distinct. */
   exactDecoding: 100_000,
   fold: 40_000,
   /** Listing and decoding the names of the query. */
@@ -27,13 +27,16 @@ export const COST = {
   parsedItem: 6_000,
   test: 3_000,
   parameter: 20_000,
-  /** Looking through the whole of a long part for some text. A path that is slower to scan needs no decoding. */
+  /**
+   * Searching the whole of a long path or query for some text. The paths that are slowest to search have no escapes to
+   * decode.
+   */
   scan: 25_000,
   runRegex: 8_000,
-  /** A regex's loop taking in a long part, and giving it back one character at a time. */
+  /** A regex's `*` or `+` consuming a long input. `backtracking` is for one that then backtracks through all of it. */
   loop: 30_000,
   backtracking: 210_000,
-  /** Each place at which a regex with no `^` is tried, and each alternative that it tries there. */
+  /** Each position at which a regex with no `^` is tried, and each alternative that it tries there. */
   startPosition: 500,
   alternative: 150,
   compileRegex: 15_000,
@@ -47,9 +50,9 @@ export const COST = {
 
 const LINK_BYTES = 1000;
 const SEGMENTS = 10;
-/** How often a given character turns up in a long link. */
+/** How often a given character occurs in a long URL. */
 const OCCURRENCES = 30;
-/** What a loop that gives text back multiplies the cost of the next by. Each retry is on less of the text. */
+/** Each further loop that backtracks multiplies the cost by this. It is small because each retry is on less text. */
 const RETRIES = 3;
 
 const LONG_PARTS: readonly Input[] = [
@@ -65,7 +68,9 @@ function isLoop(element: AST.Element): boolean {
   return element.type === 'Quantifier' && element.max > 40;
 }
 
-/** The elements in the order in which they are matched, through groups. Of alternatives, the longest is taken. */
+/**
+ * The elements in the order in which they are matched, with groups flattened. Of alternatives, the costliest is taken.
+ */
 function inMatchOrder(alternatives: readonly AST.Alternative[]): AST.Element[] {
   const sequences = alternatives.map(({ elements }) =>
     elements.flatMap((element) => {
@@ -77,7 +82,7 @@ function inMatchOrder(alternatives: readonly AST.Alternative[]): AST.Element[] {
   return sequences.reduce((a, b) => (loops(b) > loops(a) ? b : a));
 }
 
-/** Running a regex on a long part, where it fails at the end. */
+/** The cost of running a regex on a long input, where it fails only at the end. */
 function runningCost(source: string): number {
   const { accepts, parseRegex } = require('../rules/regex') as typeof import('../rules/regex');
   const { pattern } = parseRegex(source);
@@ -95,18 +100,18 @@ function runningCost(source: string): number {
 
   const [first] = sequence;
   if (!first || first.raw === '^' || first.raw === '.*') return cost;
-  // From each start, a loop at the front takes in the same text again.
+  // A loop at the front scans the same text again from each start position.
   if (isLoop(first)) return (LINK_BYTES / 2) * cost;
   return startPositions(first) * (COST.startPosition + earlyAlternatives(pattern) * COST.alternative) + cost;
 }
 
-/** At how many places a regex that has no `^` is tried. */
+/** The number of positions at which a regex with no `^` is tried. */
 function startPositions(first: AST.Element): number {
   if (first.type !== 'Character') return LINK_BYTES;
   return first.value === '/'.charCodeAt(0) ? SEGMENTS : OCCURRENCES;
 }
 
-/** How many alternatives are tried at each of those places. Later ones are not reached unless the text matches. */
+/** How many alternatives are tried at each of those positions. Later ones are reached only if the text matches. */
 function earlyAlternatives({ alternatives }: AST.Pattern): number {
   const early = alternatives[0].elements.slice(0, 2);
   return early.reduce((sum, one) => sum + ('alternatives' in one ? one.alternatives.length : 0), alternatives.length);
@@ -150,11 +155,11 @@ export class InstructionCosts implements CostModel {
       (escapesCapture ? COST.escapeCapture : 0) +
       Math.min(removed, 2) * COST.removeParameter +
       (servesTarget(rule) ? 3 * COST.scan : 0);
-    // A regex that gives all its text back has failed, and then there is no answer to make.
+    // The worst case of a backtracking regex is a failed match, which makes no answer. So the two costs are not added.
     return this.afterPrefilter(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
   }
 
-  /** A real link does not hold the literal text of several rules at once. */
+  /** A real URL does not hold the literal text of several different rules at once. */
   prefilterKey({ host, tests }: Item): string {
     const prefilter = tests.find(isPrefilter);
     return `${host} ${prefilter?.literal} ${prefilter?.hint}`;
@@ -173,7 +178,7 @@ export class InstructionCosts implements CostModel {
   }
 }
 
-/** Whether a test turns most requests away before any regex is run. */
+/** A prefilter is a test whose literal text rejects most requests before any regex is run. */
 function isPrefilter({ literal, rest, hint }: Test): boolean {
   return rest === Rest.NOTHING || literal.length > 1 || !!hint;
 }

@@ -2,12 +2,12 @@ import { Mark } from '../../functions/redirect/format';
 import { onlyHost } from '../lookup/rule-table';
 import type { CheckedRule } from '../rules/model';
 
-/** The mark, four digits of offset and two of length. */
+/** `Mark.ABBREVIATED`, four digits of offset and two of length. */
 const REFERENCE_BYTES = 7;
 const LONGEST_PREFIX = 99;
 const SAMPLED_RULES = 2000;
 
-/** The starts of a field that are worth a reference: up to each slash or hyphen, and the whole. Longest first. */
+/** The prefixes that are long enough to abbreviate, longest first: the whole field, and up to each slash or hyphen. */
 function prefixesOf(template: string): string[] {
   const [field] = template.split('{');
   const found = field.length <= LONGEST_PREFIX ? [field] : [];
@@ -24,7 +24,7 @@ function fieldsOf(rule: CheckedRule, impliedOrigin: string | undefined): string[
   return [onlyHost(rule), target && origin + target.path].filter((field) => field !== undefined);
 }
 
-/** For each start that several fields have, the numbers of those fields. */
+/** For each prefix that several fields share, the indexes of those fields. */
 function sharedPrefixes(fields: readonly string[]): [string, number[]][] {
   const fieldNumbers = new Map<string, number[]>();
   fields.forEach((field, i) => {
@@ -36,7 +36,7 @@ function sharedPrefixes(fields: readonly string[]): [string, number[]][] {
   return [...fieldNumbers].filter(([, numbers]) => numbers.length > 1);
 }
 
-/** The most frequent starts of targets and hosts, kept in the function when the store would not fit otherwise. */
+/** The most frequent prefixes of targets and hosts. They move to the function if the store is otherwise too large. */
 export class Dictionary {
   text = '';
   private readonly references = new Map<string, string>();
@@ -51,7 +51,7 @@ export class Dictionary {
       return fieldNumbers.reduce((sum, i) => sum + Math.max(0, prefix.length - abbreviated[i]), 0);
     };
 
-    // Each round takes the start that saves most beyond those already taken.
+    // Each round adds the prefix that saves the most bytes, given those already added.
     for (;;) {
       const gains = candidates.map(gainOf);
       const highest = gains.reduce((a, b) => Math.max(a, b), 0);

@@ -12,13 +12,13 @@ const MOST_COMPARED = 100;
 
 const repeats = (token: string): boolean => token === Wild.ANY || token === Wild.MAYBE_SEGMENT;
 
-/** Whether `token` is a wildcard that takes what `other` stands for. */
+/** Whether `token` is a wildcard that can match `other`, which is a character or another wildcard. */
 function wildcardMatches(token: string, other: string): boolean {
   if (!HAS_WILD.test(token)) return false;
   return other !== '/' || token === Wild.ANY || token === Wild.ONE;
 }
 
-/** Whether some text has both shapes. It walks both at once, through every pair of places that one text can reach. */
+/** Whether some path has both shapes. Walks both at once, through every pair of positions that one path can reach. */
 function shapesOverlap(...shapes: [string, string]): boolean {
   const [a, b] = shapes.map((shape) => shape.replaceAll(Wild.SEGMENT, Wild.ONE_IN_SEGMENT + Wild.MAYBE_SEGMENT));
   const seen = new Set<number>();
@@ -59,7 +59,7 @@ function overlapsEarlierIn(node: Node, entry: Entry): boolean {
   );
 }
 
-/** A regex matches as a whole under whichever of its shapes it was found, so all of them count. */
+/** The function runs a rule's whole regex, whichever of its shapes led there, so every shape is checked. */
 export function overlapsEarlierRule(table: RuleTable, { rule, shape }: Entry): boolean {
   return (rule.regex?.shapes ?? [shape]).some((one) =>
     overlapsEarlierIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }),

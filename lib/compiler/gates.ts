@@ -1,14 +1,15 @@
-// A regex with no fixed place in the path cannot be looked up. Where there are many, a gate stands for a run of them:
-// one regex that matches if any of them does. A request that passes no gate tries none of them, and reads nothing.
+// A regex with no literal text at a fixed position cannot be looked up by key. Where there are many, a gate stands for
+// a run of them: one regex that matches if any of them does. A request that matches no gate tries none of them, and
+// reads nothing from the store.
 import { isEverywhere, type Item, type ItemWriter } from './items';
 import { storedJson } from './literals';
 import { sequenceOf, withoutTrailingWildcard } from './patterns';
 import { LIMITS } from './program';
 import { WIRE_PART } from './wire';
 
-/** So few that trying them in turn costs no more than a gate and a read. */
+/** Trying this many regexes in turn costs no more than a gate and a store read. */
 const MOST_UNGATED = 8;
-/** A gate is run for every request that gets here, so it has the first claim on room in the function. */
+/** A gate runs for every request that reaches its node, so it is the first regex to get room in the function. */
 const GATE_PRIORITY = 1e6;
 
 /** Cuts items into runs, each of which fits one store value unless it is a single item. */
@@ -36,7 +37,7 @@ function union(sequences: readonly (readonly string[])[]): string {
   return alternatives.length === 1 ? alternatives[0] : `(?:${alternatives.join('|')})`;
 }
 
-/** The pieces of a rule's regex, if it needs a gate and can stand beside another. */
+/** The parts of a rule's regex, if it needs a gate and can be joined with other regexes. */
 function regexPartsOf({ rule: { regex } }: Item): string[] | undefined {
   // The names of groups could clash.
   if (!regex || regex.exact || regex.source.includes('(?<')) return undefined;
@@ -53,7 +54,7 @@ function guaranteesMatch(run: readonly Item[]): boolean {
   return run.every((item) => hasNoCondition(item) && isEverywhere(item) === isEverywhere(run[0]));
 }
 
-/** The items, in order of rank, with gates in place of the regexes that have no fixed place if those are many. */
+/** The items in order of rank, with gates in place of the regexes that cannot be looked up, if there are many. */
 export function gate(items: Item[], writer: ItemWriter, newKey: () => string): Item[] {
   if (items.length <= MOST_UNGATED) return items;
   const sequences = new Map<Item, string[]>();

@@ -38,13 +38,13 @@ export interface Probe {
 }
 
 export interface Item {
-  /** A probe's is that of the best rule below it. */
+  /** For a probe, the rank of the best rule below it. */
   readonly rank: number;
   /** For a probe, that best rule. */
   readonly rule: CheckedRule;
   readonly host?: string;
   readonly tests: readonly Test[];
-  /** Its places, as the function reads them. */
+  /** The item as the function reads it. See `Item` in functions/redirect/format.ts. */
   readonly wire: unknown[];
   /** For a probe, the nodes that it can lead to. */
   readonly children?: readonly Node[];
@@ -56,7 +56,9 @@ export interface Item {
 export interface Node {
   readonly key: string;
   readonly items: readonly Item[];
-  /** Present if the node is stored as just this: its one item is a plain redirect that nothing outranks. */
+  /**
+   * Set if the node is stored as this string alone: its one item is a plain redirect, and no earlier rule can match.
+   */
   readonly target?: string;
 }
 
@@ -64,7 +66,7 @@ function capturesIn(target: Target): number[] {
   return Array.from(urlOf(target).matchAll(CAPTURE), ([, number]) => captureIndex(number));
 }
 
-/** What an escape that is not text, or is `%2F`, decodes to, here and in the runtime's own decoder. */
+/** The stand-ins for `%2F` and for escapes that are not text: ours (see `OPAQUE_BYTES`), and the runtime's U+FFFD. */
 const UNDECODABLE = /[\uf700-\uf72f\uf780-\uf7ff\ufffd]/;
 
 function hasUndecodableEscape({ glob, regex, terms }: CheckedRule): boolean {

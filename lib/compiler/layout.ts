@@ -31,15 +31,15 @@ export interface Layout extends Program, Nodes {
   /** The store reads that it takes to get a node or, given none, to learn that a key has no node. */
   readsFor(node: Node | undefined): number;
   readonly features: ReadonlySet<Feature>;
-  /** The most that it takes to find a host's route. */
+  /** The most store reads that it takes to find a host's route. */
   readonly routeReads: number;
-  /** The same code, but that it sends a request to another host only if its path, as sent, matches. */
+  /** The same code, except that it forwards a request to another host only if the raw path matches this regex. */
   codeGuardedBy(forwardable: RegExp): string;
 }
 
-/** Named hosts stay in the function only if they leave this much for the index. */
+/** The routes of named hosts stay in the function only if they leave this much room for nodes. */
 const INDEX_BYTES = 1200;
-/** What comes with the first case of each `switch`, and with the first item of the root. */
+/** The syntax that comes with the first case of each `switch`, and with the first item of the root. */
 const EXTRA_SYNTAX_BYTES = 60;
 const MOST_INLINE_NODES = 1000;
 
@@ -84,7 +84,7 @@ class LayoutBuilder {
       this.features.add('storedRoutes').delete('inlineRoutes');
     }
 
-    // In order of what each byte saves: regexes that many rules share, the root, the index, and other regexes.
+    // Room in the function goes first to what saves most: shared regexes, the root, nodes, and then other regexes.
     this.measureFreeBytes();
     this.placeRegexes(
       regexes.filter(({ priority }) => priority > 1),
@@ -121,7 +121,7 @@ class LayoutBuilder {
     this.free = this.room - Buffer.byteLength(this.link()) - EXTRA_SYNTAX_BYTES;
   }
 
-  /** Takes this many bytes of the function, if that leaves `spare`. */
+  /** Reserves this many bytes of the function, if at least `spare` would remain. */
   private reserve(bytes: number, spare = 0): boolean {
     if (bytes + spare > this.free) return false;
     this.free -= bytes;
@@ -139,7 +139,7 @@ class LayoutBuilder {
     }
   }
 
-  /** The end of a root that is too long for the function moves to the store, behind probes that always look it up. */
+  /** If the root is too long for the function, parts of it move to the store, each behind a probe with a fixed key. */
   private placeRoot(): void {
     const { root, writer } = this.contents;
     const bytesOf = (items: readonly Item[]): number => literal(items.map(({ wire }) => wire)).length;
@@ -159,7 +159,7 @@ class LayoutBuilder {
     this.root = runs.flatMap((items, i) => (this.reserve(bytesOf(items)) ? items : [probes[i]]));
   }
 
-  /** An inline node saves its read for every rule below it, and a long node saves several. */
+  /** Keeps in the function the nodes that save most reads: those with many nodes below them, and very long ones. */
   private placeIndex(nodes: readonly Node[]): void {
     const candidates = nodes.flatMap((node) => {
       const hasProbe = node.items.some(({ children }) => children);

@@ -3,7 +3,9 @@ import type { Config, Feature } from '../../functions/redirect/format';
 import { literal, regexLiteral } from './literals';
 import { isReference, lengthOf, withoutAlias, type Token, withShortNames } from './short-names';
 
-/** The function as functions/build leaves it: minified text, and the places where a configuration decides. */
+/**
+ * The function as scripts/bundler/template.js leaves it: minified text, and the points that depend on a configuration.
+ */
 type Piece =
   | Token
   | { imported: keyof typeof IMPORTS }
@@ -32,7 +34,9 @@ const DECLARATIONS = new Map(TEMPLATE.declarations.map((declaration) => [declara
 /** Spelt and ordered as CloudFront's guide has them. */
 export const IMPORTS = { cf: "import cf from 'cloudfront';\n", crypto: "import crypto from 'crypto';\n" };
 
-/** Code that is larger than this, leaving its data out, is written tightly. That costs instructions to save room. */
+/**
+ * Code larger than this, not counting its data, is written in a compact form that saves bytes but costs instructions.
+ */
 const COMPACT_ABOVE_BYTES = 6500;
 
 function joined(lists: readonly Token[][], separator: string): Token[] {
@@ -45,8 +49,8 @@ const isVariable = (name: string): boolean => DECLARATIONS.get(name)?.kind === '
 const parametersOf = (name: string): readonly string[] => DECLARATIONS.get(name)?.parameters ?? ['k'];
 
 /**
- * njs can crash if an async function calls its own inner functions after an `await`. So they are declared in a function
- * apart, which hands the handler a list of those that it calls.
+ * njs can crash if an async function calls its own inner functions after an `await`. So they are declared in a separate
+ * function, which returns a list of those that the handler calls.
  */
 function withSeparateScope(parts: { head: string; statements: Token[]; scope: Token[] }, isCompact: boolean): Token[] {
   const [newScope, list] = [{ reference: 'newScope' }, { reference: 'stages' }];
@@ -102,7 +106,7 @@ class Linker {
     return ['var ', ...joined(variables, ','), ';\n', ...functions];
   }
 
-  /** One `var`, with arrow functions. A function that is called in one place only stands there, and has no name. */
+  /** One `var`, with arrow functions. A function that is called in only one place is written there, with no name. */
   private compactScope(statements: readonly Token[]): Token[] {
     const arrows = new Map(Array.from(this.linked.keys(), (name) => [name, this.arrowOf(name)]));
     const fromHandler = referencesIn(statements);
@@ -151,7 +155,7 @@ class Linker {
 
   private literalOf(name: keyof Config): string {
     const value = this.config[name];
-    // A late target must keep its token text, for the CDK to resolve.
+    // A target that is a CDK token must not be escaped, or the CDK would not resolve it.
     if (name === 'lateTarget') return `"${value}"`;
     return value instanceof RegExp ? regexLiteral(value.source, value.ignoreCase)! : literal(value);
   }
@@ -165,7 +169,10 @@ class Linker {
   }
 }
 
-/** The function's code, with only the parts that these features reach. `otherBytes` of code are to join it. */
+/**
+ * The function's code, with only the parts that these features use. `otherBytes` is the size of code that is added
+ * later.
+ */
 export function link(features: ReadonlySet<Feature>, config: Config, generated: Generated, otherBytes = 0): string {
   return new Linker(features, config, generated).link(otherBytes);
 }

@@ -7,17 +7,20 @@ const UNSAFE_IN_CODE = /[^ -~]|\{(?=\{|Token\[)/g;
 export const BEYOND_BMP = /[\ud800-\udfff]/;
 const EVERY_BEYOND_BMP = new RegExp(BEYOND_BMP, 'g');
 
-/** A value as source text. Only a string within it can hold what is unsafe. */
+/** A value as source text. In JSON, unsafe characters can only be inside strings, where an escape is valid. */
 export function literal(value: unknown): string {
   return JSON.stringify(value).replace(UNSAFE_IN_CODE, unicodeEscape);
 }
 
-/** A value as the function parses it from the store. */
+/**
+ * A value as JSON for the store. A bucket gives each node's length, so what Node and the runtime count differently is
+ * escaped.
+ */
 export function storedJson(value: unknown): string {
   return JSON.stringify(value).replace(EVERY_BEYOND_BMP, unicodeEscape);
 }
 
-/** Nothing if the regex would need escapes that engines read differently. It is then compiled from a string. */
+/** Undefined if the regex would need escapes that engines read differently. It is then compiled from a string. */
 export function regexLiteral(source: string, ignoreCase: boolean): string | undefined {
   if (source.search(UNSAFE_IN_CODE) >= 0) return undefined;
   // `source` has its slashes escaped. After the opening slash, "=" could be taken for an operator.

@@ -1,4 +1,4 @@
-// Writes a table's trees out as nodes.
+// Compiles the lookup trees of a `RuleTable` to nodes.
 import { Field, Flag, Mark, Part } from '../../functions/redirect/format';
 import type { Discriminator, Entry } from '../lookup/discriminators';
 import type { Branch, Node as Tree } from '../lookup/partition';
@@ -91,7 +91,8 @@ class NodeWriter {
       const hasLaterItems = position.hasLaterItems || after.length > 0 || i < tree.branches.length - 1;
       return this.probeOf(branch, { ...position, hasLaterItems });
     });
-    // Among patterns the first probe has the most rules. Within one exact path, the best rank ends the search soonest.
+    // For patterns, the probe with the most rules is already first. For one exact path, the best rank goes first, since
+    // it ends the search soonest.
     if (position.proven.path) probes.sort((a, b) => a.rank - b.rank);
     return [...before, ...probes, ...after];
   }
@@ -128,7 +129,7 @@ class NodeWriter {
     return { key, input, cut: [by.segment, 0, by.skip, 0], bounds: by.bounds };
   }
 
-  /** No path or host starts like this. */
+  /** A key for a probe. It cannot clash with the key of a path or host, since none starts with either character. */
   private newKey(isDirect: boolean): string {
     return `${isDirect ? Mark.DIRECT_KEY : '#'}${(this.keys++).toString(36)}.`;
   }

@@ -2,11 +2,11 @@
 import type { OwnCode } from '../rules/own-code';
 import { IMPORTS } from './link';
 
-/** No literal of ours holds a line break, so this is first found where their code starts. */
+/** None of our literals holds a line break, so the first occurrence of this is where the user's code starts. */
 const OPENING = '\nfunction ownCode(){';
 
 /**
- * Their code stands in a function of its own, so its names meet none of ours, and its top level runs only for the
+ * The user's code is wrapped in a function, so its names cannot clash with ours, and its top level runs only for the
  * requests that reach it. The handler calls `ownCode`: see functions/redirect/runtime.d.ts.
  */
 export function withOwnCode(code: string, { body, imports }: Pick<OwnCode, 'body' | 'imports'>): string {
@@ -20,7 +20,7 @@ export function splitAtOwnCode(code: string): { ours: string; theirs: string } {
   return at < 0 ? { ours: code, theirs: '' } : { ours: code.slice(0, at), theirs: code.slice(at) };
 }
 
-/** The code with a handler that changes nothing in place of theirs. */
+/** The code with the user's handler replaced by one that returns the request unchanged. */
 export function withoutOwnCode(code: string): string {
   return `${splitAtOwnCode(code).ours}${OPENING}return event=>event.request}`;
 }

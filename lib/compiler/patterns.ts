@@ -5,7 +5,7 @@ import { type RegexTest, Wild } from '../rules/model';
 import { escapeRegex } from '../rules/spelling';
 import { GLOB_WILD } from '../rules/wildcards';
 
-/** One of the things that a regex matches in a row. */
+/** One element of a regex's top-level sequence: a character, class, group, assertion or repeat. */
 interface Element {
   readonly source: string;
   /** Present if it matches just this character. */
@@ -30,7 +30,7 @@ export interface Pattern {
   readonly hint?: string;
   /** How many groups the regex has. */
   readonly groupCount: number;
-  /** For each capture that is used, its group and lead. */
+  /** For each capture that is used, the numbers of its group and of its lead group. See `Respelling`. */
   readonly groups: ReadonlyMap<number, Respelling>;
 }
 
@@ -39,7 +39,7 @@ const LONE_SLASH: Element = { source: '(?:/$)?', groups: [] };
 /** Node's `.` stops at a line separator, and `[^]` is not read alike by every engine. */
 const ANY_TEXT = '[\\s\\S]*';
 const TAKES_THE_REST = new Set(['.*', '(.*)', ANY_TEXT]);
-/** It names a group by its number, which a new group before that one would change. */
+/** A backreference names a group by number, so no lead group may be added to a regex that has one. */
 const BACKREFERENCE = /\\[1-9]/;
 const SHORTEST_HINT = 2;
 
@@ -112,7 +112,7 @@ function inspect(node: AST.Node): { groups: number; mustStayWhole: boolean } {
   return found;
 }
 
-/** `(?:ab)` is just `a` and `b`, and is better seen so. */
+/** Turns `(?:ab)` into `a` and `b`, so that literal text inside the brackets is found. */
 function unwrapped(element: AST.Element): AST.Element[] {
   const isOnlyBrackets = element.type === 'Group' && element.alternatives.length === 1;
   return isOnlyBrackets ? element.alternatives[0].elements.flatMap(unwrapped) : [element];
@@ -128,7 +128,7 @@ export function sequenceOf({ source, ignoreCase = false }: Pick<RegexTest, 'sour
   let count = 0;
   const elements = nodes.map((node): Element => {
     if (node.type === 'Character') {
-      // Out of its brackets, a digit or a brace could join what stands before it.
+      // Once `(?:...)` is removed, a digit or a brace could merge with what is before it, as in `\1` and `0`.
       const source = /^[\d{]$/.test(node.raw) && node.parent !== first ? `[${node.raw}]` : node.raw;
       return { source, character: String.fromCharCode(node.value), groups: [] };
     }
@@ -150,7 +150,10 @@ function longestLiteral(elements: readonly Element[]): string {
   return runs.split('\0').reduce((longest, run) => (run.length > longest.length ? run : longest));
 }
 
-/** On the decoded path, what comes before each used group is made a group too, so that its place can be worked out. */
+/**
+ * The regex for what follows the literal start. On the decoded path, the text before each used group is wrapped in a
+ * lead group, whose length tells the function where the capture starts.
+ */
 function patternOfRest(sequence: Sequence, used: ReadonlySet<number>, isDecoded: boolean): Pattern {
   const { anchored, ignoreCase, mustStayWhole } = sequence;
   const onlyTests = !used.size && anchored && !mustStayWhole;
@@ -168,7 +171,7 @@ function patternOfRest(sequence: Sequence, used: ReadonlySet<number>, isDecoded:
   const captures = elements.flatMap(({ groups }) => groups);
   const groupsOf = (capture: number): Respelling => {
     if (!captures.includes(capture)) return [0, 0];
-    // The leads open first, and the longest is outermost.
+    // Lead groups are nested, with the longest outermost, and all open before the regex's own groups.
     const leadAt = withLead.findIndex(({ groups }) => groups.includes(capture));
     return [withLead.length + captures.indexOf(capture) + 1, leadAt < 0 ? 0 : withLead.length - leadAt];
   };

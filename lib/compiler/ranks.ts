@@ -1,5 +1,5 @@
-// The function keeps the match of lowest rank and skips whatever cannot beat it. Giving an exact path the lowest
-// rank that is still behind every earlier rule that might claim it lets nearly every hit end after one read.
+// The function keeps the match with the lowest rank, and skips items that cannot beat it. An exact path gets the lowest
+// rank that is still above that of every earlier rule that might match it. So nearly every hit ends after one read.
 import { cutHost, cutPath, type Discriminator, type Entry } from '../lookup/discriminators';
 import { regexCache, regexOf } from '../lookup/match';
 import { covers } from '../rules/domain-names';
@@ -64,7 +64,7 @@ export class Ranks {
 
   readonly ofPattern = (entry: Entry): number => (entry.rule.order + 1) * this.step;
 
-  /** Whether the only earlier patterns that might claim this exact entry's path are those that every request tries. */
+  /** Whether every earlier pattern that might match this exact entry's path is in the root, and not behind a probe. */
   overlapsOnlyAtRoot(entry: Entry): boolean {
     return lastOverlap({ entries: [], branches: this.table.patterns.branches }, entry, this.table) < 0;
   }

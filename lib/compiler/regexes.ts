@@ -1,9 +1,11 @@
 import { regexLiteral } from './literals';
 import { wirePath } from './wire';
 
-/** A regex of a program. Compiling one on a request costs more than all the rest, so those that fit are in the function. */
+/**
+ * A regex of a program. Compiling one during a request is very costly, so those that fit are literals in the function.
+ */
 export class Regex {
-  /** How much having it in the function saves: about the number of rules that use it. */
+  /** Decides which regexes get room in the function. It is about the number of rules that use this one. */
   priority = 0;
   /** Its number in the function, once it has been given a place there. */
   number?: number;
@@ -35,7 +37,7 @@ export class RegexPool {
     return regex;
   }
 
-  /** The most worthwhile first. */
+  /** Highest priority first. */
   get all(): Regex[] {
     return [...this.byText.values()].sort((a, b) => b.priority - a.priority);
   }

@@ -1,4 +1,4 @@
-// Says where a program passes, or comes near, a limit of CloudFront's or of ours.
+// Reports where a program exceeds, or comes near, a limit of CloudFront's or of ours.
 import { Most } from '../../functions/redirect/format';
 import { exampleOf } from '../lookup/examples';
 import type { RuleTable } from '../lookup/rule-table';
@@ -18,7 +18,9 @@ interface Measurements {
 
 /** A target that leaves less than this of a URL has no room for an ordinary path or query. */
 const ROOM_FOR_A_LINK = 1000;
-/** A run of what the function decodes apart: escapes that are not UTF-8 with plain text between them, or a `%`. */
+/**
+ * What takes one round of `decodeExactly`: a run of escapes that are not UTF-8, with any plain text between, or a `%`.
+ */
 const UNDECODABLE_RUNS = /[\uf700-\uf71f\uf780-\uf7ff](?:[\w/.-]*[\uf780-\uf7ff])*|%/g;
 const FIX_FOR_REGEXES = 'Start each regex with "^/" and literal text, or merge the rules.';
 
@@ -100,7 +102,7 @@ function reportUndecodableSources({ rules }: RuleTable, settings: Settings, find
   }
 }
 
-/** Blames the largest of the things that cannot move to the store. */
+/** Reports a function that is too large, and names the largest thing in it that cannot move to the store. */
 function reportSize(codeBytes: number, { hosts, ownCode, headers, tidying }: Settings, findings: Findings): void {
   const wildcards = hosts.wildcards.map((name) => [name, hosts.listed.get(name)!.route]);
   const causes = [

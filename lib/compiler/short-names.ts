@@ -8,9 +8,9 @@ export type Token =
   | { property: string }
   /** A string in the code, with its quotes, or `void 0`. */
   | { text: string }
-  /** A literal of the program's. */
+  /** A literal from the configuration or the rules. */
   | { data: string }
-  /** The place in a `var` where strings get their names. */
+  /** The point in a `var` where aliases for strings are declared. */
   | { aliases: true };
 
 export const isReference = (token: Token): token is { reference: string } =>
@@ -18,31 +18,31 @@ export const isReference = (token: Token): token is { reference: string } =>
 
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_'];
 const WORD_END = /[\w$]$/;
-/** It is put back where the next token needs it. */
+/** This space is removed, and put back only if the next token starts with a word character. */
 const SPACE_AFTER_WORD = /(?<=\w) $/;
 const WORD_START = /^[\w$]/;
 
-/** The token as it is written if no string has a name. */
+/** The token as it is written when its string has no alias. */
 export function withoutAlias(token: Token): Token {
   if (typeof token === 'string') return token;
   if ('property' in token) return `.${token.property}`;
   return 'text' in token ? token.text : token;
 }
 
-/** About how much of the code a token is, leaving data out. */
+/** Roughly how many bytes a token takes. Data counts as one. */
 export function lengthOf(token: Token): number {
   const plain = withoutAlias(token);
   return typeof plain === 'string' ? plain.length : 1;
 }
 
-/** The string that could be given a name in place of this token. */
+/** The string that an alias for this token would hold. */
 function stringOf(token: Token): string | undefined {
   if (typeof token === 'string') return undefined;
   if ('property' in token) return `"${token.property}"`;
   return 'text' in token ? token.text : undefined;
 }
 
-/** The strings that take less room with a name, as in `a="length"` and `b[a]`, and how often each is used. */
+/** The strings that take less room with an alias, as in `a="length"` and `b[a]`, and how often each is used. */
 function stringsToAlias(tokens: readonly Token[]): [string, number][] {
   const tallies = new Map<string, { uses: number; saved: number }>();
   for (const token of tokens) {
@@ -86,7 +86,7 @@ export function withShortNames(tokens: readonly Token[], taken: readonly string[
 
   const parts: string[] = [];
   for (const text of tokens.map(textOf).filter(Boolean)) {
-    // Where a test has been cut out or a string named, two words may have come together.
+    // Removing a condition, or using an alias, can leave two words side by side.
     const joinsWords = WORD_END.test(parts.at(-1)?.slice(-1) ?? '') && WORD_START.test(text);
     parts.push(joinsWords ? ` ${text}` : text);
   }

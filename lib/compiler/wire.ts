@@ -1,4 +1,4 @@
-// The model's terms in the function's. Nothing outside the compiler knows the latter.
+// Translates the model's values to those of the function's data format, which only the compiler writes.
 import * as wire from '../../functions/redirect/format';
 import type { Headers } from '../rules/headers';
 import { PASS_THROUGH, Placing, QueryMode, RequestPart, Route } from '../rules/model';
@@ -40,19 +40,19 @@ export function wirePath(text: string): string {
   return text.includes(ESCAPED_SLASH) ? text.replaceAll(ESCAPED_SLASH, wire.Mark.SLASH) : text;
 }
 
-/** A parameter's name or value. The function joins them with `&`, so it keeps one that is within them apart. */
+/** A parameter's name or value. The function joins these with `&`, so a `&` inside one is replaced by a stand-in. */
 export function wireParameter(text: string): string {
   return text.replaceAll('&', wire.Mark.AMPERSAND);
 }
 
-/** A list with `length` named places, of which the empty ones hold 0. */
+/** A list of exactly `length` fields, with 0 in each that is missing. */
 export function tuple(values: readonly unknown[], length: number): unknown[] {
   const list = [];
   for (let i = 0; i < length; i++) list.push(values[i] ?? 0);
   return list;
 }
 
-/** The same without the empty places at its end. */
+/** The same, without the empty fields at its end. */
 export function trimmedTuple(values: readonly unknown[]): unknown[] {
   return tuple(values, values.findLastIndex(Boolean) + 1);
 }

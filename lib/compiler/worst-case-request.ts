@@ -24,7 +24,7 @@ const LONG_TEXT = '%D0%B6'.repeat(150);
 const MANY_PARAMETERS = Array.from({ length: 50 }, (_, i) => `p%5B${i}%5D=%D0%B6`).join('&');
 const MOST_PLACES_TRIED = 200;
 
-/** The rules with the largest shares, until they come to half of all. */
+/** The fewest rules that together account for half of the cost, costliest first. */
 function costliestRules({ shares }: Cost): CheckedRule[] {
   const byRule = new Map<CheckedRule, number>();
   for (const { rule, amount } of shares) byRule.set(rule, (byRule.get(rule) ?? 0) + amount);
@@ -63,7 +63,7 @@ function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: 
 function fixedCost({ features, routeReads }: Layout): number {
   const hasQueries = features.has('parameters') || features.has('mergesQuery');
   const ifUsed = (feature: Feature, cost: number): number => (features.has(feature) ? cost : 0);
-  // A link's length is in its path or in its query.
+  // A URL can be long in its path or in its query, but not in both, so only the greater cost counts.
   const forLength = Math.max(ifUsed('faults', COST.exactDecoding), hasQueries ? COST.parameters : 0);
   const forRules = ifUsed('rules', COST.rules) + ifUsed('fold', COST.fold);
   return COST.plainRedirect + routeReads * COST.read + forRules + forLength;
@@ -80,7 +80,7 @@ export function worstCaseRequest(layout: Layout, table: RuleTable, settings: Set
   return {
     instructions: Math.ceil((fixedCost(layout) + tidyingCost(settings) + cost.total) / 10_000) * 10_000,
     rules,
-    // Synth has no use for them, and running a slow regex on them takes time.
+    // Computed on demand: synth does not need them, and running a slow regex on them takes time.
     get requests(): Visit[] {
       return requestsFor(rules[0], table, settings);
     },

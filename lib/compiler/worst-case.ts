@@ -1,4 +1,4 @@
-// The most that any one request can take of something, over every way through a program's nodes.
+// The highest cost of any one request, in instructions or in store reads, over every path through a program's nodes.
 import type { CheckedRule } from '../rules/model';
 import type { Item, Node } from './items';
 import type { Layout } from './layout';
@@ -9,17 +9,17 @@ export interface Cost {
   readonly shares: readonly { readonly rule: CheckedRule; readonly amount: number }[];
 }
 
-/** What things take. */
+/** The cost of each step. */
 export interface CostModel {
   /** Getting a node, or finding that there is none. */
   lookUp(node: Node | undefined): number;
-  /** Trying an item as far as its guard, which every request that gets there pays. */
+  /** Trying an item up to its prefilter (see cost.ts). Every request that reaches the item pays this. */
   throughPrefilter(item: Item): number;
   /** Trying the rest of a rule. */
   afterPrefilter(item: Item): number;
   /** Making its answer. */
   answer(item: Item): number;
-  /** A request passes the guards of rules only if they have this in common. */
+  /** One request can pass the prefilters of several rules only if they have the same key. */
   prefilterKey(item: Item): string;
 }
 
@@ -35,7 +35,7 @@ const plus = ({ total, shares }: Cost, amount: number): Cost => ({ total: total 
 const share = ({ rule }: Item, amount: number): Cost =>
   amount ? { total: amount, shares: [{ rule, amount }] } : NO_COST;
 
-/** What the search takes, and what the rule at its end takes. A request ends at only one. */
+/** The cost of the search, and that of the rule where it ends. A request ends at only one rule. */
 interface WorstCase {
   readonly search: Cost;
   readonly end: Cost;
@@ -61,7 +61,7 @@ function worstOfRule(item: Item, model: CostModel): WorstCase {
 }
 
 function worstOfItems(items: readonly Item[], model: CostModel): WorstCase {
-  // Most nodes of a large map are like this, and the general way takes several times as long.
+  // A fast path: most nodes of a large map have one rule, and the general case takes several times as long.
   if (items.length === 1 && !items[0].probe) return worstOfRule(items[0], model);
   let search = items.reduce((cost, item) => add(cost, share(item, model.throughPrefilter(item))), NO_COST);
   let end = worstEnd(

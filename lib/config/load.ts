@@ -58,7 +58,7 @@ function seconds(duration: unknown): number | undefined {
   return parseInt(duration, 10) * UNITS[unit];
 }
 
-/** Where the deepest part of a place that exists in the document starts. */
+/** The offset in the document of a place such as `rules[2].source` or, if that is missing, of its nearest parent. */
 function offsetOf(document: Document, place: string): number | undefined {
   let node: unknown = document.contents;
   let offset: number | undefined;
@@ -107,7 +107,7 @@ function parseYaml(text: string): Parsed {
   }
 }
 
-/** Text pasted from a page brings non-breaking spaces, which YAML would take for part of a name. */
+/** Text pasted from a web page can have non-breaking spaces, which YAML would read as part of a name. */
 function withPlainSpaces(text: string): string {
   return text.replace(SPACES, (spaces, at: number) => {
     const before = text[at - 1] ?? '\n';
@@ -117,7 +117,9 @@ function withPlainSpaces(text: string): string {
   });
 }
 
-/** The YAML parser reads JSON too and knows every value's line, but takes much memory and no comments. */
+/**
+ * The YAML parser is preferred for JSON too, since it knows line numbers. But it uses much memory, and fails on `//`.
+ */
 function needsJsonParser(text: string): boolean {
   if (!STARTS_AS_JSON.test(text)) return false;
   return text.length > LARGEST_YAML || JSON_COMMENT_LINE.test(text);
@@ -137,7 +139,7 @@ function parseConfig(file: string, label: string): Parsed {
   }
 }
 
-/** Spells out what a config may abbreviate. Paths are relative to `folder`. */
+/** Expands the short forms that a config allows. Paths are relative to `folder`. */
 function resolveValues(values: Config, folder: string): Config {
   const { origin } = values;
   const originUrl = origin && !HAS_SCHEME.test(origin) ? `https://${origin}` : origin;
@@ -158,7 +160,7 @@ function relocated(problems: readonly Problem[], locate: (place: string) => stri
   return new RedirectError(problems.map((problem) => ({ ...problem, place: locate(problem.place) })));
 }
 
-/** Reads a YAML or JSON config, and throws every way in which it departs from the schema. */
+/** Reads a YAML or JSON config. Throws one error that lists every violation of the schema. */
 export function loadConfig(file: string): ConfigFile {
   const label = labelOf(file);
   const parsed = parseConfig(file, label);

@@ -1,5 +1,6 @@
-// A backtracking engine is slow exactly when one text can be read in very many ways. This builds the regex's position
-// automaton and looks for a loop with two readings (exponential), or a long row of loops that compete (a high power).
+// A backtracking engine is slow when a regex can match one text in very many ways. This builds the regex's position
+// (Glushkov) automaton. It looks for a loop that can match one text in two ways, which takes exponential time, and for
+// many loops in sequence that can match the same text, which takes polynomial time of a high degree.
 import type { AST } from '@eslint-community/regexpp';
 import { accepts, type Atom } from './regex';
 
@@ -68,7 +69,7 @@ class Automaton {
     return seen;
   }
 
-  /** The reading with each of these positions that shares a character with it. */
+  /** The tuple extended by each candidate that accepts one of the tuple's characters. */
   private extend({ positions, set }: PartialTuple, candidates: number[]): PartialTuple[] {
     return candidates.flatMap((next) => {
       this.countStep();
@@ -141,14 +142,14 @@ class Automaton {
 
 type LeadsTo = (from: number, to: number) => boolean;
 
-/** Whether one text can take the loop round by two different paths. */
+/** Whether one text can go around the loop by two different paths. */
 function hasTwoPaths(automaton: Automaton, loop: number): boolean {
   const back = automaton.reach([loop, loop], true);
   const differ = (pair: string): boolean => new Set(pair.split(',')).size > 1;
   return [...automaton.reach([loop, loop])].some((pair) => back.has(pair) && differ(pair));
 }
 
-/** The most loops in a row of which each can take text from the one before. */
+/** The length of the longest sequence of loops in which each can match text that the one before could match. */
 function mostCompetingLoops(automaton: Automaton, loops: number[], leadsTo: LeadsTo): number {
   const compete = (earlier: number, later: number): boolean =>
     leadsTo(earlier, later) && automaton.reach([earlier, earlier, later]).has([earlier, later, later].join());

@@ -8,12 +8,12 @@ import { warnIfDotlessHost } from './targets';
 /** More than a store can hold, however short they are. */
 const MOST_RULES = 200_000;
 
-/** Where drafts come from, which decides what is an error and what a warning. */
+/** A host that is not served is an error in a rule from props, and only a warning in a rule from a file. */
 interface AddOptions {
   readonly fromFile: boolean;
 }
 
-/** Turns drafts into checked rules, in order, and accounts for every one that it leaves out. */
+/** Turns drafts into checked rules, in order, and reports every one that it leaves out. */
 export class RuleCollector {
   private seen = 0;
   private readonly rules: CheckedRule[] = [];

@@ -41,7 +41,7 @@ export function parseHost(written: string): string {
   );
 }
 
-/** Whether `pattern`, a name or a wildcard, takes in `name`, which may be a wildcard itself. */
+/** Whether `pattern`, a name or a wildcard, matches `name`, which may be a wildcard itself. */
 export function covers(pattern: string, name: string): boolean {
   return pattern === name || (pattern[0] === '*' && name.endsWith(pattern.slice(1)));
 }
@@ -52,7 +52,7 @@ export function hostsOverlap(ours?: readonly string[], theirs?: readonly string[
   return ours.some((one) => theirs.some((other) => covers(one, other) || covers(other, one)));
 }
 
-/** A host that a name or wildcard takes in. */
+/** An example of a host that a name or wildcard matches. */
 export function sampleHost(name: string): string {
   return name.replace('*', 'any');
 }

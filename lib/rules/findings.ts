@@ -1,6 +1,6 @@
 import { unicodeEscape } from './spelling';
 
-/** One thing that is wrong: where, what (with the value), and how to mend it. */
+/** One thing that is wrong: where, what (with the value), and how to fix it. */
 export interface Problem {
   readonly place: string;
   readonly message: string;
@@ -47,7 +47,7 @@ export function warningId(kind: string): string {
   return `cdk-domain-redirect:${kind}`;
 }
 
-/** One text for the group. Hosts are few and each matters, so they get one apiece, within reason. */
+/** The annotations for a group. Usually there is one, but the first unserved hosts get one each, since each matters. */
 export function describeWarnings({ id, problems }: WarningGroup): string[] {
   const shownSeparately = id === warningId('unserved-host') ? ERRORS_SHOWN : 0;
   return [...problems.slice(0, shownSeparately).map((problem) => [problem]), problems.slice(shownSeparately)]
@@ -55,7 +55,7 @@ export function describeWarnings({ id, problems }: WarningGroup): string[] {
     .map((some) => describe(some, WARNINGS_SHOWN));
 }
 
-/** Mistakes in the user's input. A trace of our own code would only bury them, so there is none. */
+/** Mistakes in the user's input. It has no stack trace, which would only distract from the message. */
 export class RedirectError extends Error {
   constructor(
     readonly problems: readonly Problem[],
@@ -68,12 +68,12 @@ export class RedirectError extends Error {
   }
 }
 
-/** Thrown where a value is refused, and caught by whoever knows its place. */
+/** Thrown where a value is refused, and caught by a caller that knows which prop or line the value came from. */
 export class Refusal extends Error {
   constructor(
     message: string,
     readonly fix: string,
-    /** For a rule from a file, where `fix` names what only props can say. */
+    /** Replaces `fix` for a rule from a file, if `fix` mentions something that can only be written in props. */
     readonly fixInFile = fix,
   ) {
     // A file may hold thousands of bad lines, and the traces are never shown.
@@ -84,7 +84,7 @@ export class Refusal extends Error {
   }
 }
 
-/** Thrown for a rule that had no effect where it came from either. It is left out with a warning. */
+/** Thrown for a rule that had no effect on its original server either. It is left out with a warning. */
 export class Omission extends Refusal {}
 
 /** Collects every error and warning, so that they are reported together. */
@@ -121,7 +121,7 @@ export class Findings {
   }
 }
 
-/** A prop that should be a list, from a caller who may have no compiler. */
+/** Checks that a prop is a list, since JavaScript callers have no type checks. */
 export function listIn<T>(value: readonly T[] | undefined, place: string, findings: Findings): readonly T[] {
   if (value === undefined || Array.isArray(value)) return value ?? [];
   findings.error(place, `${quote(value)} is not a list.`, 'Put it in square brackets.');

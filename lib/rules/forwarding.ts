@@ -15,13 +15,18 @@ export function hostsWithOwnTarget(hosts: Hosts): string[] {
   return hosts.ownTargets.map(({ name }) => name);
 }
 
-/** On a host with a target of its own, even a rewrite is served from that target. */
+/**
+ * Whether any rule can send a request to another host. On a host with its own target, even a rewrite of the path does.
+ */
 export function canForward(rules: readonly CheckedRule[], hosts: Hosts): boolean {
   const rewritesCanForward = hosts.ownTargets.length > 0;
   return rules.some((rule) => servesTarget(rule) && (rewritesCanForward || !!rule.target!.origin));
 }
 
-/** A path is served from the target of the request's host. On the site itself, that is its own origin. */
+/**
+ * Where the request can be sent. A target that is a path goes to the target of the request's host, except on the site
+ * itself, where it stays on the site's origin.
+ */
 function destinationsOf(target: Target, ruleHosts: readonly string[] | undefined, hosts: Hosts): Target[] {
   if (target.origin) return [target];
   const names = hosts.names.filter((name) => hostsOverlap(ruleHosts, [name]));
@@ -65,7 +70,7 @@ export function checkForwarding(target: Target, ruleHosts: readonly string[] | u
   }
 }
 
-/** The function hands a query that it has changed to CloudFront as text, where users' code expects an object. */
+/** When the function changes a query, it sets `request.querystring` to a string. Users' code expects an object. */
 export function checkQueryForOwnCode({ source, target, terms, queryMode }: CheckedRule): void {
   const changesQuery = target!.query || terms?.some(({ kept }) => !kept) || queryMode === QueryMode.DROP;
   if (!changesQuery) return;

@@ -19,7 +19,7 @@ const FORBIDDEN = new Set(
 );
 const FORBIDDEN_PREFIXES = ['x-amz-cf-', 'x-edge-'];
 
-/** The headers that the function sets, and what decides each. */
+/** The headers that the function sets, and the prop that controls each. */
 const SET_BY_FUNCTION = new Map([
   ['location', 'target'],
   ['cache-control', 'maxAge'],

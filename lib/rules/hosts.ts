@@ -100,7 +100,7 @@ export class Hosts {
     return this.target !== UNKNOWN_TARGET;
   }
 
-  /** Every name that is listed, after the site's own. */
+  /** The site's own name, if there is a site, and then every listed name. */
   get allNames(): string[] {
     return [...new Set([...(this.site ? [this.target.host] : []), ...this.names])];
   }
@@ -133,7 +133,7 @@ export class Hosts {
   answers(host: string): boolean {
     if (this.listed.has(host) || (this.site && host === this.target.host)) return true;
     if (!this.listedAs(host)) return false;
-    // A wildcard's own target must have a DNS record of its own, which beats the wildcard.
+    // A wildcard may cover its own target. That host must have its own DNS record, so its requests do not arrive here.
     const route = this.routeOf(host);
     return typeof route === 'string' || route.host !== host;
   }
@@ -202,7 +202,7 @@ export class Hosts {
       if (typeof route === 'string' || !this.answers(route.host)) break;
       const closed = hops.includes(route.host);
       hops.push(route.host);
-      // A path through more hosts than are listed has met one of them twice.
+      // After more hops than there are listed names, some wildcard must have been used twice.
       if (closed || hops.length > this.listed.size + 8) return { hops, closed };
     }
     return undefined;

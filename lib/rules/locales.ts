@@ -17,8 +17,8 @@ function insertedSegment({ glob, target, status }: CheckedRule, { hosts }: Setti
 }
 
 /**
- * Rules that add a locale prefix are meant for paths that have none. Each is kept from paths under its own prefix,
- * where it would never end, and under those of the other such rules for its source.
+ * A rule that adds a locale prefix is meant for paths that have none. This stops it from matching paths under its own
+ * prefix, which would redirect forever, and under the prefixes of other such rules with the same source.
  */
 export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Settings): readonly CheckedRule[] {
   const groups = new Map<string, Map<CheckedRule, string>>();
@@ -30,7 +30,8 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
   for (const [glob, group] of groups) {
     const hasCondition = [...group.keys()].some((rule) => dependsOnVisitor(rule.conditions));
     const segments = [...new Set(group.values())];
-    // Without a condition among them, only a site's own `/en/` can be told from a plain move to another folder.
+    // With no country or language condition, the rule may be a plain move to another folder. It is taken as a locale
+    // rule only on a site, and if the segment looks like one, as `/en/` does.
     const hasSiteLocale = settings.hosts.site && segments.some((segment) => LOCALE.test(segment));
     if (!hasCondition && !hasSiteLocale) continue;
 

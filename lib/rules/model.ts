@@ -104,7 +104,7 @@ export interface Draft extends WrittenConditions {
   /** What a regex is tried on, if not the path as sent. */
   on?: RequestPart;
   ignoreCase?: boolean;
-  /** Makes a literal path insist on its trailing slash, or on having none. */
+  /** Makes a literal path match only with its trailing slash, or only without one, as it is written. */
   strictSlash?: boolean;
   terms?: readonly Term[];
   tests?: readonly RegexTest[];
@@ -134,7 +134,7 @@ export interface Target {
   readonly written?: string;
 }
 
-/** One path that a regex amounts to. */
+/** One path that a rule matches exactly. A regex such as `^/(a|b)$` has several. */
 export interface ExactForm {
   readonly text: string;
   readonly slash?: Slash;
@@ -145,7 +145,7 @@ export interface RegexPath extends RegexTest {
   readonly shapes: readonly string[];
   /** Present if the regex matches these paths and no others. */
   readonly exact?: readonly ExactForm[];
-  /** Whether a path can match in one spelling although its plainest spelling does not. */
+  /** Whether a path with percent escapes can match although the same path without them does not. */
   readonly dependsOnEscaping: boolean;
 }
 
@@ -173,7 +173,9 @@ export interface CheckedRule {
   readonly body?: string;
   readonly contentType?: string;
   readonly headers?: Headers;
-  /** A site's rewrite that names no host. It leaves a GET or HEAD on a host that redirects to be redirected. */
+  /**
+   * Set for a site's rewrite that names no host. On a host that redirects, a GET or HEAD skips it and is redirected.
+   */
   readonly yieldsToRedirect?: boolean;
 }
 

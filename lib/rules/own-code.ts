@@ -22,7 +22,7 @@ const MODULES = ['cloudfront', 'crypto', 'querystring', 'buffer'];
 const TOKEN = /\$\{Token\[[^\]]*\]\}/g;
 const POSITION_AT_END = / \(\d+:\d+\)$/;
 
-/** Forms that the runtime's documentation does not list, by their node type. */
+/** Syntax that the runtime's documentation does not list, by node type. */
 const UNDOCUMENTED_SYNTAX = new Map([
   ['ObjectPattern', 'destructuring'],
   ['ArrayPattern', 'destructuring'],
@@ -64,7 +64,7 @@ function isProperty(node: AnyNode, name: string): boolean {
   return !computed && property.type === 'Identifier' && property.name === name;
 }
 
-/** What is wrong and how to mend it, for a form that could not work. `path` leads from the program to the node. */
+/** The error for syntax that cannot work in CloudFront. `path` leads from the program to the node. */
 function errorFor(node: AnyNode, path: readonly AnyNode[]): [message: string, fix: string] | undefined {
   const fails = (syntax: string): string => `It has ${syntax}, which can deploy and then fails every request with 503.`;
   if (node.type.startsWith('Export')) return [fails('"export"'), 'Remove it: CloudFront finds handler by its name.'];
@@ -116,7 +116,7 @@ function moduleOf(node: ImportDeclaration, findings: Findings): string {
   return shared ?? `require(${source.raw})`;
 }
 
-/** Modules come in as parameters, so the code may give them any name, and use ours for something else. */
+/** Imports become parameters, so the code may give a module any name, and use `cf` or `crypto` for something else. */
 function bodyOf(source: string, imports: readonly ImportDeclaration[], findings: Findings): string {
   const rest = imports.reduceRight((text, { start, end }) => `${text.slice(0, start)};${text.slice(end)}`, source);
   // The line break ends a final comment.
@@ -142,7 +142,7 @@ export function parseOwnCode(source: string, findings: Findings): OwnCode | unde
     readsQuery ||= isProperty(node as AnyNode, 'querystring');
   });
 
-  // An import holds from the start, wherever it stands.
+  // Imports are hoisted, so their position in the code does not matter.
   const imports = program.body.filter((statement) => statement.type === 'ImportDeclaration');
   return {
     body: bodyOf(source, imports, findings),

@@ -1,4 +1,4 @@
-// Which groups of a regex hold a path, so that a target may put them straight after a host, or start with them.
+// Finds the groups of a regex that start with a slash. A target may start with one, or put one straight after a host.
 import { type AST, visitRegExpAST } from '@eslint-community/regexpp';
 import type { ParsedRegex } from './regex';
 

@@ -8,7 +8,7 @@ import { MAY_HOLD_SLASH } from './wildcards';
 const MOST_VARIANTS = 32;
 const START = '\x06';
 const END = '\x07';
-/** An assertion: it takes no text, but the shape no longer tells the whole story. */
+/** Marks an assertion. It matches no text, but a regex that has one is not an exact path. */
 const ASSERTION = '\x08';
 
 const ANCHORS = new RegExp(`[${START}${END}]`, 'g');
@@ -29,7 +29,7 @@ function coveringWildcard(texts: readonly string[]): string {
   return texts.every((text) => TAKES_TEXT.test(text)) ? Wild.SEGMENT : Wild.MAYBE_SEGMENT;
 }
 
-/** The characters of a class such as `[Aa]`, which is worth a variant for each. */
+/** The characters of a class such as `[Aa]`, if they are few enough to make a variant for each. */
 function fewCharactersOf(atom: Atom): AST.Character[] | undefined {
   if (atom.type !== 'CharacterClass' || atom.negate || atom.elements.length > 2) return undefined;
   const members: AST.Node[] = atom.elements;
@@ -112,7 +112,7 @@ function analyseExact(test: RegexTest, paths: readonly string[]): RegexPath {
   return { ...test, shapes: [...forms.keys()], exact: [...forms.values()], dependsOnEscaping };
 }
 
-/** Up to its first wildcard or "?", a regex on path and query speaks of the path. */
+/** For a regex on path and query, only the text before the first wildcard or "?" is sure to be in the path. */
 function pathPartOf(shape: string): string {
   const [path] = shape.split('?', 1);
   const wildAt = path.search(HAS_WILD);

@@ -23,8 +23,8 @@ export function splitHost(source: string): { host?: string; rest: string } {
 }
 
 /**
- * Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway, and as a rule it would be a
- * loop.
+ * Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway. Rules ignore the scheme, so
+ * this one would be a loop.
  */
 export function onlyUpgrades(source: string, target = ''): boolean {
   const rest = (url: string): string => url.slice(url.indexOf('//')).replace(/\*$/, ':splat').replace(/\/$/, '');
@@ -104,7 +104,7 @@ function requireFields(rule: Rule): void {
   }
 }
 
-/** The hosts that both a rule's source and its `hosts` take in. */
+/** The hosts that match both a rule's source and its `hosts`. */
 function commonHosts(source: string, sourceHost: string, hosts: readonly string[]): string[] {
   const own = parseDomainName(sourceHost);
   const common = hosts.map(parseDomainName).flatMap((name) => {

@@ -1,7 +1,10 @@
-// The one spelling in which paths and queries are compared. The function has its own way to reach it, within its
-// budget, and test/functions/redirect/odd-urls.test.js holds the two together.
+// The canonical form in which paths and queries are compared. The function has a cheaper implementation, and
+// test/functions/redirect/odd-urls.test.js checks that the two agree.
 
-/** An escaped byte that stands for no character in a path is this plus its value, so that it equals only itself. */
+/**
+ * An escaped byte that is not decoded to text becomes the private-use character at this code plus the byte's value. So
+ * it equals only the same byte.
+ */
 export const OPAQUE_BYTES = 0xf700;
 
 export const ESCAPED_SLASH = String.fromCharCode(OPAQUE_BYTES + 0x2f);
@@ -33,12 +36,14 @@ export function canonicalParameter(raw: string): string {
   return raw.includes('%') ? canonical(spaced).replaceAll(ESCAPED_SLASH, '/') : spaced;
 }
 
-/** Lower case, one character for one. Engines disagree about dotted I and final sigma, so those are settled apart. */
+/**
+ * Lower case, without changing the length. Engines disagree about dotted I and final sigma, so those are replaced here.
+ */
 export function fold(text: string): string {
   return text.replaceAll('\u0130', 'i').toLowerCase().replaceAll('\u03c2', '\u03c3');
 }
 
-/** Where in `raw` the character is that comes to stand at `index` in `canonical(raw)`. */
+/** Converts an index in `canonical(raw)` to the index in `raw`. */
 function rawIndex(raw: string, index: number): number {
   let moved = index;
   for (const escape of raw.matchAll(ESCAPE)) {

@@ -53,7 +53,7 @@ export function requirePrintable(text: string, what: string): void {
   }
 }
 
-// A map names few origins, many times each.
+// A cache, since a large map repeats a few origins many times.
 const origins = new Map<string, { origin: string; host: string }>();
 
 function parseOrigin(written: string): { origin: string; host: string } {
@@ -114,7 +114,7 @@ export function parseHostTarget(written: unknown, keepsSubdomain = false): Targe
   return { ...target, origin: target.origin.replace('//', '//*.'), host: `*.${target.host}` };
 }
 
-/** A name gets its colon. A number, as in `$1` or `%1`, has its mark already. */
+/** A name is written with a colon. A numbered capture, such as `$1` or `%1`, already has its prefix. */
 function captureAsWritten(name: string): string {
   return /^\w/.test(name) ? `:${name}` : name;
 }
@@ -178,7 +178,7 @@ export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captur
   const slotted = pieces.map((piece) => (typeof piece === 'string' ? piece : SLOT)).join('');
   let url = slotted.replace(SCHEME_RELATIVE, 'https://');
   if (SLOT_AS_PATH.test(url) && captures.get(references[0].capture)?.isPath) {
-    // With the slash written out, nothing that the capture holds can reach the host.
+    // With a literal slash before it, nothing in the capture can become part of the host.
     url = url.replace(SLOT, `/${SLOT}`);
     references[0] = { ...references[0], withoutLeadingSlash: true };
   }

@@ -18,7 +18,7 @@ export interface Tidying {
   readonly dropped?: RegExp;
 }
 
-/** The runtime's regex engine takes memory for each repeat. */
+/** The most parameters that one match removes. The runtime's regex engine takes memory for each repeat. */
 const LONGEST_RUN = 16;
 const NEVER_ESCAPED = /[\w.-]/;
 const NAME_OR_PREFIX = /^[^*&=]+\*?$/;

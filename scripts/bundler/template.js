@@ -5,15 +5,15 @@ const { analyze } = require('eslint-scope');
 /** The functions that the linker writes. See functions/redirect/runtime.d.ts. */
 const GENERATED = ['inlineNode', 'inlineRegex', 'namedRoute'];
 const IMPORTED = ['cf', 'crypto'];
-/** As the body of an arrow function. */
+/** Expressions that need brackets as the body of an arrow function. */
 const NEEDS_BRACKETS = ['SequenceExpression', 'ObjectExpression'];
 const PARSING = { ecmaVersion: 2018, sourceType: 'module', ranges: true };
 
 const member = (node, object) => node.type === 'MemberExpression' && node.object.name === object && node.property.name;
 
 /**
- * The feature or config value that can decide an expression by itself, if one stands at its left end. When its truth is
- * `when`, that of the expression is `result`. `isWhole` says that the expression is nothing else.
+ * Finds a `USES.x` or `CONFIG.x` at the left end of an expression, which the linker can evaluate at synth. If its truth
+ * equals `when`, the whole expression is `result`. `isWhole` means that the expression has no other operand.
  */
 function conditionOf(node) {
   const name = member(node, 'USES') || member(node, 'CONFIG');
@@ -24,7 +24,7 @@ function conditionOf(node) {
   }
   const left = node.type === 'LogicalExpression' && conditionOf(node.left);
   const result = node.operator === '||';
-  // `CONFIG.a || b` is wanted for its value.
+  // `CONFIG.a || b` is used for its value, so it cannot be replaced by true or false.
   if (!left || (result && member(node.left, 'CONFIG'))) return undefined;
   if (left.result === result) return { ...left, isWhole: false };
   return left.isWhole ? { name: left.name, when: !left.when, result, isWhole: false } : undefined;
@@ -42,7 +42,7 @@ function childrenOf(node) {
 }
 
 class Cutter {
-  /** Statements that can go without leaving an empty one. */
+  /** Statements directly inside a block. They can be removed without leaving a `;` in their place. */
   inBlock = new Set();
   /** Strings that must stay as they are: the keys of an object literal, and the name of a module. */
   keys = new Set();
@@ -65,7 +65,7 @@ class Cutter {
     return [...pieces, this.code.slice(at, node.end)].filter((piece) => piece !== '');
   }
 
-  /** An expression without the decider at its left end. */
+  /** An expression without the condition at its left end. */
   withoutCondition(node) {
     if (node.type === 'LogicalExpression' && conditionOf(node.left).isWhole) {
       const opening = this.code.slice(node.left.end + node.operator.length, node.right.start);
@@ -81,7 +81,7 @@ class Cutter {
     return isLast ? this.cut(node.right) : this.withoutCondition(node);
   }
 
-  /** `a,b,c`, in which any but the last can go with its comma. */
+  /** `a,b,c`, where any expression but the last may be removed together with its comma. */
   sequence({ expressions }) {
     const earlier = expressions.slice(0, -1).flatMap((node) => {
       const condition = conditionOf(node);
@@ -94,7 +94,7 @@ class Cutter {
     return [this.inBlock.has(statement) ? '' : ';'];
   }
 
-  /** An `if` or a `?:` whose test has a decider. */
+  /** An `if` or a `?:` whose test starts with a condition that the linker evaluates. */
   branch(node, condition, opening = '') {
     const branchFor = (truth) => {
       const taken = truth ? node.consequent : node.alternate;
@@ -112,7 +112,7 @@ class Cutter {
     return choice(condition, branchFor(condition.result), [opening, ...tested]);
   }
 
-  /** `if(a,b)` as `a;if(b)`, if a decider can then take the `if` away. */
+  /** Rewrites `if(a,b)` as `a;if(b)`, if the linker could then remove the `if`. */
   splitSequenceTest(node) {
     const test = node.test.expressions.at(-1);
     const condition = conditionOf(test);

@@ -70,7 +70,7 @@ export async function serve(options: ServeOptions): Promise<Result> {
   const certificate = path.join(folder, 'certificate.pem');
 
   let namesOnCertificate = '';
-  /** Gives the number of rules. */
+  /** Resolves to the number of rules. */
   async function startServing(redirects: LoadedRedirect[]): Promise<number> {
     const names = redirects.flatMap((redirect) => redirect.names);
     if (names.join() !== namesOnCertificate) {

@@ -11,7 +11,7 @@ import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { escapeUnprintable } from '../usage/request';
 
 export interface Routing {
-  /** In place of each redirect's own. */
+  /** Overrides the origin of every construct. */
   readonly origin?: string;
   /** Where to connect for an origin's host, in place of what DNS says. */
   readonly connectTo: ReadonlyMap<string, Address>;
@@ -37,7 +37,9 @@ function resourceOf(request: http.IncomingMessage): string {
   return escapeUnprintable(request.url!.replace(SCHEME_AND_HOST, '/'));
 }
 
-/** What an update leaves out stays as the behaviour's own origin has it. */
+/**
+ * The origin's URL after `updateRequestOrigin`. As in CloudFront, what the update omits comes from the default origin.
+ */
 function originUrl({ origin: update }: Passed, defaultOrigin?: string): string | undefined {
   const inherited = defaultOrigin ? new URL(defaultOrigin) : undefined;
   const host = update?.domainName ?? inherited?.hostname;
@@ -109,7 +111,7 @@ export class LocalEdge {
     this.httpsServer.setSecureContext(certificate);
   }
 
-  /** Gives the port. */
+  /** Resolves to the port that is in use, which the system chooses if `port` is 0. */
   listen(port: number): Promise<number> {
     return new Promise((resolve, reject) =>
       this.listener

@@ -5,7 +5,7 @@ const DAY = 86_400_000;
 /** X.509's numbers for the kinds of alternative name. */
 const ALT_NAME = { dns: 2, ip: 7 } as const;
 
-/** A self-signed certificate for these names and for loopback. It is no authority, so trusting it trusts only them. */
+/** A self-signed certificate for these names and loopback. It is not a CA, so trusting it affects no other name. */
 export async function throwawayCertificate(
   names: readonly string[],
   days = 90,
