@@ -19,19 +19,21 @@ function redirectsByRule(status: number): boolean | undefined {
   return visit.found && status > 300 && status < 400;
 }
 
-/** Whether plain HTTP must first go to the same host over HTTPS. Otherwise a redirect corrects the scheme in its own hop. */
+/**
+ * Whether plain HTTP must first go to HTTPS on the same host. If not, the redirect to the target also fixes the scheme.
+ */
 function needsUpgrade(status: number): boolean | undefined {
   const isForwarded = status === 200 && !stays() && visit.target;
   return CONFIG.preload ? !isForwarded && visit.route !== Route.UNLISTED : stays() && !redirectsByRule(status);
 }
 
-/** To the request's own URL, tidied and over HTTPS. */
+/** Redirects to the request's own URL, tidied and over HTTPS. */
 function redirectOnHost(status: number): Response {
   if (!isHostName(visit.host)) return respond(400);
   return respond(status, 'https://' + visit.host + visit.uri + (visit.query && '?' + visit.query));
 }
 
-/** With no rule, on a host that the origin serves. */
+/** Passes a request that no rule matched to the origin, adding the index document if the path is a folder. */
 function passOn(): Request {
   const folder = !isWellKnown() && (visit.uri + visit.query).length < Most.INDEXED_BYTES && asFolder(visit.uri);
   if (folder) visit.request.uri = folder + CONFIG.indexDocument;
@@ -49,15 +51,16 @@ function answerWithBody(status: number): Response {
 }
 
 /** The target's own query, and what is carried over from the request's. */
-function queryFor(own: string): string {
+function queryFor(targetQuery: string): string {
   const details = visit.details;
   const mode = (details && details[Detail.QUERY_MODE]) || CONFIG.queryMode;
-  let kept = mode === QueryMode.DROP ? '' : visit.query;
+  let carriedOver = mode === QueryMode.DROP ? '' : visit.query;
   if (USES.mergesQuery) {
     const matched = details && details[Detail.MATCHED];
-    if (kept && mode === QueryMode.MERGE && (own || matched)) kept = queryWithout(namesIn(own).concat(matched || []));
+    if (carriedOver && mode === QueryMode.MERGE && (targetQuery || matched))
+      carriedOver = queryWithout(namesIn(targetQuery).concat(matched || []));
   }
-  return own && kept ? own + '&' + kept : own || kept;
+  return targetQuery && carriedOver ? targetQuery + '&' + carriedOver : targetQuery || carriedOver;
 }
 
 /** Redirects to the target, or serves it if the status is 200. */
@@ -99,7 +102,7 @@ function sendToTarget(status: number): Request | Response {
       }
     }
   } else {
-    // Only a wildcard or a token can bring a request for the target here, and redirecting it would never end.
+    // A request for the target host gets here only through a wildcard or a CDK token. Redirecting it would loop.
     if (visit.host === host) return respond(404);
     if (CONFIG.preservePath) path += visit.uri;
   }
@@ -132,11 +135,11 @@ export function answer(): Request | Response {
   const status = USES.statuses && visit.details ? visit.details[Detail.STATUS] || CONFIG.status : CONFIG.status;
   if (USES.wildcards && visit.route === Route.INVALID) return respond(400);
   if (USES.fixed && status === Special.PASS) return visit.request;
-  const isUntidy = USES.tidies && tidy(status);
+  const needsTidying = USES.tidies && tidy(status);
   if (USES.upgrade && visit.plainHttp && needsUpgrade(status)) {
     return redirectOnHost(visit.isGet ? 301 : CONFIG.nonGetUpgradeStatus);
   }
-  if (USES.tidies && isUntidy && !redirectsByRule(status)) return redirectOnHost(CONFIG.status);
+  if (USES.tidies && needsTidying && !redirectsByRule(status)) return redirectOnHost(CONFIG.status);
   if (USES.site && !visit.found && stays()) return CONFIG.indexDocument ? passOn() : visit.request;
   if (USES.fixed && visit.found && !visit.target) return USES.bodies ? answerWithBody(status) : respond(status);
   return sendToTarget(status);

@@ -11,7 +11,7 @@ function comparable(raw: string): string {
   return CONFIG.foldsQuery ? fold(text) : text;
 }
 
-/** How the query spells a name, in order of appearance. There is nearly always one way, or none. */
+/** The ways in which the query writes a name, such as `a` and `%61`, in order. There is nearly always one, or none. */
 function spellingsOf(name: string): string[] {
   if (!visit.rawNames) {
     visit.rawNames = Object.keys(visit.request.querystring);
@@ -23,10 +23,10 @@ function spellingsOf(name: string): string[] {
   for (let at = visit.names.indexOf(name); at >= 0 && spellings.length < 4; at = visit.names.indexOf(name, at + 1)) {
     spellings.push(visit.rawNames[at]);
   }
-  // The parsed query has no order. A parameter may have no value.
-  const placeOf = (start: string): number =>
+  // The parsed query has no order, so the position comes from the raw query. There a name ends in `=` or `&`.
+  const positionOf = (start: string): number =>
     ('&' + visit.query + '&').split(start + '=', 1)[0].split(start + '&', 1)[0].length;
-  return spellings.sort((a, b) => placeOf('&' + a) - placeOf('&' + b));
+  return spellings.sort((a, b) => positionOf('&' + a) - positionOf('&' + b));
 }
 
 /** A parameter's first values, as sent. */
@@ -47,18 +47,18 @@ export function comparedValue(input: string): string | undefined {
 }
 
 /** Cuts out the parameters that start like this. The query has an `&` at each end, and so does the result. */
-function cutParameters(framed: string, start: string): string {
+function cutParameters(delimited: string, start: string): string {
   let kept = '';
   let from = 0;
   for (
-    let at = framed.indexOf(start), cuts = 0;
+    let at = delimited.indexOf(start), cuts = 0;
     at >= 0 && cuts < Most.REPEATS;
-    at = framed.indexOf(start, from), cuts++
+    at = delimited.indexOf(start, from), cuts++
   ) {
-    kept += framed.slice(from, at);
-    from = framed.indexOf('&', at + 1);
+    kept += delimited.slice(from, at);
+    from = delimited.indexOf('&', at + 1);
   }
-  return kept + framed.slice(from);
+  return kept + delimited.slice(from);
 }
 
 /** The names that a target's own query sets. */

@@ -2,7 +2,7 @@
 import { type Config, type Feature, Route as WireRoute } from '../../functions/redirect/format';
 import { covers } from '../rules/domain-names';
 import type { Hosts } from '../rules/hosts';
-import { QueryMode, Route, type Target, urlOf } from '../rules/model';
+import { QueryMode, Route, urlOf } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
 import { WIRE_QUERY_MODE, WIRE_ROUTE, wireHeaders } from './wire';
 
@@ -11,26 +11,27 @@ export interface Base {
   readonly config: Config;
   /** The routes of the hosts that the function must know by name. */
   readonly namedRoutes: ReadonlyMap<string, string>;
-  /** The origin that a target need not spell out, if every path target lands on the same one. */
+  /** If every path target resolves to the same origin, that origin. It is left out of stored targets. */
   readonly impliedOrigin?: string;
 }
 
 function unlistedRouteOf({ hosts, preload }: Settings): WireRoute {
   if (hosts.onlyListed) return WireRoute.AS_IT_IS;
-  // Preload upgrades plain HTTP on the same host, for which there is a certificate only if it is listed.
+  // With preload, plain HTTP is first redirected to HTTPS on the same host. An unlisted host has no certificate, so the
+  // function must know which hosts are unlisted.
   return preload && !hosts.site ? WireRoute.UNLISTED : WireRoute.TARGET;
 }
 
-/** Each listed name with its route, unless the function would come to the same route without it. */
+/** The names and routes that the function needs: those that differ from a covering wildcard or the default. */
 function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRoute): [string, string][] {
   const routeOf = (name: string): string => {
     const { route } = hosts.listed.get(name)!;
     return typeof route === 'string' ? WIRE_ROUTE[route] : urlOf(route);
   };
   const isNeeded = (name: string): boolean => {
-    const wider = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
+    const coveringWildcard = hosts.wildcards.find((wildcard) => wildcard !== name && covers(wildcard, name));
     const keepsSubdomain = routeOf(name).includes('//*.');
-    return keepsSubdomain || routeOf(name) !== (wider ? routeOf(wider) : unlisted);
+    return keepsSubdomain || routeOf(name) !== (coveringWildcard ? routeOf(coveringWildcard) : unlisted);
   };
   return names.filter(isNeeded).map((name) => [name, routeOf(name)]);
 }
@@ -38,7 +39,7 @@ function neededRoutes(hosts: Hosts, names: readonly string[], unlisted: WireRout
 function configOf(settings: Settings, wildcards: [string, string][]): Config {
   const { lateTarget = '', hosts, tidying } = settings;
   const { target } = hosts;
-  const upgradesForNow = settings.status === 301 && methodSafe(settings.nonGetStatus) === 307;
+  const upgradeIsTemporary = settings.status === 301 && methodSafe(settings.nonGetStatus) === 307;
   return {
     lateTarget,
     origin: lateTarget ? '' : target.origin,
@@ -50,7 +51,7 @@ function configOf(settings: Settings, wildcards: [string, string][]): Config {
     queryMode: WIRE_QUERY_MODE[settings.queryMode],
     status: settings.status,
     nonGetStatus: settings.nonGetStatus,
-    nonGetUpgradeStatus: upgradesForNow ? 307 : 308,
+    nonGetUpgradeStatus: upgradeIsTemporary ? 307 : 308,
     cacheControl: `max-age=${settings.maxAge}`,
     hsts: settings.hsts,
     preload: settings.preload,
@@ -82,23 +83,22 @@ export function compileSettings(settings: Settings): Base {
   const plainNames = hosts.names.filter((name) => name[0] !== '*');
   const namedRoutes = new Map(neededRoutes(hosts, plainNames, unlisted));
   const wildcards = neededRoutes(hosts, hosts.wildcards, unlisted);
-  const routes = Array.from(hosts.listed.values(), ({ route }) => route);
-  const ownTargets = routes.filter((route): route is Target => typeof route !== 'string');
+  const ownTargets = hosts.ownTargets.map(({ target }) => target);
   const targets = [hosts.target, ...ownTargets];
 
   const hasRoutes = namedRoutes.size || wildcards.length || hosts.site;
   const upgrade = settings.preload || settings.forceHttps;
   const mergesQuery = lateTarget || targets.some(({ query }) => query);
-  // Whether a target may be a host that reaches the function.
-  const returns = hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host));
+  // Whether a target's host may be one that the function serves, so that a redirect could come back to it.
+  const mayLoopBack = hosts.site || lateTarget || targets.some(({ host }) => hosts.listedAs(host));
   const uses: Partial<Record<Feature, unknown>> = {
-    hostName: hasRoutes || upgrade || returns,
+    hostName: hasRoutes || upgrade || mayLoopBack,
     inlineRoutes: hasRoutes,
     wildcards: wildcards.length,
     ownTargets: ownTargets.length || lateTarget,
-    returns,
+    returns: mayLoopBack,
     site: hosts.site,
-    asItIs: hosts.onlyListed || routes.includes(Route.AS_IT_IS),
+    asItIs: hosts.onlyListed || [...hosts.listed.values()].some(({ route }) => route === Route.AS_IT_IS),
     upgrade,
     queries: mergesQuery || targets.some(({ fragment }) => fragment) || settings.queryMode === QueryMode.DROP,
     mergesQuery,

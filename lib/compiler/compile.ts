@@ -22,7 +22,7 @@ export interface Compiled extends Program, Pick<Layout, 'codeGuardedBy'> {
   readonly worstCase: WorstCaseRequest;
 }
 
-/** One way to lay the rules out, with what decides between ways. */
+/** One layout of the rules, with the measurements by which layouts are compared. */
 interface Attempt {
   readonly table: RuleTable;
   readonly layout: Layout;
@@ -31,15 +31,15 @@ interface Attempt {
   readonly reads: number;
 }
 
-/** Room for the value of a token, which is in the code at most twice. */
+/** Room for a target that is a CDK token. Its value appears in the code at most twice. */
 export const LATE_TARGET_BYTES = 600;
 /** Room for the value of each token in `passThroughCode`, such as a secret. */
 const OWN_TOKEN_BYTES = 256;
-/** Room for the paths that may be forwarded, which only a site's behaviours can tell. */
-const GUARD_BYTES = 300;
-/** A larger dictionary leaves less of the function to the index. */
+/** Room for the regex of paths that may be forwarded. It depends on a site's behaviours, which are known later. */
+const FORWARDABLE_PATHS_BYTES = 300;
+/** The sizes to try, in order. A larger dictionary leaves less room in the function for nodes. */
 const DICTIONARY_BYTES = [1500, 4000];
-/** Larger leaves mean more work for a request but fewer reads. */
+/** Larger leaves of the lookup tree mean more rules to try for each request, but fewer store reads. */
 const LARGER_LEAVES = [3 * LEAF_WEIGHT, FULL_LEAF];
 
 function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Config {
@@ -57,8 +57,7 @@ function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Confi
   };
 }
 
-function attempt(settings: Settings, table: RuleTable, room: number, dictionary?: Dictionary): Attempt {
-  const base = compileSettings(settings);
+function attempt(settings: Settings, base: Base, table: RuleTable, room: number, dictionary?: Dictionary): Attempt {
   const writer = new ItemWriter(settings, base, dictionary?.abbreviate);
   const { exact, root } = writeNodes(table, writer);
   if (table.rules.length) writer.features.add('rules');
@@ -78,25 +77,26 @@ function attempt(settings: Settings, table: RuleTable, room: number, dictionary?
 
 /** Abbreviates if the store is too large, and makes leaves larger if a request takes too many reads. */
 function bestAttempt(settings: Settings, table: RuleTable, room: number): Attempt {
+  const base = compileSettings(settings);
   let dictionary: Dictionary | undefined;
-  let best = attempt(settings, table, room);
+  let best = attempt(settings, base, table, room);
   for (const bytes of DICTIONARY_BYTES) {
     if (best.storeBytes <= LIMITS.storeBytes) break;
     const fitting = dictionary ? Math.min(bytes, dictionary.text.length + room - best.layout.code.length) : bytes;
-    dictionary = new Dictionary(table.rules, compileSettings(settings).impliedOrigin, fitting);
-    best = attempt(settings, table, room, dictionary);
+    dictionary = new Dictionary(table.rules, base.impliedOrigin, fitting);
+    best = attempt(settings, base, table, room, dictionary);
   }
   for (const leafWeight of LARGER_LEAVES) {
     if (best.reads <= LIMITS.reads || best.storeBytes > LIMITS.storeBytes) break;
-    // Somewhat larger leaves save a read or two at most.
+    // The middle size saves a read or two at most, so it is skipped when that would not be enough.
     if (leafWeight < FULL_LEAF && best.reads > LIMITS.reads + 1) continue;
-    const other = attempt(settings, new RuleTable(table.rules, leafWeight), room, dictionary);
+    const other = attempt(settings, base, new RuleTable(table.rules, leafWeight), room, dictionary);
     if (other.reads < best.reads && other.storeBytes <= LIMITS.storeBytes) best = other;
   }
   return best;
 }
 
-/** Checked rules to function code and store entries. `functionBytes` is how large the function may grow. */
+/** Compiles rules to function code and store entries. `functionBytes` is the most that the code may take. */
 export function compile(
   settings: Settings,
   table: RuleTable,
@@ -105,8 +105,8 @@ export function compile(
 ): Compiled {
   const ownTokenBytes = (settings.ownCode?.tokens ?? 0) * OWN_TOKEN_BYTES;
   const reserved = (settings.lateTarget ? LATE_TARGET_BYTES : 0) + ownTokenBytes;
-  const mayNeedGuard = settings.hosts.site && canForward(table.rules, settings.hosts);
-  const room = functionBytes - reserved - (mayNeedGuard ? GUARD_BYTES : 0);
+  const mayLimitForwarding = settings.hosts.site && canForward(table.rules, settings.hosts);
+  const room = functionBytes - reserved - (mayLimitForwarding ? FORWARDABLE_PATHS_BYTES : 0);
   const best = bestAttempt(settings, table, room);
   const { code, store, codeGuardedBy } = best.layout;
   const worstCase = worstCaseRequest(best.layout, best.table, settings);

@@ -1,4 +1,4 @@
-// A rule's source and conditions as the function's tests.
+// Compiles a rule's source and conditions to the tests that the function runs.
 import { Part, type Respelling, Rest, type Input } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
 import { onlyHost } from '../lookup/rule-table';
@@ -6,6 +6,7 @@ import { CONDITION_KINDS, type ConditionName, type Conditions, namesIn } from '.
 import { type CheckedRule, type RegexTest, RequestPart, Slash, type Term } from '../rules/model';
 import { escapeRegex, fold } from '../rules/spelling';
 import { GLOB_WILD } from '../rules/wildcards';
+import { BEYOND_BMP } from './literals';
 import {
   globPattern,
   literalPattern,
@@ -37,19 +38,16 @@ export interface Test {
   readonly rest: Rest | Regex;
   readonly skip?: number;
   readonly hint?: string;
-  /** Whether the tests before it leave no doubt that it holds, or soon does not: it is there for its captures. */
+  /** Whether the test is there only to take captures. After the earlier tests, it matches or fails quickly. */
   readonly isCertain?: boolean;
   readonly captures?: 1 | readonly Respelling[];
 }
 
 /** Where and how a pattern is tested. */
-interface Setting extends Pick<Test, 'skip' | 'isCertain'> {
+interface TestOptions extends Pick<Test, 'skip' | 'isCertain'> {
   readonly input: Part;
   readonly ignoreCase?: boolean;
 }
-
-/** Lengths count such characters differently in the runtime. */
-const BEYOND_BMP = /[\ud800-\udfff]/;
 
 /** A splat with text beside it in its segment. */
 const PARTIAL_SPLAT = /[^/]\x03|\x03[^/]/;
@@ -70,14 +68,14 @@ const CONDITION_TESTS: { [Name in ConditionName]: (value: NonNullable<Conditions
 /** The tests of one rule, cheapest first, and where each capture that its target uses is found among them. */
 export class RuleTests {
   readonly tests: Test[] = [];
-  /** The one host that is tested apart from the others. */
+  /** Set if the rule is for one host. That is compared in `Field.HOST`, which is cheaper than a test. */
   readonly host?: string;
-  /** Whether a fault in a request's escapes could bear on these tests, unless it is told from every other. */
-  seesFaults = false;
-  /** For each of the rule's captures that is used, its number among those that the function takes. */
+  /** Whether these tests could give a wrong result unless malformed escapes are decoded with `decodeExactly`. */
+  needsExactDecoding = false;
+  /** Maps the index of each capture that the target uses to its index among the function's captures. */
   readonly numbers: number[] = [];
-  private taken = 0;
-  /** Captures are numbered through the path, the terms and the further regexes. */
+  private captured = 0;
+  /** A rule's captures are numbered in this order: path, query terms, other regexes. */
   private nextCapture = 0;
 
   constructor(
@@ -100,44 +98,45 @@ export class RuleTests {
 
   private addCondition<Name extends ConditionName>(name: Name, conditions: Conditions): void {
     const test = CONDITION_TESTS[name](conditions[name]!);
-    if ('regex' in test) this.addSource(test.part, test.regex);
+    if ('regex' in test) this.addRegexSource(test.part, test.regex);
     else this.addOneOf(test.part, test.oneOf);
   }
 
-  private addSource(input: Input, source: string, ignoreCase = false): void {
+  private addRegexSource(input: Input, source: string, ignoreCase = false): void {
     this.tests.push({ input, literal: '', rest: this.pool.use(source, ignoreCase) });
   }
 
   private addOneOf(input: Part, values: readonly string[]): void {
     if (values.length === 1) this.tests.push(equals(input, values[0]));
-    else this.addSource(input, `^(?:${values.map(escapeRegex).join('|')})$`);
+    else this.addRegexSource(input, `^(?:${values.map(escapeRegex).join('|')})$`);
   }
 
   private addHosts(hosts: readonly string[]): void {
     const sources = hosts.map((host) => escapeRegex(host).replace('\\*', '.*'));
-    this.addSource(Part.HOST, `^(?:${sources.join('|')})$`);
+    this.addRegexSource(Part.HOST, `^(?:${sources.join('|')})$`);
   }
 
   private addPath({ rule, exact }: Entry): void {
     const { regex } = rule;
-    const amountsToPaths = exact && !rule.usesCaptures && regex?.proof !== 'regex';
-    if (regex && !amountsToPaths) return this.addRegex(regex);
+    const isExactPath = exact && !rule.usesCaptures && !regex?.dependsOnEscaping;
+    if (regex && !isExactPath) return this.addRegex(regex);
 
     const slash = exact?.slash ?? rule.slash;
     if (slash === Slash.PRESENT) this.tests.push(equals(Part.LAST_CHARACTER, '/'));
-    if (slash === Slash.ABSENT) this.addSource(Part.LAST_CHARACTER, '[^/]');
-    if (regex?.proof === 'unescaped') this.addSource(Part.RAW_PATH, '^[^%]*$');
-    const trustsKey = rule.ignoreCase || !this.proven.folded;
-    if (!this.proven.path || !trustsKey) this.addGlob(exact?.text ?? rule.glob, rule, trustsKey);
+    if (slash === Slash.ABSENT) this.addRegexSource(Part.LAST_CHARACTER, '[^/]');
+    // The key is the decoded path, but a regex on the raw path does not match the same path with escapes in it.
+    if (regex && regex.on !== RequestPart.DECODED_PATH) this.addRegexSource(Part.RAW_PATH, '^[^%]*$');
+    const keyCoversCase = rule.ignoreCase || !this.proven.folded;
+    if (!this.proven.path || !keyCoversCase) this.addGlob(exact?.text ?? rule.glob, rule, keyCoversCase);
   }
 
-  private addGlob(written: string, { ignoreCase }: CheckedRule, trustsKey: boolean): void {
+  private addGlob(written: string, { ignoreCase }: CheckedRule, keyCoversCase: boolean): void {
     const glob = ignoreCase ? fold(written) : written;
     const used = this.takeCaptures(glob.split(GLOB_WILD).length - 1);
     const input = ignoreCase ? Part.FOLDED_TEXT : Part.TEXT;
-    const prefix = (trustsKey && this.proven.prefix) || '/';
+    const prefix = (keyCoversCase && this.proven.prefix) || '/';
     const isPartial = PARTIAL_SPLAT.test(glob);
-    this.seesFaults ||= isPartial;
+    this.needsExactDecoding ||= isPartial;
     if (isPartial || !used.size) return this.addDecoded(input, prefix, globPattern(glob, new Set(used.keys())), used);
 
     // The decoded path decides whether it matches, and the raw path gives the captures.
@@ -147,7 +146,7 @@ export class RuleTests {
     this.addPattern({ input: Part.RAW_PATH, isCertain: true }, segmentsPattern(glob, new Set(used.keys())), used);
   }
 
-  /** Leaves out as much of the pattern's literal as the proven `prefix`. */
+  /** Tests the decoded path, skipping the `prefix` that the node's key has already matched. */
   private addDecoded(input: Part, prefix: string, pattern: Pattern, used: ReadonlyMap<number, number>): void {
     if (pattern.literal === prefix && pattern.rest === Rest.ANYTHING) return;
     const skips = prefix !== '/' && pattern.literal.startsWith(prefix) && !BEYOND_BMP.test(prefix);
@@ -158,23 +157,23 @@ export class RuleTests {
     const input = WIRE_PART[test.on];
     const sequence = sequenceOf(test);
     const isDecoded = test.on === RequestPart.DECODED_PATH;
-    this.seesFaults ||= isDecoded;
-    if (test.negate) return this.addSource(input, negation(test.source, sequence), test.ignoreCase);
+    this.needsExactDecoding ||= isDecoded;
+    if (test.negate) return this.addRegexSource(input, negation(test.source, sequence), test.ignoreCase);
     const used = this.takeCaptures(1 + sequence.elements.flatMap(({ groups }) => groups).length);
     const pattern = regexPattern(sequence, new Set(used.keys()), isDecoded);
     this.addPattern({ input, ignoreCase: test.ignoreCase }, pattern, used);
   }
 
   private addPattern(
-    { input, skip = 0, ignoreCase = false, isCertain }: Setting,
+    { input, skip = 0, ignoreCase = false, isCertain }: TestOptions,
     { literal, rest, hint, groups, groupCount }: Pattern,
     used: ReadonlyMap<number, number>,
   ): void {
     const regex = typeof rest === 'string' ? this.pool.use(rest, ignoreCase) : rest;
     const test = { input, skip, literal: literal.slice(skip), rest: regex, hint, isCertain };
     if (!used.size) return void this.tests.push(test);
-    for (const [own, capture] of used) this.numbers[capture] = this.taken + groups.get(own)![0];
-    this.taken += 1 + groupCount;
+    for (const [own, capture] of used) this.numbers[capture] = this.captured + groups.get(own)![0];
+    this.captured += 1 + groupCount;
     this.tests.push({ ...test, captures: input <= Part.PATH ? [...groups.values()] : 1 });
   }
 
@@ -183,7 +182,7 @@ export class RuleTests {
     const [capture] = this.takeCaptures(term.capture ? 1 : 0).values();
     const present = { input, literal: '', rest: Rest.ANYTHING };
     if (capture !== undefined) {
-      this.numbers[capture] = this.taken++;
+      this.numbers[capture] = this.captured++;
       this.tests.push({ ...present, captures: 1 });
     } else if (term.value === undefined) {
       this.tests.push(present);
@@ -195,11 +194,14 @@ export class RuleTests {
     else if (!this.proven.parameters?.includes(term.name)) this.tests.push(equals(input, value));
   }
 
-  /** Of the next `count` captures, those that are used: from their own numbers to the rule's. */
+  /**
+   * Moves past the next `count` captures. Maps each that the target uses from its index among them to its index in the
+   * rule.
+   */
   private takeCaptures(count: number): Map<number, number> {
     const first = this.nextCapture;
     this.nextCapture += count;
-    const taken = this.used.filter((capture) => capture >= first && capture < first + count);
-    return new Map(taken.map((capture) => [capture - first, capture]));
+    const usedHere = this.used.filter((capture) => capture >= first && capture < first + count);
+    return new Map(usedHere.map((capture) => [capture - first, capture]));
   }
 }

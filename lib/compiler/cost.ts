@@ -1,7 +1,8 @@
-// What things cost the function, in machine instructions under njs, on a long link: 1,000 bytes in ten segments or
+// What each step costs the function, in machine instructions under njs, for a long URL: 1,000 bytes, in ten segments or
 // fifty parameters. The figures are measured and rounded up. The benchmark checks the sums against real runs.
 import type { AST } from '@eslint-community/regexpp';
 import { Detail, Field, Part, Placing, Rest, type Input } from '../../functions/redirect/format';
+import { servesTarget } from '../rules/forwarding';
 import type { Test } from './conditions';
 import type { Item, Node } from './items';
 import type { Layout } from './layout';
@@ -12,43 +13,46 @@ export const COST = {
   plainRedirect: 35_000,
   /** Decoding the path, and setting the search up. */
   rules: 120_000,
-  /** Telling faulty escapes apart. */
-  faults: 100_000,
+  /** Decoding with `decodeExactly`, which keeps malformed escapes distinct. */
+  exactDecoding: 100_000,
   fold: 40_000,
   /** Listing and decoding the names of the query. */
   parameters: 90_000,
   lowercasePath: 250_000,
   dropQueryParameters: 100_000,
   /** Looking at the last segment, for a trailing slash or an index document. */
-  folder: 60_000,
+  lastSegment: 60_000,
   read: 35_000,
   item: 4_000,
   parsedItem: 6_000,
   test: 3_000,
   parameter: 20_000,
-  /** Looking through the whole of a long part for some text. A path that is slower to scan needs no decoding. */
+  /**
+   * Searching the whole of a long path or query for some text. The paths that are slowest to search have no escapes to
+   * decode.
+   */
   scan: 25_000,
   runRegex: 8_000,
-  /** A regex's loop taking in a long part, and giving it back one character at a time. */
+  /** A regex's `*` or `+` consuming a long input. `backtracking` is for one that then backtracks through all of it. */
   loop: 30_000,
   backtracking: 210_000,
-  /** Each place at which a regex with no `^` is tried, and each alternative that it tries there. */
-  start: 500,
+  /** Each position at which a regex with no `^` is tried, and each alternative that it tries there. */
+  startPosition: 500,
   alternative: 150,
   compileRegex: 15_000,
   compileCharacter: 500,
   capture: 5_000,
   /** Finding a capture's place in the path as sent. */
   respell: 100_000,
-  placing: 150_000,
-  removal: 80_000,
+  escapeCapture: 150_000,
+  removeParameter: 80_000,
 } as const;
 
 const LINK_BYTES = 1000;
 const SEGMENTS = 10;
-/** How often a given character turns up in a long link. */
+/** How often a given character occurs in a long URL. */
 const OCCURRENCES = 30;
-/** What a loop that gives text back multiplies the cost of the next by. Each retry is on less of the text. */
+/** Each further loop that backtracks multiplies the cost by this. It is small because each retry is on less text. */
 const RETRIES = 3;
 
 const LONG_PARTS: readonly Input[] = [
@@ -64,48 +68,50 @@ function isLoop(element: AST.Element): boolean {
   return element.type === 'Quantifier' && element.max > 40;
 }
 
-/** The elements in the order in which they are matched, through groups. Of alternatives, the longest is taken. */
-function inRow(alternatives: readonly AST.Alternative[]): AST.Element[] {
-  const rows = alternatives.map(({ elements }) =>
+/**
+ * The elements in the order in which they are matched, with groups flattened. Of alternatives, the costliest is taken.
+ */
+function inMatchOrder(alternatives: readonly AST.Alternative[]): AST.Element[] {
+  const sequences = alternatives.map(({ elements }) =>
     elements.flatMap((element) => {
       const inner = element.type === 'Quantifier' && !isLoop(element) ? element.element : element;
-      return 'alternatives' in inner ? inRow(inner.alternatives) : [inner];
+      return 'alternatives' in inner ? inMatchOrder(inner.alternatives) : [inner];
     }),
   );
-  const loops = (row: AST.Element[]): number => row.filter(isLoop).length * LINK_BYTES + row.length;
-  return rows.reduce((a, b) => (loops(b) > loops(a) ? b : a));
+  const loops = (sequence: AST.Element[]): number => sequence.filter(isLoop).length * LINK_BYTES + sequence.length;
+  return sequences.reduce((a, b) => (loops(b) > loops(a) ? b : a));
 }
 
-/** Running a regex on a long part, where it fails at the end. */
+/** The cost of running a regex on a long input, where it fails only at the end. */
 function runningCost(source: string): number {
   const { accepts, parseRegex } = require('../rules/regex') as typeof import('../rules/regex');
   const { pattern } = parseRegex(source);
-  const row = inRow(pattern.alternatives);
-  const givesBack = (element: AST.Element, i: number): boolean => {
-    const next = row[i + 1];
+  const sequence = inMatchOrder(pattern.alternatives);
+  const canBacktrack = (element: AST.Element, i: number): boolean => {
+    const next = sequence[i + 1];
     if (element.type !== 'Quantifier' || !next || next.type === 'Assertion') return false;
     const atom = element.element;
     const isAtom = atom.type === 'Character' || atom.type === 'CharacterClass' || atom.type === 'CharacterSet';
     return !isAtom || next.type !== 'Character' || accepts(atom, String.fromCharCode(next.value));
   };
-  const backtracking = row.filter(givesBack).length;
-  const looping = row.some(isLoop) ? COST.loop : 0;
+  const backtracking = sequence.filter(canBacktrack).length;
+  const looping = sequence.some(isLoop) ? COST.loop : 0;
   const cost = backtracking ? COST.backtracking * RETRIES ** (backtracking - 1) : looping;
 
-  const [first] = row;
+  const [first] = sequence;
   if (!first || first.raw === '^' || first.raw === '.*') return cost;
-  // From each start, a loop at the front takes in the same text again.
+  // A loop at the front scans the same text again from each start position.
   if (isLoop(first)) return (LINK_BYTES / 2) * cost;
-  return startsOf(first) * (COST.start + earlyAlternatives(pattern) * COST.alternative) + cost;
+  return startPositions(first) * (COST.startPosition + earlyAlternatives(pattern) * COST.alternative) + cost;
 }
 
-/** At how many places a regex that has no `^` is tried. */
-function startsOf(first: AST.Element): number {
+/** The number of positions at which a regex with no `^` is tried. */
+function startPositions(first: AST.Element): number {
   if (first.type !== 'Character') return LINK_BYTES;
   return first.value === '/'.charCodeAt(0) ? SEGMENTS : OCCURRENCES;
 }
 
-/** How many alternatives are tried at each of those places. Later ones are not reached unless the text matches. */
+/** How many alternatives are tried at each of those positions. Later ones are reached only if the text matches. */
 function earlyAlternatives({ alternatives }: AST.Pattern): number {
   const early = alternatives[0].elements.slice(0, 2);
   return early.reduce((sum, one) => sum + ('alternatives' in one ? one.alternatives.length : 0), alternatives.length);
@@ -117,22 +123,21 @@ export class InstructionCosts implements CostModel {
   constructor(private readonly layout: Layout) {}
 
   lookUp(node: Node | undefined): number {
-    const missing = this.layout.store ? 1 : 0;
-    const reads = node ? this.layout.readsFor(node.key) : missing;
+    const reads = this.layout.readsFor(node);
     const items = node && !node.target ? node.items.length : 0;
     return reads * COST.read + items * (reads ? COST.parsedItem : COST.item);
   }
 
-  meet({ tests, probe }: Item): number {
+  throughPrefilter({ tests, probe }: Item): number {
     if (probe) return COST.item + this.fullCost(tests) + probeCost(probe.input);
-    const guardAt = tests.findIndex(isGuard);
-    if (guardAt < 0) return COST.item;
-    return COST.item + this.fullCost(tests.slice(0, guardAt)) + guardCost(tests[guardAt]);
+    const at = tests.findIndex(isPrefilter);
+    if (at < 0) return COST.item;
+    return COST.item + this.fullCost(tests.slice(0, at)) + literalCost(tests[at]);
   }
 
-  pass({ tests }: Item): number {
-    const guardAt = tests.findIndex(isGuard);
-    return guardAt < 0 ? this.fullCost(tests) : this.fullCost(tests.slice(guardAt)) - guardCost(tests[guardAt]);
+  afterPrefilter({ tests }: Item): number {
+    const at = tests.findIndex(isPrefilter);
+    return at < 0 ? this.fullCost(tests) : this.fullCost(tests.slice(at)) - literalCost(tests[at]);
   }
 
   answer(item: Item): number {
@@ -141,27 +146,27 @@ export class InstructionCosts implements CostModel {
     const templates = [wire[Field.ACTION], details[Detail.QUERY], details[Detail.FRAGMENT]];
     const pieces = templates.filter(Array.isArray).flat();
     const captures = pieces.filter((piece) => typeof piece !== 'string');
-    const placed = captures.some((capture) => Array.isArray(capture) && capture[1] >= Placing.PATH_TO_QUERY);
+    const escapesCapture = captures.some((capture) => Array.isArray(capture) && capture[1] >= Placing.PATH_TO_QUERY);
     const respelt = tests.some((test) => Array.isArray(test.captures));
     const removed = (rule.terms?.length ?? 0) + (rule.target?.query ? 1 : 0);
     const cost =
       captures.length * COST.capture +
       (respelt ? COST.respell : 0) +
-      (placed ? COST.placing : 0) +
-      Math.min(removed, 2) * COST.removal +
-      (rule.status === 200 && rule.target ? 3 * COST.scan : 0);
-    // A regex that gives all its text back has failed, and then there is no answer to make.
-    return this.pass(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
+      (escapesCapture ? COST.escapeCapture : 0) +
+      Math.min(removed, 2) * COST.removeParameter +
+      (servesTarget(rule) ? 3 * COST.scan : 0);
+    // The worst case of a backtracking regex is a failed match, which makes no answer. So the two costs are not added.
+    return this.afterPrefilter(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
   }
 
-  /** A real link does not hold the literal text of several rules at once. */
-  guardOf({ host, tests }: Item): string {
-    const guard = tests.find(isGuard);
-    return `${host} ${guard?.literal} ${guard?.hint}`;
+  /** A real URL does not hold the literal text of several different rules at once. */
+  prefilterKey({ host, tests }: Item): string {
+    const prefilter = tests.find(isPrefilter);
+    return `${host} ${prefilter?.literal} ${prefilter?.hint}`;
   }
 
   private fullCost(tests: readonly Test[]): number {
-    return tests.reduce((sum, test) => sum + guardCost(test) + this.regexCost(test), 0);
+    return tests.reduce((sum, test) => sum + literalCost(test) + this.regexCost(test), 0);
   }
 
   private regexCost({ input, rest, isCertain }: Test): number {
@@ -173,12 +178,12 @@ export class InstructionCosts implements CostModel {
   }
 }
 
-/** Whether a test turns most requests away before any regex is run. */
-function isGuard({ literal, rest, hint }: Test): boolean {
+/** A prefilter is a test whose literal text rejects most requests before any regex is run. */
+function isPrefilter({ literal, rest, hint }: Test): boolean {
   return rest === Rest.NOTHING || literal.length > 1 || !!hint;
 }
 
-function guardCost({ input, hint }: Test): number {
+function literalCost({ input, hint }: Test): number {
   if (typeof input === 'string') return COST.parameter;
   return hint ? COST.test + COST.scan : COST.test;
 }

@@ -1,25 +1,25 @@
 // Whether a pattern that has matched can end the search, because no earlier one could match the same request.
 import { type Entry, valueFor } from '../lookup/discriminators';
 import { HAS_WILD, Wild } from '../rules/model';
-import { covers } from '../rules/domain-names';
+import { hostsOverlap } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
 import type { RuleTable } from '../lookup/rule-table';
 import { fold } from '../rules/spelling';
+import { BEYOND_BMP } from './literals';
 
 /** Comparing with more rules than this would be quadratic. They are then assumed to overlap. */
 const MOST_COMPARED = 100;
-const BEYOND_BMP = /[\ud800-\udfff]/;
 
 const repeats = (token: string): boolean => token === Wild.ANY || token === Wild.MAYBE_SEGMENT;
 
-/** Whether `token` is a wildcard that takes what `other` stands for. */
-function takes(token: string, other: string): boolean {
+/** Whether `token` is a wildcard that can match `other`, which is a character or another wildcard. */
+function wildcardMatches(token: string, other: string): boolean {
   if (!HAS_WILD.test(token)) return false;
   return other !== '/' || token === Wild.ANY || token === Wild.ONE;
 }
 
-/** Whether some text has both shapes. It walks both at once, through every pair of places that one text can reach. */
-function shapesMeet(...shapes: [string, string]): boolean {
+/** Whether some path has both shapes. Walks both at once, through every pair of positions that one path can reach. */
+function shapesOverlap(...shapes: [string, string]): boolean {
   const [a, b] = shapes.map((shape) => shape.replaceAll(Wild.SEGMENT, Wild.ONE_IN_SEGMENT + Wild.MAYBE_SEGMENT));
   const seen = new Set<number>();
   const pending = [[0, 0]];
@@ -32,21 +32,16 @@ function shapesMeet(...shapes: [string, string]): boolean {
     if (repeats(a[i])) pending.push([i + 1, j]);
     if (repeats(b[j])) pending.push([i, j + 1]);
     if (i === a.length || j === b.length) continue;
-    const shareCharacter = a[i] === b[j] || takes(a[i], b[j]) || takes(b[j], a[i]);
+    const shareCharacter = a[i] === b[j] || wildcardMatches(a[i], b[j]) || wildcardMatches(b[j], a[i]);
     if (shareCharacter) pending.push([repeats(a[i]) ? i : i + 1, repeats(b[j]) ? j : j + 1]);
   }
   return false;
 }
 
-function hostsMeet(ours?: readonly string[], theirs?: readonly string[]): boolean {
-  if (!ours || !theirs) return true;
-  return ours.some((one) => theirs.some((other) => covers(one, other) || covers(other, one)));
-}
-
 function isEarlierOverlap(other: Entry, entry: Entry): boolean {
-  if (other.rule.order >= entry.rule.order || !hostsMeet(entry.rule.hosts, other.rule.hosts)) return false;
+  if (other.rule.order >= entry.rule.order || !hostsOverlap(entry.rule.hosts, other.rule.hosts)) return false;
   // The runtime counts a character beyond the BMP as one, and a shape here as two.
-  return BEYOND_BMP.test(other.shape + entry.shape) || shapesMeet(other.shape, entry.shape);
+  return BEYOND_BMP.test(other.shape + entry.shape) || shapesOverlap(other.shape, entry.shape);
 }
 
 function overlapsEarlierIn(node: Node, entry: Entry): boolean {
@@ -64,7 +59,7 @@ function overlapsEarlierIn(node: Node, entry: Entry): boolean {
   );
 }
 
-/** A regex matches as a whole under whichever of its shapes it was found, so all of them count. */
+/** The function runs a rule's whole regex, whichever of its shapes led there, so every shape is checked. */
 export function overlapsEarlierRule(table: RuleTable, { rule, shape }: Entry): boolean {
   return (rule.regex?.shapes ?? [shape]).some((one) =>
     overlapsEarlierIn(table.patterns, { rule, shape: table.foldPatterns ? fold(one) : one }),

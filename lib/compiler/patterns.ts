@@ -5,8 +5,8 @@ import { type RegexTest, Wild } from '../rules/model';
 import { escapeRegex } from '../rules/spelling';
 import { GLOB_WILD } from '../rules/wildcards';
 
-/** One of the things that a regex matches in a row. */
-export interface Element {
+/** One element of a regex's top-level sequence: a character, class, group, assertion or repeat. */
+interface Element {
   readonly source: string;
   /** Present if it matches just this character. */
   readonly character?: string;
@@ -14,13 +14,13 @@ export interface Element {
   readonly groups: readonly number[];
 }
 
-export interface Sequence {
+interface Sequence {
   /** Whether it must match from the start. The `^` is not among the elements. */
   readonly anchored: boolean;
   readonly elements: readonly Element[];
   readonly ignoreCase: boolean;
   /** Whether it has a lookbehind, a backreference or the like, and so cannot be cut into a literal and a rest. */
-  readonly rigid: boolean;
+  readonly mustStayWhole: boolean;
 }
 
 export interface Pattern {
@@ -30,7 +30,7 @@ export interface Pattern {
   readonly hint?: string;
   /** How many groups the regex has. */
   readonly groupCount: number;
-  /** For each capture that is used, its group and lead. */
+  /** For each capture that is used, the numbers of its group and of its lead group. See `Respelling`. */
   readonly groups: ReadonlyMap<number, Respelling>;
 }
 
@@ -39,7 +39,7 @@ const LONE_SLASH: Element = { source: '(?:/$)?', groups: [] };
 /** Node's `.` stops at a line separator, and `[^]` is not read alike by every engine. */
 const ANY_TEXT = '[\\s\\S]*';
 const TAKES_THE_REST = new Set(['.*', '(.*)', ANY_TEXT]);
-/** It names a group by its number, which a new group before that one would change. */
+/** A backreference names a group by number, so no lead group may be added to a regex that has one. */
 const BACKREFERENCE = /\\[1-9]/;
 const SHORTEST_HINT = 2;
 
@@ -72,7 +72,7 @@ function globElements(glob: string, used: ReadonlySet<number>): Element[] {
 export function globPattern(glob: string, used: ReadonlySet<number>): Pattern {
   const wildAt = glob.search(GLOB_WILD);
   if (wildAt < 0) return literalPattern(glob, Rest.NOTHING);
-  const sequence = { anchored: true, elements: globElements(glob, used), ignoreCase: false, rigid: false };
+  const sequence = { anchored: true, elements: globElements(glob, used), ignoreCase: false, mustStayWhole: false };
   return { ...patternOfRest(sequence, used, true), literal: glob.slice(0, wildAt) };
 }
 
@@ -101,18 +101,18 @@ export function segmentsPattern(glob: string, used: ReadonlySet<number>): Patter
 }
 
 /** The groups in a part of a regex, and whether it depends on text outside what it matches. */
-function inspect(node: AST.Node): { groups: number; rigid: boolean } {
+function inspect(node: AST.Node): { groups: number; mustStayWhole: boolean } {
   const { visitRegExpAST } = require('@eslint-community/regexpp') as typeof import('@eslint-community/regexpp');
-  const found = { groups: 0, rigid: false };
+  const found = { groups: 0, mustStayWhole: false };
   visitRegExpAST(node, {
     onCapturingGroupEnter: () => void found.groups++,
-    onBackreferenceEnter: () => void (found.rigid = true),
-    onAssertionEnter: ({ kind }) => void (found.rigid ||= kind !== 'end' && kind !== 'lookahead'),
+    onBackreferenceEnter: () => void (found.mustStayWhole = true),
+    onAssertionEnter: ({ kind }) => void (found.mustStayWhole ||= kind !== 'end' && kind !== 'lookahead'),
   });
   return found;
 }
 
-/** `(?:ab)` is just `a` and `b`, and is better seen so. */
+/** Turns `(?:ab)` into `a` and `b`, so that literal text inside the brackets is found. */
 function unwrapped(element: AST.Element): AST.Element[] {
   const isOnlyBrackets = element.type === 'Group' && element.alternatives.length === 1;
   return isOnlyBrackets ? element.alternatives[0].elements.flatMap(unwrapped) : [element];
@@ -124,23 +124,23 @@ export function sequenceOf({ source, ignoreCase = false }: Pick<RegexTest, 'sour
   const [first, ...alternatives] = pattern.alternatives;
   const anchored = !alternatives.length && first.elements[0]?.raw === '^';
   const nodes: AST.Node[] = alternatives.length ? [pattern] : first.elements.slice(anchored ? 1 : 0).flatMap(unwrapped);
-  let rigid = alternatives.length > 0;
+  let mustStayWhole = alternatives.length > 0;
   let count = 0;
   const elements = nodes.map((node): Element => {
     if (node.type === 'Character') {
-      // Out of its brackets, a digit or a brace could join what stands before it.
+      // Once `(?:...)` is removed, a digit or a brace could merge with what is before it, as in `\1` and `0`.
       const source = /^[\d{]$/.test(node.raw) && node.parent !== first ? `[${node.raw}]` : node.raw;
       return { source, character: String.fromCharCode(node.value), groups: [] };
     }
     const inner = inspect(node);
-    rigid ||= inner.rigid;
+    mustStayWhole ||= inner.mustStayWhole;
     return { source: node.raw, groups: Array.from({ length: inner.groups }, () => ++count) };
   });
-  return { anchored, elements, ignoreCase, rigid };
+  return { anchored, elements, ignoreCase, mustStayWhole };
 }
 
 /** The elements without a `.*` at the end, which changes nothing about whether they match. */
-export function withoutOpenEnd(elements: readonly Element[]): readonly Element[] {
+export function withoutTrailingWildcard(elements: readonly Element[]): readonly Element[] {
   const last = elements.length - (elements.at(-1)?.source === '$' ? 2 : 1);
   return TAKES_THE_REST.has(elements[last]?.source) ? elements.slice(0, last) : elements;
 }
@@ -150,45 +150,49 @@ function longestLiteral(elements: readonly Element[]): string {
   return runs.split('\0').reduce((longest, run) => (run.length > longest.length ? run : longest));
 }
 
-/** On the decoded path, what comes before each used group is made a group too, so that its place can be worked out. */
+/**
+ * The regex for what follows the literal start. On the decoded path, the text before each used group is wrapped in a
+ * lead group, whose length tells the function where the capture starts.
+ */
 function patternOfRest(sequence: Sequence, used: ReadonlySet<number>, isDecoded: boolean): Pattern {
-  const { anchored, ignoreCase, rigid } = sequence;
-  const onlyTests = !used.size && anchored && !rigid;
-  const elements = onlyTests ? withoutOpenEnd(sequence.elements) : sequence.elements;
+  const { anchored, ignoreCase, mustStayWhole } = sequence;
+  const onlyTests = !used.size && anchored && !mustStayWhole;
+  const elements = onlyTests ? withoutTrailingWildcard(sequence.elements) : sequence.elements;
   if (onlyTests && !elements.length) return literalPattern('', Rest.ANYTHING);
   if (onlyTests && elements.length === 1 && elements[0].source === '$') return literalPattern('', Rest.NOTHING);
 
   const isUsed = ({ groups }: Element): boolean => groups.some((capture) => used.has(capture));
-  const led =
+  const withLead =
     isDecoded && !elements.some(({ source }) => BACKREFERENCE.test(source))
       ? elements.filter((element, i) => i > 0 && isUsed(element))
       : [];
-  const body = '('.repeat(led.length) + elements.map((one) => (led.includes(one) ? ')' : '') + one.source).join('');
+  const body =
+    '('.repeat(withLead.length) + elements.map((one) => (withLead.includes(one) ? ')' : '') + one.source).join('');
   const captures = elements.flatMap(({ groups }) => groups);
-  const placeOf = (capture: number): Respelling => {
+  const groupsOf = (capture: number): Respelling => {
     if (!captures.includes(capture)) return [0, 0];
-    // The leads open first, and the longest is outermost.
-    const leadAt = led.findIndex(({ groups }) => groups.includes(capture));
-    return [led.length + captures.indexOf(capture) + 1, leadAt < 0 ? 0 : led.length - leadAt];
+    // Lead groups are nested, with the longest outermost, and all open before the regex's own groups.
+    const leadAt = withLead.findIndex(({ groups }) => groups.includes(capture));
+    return [withLead.length + captures.indexOf(capture) + 1, leadAt < 0 ? 0 : withLead.length - leadAt];
   };
   const hint = ignoreCase ? '' : longestLiteral(elements);
   // The runtime is slow to copy a match out of decoded text, and a lookahead leaves it empty.
-  const source = anchored && !rigid && isDecoded ? `(?=${body})` : body;
+  const source = anchored && !mustStayWhole && isDecoded ? `(?=${body})` : body;
   return {
     literal: '',
     rest: anchored ? `^${source}` : source,
     hint: hint.length >= SHORTEST_HINT ? hint : undefined,
-    groupCount: led.length + captures.length,
-    groups: new Map([...used].sort((a, b) => a - b).map((capture) => [capture, placeOf(capture)])),
+    groupCount: withLead.length + captures.length,
+    groups: new Map([...used].sort((a, b) => a - b).map((capture) => [capture, groupsOf(capture)])),
   };
 }
 
 /** `used` has the numbers of the groups that the target uses, where 0 is the whole match. */
 export function regexPattern(sequence: Sequence, used: ReadonlySet<number>, isDecoded: boolean): Pattern {
   // The whole match must not be cut into a literal and a rest.
-  if (used.has(0)) return patternOfRest({ ...sequence, rigid: true }, used, isDecoded);
-  const { anchored, elements, ignoreCase, rigid } = sequence;
-  if (!anchored || rigid || ignoreCase) return patternOfRest(sequence, used, isDecoded);
+  if (used.has(0)) return patternOfRest({ ...sequence, mustStayWhole: true }, used, isDecoded);
+  const { anchored, elements, ignoreCase, mustStayWhole } = sequence;
+  if (!anchored || mustStayWhole || ignoreCase) return patternOfRest(sequence, used, isDecoded);
 
   const firstOther = elements.findIndex(({ character }) => character === undefined);
   const length = firstOther < 0 ? elements.length : firstOther;

@@ -8,45 +8,48 @@ export type Token =
   | { property: string }
   /** A string in the code, with its quotes, or `void 0`. */
   | { text: string }
-  /** A literal of the program's. */
+  /** A literal from the configuration or the rules. */
   | { data: string }
-  /** The place in a `var` where strings get their names. */
+  /** The point in a `var` where aliases for strings are declared. */
   | { aliases: true };
+
+export const isReference = (token: Token): token is { reference: string } =>
+  typeof token === 'object' && 'reference' in token;
 
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_'];
 const WORD_END = /[\w$]$/;
-/** It is put back where the next token needs it. */
+/** This space is removed, and put back only if the next token starts with a word character. */
 const SPACE_AFTER_WORD = /(?<=\w) $/;
 const WORD_START = /^[\w$]/;
 
-/** The token as it is written if no string has a name. */
-export function spelledOut(token: Token): Token {
+/** The token as it is written when its string has no alias. */
+export function withoutAlias(token: Token): Token {
   if (typeof token === 'string') return token;
   if ('property' in token) return `.${token.property}`;
   return 'text' in token ? token.text : token;
 }
 
-/** About how much of the code a token is, leaving data out. */
+/** Roughly how many bytes a token takes. Data counts as one. */
 export function lengthOf(token: Token): number {
-  const spelled = spelledOut(token);
-  return typeof spelled === 'string' ? spelled.length : 1;
+  const plain = withoutAlias(token);
+  return typeof plain === 'string' ? plain.length : 1;
 }
 
-/** The string that could be given a name in place of this token. */
+/** The string that an alias for this token would hold. */
 function stringOf(token: Token): string | undefined {
   if (typeof token === 'string') return undefined;
   if ('property' in token) return `"${token.property}"`;
   return 'text' in token ? token.text : undefined;
 }
 
-/** The strings that take less room with a name, as in `a="length"` and `b[a]`, and how often each is used. */
-function stringsWorthNaming(tokens: readonly Token[]): [string, number][] {
+/** The strings that take less room with an alias, as in `a="length"` and `b[a]`, and how often each is used. */
+function stringsToAlias(tokens: readonly Token[]): [string, number][] {
   const tallies = new Map<string, { uses: number; saved: number }>();
   for (const token of tokens) {
     const text = stringOf(token);
     if (!text) continue;
     const { uses, saved } = tallies.get(text) ?? { uses: 0, saved: -`aa=${text},`.length };
-    const named = (spelledOut(token) as string)[0] === '.' ? '[aa]' : 'aa';
+    const named = (withoutAlias(token) as string)[0] === '.' ? '[aa]' : 'aa';
     tallies.set(text, { uses: uses + 1, saved: saved + lengthOf(token) - named.length });
   }
   return [...tallies].filter(([, { saved }]) => saved > 0).map(([text, { uses }]) => [text, uses]);
@@ -59,8 +62,7 @@ function namesFor(
 ): Map<string, string> {
   const uses = new Map(strings);
   for (const token of tokens) {
-    if (typeof token === 'object' && 'reference' in token)
-      uses.set(token.reference, (uses.get(token.reference) ?? 0) + 1);
+    if (isReference(token)) uses.set(token.reference, (uses.get(token.reference) ?? 0) + 1);
   }
   const pairs = ['_', '$'].flatMap((first) => LETTERS.map((letter) => first + letter));
   const free = [...LETTERS, ...pairs].filter((name) => !taken.includes(name));
@@ -68,8 +70,8 @@ function namesFor(
 }
 
 /** `taken` are the names that functions use for their own variables. */
-export function withShortNames(tokens: readonly Token[], taken: readonly string[], namesStrings: boolean): string {
-  const strings = namesStrings ? stringsWorthNaming(tokens) : [];
+export function withShortNames(tokens: readonly Token[], taken: readonly string[], usesAliases: boolean): string {
+  const strings = usesAliases ? stringsToAlias(tokens) : [];
   const names = namesFor(tokens, strings, taken);
 
   function textOf(token: Token): string {
@@ -78,13 +80,13 @@ export function withShortNames(tokens: readonly Token[], taken: readonly string[
     if ('reference' in token) return names.get(token.reference)!;
     if ('aliases' in token) return strings.map(([text]) => `${names.get(text)}=${text},`).join('');
     const name = names.get(stringOf(token)!);
-    if (!name) return spelledOut(token) as string;
+    if (!name) return withoutAlias(token) as string;
     return 'property' in token ? `[${name}]` : name;
   }
 
   const parts: string[] = [];
   for (const text of tokens.map(textOf).filter(Boolean)) {
-    // Where a test has been cut out or a string named, two words may have come together.
+    // Removing a condition, or using an alias, can leave two words side by side.
     const joinsWords = WORD_END.test(parts.at(-1)?.slice(-1) ?? '') && WORD_START.test(text);
     parts.push(joinsWords ? ` ${text}` : text);
   }

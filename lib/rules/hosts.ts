@@ -1,7 +1,7 @@
 import { type Findings, listIn, quote } from './findings';
 import { Route, type Target } from './model';
 import { covers, parseDomainName, registrableDomain } from './domain-names';
-import { isOnDotlessHost, parseHostTarget, warnOfDotlessHost } from './targets';
+import { parseHostTarget, warnIfDotlessHost } from './targets';
 
 export interface HostOptions {
   readonly target: string;
@@ -15,13 +15,13 @@ export interface HostOptions {
   readonly passThroughHosts?: readonly string[];
 }
 
-export interface Listing {
+interface ListedHost {
   readonly place: string;
   readonly route: Target | Route.TARGET | Route.AS_IT_IS;
 }
 
 /** Stands in for a target that is unknown or was refused, so that the other checks can go on. */
-const UNKNOWN: Target = {
+const UNKNOWN_TARGET: Target = {
   origin: 'https://target.invalid',
   host: 'target.invalid',
   path: '/',
@@ -58,7 +58,7 @@ export class Hosts {
   readonly site: boolean;
   /** Whether hosts that are not listed pass through. */
   readonly onlyListed: boolean;
-  readonly listed = new Map<string, Listing>();
+  readonly listed = new Map<string, ListedHost>();
   /** Sorted, so that the order in which they were written changes nothing. */
   readonly names: readonly string[];
   /** Longest first. */
@@ -69,14 +69,14 @@ export class Hosts {
     this.onlyListed = this.site && options.domainNames !== undefined;
     const targetAt = (place: string, written: string | undefined, keepsSubdomain = false): Target => {
       const target = parseHostTarget(written, keepsSubdomain);
-      if (isOnDotlessHost(target)) warnOfDotlessHost(written!, target, place, findings);
+      warnIfDotlessHost(written!, target, place, findings);
       return target;
     };
     this.target =
       (options.lateTarget ? undefined : findings.attempt('target', () => targetAt('target', options.target))) ??
-      UNKNOWN;
+      UNKNOWN_TARGET;
 
-    const listEach = (prop: string, names: readonly string[] | undefined, route: Listing['route']): void =>
+    const listEach = (prop: string, names: readonly string[] | undefined, route: ListedHost['route']): void =>
       listIn(names, prop, findings).forEach((name, i) => this.list(`${prop}[${i}]`, name, () => route, findings));
     const hostTargets = Object.entries(options.hostTargets ?? {});
     listEach('domainNames', options.domainNames, Route.TARGET);
@@ -97,12 +97,19 @@ export class Hosts {
   }
 
   get targetIsKnown(): boolean {
-    return this.target !== UNKNOWN;
+    return this.target !== UNKNOWN_TARGET;
   }
 
-  /** Every name that is listed, after the site's own. */
+  /** The site's own name, if there is a site, and then every listed name. */
   get allNames(): string[] {
     return [...new Set([...(this.site ? [this.target.host] : []), ...this.names])];
+  }
+
+  /** The listed hosts that have a target of their own. */
+  get ownTargets(): { name: string; place: string; target: Target }[] {
+    return [...this.listed].flatMap(([name, { place, route }]) =>
+      typeof route === 'string' ? [] : { name, place, target: route },
+    );
   }
 
   /** The name or wildcard under which a host is listed. */
@@ -126,7 +133,7 @@ export class Hosts {
   answers(host: string): boolean {
     if (this.listed.has(host) || (this.site && host === this.target.host)) return true;
     if (!this.listedAs(host)) return false;
-    // A wildcard's own target must have a DNS record of its own, which beats the wildcard.
+    // A wildcard may cover its own target. That host must have its own DNS record, so its requests do not arrive here.
     const route = this.routeOf(host);
     return typeof route === 'string' || route.host !== host;
   }
@@ -140,7 +147,7 @@ export class Hosts {
   private list(
     place: string,
     written: unknown,
-    routeFor: (name: string) => Listing['route'],
+    routeFor: (name: string) => ListedHost['route'],
     findings: Findings,
   ): void {
     findings.attempt(place, () => {
@@ -159,12 +166,11 @@ export class Hosts {
   }
 
   private addWww(): void {
-    const targets = new Set([this.target.host]);
-    for (const { route } of this.listed.values()) if (typeof route !== 'string') targets.add(route.host);
-    for (const [name, listing] of [...this.listed]) {
-      if (listing.route === Route.AS_IT_IS || registrableDomain(name) !== name) continue;
+    const targets = new Set([this.target.host, ...this.ownTargets.map(({ target }) => target.host)]);
+    for (const [name, listedHost] of [...this.listed]) {
+      if (listedHost.route === Route.AS_IT_IS || registrableDomain(name) !== name) continue;
       const www = `www.${name}`;
-      if (!targets.has(www) && !this.listed.has(www)) this.listed.set(www, listing);
+      if (!targets.has(www) && !this.listed.has(www)) this.listed.set(www, listedHost);
     }
   }
 
@@ -196,7 +202,7 @@ export class Hosts {
       if (typeof route === 'string' || !this.answers(route.host)) break;
       const closed = hops.includes(route.host);
       hops.push(route.host);
-      // A path through more hosts than are listed has met one of them twice.
+      // After more hops than there are listed names, some wildcard must have been used twice.
       if (closed || hops.length > this.listed.size + 8) return { hops, closed };
     }
     return undefined;

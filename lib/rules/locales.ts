@@ -17,8 +17,8 @@ function insertedSegment({ glob, target, status }: CheckedRule, { hosts }: Setti
 }
 
 /**
- * Rules that add a locale prefix are meant for paths that have none. Each is kept from paths under its own prefix,
- * where it would never end, and under those of the other such rules for its source.
+ * A rule that adds a locale prefix is meant for paths that have none. This stops it from matching paths under its own
+ * prefix, which would redirect forever, and under the prefixes of other such rules with the same source.
  */
 export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Settings): readonly CheckedRule[] {
   const groups = new Map<string, Map<CheckedRule, string>>();
@@ -26,19 +26,20 @@ export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Set
     const segment = insertedSegment(rule, settings);
     if (segment) groups.set(rule.glob, (groups.get(rule.glob) ?? new Map<CheckedRule, string>()).set(rule, segment));
   }
-  const guarded = new Map<CheckedRule, CheckedRule>();
+  const restricted = new Map<CheckedRule, CheckedRule>();
   for (const [glob, group] of groups) {
     const hasCondition = [...group.keys()].some((rule) => dependsOnVisitor(rule.conditions));
     const segments = [...new Set(group.values())];
-    // Without a condition among them, only a site's own `/en/` can be told from a plain move to another folder.
+    // With no country or language condition, the rule may be a plain move to another folder. It is taken as a locale
+    // rule only on a site, and if the segment looks like one, as `/en/` does.
     const hasSiteLocale = settings.hosts.site && segments.some((segment) => LOCALE.test(segment));
     if (!hasCondition && !hasSiteLocale) continue;
 
     const source = `^${escapeRegex(glob.slice(0, -1))}(?:${segments.map(escapeRegex).join('|')})(?:/|$)`;
     for (const rule of group.keys()) {
-      const guard = { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true };
-      guarded.set(rule, { ...rule, tests: [...(rule.tests ?? []), guard] });
+      const notUnderLocale = { source, on: RequestPart.DECODED_PATH, ignoreCase: rule.ignoreCase, negate: true };
+      restricted.set(rule, { ...rule, tests: [...(rule.tests ?? []), notUnderLocale] });
     }
   }
-  return guarded.size ? rules.map((rule) => guarded.get(rule) ?? rule) : rules;
+  return restricted.size ? rules.map((rule) => restricted.get(rule) ?? rule) : rules;
 }

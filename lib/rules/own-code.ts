@@ -22,8 +22,8 @@ const MODULES = ['cloudfront', 'crypto', 'querystring', 'buffer'];
 const TOKEN = /\$\{Token\[[^\]]*\]\}/g;
 const POSITION_AT_END = / \(\d+:\d+\)$/;
 
-/** Forms that the runtime's documentation does not list, by their node type. */
-const UNLISTED = new Map([
+/** Syntax that the runtime's documentation does not list, by node type. */
+const UNDOCUMENTED_SYNTAX = new Map([
   ['ObjectPattern', 'destructuring'],
   ['ArrayPattern', 'destructuring'],
   ['SpreadElement', 'spread'],
@@ -64,9 +64,9 @@ function isProperty(node: AnyNode, name: string): boolean {
   return !computed && property.type === 'Identifier' && property.name === name;
 }
 
-/** What is wrong and how to mend it, for a form that could not work. `path` leads from the program to the node. */
-function faultOf(node: AnyNode, path: readonly AnyNode[]): [message: string, fix: string] | undefined {
-  const fails = (form: string): string => `It has ${form}, which can deploy and then fails every request with 503.`;
+/** The error for syntax that cannot work in CloudFront. `path` leads from the program to the node. */
+function errorFor(node: AnyNode, path: readonly AnyNode[]): [message: string, fix: string] | undefined {
+  const fails = (syntax: string): string => `It has ${syntax}, which can deploy and then fails every request with 503.`;
   if (node.type.startsWith('Export')) return [fails('"export"'), 'Remove it: CloudFront finds handler by its name.'];
   if (node.type === 'ForOfStatement') return [fails('"for...of"'), 'Use forEach, or a loop with an index.'];
   if (isProperty(node, 'kvs')) {
@@ -84,21 +84,21 @@ function faultOf(node: AnyNode, path: readonly AnyNode[]): [message: string, fix
   return isInArguments ? [fails('"await" in the arguments of a call'), 'Await into a variable first.'] : undefined;
 }
 
-function unlistedForm(node: AnyNode): string | undefined {
+function undocumentedSyntax(node: AnyNode): string | undefined {
   if (node.type === 'LogicalExpression' && node.operator === '??') return '"??"';
   if (node.type === 'CatchClause' && !node.param) return 'a "catch" with no variable';
-  return UNLISTED.get(node.type);
+  return UNDOCUMENTED_SYNTAX.get(node.type);
 }
 
-function checkForm(node: AnyNode, path: readonly AnyNode[], findings: Findings): void {
-  const fault = faultOf(node, path);
-  if (fault) findings.error(placeOf(node), ...fault);
-  const form = unlistedForm(node);
-  if (!form) return;
+function checkSyntax(node: AnyNode, path: readonly AnyNode[], findings: Findings): void {
+  const error = errorFor(node, path);
+  if (error) findings.error(placeOf(node), ...error);
+  const syntax = undocumentedSyntax(node);
+  if (!syntax) return;
   findings.warn(
     'unlisted-syntax',
     placeOf(node),
-    `It has ${form}, which CloudFront's runtime does not list. If that is not accepted, every request gets 503.`,
+    `It has ${syntax}, which CloudFront's runtime does not list. If that is not accepted, every request gets 503.`,
     'Write it in ES5, with let, const, arrows, template literals and async as you like.',
   );
 }
@@ -116,7 +116,7 @@ function moduleOf(node: ImportDeclaration, findings: Findings): string {
   return shared ?? `require(${source.raw})`;
 }
 
-/** Modules come in as parameters, so the code may give them any name, and use ours for something else. */
+/** Imports become parameters, so the code may give a module any name, and use `cf` or `crypto` for something else. */
 function bodyOf(source: string, imports: readonly ImportDeclaration[], findings: Findings): string {
   const rest = imports.reduceRight((text, { start, end }) => `${text.slice(0, start)};${text.slice(end)}`, source);
   // The line break ends a final comment.
@@ -138,11 +138,11 @@ export function parseOwnCode(source: string, findings: Findings): OwnCode | unde
   }
   let readsQuery = false;
   fullAncestor(program, (node, _, path) => {
-    checkForm(node as AnyNode, path as AnyNode[], findings);
+    checkSyntax(node as AnyNode, path as AnyNode[], findings);
     readsQuery ||= isProperty(node as AnyNode, 'querystring');
   });
 
-  // An import holds from the start, wherever it stands.
+  // Imports are hoisted, so their position in the code does not matter.
   const imports = program.body.filter((statement) => statement.type === 'ImportDeclaration');
   return {
     body: bodyOf(source, imports, findings),

@@ -4,6 +4,8 @@ import { quote, Refusal } from './findings';
 import { type Draft, QueryMode, type Term } from './model';
 import { covers, parseDomainName } from './domain-names';
 
+export const MATCH_KINDS = ['pattern', 'literal', 'regex'] as const;
+
 const HOST_AND_REST = /^(?:https?:\/\/)?([^/?#]*)(.*)$/is;
 const CAPTURE_NAME = /^:[a-z_][\w-]*$/i;
 
@@ -21,8 +23,8 @@ export function splitHost(source: string): { host?: string; rest: string } {
 }
 
 /**
- * Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway, and as a rule it would be a
- * loop.
+ * Whether a rule only sends plain HTTP to the same URL over HTTPS. That happens anyway. Rules ignore the scheme, so
+ * this one would be a loop.
  */
 export function onlyUpgrades(source: string, target = ''): boolean {
   const rest = (url: string): string => url.slice(url.indexOf('//')).replace(/\*$/, ':splat').replace(/\/$/, '');
@@ -102,7 +104,7 @@ function requireFields(rule: Rule): void {
   }
 }
 
-/** The hosts that both a rule's source and its `hosts` take in. */
+/** The hosts that match both a rule's source and its `hosts`. */
 function commonHosts(source: string, sourceHost: string, hosts: readonly string[]): string[] {
   const own = parseDomainName(sourceHost);
   const common = hosts.map(parseDomainName).flatMap((name) => {
@@ -125,9 +127,8 @@ function queryModeOf(preserveQuery: boolean | undefined): QueryMode | undefined 
 export function draftOf(rule: Rule, place: string): Draft {
   requireFields(rule);
   const { preserveQuery, match: written = 'pattern', ...fields } = rule;
-  const match = written as string;
-  if (match !== 'pattern' && match !== 'literal' && match !== 'regex')
-    throw new Refusal(`${quote(match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
+  const match = MATCH_KINDS.find((kind) => kind === written);
+  if (!match) throw new Refusal(`${quote(written)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
   const source =
     match === 'regex' ? { path: rule.source, hosts: undefined } : splitSource(rule.source, match === 'pattern');
   let hosts = source.hosts ?? rule.hosts;

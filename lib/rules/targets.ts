@@ -3,6 +3,7 @@ import { Placing, type Target, type TargetPiece } from './model';
 import { parseHost } from './domain-names';
 
 export const LONGEST_URL = 8192;
+const FIX_FOR_LENGTH = `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`;
 
 interface Capture {
   readonly index: number;
@@ -43,10 +44,7 @@ export function encodeOnce(text: string): string {
 /** Refuses what is in a URL only by accident: line breaks, tabs, other controls and broken Unicode. */
 export function requirePrintable(text: string, what: string): void {
   if (text.length > LONGEST_URL)
-    throw new Refusal(
-      `The ${what} ${quote(text)} is ${text.length} characters long.`,
-      `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`,
-    );
+    throw new Refusal(`The ${what} ${quote(text)} is ${text.length} characters long.`, FIX_FOR_LENGTH);
   if (NOT_PRINTABLE_ASCII.test(text) && (CONTROL.test(text) || LONE_SURROGATE.test(text))) {
     throw new Refusal(
       `The ${what} ${quote(text)} holds a control character.`,
@@ -55,7 +53,7 @@ export function requirePrintable(text: string, what: string): void {
   }
 }
 
-// A map names few origins, many times each.
+// A cache, since a large map repeats a few origins many times.
 const origins = new Map<string, { origin: string; host: string }>();
 
 function parseOrigin(written: string): { origin: string; host: string } {
@@ -92,10 +90,7 @@ function split(url: string, written: string): Target {
   };
   const length = origin.length + target.path.length + target.query.length + target.fragment.length;
   if (length > LONGEST_URL)
-    throw new Refusal(
-      `The target ${quote(written)} is ${length} bytes long once encoded.`,
-      `CloudFront takes URLs of at most ${LONGEST_URL} bytes. Shorten it.`,
-    );
+    throw new Refusal(`The target ${quote(written)} is ${length} bytes long once encoded.`, FIX_FOR_LENGTH);
   return target;
 }
 
@@ -119,28 +114,25 @@ export function parseHostTarget(written: unknown, keepsSubdomain = false): Targe
   return { ...target, origin: target.origin.replace('//', '//*.'), host: `*.${target.host}` };
 }
 
-/** A name gets its colon. A number, as in `$1` or `%1`, has its mark already. */
-function spellCapture(name: string): string {
+/** A name is written with a colon. A numbered capture, such as `$1` or `%1`, already has its prefix. */
+function captureAsWritten(name: string): string {
   return /^\w/.test(name) ? `:${name}` : name;
 }
 
-function spellPiece(piece: TargetPiece): string {
+function pieceAsWritten(piece: TargetPiece): string {
   if (typeof piece === 'string') return piece;
-  return piece.written ?? spellCapture(piece.capture);
+  return piece.written ?? captureAsWritten(piece.capture);
 }
 
-export function isOnDotlessHost({ host }: Target): boolean {
-  const isIpv6 = host.startsWith('[');
-  return host !== '' && !host.includes('.') && !isIpv6;
-}
-
-export function warnOfDotlessHost(
+export function warnIfDotlessHost(
   written: string | readonly TargetPiece[],
   { host }: Target,
   place: string,
   findings: Findings,
 ): void {
-  const text = typeof written === 'string' ? written : written.map(spellPiece).join('');
+  const isIpv6 = host.startsWith('[');
+  if (!host || host.includes('.') || isIpv6) return;
+  const text = typeof written === 'string' ? written : written.map(pieceAsWritten).join('');
   findings.warn(
     'dotless-host',
     place,
@@ -151,12 +143,12 @@ export function warnOfDotlessHost(
 
 function unknownCapture(name: string, captures: Captures, written: string): Refusal {
   const isWholeMatch = (one: string): boolean => one.endsWith('0') && !/^\w/.test(one);
-  const known = [...captures.keys()].filter((one) => !isWholeMatch(one)).map(spellCapture);
-  const offered = known.length ? known.join(', ') : 'no captures';
+  const known = [...captures.keys()].filter((one) => !isWholeMatch(one)).map(captureAsWritten);
+  const available = known.length ? known.join(', ') : 'no captures';
   return new Refusal(
     `The target ${quote(written)} uses the capture ${quote(name)}, which the source lacks.`,
-    `The source has ${offered}. For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
-    `The source has ${offered}. For plain text, write ":" as %3A and "$" as %24.`,
+    `The source has ${available}. For plain text, use match "literal", or write ":" as %3A and "$" as %24.`,
+    `The source has ${available}. For plain text, write ":" as %3A and "$" as %24.`,
   );
 }
 
@@ -179,14 +171,14 @@ function encodeReference(reference: Reference, into: UrlPart, captures: Captures
 /** The target of a rule: a URL or a path, with its captures in the form that the function fills in. */
 export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captures): Target {
   const references = pieces.filter((piece) => typeof piece !== 'string');
-  const written = pieces.map(spellPiece).join('');
+  const written = pieces.map(pieceAsWritten).join('');
   requirePrintable(written, 'target');
   if (!references.length) return split(written.replace(SCHEME_RELATIVE, 'https://'), written);
 
   const slotted = pieces.map((piece) => (typeof piece === 'string' ? piece : SLOT)).join('');
   let url = slotted.replace(SCHEME_RELATIVE, 'https://');
   if (SLOT_AS_PATH.test(url) && captures.get(references[0].capture)?.isPath) {
-    // With the slash written out, nothing that the capture holds can reach the host.
+    // With a literal slash before it, nothing in the capture can become part of the host.
     url = url.replace(SLOT, `/${SLOT}`);
     references[0] = { ...references[0], withoutLeadingSlash: true };
   }

@@ -5,29 +5,29 @@ const { analyze } = require('eslint-scope');
 /** The functions that the linker writes. See functions/redirect/runtime.d.ts. */
 const GENERATED = ['inlineNode', 'inlineRegex', 'namedRoute'];
 const IMPORTED = ['cf', 'crypto'];
-/** As the body of an arrow function. */
+/** Expressions that need brackets as the body of an arrow function. */
 const NEEDS_BRACKETS = ['SequenceExpression', 'ObjectExpression'];
 const PARSING = { ecmaVersion: 2018, sourceType: 'module', ranges: true };
 
 const member = (node, object) => node.type === 'MemberExpression' && node.object.name === object && node.property.name;
 
 /**
- * The feature or config value that can decide an expression by itself, if one stands at its left end. When its truth is
- * `when`, that of the expression is `gives`. `isAll` says that the expression is nothing else.
+ * Finds a `USES.x` or `CONFIG.x` at the left end of an expression, which the linker can evaluate at synth. If its truth
+ * equals `when`, the whole expression is `result`. `isWhole` means that the expression has no other operand.
  */
-function deciderOf(node) {
+function conditionOf(node) {
   const name = member(node, 'USES') || member(node, 'CONFIG');
-  if (name) return { name, when: false, gives: false, isAll: true };
+  if (name) return { name, when: false, result: false, isWhole: true };
   if (node.type === 'UnaryExpression' && node.operator === '!') {
-    const inner = deciderOf(node.argument);
-    return inner && { ...inner, gives: !inner.gives };
+    const inner = conditionOf(node.argument);
+    return inner && { ...inner, result: !inner.result };
   }
-  const left = node.type === 'LogicalExpression' && deciderOf(node.left);
-  const gives = node.operator === '||';
-  // `CONFIG.a || b` is wanted for its value.
-  if (!left || (gives && member(node.left, 'CONFIG'))) return undefined;
-  if (left.gives === gives) return { ...left, isAll: false };
-  return left.isAll ? { name: left.name, when: !left.when, gives, isAll: false } : undefined;
+  const left = node.type === 'LogicalExpression' && conditionOf(node.left);
+  const result = node.operator === '||';
+  // `CONFIG.a || b` is used for its value, so it cannot be replaced by true or false.
+  if (!left || (result && member(node.left, 'CONFIG'))) return undefined;
+  if (left.result === result) return { ...left, isWhole: false };
+  return left.isWhole ? { name: left.name, when: !left.when, result, isWhole: false } : undefined;
 }
 
 function choice({ name, when }, decided, undecided) {
@@ -42,14 +42,14 @@ function childrenOf(node) {
 }
 
 class Cutter {
-  /** Statements that can go without leaving an empty one. */
-  inList = new Set();
+  /** Statements directly inside a block. They can be removed without leaving a `;` in their place. */
+  inBlock = new Set();
   /** Strings that must stay as they are: the keys of an object literal, and the name of a module. */
   keys = new Set();
 
-  constructor(code, program) {
+  constructor(code, scopes) {
     this.code = code;
-    const topLevel = analyze(program, PARSING).scopes.find((scope) => scope.type === 'module');
+    const topLevel = scopes.find((scope) => scope.type === 'module');
     const named = topLevel.variables.filter(({ defs }) => defs[0].type !== 'ImportBinding');
     this.references = new Set(named.flatMap(({ references }) => references.map(({ identifier }) => identifier)));
   }
@@ -65,65 +65,67 @@ class Cutter {
     return [...pieces, this.code.slice(at, node.end)].filter((piece) => piece !== '');
   }
 
-  /** An expression without the decider at its left end. */
-  withoutDecider(node) {
-    if (node.type === 'LogicalExpression' && deciderOf(node.left).isAll) {
+  /** An expression without the condition at its left end. */
+  withoutCondition(node) {
+    if (node.type === 'LogicalExpression' && conditionOf(node.left).isWhole) {
       const opening = this.code.slice(node.left.end + node.operator.length, node.right.start);
       return [opening, ...this.cut(node.right), this.code.slice(node.right.end, node.end)];
     }
     const first = node.left ?? node.argument;
-    return this.verbatim(node, (child) => (child === first ? this.withoutDecider(child) : this.cut(child)));
+    return this.verbatim(node, (child) => (child === first ? this.withoutCondition(child) : this.cut(child)));
   }
 
   /** The same where its value is not wanted, so that `a&&(b=c)` needs no brackets. */
-  effect(node) {
-    const isLast = node.type === 'LogicalExpression' && deciderOf(node.left).isAll;
-    return isLast ? this.cut(node.right) : this.withoutDecider(node);
+  forSideEffect(node) {
+    const isLast = node.type === 'LogicalExpression' && conditionOf(node.left).isWhole;
+    return isLast ? this.cut(node.right) : this.withoutCondition(node);
   }
 
-  /** `a,b,c`, in which any but the last can go with its comma. */
+  /** `a,b,c`, where any expression but the last may be removed together with its comma. */
   sequence({ expressions }) {
     const earlier = expressions.slice(0, -1).flatMap((node) => {
-      const decider = deciderOf(node);
-      return decider ? choice(decider, [], [...this.effect(node), ',']) : [...this.cut(node), ','];
+      const condition = conditionOf(node);
+      return condition ? choice(condition, [], [...this.forSideEffect(node), ',']) : [...this.cut(node), ','];
     });
     return [...earlier, ...this.cut(expressions.at(-1))];
   }
 
-  nothingFor(statement) {
-    return [this.inList.has(statement) ? '' : ';'];
+  emptyStatement(statement) {
+    return [this.inBlock.has(statement) ? '' : ';'];
   }
 
-  /** An `if` or a `?:` whose test has a decider. */
-  branch(node, decider, opening = '') {
-    const arm = (truth) => {
+  /** An `if` or a `?:` whose test starts with a condition that the linker evaluates. */
+  branch(node, condition, opening = '') {
+    const branchFor = (truth) => {
       const taken = truth ? node.consequent : node.alternate;
-      if (!taken) return this.nothingFor(node);
-      const isSpliced = taken.type === 'BlockStatement' && this.inList.has(node);
+      if (!taken) return this.emptyStatement(node);
+      const isSpliced = taken.type === 'BlockStatement' && this.inBlock.has(node);
       if (!isSpliced) return this.cut(taken);
-      for (const statement of taken.body) this.inList.add(statement);
+      for (const statement of taken.body) this.inBlock.add(statement);
       const inner = this.verbatim({ ...taken, start: taken.start + 1, end: taken.end - 1 });
       return [...inner, ';'];
     };
-    if (decider.isAll) return choice(decider, arm(decider.gives), arm(!decider.gives));
-    const tested = this.verbatim(node, (child) => (child === node.test ? this.withoutDecider(child) : this.cut(child)));
-    return choice(decider, arm(decider.gives), [opening, ...tested]);
+    if (condition.isWhole) return choice(condition, branchFor(condition.result), branchFor(!condition.result));
+    const tested = this.verbatim(node, (child) =>
+      child === node.test ? this.withoutCondition(child) : this.cut(child),
+    );
+    return choice(condition, branchFor(condition.result), [opening, ...tested]);
   }
 
-  /** `if(a,b)` as `a;if(b)`, if a decider can then take the `if` away. */
-  withTestApart(node) {
+  /** Rewrites `if(a,b)` as `a;if(b)`, if the linker could then remove the `if`. */
+  splitSequenceTest(node) {
     const test = node.test.expressions.at(-1);
-    const decider = deciderOf(test);
-    if (!decider) return this.verbatim(node);
+    const condition = conditionOf(test);
+    if (!condition) return this.verbatim(node);
     const before = this.sequence({ expressions: node.test.expressions.slice(0, -1) });
     const rest = { ...node, test, start: test.start };
-    if (this.inList.has(node)) this.inList.add(rest);
-    const pieces = [...before, ';', ...this.branch(rest, decider, 'if(')];
-    return this.inList.has(node) ? pieces : ['{', ...pieces, '}'];
+    if (this.inBlock.has(node)) this.inBlock.add(rest);
+    const pieces = [...before, ';', ...this.branch(rest, condition, 'if(')];
+    return this.inBlock.has(node) ? pieces : ['{', ...pieces, '}'];
   }
 
   cut(node) {
-    if (node.type === 'BlockStatement') for (const statement of node.body) this.inList.add(statement);
+    if (node.type === 'BlockStatement') for (const statement of node.body) this.inBlock.add(statement);
     if (this.references.has(node) || GENERATED.includes(node.name)) return [{ reference: node.name }];
     if (node.type === 'Identifier' && IMPORTED.includes(node.name)) return [{ imported: node.name }];
     if (member(node, 'CONFIG')) return [{ config: node.property.name }];
@@ -137,21 +139,25 @@ class Cutter {
     if (node.type === 'Property') this.keys.add(node.key);
     if (node.callee?.name === 'require') this.keys.add(node.arguments[0]);
     if (node.type === 'SequenceExpression') return this.sequence(node);
-    if (node.type === 'IfStatement' && node.test.type === 'SequenceExpression') return this.withTestApart(node);
+    if (node.type === 'IfStatement' && node.test.type === 'SequenceExpression') return this.splitSequenceTest(node);
 
     const isBranch = node.type === 'IfStatement' || node.type === 'ConditionalExpression';
-    const decider = deciderOf(isBranch ? node.test : node.expression?.type ? node.expression : node);
-    if (!decider) return this.verbatim(node);
-    if (isBranch) return this.branch(node, decider);
+    const condition = conditionOf(isBranch ? node.test : node.expression?.type ? node.expression : node);
+    if (!condition) return this.verbatim(node);
+    if (isBranch) return this.branch(node, condition);
     if (node.type === 'ExpressionStatement') {
       return choice(
-        decider,
-        this.nothingFor(node),
-        this.verbatim(node, (child) => this.effect(child)),
+        condition,
+        this.emptyStatement(node),
+        this.verbatim(node, (child) => this.forSideEffect(child)),
       );
     }
     const truth = (value) => [value ? '!0' : '!1'];
-    return choice(decider, truth(decider.gives), decider.isAll ? truth(!decider.gives) : this.withoutDecider(node));
+    return choice(
+      condition,
+      truth(condition.result),
+      condition.isWhole ? truth(!condition.result) : this.withoutCondition(node),
+    );
   }
 
   arrowBody(node) {
@@ -183,8 +189,9 @@ class Cutter {
 
 function toTemplate(code) {
   const program = acorn.parse(code, PARSING);
-  const cutter = new Cutter(code, program);
-  const inner = analyze(program, PARSING).scopes.filter(({ type }) => type !== 'module' && type !== 'global');
+  const { scopes } = analyze(program, PARSING);
+  const cutter = new Cutter(code, scopes);
+  const inner = scopes.filter(({ type }) => type !== 'module' && type !== 'global');
   const localNames = new Set(inner.flatMap(({ variables }) => variables.map(({ name }) => name)));
   return { declarations: program.body.flatMap((node) => cutter.declarationsOf(node)), localNames: [...localNames] };
 }

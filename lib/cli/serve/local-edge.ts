@@ -8,9 +8,10 @@ import type { Outcome, Passed } from '../../simulator/outcome';
 import type { Address } from '../shared/addresses';
 import { redirectFor } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
+import { escapeUnprintable } from '../usage/request';
 
 export interface Routing {
-  /** In place of each redirect's own. */
+  /** Overrides the origin of every construct. */
   readonly origin?: string;
   /** Where to connect for an origin's host, in place of what DNS says. */
   readonly connectTo: ReadonlyMap<string, Address>;
@@ -30,23 +31,19 @@ const TLS_HANDSHAKE = 0x16;
 /** CloudFront's default time-out for an origin. */
 const ORIGIN_TIMEOUT = 30_000;
 const SCHEME_AND_HOST = /^https?:\/\/[^/?]*\/?/i;
-const NOT_VISIBLE_ASCII = /[^!-~]/g;
-
-function percentEncode(byte: string): string {
-  const hex = byte.charCodeAt(0).toString(16).toUpperCase();
-  return `%${hex.padStart(2, '0')}`;
-}
 
 /** The path and query of a request, which may name a whole URL as it would for a proxy. */
 function resourceOf(request: http.IncomingMessage): string {
-  return request.url!.replace(SCHEME_AND_HOST, '/').replace(NOT_VISIBLE_ASCII, percentEncode);
+  return escapeUnprintable(request.url!.replace(SCHEME_AND_HOST, '/'));
 }
 
-/** What an update leaves out stays as the behaviour's own origin has it. */
-function originUrl({ origin: update }: Passed, own?: string): string | undefined {
-  const inherited = own ? new URL(own) : undefined;
+/**
+ * The origin's URL after `updateRequestOrigin`. As in CloudFront, what the update omits comes from the default origin.
+ */
+function originUrl({ origin: update }: Passed, defaultOrigin?: string): string | undefined {
+  const inherited = defaultOrigin ? new URL(defaultOrigin) : undefined;
   const host = update?.domainName ?? inherited?.hostname;
-  if (!update || !host) return own;
+  if (!update || !host) return defaultOrigin;
   const { customOriginConfig: connection, originPath = '' } = update;
   const protocol = connection ? `${connection.protocol}:` : (inherited?.protocol ?? 'https:');
   return `${protocol}//${host}:${connection?.port ?? inherited?.port ?? ''}${originPath}`;
@@ -56,16 +53,15 @@ function pairsOf(raw: readonly string[]): [string, string][] {
   return raw.flatMap((name, i): [string, string][] => (i % 2 ? [] : [[name, raw[i + 1]]]));
 }
 
-const endToEnd = (raw: readonly string[]): string[] =>
-  pairsOf(raw)
-    .filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase()))
-    .flat();
+function endToEnd(headers: [string, string][]): string[] {
+  return headers.filter(([name]) => !HOP_BY_HOP.has(name.toLowerCase())).flat();
+}
 
 function headersFor(request: http.IncomingMessage, { origin, setHeaders, removedHeaders = [] }: Passed): string[] {
   const added = Object.entries({ ...setHeaders, ...origin?.customHeaders });
   const replaced = [...removedHeaders, ...added.map(([name]) => name.toLowerCase())];
   const kept = pairsOf(request.rawHeaders).filter(([name]) => !replaced.includes(name.toLowerCase()));
-  return endToEnd([...kept, ...added].flat());
+  return endToEnd([...kept, ...added]);
 }
 
 function send(response: http.ServerResponse, { status, headers, cookies, body = '', bytes }: Outcome): void {
@@ -76,7 +72,7 @@ function send(response: http.ServerResponse, { status, headers, cookies, body = 
   response.writeHead(status!, headers).end(content);
 }
 
-function say(response: http.ServerResponse, status: number, text: string): void {
+function sendError(response: http.ServerResponse, status: number, text: string): void {
   if (response.headersSent) response.destroy();
   else
     response
@@ -90,17 +86,17 @@ function say(response: http.ServerResponse, status: number, text: string): void 
 
 export class LocalEdge {
   redirects: readonly LoadedRedirect[] = [];
-  private readonly plain = http.createServer((request, response) => this.handle('http', request, response));
-  private readonly secure = https.createServer((request, response) => this.handle('https', request, response));
+  private readonly httpServer = http.createServer((request, response) => this.handle('http', request, response));
+  private readonly httpsServer = https.createServer((request, response) => this.handle('https', request, response));
   private readonly sockets = new Set<net.Socket>();
   /** Both schemes share a port, so that one address stands in for a distribution. */
-  private readonly front = net.createServer((socket) => {
+  private readonly listener = net.createServer((socket) => {
     this.sockets.add(socket);
     socket.on('error', () => socket.destroy());
     socket.on('close', () => this.sockets.delete(socket));
     socket.once('data', (first: Buffer) => {
       socket.pause().unshift(first);
-      const server = first[0] === TLS_HANDSHAKE ? this.secure : this.plain;
+      const server = first[0] === TLS_HANDSHAKE ? this.httpsServer : this.httpServer;
       server.emit('connection', socket);
       process.nextTick(() => socket.resume());
     });
@@ -112,27 +108,27 @@ export class LocalEdge {
   ) {}
 
   useCertificate(certificate: { key: string; cert: string }): void {
-    this.secure.setSecureContext(certificate);
+    this.httpsServer.setSecureContext(certificate);
   }
 
-  /** Gives the port. */
+  /** Resolves to the port that is in use, which the system chooses if `port` is 0. */
   listen(port: number): Promise<number> {
     return new Promise((resolve, reject) =>
-      this.front
+      this.listener
         .on('error', reject)
-        .listen(port, '127.0.0.1', () => resolve((this.front.address() as net.AddressInfo).port)),
+        .listen(port, '127.0.0.1', () => resolve((this.listener.address() as net.AddressInfo).port)),
     );
   }
 
   close(): void {
-    this.front.close();
+    this.listener.close();
     for (const socket of this.sockets) socket.destroy();
   }
 
   private handle(scheme: string, request: http.IncomingMessage, response: http.ServerResponse): void {
     try {
       const resource = resourceOf(request);
-      if (resource[0] !== '/') return say(response, 400, 'The path must start with a slash.');
+      if (resource[0] !== '/') return sendError(response, 400, 'The path must start with a slash.');
       const wire = {
         scheme,
         method: request.method!,
@@ -141,23 +137,28 @@ export class LocalEdge {
         headers: pairsOf(request.rawHeaders),
       };
       const redirect = redirectFor(this.redirects, toVisit(wire).host);
-      if (!redirect) return say(response, 403, `No construct serves ${wire.host}.`);
+      if (!redirect) return sendError(response, 403, `No construct serves ${wire.host}.`);
       const outcome = redirect.answer(wire);
       this.log(wire, outcome, redirect);
       if (outcome.passed)
         this.forward(request, response, outcome.passed, this.routing.origin ?? redirect.definition.origin);
-      else if (outcome.error) say(response, outcome.status!, outcome.error);
+      else if (outcome.error) sendError(response, outcome.status!, outcome.error);
       else send(response, outcome);
     } catch (error) {
-      say(response, 502, (error as Error).message);
+      sendError(response, 502, (error as Error).message);
     }
   }
 
-  private forward(request: http.IncomingMessage, response: http.ServerResponse, passed: Passed, own?: string): void {
+  private forward(
+    request: http.IncomingMessage,
+    response: http.ServerResponse,
+    passed: Passed,
+    defaultOrigin?: string,
+  ): void {
     const { uri, query } = passed;
-    const base = originUrl(passed, own);
+    const base = originUrl(passed, defaultOrigin);
     if (!base)
-      return say(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
+      return sendError(response, 502, 'This request passes through, but its origin is not known. Give --origin URL.');
     const { protocol, hostname, port, pathname } = new URL(base);
     const address = this.routing.connectTo.get(hostname);
     const transport = protocol === 'https:' ? https : http;
@@ -173,10 +174,12 @@ export class LocalEdge {
       agent: false,
     });
     upstream.on('timeout', () => upstream.destroy(new Error('it did not answer in time')));
-    upstream.on('error', (error) => say(response, 502, `The origin ${hostname} cannot be reached: ${error.message}`));
+    upstream.on('error', (error) =>
+      sendError(response, 502, `The origin ${hostname} cannot be reached: ${error.message}`),
+    );
     upstream.on('response', (reply) => {
       try {
-        pipeline(reply, response.writeHead(reply.statusCode!, endToEnd(reply.rawHeaders)), () => undefined);
+        pipeline(reply, response.writeHead(reply.statusCode!, endToEnd(pairsOf(reply.rawHeaders))), () => undefined);
       } catch (error) {
         upstream.destroy(error as Error);
       }
