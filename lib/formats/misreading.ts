@@ -1,27 +1,22 @@
 // A file that is read in the wrong format fails on line after line. One error says it better.
 import { count, type Problem, quote } from '../rules/findings';
-
-/** What became of a file's entries. */
-export interface Tally {
-  readonly format: string;
-  readonly accepted: number;
-  /** Those that cannot be read or expressed. */
-  readonly refused: readonly Problem[];
-  /** How many had no effect where they came from. */
-  readonly omitted: number;
-}
+import type { Reading } from './reading';
 
 /** Up to this many, each error is worth showing. */
 const FEW = 25;
 /** A few lines of any file can happen to make sense in another format. */
 const FAILURES_PER_ACCIDENT = 9;
 
-export function mostlyFailed({ accepted, refused, omitted }: Tally): boolean {
+export function mostlyFailed({ accepted, refused, omitted }: Reading): boolean {
   return refused.length + omitted >= accepted * FAILURES_PER_ACCIDENT;
 }
 
 /** For a file that mostly failed. `other` is its tally in the format that it looks like, if that is another. */
-export function misreading(tally: Tally, other: Tally | undefined, skipInvalid = false): Omit<Problem, 'place'> | void {
+export function misreading(
+  tally: Reading,
+  other: Reading | undefined,
+  skipInvalid = false,
+): Omit<Problem, 'place'> | void {
   const { format, accepted, refused } = tally;
   if (other && other.accepted > accepted && other.accepted > other.refused.length)
     return {

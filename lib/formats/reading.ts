@@ -1,11 +1,11 @@
 import type { RuleCollector } from '../rules/collect';
 import { Omission, type Problem, quote, Refusal } from '../rules/findings';
+import type { Draft } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import { detectFormat, formatNamed } from './list';
-import type { Tally } from './misreading';
 import type { Format } from './shared/format';
 import { requireModestSize } from './shared/limits';
-import type { ReadContext } from './shared/reader';
+import type { FileDraft, ReadContext } from './shared/reader';
 import { Sample } from './shared/sample';
 import { decodeText } from './shared/text';
 
@@ -47,10 +47,12 @@ function checkOptions(file: FileToRead, { name, options = [] }: Format): void {
 }
 
 /** One attempt to read a file. It holds its problems back until the format is known to be right. */
-export class Reading implements Tally {
+export class Reading {
   format = '';
   accepted = 0;
+  /** How many entries had no effect in the server that the file came from. */
   omitted = 0;
+  /** The entries that cannot be read or expressed. */
   readonly refused: Problem[] = [];
   readonly warnings: (Problem & { kind: string })[] = [];
   /** What stopped the whole file. */
@@ -72,6 +74,10 @@ export class Reading implements Tally {
       basePath: file.basePath,
       text: () => (decoded ??= textOf(bytes, this.context.warn)),
       add: (line, read) => this.add(`${label}:${line}`, read),
+      refuse: (line, refusal) =>
+        this.context.add(line, () => {
+          throw refusal;
+        }),
       warn: (kind, line, message, fix) => void this.warnings.push({ kind, place: `${label}:${line}`, message, fix }),
     };
   }
@@ -90,8 +96,13 @@ export class Reading implements Tally {
     return this;
   }
 
-  private add(place: string, read: Parameters<ReadContext['add']>[1]): void {
-    const refusal = this.collector.offer(place, { fromFile: true }, read);
+  private add(place: string, read: () => FileDraft | FileDraft[]): void {
+    // Assigned and not copied, since a file may have 100,000 rules.
+    const withPlace = (draft: FileDraft): Draft => Object.assign(draft, { place });
+    const refusal = this.collector.offer(place, { fromFile: true }, () => {
+      const drafts = read();
+      return Array.isArray(drafts) ? drafts.map(withPlace) : withPlace(drafts);
+    });
     if (!refusal) {
       this.accepted++;
       return;

@@ -1,9 +1,9 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, type TargetPiece } from '../../rules/model';
+import { isRedirect, QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades } from '../../rules/sources';
 import { jsonLines } from '../shared/json-lines';
 import { withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import type { FileDraft, Reader } from '../shared/reader';
 import {
   type Fields,
   fieldsOf,
@@ -22,7 +22,7 @@ const FIXED_LOCAL_PAGE = /^\/(?!\/)[^<$]*(\.html?|(?<=\/))$/;
 const URL_OR_PATH = /^(\/|[a-z][a-z\d+.-]*:)/i;
 const BEFORE_QUERY = /\/?(?=[?#]|$)/;
 
-function readTarget(target: string, { kind, captures }: Source): Draft['target'] {
+function readTarget(target: string, { kind, captures }: Source): FileDraft['target'] {
   if (kind === 'regex') return target;
   const appendsPath = kind === 'domain' && !target.includes(WILDCARD);
   const whole = appendsPath ? target.replace(BEFORE_QUERY, `/${WILDCARD}`) : target;
@@ -67,7 +67,7 @@ function fallback(source: string, target: string): Omission {
   );
 }
 
-function draftsOf(entry: unknown, place: string): Draft[] {
+function draftsOf(entry: unknown): FileDraft[] {
   const fields = ruleFields(entry);
   const source = textOf(fields.source, '"source"');
   const written = textOf(fields.target, '"target"');
@@ -82,9 +82,8 @@ function draftsOf(entry: unknown, place: string): Draft[] {
   if (status === 200 && takesManyPaths && FIXED_LOCAL_PAGE.test(target)) throw fallback(source, target);
   requireFilled(target, from);
   const dropsQuery = isRedirect(status) && !!from.draft.terms?.length;
-  const draft: Draft = {
+  const draft: FileDraft = {
     ...from.draft,
-    place,
     source,
     // Amplify tells "/a" from "/a/", so a rule from one to the other is no loop there.
     strictSlash: from.draft.match === 'literal' && target.replace(/\/$/, '') === source.replace(/\/$/, ''),
@@ -110,5 +109,5 @@ export const readAmplify: Reader = (context) => {
     );
   const lines = jsonLines(context.text()).ofItems(path);
   const entries = valueAt(value, path) as unknown[];
-  entries.forEach((entry, i) => context.add(lines[i] ?? 1, (place) => draftsOf(entry, place)));
+  entries.forEach((entry, i) => context.add(lines[i] ?? 1, () => draftsOf(entry)));
 };

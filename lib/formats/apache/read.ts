@@ -1,5 +1,5 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import { type Directive, directivesOf, statusNamed } from './syntax';
 import { parseFolder, warnOfSubfolder, withinFolder } from './folder';
@@ -8,14 +8,14 @@ import { withDefinitions } from './variables';
 import { Rewrites } from './rewrite';
 import { fromPcre } from '../shared/pcre';
 import { hasQuery, subtree, withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import type { FileDraft, Reader } from '../shared/reader';
 
 const GROUP_REFERENCE = /(?<!\\)(\$\d)/;
 /** A start that no path has, as in `^old` or `^https://`. */
 const STARTS_WITHOUT_SLASH = /^\^\w(?![?*{])[^|]*$/;
 
 /** `Redirect`, `RedirectPermanent`, `RedirectTemp` and `RedirectMatch`. */
-function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
+function aliasDraft({ name, words, hosts }: Directive): FileDraft {
   const takesStatus = name === 'redirect' || name === 'redirectmatch';
   const named = takesStatus ? statusNamed(words[0]) : undefined;
   const status = named ?? (name === 'redirectpermanent' ? 301 : 302);
@@ -25,7 +25,7 @@ function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
       `${quote(words.join(' '))} is not a status, a source and a target.`,
       'Put quotes around a path that holds a space, and comments on lines of their own.',
     );
-  const draft = { place, source, hosts, status, queryMode: hasQuery(to) ? QueryMode.DROP : QueryMode.MERGE };
+  const draft = { source, hosts, status, queryMode: hasQuery(to) ? QueryMode.DROP : QueryMode.MERGE };
   if (name === 'redirectmatch') {
     const { source: path, ignoreCase } = fromPcre(source);
     if (STARTS_WITHOUT_SLASH.test(path))
@@ -58,7 +58,7 @@ function aliasDraft({ name, words, hosts }: Directive, place: string): Draft {
 }
 
 /** A Redirect names the whole path wherever its file stands, but only requests within the folder meet it. */
-function keptToFolder(draft: Draft, folder = '/'): Draft {
+function keptToFolder(draft: FileDraft, folder = '/'): FileDraft {
   const [within] = withinFolder(folder);
   if (!within) return draft;
   if (!mayOverlap(draft.path, `^${escapeRegex(folder.slice(0, -1))}`))
@@ -73,14 +73,14 @@ export const readApache: Reader = (context) => {
   const folder = parseFolder(context.basePath);
   const directives = withDefinitions(directivesOf(context.text()));
   if (!folder) warnOfSubfolder(directives, context);
-  const add = (directive: Directive, read: (place: string) => Draft | Draft[]): void =>
-    context.add(directive.line, (place) => {
+  const add = (directive: Directive, read: () => FileDraft | FileDraft[]): void =>
+    context.add(directive.line, () => {
       if (directive.section)
         throw new Refusal(
           `A redirect within ${quote(directive.section)} cannot be expressed.`,
           'Move it out of the section, or set skipInvalid.',
         );
-      return read(place);
+      return read();
     });
 
   // Apache tries every RewriteRule before any Redirect, wherever they stand in the file.
@@ -92,6 +92,6 @@ export const readApache: Reader = (context) => {
   rewrites.warnOfUnusedConditions();
   for (const directive of directives) {
     if (/^redirect(match|permanent|temp)?$/.test(directive.name))
-      add(directive, (place) => keptToFolder(aliasDraft(directive, place), folder));
+      add(directive, () => keptToFolder(aliasDraft(directive), folder));
   }
 };

@@ -1,8 +1,8 @@
 // RewriteRule, and the directives that bear on it.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import type { Draft, RegexTest } from '../../rules/model';
+import type { RegexTest } from '../../rules/model';
 import { WHOLE_PATH } from '../shared/pcre';
-import type { ReadContext } from '../shared/reader';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import { branchesOf, flagsOf, impliedTerms, isOnSchemeOrFile } from './conditions';
 import { withinFolder } from './folder';
 import { forHosts } from './hosts';
@@ -57,7 +57,12 @@ function withGroupsShifted(substitution: string): string {
 }
 
 /** A negated pattern takes every path, and becomes a test. */
-function pathOf({ negate, on, source, ignoreCase }: RegexTest): Pick<Draft, 'match' | 'path' | 'on' | 'ignoreCase'> {
+function pathOf({
+  negate,
+  on,
+  source,
+  ignoreCase,
+}: RegexTest): Pick<FileDraft, 'match' | 'path' | 'on' | 'ignoreCase'> {
   return negate ? { match: 'prefix', path: '/' } : { match: 'regex', on, path: source, ignoreCase };
 }
 
@@ -98,7 +103,7 @@ export class Rewrites {
   }
 
   /** For a RewriteRule, gives the function that reads it. */
-  take(directive: Directive): ((place: string) => Draft[]) | undefined {
+  take(directive: Directive): (() => FileDraft[]) | undefined {
     const { name, words, line } = directive;
     const variables = this.variablesOf(directive);
     if (name === 'rewriteengine') this.enabled = words[0]?.toLowerCase() !== 'off';
@@ -115,7 +120,7 @@ export class Rewrites {
     const expanded = words.map((word, i) => (i === 1 ? variables.expandTarget(word, line, conditions) : word));
     const setsConstants = this.enabled && variables.learnFromRule(directive, conditions, !chained);
     if (setsConstants && words[1] === '-' && ONLY_SETTING_FLAGS.test(words[2])) return () => [];
-    return (place) => this.read({ ...directive, words: expanded }, conditions, chained, place);
+    return () => this.read({ ...directive, words: expanded }, conditions, chained);
   }
 
   /** Call it after the last directive. */
@@ -137,7 +142,7 @@ export class Rewrites {
     return this.variables.get(hosts)!;
   }
 
-  private read({ words, hosts }: Directive, conditions: Directive[], chained: boolean, place: string): Draft[] {
+  private read({ words, hosts }: Directive, conditions: Directive[], chained: boolean): FileDraft[] {
     const [written, substitution] = words;
     if (substitution === undefined)
       throw new Refusal('The RewriteRule has no target.', 'Write: RewriteRule pattern target [flags].');
@@ -183,7 +188,6 @@ export class Rewrites {
     return branches
       .flatMap((branch) => forHosts(branch, hasTarget ? shifted : '', settings.hosts, hosts))
       .map(({ tests, methods, to, names }) => ({
-        place,
         source: written,
         hosts: names,
         methods,

@@ -1,8 +1,8 @@
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
+import { QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades, splitHost } from '../../rules/sources';
 import { subtree, withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import type { FileDraft, Reader } from '../shared/reader';
 import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
 
 const HOST_AND_PATH = /^(?:https?:\/\/)?([^/]*)(.*)$/is;
@@ -25,7 +25,7 @@ function withSuffix(to: string, sourcePath: string): TargetPiece[] {
   return withSlashAfterHost([base, { capture: '$1' }, queryAndFragment]);
 }
 
-function draftsOf({ cells, fault }: Row, place: string): Draft[] {
+function draftsOf({ cells, fault }: Row): FileDraft[] {
   if (fault) throw fault;
   const [source, to = '', code, preserveQuery, subdomains, subpaths, suffix] = cells;
   const { host, rest: path } = splitHost(source);
@@ -45,7 +45,6 @@ function draftsOf({ cells, fault }: Row, place: string): Draft[] {
 
   return [
     {
-      place,
       source,
       hosts: flag(subdomains) ? [host, `*.${host}`] : [host],
       ...(flag(subpaths) ? subtree(path) : { match: 'literal', path }),
@@ -72,5 +71,5 @@ export const readCloudflare: Reader = (context) => {
   const rows = readSheets(context).flatMap((sheet) => fromFirstUrl(sheet.rows));
   const keyed = rows.map((row) => ({ row, keys: sortKeys(row) }));
   keyed.sort((a, b) => firstDifference(a.keys, b.keys));
-  for (const { row } of keyed) context.add(row.line, (place) => draftsOf(row, place));
+  for (const { row } of keyed) context.add(row.line, () => draftsOf(row));
 };

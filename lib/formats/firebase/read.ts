@@ -1,7 +1,6 @@
 import { count, Omission, quote, Refusal } from '../../rules/findings';
-import type { Draft } from '../../rules/model';
 import { type JsonPath, jsonLines } from '../shared/json-lines';
-import type { Reader } from '../shared/reader';
+import type { FileDraft, Reader } from '../shared/reader';
 import { type Fields, fieldsOf, listOf, parseJson } from '../shared/structured';
 import { redirectDrafts } from './redirect';
 
@@ -48,7 +47,7 @@ function hasEffect(key: string, value: unknown): boolean {
 }
 
 /** "/a" and then "/a/:rest*" is no mistake, so a variant whose path an earlier redirect has is dropped unreported. */
-function withoutTaken(variants: Draft[], taken: Set<string>): Draft[] {
+function withoutTaken(variants: FileDraft[], taken: Set<string>): FileDraft[] {
   const fresh = variants.filter(({ match, path }) => match !== 'literal' || !taken.has(path));
   for (const { match, path } of fresh) if (match === 'literal') taken.add(path);
   return fresh.length ? fresh : variants;
@@ -62,12 +61,11 @@ export const readFirebase: Reader = (context) => {
   const lines = jsonLines(context.text());
   const at = lines.ofItems([...site.path, 'redirects']);
   listOf(site.fields.redirects, '"redirects"').forEach((entry, i) =>
-    context.add(at[i] ?? 1, (place) => withoutTaken(redirectDrafts(entry, place), taken)),
+    context.add(at[i] ?? 1, () => withoutTaken(redirectDrafts(entry), taken)),
   );
   for (const [key, fix] of Object.entries(UNREAD_KEYS)) {
     if (!hasEffect(key, site.fields[key])) continue;
-    context.add(lines.of([...site.path, key]), () => {
-      throw new Omission(`${quote(key)} is left out; only "redirects" is read.`, fix);
-    });
+    const message = `${quote(key)} is left out; only "redirects" is read.`;
+    context.refuse(lines.of([...site.path, key]), new Omission(message, fix));
   }
 };

@@ -1,9 +1,10 @@
 // One entry of "redirects".
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
+import { QueryMode, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
 import { fromPcre } from '../shared/pcre';
 import { withSlashAfterHost } from '../shared/prefixes';
+import type { FileDraft } from '../shared/reader';
 import { fieldsOf, optionalStatus, requireKnownKeys, textOf } from '../shared/structured';
 import { readGlob, type Variant } from './glob';
 
@@ -52,7 +53,7 @@ function readDestination(destination: string, captures: Variant['captures']): Ta
   return [/^($|[?#])/.test(text) ? `/${text}` : text];
 }
 
-export function redirectDrafts(entry: unknown, place: string): Draft[] {
+export function redirectDrafts(entry: unknown): FileDraft[] {
   const fields = fieldsOf(entry, 'The redirect');
   requireKnownKeys(fields, ['source', 'glob', 'regex', 'destination', 'type']);
   const given = ['source', 'glob', 'regex'].filter((key) => fields[key] !== undefined);
@@ -66,7 +67,6 @@ export function redirectDrafts(entry: unknown, place: string): Draft[] {
   const variants = key === 'regex' ? [readRegex(source)] : readGlob(source);
   return variants.map(({ draft, captures }) => ({
     ...draft,
-    place,
     source,
     // A rule from "/a/" to "/a" is no loop there.
     strictSlash: draft.match === 'literal' && destination.replace(/\/$/, '') === draft.path.replace(/\/$/, ''),

@@ -1,8 +1,8 @@
 // The rules of one url.redirect list.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, type RegexTest, RequestPart } from '../../rules/model';
+import { type RegexTest, RequestPart } from '../../rules/model';
 import { fromPcre } from '../shared/pcre';
-import type { ReadContext } from '../shared/reader';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Scope, type Way, waysTo } from './reach';
 import { needsHost, targetOf } from './target';
 import { type Entry, Unknown, type Value } from './values';
@@ -23,8 +23,8 @@ function textOf(value: Value | undefined): string {
 }
 
 /** Makes one rule of those that differ only in their host. */
-function withHostsJoined(drafts: readonly Draft[]): Draft[] {
-  const joined = new Map<string, Draft>();
+function withHostsJoined(drafts: readonly FileDraft[]): FileDraft[] {
+  const joined = new Map<string, FileDraft>();
   for (const draft of drafts) {
     const key = JSON.stringify([draft.tests, draft.status, draft.target]);
     const earlier = joined.get(key)?.hosts ?? [];
@@ -45,7 +45,7 @@ export class RedirectList {
     private readonly context: ReadContext,
   ) {}
 
-  read({ line, key, value }: Entry, place: string): Draft[] {
+  read({ line, key, value }: Entry): FileDraft[] {
     const { scope } = this;
     const [source, to] = [textOf(key), textOf(value)];
     if (scope.onlyPlainHttp) return this.forPlainHttp(source, to);
@@ -66,10 +66,9 @@ export class RedirectList {
     const { capturing } = scope;
     const missing = new Set<string>();
     const numbered = (test: RegexTest): RegexTest => (test === capturing ? { ...test, capturePrefix: '%' } : test);
-    const drafts = this.waysFor(to, line).map(({ host, tests, status }): Draft => {
+    const drafts = this.waysFor(to, line).map(({ host, tests, status }): FileDraft => {
       const target = targetOf(to, { pattern: path, capturing, host, onMissing: (name) => missing.add(name) });
       return {
-        place,
         source,
         hosts: host === undefined ? undefined : [host],
         match: 'regex',
@@ -95,7 +94,7 @@ export class RedirectList {
     );
   }
 
-  private forPlainHttp(source: string, to: string): Draft[] {
+  private forPlainHttp(source: string, to: string): FileDraft[] {
     const { host } = this.scope;
     const toOwnHost = host === undefined ? to : to.replace(`//${host}`, '//%0');
     if (!to || TO_OWN_HOST_OVER_HTTPS.test(toOwnHost)) return [];

@@ -32,10 +32,8 @@ function entriesOf({ list }: Scope): readonly Entry[] {
 
 function refuseUnlessList({ list }: Scope, context: ReadContext): void {
   if (!list || isList(list.value)) return;
-  context.add(list.line, () => {
-    if (list.value instanceof Unknown) throw notConstant(list.value);
-    throw new Refusal('url.redirect is not a list.', 'Write: url.redirect = ( "^/old$" => "/new" ).');
-  });
+  const notList = new Refusal('url.redirect is not a list.', 'Write: url.redirect = ( "^/old$" => "/new" ).');
+  context.refuse(list.line, list.value instanceof Unknown ? notConstant(list.value) : notList);
 }
 
 export const readLighttpd: Reader = (context) => {
@@ -56,9 +54,9 @@ export const readLighttpd: Reader = (context) => {
     refuseUnlessList(scope, context);
     const list = new RedirectList(scope, scopes, context);
     for (const entry of entriesOf(scope)) {
-      context.add(entry.line, (place) => {
+      context.add(entry.line, () => {
         try {
-          const drafts = list.read(entry, place);
+          const drafts = list.read(entry);
           used.add(entry);
           return drafts;
         } catch (error) {

@@ -16,9 +16,9 @@ function entriesOf(context: ReadContext): NetlifyEntry[] {
 export const readNetlify: Reader = (context) => {
   const { site } = context.settings.hosts;
   for (const { line, read } of entriesOf(context)) {
-    context.add(line, (place) => {
+    context.add(line, () => {
       const rule = read();
-      const drafts = netlifyDrafts(rule, place, site);
+      const drafts = netlifyDrafts(rule, site);
       if (drafts.some((draft) => isUnforcedCatchAll(rule, draft)))
         context.warn(
           'catch-all',

@@ -1,8 +1,9 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
+import { isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
 import { onlyUpgrades, splitSource } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
 import { hasQuery } from '../shared/prefixes';
+import type { FileDraft } from '../shared/reader';
 import type { NetlifyRule } from './entry';
 import { checkUnforced } from './unforced';
 
@@ -25,7 +26,7 @@ function loopGuard(path: string, to: string): RegexTest[] | undefined {
   ];
 }
 
-function addConditions(draft: Draft, rule: NetlifyRule): void {
+function addConditions(draft: FileDraft, rule: NetlifyRule): void {
   for (const [name, values] of rule.conditions) {
     if (/^country$/i.test(name)) draft.countries = values;
     else if (/^language$/i.test(name)) draft.languages = values;
@@ -37,7 +38,7 @@ function addConditions(draft: Draft, rule: NetlifyRule): void {
   }
 }
 
-export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[] {
+export function netlifyDrafts(rule: NetlifyRule, site: boolean): FileDraft[] {
   const { from, status = 301 } = rule;
   if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
   if (URL_WITHOUT_PATH.test(from))
@@ -50,9 +51,8 @@ export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): 
   checkUnforced(rule, source.path, site);
   const terms = [...(source.terms ?? []), ...rule.terms];
   const dropsQuery = (terms.length > 0 && isRedirect(status)) || hasQuery(to);
-  const draft: Draft = {
+  const draft: FileDraft = {
     ...source,
-    place,
     source: from,
     match: 'pattern',
     terms,

@@ -1,6 +1,7 @@
 // On Netlify a rule without "!" yields to the site's files. A function cannot see which files exist.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect } from '../../rules/model';
+import { isRedirect } from '../../rules/model';
+import type { FileDraft } from '../shared/reader';
 import type { NetlifyRule } from './entry';
 
 const SPLAT_OR_PLACEHOLDER = /[*]|\/:/;
@@ -35,6 +36,6 @@ export function checkUnforced(rule: NetlifyRule, path: string, site: boolean): v
     );
 }
 
-export function isUnforcedCatchAll({ force, status = 301 }: NetlifyRule, { path, terms }: Draft): boolean {
+export function isUnforcedCatchAll({ force, status = 301 }: NetlifyRule, { path, terms }: FileDraft): boolean {
   return !force && isRedirect(status) && path === '/*' && !terms?.length;
 }

@@ -1,6 +1,7 @@
 // Turns the ways to a line into rules. Clauses on the host are settled here, for the hosts that are known by name.
 import { METHODS } from '../../rules/conditions';
-import { type Draft, type RegexTest, RequestPart } from '../../rules/model';
+import { type RegexTest, RequestPart } from '../../rules/model';
+import type { FileDraft } from '../shared/reader';
 import { type Clause, hostIsAmong, not, passing, verdict } from './clauses';
 import type { Audience } from './servers';
 import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';
@@ -47,7 +48,7 @@ export function conditionsOf(
   { hosts, clauses }: Route,
   main?: Clause,
   target = '',
-): Pick<Draft, 'hosts' | 'methods'> & { tests: RegexTest[] } {
+): Pick<FileDraft, 'hosts' | 'methods'> & { tests: RegexTest[] } {
   let methods: string[] | undefined;
   const tests: RegexTest[] = [];
   clauses.forEach((clause, at) => {
@@ -70,13 +71,13 @@ function mainOf(clauses: readonly Clause[]): Clause | undefined {
   return onPath.sort((a, b) => weight(b) - weight(a))[0];
 }
 
-export interface Outcome extends Pick<Draft, 'place' | 'source' | 'status'> {
+export interface Outcome extends Pick<FileDraft, 'source' | 'status'> {
   /** Expanded. Absent if the status is not a redirect. */
   readonly target?: string;
   readonly appendsQuery: boolean;
 }
 
-function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): Draft {
+function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): FileDraft {
   const main = mainOf(route.clauses);
   const conditions = conditionsOf(route, main, target);
   const prefixOf = (at: number): string => (route.clauses[at] === main ? '$' : prefixAt(at));
@@ -107,7 +108,7 @@ export function draftsOf(
   audience: Audience,
   outcome: Outcome,
   answers: (host: string) => boolean,
-): Draft[] {
+): FileDraft[] {
   const { target = '' } = outcome;
   if (dependsOnHost(target, way, audience)) {
     const names = routesOf(way, audience, true).flatMap(({ hosts }) => hosts ?? []);

@@ -1,9 +1,10 @@
 // One entry of a map.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { isRedirect, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
 import { splitSource } from '../../rules/sources';
 import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
 import { withSlashAfterHost } from '../shared/prefixes';
+import type { FileDraft } from '../shared/reader';
 import { BASE_CAPTURE, isRelative, resolveRelative } from './relative';
 import type { Directive } from './syntax';
 
@@ -37,7 +38,7 @@ function captureOf(variable: string): string {
   return variable === 'uri' || variable === 'request_uri' ? WHOLE_PATH_CAPTURE : variable;
 }
 
-function readValue(value: string): Pick<Draft, 'target' | 'tests' | 'queryMode'> {
+function readValue(value: string): Pick<FileDraft, 'target' | 'tests' | 'queryMode'> {
   const plain = value
     .replace(/\$\{(\w+)\}/g, '$$$1\0')
     .replace(/^\$scheme:/, 'https:')
@@ -94,14 +95,14 @@ function checkEntry({ words, unfinished }: Directive): void {
     );
 }
 
-export function draftOfEntry(entry: Directive, place: string, lookup: Lookup): Draft {
+export function draftOfEntry(entry: Directive, lookup: Lookup): FileDraft {
   checkEntry(entry);
   const { input: variable, keys, status } = lookup;
   const [key, written] = entry.words;
   const [pattern, own] = key[0] === '~' ? withoutAnyQuery(key, written) : entry.words;
   const value = resolvedAgainst(key, lookup.targetWith(own));
   const hasTarget = status === undefined || isRedirect(status);
-  const draft = { place, source: key, status, ...(hasTarget && readValue(value)) };
+  const draft = { source: key, status, ...(hasTarget && readValue(value)) };
   if (key === 'default') return { ...draft, match: 'prefix', path: '/' };
   if (key[0] !== '~') {
     // nginx ignores case in these keys. It tells "/a" from "/a/", which matters only if the map has a use for both.
@@ -123,7 +124,7 @@ function partSeenBy(regex: string, variable: string): RequestPart {
   return LITERAL_QUESTION_MARK.test(regex) ? RequestPart.PATH_AND_QUERY : RequestPart.RAW_PATH;
 }
 
-function splitHostRegex(regex: string, key: string): Pick<Draft, 'hosts' | 'path'> {
+function splitHostRegex(regex: string, key: string): Pick<FileDraft, 'hosts' | 'path'> {
   const [, host, path] = PLAIN_HOST_THEN_PATH.exec(regex) ?? [];
   if (!host)
     throw new Refusal(
@@ -133,7 +134,7 @@ function splitHostRegex(regex: string, key: string): Pick<Draft, 'hosts' | 'path
   return { hosts: [host.replace(/\\/g, '')], path: `^${path}` };
 }
 
-function withRegex(draft: Omit<Draft, 'match' | 'path'>, pattern: string, variable: string): Draft {
+function withRegex(draft: Omit<FileDraft, 'match' | 'path'>, pattern: string, variable: string): FileDraft {
   const key = draft.source;
   const { source, ignoreCase } = fromPcre(pattern.replace(/^~\*?/, ''), key.startsWith('~*'));
   const { hosts, path } = variable.includes('host') ? splitHostRegex(source, key) : { hosts: undefined, path: source };

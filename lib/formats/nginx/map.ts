@@ -1,8 +1,8 @@
 // The maps on the path, and the lines that use them.
 import { covers } from '../../rules/domain-names';
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect } from '../../rules/model';
-import type { ReadContext } from '../shared/reader';
+import { isRedirect } from '../../rules/model';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf } from './answers';
 import { draftOfEntry, type Lookup } from './entry';
 import { type Directive, named } from './syntax';
@@ -15,7 +15,7 @@ const HAS_VALUE = /^(|!= |!= 0|= 1|~\*? \^?\(?\.[+]?\)?\$?|!~ \^\$)$/;
 /** Stands for the variable of entries that are in no `map` block. */
 const BARE = '';
 
-export type Conditions = Pick<Draft, 'hosts' | 'methods' | 'tests'>;
+export type Conditions = Pick<FileDraft, 'hosts' | 'methods' | 'tests'>;
 
 interface PathMap {
   readonly line: number;
@@ -35,7 +35,7 @@ function turnOf({ words: [key] }: Directive): number {
   return key[0] === '~' ? 1 : 0;
 }
 
-function under(draft: Draft, { hosts, methods, tests = [] }: Conditions): Draft[] {
+function under(draft: FileDraft, { hosts, methods, tests = [] }: Conditions): FileDraft[] {
   const own = draft.hosts?.filter((name) => hosts?.some((host) => covers(host, name.toLowerCase())) ?? true);
   if (own?.length === 0) return [];
   return [{ ...draft, hosts: own ?? hosts, methods, tests: [...(draft.tests ?? []), ...tests] }];
@@ -129,13 +129,13 @@ export class Maps {
       const message = `nginx never matches ${quote(key)}, since $uri has no query. Here it does match.`;
       this.context.warn('no-effect', entry.line, message, 'Remove it, or make the map one on $request_uri.');
     }
-    this.context.add(entry.line, (place) => {
+    this.context.add(entry.line, () => {
       if (key === 'include')
         throw new Refusal(
           `The file ${quote(value)} is not read from here.`,
           'List it in ruleFiles, and remove this line.',
         );
-      const draft = draftOfEntry(entry, place, lookup);
+      const draft = draftOfEntry(entry, lookup);
       return conditions.flatMap((one) => under(draft, one));
     });
   }

@@ -1,8 +1,8 @@
 // Follows a server's directives as nginx runs them: its own first, then those of the location that it chooses.
 import { count, Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, RequestPart } from '../../rules/model';
+import { isRedirect, RequestPart } from '../../rules/model';
 import { FileRefusal, LONGEST_LINE } from '../shared/limits';
-import type { ReadContext } from '../shared/reader';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf, redirects, redirectsElsewhere } from './answers';
 import { type Clause, pcreClause, verdict, waysPast } from './clauses';
 import { busyParameters, conditionOf, conditionWords, OVER_HTTPS, type Surroundings } from './conditions';
@@ -126,9 +126,7 @@ export class Script {
       if (!(error instanceof Refusal)) throw error;
       for (const inner of directive.children ?? []) {
         if (redirects(inner)) {
-          this.attempt(inner.line, () => {
-            throw error;
-          });
+          this.context.refuse(inner.line, error);
         } else if (answerOf(inner) || inner.words[0] === 'break') {
           const fix = 'Later redirects apply to the requests that it took. Remove the block if that is right.';
           this.context.warn('not-followed', inner.line, error.message, fix);
@@ -153,7 +151,7 @@ export class Script {
       return false;
     }
     let leavesNoHostOut = true;
-    this.context.add(line, (place) => {
+    this.context.add(line, () => {
       const target = isRedirect(answer.status!) ? withoutOwnOrigin(expand(answer.target, scope)) : undefined;
       const self = target && hostOfSamePath(target, scope.clauses);
       const isUpgrade = !!target && self === '';
@@ -165,7 +163,7 @@ export class Script {
         this.context.warn('not-followed', line, message, 'List each host that needs it in domainNames.');
       }
       const { status, appendsQuery, pattern: source = written } = answer;
-      const drafts = this.draftsAt(scope, { place, source, status, target, appendsQuery });
+      const drafts = this.draftsAt(scope, { source, status, target, appendsQuery });
       if (!drafts.length && self === undefined && leavesNoHostOut)
         throw new Omission(
           'Its condition holds for no host that is served, so it is left out.',
@@ -205,7 +203,7 @@ export class Script {
     );
   }
 
-  private draftsAt(scope: Scope, outcome: Outcome): Draft[] {
+  private draftsAt(scope: Scope, outcome: Outcome): FileDraft[] {
     const { hosts } = this.context.settings;
     const drafts = this.waysTo(scope).flatMap((way) =>
       draftsOf(way, this.audience, outcome, (host) => hosts.answers(host)),

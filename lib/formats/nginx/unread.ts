@@ -32,10 +32,6 @@ function mayLeadToRedirect({ words }: Directive, redirecting: ReadonlySet<string
 
 export function reportUnread(context: ReadContext, top: readonly Directive[]): void {
   const redirecting = redirectingPaths(top);
-  const refuse = (line: number, refusal: Refusal): void =>
-    context.add(line, () => {
-      throw refusal;
-    });
 
   function visit(directive: Directive, parent: string): void {
     const { line, words, children, unfinished } = directive;
@@ -44,7 +40,7 @@ export function reportUnread(context: ReadContext, top: readonly Directive[]): v
     const holdsRedirect = (): boolean => everyDirective([directive]).some(redirects);
     const isAnswer = name === 'rewrite' || name === 'return';
     if (isAnswer ? !answerOf(directive) : unfinished && name === 'if') {
-      refuse(line, malformed(directive));
+      context.refuse(line, malformed(directive));
     } else if (name === 'include' && !STOCK_FILE.test(words[1])) {
       const fix = 'If it holds redirects or locations, put its text in place of this line. If not, remove the line.';
       context.warn('not-followed', line, `${written} is not followed.`, fix);
@@ -54,13 +50,8 @@ export function reportUnread(context: ReadContext, top: readonly Directive[]): v
     } else if (children && BLOCKS_IN.get(parent)?.includes(name)) {
       for (const child of children) visit(child, name);
     } else if ((children || parent === 'http') && holdsRedirect()) {
-      refuse(
-        line,
-        new Refusal(
-          `nginx takes no redirect in ${written} here.`,
-          'Check its spelling, and the braces and semicolons before it.',
-        ),
-      );
+      const fix = 'Check its spelling, and the braces and semicolons before it.';
+      context.refuse(line, new Refusal(`nginx takes no redirect in ${written} here.`, fix));
     }
   }
 

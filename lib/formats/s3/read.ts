@@ -1,7 +1,7 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, RequestPart } from '../../rules/model';
+import { RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
-import type { Reader } from '../shared/reader';
+import type { FileDraft, Reader } from '../shared/reader';
 import {
   type Fields,
   fieldsOf,
@@ -58,7 +58,7 @@ function requireReachable(condition: Fields, prefix: string): void {
     );
 }
 
-function draftOf(entry: unknown, place: string): Draft {
+function draftOf(entry: unknown): FileDraft {
   const rule = fieldsOf(entry, 'The rule');
   // CloudFormation has its own names for the two parts.
   requireKnownKeys(rule, ['Condition', 'Redirect', 'RoutingRuleCondition', 'RedirectRule']);
@@ -78,7 +78,6 @@ function draftOf(entry: unknown, place: string): Draft {
 
   const under = (key: string): string => (host ? `${protocol}://${host}/${key}` : `/${key.replace(/^\/+/, '')}`);
   return {
-    place,
     source: `/${prefix}*`,
     match: 'regex',
     on: RequestPart.DECODED_PATH,
@@ -91,7 +90,6 @@ function draftOf(entry: unknown, place: string): Draft {
 export const readS3: Reader = (context) => {
   const text = context.text();
   const { rules, lines, redirectAll } = /^\s*</.test(text) ? fromXml(text) : fromJson(text);
-  rules.forEach((rule, i) => context.add(lines[i] ?? 1, (place) => draftOf(rule, place)));
-  if (redirectAll)
-    context.add(linesOf(text, /RedirectAllRequestsTo/g)[0], (place) => draftOf({ Redirect: redirectAll }, place));
+  rules.forEach((rule, i) => context.add(lines[i] ?? 1, () => draftOf(rule)));
+  if (redirectAll) context.add(linesOf(text, /RedirectAllRequestsTo/g)[0], () => draftOf({ Redirect: redirectAll }));
 };

@@ -1,5 +1,9 @@
+import type { Refusal } from '../../rules/findings';
 import type { Draft } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
+
+/** A draft without its place, which `ReadContext.add` fills in. */
+export type FileDraft = Omit<Draft, 'place'>;
 
 export interface ReadContext {
   /** The file's name, without its folder, in lower case. */
@@ -13,7 +17,9 @@ export interface ReadContext {
   /** The bytes as text. */
   text(): string;
   /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported there, and reading goes on. */
-  add(line: number | string, read: (place: string) => Draft | Draft[]): void;
+  add(line: number | string, read: () => FileDraft | FileDraft[]): void;
+  /** Reports a `Refusal` or an `Omission` at a line, as if `add` had caught it. */
+  refuse(line: number | string, refusal: Refusal): void;
   warn(kind: string, line: number | string, message: string, fix: string): void;
 }
 

@@ -1,9 +1,9 @@
 // What one row means.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import type { Draft, TargetPiece } from '../../rules/model';
+import type { TargetPiece } from '../../rules/model';
 import { parseTerms, splitHost, splitSource } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
-import type { ReadContext } from '../shared/reader';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import type { Columns } from './columns';
 import { looksLikeRegex, refersToGroup, regexDraft } from './regex';
 import { type Row, statusIn } from './rows';
@@ -36,13 +36,12 @@ function statusOf(cell: string, source: string, delimited: boolean): number | un
   throw new Refusal(`${quote(cell)} is not a status.`, delimited ? `${fix} ${QUOTE_SEPARATORS}` : fix);
 }
 
-function literalDraft(source: string, target: string | undefined, allowsSplat = true): Draft {
+function literalDraft(source: string, target: string | undefined, allowsSplat = true): FileDraft {
   const { host, rest } = splitHost(wholeSource(source));
   const query = rest.includes('?') ? rest.search(QUERY_START) : -1;
   const path = query < 0 ? rest : rest.slice(0, query);
   const splat = allowsSplat && path.endsWith('/*');
   return {
-    place: '',
     source,
     hosts: host === undefined ? undefined : [host],
     match: splat ? 'prefix' : 'literal',
@@ -53,9 +52,9 @@ function literalDraft(source: string, target: string | undefined, allowsSplat = 
   };
 }
 
-function patternDraft(source: string, target: string | undefined): Draft {
+function patternDraft(source: string, target: string | undefined): FileDraft {
   if (!MORE_THAN_FINAL_SPLAT.test(source)) return literalDraft(source, target);
-  return { place: '', source, match: 'pattern', ...splitSource(wholeSource(source), true), target };
+  return { source, match: 'pattern', ...splitSource(wholeSource(source), true), target };
 }
 
 function declaredDraft(
@@ -63,8 +62,8 @@ function declaredDraft(
   source: string,
   target: string | undefined,
   { fromRedirection }: Columns,
-): Draft {
-  const holding = (path: string): Draft => ({ place: '', source, match: 'regex', path, target: target && [target] });
+): FileDraft {
+  const holding = (path: string): FileDraft => ({ source, match: 'regex', path, target: target && [target] });
   switch (kind) {
     case 'plain':
     case 'literal':
@@ -83,7 +82,7 @@ function declaredDraft(
 }
 
 /** For a row that does not say how it is read. */
-function guessedDraft({ line }: Row, source: string, target: string | undefined, context: ReadContext): Draft {
+function guessedDraft({ line }: Row, source: string, target: string | undefined, context: ReadContext): FileDraft {
   if (!REGEX_PUNCTUATION.test(source)) return literalDraft(source, target);
   const isSuspect = looksLikeRegex(source);
   const isSplat = source.endsWith('/*') && !isSuspect;
@@ -127,7 +126,7 @@ function errorStatusIn(to: string | undefined): number | undefined {
   return status && status >= 400 ? status : undefined;
 }
 
-export function draftOf(row: Row, table: Table, context: ReadContext): Draft {
+export function draftOf(row: Row, table: Table, context: ReadContext): FileDraft {
   requireWhole(row, table);
   const { columns } = table;
   const { switches } = columns;

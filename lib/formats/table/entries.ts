@@ -1,30 +1,30 @@
 // Rows to rules, in the order in which they apply.
-import type { Draft } from '../../rules/model';
+import { Refusal } from '../../rules/findings';
 import { onlyUpgrades } from '../../rules/sources';
-import type { ReadContext } from '../shared/reader';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import { draftOf, type Table } from './draft';
 
 const EXACT_RANK = 99_999;
 
-function hostRank(hosts: Draft['hosts']): number {
+function hostRank(hosts: FileDraft['hosts']): number {
   if (!hosts) return 0;
   return hosts[0].startsWith('*') ? 1 : 2;
 }
 
 /** Exact paths, then regexes and patterns as they stand, then the longer splat. */
-function pathRank({ match, path }: Draft): number {
+function pathRank({ match, path }: FileDraft): number {
   if (match === 'literal') return EXACT_RANK;
   return match === 'prefix' ? path.length : EXACT_RANK - 1;
 }
 
 /** With a host before without, then more query terms before fewer, then by path. */
-function specificity(draft: Draft): number {
+function specificity(draft: FileDraft): number {
   return hostRank(draft.hosts) * 1e9 + (draft.terms?.length ?? 0) * 1e5 + pathRank(draft);
 }
 
 interface Entry {
   readonly line: number | string;
-  readonly draft: Draft;
+  readonly draft: FileDraft;
   readonly weight: number;
 }
 
@@ -38,9 +38,8 @@ export function entriesOf(table: Table, context: ReadContext): Entry[] {
       if (!onlyUpgrades(draft.source, row.cells[target]))
         entries.push({ line: row.line, draft, weight: specificity(draft) });
     } catch (error) {
-      context.add(row.line, () => {
-        throw error;
-      });
+      if (!(error instanceof Refusal)) throw error;
+      context.refuse(row.line, error);
     }
   }
   return entries;
@@ -48,9 +47,5 @@ export function entriesOf(table: Table, context: ReadContext): Entry[] {
 
 export function addEntries(entries: Entry[], context: ReadContext): void {
   entries.sort((a, b) => b.weight - a.weight);
-  for (const { line, draft } of entries)
-    context.add(line, (place) => {
-      draft.place = place;
-      return draft;
-    });
+  for (const { line, draft } of entries) context.add(line, () => draft);
 }

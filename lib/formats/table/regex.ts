@@ -1,6 +1,7 @@
 // Rows whose source is a regex.
-import { type Draft, QueryMode, RequestPart } from '../../rules/model';
+import { QueryMode, RequestPart } from '../../rules/model';
 import { fromPcre } from '../shared/pcre';
+import type { FileDraft } from '../shared/reader';
 
 const REGEX_SIGNS = [
   /^\^|\$$/,
@@ -56,14 +57,13 @@ function anchored(regex: string, reach: Reach, hasHost: boolean): string {
   return `${fromStart(body)}$`;
 }
 
-export function regexDraft(source: string, target: string | undefined, reach: Reach): Draft {
+export function regexDraft(source: string, target: string | undefined, reach: Reach): FileDraft {
   const pcre = fromPcre(source);
   const origin = SCHEME_AND_HOST.exec(pcre.source) ?? BARE_HOST.exec(pcre.source);
   const path = anchored(pcre.source.slice(origin?.[0].length), reach, !!origin);
   const seesQuery = LITERAL_QUESTION_MARK.test(path.replace(NEGATED_CLASSES, ''));
   const keepsRest = reach === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
   return {
-    place: '',
     source,
     hosts: origin ? [origin[1].replaceAll('\\', '')] : undefined,
     match: 'regex',

@@ -1,9 +1,9 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
+import { QueryMode, type TargetPiece } from '../../rules/model';
 import { withLeadingSlash } from '../shared/bare-path';
 import { withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import type { FileDraft, Reader } from '../shared/reader';
 import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
 import { readConditions } from './conditions';
 import { REDIRECT_KEYS } from './shape';
@@ -18,7 +18,7 @@ const ANY_SEGMENT = '[^\\/]+?';
 
 /** The path's part of a draft, and the capture that each name in the destination stands for. */
 interface Source {
-  readonly path: Pick<Draft, 'match' | 'path'>;
+  readonly path: Pick<FileDraft, 'match' | 'path'>;
   readonly names: Map<string, string>;
 }
 
@@ -90,7 +90,7 @@ function readDestination(destination: string, names: Map<string, string>): Targe
   );
 }
 
-function draftOf(entry: unknown, place: string): Draft {
+function draftOf(entry: unknown): FileDraft {
   const fields = fieldsOf(entry, 'The redirect');
   requireKnownKeys(fields, REDIRECT_KEYS);
   if (fields.permanent !== undefined && typeof fields.permanent !== 'boolean')
@@ -106,7 +106,6 @@ function draftOf(entry: unknown, place: string): Draft {
   const target = destination[0] === ':' ? destination : withLeadingSlash(destination);
   const usualStatus = fields.permanent === false ? 307 : 308;
   return {
-    place,
     source: written,
     ...path,
     ...conditions,
@@ -122,15 +121,12 @@ export const readVercel: Reader = (context) => {
   const { value, lines } = parseJson(context.text());
   const file = Array.isArray(value) ? undefined : fieldsOf(value, 'The file');
   const at = lines(file && 'redirects');
-  listOf(file ? file.redirects : value, '"redirects"').forEach((entry, i) =>
-    context.add(at[i], (place) => draftOf(entry, place)),
-  );
+  listOf(file ? file.redirects : value, '"redirects"').forEach((entry, i) => context.add(at[i], () => draftOf(entry)));
   if (!file) return;
   for (const key of ['rewrites', 'routes']) {
     const [firstLine] = lines(key);
     if (firstLine === undefined) continue;
-    context.add(firstLine, () => {
-      throw new Omission(`${quote(key)} is not read; only "redirects" is.`, 'Move any redirect among them there.');
-    });
+    const message = `${quote(key)} is not read; only "redirects" is.`;
+    context.refuse(firstLine, new Omission(message, 'Move any redirect among them there.'));
   }
 };
