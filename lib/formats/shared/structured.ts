@@ -1,4 +1,5 @@
 // Shared by the readers of JSON, TOML and XML.
+import type { Node, ParseError } from 'jsonc-parser';
 import { quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from './limits';
 
@@ -45,21 +46,18 @@ export function requireKnownKeys(fields: Fields, known: readonly string[]): void
     );
 }
 
-/** The line of each offset, which must ascend. */
-function linesAt(text: string, offsets: Iterable<number>): number[] {
+/** Returns a function that gives the line of an offset. It never scans backwards, so offsets must ascend. */
+export function lineCounter(text: string): (offset: number) => number {
   let line = 1;
   let next = text.indexOf('\n');
-  return Array.from(offsets, (offset) => {
+  return (offset) => {
     for (; next >= 0 && next < offset; next = text.indexOf('\n', next + 1)) line++;
     return line;
-  });
+  };
 }
 
 export function linesOf(text: string, pattern: RegExp): number[] {
-  return linesAt(
-    text,
-    Array.from(text.matchAll(pattern), ({ index }) => index),
-  );
+  return Array.from(text.matchAll(pattern), ({ index }) => index).map(lineCounter(text));
 }
 
 /** Indentation that came from a web page. */
@@ -68,11 +66,11 @@ export function plainSpaces(text: string): string {
 }
 
 /** Parses JSON. `lines` gives the line of each item of the list under a top-level key, or of a top-level list. */
-export function parseJson(source: string): { value: unknown; lines(key?: string): number[] } {
+export function parseJson(source: string): { value: unknown; tree: Node; lines(key?: string): number[] } {
   const jsonc = require('jsonc-parser') as typeof import('jsonc-parser');
   const text = plainSpaces(source);
-  const errors: import('jsonc-parser').ParseError[] = [];
-  let tree: import('jsonc-parser').Node | undefined;
+  const errors: ParseError[] = [];
+  let tree: Node | undefined;
   let value: unknown;
   try {
     tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
@@ -87,17 +85,16 @@ export function parseJson(source: string): { value: unknown; lines(key?: string)
       .replace(/\B[A-Z]/g, ' $&')
       .toLowerCase();
     throw new FileRefusal(
-      linesAt(text, [offset])[0],
+      lineCounter(text)(offset),
       `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${reason}.`,
       'Mend it, or set the right format.',
     );
   }
   const lines = (key?: string): number[] => {
     const list = key ? jsonc.findNodeAtLocation(tree!, [key]) : tree;
-    const offsets = list?.children?.map(({ offset }) => offset) ?? [];
-    return linesAt(text, offsets);
+    return list?.children?.map(({ offset }) => offset).map(lineCounter(text)) ?? [];
   };
-  return { value, lines };
+  return { value, tree: tree!, lines };
 }
 
 /** Parses XML, with the elements of this name always in a list. */
