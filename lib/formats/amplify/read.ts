@@ -1,8 +1,9 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { isRedirect, QueryMode, type TargetPiece } from '../../rules/model';
+import { isRedirect, QueryMode } from '../../rules/model';
 import { onlyUpgrades } from '../../rules/sources';
 import { jsonLines } from '../shared/json-lines';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { needsStrictSlash } from '../shared/paths';
+import { splitTarget, withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
 import {
   type Fields,
@@ -26,10 +27,9 @@ function readTarget(target: string, { kind, captures }: Source): FileDraft['targ
   if (kind === 'regex') return target;
   const appendsPath = kind === 'domain' && !target.includes(WILDCARD);
   const whole = appendsPath ? target.replace(BEFORE_QUERY, `/${WILDCARD}`) : target;
-  const pieces = whole.split(PLACEHOLDER).map((part, i): TargetPiece => {
-    if (i % 2 === 0) return part;
-    const capture = captures.get(part);
-    return capture ? { capture, written: part } : part;
+  const pieces = splitTarget(whole, PLACEHOLDER, (written) => {
+    const capture = captures.get(written);
+    return capture ? { capture, written } : written;
   });
   return withSlashAfterHost(pieces);
 }
@@ -67,7 +67,7 @@ function fallback(source: string, target: string): Omission {
   );
 }
 
-function draftsOf(entry: unknown): FileDraft[] {
+function draftOf(entry: unknown): FileDraft | [] {
   const fields = ruleFields(entry);
   const source = textOf(fields.source, '"source"');
   const written = textOf(fields.target, '"target"');
@@ -82,17 +82,15 @@ function draftsOf(entry: unknown): FileDraft[] {
   if (status === 200 && takesManyPaths && FIXED_LOCAL_PAGE.test(target)) throw fallback(source, target);
   requireFilled(target, from);
   const dropsQuery = isRedirect(status) && !!from.draft.terms?.length;
-  const draft: FileDraft = {
+  return {
     ...from.draft,
     source,
-    // Amplify tells "/a" from "/a/", so a rule from one to the other is no loop there.
-    strictSlash: from.draft.match === 'literal' && target.replace(/\/$/, '') === source.replace(/\/$/, ''),
+    strictSlash: needsStrictSlash(from.draft.match, source, target),
     target: readTarget(target, from),
     status,
     countries: countriesOf(optionalText(fields.condition, '"condition"')),
     queryMode: dropsQuery ? QueryMode.DROP : QueryMode.MERGE,
   };
-  return [draft];
 }
 
 function valueAt(value: unknown, path: string[]): unknown {
@@ -109,5 +107,5 @@ export const readAmplify: Reader = (context) => {
     );
   const lines = jsonLines(context.text()).ofItems(path);
   const entries = valueAt(value, path) as unknown[];
-  entries.forEach((entry, i) => context.add(lines[i] ?? 1, () => draftsOf(entry)));
+  entries.forEach((entry, i) => context.add(lines[i] ?? 1, () => draftOf(entry)));
 };

@@ -3,6 +3,7 @@ import { Omission, quote } from '../../rules/findings';
 import { type Draft, RequestPart, type Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
+import { regexMatch } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 
 export const WILDCARD = '<*>';
@@ -81,10 +82,7 @@ function readDomain(source: string): Source {
 export function readSource(source: string, target: string): Source {
   const captures = new Map<string, string>();
   const regex = REGEX_SOURCE.exec(source)?.[1];
-  if (regex !== undefined) {
-    const { source: path, ignoreCase } = fromPcre(regex);
-    return { kind: 'regex', draft: { match: 'regex', path, ignoreCase }, captures };
-  }
+  if (regex !== undefined) return { kind: 'regex', draft: regexMatch(fromPcre(regex)), captures };
   if (HAS_SCHEME.test(source)) return readDomain(source);
   if (source.slice(0, -1).includes(WILDCARD))
     throw new Omission(

@@ -7,7 +7,7 @@ import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
 import { type Comparison, parseExpression } from './expression';
 import type { Directive } from './syntax';
-import { groupsIn, holdsFor } from '../shared/constants';
+import { groupsIn, holdsFor } from '../shared/conditions';
 import { fromPcre } from '../shared/pcre';
 
 const FILE_TEST = /^-[dfls]$/;
@@ -48,6 +48,8 @@ const OVER_HTTPS = new Map([
 ]);
 const VARIABLE = /(?<!\\)%\{([^{}]*)\}/g;
 const ANY_REFERENCE = /[$%][\d{]/;
+/** `%1`: a group of the last condition that matched. */
+export const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const MOST_BRANCHES = 64;
 
 export function flagsOf(word = '[]'): Map<string, string> {

@@ -1,12 +1,11 @@
 // Which hosts a RewriteRule is for.
 import { covers } from '../../rules/domain-names';
 import { Omission } from '../../rules/findings';
+import type { Hosts } from '../../rules/hosts';
 import { type RegexTest, RequestPart } from '../../rules/model';
-import type { Settings } from '../../rules/settings';
-import { holdsFor } from '../shared/constants';
-import type { Branch } from './conditions';
-
-type Hosts = Settings['hosts'];
+import { holdsFor } from '../shared/conditions';
+import { namedHosts, servesUnnamedHosts } from '../shared/hosts';
+import { type Branch, CONDITION_GROUP } from './conditions';
 
 export interface HostBranch extends Branch {
   /** The substitution, with any host filled in. */
@@ -16,16 +15,13 @@ export interface HostBranch extends Branch {
 
 const OWN_HOST = /%\{(?:HTTP_HOST|SERVER_NAME)\}/gi;
 const OWN_ORIGIN = new RegExp(`^https?://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|$)`, 'i');
-const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const OPTIONAL_WWW_OR_SYNTAX = /\((\?:)?www\\?\.\)\?|[\^$\\]/g;
 const PLAIN_HOST = /^[a-z\d-]+(\.[a-z\d-]+)+$/i;
 
 function listedHostsPassing(tests: RegexTest[], hosts: Hosts, virtualHosts?: string[]): string[] {
-  const listed = hosts.names.filter((name) => name[0] !== '*');
-  if (hosts.site) listed.push(hosts.target.host);
   const isInVirtualHost = (name: string): boolean =>
     virtualHosts?.some((one) => covers(one.toLowerCase(), name)) ?? true;
-  return listed.filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
+  return namedHosts(hosts).filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
 }
 
 /** The host that tests which hold for none of ours were written for. Naming it gets it the usual warning, once. */
@@ -60,8 +56,7 @@ export function forHosts(
   const usesHost = usesHostGroup || to.search(OWN_HOST) >= 0;
 
   const hostTests = tests.filter(({ on }) => on === RequestPart.HOST);
-  const servesUnlisted = hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
-  const settlesNow = usesHost || (hostTests.length > 0 && !servesUnlisted);
+  const settlesNow = usesHost || (hostTests.length > 0 && !servesUnnamedHosts(hosts));
   if (!settlesNow) return [{ tests: numbered, methods, to, names: virtualHosts }];
 
   const names = listedHostsPassing(hostTests, hosts, virtualHosts);

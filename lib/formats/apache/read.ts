@@ -1,18 +1,28 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
+import { regexMatch, subtree } from '../shared/paths';
 import { type Directive, directivesOf, statusNamed } from './syntax';
 import { parseFolder, warnOfSubfolder, withinFolder } from './folder';
 import { mayOverlap } from './pattern';
 import { withDefinitions } from './variables';
 import { Rewrites } from './rewrite';
 import { fromPcre } from '../shared/pcre';
-import { hasQuery, subtree, withSlashAfterHost } from '../shared/prefixes';
+import { hasQuery, splitTarget, withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
 
 const GROUP_REFERENCE = /(?<!\\)(\$\d)/;
 /** A start that no path has, as in `^old` or `^https://`. */
 const STARTS_WITHOUT_SLASH = /^\^\w(?![?*{])[^|]*$/;
+
+function neverMatches(source: string, reason: string, fix: string): Omission {
+  return new Omission(`${quote(source)} ${reason}, so Apache never matches it. It is left out.`, fix);
+}
+
+function redirectMatchTarget(to: string): TargetPiece[] {
+  const unescape = (text: string): string => text.replace(/\\\$/g, '$');
+  return withSlashAfterHost(splitTarget(to, GROUP_REFERENCE, (capture) => ({ capture }), unescape));
+}
 
 /** `Redirect`, `RedirectPermanent`, `RedirectTemp` and `RedirectMatch`. */
 function aliasDraft({ name, words, hosts }: Directive): FileDraft {
@@ -27,29 +37,13 @@ function aliasDraft({ name, words, hosts }: Directive): FileDraft {
     );
   const draft = { source, hosts, status, queryMode: hasQuery(to) ? QueryMode.DROP : QueryMode.MERGE };
   if (name === 'redirectmatch') {
-    const { source: path, ignoreCase } = fromPcre(source);
-    if (STARTS_WITHOUT_SLASH.test(path))
-      throw new Omission(
-        `${quote(source)} does not start with a slash, so Apache never matches it. It is left out.`,
-        'Start it with "^/" and the whole path.',
-      );
-    const pieces = to
-      ?.split(GROUP_REFERENCE)
-      .map((part, i): TargetPiece => (i % 2 ? { capture: part } : part.replace(/\\\$/g, '$')));
-    return {
-      ...draft,
-      match: 'regex',
-      on: RequestPart.DECODED_PATH,
-      path,
-      ignoreCase,
-      target: pieces && withSlashAfterHost(pieces),
-    };
+    const regex = fromPcre(source);
+    if (STARTS_WITHOUT_SLASH.test(regex.source))
+      throw neverMatches(source, 'does not start with a slash', 'Start it with "^/" and the whole path.');
+    const target = to === undefined ? undefined : redirectMatchTarget(to);
+    return { ...draft, ...regexMatch(regex, RequestPart.DECODED_PATH), target };
   }
-  if (source[0] !== '/')
-    throw new Omission(
-      `${quote(source)} does not start with a slash, so Apache never matches it. It is left out.`,
-      'Write the path alone.',
-    );
+  if (source[0] !== '/') throw neverMatches(source, 'does not start with a slash', 'Write the path alone.');
   return {
     ...draft,
     ...subtree(source),
@@ -62,10 +56,7 @@ function keptToFolder(draft: FileDraft, folder = '/'): FileDraft {
   const [within] = withinFolder(folder);
   if (!within) return draft;
   if (!mayOverlap(draft.path, `^${escapeRegex(folder.slice(0, -1))}`))
-    throw new Omission(
-      `${quote(draft.source)} is not within ${quote(folder)}, so Apache never matches it. It is left out.`,
-      'Write the whole path, with the folder.',
-    );
+    throw neverMatches(draft.source, `is not within ${quote(folder)}`, 'Write the whole path, with the folder.');
   return { ...draft, tests: [within] };
 }
 
@@ -73,15 +64,11 @@ export const readApache: Reader = (context) => {
   const folder = parseFolder(context.basePath);
   const directives = withDefinitions(directivesOf(context.text()));
   if (!folder) warnOfSubfolder(directives, context);
-  const add = (directive: Directive, read: () => FileDraft | FileDraft[]): void =>
-    context.add(directive.line, () => {
-      if (directive.section)
-        throw new Refusal(
-          `A redirect within ${quote(directive.section)} cannot be expressed.`,
-          'Move it out of the section, or set skipInvalid.',
-        );
-      return read();
-    });
+  const add = ({ line, section }: Directive, read: () => FileDraft | FileDraft[]): void => {
+    if (!section) return context.add(line, read);
+    const message = `A redirect within ${quote(section)} cannot be expressed.`;
+    context.refuse(line, new Refusal(message, 'Move it out of the section, or set skipInvalid.'));
+  };
 
   // Apache tries every RewriteRule before any Redirect, wherever they stand in the file.
   const rewrites = new Rewrites(directives, context, folder);

@@ -1,8 +1,10 @@
 // RewriteRule, and the directives that bear on it.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
-import { WHOLE_PATH } from '../shared/pcre';
+import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
+import { EVERY_PATH, regexMatch } from '../shared/paths';
 import type { FileDraft, ReadContext } from '../shared/reader';
+import { WHOLE_PATH } from '../shared/targets';
 import { branchesOf, flagsOf, impliedTerms, isOnSchemeOrFile } from './conditions';
 import { withinFolder } from './folder';
 import { forHosts } from './hosts';
@@ -54,16 +56,6 @@ function statusOf(flags: Map<string, string>): number {
 /** For a pattern that has been wrapped in a group to stand for `$0`. */
 function withGroupsShifted(substitution: string): string {
   return substitution.replace(GROUP_REFERENCE, (_, n: string) => `$${+n + 1}`);
-}
-
-/** A negated pattern takes every path, and becomes a test. */
-function pathOf({
-  negate,
-  on,
-  source,
-  ignoreCase,
-}: RegexTest): Pick<FileDraft, 'match' | 'path' | 'on' | 'ignoreCase'> {
-  return negate ? { match: 'prefix', path: '/' } : { match: 'regex', on, path: source, ignoreCase };
 }
 
 function capturesFor(substitution: string): RegexTest[] {
@@ -156,7 +148,7 @@ export class Rewrites {
     const redirects = flags.has('R') || flags.has('G') || /^https?:\/\//i.test(substitution);
     if (!redirects) {
       const alwaysStops = !conditions.length && STOPPING_FLAGS.some((flag) => flags.has(flag));
-      if (alwaysStops) this.stoppers.push({ ...pattern, negate: !pattern.negate });
+      if (alwaysStops) this.stoppers.push(not(pattern));
       const onlyStops = alwaysStops && substitution === '-' && flags.has('L');
       if (onlyStops) return [];
       throw new Omission(
@@ -177,7 +169,7 @@ export class Rewrites {
         );
       throw new Omission(
         `The rule for ${quote(written)} is only for plain HTTP or for files on disk, so it is left out.`,
-        'Plain HTTP gets the answer that HTTPS gets.',
+        PLAIN_HTTP_FIX,
       );
     }
     const guards = this.stoppersOf(pattern);
@@ -191,7 +183,8 @@ export class Rewrites {
         source: written,
         hosts: names,
         methods,
-        ...pathOf(pattern),
+        // A negated pattern is among the guards instead.
+        ...(pattern.negate ? EVERY_PATH : regexMatch(pattern, pattern.on)),
         terms: tests.flatMap(impliedTerms),
         tests: [...tests, ...guards, ...capturesFor(to)],
         status,

@@ -1,15 +1,14 @@
 // The variables whose value is the same for every request.
 import { Refusal } from '../../rules/findings';
-import { groupsIn } from '../shared/constants';
+import { groupsIn } from '../shared/conditions';
 import { LONGEST_LINE, tooLong } from '../shared/limits';
 import { fromPcre } from '../shared/pcre';
 import type { ReadContext } from '../shared/reader';
-import { branchesOf, constantGroupsOf, withScheme } from './conditions';
+import { branchesOf, CONDITION_GROUP, constantGroupsOf, withScheme } from './conditions';
 import type { Directive } from './syntax';
 
 const ENVIRONMENT = /(?<!\\)%\{ENV:([^{}]+)\}/gi;
 const DEFINED = /\$\{([^{}:]+)\}/g;
-const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const ANY_GROUP = /(?<!\\)[$%]\d/;
 const MATCHES_ANYTHING = /^(\^|\^?(\.\*|\(\.\*\))\$?|\.\?)$/;
 /** A whole path or a host is never empty. */

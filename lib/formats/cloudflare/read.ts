@@ -1,7 +1,8 @@
 import { quote, Refusal } from '../../rules/findings';
 import { QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades, splitHost } from '../../rules/sources';
-import { subtree, withSlashAfterHost } from '../shared/prefixes';
+import { subtree } from '../shared/paths';
+import { withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
 import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
 
@@ -25,7 +26,7 @@ function withSuffix(to: string, sourcePath: string): TargetPiece[] {
   return withSlashAfterHost([base, { capture: '$1' }, queryAndFragment]);
 }
 
-function draftsOf({ cells, fault }: Row): FileDraft[] {
+function draftOf({ cells, fault }: Row): FileDraft | [] {
   if (fault) throw fault;
   const [source, to = '', code, preserveQuery, subdomains, subpaths, suffix] = cells;
   const { host, rest: path } = splitHost(source);
@@ -43,16 +44,14 @@ function draftsOf({ cells, fault }: Row): FileDraft[] {
   if (!status) throw new Refusal(`${quote(code)} is not a status.`, 'Use 301, 302, 307 or 308.');
   if (onlyUpgrades(source, to)) return [];
 
-  return [
-    {
-      source,
-      hosts: flag(subdomains) ? [host, `*.${host}`] : [host],
-      ...(flag(subpaths) ? subtree(path) : { match: 'literal', path }),
-      target: flag(subpaths) && flag(suffix, true) ? withSuffix(to, path) : [to],
-      status,
-      queryMode: flag(preserveQuery) ? QueryMode.MERGE : QueryMode.DROP,
-    },
-  ];
+  return {
+    source,
+    hosts: flag(subdomains) ? [host, `*.${host}`] : [host],
+    ...(flag(subpaths) ? subtree(path) : { match: 'literal', path }),
+    target: flag(subpaths) && flag(suffix, true) ? withSuffix(to, path) : [to],
+    status,
+    queryMode: flag(preserveQuery) ? QueryMode.MERGE : QueryMode.DROP,
+  };
 }
 
 /** The longest path wins, then an exact path, then the host itself, then the nearest domain above it. */
@@ -71,5 +70,5 @@ export const readCloudflare: Reader = (context) => {
   const rows = readSheets(context).flatMap((sheet) => fromFirstUrl(sheet.rows));
   const keyed = rows.map((row) => ({ row, keys: sortKeys(row) }));
   keyed.sort((a, b) => firstDifference(a.keys, b.keys));
-  for (const { row } of keyed) context.add(row.line, () => draftsOf(row));
+  for (const { row } of keyed) context.add(row.line, () => draftOf(row));
 };

@@ -2,8 +2,9 @@
 import { quote, Refusal } from '../../rules/findings';
 import { QueryMode, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
+import { needsStrictSlash } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { withSlashAfterHost } from '../shared/targets';
 import type { FileDraft } from '../shared/reader';
 import { fieldsOf, optionalStatus, requireKnownKeys, textOf } from '../shared/structured';
 import { readGlob, type Variant } from './glob';
@@ -68,8 +69,7 @@ export function redirectDrafts(entry: unknown): FileDraft[] {
   return variants.map(({ draft, captures }) => ({
     ...draft,
     source,
-    // A rule from "/a/" to "/a" is no loop there.
-    strictSlash: draft.match === 'literal' && destination.replace(/\/$/, '') === draft.path.replace(/\/$/, ''),
+    strictSlash: needsStrictSlash(draft.match, draft.path, destination),
     target: readDestination(destination, captures),
     status,
     queryMode: QueryMode.APPEND,

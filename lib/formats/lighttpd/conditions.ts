@@ -2,7 +2,7 @@
 import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
-import { holdsFor } from '../shared/constants';
+import { holdsFor } from '../shared/conditions';
 import { fromPcre } from '../shared/pcre';
 import type { Block, Condition } from './syntax';
 

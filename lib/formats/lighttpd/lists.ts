@@ -1,6 +1,9 @@
 // The rules of one url.redirect list.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
+import { PLAIN_HTTP_FIX } from '../shared/conditions';
+import { namedHosts, servesUnnamedHosts } from '../shared/hosts';
+import { regexMatch } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Scope, type Way, waysTo } from './reach';
@@ -51,10 +54,10 @@ export class RedirectList {
     if (scope.onlyPlainHttp) return this.forPlainHttp(source, to);
     if (scope.refusal) throw scope.refusal;
     if (SAME_URL_OVER_HTTPS.test(to)) return [];
-    const { source: path, ignoreCase } = fromPcre(source || '^');
+    const regex = fromPcre(source || '^');
     const on = RequestPart.PATH_AND_QUERY;
     if (!to) {
-      this.stoppers.push({ source: path, ignoreCase, on, negate: true });
+      this.stoppers.push({ ...regex, on, negate: true });
       return [];
     }
     if (this.stoppers.length > MOST_STOPPERS)
@@ -67,14 +70,11 @@ export class RedirectList {
     const missing = new Set<string>();
     const numbered = (test: RegexTest): RegexTest => (test === capturing ? { ...test, capturePrefix: '%' } : test);
     const drafts = this.waysFor(to, line).map(({ host, tests, status }): FileDraft => {
-      const target = targetOf(to, { pattern: path, capturing, host, onMissing: (name) => missing.add(name) });
+      const target = targetOf(to, { pattern: regex.source, capturing, host, onMissing: (name) => missing.add(name) });
       return {
         source,
         hosts: host === undefined ? undefined : [host],
-        match: 'regex',
-        path,
-        on,
-        ignoreCase,
+        ...regexMatch(regex, on),
         status,
         ...(status < 400 && target),
         tests: [...tests.map(numbered), ...this.stoppers, ...target.tests],
@@ -98,10 +98,7 @@ export class RedirectList {
     const { host } = this.scope;
     const toOwnHost = host === undefined ? to : to.replace(`//${host}`, '//%0');
     if (!to || TO_OWN_HOST_OVER_HTTPS.test(toOwnHost)) return [];
-    throw new Omission(
-      `The rule for ${quote(source)} is only for plain HTTP, so it is left out.`,
-      'Plain HTTP gets the answer that HTTPS gets.',
-    );
+    throw new Omission(`The rule for ${quote(source)} is only for plain HTTP, so it is left out.`, PLAIN_HTTP_FIX);
   }
 
   /** Settles the tests on the host now, where the hosts are known. That also lets a target depend on the host. */
@@ -109,10 +106,9 @@ export class RedirectList {
     const { scope } = this;
     const { hosts } = this.context.settings;
     if (scope.host !== undefined) return this.waysOn(scope.host);
-    const servesUnlisted = hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
     const usesHost = needsHost(to, scope.capturing);
     const hostMatters = this.scopes.some(({ tests }) => tests.some(({ on }) => on === RequestPart.HOST));
-    if (!usesHost && (servesUnlisted || !hostMatters)) return this.waysOn(undefined);
+    if (!usesHost && (servesUnnamedHosts(hosts) || !hostMatters)) return this.waysOn(undefined);
     if (hosts.wildcards.length)
       this.context.warn(
         'unserved-host',
@@ -120,9 +116,7 @@ export class RedirectList {
         `The target ${quote(to)} depends on the host, so the rule applies to listed names and not under a wildcard.`,
         'List each name that needs it in domainNames.',
       );
-    const listed = new Set(hosts.names.filter((name) => name[0] !== '*'));
-    if (hosts.site) listed.add(hosts.target.host);
-    return [...listed].flatMap((name) => this.waysOn(name));
+    return [...new Set(namedHosts(hosts))].flatMap((name) => this.waysOn(name));
   }
 
   private waysOn(host: string | undefined): Way[] {

@@ -1,6 +1,7 @@
 // Which requests a list is for. Of the blocks that hold for a request, the last that has a list is used, and no other.
 import { quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
+import { failingCases, not } from '../shared/conditions';
 import { type Demands, demandsOf, testsOn } from './conditions';
 import type { Block } from './syntax';
 import { isList, Unknown, type Value } from './values';
@@ -30,20 +31,16 @@ export function scopesOf(blocks: readonly Block[]): Scope[] {
   });
 }
 
-function opposite(test: RegexTest): RegexTest {
-  return { ...test, negate: !test.negate };
-}
-
 function includes(tests: readonly RegexTest[], { source, on, negate }: RegexTest): boolean {
   return tests.some((test) => test.source === source && test.on === on && test.negate === negate);
 }
 
 /** Splits a way into the part for which all of `tests` hold, if any, and the parts for which one fails. */
 function split(way: Way, tests: readonly RegexTest[]): { within?: Way; outside: Way[] } {
-  if (tests.some((test) => includes(way.tests, opposite(test)))) return { outside: [way] };
+  if (tests.some((test) => includes(way.tests, not(test)))) return { outside: [way] };
   const open = tests.filter((test) => !includes(way.tests, test));
   const narrowed = (more: RegexTest[]): Way => ({ ...way, tests: [...way.tests, ...more] });
-  return { within: narrowed(open), outside: open.map((test, i) => narrowed([...open.slice(0, i), opposite(test)])) };
+  return { within: narrowed(open), outside: failingCases(open).map(narrowed) };
 }
 
 function statusOf({ line, value }: NonNullable<Scope['code']>): number {

@@ -2,9 +2,8 @@
 import { quote, Refusal } from '../../rules/findings';
 import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
-import { groupsIn } from '../shared/constants';
-import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { groupsIn } from '../shared/conditions';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE, withSlashAfterHost } from '../shared/targets';
 
 /** `$1`, `%1`, `${name}`, `%{1}`, or a doubled mark that stands for itself. */
 const REFERENCE = /(\$\$|%%|[$%]\d|[$%]\{[^{}]*\})/;

@@ -2,7 +2,7 @@
 import { quote, Refusal } from '../../rules/findings';
 import type { Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
-import { withLeadingSlash } from '../shared/bare-path';
+import { withLeadingSlash } from '../shared/paths';
 import { shortLines } from '../shared/limits';
 import type { NetlifyEntry, NetlifyRule } from './entry';
 

@@ -2,7 +2,7 @@ import { Omission, quote, Refusal } from '../../rules/findings';
 import { isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
 import { onlyUpgrades, splitSource } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
-import { hasQuery } from '../shared/prefixes';
+import { hasQuery } from '../shared/targets';
 import type { FileDraft } from '../shared/reader';
 import type { NetlifyRule } from './entry';
 import { checkUnforced } from './unforced';

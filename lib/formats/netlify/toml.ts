@@ -1,6 +1,6 @@
 import { Refusal } from '../../rules/findings';
 import { parseTerms } from '../../rules/sources';
-import { withLeadingSlash } from '../shared/bare-path';
+import { withLeadingSlash } from '../shared/paths';
 import { FileRefusal } from '../shared/limits';
 import type { NetlifyEntry, NetlifyRule } from './entry';
 import {

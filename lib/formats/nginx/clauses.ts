@@ -5,6 +5,7 @@ import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart, type Term } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
 import { escapeRegex } from '../../rules/spelling';
+import { failingCases } from '../shared/conditions';
 import { fromPcre } from '../shared/pcre';
 
 /** The plain characters after "^" that no quantifier makes optional. */
@@ -48,10 +49,6 @@ export function pathStarts(path: string): Clause {
 
 export function hostIsAmong(names: readonly string[]): Clause {
   return clauseOf(`^(?:${names.map(escapeRegex).join('|')})$`, RequestPart.HOST);
-}
-
-export function not(clause: Clause): Clause {
-  return { ...clause, negate: !clause.negate };
 }
 
 /** The clause's regex, if it is safe to run here. */
@@ -103,21 +100,13 @@ export function verdict(clause: Clause, facts: readonly Clause[]): boolean | und
 function waysAround(way: Clause[], stop: readonly Clause[]): Clause[][] {
   if (stop.some((clause) => verdict(clause, way) === false)) return [way];
   const open = stop.filter((clause) => verdict(clause, way) === undefined);
-  return open.map((clause, i) => [...way, ...open.slice(0, i), not(clause)]);
+  return failingCases(open).map((more) => [...way, ...more]);
 }
 
 /** The ways in which a request can meet `clauses` and none of the stops. A stop is met if all its clauses hold. */
 export function waysPast(clauses: readonly Clause[], stops: readonly (readonly Clause[])[]): Clause[][] {
-  if (
-    clauses.some(
-      (clause) =>
-        verdict(
-          clause,
-          clauses.filter((other) => other !== clause),
-        ) === false,
-    )
-  )
-    return [];
+  const othersThan = (clause: Clause): Clause[] => clauses.filter((other) => other !== clause);
+  if (clauses.some((clause) => verdict(clause, othersThan(clause)) === false)) return [];
   let ways = [[...clauses]];
   // Short stops go first: they do not branch, and may settle the long ones.
   for (const stop of [...stops].sort((a, b) => a.length - b.length)) {

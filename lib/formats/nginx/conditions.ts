@@ -4,7 +4,8 @@ import { RequestPart, type Term } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
 import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
-import { type Clause, clauseOf, compile, not, passing, pcreClause } from './clauses';
+import { not } from '../shared/conditions';
+import { type Clause, clauseOf, compile, passing, pcreClause } from './clauses';
 import { type Directive, named } from './syntax';
 
 const PART_BY_VARIABLE = new Map<string, Clause['on']>([

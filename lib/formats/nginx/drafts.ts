@@ -1,8 +1,11 @@
 // Turns the ways to a line into rules. Clauses on the host are settled here, for the hosts that are known by name.
 import { METHODS } from '../../rules/conditions';
+import type { Hosts } from '../../rules/hosts';
 import { type RegexTest, RequestPart } from '../../rules/model';
+import { not } from '../shared/conditions';
+import { EVERY_PATH, regexMatch } from '../shared/paths';
 import type { FileDraft } from '../shared/reader';
-import { type Clause, hostIsAmong, not, passing, verdict } from './clauses';
+import { type Clause, hostIsAmong, passing, verdict } from './clauses';
 import type { Audience } from './servers';
 import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';
 
@@ -84,8 +87,7 @@ function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): F
   const sent = target === undefined ? undefined : targetOf(target, appendsQuery, prefixOf);
   const terms = route.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
   const rule = { terms, ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
-  if (!main) return { ...rule, match: 'prefix', path: '/' };
-  return { ...rule, match: 'regex', path: main.source, on: main.on as RequestPart, ignoreCase: main.ignoreCase };
+  return { ...rule, ...(main ? regexMatch(main, main.on as RequestPart) : EVERY_PATH) };
 }
 
 export function dependsOnHost(target: string, clauses: readonly Clause[], { patterns }: Audience): boolean {
@@ -102,13 +104,7 @@ function withoutHost({ hosts, clauses }: Route, host: string): Route[] {
   return others.length ? [{ hosts: others, clauses }] : [];
 }
 
-/** `answers` tells whether requests for a host reach the function. */
-export function draftsOf(
-  way: readonly Clause[],
-  audience: Audience,
-  outcome: Outcome,
-  answers: (host: string) => boolean,
-): FileDraft[] {
+export function draftsOf(way: readonly Clause[], audience: Audience, outcome: Outcome, served: Hosts): FileDraft[] {
   const { target = '' } = outcome;
   if (dependsOnHost(target, way, audience)) {
     const names = routesOf(way, audience, true).flatMap(({ hosts }) => hosts ?? []);
@@ -119,7 +115,7 @@ export function draftsOf(
     });
   }
   const self = hostOfSamePath(target, way);
-  if (!self || !answers(self)) return routesOf(way, audience).map((route) => draftOf(route, outcome));
+  if (!self || !served.answers(self)) return routesOf(way, audience).map((route) => draftOf(route, outcome));
   const routes = routesOf(way, audience, true).flatMap((route) => withoutHost(route, self));
   return routes.map((route) => draftOf(route, outcome));
 }

@@ -1,11 +1,12 @@
 // One entry of a map.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { isRedirect, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { isRedirect, QueryMode, RequestPart } from '../../rules/model';
 import { splitSource } from '../../rules/sources';
-import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { EVERY_PATH } from '../shared/paths';
+import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/targets';
 import type { FileDraft } from '../shared/reader';
-import { BASE_CAPTURE, isRelative, resolveRelative } from './relative';
+import { isRelative, resolveRelative, splitAtVariables } from './relative';
 import type { Directive } from './syntax';
 
 const OWN_ORIGIN = /^https?:\/\/\$(http_host|host|server_name)\b\0?/;
@@ -18,7 +19,6 @@ const ESCAPE_OR_CLASS = /\\.|\[[^\]]*\]/g;
 const CAPTURE_OPENING = /\((?!\?)|\(\?P?<\w/g;
 const PLAIN_HOST_THEN_PATH = /^\^((?:[\w-]|\\?\.)+)(\\?\/.*)$/s;
 const PERCENT_CODE_OR_QUESTION_MARK = /%[\da-f]{2}|\\\?/i;
-const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 /** Neither a path, nor a host or URL. */
 const NO_LEADING_SLASH = /^(?!default$|~|\\?\/|[^/?#]*\.|.*\/\/)/s;
 
@@ -44,17 +44,10 @@ function readValue(value: string): Pick<FileDraft, 'target' | 'tests' | 'queryMo
     .replace(/^\$scheme:/, 'https:')
     .replace(OWN_ORIGIN, '');
   const path = plain.replace(FINAL_QUERY_VARIABLE, '');
-  const relative = isRelative(path) ? resolveRelative(path) : undefined;
-  const pieces = (relative?.rest ?? path)
-    .split(VARIABLE)
-    .map((part, i): TargetPiece => (i % 2 ? { capture: captureOf(part) } : part));
+  const { target, baseTests } = splitAtVariables(path, VARIABLE, (name) => ({ capture: captureOf(name) }));
   const keepsQuery = path !== plain || /\$request_uri\b/.test(path);
   const tests = /\$(request_)?uri\b/.test(path) ? [WHOLE_PATH] : [];
-  return {
-    target: relative ? ['/', { capture: BASE_CAPTURE, written: '.../' }, ...pieces] : withSlashAfterHost(pieces),
-    tests: relative ? [...tests, relative.test] : tests,
-    queryMode: keepsQuery ? QueryMode.APPEND : undefined,
-  };
+  return { target, tests: [...tests, ...baseTests], queryMode: keepsQuery ? QueryMode.APPEND : undefined };
 }
 
 /** On $request_uri, a final `(\?.*)?$` only says that any query will do. The rest may be an exact path. */
@@ -103,7 +96,7 @@ export function draftOfEntry(entry: Directive, lookup: Lookup): FileDraft {
   const value = resolvedAgainst(key, lookup.targetWith(own));
   const hasTarget = status === undefined || isRedirect(status);
   const draft = { source: key, status, ...(hasTarget && readValue(value)) };
-  if (key === 'default') return { ...draft, match: 'prefix', path: '/' };
+  if (key === 'default') return { ...draft, ...EVERY_PATH };
   if (key[0] !== '~') {
     // nginx ignores case in these keys. It tells "/a" from "/a/", which matters only if the map has a use for both.
     return {

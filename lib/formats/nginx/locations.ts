@@ -2,8 +2,9 @@
 import { quote } from '../../rules/findings';
 import { RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
+import { not } from '../shared/conditions';
 import { FileRefusal } from '../shared/limits';
-import { type Clause, not, pathIs, pathStarts, pcreClause, verdict } from './clauses';
+import { type Clause, pathIs, pathStarts, pcreClause, verdict } from './clauses';
 import { type Directive, named } from './syntax';
 
 const MODIFIER = /^(=|\^~|~\*?)?(.*)$/s;

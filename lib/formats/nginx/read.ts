@@ -1,4 +1,5 @@
 import { quote, Refusal } from '../../rules/findings';
+import { PLAIN_HTTP_FIX } from '../shared/conditions';
 import { shortLines } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
 import { redirectsElsewhere } from './answers';
@@ -23,7 +24,7 @@ function reportIdleServer(context: ReadContext, server: Directive): void {
     context.warn('unserved-host', server.line, message, 'Add the host to domainNames to use its rules.');
   } else {
     const message = "Other servers take this one's hosts, so its redirects are left out.";
-    const fix = 'Plain HTTP gets the answer that HTTPS gets. Move them to the server that answers.';
+    const fix = `${PLAIN_HTTP_FIX} Move them to the server that answers.`;
     context.warn('no-effect', server.line, message, fix);
   }
 }

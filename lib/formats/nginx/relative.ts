@@ -1,16 +1,15 @@
 // nginx sends a relative target as it is, and the browser resolves it against the URL that it asked for.
-import { type RegexTest, RequestPart } from '../../rules/model';
+import { type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
+import { splitTarget, withSlashAfterHost } from '../shared/targets';
 
 const ABSOLUTE_OR_UNKNOWN = /^(\/|\$|[a-z][a-z\d+.-]*:|$)/i;
 const LEADING_DOTS = /^(\.\.?(\/|$))*/;
-
-export const BASE_CAPTURE = '^1';
 
 export function isRelative(target: string): boolean {
   return !ABSOLUTE_OR_UNKNOWN.test(target);
 }
 
-/** A test that captures, as `BASE_CAPTURE`, what stays of the path after its first slash, and the text to put after it. */
+/** The first group of `test` is the part of the request's path that is kept, without its first slash. `rest` follows it. */
 export function resolveRelative(target: string): { test: RegexTest; rest: string } {
   const test = { on: RequestPart.RAW_PATH, capturePrefix: '^' };
   if (/^[?#]/.test(target)) return { test: { ...test, source: '^/(.*)' }, rest: target };
@@ -18,4 +17,16 @@ export function resolveRelative(target: string): { test: RegexTest; rest: string
   const ups = dots.split('..').length - 1;
   const source = ups ? `^/(|.*?/)(?:[^/]*/){0,${ups}}[^/]*$` : '^/(.*/|)';
   return { test: { ...test, source }, rest: target.slice(dots.length) };
+}
+
+/** Splits a target at its variables. A relative target also needs a test, which captures the path that it starts from. */
+export function splitAtVariables(
+  text: string,
+  variable: RegExp,
+  pieceOf: (name: string) => TargetPiece,
+): { target: TargetPiece[]; baseTests: RegexTest[] } {
+  if (!isRelative(text)) return { target: withSlashAfterHost(splitTarget(text, variable, pieceOf)), baseTests: [] };
+  const { test, rest } = resolveRelative(text);
+  const base = { capture: `${test.capturePrefix}1`, written: '.../' };
+  return { target: ['/', base, ...splitTarget(rest, variable, pieceOf)], baseTests: [test] };
 }

@@ -1,6 +1,7 @@
 // Follows a server's directives as nginx runs them: its own first, then those of the location that it chooses.
 import { count, Omission, quote, Refusal } from '../../rules/findings';
 import { isRedirect, RequestPart } from '../../rules/model';
+import { PLAIN_HTTP_FIX } from '../shared/conditions';
 import { FileRefusal, LONGEST_LINE } from '../shared/limits';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf, redirects, redirectsElsewhere } from './answers';
@@ -108,7 +109,7 @@ export class Script {
     } else if (condition === false) {
       const message = 'The redirect is only for plain HTTP or for files on disk, so it is left out.';
       for (const { line } of lines.filter((one) => redirectsElsewhere(one, this.audience.names)))
-        this.context.warn('no-effect', line, message, 'Plain HTTP gets the answer that HTTPS gets.');
+        this.context.warn('no-effect', line, message, PLAIN_HTTP_FIX);
     } else if (condition) {
       const matched = condition.negate ? undefined : condition;
       const groups = words[1]?.includes('~') ? matched : scope.groups;
@@ -205,9 +206,7 @@ export class Script {
 
   private draftsAt(scope: Scope, outcome: Outcome): FileDraft[] {
     const { hosts } = this.context.settings;
-    const drafts = this.waysTo(scope).flatMap((way) =>
-      draftsOf(way, this.audience, outcome, (host) => hosts.answers(host)),
-    );
+    const drafts = this.waysTo(scope).flatMap((way) => draftsOf(way, this.audience, outcome, hosts));
     return drafts.filter(({ methods }) => methods?.length !== 0);
   }
 

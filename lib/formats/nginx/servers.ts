@@ -1,11 +1,11 @@
 // Which hosts each `server` answers for.
+import type { Hosts } from '../../rules/hosts';
 import { RequestPart, Route } from '../../rules/model';
-import type { Settings } from '../../rules/settings';
 import { escapeRegex } from '../../rules/spelling';
-import { type Clause, clauseOf, hostIsAmong, not, passing, pcreClause } from './clauses';
+import { not } from '../shared/conditions';
+import { servesUnnamedHosts } from '../shared/hosts';
+import { type Clause, clauseOf, hostIsAmong, passing, pcreClause } from './clauses';
 import { type Directive, named } from './syntax';
-
-type Hosts = Settings['hosts'];
 
 const DOMAIN_NAME = /^([a-z\d-]+\.)+[a-z][a-z\d-]*$/;
 const SECURE_LISTEN = /^(ssl|quic|(.*:)?443)$/;
@@ -91,7 +91,7 @@ function listedHosts(hosts: Hosts): string[] {
 }
 
 function takesUnlisted({ kind, name }: Claim, hosts: Hosts): boolean {
-  const servesUnlisted = hosts.wildcards.length > 0 || (hosts.site && !(hosts.onlyListed && hosts.targetIsKnown));
+  const servesUnlisted = servesUnnamedHosts(hosts) || (hosts.site && !hosts.targetIsKnown);
   return servesUnlisted && kind !== Kind.EXACT && (kind !== Kind.LEADING_STAR || hosts.serves(name));
 }
 

@@ -2,10 +2,9 @@
 import { quote, Refusal } from '../../rules/findings';
 import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
-import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/targets';
 import { type Clause, compile } from './clauses';
-import { BASE_CAPTURE, isRelative, resolveRelative } from './relative';
+import { splitAtVariables } from './relative';
 
 const VARIABLE = /\$(\d|\{\w+\}|[a-z_]\w*)/i;
 const SYNONYMS = new Map([
@@ -109,8 +108,7 @@ export function targetOf(
   prefixOf: (at: number) => string,
 ): Pick<Draft, 'target' | 'tests' | 'queryMode'> {
   const text = expanded.replace(FINAL_QUERY, '').replace(FINAL_REQUEST_URI, '$1${uri}');
-  const relative = isRelative(text) ? resolveRelative(text) : undefined;
-  const tests = new Map<string, RegexTest>(relative && [[BASE_CAPTURE, relative.test]]);
+  const tests = new Map<string, RegexTest>();
   const pieceOf = (braced: string): TargetPiece => {
     const variable = braced.replace(/[{}]/g, '');
     const [, at, n] = GROUP.exec(variable) ?? [];
@@ -119,10 +117,10 @@ export function targetOf(
     tests.set(variable, test);
     return { capture: variable === 'uri' ? WHOLE_PATH_CAPTURE : `${test.capturePrefix}1`, written: `$${variable}` };
   };
-  const pieces = (relative?.rest ?? text).split(VARIABLE).map((part, i) => (i % 2 ? pieceOf(part) : part));
+  const { target, baseTests } = splitAtVariables(text, VARIABLE, pieceOf);
   return {
-    target: relative ? ['/', { capture: BASE_CAPTURE, written: '.../' }, ...pieces] : withSlashAfterHost(pieces),
-    tests: [...tests.values()],
+    target,
+    tests: [...baseTests, ...tests.values()],
     queryMode: appendsQuery || text !== expanded ? QueryMode.APPEND : QueryMode.DROP,
   };
 }

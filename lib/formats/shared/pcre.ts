@@ -1,4 +1,3 @@
-import { type RegexTest, RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 
 const POSIX: Record<string, string> = {
@@ -12,6 +11,9 @@ const POSIX: Record<string, string> = {
   word: '\\w',
 };
 const SPELLINGS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
+
+/** A regex that has one must be meant for the path together with its query. */
+export const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 
 const LEADING_IGNORE_CASE = /^(\^?)\(\?i\)/;
 const QUOTED_TEXT = /\\Q(.*?)(?:\\E|$)/;
@@ -38,7 +40,3 @@ export function fromPcre(pcre: string, ignoreCase = false): { source: string; ig
   const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, respell);
   return { source, ignoreCase: ignoreCase || LEADING_IGNORE_CASE.test(pcre) };
 }
-
-/** Gives a target the whole path as it was sent, as the capture `WHOLE_PATH_CAPTURE`. */
-export const WHOLE_PATH: RegexTest = { source: '^.*', on: RequestPart.RAW_PATH, capturePrefix: '@' };
-export const WHOLE_PATH_CAPTURE = '@0';

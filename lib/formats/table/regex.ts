@@ -1,6 +1,6 @@
 // Rows whose source is a regex.
 import { QueryMode, RequestPart } from '../../rules/model';
-import { fromPcre } from '../shared/pcre';
+import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
 import type { FileDraft } from '../shared/reader';
 
 const REGEX_SIGNS = [
@@ -20,7 +20,6 @@ const BARE_HOST = /^\^?((?:[\w-]+\\?\.)+(?!php|html?|aspx?)[a-z]{2,})(?=\\?\/)/i
 /** Perhaps within groups. A wildcard can stand for the slash too. */
 const STARTS_WITH_SLASH = /^(\((\?:|\?<\w+>)?)*(\\?\/|\.[*+])/;
 const REACHES_END = /(\$|\.[*+]\)*)$/;
-const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 
 /** How much of a path a regex must match. With `replaced`, what follows the match follows the target too. */

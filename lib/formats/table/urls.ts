@@ -1,5 +1,6 @@
 // People leave out the scheme of a URL, and the first slash of a path.
 import type { Settings } from '../../rules/settings';
+import { firstSegment } from '../shared/paths';
 import { looksLikeUrl } from './rows';
 
 const HAS_SCHEME = /^https?:/i;
@@ -7,10 +8,6 @@ const FILE_NAME = /\.([sx]?html?|php\d?|aspx?|jsp|cfm|cgi|pdf|docx?|xlsx?|txt|xm
 /** Neither another scheme, nor "../", nor a spreadsheet's "#N/A". */
 const STARTS_AS_PATH = /^[\p{L}\d_%~(^][^\s:/?]*([/?]|$)/u;
 const PLACEHOLDER = /^(n\/?a|tb[acd]|todo|none|null|true|false)$/i;
-
-function firstSegment(text: string): string {
-  return text.split(/[/?#]/, 1)[0];
-}
 
 function lacksFirstSlash(text: string): boolean {
   if (!STARTS_AS_PATH.test(text) || PLACEHOLDER.test(text)) return false;

@@ -1,8 +1,8 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { QueryMode, type TargetPiece } from '../../rules/model';
-import { withLeadingSlash } from '../shared/bare-path';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { needsStrictSlash, type PathMatch, withLeadingSlash } from '../shared/paths';
+import { withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
 import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
 import { readConditions } from './conditions';
@@ -18,7 +18,7 @@ const ANY_SEGMENT = '[^\\/]+?';
 
 /** The path's part of a draft, and the capture that each name in the destination stands for. */
 interface Source {
-  readonly path: Pick<FileDraft, 'match' | 'path'>;
+  readonly path: PathMatch;
   readonly names: Map<string, string>;
 }
 
@@ -109,8 +109,7 @@ function draftOf(entry: unknown): FileDraft {
     source: written,
     ...path,
     ...conditions,
-    // Vercel tells "/a" from "/a/", so a rule from one to the other is no loop there.
-    strictSlash: path.match === 'literal' && target.replace(/\/$/, '') === source.replace(/\/$/, ''),
+    strictSlash: needsStrictSlash(path.match, source, target),
     target: readDestination(target, names),
     status: optionalStatus(fields.statusCode, '"statusCode"') ?? usualStatus,
     queryMode: QueryMode.MERGE,

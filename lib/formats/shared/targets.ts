@@ -1,15 +1,19 @@
-import { type Draft, RequestPart, type TargetPiece } from '../../rules/model';
-import { canonical, escapeRegex } from '../../rules/spelling';
+import { type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
 
 const NOTHING_OR_BARE_ORIGIN = /^(https?:\/\/[^/?#]*[^/?#.-])?$/i;
 
-/** A path and all below it, by whole segments. `$1` is the rest: with its slash, unless the path ends in one. */
-export function subtree(path: string): Pick<Draft, 'match' | 'path' | 'on'> {
-  return {
-    match: 'regex',
-    on: RequestPart.DECODED_PATH,
-    path: `^${escapeRegex(canonical(path))}${path.endsWith('/') ? '(.*)' : '(/.*)?'}$`,
-  };
+/** Add this test to a rule, and its target can use the whole path, as it was sent, as `WHOLE_PATH_CAPTURE`. */
+export const WHOLE_PATH: RegexTest = { source: '^.*', on: RequestPart.RAW_PATH, capturePrefix: '@' };
+export const WHOLE_PATH_CAPTURE = '@0';
+
+/** Splits a target into text and references. `reference` must have exactly one group, which `pieceOf` is given. */
+export function splitTarget(
+  target: string,
+  reference: RegExp,
+  pieceOf: (reference: string) => TargetPiece,
+  textOf = (text: string): string => text,
+): TargetPiece[] {
+  return target.split(reference).map((part, i) => (i % 2 ? pieceOf(part) : textOf(part)));
 }
 
 /** Whether a target has a query of its own, before any fragment. */

@@ -1,4 +1,4 @@
-// A server's conditions on what is known before any request: a listed host, the scheme, a constant.
+// What the conditions of Apache, nginx and lighttpd have in common.
 import { canBacktrackCatastrophically } from '../../rules/backtracking';
 import { quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
@@ -6,9 +6,13 @@ import { parseRegex } from '../../rules/regex';
 
 type Test = Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>;
 
+/** The fix for a rule that applied only to plain HTTP. Conditions on the scheme are evaluated as for HTTPS. */
+export const PLAIN_HTTP_FIX = 'Plain HTTP gets the answer that HTTPS gets.';
+
 /** Any regex is quick on a text as short as this. */
 const SHORT_TEXT = 24;
 
+/** Runs a test's regex on a value that is known at synth, such as a listed host or the scheme. */
 export function groupsIn({ source, ignoreCase }: Test, input: string): RegExpExecArray | null {
   const { pattern } = parseRegex(source);
   if (input.length > SHORT_TEXT && canBacktrackCatastrophically(pattern, !!ignoreCase))
@@ -18,4 +22,13 @@ export function groupsIn({ source, ignoreCase }: Test, input: string): RegExpExe
 
 export function holdsFor(test: Test, input: string): boolean {
   return (groupsIn(test, input) !== null) !== !!test.negate;
+}
+
+export function not<T extends Test>(test: T): T {
+  return { ...test, negate: !test.negate };
+}
+
+/** The cases in which not all of the tests hold: the first fails, or it holds and the second fails, and so on. */
+export function failingCases<T extends Test>(tests: readonly T[]): T[][] {
+  return tests.map((test, i) => [...tests.slice(0, i), not(test)]);
 }

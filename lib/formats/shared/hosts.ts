@@ -1,0 +1,13 @@
+// Which hosts a server's conditions can be tested on at synth.
+import type { Hosts } from '../../rules/hosts';
+
+/** The hosts that are listed by name, and then the site's own. A site's host that is also listed appears twice. */
+export function namedHosts(hosts: Hosts): string[] {
+  const listed = hosts.names.filter((name) => name[0] !== '*');
+  return hosts.site ? [...listed, hosts.target.host] : listed;
+}
+
+/** Whether rules also apply to hosts that are not known by name. */
+export function servesUnnamedHosts(hosts: Hosts): boolean {
+  return hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
+}

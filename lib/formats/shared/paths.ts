@@ -1,0 +1,41 @@
+import { type Draft, type RegexTest, RequestPart } from '../../rules/model';
+import { canonical, escapeRegex } from '../../rules/spelling';
+
+/** The fields of a draft that say which paths it matches. */
+export type PathMatch = Pick<Draft, 'match' | 'path' | 'on' | 'ignoreCase'>;
+
+export const EVERY_PATH: PathMatch = { match: 'prefix', path: '/' };
+
+/** A word, splat or placeholder. With a dot it could be a host, unless it ends as the name of a page does. */
+const PLAIN_SEGMENT = /^:?[\p{L}\d_%~*-]+(\.([sx]?html?|php|aspx?|jsp|pdf|xml|txt))?$/iu;
+const SOURCE_FILE = /\.(md|rst|ipynb)$/;
+
+export function regexMatch(
+  { source, ignoreCase }: Pick<RegexTest, 'source' | 'ignoreCase'>,
+  on?: RequestPart,
+): PathMatch {
+  return { match: 'regex', path: source, ignoreCase, on };
+}
+
+/** A path and all below it, by whole segments. `$1` is the rest: with its slash, unless the path ends in one. */
+export function subtree(path: string): PathMatch {
+  const rest = path.endsWith('/') ? '(.*)' : '(/.*)?';
+  return regexMatch({ source: `^${escapeRegex(canonical(path))}${rest}$` }, RequestPart.DECODED_PATH);
+}
+
+/**
+ * Vercel, Firebase and Amplify tell "/a" from "/a/", so a rule from one to the other is valid there. Here it needs
+ * `strictSlash`, or it would be a loop.
+ */
+export function needsStrictSlash(match: Draft['match'], source: string, target: string): boolean {
+  return match === 'literal' && source.replace(/\/$/, '') === target.replace(/\/$/, '');
+}
+
+export function firstSegment(text: string): string {
+  return text.split(/[/?#]/, 1)[0];
+}
+
+/** Adds the slash that a path lacks at its start. What could be a host, a URL or a source file stays as it is. */
+export function withLeadingSlash(text: string): string {
+  return PLAIN_SEGMENT.test(firstSegment(text)) && !SOURCE_FILE.test(text) ? `/${text}` : text;
+}
