@@ -7,7 +7,7 @@ import { holdsFor } from '../shared/conditions';
 import { namedHosts, servesUnnamedHosts } from '../shared/hosts';
 import { type Branch, CONDITION_GROUP } from './conditions';
 
-export interface HostBranch extends Branch {
+interface HostBranch extends Branch {
   /** The substitution, with any host filled in. */
   readonly to: string;
   readonly names?: string[];

@@ -101,8 +101,7 @@ export class Variables {
     const alwaysHolds = branches?.some(({ tests, methods }) => !tests.length && !methods);
     const always = alwaysHolds && isReached && !section && MATCHES_ANYTHING.test(words[0]);
     for (const [, unsets, name, written] of settings) {
-      const value = unsets ? '' : this.expandTarget(written, line, conditions);
-      this.values.set(name.toUpperCase(), always && !ANY_GROUP.test(value) ? value : undefined);
+      this.set(name, unsets ? '' : this.expandTarget(written, line, conditions), always);
     }
     return !!always;
   }
@@ -113,9 +112,12 @@ export class Variables {
     if (always === false) return;
     for (const setting of directive.words.slice(hasAttribute ? 2 : 1)) {
       const [, unsets, name, written = '1'] = /^(!?)([^=]*)(?:=(.*))?$/s.exec(setting)!;
-      const value = unsets ? '' : written.replace(/%/g, '\\%');
-      this.values.set(name.toUpperCase(), always && !ANY_GROUP.test(value) ? value : undefined);
+      this.set(name, unsets ? '' : written.replace(/%/g, '\\%'), always);
     }
+  }
+
+  private set(name: string, value: string, forEveryRequest = false): void {
+    this.values.set(name.toUpperCase(), forEveryRequest && !ANY_GROUP.test(value) ? value : undefined);
   }
 
   private valueOf(name: string): string | undefined {

@@ -13,6 +13,6 @@ function isFirebaseFile({ name, text }: Sample): boolean {
 export const firebase: Format = {
   name: 'firebase',
   // Surer than the other special cases of JSON.
-  clues: [{ ...specialCase(IS_JSON, isFirebaseFile), sureness: IS_JSON.sureness + 5 }],
+  clues: [specialCase(IS_JSON, isFirebaseFile, 5)],
   loadReader: () => (require('./read') as typeof import('./read')).readFirebase,
 };

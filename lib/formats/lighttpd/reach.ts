@@ -4,15 +4,15 @@ import type { RegexTest } from '../../rules/model';
 import { failingCases, not } from '../shared/conditions';
 import { type Demands, demandsOf, testsOn } from './conditions';
 import type { Block } from './syntax';
-import { isList, Unknown, type Value } from './values';
+import { type Entry, isList, Unknown } from './values';
 
 const MOST_WAYS = 64;
 const MOST_TESTS = 200;
 
 /** A block that sets a list, a status or both. */
 export interface Scope extends Demands {
-  readonly list?: { readonly line: number; readonly value: Value };
-  readonly code?: { readonly line: number; readonly value: Value };
+  readonly list?: Entry;
+  readonly code?: Entry;
 }
 
 /** One way for a request to reach a list. */
@@ -43,7 +43,7 @@ function split(way: Way, tests: readonly RegexTest[]): { within?: Way; outside: 
   return { within: narrowed(open), outside: failingCases(open).map(narrowed) };
 }
 
-function statusOf({ line, value }: NonNullable<Scope['code']>): number {
+function statusOf({ line, value }: Entry): number {
   if (typeof value !== 'object' && /^\d+$/.test(String(value))) return Number(value) || 301;
   throw new Refusal(
     `The url.redirect-code on line ${line}, ${quote(value instanceof Unknown ? value.name : value)}, is not a status.`,

@@ -20,7 +20,7 @@ export interface Block {
   readonly condition?: Condition;
   /** All that must hold for it to apply. */
   readonly conditions: readonly Condition[];
-  readonly settings: Map<string, { readonly line: number; readonly value: Value }>;
+  readonly settings: Map<string, Entry>;
 }
 
 export interface Config {

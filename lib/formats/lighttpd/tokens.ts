@@ -1,7 +1,7 @@
 import { quote } from '../../rules/findings';
 import { FileRefusal, shortLines } from '../shared/limits';
 
-export interface Token {
+interface Token {
   readonly line: number;
   /** As it was written, so a string has its quotes. Empty at the end of the file. */
   readonly text: string;

@@ -4,7 +4,7 @@ import type { Term } from '../../rules/model';
 export interface NetlifyRule {
   readonly from: string;
   readonly to?: string;
-  readonly status?: number;
+  readonly status: number;
   readonly force: boolean;
   /** How its file says `force`, as the end of a sentence. */
   readonly howToForce: string;

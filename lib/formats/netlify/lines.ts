@@ -30,14 +30,15 @@ function parseLine(tokens: string[]): NetlifyRule {
   const terms: Term[] = [];
   while (QUERY_TERM.test(rest[0] ?? '')) terms.push(...parseTerms(rest.shift()!, true));
   const to = isStatus(rest[0]) ? undefined : rest.shift();
-  const status = isStatus(rest[0]) ? rest.shift()! : undefined;
+  const code = isStatus(rest[0]) ? rest.shift()! : '301';
+  const status = parseInt(code, 10);
   const conditions = rest.map(parseCondition);
   return {
     from,
     to: to && withLeadingSlash(to),
-    status: status ? parseInt(status, 10) : undefined,
-    force: !!status?.endsWith('!'),
-    howToForce: `write its status as ${parseInt(status ?? '301', 10)}!`,
+    status,
+    force: code.endsWith('!'),
+    howToForce: `write its status as ${status}!`,
     terms,
     conditions,
   };

@@ -39,7 +39,7 @@ function addConditions(draft: FileDraft, rule: NetlifyRule): void {
 }
 
 export function netlifyDrafts(rule: NetlifyRule, site: boolean): FileDraft[] {
-  const { from, status = 301 } = rule;
+  const { from, status } = rule;
   if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
   if (URL_WITHOUT_PATH.test(from))
     throw new Omission(

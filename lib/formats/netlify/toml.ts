@@ -29,7 +29,7 @@ function toRule(entry: unknown): NetlifyRule {
   return {
     from: withLeadingSlash(textOf(fields.from, '"from"')),
     to: to && withLeadingSlash(to),
-    status: optionalStatus(fields.status, '"status"'),
+    status: optionalStatus(fields.status, '"status"') ?? 301,
     force: fields.force === true || fields.force === 'true',
     howToForce: 'set force = true',
     terms: Object.entries(fieldsOf(fields.query ?? {}, '"query"')).flatMap(([name, value]) =>

@@ -22,7 +22,7 @@ function waysToFallBack({ status }: NetlifyRule, site: boolean): string {
 
 /** Throws for a rule that would hide the site's pages if it were applied to every request. */
 export function checkUnforced(rule: NetlifyRule, path: string, site: boolean): void {
-  const { from, status = 301, force, howToForce } = rule;
+  const { from, status, force, howToForce } = rule;
   if (force || isRedirect(status)) return;
   if (isFallbackPage(rule, path))
     throw new Omission(
@@ -36,6 +36,6 @@ export function checkUnforced(rule: NetlifyRule, path: string, site: boolean): v
     );
 }
 
-export function isUnforcedCatchAll({ force, status = 301 }: NetlifyRule, { path, terms }: FileDraft): boolean {
+export function isUnforcedCatchAll({ force, status }: NetlifyRule, { path, terms }: FileDraft): boolean {
   return !force && isRedirect(status) && path === '/*' && !terms?.length;
 }

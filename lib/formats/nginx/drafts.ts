@@ -14,7 +14,7 @@ const NAMED_GROUP_OR_BACKREFERENCE = /\(\?<\w|\\[\dk]/;
 const LONGEST_JOINED = 2000;
 
 /** One way to a line, for some hosts. */
-export interface Route {
+interface Route {
   /** Absent for all that its clauses let through. */
   readonly hosts?: readonly string[];
   readonly clauses: readonly Clause[];

@@ -15,7 +15,7 @@ const HAS_VALUE = /^(|!= |!= 0|= 1|~\*? \^?\(?\.[+]?\)?\$?|!~ \^\$)$/;
 /** Stands for the variable of entries that are in no `map` block. */
 const BARE = '';
 
-export type Conditions = Pick<FileDraft, 'hosts' | 'methods' | 'tests'>;
+type Conditions = Pick<FileDraft, 'hosts' | 'methods' | 'tests'>;
 
 interface PathMap {
   readonly line: number;

@@ -7,7 +7,7 @@ export const s3: Format = {
   name: 's3',
   clues: [
     // Surer than the other special cases of JSON, whose keys are everyday words.
-    { ...specialCase(IS_JSON, ({ text }) => OWN_KEY.test(text)), sureness: Sureness.NOTATION + 2 },
+    specialCase(IS_JSON, ({ text }) => OWN_KEY.test(text), 2),
     { sureness: Sureness.ELEMENT, holds: ({ text }) => OWN_ELEMENT.test(text) },
   ],
   loadReader: () => (require('./read') as typeof import('./read')).readS3,

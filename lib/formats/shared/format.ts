@@ -31,21 +31,19 @@ export interface Clue {
   holds(file: Sample): boolean;
 }
 
-export type FileOption = 'match' | 'basePath';
-
 export interface Format {
   /** Its value in `RuleFileFormat`. */
   readonly name: string;
   readonly clues: readonly Clue[];
   /** The fields of `RuleFile` that only some formats have a use for. */
-  readonly options?: readonly FileOption[];
+  readonly options?: readonly ('match' | 'basePath')[];
   /** Loads the reader, so that its parser costs nothing until a file needs it. */
   loadReader(): Reader;
 }
 
 /** The clue for a special case of another format: it beats `general` where `isSpecial` holds too. */
-export function specialCase(general: Clue, isSpecial: (file: Sample) => boolean): Clue {
-  return { sureness: general.sureness + 1, holds: (file) => general.holds(file) && isSpecial(file) };
+export function specialCase(general: Clue, isSpecial: (file: Sample) => boolean, margin = 1): Clue {
+  return { sureness: general.sureness + margin, holds: (file) => general.holds(file) && isSpecial(file) };
 }
 
 export const IS_JSON: Clue = {

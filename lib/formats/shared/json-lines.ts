@@ -2,7 +2,7 @@ import { plainSpaces } from './structured';
 
 export type JsonPath = readonly (string | number)[];
 
-export interface JsonLines {
+interface JsonLines {
   /** The line of the value at this path. */
   of(path: JsonPath): number;
   /** The line of each item of the list at this path. */

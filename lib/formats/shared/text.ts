@@ -13,7 +13,7 @@ function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return alternates(0) ? 'utf-16be' : undefined;
 }
 
-export interface Decoded {
+interface Decoded {
   /** With `\n` for every line end, and no byte-order mark. */
   readonly text: string;
   /** The first line that is not UTF-8, if the file was taken to be Windows-1252. */

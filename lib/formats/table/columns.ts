@@ -47,7 +47,7 @@ function findColumn(header: Row, role: Role, suits: (column: number) => boolean 
   const names = header.cells.map(nameOf);
   for (const pattern of HEADERS[role]) {
     const found = [...names.keys()].filter(
-      (i) => !looksLikeUrl(header.cells[i]) && new RegExp(`^(${pattern})$`).test(names[i]) && suits(i),
+      (i) => !looksLikeUrl(header.cells[i]) && anyOf([pattern]).test(names[i]) && suits(i),
     );
     if (found.length > 1) {
       throw new FileRefusal(

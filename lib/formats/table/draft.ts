@@ -6,7 +6,7 @@ import { escapeRegex } from '../../rules/spelling';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import type { Columns } from './columns';
 import { looksLikeRegex, refersToGroup, regexDraft } from './regex';
-import { type Row, statusIn } from './rows';
+import { type Row, type Sheet, statusIn } from './rows';
 import { ignoresCase, isLive, isNotLive, type Matching, matchingIn, requireTurnedOn, turnedOff } from './switches';
 import { wholeSource, wholeTarget } from './urls';
 
@@ -18,10 +18,8 @@ const QUERY_START = /\?(?=[^=?&]+(&[^=?&]+)*=)/;
 const REGEX_PUNCTUATION = /[([\\^$*+]/;
 const MORE_THAN_FINAL_SPLAT = /[/=]:[a-z_]|\*.|[^/]\*/i;
 
-export interface Table {
+export interface Table extends Pick<Sheet, 'delimited'> {
   readonly columns: Columns;
-  /** Whether a separator within a value that is not quoted could have split it. */
-  readonly delimited: boolean;
 }
 
 function splatPieces(target: string): TargetPiece[] {

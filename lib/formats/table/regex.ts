@@ -23,7 +23,7 @@ const REACHES_END = /(\$|\.[*+]\)*)$/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 
 /** How much of a path a regex must match. With `replaced`, what follows the match follows the target too. */
-export type Reach = 'whole' | 'anywhere' | 'replaced';
+type Reach = 'whole' | 'anywhere' | 'replaced';
 
 export function looksLikeRegex(source: string): boolean {
   return LOOKS_LIKE_REGEX.test(source);

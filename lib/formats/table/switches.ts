@@ -74,43 +74,33 @@ function isState(cell: string): boolean {
   return isLive(cell) || isNotLive(cell) || answerIn(cell) !== undefined;
 }
 
-/** Questions about the cells of one column that are not empty. */
-class Values {
-  constructor(
-    private readonly rows: readonly Row[],
-    private readonly column: number,
-  ) {}
-
-  find(test: (cell: string) => unknown): string | undefined {
-    return this.rows.find(({ cells }) => cells[this.column] && test(cells[this.column]))?.cells[this.column];
-  }
-
-  all(test: (cell: string) => unknown): boolean {
-    return !this.find((cell) => !test(cell));
-  }
+/** The cells of a column that are not empty. */
+function valuesIn(rows: readonly Row[], column: number): string[] {
+  return rows.map(({ cells }) => cells[column]).filter(Boolean);
 }
 
-function saysMatching(name: string, values: Values): boolean {
-  if (REGEX_HEADER.test(name)) return values.all(matchingIn) || !!values.find(matchingIn);
+function saysMatching(name: string, values: string[]): boolean {
+  if (REGEX_HEADER.test(name)) return values.every(matchingIn) || values.some(matchingIn);
   const isKind = (cell: string): boolean => answerIn(cell) === undefined && !!matchingIn(cell);
-  if (MATCHING_HEADER.test(name)) return !!values.find(isKind);
+  if (MATCHING_HEADER.test(name)) return values.some(isKind);
   if (DESCRIPTIVE_HEADER.test(name)) return false;
-  return values.all(isKind) && !!values.find((cell) => matchingIn(cell) === 'regex');
+  return values.every(isKind) && values.some((cell) => matchingIn(cell) === 'regex');
 }
 
-function saysOnOff(name: string, values: Values): boolean {
+function saysOnOff(name: string, values: string[]): boolean {
   const isNamedSo = STATE_HEADER.test(name) || ENABLED_HEADER.test(name) || DISABLED_HEADER.test(name);
-  return isNamedSo && !!values.find(isState);
+  return isNamedSo && values.some(isState);
 }
 
 /** `free` are the columns that may be taken. */
 export function findSwitches(header: Row, rows: readonly Row[], free: readonly number[]): Switches {
   const nameAt = (column: number): string => nameOf(header.cells[column]);
-  const those = (test: (name: string, values: Values) => boolean): number[] =>
-    free.filter((column) => test(nameAt(column), new Values(rows, column)));
+  const valuesByColumn = free.map((column) => valuesIn(rows, column));
+  const those = (test: (name: string, values: string[]) => boolean): number[] =>
+    free.filter((column, i) => test(nameAt(column), valuesByColumn[i]));
   const matchings = those(saysMatching);
-  const saysCase = (name: string, values: Values): boolean =>
-    IGNORE_CASE_HEADER.test(name) && (name !== 'ignore' || values.all((cell) => cell === 'case'));
+  const saysCase = (name: string, values: string[]): boolean =>
+    IGNORE_CASE_HEADER.test(name) && (name !== 'ignore' || values.every((cell) => cell === 'case'));
   return {
     onOff: those(saysOnOff).map((column) => ({
       column,
@@ -144,21 +134,21 @@ export function requireTurnedOn({ cells, line }: Row, source: string, { onOff }:
 }
 
 /** A value that shows why the column looks as if it decides something. */
-function decisiveValue(name: string, values: Values): string | undefined {
+function decisiveValue(name: string, values: string[]): string | undefined {
   if (DESCRIPTIVE_HEADER.test(name)) return undefined;
-  if (DECISIVE_HEADER.test(name)) return values.find(Boolean);
+  if (DECISIVE_HEADER.test(name)) return values[0];
   const instruction = values.find((cell) => INSTRUCTION.test(cell) || isNotLive(cell));
   if (instruction) return instruction;
   const isSetting = (cell: string): boolean =>
     isState(cell) || !!matchingIn(cell) || REDIRECT_STATUS.test(cell) || LIST_OR_MAP.test(cell);
-  if (!values.all(isSetting)) return undefined;
+  if (!values.every(isSetting)) return undefined;
   // These are what a rule is anyway.
   return values.find((cell) => !isLive(cell) && (answerIn(cell) !== undefined || matchingIn(cell) !== 'plain'));
 }
 
 export function warnOfUnread(header: Row, rows: readonly Row[], unread: readonly number[], context: Warner): void {
   for (const column of unread) {
-    const value = decisiveValue(nameOf(header.cells[column]), new Values(rows, column));
+    const value = decisiveValue(nameOf(header.cells[column]), valuesIn(rows, column));
     if (value === undefined) continue;
     context.warn(
       'columns',
