@@ -7,12 +7,12 @@ import { firebase } from './firebase';
 import { lighttpd } from './lighttpd';
 import { netlify } from './netlify';
 import { nginx } from './nginx';
-import { REFUSED_CLUES, refuseByName } from './refused';
 import { s3 } from './s3';
-import { table } from './table';
-import { vercel } from './vercel';
 import type { Format } from './shared/format';
 import type { Sample } from './shared/sample';
+import { table } from './table';
+import { refuseIfUnsupported, UNSUPPORTED_CLUES } from './unsupported';
+import { vercel } from './vercel';
 
 /** In the order in which messages name them. Of two clues that are equally sure, the earlier format's wins. */
 const ALL_FORMATS: readonly Format[] = [
@@ -33,10 +33,10 @@ export const FORMATS = ALL_FORMATS.map(({ name }) => name);
 
 export function detectFormat(file: Sample): Format {
   const clues = ALL_FORMATS.flatMap(({ name, clues: own }) => own.map((clue) => ({ name, clue })));
-  clues.push(...REFUSED_CLUES);
-  clues.sort((a, b) => b.clue.sureness - a.clue.sureness);
-  const surest = clues.find(({ clue }) => clue.holds(file));
-  if (surest) return formatNamed(surest.name);
+  clues.push(...UNSUPPORTED_CLUES);
+  clues.sort((a, b) => b.clue.confidence - a.clue.confidence);
+  const best = clues.find(({ clue }) => clue.holds(file));
+  if (best) return formatNamed(best.name);
   throw new Refusal(
     'Its format cannot be told from its name or content.',
     `Set its format: ${FORMATS.slice(0, -1).join(', ')} or ${FORMATS.at(-1)}.`,
@@ -44,7 +44,7 @@ export function detectFormat(file: Sample): Format {
 }
 
 export function formatNamed(name: string): Format {
-  refuseByName(name);
+  refuseIfUnsupported(name);
   const format = ALL_FORMATS.find((one) => one.name === name);
   if (!format) throw new Refusal(`${quote(name)} is not a format.`, `Use one of ${FORMATS.join(', ')}.`);
   return format;

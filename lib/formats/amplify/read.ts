@@ -3,7 +3,6 @@ import { isRedirect, QueryMode } from '../../rules/model';
 import { onlyUpgrades } from '../../rules/sources';
 import { jsonLines } from '../shared/json-lines';
 import { needsStrictSlash } from '../shared/paths';
-import { splitTarget, withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
 import {
   type Fields,
@@ -14,6 +13,7 @@ import {
   requireKnownKeys,
   textOf,
 } from '../shared/structured';
+import { splitTarget, withSlashAfterHost } from '../shared/targets';
 import { PLACEHOLDER, readSource, type Source, WILDCARD } from './source';
 
 /** Where the list is in the console's editor, in what the AWS CLI takes and prints, and in CloudFormation. */
@@ -35,12 +35,12 @@ function readTarget(target: string, { kind, captures }: Source): FileDraft['targ
 }
 
 /** Amplify has nothing to fill such a placeholder with. In a fragment it does no harm, and is kept as text. */
-function requireFilled(target: string, { captures }: Source): void {
+function requireKnownPlaceholders(target: string, { captures }: Source): void {
   const [beforeFragment] = target.split('#');
-  const unfilled = beforeFragment.split(PLACEHOLDER).find((part, i) => i % 2 === 1 && !captures.has(part));
-  if (unfilled)
+  const unknown = beforeFragment.split(PLACEHOLDER).find((part, i) => i % 2 === 1 && !captures.has(part));
+  if (unknown)
     throw new Refusal(
-      `The target ${quote(target)} uses ${quote(unfilled)}, which the source lacks.`,
+      `The target ${quote(target)} uses ${quote(unknown)}, which the source lacks.`,
       'Spell it as in the source, or remove it.',
     );
 }
@@ -80,7 +80,7 @@ function draftOf(entry: unknown): FileDraft | [] {
   const from = readSource(source, target);
   const takesManyPaths = from.kind === 'regex' || source.endsWith(WILDCARD);
   if (status === 200 && takesManyPaths && FIXED_LOCAL_PAGE.test(target)) throw fallback(source, target);
-  requireFilled(target, from);
+  requireKnownPlaceholders(target, from);
   const dropsQuery = isRedirect(status) && !!from.draft.terms?.length;
   return {
     ...from.draft,

@@ -30,21 +30,21 @@ function fitsPattern(path: string): boolean {
 }
 
 function asPattern(parts: string[], captures: Source['captures']): Source['draft'] {
-  const spelt = parts.map((part, i) => {
+  const converted = parts.map((part, i) => {
     if (i % 2 === 0) return part;
     captures.set(part, part === WILDCARD ? 'splat' : `p${i}`);
     return part === WILDCARD ? '*' : `:p${i}`;
   });
-  return { match: 'pattern', path: spelt.join('') };
+  return { match: 'pattern', path: converted.join('') };
 }
 
 function asRegex(parts: string[], captures: Source['captures'], wildcard: string): Source['draft'] {
-  const spelt = parts.map((part, i) => {
+  const converted = parts.map((part, i) => {
     if (i % 2 === 0) return escapeRegex(canonical(part));
     captures.set(part, `$${(i + 1) / 2}`);
     return part === WILDCARD ? wildcard : '([^/]+)';
   });
-  return { match: 'regex', on: RequestPart.DECODED_PATH, path: `^${spelt.join('').replace(/\/$/, '')}/?$` };
+  return { match: 'regex', on: RequestPart.DECODED_PATH, path: `^${converted.join('').replace(/\/$/, '')}/?$` };
 }
 
 function readPath(path: string, target: string, captures: Source['captures']): Source['draft'] {

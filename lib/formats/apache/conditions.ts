@@ -1,14 +1,14 @@
 // RewriteCond.
-import { quote, Refusal } from '../../rules/findings';
 import { METHODS } from '../../rules/conditions';
+import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart, type Term } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
 import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
-import { type Comparison, parseExpression } from './expression';
-import type { Directive } from './syntax';
 import { groupsIn, holdsFor } from '../shared/conditions';
 import { fromPcre } from '../shared/pcre';
+import { type Comparison, parseExpression } from './expression';
+import type { Directive } from './syntax';
 
 const FILE_TEST = /^-[dfls]$/;
 const OTHER_TEST_OR_COMPARISON = /^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/;
@@ -117,7 +117,7 @@ function compare({ input, pattern, ignoreCase, negate, isRegex }: Comparison, co
   return [{ tests: [{ ...test, on, ignoreCase: foldsCase, ...(!isRegex && { setsNoGroups: true }) }] }];
 }
 
-function waysToHold(condition: Directive, settings: Settings): Branch[] {
+function branchesOfCondition(condition: Directive, settings: Settings): Branch[] {
   const [input = '', written = ''] = condition.words;
   if (input.toLowerCase() === 'expr') {
     const alternatives = parseExpression(written);
@@ -154,7 +154,7 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
   let branches: Branch[] = [{ tests: [] }];
   let choices: Branch[] = [];
   conditions.forEach((condition, i) => {
-    choices.push(...waysToHold(condition, settings));
+    choices.push(...branchesOfCondition(condition, settings));
     const flags = flagsOf(condition.words[2]);
     const joinsNext = flags.has('OR') || flags.has('ORNEXT');
     if (joinsNext && i < conditions.length - 1) return;

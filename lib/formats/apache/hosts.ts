@@ -4,7 +4,7 @@ import { Omission } from '../../rules/findings';
 import type { Hosts } from '../../rules/hosts';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import { holdsFor } from '../shared/conditions';
-import { namedHosts, servesUnnamedHosts } from '../shared/hosts';
+import { namedHosts, servesUnlistedHosts } from '../shared/hosts';
 import { type Branch, CONDITION_GROUP } from './conditions';
 
 interface HostBranch extends Branch {
@@ -35,9 +35,9 @@ function unservedHostOf(tests: RegexTest[], hosts: Hosts): string {
 }
 
 function withHost(to: string, name: string, capturing?: RegexTest): string {
-  const filled = to.replace(OWN_HOST, name);
+  const withOwnHost = to.replace(OWN_HOST, name);
   const groups = capturing && new RegExp(capturing.source, 'i').exec(name);
-  return groups ? filled.replace(CONDITION_GROUP, (_, n: string) => groups[+n] ?? '') : filled;
+  return groups ? withOwnHost.replace(CONDITION_GROUP, (_, n: string) => groups[+n] ?? '') : withOwnHost;
 }
 
 /** Settles the tests on the host now, where the hosts are known. That also lets a target's host depend on them. */
@@ -56,8 +56,8 @@ export function forHosts(
   const usesHost = usesHostGroup || to.search(OWN_HOST) >= 0;
 
   const hostTests = tests.filter(({ on }) => on === RequestPart.HOST);
-  const settlesNow = usesHost || (hostTests.length > 0 && !servesUnnamedHosts(hosts));
-  if (!settlesNow) return [{ tests: numbered, methods, to, names: virtualHosts }];
+  const resolvesHostNow = usesHost || (hostTests.length > 0 && !servesUnlistedHosts(hosts));
+  if (!resolvesHostNow) return [{ tests: numbered, methods, to, names: virtualHosts }];
 
   const names = listedHostsPassing(hostTests, hosts, virtualHosts);
   const others = numbered.filter(({ on }) => on !== RequestPart.HOST);

@@ -1,4 +1,4 @@
-import { type Format, Sureness } from '../shared/format';
+import { Confidence, type Format } from '../shared/format';
 
 /** With a path after it or after its status, since a table's header may start with "Redirect" too. */
 const REDIRECT_WITH_PATH = /^Redirect(Match|Permanent|Temp)?\s+["']?([/^]|\w+\s+["']?[/^])/i;
@@ -7,8 +7,11 @@ const OWN_DIRECTIVE = /^(RewriteRule|RewriteEngine|RedirectMatch)\s/i;
 export const apache: Format = {
   name: 'apache',
   clues: [
-    { sureness: Sureness.NAME, holds: ({ name }) => name.endsWith('htaccess') },
-    { sureness: Sureness.DIRECTIVE, holds: (file) => file.hasLine(REDIRECT_WITH_PATH) || file.hasLine(OWN_DIRECTIVE) },
+    { confidence: Confidence.NAME, holds: ({ name }) => name.endsWith('htaccess') },
+    {
+      confidence: Confidence.DIRECTIVE,
+      holds: (file) => file.hasLine(REDIRECT_WITH_PATH) || file.hasLine(OWN_DIRECTIVE),
+    },
   ],
   options: ['basePath'],
   loadReader: () => (require('./read') as typeof import('./read')).readApache,

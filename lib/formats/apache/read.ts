@@ -2,14 +2,14 @@ import { Omission, quote, Refusal } from '../../rules/findings';
 import { QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import { regexMatch, subtree } from '../shared/paths';
-import { type Directive, directivesOf, statusNamed } from './syntax';
+import { fromPcre } from '../shared/pcre';
+import type { FileDraft, Reader } from '../shared/reader';
+import { hasQuery, splitTarget, withSlashAfterHost } from '../shared/targets';
 import { parseFolder, warnOfSubfolder, withinFolder } from './folder';
 import { mayOverlap } from './pattern';
-import { withDefinitions } from './variables';
 import { Rewrites } from './rewrite';
-import { fromPcre } from '../shared/pcre';
-import { hasQuery, splitTarget, withSlashAfterHost } from '../shared/targets';
-import type { FileDraft, Reader } from '../shared/reader';
+import { type Directive, directivesOf, statusNamed } from './syntax';
+import { withDefinitions } from './variables';
 
 const GROUP_REFERENCE = /(?<!\\)(\$\d)/;
 /** A start that no path has, as in `^old` or `^https://`. */
@@ -52,7 +52,7 @@ function aliasDraft({ name, words, hosts }: Directive): FileDraft {
 }
 
 /** A Redirect names the whole path wherever its file stands, but only requests within the folder meet it. */
-function keptToFolder(draft: FileDraft, folder = '/'): FileDraft {
+function limitedToFolder(draft: FileDraft, folder = '/'): FileDraft {
   const [within] = withinFolder(folder);
   if (!within) return draft;
   if (!mayOverlap(draft.path, `^${escapeRegex(folder.slice(0, -1))}`))
@@ -79,6 +79,6 @@ export const readApache: Reader = (context) => {
   rewrites.warnOfUnusedConditions();
   for (const directive of directives) {
     if (/^redirect(match|permanent|temp)?$/.test(directive.name))
-      add(directive, () => keptToFolder(aliasDraft(directive), folder));
+      add(directive, () => limitedToFolder(aliasDraft(directive), folder));
   }
 };

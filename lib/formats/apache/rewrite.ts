@@ -34,7 +34,7 @@ const ONLY_SETTING_FLAGS = /^\[(?:(?:(?:E|env)=[^,]*|NE|NC|NS)(?:,|\]$))+$/i;
 const WHOLE_MATCH = /(?<!\\)\$0/;
 const GROUP_REFERENCE = /(?<!\\)\$(\d)/g;
 const SAME_URL_OVER_HTTPS = /^https:\/\/%\{(HTTP_HOST|SERVER_NAME)\}(%\{REQUEST_URI\}|\/?\$1)$/i;
-const MOST_STOPPERS = 20;
+const MOST_EXCLUSIONS = 20;
 
 /** A rule's flags by their short names. `chained` says that the rule before it has the flag C. */
 function ruleFlags(word: string | undefined, chained: boolean): Map<string, string> {
@@ -80,7 +80,7 @@ export class Rewrites {
   private conditions: Directive[] = [];
   private chained = false;
   /** The patterns of earlier rules that end the rewriting without a redirect. */
-  private readonly stoppers: RegexTest[] = [];
+  private readonly exclusions: RegexTest[] = [];
 
   /** `folder` is where the user says that the file stood. Without it, the RewriteBase is taken for that. */
   constructor(
@@ -110,7 +110,7 @@ export class Rewrites {
     this.conditions = [];
     this.chained = CHAIN_FLAG.test(words[2] ?? '');
     const expanded = words.map((word, i) => (i === 1 ? variables.expandTarget(word, line, conditions) : word));
-    const setsConstants = this.enabled && variables.learnFromRule(directive, conditions, !chained);
+    const setsConstants = this.enabled && variables.recordRule(directive, conditions, !chained);
     if (setsConstants && words[1] === '-' && ONLY_SETTING_FLAGS.test(words[2])) return () => [];
     return () => this.read({ ...directive, words: expanded }, conditions, chained);
   }
@@ -148,7 +148,7 @@ export class Rewrites {
     const redirects = flags.has('R') || flags.has('G') || /^https?:\/\//i.test(substitution);
     if (!redirects) {
       const alwaysStops = !conditions.length && STOPPING_FLAGS.some((flag) => flags.has(flag));
-      if (alwaysStops) this.stoppers.push(not(pattern));
+      if (alwaysStops) this.exclusions.push(not(pattern));
       const onlyStops = alwaysStops && substitution === '-' && flags.has('L');
       if (onlyStops) return [];
       throw new Omission(
@@ -172,8 +172,8 @@ export class Rewrites {
         PLAIN_HTTP_FIX,
       );
     }
-    const guards = this.stoppersOf(pattern);
-    if (pattern.negate) guards.push(pattern, ...withinFolder(this.folder));
+    const pathTests = this.exclusionsFor(pattern);
+    if (pattern.negate) pathTests.push(pattern, ...withinFolder(this.folder));
 
     const hasTarget = status < 400;
     const shifted = captureWhole ? withGroupsShifted(substitution) : substitution;
@@ -186,22 +186,22 @@ export class Rewrites {
         // A negated pattern is among the guards instead.
         ...(pattern.negate ? EVERY_PATH : regexMatch(pattern, pattern.on)),
         terms: tests.flatMap(impliedTerms),
-        tests: [...tests, ...guards, ...capturesFor(to)],
+        tests: [...tests, ...pathTests, ...capturesFor(to)],
         status,
         ...(hasTarget && targetOf(to, flags, scope)),
       }));
   }
 
   /** The tests that keep out the requests which an earlier rule would have stopped. */
-  private stoppersOf(pattern: RegexTest): RegexTest[] {
-    const mayStop = (stopper: RegexTest): boolean =>
-      !stopper.negate || pattern.negate || mayOverlap(stopper.source, pattern.source);
-    const stoppers = this.stoppers.filter(mayStop);
-    if (stoppers.length > MOST_STOPPERS)
+  private exclusionsFor(pattern: RegexTest): RegexTest[] {
+    const mayStop = (exclusion: RegexTest): boolean =>
+      !exclusion.negate || pattern.negate || mayOverlap(exclusion.source, pattern.source);
+    const exclusions = this.exclusions.filter(mayStop);
+    if (exclusions.length > MOST_EXCLUSIONS)
       throw new Refusal(
-        `More than ${MOST_STOPPERS} earlier rules may stop a request from reaching this one.`,
+        `More than ${MOST_EXCLUSIONS} earlier rules may stop a request from reaching this one.`,
         'Remove the rules that are not redirects.',
       );
-    return stoppers;
+    return exclusions;
   }
 }

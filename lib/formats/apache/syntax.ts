@@ -1,4 +1,4 @@
-import { LONGEST_LINE, shortLines, tooLong } from '../shared/limits';
+import { lineTooLong, LONGEST_LINE, splitLines } from '../shared/limits';
 
 /** In double quotes, in single quotes, or bare. */
 const WORD = /"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g;
@@ -41,13 +41,13 @@ interface Section {
 
 /** Each line with those that a backslash joins to it, but for blank lines and comments. */
 function* logicalLines(text: string): Generator<{ line: number; whole: string }> {
-  const lines = shortLines(text);
+  const lines = splitLines(text);
   for (let i = 0; i < lines.length; i++) {
     const line = i + 1;
     let whole = lines[i].trim();
     while (whole.endsWith('\\') && i + 1 < lines.length) {
       whole = whole.slice(0, -1) + lines[++i].trimEnd();
-      if (whole.length > LONGEST_LINE) throw tooLong(line);
+      if (whole.length > LONGEST_LINE) throw lineTooLong(line);
     }
     if (whole && whole[0] !== '#') yield { line, whole };
   }
@@ -60,11 +60,11 @@ function nameVirtualHost(within: (Directive & { hosts?: string[] })[]): void {
   if (hosts.length) for (const directive of within) directive.hosts = hosts;
 }
 
-function isFallback({ name, text }: Section): boolean {
+function isForMissingModule({ name, text }: Section): boolean {
   return name === '<ifmodule' && WITHOUT_REDIRECT_MODULE.test(text);
 }
 
-function cannotBeFollowed({ name }: Section): boolean {
+function isUnsupportedSection({ name }: Section): boolean {
   return name !== '<ifmodule' && name !== '<virtualhost';
 }
 
@@ -79,8 +79,8 @@ export function directivesOf(text: string): Directive[] {
       if (closed?.name === '<virtualhost') nameVirtualHost(directives.slice(closed.from));
     } else if (name[0] === '<') {
       sections.push({ name, text: whole, from: directives.length });
-    } else if (!sections.some(isFallback)) {
-      directives.push({ line, name, words, section: sections.find(cannotBeFollowed)?.text });
+    } else if (!sections.some(isForMissingModule)) {
+      directives.push({ line, name, words, section: sections.find(isUnsupportedSection)?.text });
     }
   }
   return directives;

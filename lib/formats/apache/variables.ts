@@ -1,7 +1,7 @@
 // The variables whose value is the same for every request.
 import { Refusal } from '../../rules/findings';
 import { groupsIn } from '../shared/conditions';
-import { LONGEST_LINE, tooLong } from '../shared/limits';
+import { lineTooLong, LONGEST_LINE } from '../shared/limits';
 import { fromPcre } from '../shared/pcre';
 import type { ReadContext } from '../shared/reader';
 import { branchesOf, CONDITION_GROUP, constantGroupsOf, withScheme } from './conditions';
@@ -17,12 +17,17 @@ const MATCHES_ANY_PATH = /^\^?\/(\.\*\$?)?$/;
 const SETTING_FLAG = /^\s*(?:E|env)=(!?)([^:]*):?(.*)$/i;
 
 /** Fills in references, and stops a line from growing without bound. */
-function filled(text: string, line: number, reference: RegExp, valueOf: (name: string) => string | undefined): string {
+function substitute(
+  text: string,
+  line: number,
+  reference: RegExp,
+  valueOf: (name: string) => string | undefined,
+): string {
   let length = text.length;
   return text.replace(reference, (whole, name: string) => {
     const value = valueOf(name) ?? whole;
     length += value.length - whole.length;
-    if (length > LONGEST_LINE) throw tooLong(line);
+    if (length > LONGEST_LINE) throw lineTooLong(line);
     return value;
   });
 }
@@ -32,7 +37,7 @@ export function withDefinitions(directives: readonly Directive[]): Directive[] {
   const defined = new Map<string, string | undefined>();
   return directives.map((directive) => {
     const { name, line, section } = directive;
-    const words = directive.words.map((word) => filled(word, line, DEFINED, (one) => defined.get(one)));
+    const words = directive.words.map((word) => substitute(word, line, DEFINED, (one) => defined.get(one)));
     if (name === 'define' || name === 'undefine') defined.set(words[0], section ? undefined : words[1]);
     return { ...directive, words };
   });
@@ -75,24 +80,24 @@ export class Variables {
     for (const directive of directives) {
       const { name, words, line } = directive;
       if (name === 'setenv' && words[0]) this.setTooLate.set(words[0].toUpperCase(), line);
-      if (/^(setenvif|browsermatch)/.test(name)) this.learnFromSetEnvIf(directive);
+      if (/^(setenvif|browsermatch)/.test(name)) this.recordSetEnvIf(directive);
     }
   }
 
   /** Fills in what is known. What is left is refused where it is used. */
   expand(text: string, line: number): string {
-    return filled(text, line, ENVIRONMENT, (name) => this.valueOf(name.toUpperCase()));
+    return substitute(text, line, ENVIRONMENT, (name) => this.valueOf(name.toUpperCase()));
   }
 
   /** As `expand`, and with the scheme and the groups of a condition on a constant. */
   expandTarget(text: string, line: number, conditions: readonly Directive[]): string {
     const groups = ifReadable(() => constantGroupsOf(conditions));
-    const grouped = groups ? filled(text, line, CONDITION_GROUP, (n) => groups[+n] ?? '') : text;
+    const grouped = groups ? substitute(text, line, CONDITION_GROUP, (n) => groups[+n] ?? '') : text;
     return withScheme(this.expand(grouped, line));
   }
 
   /** Takes note of a rule's E flags. Gives whether it has some, and all are the same for every request. */
-  learnFromRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): boolean {
+  recordRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): boolean {
     const flags = (words[2] ?? '').slice(1, -1).split(',');
     const settings = flags.map((flag) => SETTING_FLAG.exec(flag)).filter((setting) => setting !== null);
     if (!settings.length) return false;
@@ -106,7 +111,7 @@ export class Variables {
     return !!always;
   }
 
-  private learnFromSetEnvIf(directive: Directive): void {
+  private recordSetEnvIf(directive: Directive): void {
     const hasAttribute = /^setenvif(nocase)?$/.test(directive.name);
     const always = hasAttribute ? applies(directive) : undefined;
     if (always === false) return;

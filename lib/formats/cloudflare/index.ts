@@ -1,6 +1,6 @@
 import { type Format, specialCase } from '../shared/format';
 import type { Sample } from '../shared/sample';
-import { NAMED_AS_TABLE, SHAPED_AS_TABLE } from '../table';
+import { LOOKS_LIKE_TABLE, NAMED_AS_TABLE } from '../table';
 
 const PATH_OR_URL = /^(\/|https?:)/i;
 const STARTS_WITH_HOST = /^[^/].*\./;
@@ -31,15 +31,15 @@ function hasOwnColumns(lines: string[]): boolean {
 }
 
 /** Flags are optional, so the first may stand far down. Without any, only a header can tell. */
-function linesThatCanTell(file: Sample): string[] {
+function linesToInspect(file: Sample): string[] {
   return LINE_ENDING_IN_FLAG.test(file.text) ? file.lines : file.linesAmongFirst(LINES_FOR_HEADER);
 }
 
 export const cloudflare: Format = {
   name: 'cloudflare',
   clues: [
-    specialCase(NAMED_AS_TABLE, (file) => hasOwnColumns(linesThatCanTell(file))),
-    ...SHAPED_AS_TABLE.map((clue) => specialCase(clue, (file) => hasOwnColumns(file.opening))),
+    specialCase(NAMED_AS_TABLE, (file) => hasOwnColumns(linesToInspect(file))),
+    ...LOOKS_LIKE_TABLE.map((clue) => specialCase(clue, (file) => hasOwnColumns(file.firstLines))),
   ],
   loadReader: () => (require('./read') as typeof import('./read')).readCloudflare,
 };

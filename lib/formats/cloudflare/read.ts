@@ -2,8 +2,8 @@ import { quote, Refusal } from '../../rules/findings';
 import { QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades, splitHost } from '../../rules/sources';
 import { subtree } from '../shared/paths';
-import { withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
+import { withSlashAfterHost } from '../shared/targets';
 import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
 
 const HOST_AND_PATH = /^(?:https?:\/\/)?([^/]*)(.*)$/is;

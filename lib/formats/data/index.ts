@@ -1,4 +1,4 @@
-import { type Format, IS_JSON, Sureness } from '../shared/format';
+import { Confidence, type Format, IS_JSON } from '../shared/format';
 import { YAML_NAME } from './tree';
 
 /** A key and its colon, perhaps as an item of a list. */
@@ -9,10 +9,10 @@ export const data: Format = {
   clues: [
     IS_JSON,
     {
-      sureness: Sureness.NOTATION - 1,
+      confidence: Confidence.NOTATION - 1,
       holds: (file) => YAML_NAME.test(file.name) && (file.hasLine(YAML_KEY) || file.isMostly(/^-/)),
     },
-    { sureness: Sureness.SPACES + 1, holds: (file) => file.isMostly(YAML_KEY) },
+    { confidence: Confidence.SPACES + 1, holds: (file) => file.isMostly(YAML_KEY) },
   ],
   options: ['match'],
   loadReader: () => (require('./read') as typeof import('./read')).readData,

@@ -4,9 +4,9 @@ import { FileRefusal } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
 import { columnsUnder, namesRole } from '../table/columns';
 import { addEntries, entriesOf } from '../table/entries';
+import { booleanIn } from '../table/option-columns';
 import { cleanCell, type Row, statusIn } from '../table/rows';
-import { answerIn } from '../table/switches';
-import { contentOf, findRules, isStoreEntry } from './shapes';
+import { contentOf, findRules, isKeyValuePair } from './find-rules';
 import { type Field, type Value, YAML_NAME } from './tree';
 
 const MOST_KEYS = 100;
@@ -32,7 +32,7 @@ function fieldOf(key: string, value: Value): Field {
 
 function listedEntry(item: Value): Entry {
   const { line, items, fields } = item;
-  if (isStoreEntry(item))
+  if (isKeyValuePair(item))
     return { line, fields: fields!.map(({ key, value }) => fieldOf(/key/i.test(key) ? 'source' : 'target', value)) };
   if (fields) return { line, fields };
   if (items && items.length <= BY_POSITION.length)
@@ -43,12 +43,12 @@ function listedEntry(item: Value): Entry {
 
 /** Of a repeated key the last counts, as it does in the parsers that such files are written for. */
 function mappedEntries(fields: readonly Field[]): Entry[] {
-  const lasts = new Map(fields.map((field) => [field.key, field]));
+  const lastByKey = new Map(fields.map((field) => [field.key, field]));
   return fields.map((field) => {
     const { key, line, value } = field;
-    const last = lasts.get(key)!;
-    const answer = value.fields ?? [fieldOf('target', value)];
-    const entry = { line, fields: [fieldOf('source', { line, text: key }), ...answer] };
+    const last = lastByKey.get(key)!;
+    const response = value.fields ?? [fieldOf('target', value)];
+    const entry = { line, fields: [fieldOf('source', { line, text: key }), ...response] };
     if (last === field) return entry;
     const message = `The key ${quote(key)} is repeated on line ${last.line}, which replaces this one.`;
     return { ...entry, fault: new Omission(message, 'Remove one of them.') };
@@ -64,7 +64,7 @@ function cellOf({ text, items, fields }: Value): string {
 /** `permanent` stands for a status, where there is none. */
 function withStatus(fields: readonly Field[]): readonly Field[] {
   const flag = fields.find(({ key }) => /^(is_?)?permanent$/i.test(key));
-  const isPermanent = flag && answerIn(cellOf(flag.value));
+  const isPermanent = flag && booleanIn(cellOf(flag.value));
   if (!flag || isPermanent === undefined) return fields;
   const others = fields.filter((field) => field !== flag);
   if (others.some(({ key, value }) => namesRole(key, 'status') && statusIn(cellOf(value)))) return others;

@@ -1,7 +1,7 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, type Pair, parseDocument, Parser } from 'yaml';
 import { count, quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
-import { plainSpaces } from '../shared/structured';
+import { withPlainSpaces } from '../shared/structured';
 import { DEEPEST, type Field, tooDeep, type Value } from './tree';
 
 /** The parser holds several objects for each token. A rule of a map has five tokens or so. */
@@ -16,7 +16,7 @@ function tooLarge(limit: string): Refusal {
 }
 
 /** Stops at a limit before the whole document is in memory. */
-function requireModest(text: string): void {
+function requireWithinLimits(text: string): void {
   if (text.length > MOST_CHARACTERS) throw tooLarge(count(MOST_CHARACTERS, 'character'));
   const parser = new Parser();
   let tokens = 0;
@@ -86,8 +86,8 @@ function merged(fields: Field[]): Field[] {
 }
 
 export function yamlTree(source: string): Value {
-  const text = plainSpaces(source);
-  requireModest(text);
+  const text = withPlainSpaces(source);
+  requireWithinLimits(text);
   const lineCounter = new LineCounter();
   const { contents, errors } = parseDocument(text, { lineCounter, uniqueKeys: false, prettyErrors: false });
   if (errors.length) {

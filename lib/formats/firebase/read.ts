@@ -1,5 +1,5 @@
 import { count, Omission, quote, Refusal } from '../../rules/findings';
-import { type JsonPath, jsonLines } from '../shared/json-lines';
+import { jsonLines, type JsonPath } from '../shared/json-lines';
 import type { FileDraft, Reader } from '../shared/reader';
 import { type Fields, fieldsOf, listOf, parseJson } from '../shared/structured';
 import { redirectDrafts } from './redirect';
@@ -47,21 +47,21 @@ function hasEffect(key: string, value: unknown): boolean {
 }
 
 /** "/a" and then "/a/:rest*" is no mistake, so a variant whose path an earlier redirect has is dropped unreported. */
-function withoutTaken(variants: FileDraft[], taken: Set<string>): FileDraft[] {
-  const fresh = variants.filter(({ match, path }) => match !== 'literal' || !taken.has(path));
-  for (const { match, path } of fresh) if (match === 'literal') taken.add(path);
-  return fresh.length ? fresh : variants;
+function withoutRepeatedPaths(variants: FileDraft[], seenPaths: Set<string>): FileDraft[] {
+  const unseen = variants.filter(({ match, path }) => match !== 'literal' || !seenPaths.has(path));
+  for (const { match, path } of unseen) if (match === 'literal') seenPaths.add(path);
+  return unseen.length ? unseen : variants;
 }
 
 export const readFirebase: Reader = (context) => {
   const file = fieldsOf(parseJson(context.text()).value, 'The file');
   const site = siteToRead(sitesOf(file.hosting));
   if (!site) return;
-  const taken = new Set<string>();
+  const seenPaths = new Set<string>();
   const lines = jsonLines(context.text());
   const at = lines.ofItems([...site.path, 'redirects']);
   listOf(site.fields.redirects, '"redirects"').forEach((entry, i) =>
-    context.add(at[i] ?? 1, () => withoutTaken(redirectDrafts(entry), taken)),
+    context.add(at[i] ?? 1, () => withoutRepeatedPaths(redirectDrafts(entry), seenPaths)),
   );
   for (const [key, fix] of Object.entries(UNREAD_KEYS)) {
     if (!hasEffect(key, site.fields[key])) continue;

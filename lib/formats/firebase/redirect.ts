@@ -4,9 +4,9 @@ import { QueryMode, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
 import { needsStrictSlash } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/targets';
 import type { FileDraft } from '../shared/reader';
 import { fieldsOf, optionalStatus, requireKnownKeys, textOf } from '../shared/structured';
+import { withSlashAfterHost } from '../shared/targets';
 import { readGlob, type Variant } from './glob';
 
 /** `:name` or `:1`, with the slash before it and any modifier. */

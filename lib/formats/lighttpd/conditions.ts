@@ -18,7 +18,7 @@ const SOCKET = '$SERVER["socket"]';
 const PORT = /:\d+$/;
 
 /** A block's conditions, for a request over HTTPS. Plain HTTP gets the same answer from us. */
-export interface Demands {
+export interface BlockConditions {
   readonly tests: readonly RegexTest[];
   /** The test of the block's own condition, if that is a regex. Only it gives `%1`. */
   readonly capturing?: RegexTest;
@@ -29,7 +29,7 @@ export interface Demands {
   readonly refusal?: Refusal;
 }
 
-function cannotFollow({ line, input }: Condition): Refusal {
+function cannotExpress({ line, input }: Condition): Refusal {
   return new Refusal(
     `The condition on line ${line}, on ${quote(input)}, cannot be expressed.`,
     'Conditions that compare host, url, querystring, scheme or port 80 or 443 with a constant can. ' +
@@ -56,19 +56,19 @@ function hostNamed({ input, operator, value }: Condition): string | undefined {
 /** A test, or whether it holds if that is the same for every request. */
 function testOf(condition: Condition): RegexTest | boolean {
   const { input, operator, value } = condition;
-  if (typeof value !== 'string') throw cannotFollow(condition);
+  if (typeof value !== 'string') throw cannotExpress(condition);
   const negate = isNegative(condition);
   if (input === SOCKET && /:(80|443)$/.test(value)) return value.endsWith(':443') !== negate;
   const test = { ...patternOf(operator, hostNamed(condition) ?? value), negate };
   if (SCHEMES.includes(input)) return holdsFor(test, 'https');
   const on = PART_BY_VARIABLE.get(input);
-  if (!on) throw cannotFollow(condition);
+  if (!on) throw cannotExpress(condition);
   // Refuses a regex that is not sound, before any host is tried on it.
   holdsFor(test, '');
   return { ...test, on };
 }
 
-export function demandsOf(block: Block): Demands {
+export function conditionsOf(block: Block): BlockConditions {
   const tests: RegexTest[] = [];
   let capturing, host, refusal;
   let onlyPlainHttp = false;
@@ -89,10 +89,10 @@ export function demandsOf(block: Block): Demands {
 }
 
 /** The tests that are left once the host is known, or nothing if they cannot hold there. */
-export function testsOn(host: string | undefined, demands: Demands): readonly RegexTest[] | undefined {
-  if (demands.onlyPlainHttp) return undefined;
-  if (host === undefined) return demands.tests;
-  if (demands.host !== undefined && demands.host !== host) return undefined;
-  const fails = demands.tests.some((test) => test.on === RequestPart.HOST && !holdsFor(test, host));
-  return fails ? undefined : demands.tests.filter(({ on }) => on !== RequestPart.HOST);
+export function testsOn(host: string | undefined, block: BlockConditions): readonly RegexTest[] | undefined {
+  if (block.onlyPlainHttp) return undefined;
+  if (host === undefined) return block.tests;
+  if (block.host !== undefined && block.host !== host) return undefined;
+  const fails = block.tests.some((test) => test.on === RequestPart.HOST && !holdsFor(test, host));
+  return fails ? undefined : block.tests.filter(({ on }) => on !== RequestPart.HOST);
 }

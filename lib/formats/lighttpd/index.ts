@@ -1,4 +1,4 @@
-import { type Format, Sureness } from '../shared/format';
+import { Confidence, type Format } from '../shared/format';
 
 const REDIRECT_LIST = /(^|\{)\s*url\.redirect\s*[+:]?=/;
 const CONDITION = /^\$(HTTP|SERVER)\s*\[\s*"/;
@@ -7,7 +7,7 @@ export const lighttpd: Format = {
   name: 'lighttpd',
   clues: [
     // Surer than a directive of nginx or Apache, which a line within a list may resemble.
-    { sureness: Sureness.DIRECTIVE + 5, holds: (file) => file.hasLine(REDIRECT_LIST) || file.hasLine(CONDITION) },
+    { confidence: Confidence.DIRECTIVE + 5, holds: (file) => file.hasLine(REDIRECT_LIST) || file.hasLine(CONDITION) },
   ],
   loadReader: () => (require('./read') as typeof import('./read')).readLighttpd,
 };

@@ -2,17 +2,17 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import { PLAIN_HTTP_FIX } from '../shared/conditions';
-import { namedHosts, servesUnnamedHosts } from '../shared/hosts';
+import { namedHosts, servesUnlistedHosts } from '../shared/hosts';
 import { regexMatch } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 import type { FileDraft, ReadContext } from '../shared/reader';
-import { type Scope, type Way, waysTo } from './reach';
+import { type Branch, branchesTo, type RedirectBlock } from './branches';
 import { needsHost, targetOf } from './target';
 import { type Entry, Unknown, type Value } from './values';
 
 const TO_OWN_HOST_OVER_HTTPS = /^https:\/\/(%\d|\$\{url\.authority\})(\$0|\/?\$1|\$\{url\.path\}\$\{qsa\})$/;
 const SAME_URL_OVER_HTTPS = /^https:\/\/(%0|\$\{url\.authority\})(\$0|\$\{url\.path\}\$\{qsa\})$/;
-const MOST_STOPPERS = 20;
+const MOST_EXCLUSIONS = 20;
 
 export function notConstant({ name }: Unknown): Refusal {
   return new Refusal(`${quote(name)} is not set to a constant in this file.`, 'Write its value in its place.');
@@ -39,37 +39,37 @@ function withHostsJoined(drafts: readonly FileDraft[]): FileDraft[] {
 /** Reads a list's entries in turn. */
 export class RedirectList {
   /** The patterns of earlier entries with no target, which end the search. */
-  private readonly stoppers: RegexTest[] = [];
-  private readonly waysByHost = new Map<string | undefined, Way[]>();
+  private readonly exclusions: RegexTest[] = [];
+  private readonly branchesByHost = new Map<string | undefined, Branch[]>();
 
   constructor(
-    private readonly scope: Scope,
-    private readonly scopes: readonly Scope[],
+    private readonly block: RedirectBlock,
+    private readonly blocks: readonly RedirectBlock[],
     private readonly context: ReadContext,
   ) {}
 
   read({ line, key, value }: Entry): FileDraft[] {
-    const { scope } = this;
+    const { block } = this;
     const [source, to] = [textOf(key), textOf(value)];
-    if (scope.onlyPlainHttp) return this.forPlainHttp(source, to);
-    if (scope.refusal) throw scope.refusal;
+    if (block.onlyPlainHttp) return this.forPlainHttp(source, to);
+    if (block.refusal) throw block.refusal;
     if (SAME_URL_OVER_HTTPS.test(to)) return [];
     const regex = fromPcre(source || '^');
     const on = RequestPart.PATH_AND_QUERY;
     if (!to) {
-      this.stoppers.push({ ...regex, on, negate: true });
+      this.exclusions.push({ ...regex, on, negate: true });
       return [];
     }
-    if (this.stoppers.length > MOST_STOPPERS)
+    if (this.exclusions.length > MOST_EXCLUSIONS)
       throw new Refusal(
-        `More than ${MOST_STOPPERS} earlier rules with no target may stop a request from reaching this one.`,
+        `More than ${MOST_EXCLUSIONS} earlier rules with no target may stop a request from reaching this one.`,
         'Join them into one regex.',
       );
 
-    const { capturing } = scope;
+    const { capturing } = block;
     const missing = new Set<string>();
     const numbered = (test: RegexTest): RegexTest => (test === capturing ? { ...test, capturePrefix: '%' } : test);
-    const drafts = this.waysFor(to, line).map(({ host, tests, status }): FileDraft => {
+    const drafts = this.branchesFor(to, line).map(({ host, tests, status }): FileDraft => {
       const target = targetOf(to, { pattern: regex.source, capturing, host, onMissing: (name) => missing.add(name) });
       return {
         source,
@@ -77,7 +77,7 @@ export class RedirectList {
         ...regexMatch(regex, on),
         status,
         ...(status < 400 && target),
-        tests: [...tests.map(numbered), ...this.stoppers, ...target.tests],
+        tests: [...tests.map(numbered), ...this.exclusions, ...target.tests],
       };
     });
     for (const name of missing)
@@ -95,20 +95,20 @@ export class RedirectList {
   }
 
   private forPlainHttp(source: string, to: string): FileDraft[] {
-    const { host } = this.scope;
+    const { host } = this.block;
     const toOwnHost = host === undefined ? to : to.replace(`//${host}`, '//%0');
     if (!to || TO_OWN_HOST_OVER_HTTPS.test(toOwnHost)) return [];
     throw new Omission(`The rule for ${quote(source)} is only for plain HTTP, so it is left out.`, PLAIN_HTTP_FIX);
   }
 
   /** Settles the tests on the host now, where the hosts are known. That also lets a target depend on the host. */
-  private waysFor(to: string, line: number): Way[] {
-    const { scope } = this;
+  private branchesFor(to: string, line: number): Branch[] {
+    const { block } = this;
     const { hosts } = this.context.settings;
-    if (scope.host !== undefined) return this.waysOn(scope.host);
-    const usesHost = needsHost(to, scope.capturing);
-    const hostMatters = this.scopes.some(({ tests }) => tests.some(({ on }) => on === RequestPart.HOST));
-    if (!usesHost && (servesUnnamedHosts(hosts) || !hostMatters)) return this.waysOn(undefined);
+    if (block.host !== undefined) return this.branchesOn(block.host);
+    const usesHost = needsHost(to, block.capturing);
+    const hostMatters = this.blocks.some(({ tests }) => tests.some(({ on }) => on === RequestPart.HOST));
+    if (!usesHost && (servesUnlistedHosts(hosts) || !hostMatters)) return this.branchesOn(undefined);
     if (hosts.wildcards.length)
       this.context.warn(
         'unserved-host',
@@ -116,11 +116,11 @@ export class RedirectList {
         `The target ${quote(to)} depends on the host, so the rule applies to listed names and not under a wildcard.`,
         'List each name that needs it in domainNames.',
       );
-    return [...new Set(namedHosts(hosts))].flatMap((name) => this.waysOn(name));
+    return [...new Set(namedHosts(hosts))].flatMap((name) => this.branchesOn(name));
   }
 
-  private waysOn(host: string | undefined): Way[] {
-    if (!this.waysByHost.has(host)) this.waysByHost.set(host, waysTo(this.scope, this.scopes, host));
-    return this.waysByHost.get(host)!;
+  private branchesOn(host: string | undefined): Branch[] {
+    if (!this.branchesByHost.has(host)) this.branchesByHost.set(host, branchesTo(this.block, this.blocks, host));
+    return this.branchesByHost.get(host)!;
   }
 }

@@ -1,7 +1,7 @@
 import { count, Omission, Refusal } from '../../rules/findings';
 import type { ReadContext, Reader } from '../shared/reader';
+import { type RedirectBlock, redirectBlocksOf } from './branches';
 import { notConstant, RedirectList } from './lists';
-import { type Scope, scopesOf } from './reach';
 import { type Config, parseConfig } from './syntax';
 import { type Entry, isList, Unknown } from './values';
 
@@ -26,11 +26,11 @@ function warnOfUnread({ blocks, includeLines }: Config, context: ReadContext): v
   }
 }
 
-function entriesOf({ list }: Scope): readonly Entry[] {
+function entriesOf({ list }: RedirectBlock): readonly Entry[] {
   return isList(list?.value) ? list.value : [];
 }
 
-function refuseUnlessList({ list }: Scope, context: ReadContext): void {
+function refuseUnlessList({ list }: RedirectBlock, context: ReadContext): void {
   if (!list || isList(list.value)) return;
   const notList = new Refusal('url.redirect is not a list.', 'Write: url.redirect = ( "^/old$" => "/new" ).');
   context.refuse(list.line, list.value instanceof Unknown ? notConstant(list.value) : notList);
@@ -38,9 +38,9 @@ function refuseUnlessList({ list }: Scope, context: ReadContext): void {
 
 export const readLighttpd: Reader = (context) => {
   const config = parseConfig(context.text());
-  const scopes = scopesOf(config.blocks);
+  const blocks = redirectBlocksOf(config.blocks);
   warnOfUnread(config, context);
-  const rules = scopes.reduce((sum, scope) => sum + entriesOf(scope).length, 0);
+  const rules = blocks.reduce((sum, block) => sum + entriesOf(block).length, 0);
   if (rules > MOST_RULES)
     throw new Refusal(
       `The lists hold ${count(rules, 'rule')} in all, and the limit is ${count(MOST_RULES, 'rule')}.`,
@@ -50,10 +50,10 @@ export const readLighttpd: Reader = (context) => {
   // Through += an entry can be in several lists. It is left out only if none of them has a use for it.
   const used = new Set<Entry>();
   const omissions = new Map<Entry, Omission>();
-  for (const scope of scopes) {
-    refuseUnlessList(scope, context);
-    const list = new RedirectList(scope, scopes, context);
-    for (const entry of entriesOf(scope)) {
+  for (const block of blocks) {
+    refuseUnlessList(block, context);
+    const list = new RedirectList(block, blocks, context);
+    for (const entry of entriesOf(block)) {
       context.add(entry.line, () => {
         try {
           const drafts = list.read(entry);

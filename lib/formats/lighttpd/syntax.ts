@@ -114,8 +114,8 @@ class Parser {
 
   /** A condition that is written twice opens the same block again, even if it first followed an `else`. */
   private blockFor(parent: Block, failed: readonly Condition[], condition?: Condition): Block {
-    const spell = (one?: Condition): string => (one ? `${one.input}${one.operator}${one.value}` : 'else');
-    const key = [...failed, condition].map(spell).join('\n');
+    const keyOf = (one?: Condition): string => (one ? `${one.input}${one.operator}${one.value}` : 'else');
+    const key = [...failed, condition].map(keyOf).join('\n');
     const siblings = this.inner.get(parent) ?? new Map<string, Block>();
     this.inner.set(parent, siblings);
     const opened = siblings.get(key);
@@ -129,7 +129,7 @@ class Parser {
     const conditions = parent.conditions.concat(failed, condition ?? []);
     const block: Block = { parent, condition, conditions, settings: new Map() };
     siblings.set(key, block);
-    if (condition && !siblings.has(spell(condition))) siblings.set(spell(condition), block);
+    if (condition && !siblings.has(keyOf(condition))) siblings.set(keyOf(condition), block);
     this.blocks.push(block);
     return block;
   }

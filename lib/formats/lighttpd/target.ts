@@ -17,7 +17,7 @@ const OVER_HTTPS = new Map([
 ]);
 
 /** What a target's references can draw on. */
-export interface Sources {
+export interface TargetContext {
   readonly pattern: string;
   readonly capturing?: RegexTest;
   readonly host?: string;
@@ -32,7 +32,7 @@ export function needsHost(target: string, capturing?: RegexTest): boolean {
   return references.some((part) => part === '${url.authority}' || isHostGroup(part));
 }
 
-function groupPiece(mark: string, n: number, { pattern, capturing, host, onMissing }: Sources): TargetPiece {
+function groupPiece(mark: string, n: number, { pattern, capturing, host, onMissing }: TargetContext): TargetPiece {
   const source = mark === '$' ? pattern : capturing?.source;
   if (source === undefined || n > parseRegex(source).groups.length) {
     onMissing(mark + n);
@@ -42,11 +42,11 @@ function groupPiece(mark: string, n: number, { pattern, capturing, host, onMissi
   return { capture: mark + n };
 }
 
-function pieceOf(reference: string, sources: Sources): TargetPiece {
+function pieceOf(reference: string, context: TargetContext): TargetPiece {
   if (reference === '$$' || reference === '%%') return reference[0];
   const group = GROUP.exec(reference);
-  if (group) return groupPiece(group[1], Number(group[2] ?? group[3]), sources);
-  if (reference === '${url.authority}') return sources.host!;
+  if (group) return groupPiece(group[1], Number(group[2] ?? group[3]), context);
+  if (reference === '${url.authority}') return context.host!;
   if (reference === '${url.path}') return { capture: WHOLE_PATH_CAPTURE, written: reference };
   if (reference === '${url.query}') return { capture: '&0', written: reference };
   const constant = OVER_HTTPS.get(reference);
@@ -66,9 +66,12 @@ function withTextJoined(pieces: readonly TargetPiece[]): TargetPiece[] {
   return joined;
 }
 
-export function targetOf(written: string, sources: Sources): Required<Pick<Draft, 'target' | 'queryMode' | 'tests'>> {
+export function targetOf(
+  written: string,
+  context: TargetContext,
+): Required<Pick<Draft, 'target' | 'queryMode' | 'tests'>> {
   const parts = (written.replace(OWN_ORIGIN, '').replace(FINAL_QUERY, '') || '/').split(REFERENCE);
-  const pieces = parts.map((part, i) => (i % 2 ? pieceOf(part, sources) : part));
+  const pieces = parts.map((part, i) => (i % 2 ? pieceOf(part, context) : part));
   const tests = [];
   if (parts.includes('${url.path}')) tests.push(WHOLE_PATH);
   if (parts.includes('${url.query}')) tests.push(WHOLE_QUERY);

@@ -1,5 +1,5 @@
 import { quote } from '../../rules/findings';
-import { FileRefusal, shortLines } from '../shared/limits';
+import { FileRefusal, splitLines } from '../shared/limits';
 
 interface Token {
   readonly line: number;
@@ -16,7 +16,7 @@ const TOKEN = new RegExp([STRING, COMMENT, OPERATOR, WORD, /\S/].map(({ source }
 
 function* tokensOf(text: string): Generator<Token, Token> {
   let line = 0;
-  for (const content of shortLines(text)) {
+  for (const content of splitLines(text)) {
     line++;
     for (const [token] of content.matchAll(TOKEN)) {
       if (token === '"') throw new FileRefusal(line, 'A string is not closed.', 'Close it on the same line.');

@@ -2,8 +2,8 @@
 import { quote, Refusal } from '../../rules/findings';
 import type { Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
+import { splitLines } from '../shared/limits';
 import { withLeadingSlash } from '../shared/paths';
-import { shortLines } from '../shared/limits';
 import type { NetlifyEntry, NetlifyRule } from './entry';
 
 const COMMENT = /(^|\s)#.*/s;
@@ -45,7 +45,7 @@ function parseLine(tokens: string[]): NetlifyRule {
 }
 
 export function lineRules(text: string): NetlifyEntry[] {
-  return shortLines(text).flatMap((line, i) => {
+  return splitLines(text).flatMap((line, i) => {
     const tokens = line.replace(COMMENT, '').split(/\s+/).filter(Boolean);
     return tokens.length ? [{ line: i + 1, read: () => parseLine(tokens) }] : [];
   });

@@ -1,8 +1,8 @@
 import { quote } from '../../rules/findings';
 import type { ReadContext, Reader } from '../shared/reader';
+import type { NetlifyEntry } from './entry';
 import { isToml } from './is-toml';
 import { lineRules } from './lines';
-import type { NetlifyEntry } from './entry';
 import { netlifyDrafts } from './rule';
 import { isUnforcedCatchAll } from './unforced';
 

@@ -2,8 +2,8 @@ import { Omission, quote, Refusal } from '../../rules/findings';
 import { isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
 import { onlyUpgrades, splitSource } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
-import { hasQuery } from '../shared/targets';
 import type { FileDraft } from '../shared/reader';
+import { hasQuery } from '../shared/targets';
 import type { NetlifyRule } from './entry';
 import { checkUnforced } from './unforced';
 

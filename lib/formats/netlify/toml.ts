@@ -1,8 +1,7 @@
 import { Refusal } from '../../rules/findings';
 import { parseTerms } from '../../rules/sources';
-import { withLeadingSlash } from '../shared/paths';
 import { FileRefusal } from '../shared/limits';
-import type { NetlifyEntry, NetlifyRule } from './entry';
+import { withLeadingSlash } from '../shared/paths';
 import {
   type Fields,
   fieldsOf,
@@ -10,10 +9,11 @@ import {
   listOf,
   optionalStatus,
   optionalText,
-  plainSpaces,
   requireKnownKeys,
   textOf,
+  withPlainSpaces,
 } from '../shared/structured';
+import type { NetlifyEntry, NetlifyRule } from './entry';
 
 const REDIRECTS_HEADING = /^[^\S\n]*\[\[\s*redirects\s*\]\]/gm;
 
@@ -46,7 +46,7 @@ function toRule(entry: unknown): NetlifyRule {
 export function tomlRules(text: string): NetlifyEntry[] {
   let document: Fields;
   try {
-    document = parse(plainSpaces(text).replace(/\u00a0(?==)/g, ' '));
+    document = parse(withPlainSpaces(text).replace(/\u00a0(?==)/g, ' '));
   } catch (error) {
     const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
     const message = `The TOML is not valid: ${reason}.`;

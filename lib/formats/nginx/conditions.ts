@@ -5,7 +5,7 @@ import type { Settings } from '../../rules/settings';
 import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
 import { not } from '../shared/conditions';
-import { type Clause, clauseOf, compile, passing, pcreClause } from './clauses';
+import { type Clause, clauseOf, compile, pcreClause, valuesMatching } from './clauses';
 import { type Directive, named } from './syntax';
 
 const PART_BY_VARIABLE = new Map<string, Clause['on']>([
@@ -31,7 +31,7 @@ const COMPARISON = /^(!?=|!?~\*?)$/;
 /** A variable is false if it is empty or "0". */
 const FALSE_VALUE = '^0?$';
 const PLAIN_QUERY = /^\w+=[\w./:-]+(&\w+=[\w./:-]+)*$/;
-const MOST_TRIED = 10;
+const MOST_UNINDEXED = 10;
 const ESCAPE_CLASS_OR_SYNTAX = /\\.|\[(?:\\.|[^\]\\])*\]|[.^$]/g;
 const WITHIN_VALUE: Record<string, string> = {
   '.': '[^&]',
@@ -70,7 +70,7 @@ function termsOf(query: string): Term[] {
 }
 
 /** The parameters that are compared with so many values in a block that its rules must be looked up by them. */
-export function busyParameters(lines: readonly Directive[]): Map<string, Directive> {
+export function parametersToIndex(lines: readonly Directive[]): Map<string, Directive> {
   const byVariable = new Map<string, Directive[]>();
   for (const directive of named(lines, 'if')) {
     const [input = '', operator] = conditionWords(directive);
@@ -78,21 +78,24 @@ export function busyParameters(lines: readonly Directive[]): Map<string, Directi
     if (!byVariable.has(input)) byVariable.set(input, []);
     byVariable.get(input)!.push(directive);
   }
-  const busy = [...byVariable].filter(([, comparisons]) => comparisons.length > MOST_TRIED);
-  return new Map(busy.map(([input, [first]]) => [input, first]));
+  const indexed = [...byVariable].filter(([, comparisons]) => comparisons.length > MOST_UNINDEXED);
+  return new Map(indexed.map(([input, [first]]) => [input, first]));
 }
 
-export interface Surroundings {
+export interface ConditionContext {
   readonly settings: Settings;
   readonly serverName?: string;
-  readonly busy: ReadonlyMap<string, Directive>;
+  readonly indexed: ReadonlyMap<string, Directive>;
 }
 
 /** True or false if it is the same for every request. */
-export function conditionOf(directive: Directive, { settings, serverName, busy }: Surroundings): Clause | boolean {
+export function conditionOf(
+  directive: Directive,
+  { settings, serverName, indexed }: ConditionContext,
+): Clause | boolean {
   const words = conditionWords(directive);
   if (serverName && words[2] === '$server_name') words[2] = serverName;
-  const cannot = (): Refusal =>
+  const cannotExpress = (): Refusal =>
     new Refusal(
       `The condition on line ${directive.line}, ${quote(words.join(' '))}, cannot be expressed.`,
       'Conditions on host, path, query, method and scheme can. Remove the block, or set skipInvalid.',
@@ -101,22 +104,24 @@ export function conditionOf(directive: Directive, { settings, serverName, busy }
   if (FILE_TEST.test(words[0]) && !settings.hosts.site) return words[0][0] === '!';
 
   const [input = '', operator, operand] = words.length === 1 ? [words[0], '!~', FALSE_VALUE] : words;
-  if (input[0] !== '$' || words.length > 3 || operand === undefined || !COMPARISON.test(operator)) throw cannot();
+  if (input[0] !== '$' || words.length > 3 || operand === undefined || !COMPARISON.test(operator))
+    throw cannotExpress();
   const isRegex = operator.includes('~');
-  if (!isRegex && /\$[\w{]/.test(operand)) throw cannot();
+  if (!isRegex && /\$[\w{]/.test(operand)) throw cannotExpress();
 
   const variable = input.slice(1).toLowerCase();
   const on = PART_BY_VARIABLE.get(variable);
   const pattern = isRegex ? operand : `^${escapeRegex(operand)}$`;
   const clause = pcreClause(pattern, on ?? RequestPart.QUERY, operator.endsWith('*'));
-  const signed = (one: Clause): Clause => (operator[0] === '!' ? not(one) : one);
+  const withNegation = (one: Clause): Clause => (operator[0] === '!' ? not(one) : one);
   const value = isRegex ? '' : operand;
-  if (on === RequestPart.QUERY) return signed({ ...clause, terms: termsOf(value) });
-  if (on === RequestPart.PATH_AND_QUERY) return signed({ ...clause, terms: termsOf(value.replace(/^[^?]*\??/, '')) });
-  if (on) return signed(clause);
-  if (OVER_HTTPS.has(variable)) return passing(signed(clause), [OVER_HTTPS.get(variable)!]).length > 0;
-  if (!/^arg_\w+$/.test(variable)) throw cannot();
+  if (on === RequestPart.QUERY) return withNegation({ ...clause, terms: termsOf(value) });
+  if (on === RequestPart.PATH_AND_QUERY)
+    return withNegation({ ...clause, terms: termsOf(value.replace(/^[^?]*\??/, '')) });
+  if (on) return withNegation(clause);
+  if (OVER_HTTPS.has(variable)) return valuesMatching(withNegation(clause), [OVER_HTTPS.get(variable)!]).length > 0;
+  if (!/^arg_\w+$/.test(variable)) throw cannotExpress();
   const name = input.slice('$arg_'.length);
-  const terms = busy.has(input) ? termsOf(`${name}=${value}`) : [];
-  return signed({ ...onParameter(name.toLowerCase(), clause), terms });
+  const terms = indexed.has(input) ? termsOf(`${name}=${value}`) : [];
+  return withNegation({ ...onParameter(name.toLowerCase(), clause), terms });
 }

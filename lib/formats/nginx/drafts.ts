@@ -5,8 +5,8 @@ import { type RegexTest, RequestPart } from '../../rules/model';
 import { not } from '../shared/conditions';
 import { EVERY_PATH, regexMatch } from '../shared/paths';
 import type { FileDraft } from '../shared/reader';
-import { type Clause, hostIsAmong, passing, verdict } from './clauses';
-import type { Audience } from './servers';
+import { type Clause, evaluate, hostIsAmong, valuesMatching } from './clauses';
+import type { ServerHosts } from './servers';
 import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';
 
 const PATH_PARTS: Clause['on'][] = [RequestPart.DECODED_PATH, RequestPart.PATH_AND_QUERY];
@@ -14,7 +14,7 @@ const NAMED_GROUP_OR_BACKREFERENCE = /\(\?<\w|\\[\dk]/;
 const LONGEST_JOINED = 2000;
 
 /** One way to a line, for some hosts. */
-interface Route {
+interface HostBranch {
   /** Absent for all that its clauses let through. */
   readonly hosts?: readonly string[];
   readonly clauses: readonly Clause[];
@@ -22,12 +22,16 @@ interface Route {
 
 const isOnHost = ({ on }: Clause): boolean => on === RequestPart.HOST;
 
-export function routesOf(way: readonly Clause[], audience: Audience, splitsHosts = false): Route[] {
-  const hostClauses = way.filter(isOnHost);
-  if (audience.isEveryone && !hostClauses.length && !splitsHosts) return [{ clauses: way }];
-  const hosts = hostClauses.reduce((names, clause) => passing(clause, names), audience.names);
-  const unlisted = audience.unlisted.map((clauses) => ({ clauses: [...way, ...clauses] }));
-  return hosts.length ? [{ hosts, clauses: way }, ...unlisted] : unlisted;
+export function hostBranchesOf(
+  clauses: readonly Clause[],
+  serverHosts: ServerHosts,
+  splitsHosts = false,
+): HostBranch[] {
+  const hostClauses = clauses.filter(isOnHost);
+  if (serverHosts.hasEveryHost && !hostClauses.length && !splitsHosts) return [{ clauses }];
+  const hosts = hostClauses.reduce((names, clause) => valuesMatching(clause, names), serverHosts.names);
+  const unlisted = serverHosts.unlisted.map((more) => ({ clauses: [...clauses, ...more] }));
+  return hosts.length ? [{ hosts, clauses }, ...unlisted] : unlisted;
 }
 
 /** One regex costs the function less than several. */
@@ -48,7 +52,7 @@ const prefixAt = (at: number): string => `$${at}.`;
 
 /** The route as conditions, but for those that follow from `main`, the clause that is the rule's own path. */
 export function conditionsOf(
-  { hosts, clauses }: Route,
+  { hosts, clauses }: HostBranch,
   main?: Clause,
   target = '',
 ): Pick<FileDraft, 'hosts' | 'methods'> & { tests: RegexTest[] } {
@@ -57,19 +61,19 @@ export function conditionsOf(
   clauses.forEach((clause, at) => {
     const { source, on, negate, ignoreCase = false } = clause;
     if (clause === main || (hosts && isOnHost(clause))) return;
-    if (on === 'method') methods = passing(clause, methods ?? METHODS);
+    if (on === 'method') methods = valuesMatching(clause, methods ?? METHODS);
     else if (usesGroupOf(target, at)) tests.push({ source, on, ignoreCase, capturePrefix: prefixAt(at) });
-    else if (verdict(clause, main ? [main] : []) !== true) tests.push({ source, on, ignoreCase, negate });
+    else if (evaluate(clause, main ? [main] : []) !== true) tests.push({ source, on, ignoreCase, negate });
   });
   return { hosts, methods, tests: joinNegated(tests) };
 }
 
 /** The clause that says most of the path, so that the rule is looked up and not tried on every request. */
-function mainOf(clauses: readonly Clause[]): Clause | undefined {
+function mainClauseOf(clauses: readonly Clause[]): Clause | undefined {
   const onPath = clauses.filter(({ on, negate }) => !negate && PATH_PARTS.includes(on));
-  const weight = ({ start, takes }: Clause): number => {
-    if (takes === 'one') return Infinity;
-    return takes === 'all' ? start.length : start.length + 1.5;
+  const weight = ({ start, extent }: Clause): number => {
+    if (extent === 'exact') return Infinity;
+    return extent === 'prefix' ? start.length : start.length + 1.5;
   };
   return onPath.sort((a, b) => weight(b) - weight(a))[0];
 }
@@ -80,17 +84,17 @@ export interface Outcome extends Pick<FileDraft, 'source' | 'status'> {
   readonly appendsQuery: boolean;
 }
 
-function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): FileDraft {
-  const main = mainOf(route.clauses);
-  const conditions = conditionsOf(route, main, target);
-  const prefixOf = (at: number): string => (route.clauses[at] === main ? '$' : prefixAt(at));
+function draftOf(branch: HostBranch, { target, appendsQuery, ...outcome }: Outcome): FileDraft {
+  const main = mainClauseOf(branch.clauses);
+  const conditions = conditionsOf(branch, main, target);
+  const prefixOf = (at: number): string => (branch.clauses[at] === main ? '$' : prefixAt(at));
   const sent = target === undefined ? undefined : targetOf(target, appendsQuery, prefixOf);
-  const terms = route.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
+  const terms = branch.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
   const rule = { terms, ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
   return { ...rule, ...(main ? regexMatch(main, main.on as RequestPart) : EVERY_PATH) };
 }
 
-export function dependsOnHost(target: string, clauses: readonly Clause[], { patterns }: Audience): boolean {
+export function dependsOnHost(target: string, clauses: readonly Clause[], { patterns }: ServerHosts): boolean {
   const isHostGroup = (name: string): boolean =>
     patterns.some(({ source }) => source.toLowerCase().includes(`(?<${name}>`));
   if (variablesIn(target).some((name) => name === 'host' || isHostGroup(name))) return true;
@@ -98,24 +102,30 @@ export function dependsOnHost(target: string, clauses: readonly Clause[], { patt
 }
 
 /** A redirect of a host to itself only upgraded it to HTTPS, and would be a loop here. */
-function withoutHost({ hosts, clauses }: Route, host: string): Route[] {
+function withoutHost({ hosts, clauses }: HostBranch, host: string): HostBranch[] {
   if (!hosts) return [{ clauses: [...clauses, not(hostIsAmong([host]))] }];
   const others = hosts.filter((name) => name !== host);
   return others.length ? [{ hosts: others, clauses }] : [];
 }
 
-export function draftsOf(way: readonly Clause[], audience: Audience, outcome: Outcome, served: Hosts): FileDraft[] {
+export function draftsOf(
+  clauses: readonly Clause[],
+  serverHosts: ServerHosts,
+  outcome: Outcome,
+  served: Hosts,
+): FileDraft[] {
   const { target = '' } = outcome;
-  if (dependsOnHost(target, way, audience)) {
-    const names = routesOf(way, audience, true).flatMap(({ hosts }) => hosts ?? []);
+  if (dependsOnHost(target, clauses, serverHosts)) {
+    const names = hostBranchesOf(clauses, serverHosts, true).flatMap(({ hosts }) => hosts ?? []);
     return names.flatMap((host) => {
-      const filled = onHost(target, host, way, audience.patterns);
-      if (hostOfSamePath(filled, way) === host) return [];
-      return draftOf({ hosts: [host], clauses: way }, { ...outcome, target: filled });
+      const filled = onHost(target, host, clauses, serverHosts.patterns);
+      if (hostOfSamePath(filled, clauses) === host) return [];
+      return draftOf({ hosts: [host], clauses }, { ...outcome, target: filled });
     });
   }
-  const self = hostOfSamePath(target, way);
-  if (!self || !served.answers(self)) return routesOf(way, audience).map((route) => draftOf(route, outcome));
-  const routes = routesOf(way, audience, true).flatMap((route) => withoutHost(route, self));
-  return routes.map((route) => draftOf(route, outcome));
+  const self = hostOfSamePath(target, clauses);
+  if (!self || !served.answers(self))
+    return hostBranchesOf(clauses, serverHosts).map((branch) => draftOf(branch, outcome));
+  const branches = hostBranchesOf(clauses, serverHosts, true).flatMap((branch) => withoutHost(branch, self));
+  return branches.map((branch) => draftOf(branch, outcome));
 }

@@ -4,8 +4,8 @@ import { isRedirect, QueryMode, RequestPart } from '../../rules/model';
 import { splitSource } from '../../rules/sources';
 import { EVERY_PATH } from '../shared/paths';
 import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
-import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/targets';
 import type { FileDraft } from '../shared/reader';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/targets';
 import { isRelative, resolveRelative, splitAtVariables } from './relative';
 import type { Directive } from './syntax';
 
@@ -23,7 +23,7 @@ const PERCENT_CODE_OR_QUESTION_MARK = /%[\da-f]{2}|\\\?/i;
 const NO_LEADING_SLASH = /^(?!default$|~|\\?\/|[^/?#]*\.|.*\/\/)/s;
 
 /** What an entry needs to know of its map, and of the line that uses the map. */
-export interface Lookup {
+export interface MapUse {
   /** What the map looks up, such as "$uri". Empty if the file does not say. */
   readonly input: string;
   /** In lower case. */
@@ -61,7 +61,7 @@ function withoutAnyQuery(key: string, value: string): [string, string] {
   return usedOnlyAtEnd ? [`${head}$`, value.replace(reference, () => '$is_args$args')] : [key, value];
 }
 
-const otherSpelling = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
+const withSlashToggled = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
 
 /** Against an exact key, a relative value can be resolved now. */
 function resolvedAgainst(key: string, value: string): string {
@@ -88,12 +88,12 @@ function checkEntry({ words, unfinished }: Directive): void {
     );
 }
 
-export function draftOfEntry(entry: Directive, lookup: Lookup): FileDraft {
+export function draftOfEntry(entry: Directive, mapUse: MapUse): FileDraft {
   checkEntry(entry);
-  const { input: variable, keys, status } = lookup;
+  const { input: variable, keys, status } = mapUse;
   const [key, written] = entry.words;
   const [pattern, own] = key[0] === '~' ? withoutAnyQuery(key, written) : entry.words;
-  const value = resolvedAgainst(key, lookup.targetWith(own));
+  const value = resolvedAgainst(key, mapUse.targetWith(own));
   const hasTarget = status === undefined || isRedirect(status);
   const draft = { source: key, status, ...(hasTarget && readValue(value)) };
   if (key === 'default') return { ...draft, ...EVERY_PATH };
@@ -104,7 +104,7 @@ export function draftOfEntry(entry: Directive, lookup: Lookup): FileDraft {
       ...splitSource(key.replace(/^\\/, ''), false),
       match: 'literal',
       ignoreCase: true,
-      strictSlash: keys.has(otherSpelling(key)) || value.toLowerCase() === otherSpelling(key),
+      strictSlash: keys.has(withSlashToggled(key)) || value.toLowerCase() === withSlashToggled(key),
     };
   }
   return withRegex(draft, pattern, variable);

@@ -1,4 +1,4 @@
-import { type Format, Sureness } from '../shared/format';
+import { Confidence, type Format } from '../shared/format';
 
 const MAP_OPENING = /^map\s+\S+\s+\$\w+/;
 /** `key value;`, and perhaps a comment. */
@@ -10,11 +10,11 @@ export const nginx: Format = {
   name: 'nginx',
   clues: [
     {
-      sureness: Sureness.DIRECTIVE,
+      confidence: Confidence.DIRECTIVE,
       holds: (file) => file.hasLine(REWRITE_OR_RETURN) || file.hasLine(SERVER_OR_LOCATION),
     },
-    { sureness: Sureness.HINT, holds: ({ name }) => name.endsWith('.map') },
-    { sureness: Sureness.HINT, holds: (file) => file.hasLine(MAP_OPENING) || file.isMostly(MAP_ENTRY) },
+    { confidence: Confidence.HINT, holds: ({ name }) => name.endsWith('.map') },
+    { confidence: Confidence.HINT, holds: (file) => file.hasLine(MAP_OPENING) || file.isMostly(MAP_ENTRY) },
   ],
   loadReader: () => (require('./read') as typeof import('./read')).readNginx,
 };

@@ -4,11 +4,11 @@ import { RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import { not } from '../shared/conditions';
 import { FileRefusal } from '../shared/limits';
-import { type Clause, pathIs, pathStarts, pcreClause, verdict } from './clauses';
+import { type Clause, evaluate, pathIs, pathStarts, pcreClause } from './clauses';
 import { type Directive, named } from './syntax';
 
 const MODIFIER = /^(=|\^~|~\*?)?(.*)$/s;
-const PASSES_ON = /^(proxy|fastcgi|uwsgi|scgi|grpc|memcached)_pass$/;
+const PROXY_DIRECTIVE = /^(proxy|fastcgi|uwsgi|scgi|grpc|memcached)_pass$/;
 
 interface Location {
   readonly modifier: string;
@@ -17,7 +17,7 @@ interface Location {
   readonly body: readonly Directive[];
 }
 
-interface Choice {
+interface LocationMatch {
   readonly clauses: readonly Clause[];
   /** The regex whose groups are `$1` and so on. */
   readonly groups?: Clause;
@@ -26,9 +26,9 @@ interface Choice {
 
 interface Order {
   /** Those that end the search. */
-  readonly firm: Choice[];
+  readonly final: LocationMatch[];
   /** Prefixes, which a regex further out still beats. */
-  readonly soft: Choice[];
+  readonly provisional: LocationMatch[];
 }
 
 export function isNamedLocation({ words }: Directive): boolean {
@@ -61,20 +61,20 @@ function isLongest({ path, clause }: Location, prefixes: readonly Location[]): C
   const longer = prefixes.filter((other) => other.path !== path && other.path.startsWith(path));
   if (!longer.length) return clause;
   const rests = longer.map((other) => escapeRegex(other.path.slice(path.length)));
-  return { ...clause, source: `${clause.source}(?!${rests.join('|')})`, takes: 'some' };
+  return { ...clause, source: `${clause.source}(?!${rests.join('|')})`, extent: 'partial' };
 }
 
-function within(outer: readonly Clause[], choice: Choice): Choice {
-  const needed = outer.filter((clause) => verdict(clause, choice.clauses) !== true);
-  return { ...choice, clauses: [...needed, ...choice.clauses] };
+function within(outer: readonly Clause[], match: LocationMatch): LocationMatch {
+  const needed = outer.filter((clause) => evaluate(clause, match.clauses) !== true);
+  return { ...match, clauses: [...needed, ...match.clauses] };
 }
 
 /** A location "/app/" that passes requests on also takes "/app", only to add the slash. */
-function slashAdders(locations: readonly Location[]): Choice[] {
+function trailingSlashRedirects(locations: readonly Location[]): LocationMatch[] {
   const paths = new Set(locations.map(({ path }) => path));
   return locations
     .filter(({ modifier, path }) => modifier[0] !== '~' && /.\/$/.test(path) && !paths.has(path.slice(0, -1)))
-    .filter(({ body }) => body.some(({ words }) => PASSES_ON.test(words[0])))
+    .filter(({ body }) => body.some(({ words }) => PROXY_DIRECTIVE.test(words[0])))
     .map(({ path }) => ({ clauses: [pathIs(path.slice(0, -1))], body: [] }));
 }
 
@@ -87,31 +87,34 @@ function orderOf(block: readonly Directive[], parent?: Location): Order {
   const regexes = locations.filter(({ modifier }) => modifier[0] === '~');
   const exact = locations.filter(({ modifier }) => modifier === '=');
 
-  const firm = [...exact.map(({ clause, body }): Choice => ({ clauses: [clause], body })), ...slashAdders(locations)];
-  const soft: Choice[] = [];
+  const final = [
+    ...exact.map(({ clause, body }): LocationMatch => ({ clauses: [clause], body })),
+    ...trailingSlashRedirects(locations),
+  ];
+  const provisional: LocationMatch[] = [];
   const reachesRegexes: Clause[] = [];
   for (const prefix of prefixes) {
     const inner = orderOf(prefix.body, prefix);
-    const barsRegexes = prefix.modifier === '^~' && regexes.length > 0;
-    const longestMatters = barsRegexes || inner.firm.length + inner.soft.length > 0;
+    const skipsRegexes = prefix.modifier === '^~' && regexes.length > 0;
+    const longestMatters = skipsRegexes || inner.final.length + inner.provisional.length > 0;
     const chosen = longestMatters ? isLongest(prefix, prefixes) : prefix.clause;
     // With no regex further out, "^~" simply goes before those here.
-    const goesFirst = barsRegexes && !parent;
-    if (barsRegexes && parent) reachesRegexes.push(not(chosen));
-    const rest = goesFirst ? firm : soft;
-    for (const choice of inner.firm) firm.push(within([chosen], choice));
-    for (const choice of inner.soft) rest.push(within([chosen], choice));
+    const goesFirst = skipsRegexes && !parent;
+    if (skipsRegexes && parent) reachesRegexes.push(not(chosen));
+    const rest = goesFirst ? final : provisional;
+    for (const match of inner.final) final.push(within([chosen], match));
+    for (const match of inner.provisional) rest.push(within([chosen], match));
     rest.push({ clauses: [goesFirst ? chosen : prefix.clause], body: prefix.body });
   }
   for (const regex of regexes) {
     const clauses = [...reachesRegexes, regex.clause];
-    for (const choice of choicesOf(regex.body, regex)) firm.push(within(clauses, choice));
-    firm.push({ clauses, groups: regex.clause, body: regex.body });
+    for (const match of locationsInOrder(regex.body, regex)) final.push(within(clauses, match));
+    final.push({ clauses, groups: regex.clause, body: regex.body });
   }
-  return { firm, soft };
+  return { final, provisional };
 }
 
-export function choicesOf(block: readonly Directive[], parent?: Location): Choice[] {
-  const { firm, soft } = orderOf(block, parent);
-  return [...firm, ...soft];
+export function locationsInOrder(block: readonly Directive[], parent?: Location): LocationMatch[] {
+  const { final, provisional } = orderOf(block, parent);
+  return [...final, ...provisional];
 }

@@ -4,7 +4,7 @@ import { quote, Refusal } from '../../rules/findings';
 import { isRedirect } from '../../rules/model';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf } from './answers';
-import { draftOfEntry, type Lookup } from './entry';
+import { draftOfEntry, type MapUse } from './entry';
 import { type Directive, named } from './syntax';
 import { replaceVariables, variablesIn } from './target';
 
@@ -30,12 +30,12 @@ function isMapSetting({ words: [name, value = ''] }: Directive): boolean {
 }
 
 /** nginx tries plain keys, then regexes, then the default. */
-function turnOf({ words: [key] }: Directive): number {
+function matchOrderOf({ words: [key] }: Directive): number {
   if (key === 'default') return 2;
   return key[0] === '~' ? 1 : 0;
 }
 
-function under(draft: FileDraft, { hosts, methods, tests = [] }: Conditions): FileDraft[] {
+function withConditions(draft: FileDraft, { hosts, methods, tests = [] }: Conditions): FileDraft[] {
   const own = draft.hosts?.filter((name) => hosts?.some((host) => covers(host, name.toLowerCase())) ?? true);
   if (own?.length === 0) return [];
   return [{ ...draft, hosts: own ?? hosts, methods, tests: [...(draft.tests ?? []), ...tests] }];
@@ -74,8 +74,8 @@ export class Maps {
   apply(variable: string, answer: Answer | undefined, conditions: readonly Conditions[]): void {
     this.applied.add(variable);
     const { input, entries } = this.byVariable.get(variable)!;
-    const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => turnOf(a) - turnOf(b));
-    const lookup: Lookup = {
+    const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => matchOrderOf(a) - matchOrderOf(b));
+    const mapUse: MapUse = {
       input,
       keys: new Set(redirects.map(({ words }) => words[0].toLowerCase())),
       status: answer?.status,
@@ -87,17 +87,17 @@ export class Maps {
     const isFlag = !!answer && this.usedBy(answer) !== variable;
     for (const entry of redirects) {
       if (isFlag && entry.words[1] === '0') this.warnOfExemption(entry);
-      else this.addEntry(entry, lookup, conditions);
+      else this.addEntry(entry, mapUse, conditions);
     }
   }
 
   /** A map that no server used for us applies on every host, and the others on the hosts that no server takes. */
-  applyRest(onUntakenHosts: readonly Conditions[]): void {
+  applyRest(onUnassignedHosts: readonly Conditions[]): void {
     for (const [variable, map] of this.byVariable) {
       const uses = this.directives.map(answerOf).filter((answer) => answer && this.usedBy(answer) === variable);
       const use = uses.find((answer) => isRedirect(answer!.status ?? 0));
       if (this.applied.has(variable)) {
-        if (use && onUntakenHosts.length) this.apply(variable, use, onUntakenHosts);
+        if (use && onUnassignedHosts.length) this.apply(variable, use, onUnassignedHosts);
       } else if (use || !this.hasOtherUse(variable, map)) {
         this.apply(variable, use, [{}]);
       } else {
@@ -123,9 +123,9 @@ export class Maps {
     this.context.warn('not-followed', line, message, "Exclude the path in those entries' regexes.");
   }
 
-  private addEntry(entry: Directive, lookup: Lookup, conditions: readonly Conditions[]): void {
+  private addEntry(entry: Directive, mapUse: MapUse, conditions: readonly Conditions[]): void {
     const [key, value = ''] = entry.words;
-    if (lookup.input === '$uri' && key[0] === '/' && key.includes('?')) {
+    if (mapUse.input === '$uri' && key[0] === '/' && key.includes('?')) {
       const message = `nginx never matches ${quote(key)}, since $uri has no query. Here it does match.`;
       this.context.warn('no-effect', entry.line, message, 'Remove it, or make the map one on $request_uri.');
     }
@@ -135,8 +135,8 @@ export class Maps {
           `The file ${quote(value)} is not read from here.`,
           'List it in ruleFiles, and remove this line.',
         );
-      const draft = draftOfEntry(entry, lookup);
-      return conditions.flatMap((one) => under(draft, one));
+      const draft = draftOfEntry(entry, mapUse);
+      return conditions.flatMap((one) => withConditions(draft, one));
     });
   }
 }

@@ -1,22 +1,22 @@
 import { quote, Refusal } from '../../rules/findings';
 import { PLAIN_HTTP_FIX } from '../shared/conditions';
-import { shortLines } from '../shared/limits';
+import { splitLines } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
 import { redirectsElsewhere } from './answers';
-import { conditionsOf, routesOf } from './drafts';
+import { conditionsOf, hostBranchesOf } from './drafts';
 import { Maps } from './map';
-import { Script } from './script';
-import { audiencesOf, firstNameOf, namesOf } from './servers';
+import { ServerReader } from './server-reader';
+import { assignHosts, firstNameOf, namesOf } from './servers';
 import { type Directive, directivesOf, everyDirective, named } from './syntax';
 import { reportUnread } from './unread';
 
 const MOST_SERVERS = 10_000;
 
-function isOfConfig({ words: [name], children }: Directive): boolean {
+function isConfigDirective({ words: [name], children }: Directive): boolean {
   return !!children || name === 'rewrite' || name === 'return';
 }
 
-function reportIdleServer(context: ReadContext, server: Directive): void {
+function warnOfUnusedServer(context: ReadContext, server: Directive): void {
   const names = namesOf(server);
   if (!everyDirective([server]).some((one) => redirectsElsewhere(one, names))) return;
   if (names.length && !names.some((name) => context.settings.hosts.serves(name))) {
@@ -30,8 +30,8 @@ function reportIdleServer(context: ReadContext, server: Directive): void {
 }
 
 export const readNginx: Reader = (context) => {
-  const top = directivesOf(shortLines(context.text()).join('\n'));
-  if (!top.some(isOfConfig)) {
+  const top = directivesOf(splitLines(context.text()).join('\n'));
+  if (!top.some(isConfigDirective)) {
     new Maps(context, [], top).applyRest([]);
     return;
   }
@@ -46,15 +46,15 @@ export const readNginx: Reader = (context) => {
   const { hosts } = context.settings;
 
   // Lines outside any server are a fragment, for every host.
-  const everyone = audiencesOf([], hosts, false).get(undefined);
-  if (everyone) new Script(context, maps, everyone).readServer(top);
+  const allHosts = assignHosts([], hosts, false).get(undefined);
+  if (allHosts) new ServerReader(context, maps, allHosts).read(top);
 
-  const audiences = audiencesOf(servers, hosts, http.length > 0);
+  const hostsByServer = assignHosts(servers, hosts, http.length > 0);
   for (const server of servers) {
-    const audience = audiences.get(server);
-    if (audience) new Script(context, maps, audience, firstNameOf(server)).readServer(server.children!);
-    else reportIdleServer(context, server);
+    const serverHosts = hostsByServer.get(server);
+    if (serverHosts) new ServerReader(context, maps, serverHosts, firstNameOf(server)).read(server.children!);
+    else warnOfUnusedServer(context, server);
   }
-  const untaken = servers.length ? audiences.get(undefined) : undefined;
-  maps.applyRest(untaken ? routesOf([], untaken).map((route) => conditionsOf(route)) : []);
+  const unassigned = servers.length ? hostsByServer.get(undefined) : undefined;
+  maps.applyRest(unassigned ? hostBranchesOf([], unassigned).map((branch) => conditionsOf(branch)) : []);
 };

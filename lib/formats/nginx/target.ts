@@ -46,8 +46,8 @@ export function expand(text: string, { clauses, groups, variables }: Bindings): 
   return replaceVariables(text, (name) => {
     if (/^\d$/.test(name))
       return groups && +name <= parseRegex(groups.source).groups.length ? groupOf(groups, +name) : '';
-    const naming = clauses.findLast(({ source, negate }) => !negate && source.includes(`(?<${name}>`));
-    if (naming) return groupOf(naming, parseRegex(naming.source).groups.indexOf(name) + 1);
+    const definingClause = clauses.findLast(({ source, negate }) => !negate && source.includes(`(?<${name}>`));
+    if (definingClause) return groupOf(definingClause, parseRegex(definingClause.source).groups.indexOf(name) + 1);
     const lower = name.toLowerCase();
     return variables.get(lower) ?? `\${${SYNONYMS.get(lower) ?? lower}}`;
   });
@@ -75,11 +75,11 @@ export function withoutOwnOrigin(text: string): string {
 /** If the target is the request's own path, the host that it is on: empty for the request's own. */
 export function hostOfSamePath(text: string, clauses: readonly Clause[]): string | undefined {
   const [, host = '', rest] = ORIGIN_AND_REST.exec(text.replace(FINAL_QUERY, ''))!;
-  const spellings = clauses.flatMap(({ source, on }, at) => {
+  const wholePathGroups = clauses.flatMap(({ source, on }, at) => {
     const whole = on !== RequestPart.HOST && on !== RequestPart.QUERY && WHOLE_PATH_GROUP.exec(source);
     return whole ? [`${whole[1] ? '/' : ''}\${group_${at}_1}`] : [];
   });
-  return ['${request_uri}', '${uri}', ...spellings].includes(rest) ? host.toLowerCase() : undefined;
+  return ['${request_uri}', '${uri}', ...wholePathGroups].includes(rest) ? host.toLowerCase() : undefined;
 }
 
 /** Whether the target uses a group of the clause at this position. */

@@ -1,4 +1,4 @@
-import { type Format, IS_JSON, specialCase, Sureness } from '../shared/format';
+import { Confidence, type Format, IS_JSON, specialCase } from '../shared/format';
 
 const OWN_KEY = /"(Redirect|RedirectRule|RoutingRules|RedirectAllRequestsTo|IndexDocument)"\s*:/;
 const OWN_ELEMENT = /<(RoutingRules?|WebsiteConfiguration)\b/;
@@ -8,7 +8,7 @@ export const s3: Format = {
   clues: [
     // Surer than the other special cases of JSON, whose keys are everyday words.
     specialCase(IS_JSON, ({ text }) => OWN_KEY.test(text), 2),
-    { sureness: Sureness.ELEMENT, holds: ({ text }) => OWN_ELEMENT.test(text) },
+    { confidence: Confidence.ELEMENT, holds: ({ text }) => OWN_ELEMENT.test(text) },
   ],
   loadReader: () => (require('./read') as typeof import('./read')).readS3,
 };

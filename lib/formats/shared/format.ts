@@ -2,7 +2,7 @@ import type { Reader } from './reader';
 import type { Sample } from './sample';
 
 /** How much a clue proves. The surest clue that holds decides a file's format. The gaps leave room for more. */
-export enum Sureness {
+export enum Confidence {
   /** The first bytes of a binary file. */
   SIGNATURE = 100,
   /** A name that the format has to itself. */
@@ -26,7 +26,7 @@ export enum Sureness {
 }
 
 export interface Clue {
-  readonly sureness: number;
+  readonly confidence: number;
   /** Asked only if no surer clue holds. */
   holds(file: Sample): boolean;
 }
@@ -43,10 +43,10 @@ export interface Format {
 
 /** The clue for a special case of another format: it beats `general` where `isSpecial` holds too. */
 export function specialCase(general: Clue, isSpecial: (file: Sample) => boolean, margin = 1): Clue {
-  return { sureness: general.sureness + margin, holds: (file) => general.holds(file) && isSpecial(file) };
+  return { confidence: general.confidence + margin, holds: (file) => general.holds(file) && isSpecial(file) };
 }
 
 export const IS_JSON: Clue = {
-  sureness: Sureness.NOTATION,
+  confidence: Confidence.NOTATION,
   holds: (file) => /^[{[]/.test(file.lines[0] ?? '') || file.name.endsWith('.json'),
 };

@@ -8,6 +8,6 @@ export function namedHosts(hosts: Hosts): string[] {
 }
 
 /** Whether rules also apply to hosts that are not known by name. */
-export function servesUnnamedHosts(hosts: Hosts): boolean {
+export function servesUnlistedHosts(hosts: Hosts): boolean {
   return hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
 }

@@ -1,4 +1,4 @@
-import { plainSpaces } from './structured';
+import { withPlainSpaces } from './structured';
 
 export type JsonPath = readonly (string | number)[];
 
@@ -21,7 +21,7 @@ export function jsonLines(source: string): JsonLines {
     return path.length < deepest;
   };
   jsonc.visit(
-    plainSpaces(source),
+    withPlainSpaces(source),
     {
       onObjectBegin: (_offset, _length, line, _column, path) => note(line, path()),
       onArrayBegin: (_offset, _length, line, _column, path) => note(line, path()),

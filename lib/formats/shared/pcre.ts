@@ -10,7 +10,7 @@ const POSIX: Record<string, string> = {
   space: '\\s',
   word: '\\w',
 };
-const SPELLINGS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
+const EQUIVALENTS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
 
 /** A regex that has one must be meant for the path together with its query. */
 export const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
@@ -26,10 +26,10 @@ const MAY_DIFFER = new RegExp(
 );
 const POSIX_CLASS = /(?<!^)\[:(\w+):\]/g;
 
-function respell(part: string, quoted?: string, groupName?: string): string {
+function translate(part: string, quoted?: string, groupName?: string): string {
   if (quoted !== undefined) return escapeRegex(quoted);
   if (groupName) return `(?<${groupName}>`;
-  if (part[0] !== '[') return SPELLINGS[part] ?? part;
+  if (part[0] !== '[') return EQUIVALENTS[part] ?? part;
   // A bracket that comes first is a member of the class.
   const escaped = part.replace(/^(\[\^?)\]/, '$1\\]');
   return escaped.replace(POSIX_CLASS, (posix, kind: string) => POSIX[kind] ?? posix);
@@ -37,6 +37,6 @@ function respell(part: string, quoted?: string, groupName?: string): string {
 
 /** Respells what PCRE and JavaScript write differently. What JavaScript lacks is left for the regex check to refuse. */
 export function fromPcre(pcre: string, ignoreCase = false): { source: string; ignoreCase: boolean } {
-  const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, respell);
+  const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, translate);
   return { source, ignoreCase: ignoreCase || LEADING_IGNORE_CASE.test(pcre) };
 }

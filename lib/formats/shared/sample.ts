@@ -1,7 +1,7 @@
 import type { ReadContext } from './reader';
 
 const LONGEST_SAMPLED_LINE = 5000;
-const OPENING_LINES = 200;
+const FIRST_LINES = 200;
 
 /** A file as detection sees it. It is decoded only if a clue asks for its text. */
 export class Sample {
@@ -25,8 +25,8 @@ export class Sample {
   }
 
   /** Enough of `lines` to judge their shape by. */
-  get opening(): string[] {
-    return this.lines.slice(0, OPENING_LINES);
+  get firstLines(): string[] {
+    return this.lines.slice(0, FIRST_LINES);
   }
 
   linesAmongFirst(count?: number): string[] {
@@ -42,7 +42,7 @@ export class Sample {
 
   /** Whether more than half of the opening lines match. */
   isMostly(pattern: RegExp): boolean {
-    const { opening } = this;
-    return opening.filter((line) => pattern.test(line)).length * 2 > opening.length;
+    const { firstLines } = this;
+    return firstLines.filter((line) => pattern.test(line)).length * 2 > firstLines.length;
   }
 }

@@ -61,14 +61,14 @@ export function linesOf(text: string, pattern: RegExp): number[] {
 }
 
 /** Indentation that came from a web page. */
-export function plainSpaces(text: string): string {
+export function withPlainSpaces(text: string): string {
   return text.replace(SPACES_BETWEEN_VALUES, (spaces) => spaces.replace(/\u00a0/g, ' '));
 }
 
 /** Parses JSON. `lines` gives the line of each item of the list under a top-level key, or of a top-level list. */
 export function parseJson(source: string): { value: unknown; tree: Node; lines(key?: string): number[] } {
   const jsonc = require('jsonc-parser') as typeof import('jsonc-parser');
-  const text = plainSpaces(source);
+  const text = withPlainSpaces(source);
   const errors: ParseError[] = [];
   let tree: Node | undefined;
   let value: unknown;
@@ -100,13 +100,13 @@ export function parseJson(source: string): { value: unknown; tree: Node; lines(k
 /** Parses XML, with the elements of this name always in a list. */
 export function parseXml(source: string, listed: string): Fields {
   const { XMLParser, XMLValidator } = require('fast-xml-parser') as typeof import('fast-xml-parser');
-  const text = plainSpaces(source).replace(/^\s+(?=<\?xml)/, '');
+  const text = withPlainSpaces(source).replace(/^\s+(?=<\?xml)/, '');
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Refusal('The XML has a DOCTYPE.', 'It needs none. Remove it.');
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true)
+  const validation = XMLValidator.validate(text);
+  if (validation !== true)
     throw new FileRefusal(
-      verdict.err.line,
-      `The XML is not valid: ${verdict.err.msg}`,
+      validation.err.line,
+      `The XML is not valid: ${validation.err.msg}`,
       'Mend it, or check that this is the right file.',
     );
   try {

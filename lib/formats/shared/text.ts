@@ -41,24 +41,24 @@ function decode(bytes: Buffer): Decoded {
   return { text: new TextDecoder(order ?? 'utf-8').decode(bytes) };
 }
 
-const MARK = /\ufeff/g;
+const BYTE_ORDER_MARK = /\ufeff/g;
 const SOURCE_SO_FAR = /^"?(\/|https?:\/\/)[^\t,;|]*$/;
 /** Each costs a search of the whole text. */
-const MOST_MARKS_WEIGHED = 200;
+const MOST_MARKS_CHECKED = 200;
 
 /**
  * Files that were joined together have a byte-order mark at the start of each part, and pasted text has stray ones.
  * But a mark that alone tells a line's source from another line's is part of that URL, and becomes its escape.
  */
-function withoutMarks(text: string): string {
-  let weighed = 0;
-  return text.replace(MARK, (_, at: number) => {
-    if (at === 0 || text[at - 1] === '\n' || ++weighed > MOST_MARKS_WEIGHED) return '';
+function withoutByteOrderMarks(text: string): string {
+  let checked = 0;
+  return text.replace(BYTE_ORDER_MARK, (_, at: number) => {
+    if (at === 0 || text[at - 1] === '\n' || ++checked > MOST_MARKS_CHECKED) return '';
     const before = text.slice(text.lastIndexOf('\n', at) + 1, at);
     const after = text.charAt(at + 1);
     const endsSource = SOURCE_SO_FAR.test(before) && !/ (\/|http)/.test(before) && /["\t,;| ]/.test(after);
-    const hasTwin = endsSource && (text.startsWith(before + after) || text.includes(`\n${before}${after}`));
-    return hasTwin ? '%EF%BB%BF' : '';
+    const existsWithoutMark = endsSource && (text.startsWith(before + after) || text.includes(`\n${before}${after}`));
+    return existsWithoutMark ? '%EF%BB%BF' : '';
   });
 }
 
@@ -68,5 +68,5 @@ export function decodeText(bytes: Buffer): Decoded {
   if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');
   // DOS tools end a file with Ctrl-Z.
   const whole = text.endsWith('\x1a') ? text.slice(0, -1) : text;
-  return { text: withoutMarks(whole.replace(/\r\n?/g, '\n')), guessedAt };
+  return { text: withoutByteOrderMarks(whole.replace(/\r\n?/g, '\n')), guessedAt };
 }

@@ -1,34 +1,34 @@
 // Which columns of a table hold the source, the target and the status.
 import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
+import { findOptionColumns, NO_OPTIONS, type OptionColumns, type WarnContext, warnOfUnread } from './option-columns';
 import { looksLikeRelativeUrl, looksLikeRule, looksLikeUrl, nameOf, type Row, statusIn } from './rows';
-import { findSwitches, NO_SWITCHES, type Switches, type Warner, warnOfUnread } from './switches';
 
 export interface Columns {
   readonly source: number;
   /** -1 if there is none. */
   readonly target: number;
   readonly status: number;
-  readonly switches: Switches;
+  readonly options: OptionColumns;
   /** Whether these are the columns of the WordPress plugin Redirection. */
-  readonly fromRedirection?: boolean;
+  readonly fromRedirectionPlugin?: boolean;
   /** How many columns the header has, if there is one. */
   readonly width?: number;
   /** The rows that hold rules. */
   readonly rows: readonly Row[];
 }
 
-const THING = '(urls?|uri|path|link|page|address|location)?';
+const URL_NOUN = '(urls?|uri|path|link|page|address|location)?';
 /** For each column, the headers that people use, surest first. */
 const HEADERS = {
   source: [
-    `(source|from|redirectfrom|old|src)${THING}|urlfrom|urlold`,
-    `(original|origin|legacy|current|existing|previous|request|requested)${THING}`,
+    `(source|from|redirectfrom|old|src)${URL_NOUN}|urlfrom|urlold`,
+    `(original|origin|legacy|current|existing|previous|request|requested)${URL_NOUN}`,
     'url|path|address',
   ],
   target: [
-    `(target|to|redirectto|new|destination|dest)${THING}|urlto|urlnew`,
-    `(redirect|redirects?to|redirectedto|final)${THING}|location`,
+    `(target|to|redirectto|new|destination|dest)${URL_NOUN}|urlto|urlnew`,
+    `(redirect|redirects?to|redirectedto|final)${URL_NOUN}|location`,
   ],
   status: ['(http|redirect|response)?(status)?code|(http|redirect)status', 'status', '(redirect)?type'],
 };
@@ -79,7 +79,7 @@ function mayBeRule({ cells }: Row): boolean {
   return cells.some((cell) => statusIn(cell) || /^[a-z\d]+([-/][a-z\d]+)+$/.test(cell));
 }
 
-function holds(rows: readonly Row[], column: number, test: (cell: string) => unknown): boolean {
+function hasCell(rows: readonly Row[], column: number, test: (cell: string) => unknown): boolean {
   return rows.some(({ cells }) => cells[column] && test(cells[column]));
 }
 
@@ -90,21 +90,25 @@ function columnsIn(rows: readonly Row[]): number[] {
 
 /** What no header names is the first free column that holds a URL. */
 function urlColumns(rows: readonly Row[], header?: Row): Pick<Columns, 'source' | 'target'> {
-  const firstBut = (taken: number): number | undefined =>
-    columnsIn(rows).find((column) => column !== taken && holds(rows, column, looksLikeUrl));
+  const firstUrlColumnExcept = (taken: number): number | undefined =>
+    columnsIn(rows).find((column) => column !== taken && hasCell(rows, column, looksLikeUrl));
   let source = header ? findColumn(header, 'source') : -1;
   let target = header ? findColumn(header, 'target') : -1;
-  if (source < 0) source = firstBut(target) ?? 0;
-  if (target < 0) target = firstBut(source) ?? -1;
-  const followsRelativeUrls = !header && target < 0 && holds(rows, source - 1, looksLikeRelativeUrl);
+  if (source < 0) source = firstUrlColumnExcept(target) ?? 0;
+  if (target < 0) target = firstUrlColumnExcept(source) ?? -1;
+  const followsRelativeUrls = !header && target < 0 && hasCell(rows, source - 1, looksLikeRelativeUrl);
   if (followsRelativeUrls) return { source: source - 1, target: source };
-  if (target < 0 && holds(rows, source + 1, looksLikeRelativeUrl)) target = source + 1;
+  if (target < 0 && hasCell(rows, source + 1, looksLikeRelativeUrl)) target = source + 1;
   return { source, target };
 }
 
 /** Where no column holds a status, one that is named so is still taken, so that its values are reported. */
-function faultyStatusColumn(rows: readonly Row[], header: Row, free: readonly number[], context: Warner): number {
-  const withOtherText = findColumn(header, 'status', (column) => free.includes(column) && holds(rows, column, Boolean));
+function invalidStatusColumn(rows: readonly Row[], header: Row, free: readonly number[], context: WarnContext): number {
+  const withOtherText = findColumn(
+    header,
+    'status',
+    (column) => free.includes(column) && hasCell(rows, column, Boolean),
+  );
   if (withOtherText < 0) return -1;
   const name = header.cells[withOtherText];
   if (!/type/i.test(name)) return withOtherText;
@@ -120,29 +124,29 @@ function faultyStatusColumn(rows: readonly Row[], header: Row, free: readonly nu
 function guessedStatusColumn(rows: readonly Row[], source: number, target: number): number {
   const isUsualOrEmpty = (cell?: string): boolean => !cell || USUAL_STATUS.test(String(statusIn(cell)));
   const suits = (column: number): boolean => {
-    if (column === source || column === target || !holds(rows, column, statusIn)) return false;
+    if (column === source || column === target || !hasCell(rows, column, statusIn)) return false;
     const followsTarget = column === target + 1;
     return followsTarget || rows.slice(0, TOP_ROWS).every(({ cells }) => isUsualOrEmpty(cells[column]));
   };
   return columnsIn(rows).find(suits) ?? -1;
 }
 
-export function columnsUnder(header: Row, all: readonly Row[], context: Warner): Columns {
+export function columnsUnder(header: Row, all: readonly Row[], context: WarnContext): Columns {
   // Files that were joined together repeat their header.
   const repeatsHeader = ({ cells }: Row): boolean =>
     cells[0] === header.cells[0] && cells.join() === header.cells.join();
   const rows = all.slice(all.indexOf(header) + 1).filter((row) => !repeatsHeader(row));
   const { source, target } = urlColumns(rows, header);
-  const withStatuses = findColumn(header, 'status', (column) => holds(rows, column, statusIn));
+  const withStatuses = findColumn(header, 'status', (column) => hasCell(rows, column, statusIn));
   const others = [...header.cells.keys()].filter((column) => ![source, target, withStatuses].includes(column));
-  const switches = findSwitches(header, rows, others);
-  const taken = [switches.matching, switches.ignoreCase, ...switches.onOff.map(({ column }) => column)];
+  const options = findOptionColumns(header, rows, others);
+  const taken = [options.matchKind, options.ignoreCase, ...options.onOff.map(({ column }) => column)];
   const free = others.filter((column) => !taken.includes(column));
-  const status = withStatuses < 0 ? faultyStatusColumn(rows, header, free, context) : withStatuses;
+  const status = withStatuses < 0 ? invalidStatusColumn(rows, header, free, context) : withStatuses;
   const unread = free.filter((column) => column !== status);
   warnOfUnread(header, rows, unread, context);
-  const fromRedirection = REDIRECTION_HEADERS.every((name) => header.cells.map(nameOf).includes(name));
-  return { source, target, status, switches, fromRedirection, width: header.cells.length, rows };
+  const fromRedirectionPlugin = REDIRECTION_HEADERS.every((name) => header.cells.map(nameOf).includes(name));
+  return { source, target, status, options, fromRedirectionPlugin, width: header.cells.length, rows };
 }
 
 function startsLikeRule({ cells }: Row): boolean {
@@ -150,7 +154,7 @@ function startsLikeRule({ cells }: Row): boolean {
 }
 
 /** With no header, what stands above the first rule is a title, unless it starts like a rule. */
-function columnsWithoutHeader(all: readonly Row[], context: Warner): Columns {
+function columnsWithoutHeader(all: readonly Row[], context: WarnContext): Columns {
   const start = all.findIndex(startsLikeRule);
   const unknown = all.slice(0, start).findLast(hasSeveralCells);
   if (unknown)
@@ -167,11 +171,11 @@ function columnsWithoutHeader(all: readonly Row[], context: Warner): Columns {
   const numbered = { line: rows[0].line, cells: columnsIn(rows).map((column) => `column ${column + 1}`) };
   const unread = columnsIn(rows).filter((column) => column > source && column !== target && column !== status);
   warnOfUnread(numbered, rows, unread, context);
-  return { source, target, status, switches: NO_SWITCHES, rows };
+  return { source, target, status, options: NO_OPTIONS, rows };
 }
 
 /** Nothing if the rows hold no URLs at all. */
-export function findColumns(all: readonly Row[], context: Warner): Columns | undefined {
+export function findColumns(all: readonly Row[], context: WarnContext): Columns | undefined {
   const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
   const above = all.slice(0, firstRule < 0 ? TOP_ROWS : Math.min(firstRule, TOP_ROWS));
   const headers = above.filter(isHeader);

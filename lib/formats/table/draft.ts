@@ -5,10 +5,18 @@ import { parseTerms, splitHost, splitSource } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import type { Columns } from './columns';
+import {
+  ignoresCase,
+  type MatchKind,
+  matchKindIn,
+  meansDisabled,
+  meansEnabled,
+  requireTurnedOn,
+  turnedOff,
+} from './option-columns';
 import { looksLikeRegex, refersToGroup, regexDraft } from './regex';
 import { type Row, type Sheet, statusIn } from './rows';
-import { ignoresCase, isLive, isNotLive, type Matching, matchingIn, requireTurnedOn, turnedOff } from './switches';
-import { wholeSource, wholeTarget } from './urls';
+import { completeSource, completeTarget } from './urls';
 
 const QUOTE_SEPARATORS = 'Put quotes around a URL that holds the separator.';
 const SPLAT_REFERENCE = /:splat\b|\$1|(?<=\/)\*(?=$|[?#])/;
@@ -28,14 +36,14 @@ function splatPieces(target: string): TargetPiece[] {
 
 function statusOf(cell: string, source: string, delimited: boolean): number | undefined {
   const status = statusIn(cell);
-  if (status || isLive(cell)) return status;
-  if (isNotLive(cell)) throw turnedOff(source, cell, 'status');
+  if (status || meansEnabled(cell)) return status;
+  if (meansDisabled(cell)) throw turnedOff(source, cell, 'status');
   const fix = 'Use a number such as 301 or 410, or rename the column if it holds something else.';
   throw new Refusal(`${quote(cell)} is not a status.`, delimited ? `${fix} ${QUOTE_SEPARATORS}` : fix);
 }
 
 function literalDraft(source: string, target: string | undefined, allowsSplat = true): FileDraft {
-  const { host, rest } = splitHost(wholeSource(source));
+  const { host, rest } = splitHost(completeSource(source));
   const query = rest.includes('?') ? rest.search(QUERY_START) : -1;
   const path = query < 0 ? rest : rest.slice(0, query);
   const splat = allowsSplat && path.endsWith('/*');
@@ -52,16 +60,16 @@ function literalDraft(source: string, target: string | undefined, allowsSplat = 
 
 function patternDraft(source: string, target: string | undefined): FileDraft {
   if (!MORE_THAN_FINAL_SPLAT.test(source)) return literalDraft(source, target);
-  return { source, match: 'pattern', ...splitSource(wholeSource(source), true), target };
+  return { source, match: 'pattern', ...splitSource(completeSource(source), true), target };
 }
 
 function declaredDraft(
-  kind: Matching | NonNullable<ReadContext['match']>,
+  kind: MatchKind | NonNullable<ReadContext['match']>,
   source: string,
   target: string | undefined,
-  { fromRedirection }: Columns,
+  { fromRedirectionPlugin }: Columns,
 ): FileDraft {
-  const holding = (path: string): FileDraft => ({ source, match: 'regex', path, target: target && [target] });
+  const regexOn = (path: string): FileDraft => ({ source, match: 'regex', path, target: target && [target] });
   switch (kind) {
     case 'plain':
     case 'literal':
@@ -69,25 +77,25 @@ function declaredDraft(
     case 'pattern':
       return patternDraft(source, target);
     case 'regex':
-      return regexDraft(source, target, fromRedirection ? 'replaced' : 'anywhere');
+      return regexDraft(source, target, fromRedirectionPlugin ? 'replaced' : 'anywhere');
     case 'start':
       return { ...literalDraft(source, target, false), match: 'prefix', target: target && [target] };
     case 'end':
-      return holding(`${escapeRegex(source.replace(/\/$/, ''))}/?$`);
+      return regexOn(`${escapeRegex(source.replace(/\/$/, ''))}/?$`);
     case 'contains':
-      return holding(escapeRegex(source));
+      return regexOn(escapeRegex(source));
   }
 }
 
 /** For a row that does not say how it is read. */
 function guessedDraft({ line }: Row, source: string, target: string | undefined, context: ReadContext): FileDraft {
   if (!REGEX_PUNCTUATION.test(source)) return literalDraft(source, target);
-  const isSuspect = looksLikeRegex(source);
-  const isSplat = source.endsWith('/*') && !isSuspect;
+  const mayBeRegex = looksLikeRegex(source);
+  const isSplat = source.endsWith('/*') && !mayBeRegex;
   if (target && !isSplat && refersToGroup(source, target)) return regexDraft(source, target, 'whole');
   const draft = literalDraft(source, target);
   const starIsUsed = draft.match === 'literal' && source.includes('*') && SPLAT_REFERENCE.test(target ?? '');
-  if (isSuspect || starIsUsed)
+  if (mayBeRegex || starIsUsed)
     context.warn(
       'literal-source',
       line,
@@ -97,13 +105,13 @@ function guessedDraft({ line }: Row, source: string, target: string | undefined,
   return draft;
 }
 
-function matchingOf(cell: string | undefined): Matching | undefined {
-  const matching = cell ? matchingIn(cell) : undefined;
-  if (matching || !cell) return matching;
+function parseMatchKind(cell: string | undefined): MatchKind | undefined {
+  const matchKind = cell ? matchKindIn(cell) : undefined;
+  if (matchKind || !cell) return matchKind;
   throw new Refusal(`${quote(cell)} is not a kind of match.`, 'Use exact, start, end, contains or regex.');
 }
 
-function requireWhole({ cells, fault }: Row, { columns, delimited }: Table): void {
+function requireValidRow({ cells, fault }: Row, { columns, delimited }: Table): void {
   if (fault) throw fault;
   const { width = Infinity } = columns;
   if (delimited && cells.length > width && cells.slice(width).some(Boolean))
@@ -125,28 +133,28 @@ function errorStatusIn(to: string | undefined): number | undefined {
 }
 
 export function draftOf(row: Row, table: Table, context: ReadContext): FileDraft {
-  requireWhole(row, table);
+  requireValidRow(row, table);
   const { columns } = table;
-  const { switches } = columns;
+  const { options } = columns;
   const source = row.cells[columns.source];
-  if (switches.onOff.length) requireTurnedOn(row, source, switches, context);
+  if (options.onOff.length) requireTurnedOn(row, source, options, context);
 
   const to = cellAt(row, columns.target);
   const code = cellAt(row, columns.status);
   const written = code ? statusOf(code, source, table.delimited) : undefined;
   const status = errorStatusIn(to) ?? written;
   const isError = status !== undefined && status >= 400;
-  if (columns.fromRedirection && to === '/unknown' && !isError)
+  if (columns.fromRedirectionPlugin && to === '/unknown' && !isError)
     throw new Omission(
       `The rule for ${quote(source)} has "/unknown", which Redirection exports for a rule with no single target.`,
       'Give it a target, or remove it.',
     );
-  const wordsArePaths = switches.matching >= 0 || wholeSource(source) !== source;
-  const target = to && !isError ? wholeTarget(to, context.settings, wordsArePaths) : undefined;
+  const wordsArePaths = options.matchKind >= 0 || completeSource(source) !== source;
+  const target = to && !isError ? completeTarget(to, context.settings, wordsArePaths) : undefined;
 
-  const kind = context.match ?? matchingOf(cellAt(row, switches.matching));
+  const kind = context.match ?? parseMatchKind(cellAt(row, options.matchKind));
   const draft = kind ? declaredDraft(kind, source, target, columns) : guessedDraft(row, source, target, context);
   draft.status = status;
-  if (switches.ignoreCase >= 0 && ignoresCase(row.cells[switches.ignoreCase])) draft.ignoreCase = true;
+  if (options.ignoreCase >= 0 && ignoresCase(row.cells[options.ignoreCase])) draft.ignoreCase = true;
   return draft;
 }

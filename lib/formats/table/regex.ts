@@ -23,7 +23,7 @@ const REACHES_END = /(\$|\.[*+]\)*)$/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 
 /** How much of a path a regex must match. With `replaced`, what follows the match follows the target too. */
-type Reach = 'whole' | 'anywhere' | 'replaced';
+type Anchoring = 'whole' | 'anywhere' | 'replaced';
 
 export function looksLikeRegex(source: string): boolean {
   return LOOKS_LIKE_REGEX.test(source);
@@ -50,18 +50,18 @@ function fromStart(regex: string): string {
   return STARTS_WITH_SLASH.test(body) ? `^${body}` : `^/${body}`;
 }
 
-function anchored(regex: string, reach: Reach, hasHost: boolean): string {
-  if (reach !== 'whole') return hasHost || regex[0] === '^' ? fromStart(regex) : regex;
+function anchored(regex: string, anchoring: Anchoring, hasHost: boolean): string {
+  if (anchoring !== 'whole') return hasHost || regex[0] === '^' ? fromStart(regex) : regex;
   const body = grouped(regex.replace(/^\^|(?<!\\)\$$/g, ''));
   return `${fromStart(body)}$`;
 }
 
-export function regexDraft(source: string, target: string | undefined, reach: Reach): FileDraft {
+export function regexDraft(source: string, target: string | undefined, anchoring: Anchoring): FileDraft {
   const pcre = fromPcre(source);
   const origin = SCHEME_AND_HOST.exec(pcre.source) ?? BARE_HOST.exec(pcre.source);
-  const path = anchored(pcre.source.slice(origin?.[0].length), reach, !!origin);
+  const path = anchored(pcre.source.slice(origin?.[0].length), anchoring, !!origin);
   const seesQuery = LITERAL_QUESTION_MARK.test(path.replace(NEGATED_CLASSES, ''));
-  const keepsRest = reach === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
+  const keepsRest = anchoring === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
   return {
     source,
     hosts: origin ? [origin[1].replaceAll('\\', '')] : undefined,

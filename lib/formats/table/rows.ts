@@ -1,9 +1,9 @@
 // The rows of a CSV, TSV or xlsx file, with their cells cleaned.
 import * as Papa from 'papaparse';
 import { quote, Refusal } from '../../rules/findings';
+import type { ReadContext } from '../shared/reader';
 import { isWorkbook } from './signature';
 import type { WorkbookRow } from './workbook';
-import type { ReadContext } from '../shared/reader';
 
 const PATH_URL_OR_HOST = /^(\/|https?:\/\/|(\*\.)?[\p{L}\d-]+(\.[\p{L}\d-]+)*\.\p{L}[\p{L}\d-]+(:\d+)?([/?]|$))/iu;
 const STATUS_AMONG_WORDS = /^(?:[a-z][a-z ]*\(?)?(\d{3})(?:[.,]0+|\)|\s+[-:(a-z][^\d]*)?$/i;

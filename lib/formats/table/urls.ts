@@ -17,13 +17,13 @@ function lacksFirstSlash(text: string): boolean {
 }
 
 /** A source that starts with a slash or a host, if that is plainly what is meant. */
-export function wholeSource(source: string): string {
+export function completeSource(source: string): string {
   if (source[0] === '/' || source.startsWith('http://') || source.startsWith('https://')) return source;
   return lacksFirstSlash(source) ? `/${source}` : source;
 }
 
 /** A lone word may be a note, such as "remove". It is a path only where `wordsArePaths`. */
-export function wholeTarget(target: string, { hosts }: Settings, wordsArePaths: boolean): string {
+export function completeTarget(target: string, { hosts }: Settings, wordsArePaths: boolean): string {
   if (target[0] === '/' || HAS_SCHEME.test(target)) return target;
   if (lacksFirstSlash(target)) {
     const isPath = wordsArePaths || target.includes('/') || FILE_NAME.test(firstSegment(target));

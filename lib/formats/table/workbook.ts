@@ -1,5 +1,5 @@
 // Bundled with its two libraries when the package is built.
-import { read, type CellObject } from '@e965/xlsx';
+import { type CellObject, read } from '@e965/xlsx';
 import { Unzip, UnzipInflate, zipSync } from 'fflate';
 import { count, Refusal } from '../../rules/findings';
 

@@ -16,7 +16,7 @@ interface Conditions {
 }
 
 /** What a condition asks of a value. It is empty if any will do. */
-interface Wanted {
+interface ValueMatcher {
   /** Without anchors. */
   readonly regex?: string;
   /** The one text that the regex stands for, if it is that plain. */
@@ -30,7 +30,7 @@ function regexOf(value: unknown): string | undefined {
   return eq === undefined ? optionalText(value, '"value"') : escapeRegex(textOf(eq, '"eq"'));
 }
 
-function wantedBy(condition: Fields): Wanted {
+function matcherOf(condition: Fields): ValueMatcher {
   const regex = regexOf(condition.value);
   if (regex === undefined) return {};
   return {
@@ -44,23 +44,23 @@ function withinParameter(regex: string): string {
   return regex.replace(ESCAPE_CLASS_OR_DOT, (part) => (part === '.' ? '[^&]' : part.replace(/^\[\^/, '[^&')));
 }
 
-function queryTest(name: string, { regex }: Wanted, negate: boolean): RegexTest {
+function queryTest(name: string, { regex }: ValueMatcher, negate: boolean): RegexTest {
   const value = regex === undefined ? '(?:=[^&]*)?' : `=(?:${withinParameter(regex)})`;
   return { source: `(?:^|&)${escapeRegex(name)}${value}(?:&|$)`, on: RequestPart.QUERY, negate };
 }
 
-function hostTest({ regex }: Wanted, negate: boolean): RegexTest {
+function hostTest({ regex }: ValueMatcher, negate: boolean): RegexTest {
   return { source: `^(?:${textOf(regex, '"value"')})$`, on: RequestPart.HOST, ignoreCase: true, negate };
 }
 
 function addCondition(found: Conditions, condition: Fields, negate: boolean, names: Map<string, string>): void {
-  const wanted = wantedBy(condition);
-  const { regex, literal } = wanted;
+  const matcher = matcherOf(condition);
+  const { regex, literal } = matcher;
   if (regex && !negate) for (const [, name] of regex.matchAll(GROUP_NAME)) names.set(name, name);
 
   if (condition.type === 'host') {
     if (literal && !negate && !found.hosts) found.hosts = [literal];
-    else found.tests.push(hostTest(wanted, negate));
+    else found.tests.push(hostTest(matcher, negate));
     return;
   }
   if (condition.type !== 'query')
@@ -73,7 +73,7 @@ function addCondition(found: Conditions, condition: Fields, negate: boolean, nam
   const takesAnyValue = regex === undefined;
   const isTerm = !negate && (takesAnyValue || literal !== undefined);
   if (!isTerm) {
-    found.tests.push(queryTest(name, wanted, negate));
+    found.tests.push(queryTest(name, matcher, negate));
     return;
   }
   if (takesAnyValue) names.set(name, name);

@@ -1,5 +1,5 @@
 import { type Format, IS_JSON, specialCase } from '../shared/format';
-import { isVercelFile } from './shape';
+import { isVercelFile } from './detect';
 
 export const vercel: Format = {
   name: 'vercel',

@@ -2,11 +2,11 @@ import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { QueryMode, type TargetPiece } from '../../rules/model';
 import { needsStrictSlash, type PathMatch, withLeadingSlash } from '../shared/paths';
-import { withSlashAfterHost } from '../shared/targets';
 import type { FileDraft, Reader } from '../shared/reader';
 import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
+import { withSlashAfterHost } from '../shared/targets';
 import { readConditions } from './conditions';
-import { REDIRECT_KEYS } from './shape';
+import { REDIRECT_KEYS } from './detect';
 import { asWritten, withNamedStars } from './stars';
 
 /** `:name` with any modifier, `$1` or `$name`. */

@@ -2,32 +2,32 @@
 import { quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
 import { failingCases, not } from '../shared/conditions';
-import { type Demands, demandsOf, testsOn } from './conditions';
+import { type BlockConditions, conditionsOf, testsOn } from './conditions';
 import type { Block } from './syntax';
 import { type Entry, isList, Unknown } from './values';
 
-const MOST_WAYS = 64;
+const MOST_BRANCHES = 64;
 const MOST_TESTS = 200;
 
 /** A block that sets a list, a status or both. */
-export interface Scope extends Demands {
+export interface RedirectBlock extends BlockConditions {
   readonly list?: Entry;
   readonly code?: Entry;
 }
 
 /** One way for a request to reach a list. */
-export interface Way {
+export interface Branch {
   /** Absent if the tests decide it. */
   readonly host?: string;
   readonly tests: readonly RegexTest[];
   readonly status: number;
 }
 
-export function scopesOf(blocks: readonly Block[]): Scope[] {
+export function redirectBlocksOf(blocks: readonly Block[]): RedirectBlock[] {
   return blocks.flatMap((block) => {
     const list = block.settings.get('url.redirect');
     const code = block.settings.get('url.redirect-code');
-    return list || code ? [{ ...demandsOf(block), list, code }] : [];
+    return list || code ? [{ ...conditionsOf(block), list, code }] : [];
   });
 }
 
@@ -36,11 +36,11 @@ function includes(tests: readonly RegexTest[], { source, on, negate }: RegexTest
 }
 
 /** Splits a way into the part for which all of `tests` hold, if any, and the parts for which one fails. */
-function split(way: Way, tests: readonly RegexTest[]): { within?: Way; outside: Way[] } {
-  if (tests.some((test) => includes(way.tests, not(test)))) return { outside: [way] };
-  const open = tests.filter((test) => !includes(way.tests, test));
-  const narrowed = (more: RegexTest[]): Way => ({ ...way, tests: [...way.tests, ...more] });
-  return { within: narrowed(open), outside: failingCases(open).map(narrowed) };
+function split(branch: Branch, tests: readonly RegexTest[]): { within?: Branch; outside: Branch[] } {
+  if (tests.some((test) => includes(branch.tests, not(test)))) return { outside: [branch] };
+  const undecided = tests.filter((test) => !includes(branch.tests, test));
+  const narrowed = (more: RegexTest[]): Branch => ({ ...branch, tests: [...branch.tests, ...more] });
+  return { within: narrowed(undecided), outside: failingCases(undecided).map(narrowed) };
 }
 
 function statusOf({ line, value }: Entry): number {
@@ -51,35 +51,35 @@ function statusOf({ line, value }: Entry): number {
   );
 }
 
-export function waysTo(scope: Scope, scopes: readonly Scope[], host?: string): Way[] {
-  const own = testsOn(host, scope);
+export function branchesTo(block: RedirectBlock, blocks: readonly RedirectBlock[], host?: string): Branch[] {
+  const own = testsOn(host, block);
   if (!own) return [];
-  let ways: Way[] = [{ host, tests: own, status: 301 }];
+  let branches: Branch[] = [{ host, tests: own, status: 301 }];
   let isLater = false;
-  for (const other of scopes) {
+  for (const other of blocks) {
     const replacesList = isLater && other.list !== undefined;
-    isLater ||= other === scope;
+    isLater ||= other === block;
     const tests = (replacesList || other.code) && testsOn(host, other);
     if (!tests) continue;
     // A list that cannot be followed is reported at its own rules.
     if (other.refusal && isList(other.list?.value) && other.list.value.length) continue;
     if (other.refusal) throw other.refusal;
     const status = replacesList ? undefined : statusOf(other.code!);
-    ways = ways.flatMap((way) => {
-      if (way.status === status) return [way];
-      const { within, outside } = split(way, tests);
+    branches = branches.flatMap((branch) => {
+      if (branch.status === status) return [branch];
+      const { within, outside } = split(branch, tests);
       return within && status ? [{ ...within, status }, ...outside] : outside;
     });
-    if (ways.some((way) => way.tests.length > MOST_TESTS))
+    if (branches.some((branch) => branch.tests.length > MOST_TESTS))
       throw new Refusal(
         `More than ${MOST_TESTS} conditions bear on the rule.`,
         'Move it into the blocks of the hosts that it is for.',
       );
-    if (ways.length > MOST_WAYS)
+    if (branches.length > MOST_BRANCHES)
       throw new Refusal(
-        `The conditions that bear on the rule can hold in more than ${MOST_WAYS} ways.`,
+        `The conditions that bear on the rule can hold in more than ${MOST_BRANCHES} ways.`,
         'Move the conditions on the URL into the regexes of one list.',
       );
   }
-  return ways;
+  return branches;
 }

@@ -1,9 +1,9 @@
 // Formats that are recognised but not read. Each is refused by name, with a way to carry its rules over.
 import { Refusal } from '../rules/findings';
-import { type Clue, IS_JSON, Sureness } from './shared/format';
+import { type Clue, Confidence, IS_JSON } from './shared/format';
 import type { Sample } from './shared/sample';
 
-interface RefusedFormat {
+interface UnsupportedFormat {
   /** What a user might give as `format`. */
   readonly name: string;
   readonly message: string;
@@ -22,12 +22,12 @@ const OPENPUBLISHING_KEY = /"source_path(_from_root)?"\s*:/;
 const AS_TABLE = 'Write a .csv file with the header "source,target,status" and a row for each';
 const NOT_URLS = 'lists source files, and not the URLs that they were published at';
 
-function listsSourceFiles({ opening }: Sample): boolean {
-  const pairs = opening.filter((line) => line.length < LONGEST_PAIR_OF_FILES && TWO_SOURCE_FILES.test(line));
-  return pairs.length * 2 > opening.length;
+function listsSourceFiles({ firstLines }: Sample): boolean {
+  const pairs = firstLines.filter((line) => line.length < LONGEST_PAIR_OF_FILES && TWO_SOURCE_FILES.test(line));
+  return pairs.length * 2 > firstLines.length;
 }
 
-const REFUSED_FORMATS: readonly RefusedFormat[] = [
+const UNSUPPORTED_FORMATS: readonly UnsupportedFormat[] = [
   {
     name: 'caddy',
     holds: (file) => /(^|\.)caddyfile$/.test(file.name) || file.hasLine(CADDY_REDIR),
@@ -66,15 +66,17 @@ const REFUSED_FORMATS: readonly RefusedFormat[] = [
 ];
 
 /** Says that a file is of a format which is known and not read. */
-export class UnreadFormat extends Refusal {}
+export class UnsupportedFormatRefusal extends Refusal {}
 
 /** Their clues yield only to a name or signature of a format that is read. */
-export const REFUSED_CLUES: readonly { name: string; clue: Clue }[] = REFUSED_FORMATS.map(({ name, holds }) => ({
-  name,
-  clue: { sureness: Sureness.NAME - 1, holds },
-}));
+export const UNSUPPORTED_CLUES: readonly { name: string; clue: Clue }[] = UNSUPPORTED_FORMATS.map(
+  ({ name, holds }) => ({
+    name,
+    clue: { confidence: Confidence.NAME - 1, holds },
+  }),
+);
 
-export function refuseByName(name: string): void {
-  const format = REFUSED_FORMATS.find((one) => one.name === name);
-  if (format) throw new UnreadFormat(format.message, format.fix);
+export function refuseIfUnsupported(name: string): void {
+  const format = UNSUPPORTED_FORMATS.find((one) => one.name === name);
+  if (format) throw new UnsupportedFormatRefusal(format.message, format.fix);
 }

@@ -47,7 +47,7 @@ function checkOptions(file: FileToRead, { name, options = [] }: Format): void {
 }
 
 /** One attempt to read a file. It holds its problems back until the format is known to be right. */
-export class Reading {
+export class ReadAttempt {
   format = '';
   accepted = 0;
   /** How many entries had no effect in the server that the file came from. */

@@ -3,30 +3,30 @@ import { Omission, quote } from '../../rules/findings';
 import type { ReadContext } from '../shared/reader';
 import { nameOf, type Row } from './rows';
 
-export type Matching = 'plain' | 'regex' | 'start' | 'end' | 'contains';
-export type Warner = Pick<ReadContext, 'warn'>;
+export type MatchKind = 'plain' | 'regex' | 'start' | 'end' | 'contains';
+export type WarnContext = Pick<ReadContext, 'warn'>;
 
-interface Switch {
+interface OnOffColumn {
   readonly column: number;
   readonly header: string;
   /** The answer that turns a row off: false under "enabled", and true under "disabled". */
   readonly offWhen: boolean;
 }
 
-export interface Switches {
-  readonly onOff: readonly Switch[];
+export interface OptionColumns {
+  readonly onOff: readonly OnOffColumn[];
   /** -1 if there is none. */
-  readonly matching: number;
+  readonly matchKind: number;
   readonly ignoreCase: number;
 }
 
-export const NO_SWITCHES: Switches = { onOff: [], matching: -1, ignoreCase: -1 };
+export const NO_OPTIONS: OptionColumns = { onOff: [], matchKind: -1, ignoreCase: -1 };
 
 const YES = /^(1(\.0+)?(e\+0+)?|true|t|yes|y|x|on)$/i;
 const NO = /^(0(\.0+)?(e\+0+)?|false|f|no|n|off)$/i;
-const LIVE = /^(active|activated|enabled?|live|publish(ed)?)$/i;
-const NOT_LIVE = /^(inactive|deactivated|disabled?|draft|unpublished|trash(ed)?|deleted|paused|expired)$/i;
-const MATCHINGS: readonly [Matching, RegExp][] = [
+const ENABLED_WORD = /^(active|activated|enabled?|live|publish(ed)?)$/i;
+const DISABLED_WORD = /^(inactive|deactivated|disabled?|draft|unpublished|trash(ed)?|deleted|paused|expired)$/i;
+const MATCH_KINDS: readonly [MatchKind, RegExp][] = [
   ['plain', /^(plain|exact|exact ?match|literal|equals?|simple|string|static|url|path|wildcard)$/i],
   ['regex', /^(regexp?|regular.?expression|pcre)$/i],
   ['start', /^(start|starts.?with|begins.?with|prefix)$/i],
@@ -38,31 +38,31 @@ const STATE_HEADER = /^(post|redirect|rule)?(status|state)$/;
 const ENABLED_HEADER = /^(is|redirect|rule)?(enabled?|active|activated|live|published)$/;
 const DISABLED_HEADER = /^(is|redirect|rule)?(disabled?|inactive|deactivated|deleted|draft)$/;
 const REGEX_HEADER = /^(is|use|enable|source|match)?(regexp?|regularexpressions?)(enabled|match)?$/;
-const MATCHING_HEADER = /^(format|comparison|match(ing)?(type|mode)?)$/;
+const MATCH_KIND_HEADER = /^(format|comparison|match(ing)?(type|mode)?)$/;
 const IGNORE_CASE_HEADER = /^(ignore|ignorecase|caseinsensitive|nocase)$/;
 const DESCRIPTIVE_HEADER = /^(|id|no|row|title|name|tags?|notes?|comments?)$|hits|count$|views|visits|clicks|sessions/;
-const DECISIVE_HEADER =
+const CONDITION_HEADER =
   /^(from|source|to|target)?(host(name)?s?|domains?|countr(y|ies)|lang(uages?)?|methods?|conditions?|has|missing|query.*|expir.*)$/;
 const REDIRECT_STATUS = /^(30[12378]|410)$/;
 const INSTRUCTION = /^(skip|ignore|remove|delete|exclude|do not redirect)$/i;
 const LIST_OR_MAP = /^[[{]/;
 
-export function isLive(cell: string): boolean {
-  return LIVE.test(cell);
+export function meansEnabled(cell: string): boolean {
+  return ENABLED_WORD.test(cell);
 }
 
-export function isNotLive(cell: string): boolean {
-  return NOT_LIVE.test(cell);
+export function meansDisabled(cell: string): boolean {
+  return DISABLED_WORD.test(cell);
 }
 
-export function answerIn(cell: string): boolean | undefined {
+export function booleanIn(cell: string): boolean | undefined {
   if (YES.test(cell)) return true;
   return NO.test(cell) ? false : undefined;
 }
 
-export function matchingIn(cell: string): Matching | undefined {
-  const isRegex = answerIn(cell);
-  if (isRegex === undefined) return MATCHINGS.find(([, words]) => words.test(cell))?.[0];
+export function matchKindIn(cell: string): MatchKind | undefined {
+  const isRegex = booleanIn(cell);
+  if (isRegex === undefined) return MATCH_KINDS.find(([, words]) => words.test(cell))?.[0];
   return isRegex ? 'regex' : 'plain';
 }
 
@@ -71,7 +71,7 @@ export function ignoresCase(cell = ''): boolean {
 }
 
 function isState(cell: string): boolean {
-  return isLive(cell) || isNotLive(cell) || answerIn(cell) !== undefined;
+  return meansEnabled(cell) || meansDisabled(cell) || booleanIn(cell) !== undefined;
 }
 
 /** The cells of a column that are not empty. */
@@ -79,36 +79,36 @@ function valuesIn(rows: readonly Row[], column: number): string[] {
   return rows.map(({ cells }) => cells[column]).filter(Boolean);
 }
 
-function saysMatching(name: string, values: string[]): boolean {
-  if (REGEX_HEADER.test(name)) return values.every(matchingIn) || values.some(matchingIn);
-  const isKind = (cell: string): boolean => answerIn(cell) === undefined && !!matchingIn(cell);
-  if (MATCHING_HEADER.test(name)) return values.some(isKind);
+function isMatchKindColumn(name: string, values: string[]): boolean {
+  if (REGEX_HEADER.test(name)) return values.every(matchKindIn) || values.some(matchKindIn);
+  const isKind = (cell: string): boolean => booleanIn(cell) === undefined && !!matchKindIn(cell);
+  if (MATCH_KIND_HEADER.test(name)) return values.some(isKind);
   if (DESCRIPTIVE_HEADER.test(name)) return false;
-  return values.every(isKind) && values.some((cell) => matchingIn(cell) === 'regex');
+  return values.every(isKind) && values.some((cell) => matchKindIn(cell) === 'regex');
 }
 
-function saysOnOff(name: string, values: string[]): boolean {
-  const isNamedSo = STATE_HEADER.test(name) || ENABLED_HEADER.test(name) || DISABLED_HEADER.test(name);
-  return isNamedSo && values.some(isState);
+function isOnOffColumn(name: string, values: string[]): boolean {
+  const hasOnOffHeader = STATE_HEADER.test(name) || ENABLED_HEADER.test(name) || DISABLED_HEADER.test(name);
+  return hasOnOffHeader && values.some(isState);
 }
 
 /** `free` are the columns that may be taken. */
-export function findSwitches(header: Row, rows: readonly Row[], free: readonly number[]): Switches {
+export function findOptionColumns(header: Row, rows: readonly Row[], free: readonly number[]): OptionColumns {
   const nameAt = (column: number): string => nameOf(header.cells[column]);
   const valuesByColumn = free.map((column) => valuesIn(rows, column));
-  const those = (test: (name: string, values: string[]) => boolean): number[] =>
+  const columnsWhere = (test: (name: string, values: string[]) => boolean): number[] =>
     free.filter((column, i) => test(nameAt(column), valuesByColumn[i]));
-  const matchings = those(saysMatching);
-  const saysCase = (name: string, values: string[]): boolean =>
+  const matchKinds = columnsWhere(isMatchKindColumn);
+  const isIgnoreCaseColumn = (name: string, values: string[]): boolean =>
     IGNORE_CASE_HEADER.test(name) && (name !== 'ignore' || values.every((cell) => cell === 'case'));
   return {
-    onOff: those(saysOnOff).map((column) => ({
+    onOff: columnsWhere(isOnOffColumn).map((column) => ({
       column,
       header: header.cells[column],
       offWhen: DISABLED_HEADER.test(nameAt(column)),
     })),
-    matching: matchings.find((column) => REGEX_HEADER.test(nameAt(column))) ?? matchings[0] ?? -1,
-    ignoreCase: those(saysCase)[0] ?? -1,
+    matchKind: matchKinds.find((column) => REGEX_HEADER.test(nameAt(column))) ?? matchKinds[0] ?? -1,
+    ignoreCase: columnsWhere(isIgnoreCaseColumn)[0] ?? -1,
   };
 }
 
@@ -119,10 +119,15 @@ export function turnedOff(source: string, cell: string, header: string): Omissio
   );
 }
 
-export function requireTurnedOn({ cells, line }: Row, source: string, { onOff }: Switches, context: Warner): void {
+export function requireTurnedOn(
+  { cells, line }: Row,
+  source: string,
+  { onOff }: OptionColumns,
+  context: WarnContext,
+): void {
   for (const { column, header, offWhen } of onOff) {
     const cell = cells[column] ?? '';
-    if (isNotLive(cell) || answerIn(cell) === offWhen) throw turnedOff(source, cell, header);
+    if (meansDisabled(cell) || booleanIn(cell) === offWhen) throw turnedOff(source, cell, header);
     if (cell && !isState(cell))
       context.warn(
         'columns',
@@ -134,21 +139,21 @@ export function requireTurnedOn({ cells, line }: Row, source: string, { onOff }:
 }
 
 /** A value that shows why the column looks as if it decides something. */
-function decisiveValue(name: string, values: string[]): string | undefined {
+function significantValue(name: string, values: string[]): string | undefined {
   if (DESCRIPTIVE_HEADER.test(name)) return undefined;
-  if (DECISIVE_HEADER.test(name)) return values[0];
-  const instruction = values.find((cell) => INSTRUCTION.test(cell) || isNotLive(cell));
+  if (CONDITION_HEADER.test(name)) return values[0];
+  const instruction = values.find((cell) => INSTRUCTION.test(cell) || meansDisabled(cell));
   if (instruction) return instruction;
   const isSetting = (cell: string): boolean =>
-    isState(cell) || !!matchingIn(cell) || REDIRECT_STATUS.test(cell) || LIST_OR_MAP.test(cell);
+    isState(cell) || !!matchKindIn(cell) || REDIRECT_STATUS.test(cell) || LIST_OR_MAP.test(cell);
   if (!values.every(isSetting)) return undefined;
   // These are what a rule is anyway.
-  return values.find((cell) => !isLive(cell) && (answerIn(cell) !== undefined || matchingIn(cell) !== 'plain'));
+  return values.find((cell) => !meansEnabled(cell) && (booleanIn(cell) !== undefined || matchKindIn(cell) !== 'plain'));
 }
 
-export function warnOfUnread(header: Row, rows: readonly Row[], unread: readonly number[], context: Warner): void {
+export function warnOfUnread(header: Row, rows: readonly Row[], unread: readonly number[], context: WarnContext): void {
   for (const column of unread) {
-    const value = decisiveValue(nameOf(header.cells[column]), valuesIn(rows, column));
+    const value = significantValue(nameOf(header.cells[column]), valuesIn(rows, column));
     if (value === undefined) continue;
     context.warn(
       'columns',

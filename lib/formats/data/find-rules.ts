@@ -11,7 +11,7 @@ const SETTING_KEY = /status|code|permanent|regex|enabled|disabled|host|domain|ba
 const STARTS_AS_URL = /^(\/|https?:\/\/)/i;
 const STARTS_AS_PATH = /^(\^|[\w.*-]*\/|https?:\/\/)/i;
 
-export function isStoreEntry({ fields }: Value): boolean {
+export function isKeyValuePair({ fields }: Value): boolean {
   return fields?.length === 2 && fields.every(({ key }) => /^(key|value)$/i.test(key));
 }
 
@@ -21,17 +21,17 @@ function hasKeyFor(role: 'source' | 'target' | 'status', { fields = [] }: Value)
 
 function isListedRule(item: Value): boolean {
   if (item.items) return item.items.length > 1 && STARTS_AS_URL.test(item.items[0].text ?? '');
-  if (isStoreEntry(item)) return item.fields!.some(({ value }) => looksLikeUrl(value.text));
+  if (isKeyValuePair(item)) return item.fields!.some(({ value }) => looksLikeUrl(value.text));
   if (!hasKeyFor('source', item)) return false;
   const hasStatus = item.fields!.some(({ key, value }) => namesRole(key, 'status') && statusIn(value.text ?? ''));
   return hasKeyFor('target', item) || hasStatus;
 }
 
 function isMapOfRules(fields: readonly Field[]): boolean {
-  const isAnswer = (value: Value): boolean =>
+  const isResponse = (value: Value): boolean =>
     value.text !== undefined || hasKeyFor('target', value) || hasKeyFor('status', value);
   const rules = fields.filter(
-    ({ key, value }) => STARTS_AS_URL.test(key) || (STARTS_AS_PATH.test(key) && isAnswer(value)),
+    ({ key, value }) => STARTS_AS_URL.test(key) || (STARTS_AS_PATH.test(key) && isResponse(value)),
   );
   if (rules.length * 2 > fields.length) return true;
   const isShortLink = ({ key, value }: Field): boolean =>

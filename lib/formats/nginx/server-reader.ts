@@ -5,12 +5,12 @@ import { PLAIN_HTTP_FIX } from '../shared/conditions';
 import { FileRefusal, LONGEST_LINE } from '../shared/limits';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf, redirects, redirectsElsewhere } from './answers';
-import { type Clause, pcreClause, verdict, waysPast } from './clauses';
-import { busyParameters, conditionOf, conditionWords, OVER_HTTPS, type Surroundings } from './conditions';
-import { conditionsOf, dependsOnHost, draftsOf, type Outcome, routesOf } from './drafts';
-import { choicesOf } from './locations';
+import { branchesAvoidingAll, type Clause, evaluate, pcreClause } from './clauses';
+import { type ConditionContext, conditionOf, conditionWords, OVER_HTTPS, parametersToIndex } from './conditions';
+import { conditionsOf, dependsOnHost, draftsOf, hostBranchesOf, type Outcome } from './drafts';
+import { locationsInOrder } from './locations';
 import type { Maps } from './map';
-import type { Audience } from './servers';
+import type { ServerHosts } from './servers';
 import { type Directive, named } from './syntax';
 import { type Bindings, expand, hostOfSamePath, withoutOwnOrigin } from './target';
 
@@ -30,22 +30,22 @@ interface Stop {
   readonly isBreak?: boolean;
 }
 
-export class Script {
+export class ServerReader {
   private stops: Stop[] = [];
 
   constructor(
     private readonly context: ReadContext,
     private readonly maps: Maps,
-    private readonly audience: Audience,
+    private readonly serverHosts: ServerHosts,
     private readonly serverName?: string,
   ) {}
 
-  readServer(body: readonly Directive[]): void {
+  read(body: readonly Directive[]): void {
     const variables = new Map(OVER_HTTPS);
     if (this.serverName) variables.set('server_name', this.serverName);
     if (this.run(body, { clauses: [], variables })) this.stops.push({ clauses: [] });
     this.stops = this.stops.filter(({ isBreak }) => !isBreak);
-    for (const { clauses, groups, body: lines } of choicesOf(body)) {
+    for (const { clauses, groups, body: lines } of locationsInOrder(body)) {
       const before = this.stops.length;
       const isInternal = named(lines, 'internal').length > 0;
       if (!isInternal && this.run(lines, { clauses, groups, variables: new Map(variables) })) continue;
@@ -61,7 +61,7 @@ export class Script {
 
   /** Whether our rules answer every request that gets to the end of these lines. */
   private run(lines: readonly Directive[], outer: Scope): boolean {
-    const surroundings = this.surroundingsOf(lines);
+    const conditionContext = this.conditionContextOf(lines);
     let scope = outer;
     let answered: Stop | undefined;
     for (const directive of lines) {
@@ -69,7 +69,7 @@ export class Script {
       const answer = answerOf(directive);
       if (name === 'set') this.set(directive, scope);
       if (name === 'break') this.stops.push({ clauses: scope.clauses, isBreak: true });
-      if (name === 'if') this.runIf(directive, scope, surroundings);
+      if (name === 'if') this.runIf(directive, scope, conditionContext);
       if (answer && this.answer(directive, answer, scope) && !answered) {
         answered = { clauses: scope.clauses };
         this.stops.push(answered);
@@ -82,13 +82,13 @@ export class Script {
     return !!answered;
   }
 
-  private surroundingsOf(lines: readonly Directive[]): Surroundings {
-    const busy = busyParameters(lines);
-    for (const [input, { line }] of busy) {
+  private conditionContextOf(lines: readonly Directive[]): ConditionContext {
+    const indexed = parametersToIndex(lines);
+    for (const [input, { line }] of indexed) {
       const message = `${quote(input)} has many values here, so its name matches only in this case. nginx took any.`;
       this.context.warn('not-followed', line, message, "Spell the name as the site's links do.");
     }
-    return { settings: this.context.settings, serverName: this.serverName, busy };
+    return { settings: this.context.settings, serverName: this.serverName, indexed };
   }
 
   private set({ words: [, variable = '', value = ''], line }: Directive, scope: Scope): void {
@@ -98,17 +98,17 @@ export class Script {
     else this.attempt(line, () => scope.variables.set(name, expand(value, scope).slice(0, LONGEST_LINE)));
   }
 
-  private runIf(directive: Directive, scope: Scope, surroundings: Surroundings): void {
+  private runIf(directive: Directive, scope: Scope, conditionContext: ConditionContext): void {
     const lines = directive.children ?? [];
     const inner = { ...scope, variables: new Map(scope.variables) };
     const words = conditionWords(directive);
     const map = this.maps.testedBy(words);
-    const condition = map ? true : this.conditionOrReport(directive, surroundings);
+    const condition = map ? true : this.conditionOrReport(directive, conditionContext);
     if (condition === true) {
       if (this.run(lines, { ...inner, map })) this.stops.push({ clauses: scope.clauses });
     } else if (condition === false) {
       const message = 'The redirect is only for plain HTTP or for files on disk, so it is left out.';
-      for (const { line } of lines.filter((one) => redirectsElsewhere(one, this.audience.names)))
+      for (const { line } of lines.filter((one) => redirectsElsewhere(one, this.serverHosts.names)))
         this.context.warn('no-effect', line, message, PLAIN_HTTP_FIX);
     } else if (condition) {
       const matched = condition.negate ? undefined : condition;
@@ -120,9 +120,9 @@ export class Script {
   }
 
   /** A condition that cannot be expressed is an error for the redirects under it, and a warning for other answers. */
-  private conditionOrReport(directive: Directive, surroundings: Surroundings): Clause | boolean | undefined {
+  private conditionOrReport(directive: Directive, conditionContext: ConditionContext): Clause | boolean | undefined {
     try {
-      return conditionOf(directive, surroundings);
+      return conditionOf(directive, conditionContext);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       for (const inner of directive.children ?? []) {
@@ -148,31 +148,31 @@ export class Script {
     }
     const map = scope.map ?? this.maps.usedBy(answer);
     if (map) {
-      this.attempt(line, () => this.lookUp(map, answer, scope));
+      this.attempt(line, () => this.applyMap(map, answer, scope));
       return false;
     }
-    let leavesNoHostOut = true;
+    let coversEveryHost = true;
     this.context.add(line, () => {
       const target = isRedirect(answer.status!) ? withoutOwnOrigin(expand(answer.target, scope)) : undefined;
       const self = target && hostOfSamePath(target, scope.clauses);
       const isUpgrade = !!target && self === '';
-      leavesNoHostOut = !isUpgrade && !(self && this.context.settings.hosts.answers(self));
+      coversEveryHost = !isUpgrade && !(self && this.context.settings.hosts.answers(self));
       if (isUpgrade) return [];
-      if (target && this.audience.unlisted.length && dependsOnHost(target, scope.clauses, this.audience)) {
-        leavesNoHostOut = false;
+      if (target && this.serverHosts.unlisted.length && dependsOnHost(target, scope.clauses, this.serverHosts)) {
+        coversEveryHost = false;
         const message = `The target ${quote(answer.target)} depends on the host, so it applies only to listed hosts.`;
         this.context.warn('not-followed', line, message, 'List each host that needs it in domainNames.');
       }
       const { status, appendsQuery, pattern: source = written } = answer;
       const drafts = this.draftsAt(scope, { source, status, target, appendsQuery });
-      if (!drafts.length && self === undefined && leavesNoHostOut)
+      if (!drafts.length && self === undefined && coversEveryHost)
         throw new Omission(
           'Its condition holds for no host that is served, so it is left out.',
           'Add the host to domainNames.',
         );
       return drafts;
     });
-    return leavesNoHostOut && (!pattern || verdict(pattern, outer.clauses) === true);
+    return coversEveryHost && (!pattern || evaluate(pattern, outer.clauses) === true);
   }
 
   /** Warns of an answer that does not. */
@@ -182,7 +182,7 @@ export class Script {
       this.context.warn('not-followed', line, message, 'If it leads to a redirect, write that one out here.');
       return false;
     }
-    const isForEveryPath = !map && clauses.every((clause) => verdict(clause, []) === true);
+    const isForEveryPath = !map && clauses.every((clause) => evaluate(clause, []) === true);
     if (status === 404 && isForEveryPath) {
       const message = `${quote(written)} is the answer for all other paths, so it is left out.`;
       this.context.warn('no-effect', line, message, 'To keep it, add a last rule for "/*" with status 404.');
@@ -194,10 +194,10 @@ export class Script {
     return false;
   }
 
-  private waysTo({ clauses }: Scope): Clause[][] {
+  private branchesTo({ clauses }: Scope): Clause[][] {
     const stops = this.stops.map((stop) => stop.clauses);
-    const ways = waysPast(clauses, stops);
-    if (ways.length) return ways;
+    const branches = branchesAvoidingAll(clauses, stops);
+    if (branches.length) return branches;
     throw new Omission(
       'No request gets to this line in nginx, so it is left out.',
       'Check it against the location that it stands in, and the lines that run before it.',
@@ -206,13 +206,13 @@ export class Script {
 
   private draftsAt(scope: Scope, outcome: Outcome): FileDraft[] {
     const { hosts } = this.context.settings;
-    const drafts = this.waysTo(scope).flatMap((way) => draftsOf(way, this.audience, outcome, hosts));
+    const drafts = this.branchesTo(scope).flatMap((branch) => draftsOf(branch, this.serverHosts, outcome, hosts));
     return drafts.filter(({ methods }) => methods?.length !== 0);
   }
 
-  private lookUp(map: string, answer: Answer, scope: Scope): void {
-    const routes = this.waysTo(scope).flatMap((way) => routesOf(way, this.audience));
-    const conditions = routes.map((route) => conditionsOf(route)).filter(({ methods }) => methods?.length !== 0);
+  private applyMap(map: string, answer: Answer, scope: Scope): void {
+    const branches = this.branchesTo(scope).flatMap((branch) => hostBranchesOf(branch, this.serverHosts));
+    const conditions = branches.map((branch) => conditionsOf(branch)).filter(({ methods }) => methods?.length !== 0);
     if (conditions.length) this.maps.apply(map, answer, conditions);
   }
 

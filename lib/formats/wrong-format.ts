@@ -1,0 +1,49 @@
+// A file that is read in the wrong format fails on line after line. One error says it better.
+import { RuleCollector } from '../rules/collect';
+import { count, Findings, type Problem, quote } from '../rules/findings';
+import type { Settings } from '../rules/settings';
+import { type FileToRead, ReadAttempt } from './attempt';
+import { UnsupportedFormatRefusal } from './unsupported';
+
+type FileError = Omit<Problem, 'place'>;
+
+/** Up to this many, each error is worth showing. */
+const MOST_ERRORS_LISTED = 25;
+/** A few lines of any file can happen to make sense in another format. */
+const FAILURES_PER_SUCCESS = 9;
+
+function mostlyFailed({ accepted, refused, omitted }: ReadAttempt): boolean {
+  return refused.length + omitted >= accepted * FAILURES_PER_SUCCESS;
+}
+
+/** `other` is an attempt in the format that the file looks like, if that is a different one. */
+function summaryOf(attempt: ReadAttempt, other: ReadAttempt | undefined, skipInvalid = false): FileError | void {
+  const { format, accepted, refused } = attempt;
+  if (other && other.accepted > accepted && other.accepted > other.refused.length)
+    return {
+      message: `Its format is set to ${quote(format)}, but it reads as ${quote(other.format)}.`,
+      fix: `Set its format to ${quote(other.format)}, or leave the format out.`,
+    };
+  const keepsTheRest = skipInvalid && accepted > 0;
+  if (refused.length <= MOST_ERRORS_LISTED || refused.length < attempt.omitted || keepsTheRest) return;
+  const [first] = refused;
+  const entries = count(accepted + refused.length + attempt.omitted, 'rule');
+  return {
+    message:
+      `Read as ${quote(format)}, ${refused.length.toLocaleString('en-US')} of its ${entries} fail. ` +
+      `The first is ${first.place}: ${first.message}`,
+    fix: `If it is in another format, set its format. Otherwise: ${first.fix}`,
+  };
+}
+
+/** The error to report in place of all the attempt's problems, if the file was read in the wrong format. */
+export function wrongFormatError(attempt: ReadAttempt, file: FileToRead, settings: Settings): FileError | void {
+  const failed = mostlyFailed(attempt);
+  if (!attempt.format || (!failed && !attempt.refused.length)) return;
+  if (file.format === undefined) return failed ? summaryOf(attempt, undefined, file.skipInvalid) : undefined;
+  const { label, bytes } = file;
+  const detected = new ReadAttempt({ label, bytes }, settings, new RuleCollector(settings, new Findings())).run();
+  if (detected.failure instanceof UnsupportedFormatRefusal) return detected.failure;
+  if (!failed) return;
+  return summaryOf(attempt, detected.format === attempt.format ? undefined : detected, file.skipInvalid);
+}
