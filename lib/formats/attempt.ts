@@ -10,7 +10,7 @@ import { Sample } from './shared/sample';
 import { decodeText } from './shared/text';
 
 export interface FileToRead {
-  /** As the user knows it, for messages. */
+  /** The file's name in messages. */
   readonly label: string;
   readonly bytes: Buffer;
   readonly format?: string;
@@ -32,7 +32,7 @@ function textOf(bytes: Buffer, warn: ReadContext['warn']): string {
   return text;
 }
 
-/** An option that the format has no use for would be ignored in silence. */
+/** Refuses an option that the format does not use, which would otherwise be ignored with no warning. */
 function checkOptions(file: FileToRead, { name, options = [] }: Format): void {
   const uses = { match: 'tables and data files', basePath: 'an .htaccess' };
   for (const option of ['match', 'basePath'] as const) {
@@ -46,7 +46,7 @@ function checkOptions(file: FileToRead, { name, options = [] }: Format): void {
     throw new Refusal(`${quote(file.match)} is not a kind of match.`, 'Use "pattern", "literal" or "regex".');
 }
 
-/** One attempt to read a file. It holds its problems back until the format is known to be right. */
+/** One attempt to read a file. It collects problems, which are reported only if the format turns out to be right. */
 export class ReadAttempt {
   format = '';
   accepted = 0;
@@ -55,7 +55,7 @@ export class ReadAttempt {
   /** The entries that cannot be read or expressed. */
   readonly refused: Problem[] = [];
   readonly warnings: (Problem & { kind: string })[] = [];
-  /** What stopped the whole file. */
+  /** The error that stopped the whole file from being read. */
   failure?: Refusal;
   private readonly context: ReadContext;
 

@@ -8,7 +8,7 @@ import { wrongFormatError } from './wrong-format';
 export { FORMATS } from './list';
 export type { FileToRead } from './attempt';
 
-/** Readers add rules in the order in which they apply, and people mend them in the order in which they stand. */
+/** Readers add rules in order of precedence, but users want to see errors in the order of the file's lines. */
 function sortedByLine(problems: readonly Problem[], label: string): Problem[] {
   const lineOf = ({ place }: Problem): number => parseInt(place.slice(label.length + 1), 10) || 0;
   return [...problems].sort((a, b) => lineOf(a) - lineOf(b));

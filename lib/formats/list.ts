@@ -14,7 +14,7 @@ import { table } from './table';
 import { refuseIfUnsupported, UNSUPPORTED_CLUES } from './unsupported';
 import { vercel } from './vercel';
 
-/** In the order in which messages name them. Of two clues that are equally sure, the earlier format's wins. */
+/** Messages list the formats in this order. If two clues have the same confidence, the earlier format wins. */
 const ALL_FORMATS: readonly Format[] = [
   table,
   netlify,

@@ -1,4 +1,4 @@
-// Formats that are recognised but not read. Each is refused by name, with a way to carry its rules over.
+// Formats that are recognised but not supported. The error for each says how to migrate its rules.
 import { Refusal } from '../rules/findings';
 import { type Clue, Confidence, IS_JSON } from './shared/format';
 import type { Sample } from './shared/sample';
@@ -65,10 +65,10 @@ const UNSUPPORTED_FORMATS: readonly UnsupportedFormat[] = [
   },
 ];
 
-/** Says that a file is of a format which is known and not read. */
+/** Thrown for a file in one of these formats. */
 export class UnsupportedFormatRefusal extends Refusal {}
 
-/** Their clues yield only to a name or signature of a format that is read. */
+/** Only the file name or the first bytes of a supported format give more confidence than these clues. */
 export const UNSUPPORTED_CLUES: readonly { name: string; clue: Clue }[] = UNSUPPORTED_FORMATS.map(
   ({ name, holds }) => ({
     name,

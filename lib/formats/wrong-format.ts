@@ -1,4 +1,4 @@
-// A file that is read in the wrong format fails on line after line. One error says it better.
+// A file that is read in the wrong format fails on nearly every line. This reports one error in place of them all.
 import { RuleCollector } from '../rules/collect';
 import { count, Findings, type Problem, quote } from '../rules/findings';
 import type { Settings } from '../rules/settings';
@@ -7,9 +7,9 @@ import { UnsupportedFormatRefusal } from './unsupported';
 
 type FileError = Omit<Problem, 'place'>;
 
-/** Up to this many, each error is worth showing. */
+/** With no more errors than this, each one is shown. */
 const MOST_ERRORS_LISTED = 25;
-/** A few lines of any file can happen to make sense in another format. */
+/** Some lines of any file are valid in another format by chance, so a few successes prove nothing. */
 const FAILURES_PER_SUCCESS = 9;
 
 function mostlyFailed({ accepted, refused, omitted }: ReadAttempt): boolean {

@@ -34,7 +34,7 @@ function readTarget(target: string, { kind, captures }: Source): FileDraft['targ
   return withSlashAfterHost(pieces);
 }
 
-/** Amplify has nothing to fill such a placeholder with. In a fragment it does no harm, and is kept as text. */
+/** Refuses a placeholder that the source does not define. In a fragment it does no harm, and is kept as text. */
 function requireKnownPlaceholders(target: string, { captures }: Source): void {
   const [beforeFragment] = target.split('#');
   const unknown = beforeFragment.split(PLACEHOLDER).find((part, i) => i % 2 === 1 && !captures.has(part));

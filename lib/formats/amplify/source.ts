@@ -13,7 +13,7 @@ export const PLACEHOLDER = /(<(?:\*|[\w-]+)>)/;
 const WHOLE_PLACEHOLDER = /^<[\w-]+>$/;
 const REGEX_SOURCE = /^<\/(.*)\/>$/s;
 const HAS_SCHEME = /^https?:\/\//i;
-/** What one of our patterns would not take as text. */
+/** Characters that have a special meaning in a `pattern` match. */
 const PATTERN_SYNTAX = /[*:]/;
 
 export interface Source {
@@ -50,7 +50,7 @@ function asRegex(parts: string[], captures: Source['captures'], wildcard: string
 function readPath(path: string, target: string, captures: Source['captures']): Source['draft'] {
   const parts = path.split(PLACEHOLDER);
   if (parts.length === 1) return { match: 'literal', path };
-  // A splat takes in the folder itself, which would then redirect to itself.
+  // A splat also matches the folder itself, which would then redirect to itself.
   const leadsToOwnFolder = path === `${target.replace(/\/$/, '')}/${WILDCARD}`;
   if (leadsToOwnFolder) return asRegex(parts, captures, '(.+)');
   return fitsPattern(path) ? asPattern(parts, captures) : asRegex(parts, captures, '(.*)');

@@ -14,7 +14,7 @@ const FILE_TEST = /^-[dfls]$/;
 const OTHER_TEST_OR_COMPARISON = /^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/;
 
 interface ConditionTest extends RegexTest {
-  /** Whether it leaves `%1` to an earlier condition. */
+  /** True for a comparison that is not a regex. `%1` then still refers to an earlier condition. */
   readonly setsNoGroups?: boolean;
 }
 
@@ -39,7 +39,7 @@ const PART_BY_VARIABLE = new Map([
   ['QUERY_STRING', RequestPart.QUERY],
   ['REQUEST_URI', RequestPart.DECODED_PATH],
 ]);
-/** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
+/** The values of these variables for an HTTPS request. A plain HTTP request is answered in the same way. */
 const OVER_HTTPS = new Map([
   ['HTTPS', 'on'],
   ['SERVER_PORT', '443'],
@@ -66,7 +66,7 @@ export function flagsOf(word = '[]'): Map<string, string> {
   return flags;
 }
 
-/** Fills in the variables that tell of the scheme. */
+/** Replaces the variables that describe the scheme with their values for HTTPS. */
 export function withScheme(text: string): string {
   return text.replace(VARIABLE, (whole, name: string) => OVER_HTTPS.get(name.toUpperCase()) ?? whole);
 }
@@ -76,13 +76,13 @@ export function isOnSchemeOrFile({ words: [input = '', written = ''] }: Directiv
   return withScheme(text) !== text || FILE_TEST.test(written);
 }
 
-/** The text of an input that is the same for every request. */
+/** The value of a condition's input, if it is the same for every request. */
 function constantOf(input: string): string | undefined {
   const text = withScheme(input);
   return ANY_REFERENCE.test(text) ? undefined : text;
 }
 
-/** `=text` compares for equality, and `=""` with nothing. */
+/** `=text` tests for equality, and `=""` for the empty string. */
 function asRegex(pattern: string): string {
   if (pattern[0] !== '=') return pattern;
   return pattern === '=""' ? '^$' : `^${escapeRegex(pattern.slice(1))}$`;
@@ -103,7 +103,7 @@ function cannotExpress({ words: [input = '', written = ''], line }: Directive): 
   );
 }
 
-/** Empty if it can never hold. */
+/** Returns no branches if the comparison can never be true. */
 function compare({ input, pattern, ignoreCase, negate, isRegex }: Comparison, condition: Directive): Branch[] {
   const test = { ...fromPcre(pattern, ignoreCase), negate };
   const constant = constantOf(input);
@@ -132,7 +132,7 @@ function branchesOfCondition(condition: Directive, settings: Settings): Branch[]
   return compare(comparisonOf(condition), condition);
 }
 
-/** What `%1` and its like stand for, if the last condition with a regex is on a constant, as `%{HTTPS}s ^on(s)` is. */
+/** The values of `%1`, `%2` and so on, if the last regex condition tests a constant, as `%{HTTPS}s ^on(s)` does. */
 export function constantGroupsOf(conditions: readonly Directive[]): RegExpExecArray | undefined {
   const last = conditions.map(comparisonOf).findLast(({ negate, isRegex }) => isRegex && !negate);
   const constant = last && constantOf(last.input);
@@ -169,7 +169,7 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
   return branches.filter(({ methods }) => methods?.length !== 0);
 }
 
-/** The parameters that a test on the query insists on. With them, many rules for one path are looked up, not tried. */
+/** The parameters that a test on the query requires. They let many rules for one path be indexed by parameter. */
 export function impliedTerms({ on, source, negate, ignoreCase }: RegexTest): Term[] {
   if (on !== RequestPart.QUERY || negate || ignoreCase) return [];
   const query = WHOLE_PARAMETERS.exec(source)?.[1];

@@ -11,7 +11,7 @@ export interface Comparison {
   readonly isRegex: boolean;
 }
 
-/** Holds if all the comparisons of any one member do. */
+/** An "or" of "and"s: true if all the comparisons in any one of the lists are true. */
 type Alternatives = Comparison[][];
 
 const TOKEN = /%\{[^{}]*\}|'[^']*'|"[^"]*"|\/(?:\\.|[^\\/])*\/i?|m#[^#]*#i?|&&|\|\||[=!][=~]|-?\w+|\S/g;
@@ -28,14 +28,14 @@ function fromGlob(glob: string): string {
   return escapeRegex(glob).replaceAll('\\*', '.*').replaceAll('\\?', '.');
 }
 
-/** `all` joins them with "and", and otherwise "or" does. */
+/** Joins with "and" if `all` is true, and otherwise with "or". */
 function joined(left: Alternatives, right: Alternatives, all: boolean): Alternatives {
   const result = all ? left.flatMap((one) => right.map((other) => [...one, ...other])) : [...left, ...right];
   if (result.length > MOST_ALTERNATIVES) throw new NotUnderstood();
   return result;
 }
 
-/** Each method is told whether it stands under a negation, which it carries down to the comparisons. */
+/** Each method is told whether it is inside a negation, and passes that down to the comparisons (De Morgan's laws). */
 class Parser {
   constructor(private readonly tokens: string[]) {}
 
@@ -100,7 +100,7 @@ class Parser {
   }
 }
 
-/** Nothing if the expression has any other form. As in any RewriteCond, a first "!" negates the whole of it. */
+/** Undefined if the expression is not supported. As in any RewriteCond, a leading "!" negates all of it. */
 export function parseExpression(text: string): Alternatives | undefined {
   const negate = text[0] === '!';
   const tokens = text.slice(+negate).match(TOKEN) ?? [];

@@ -1,4 +1,4 @@
-// The folder that an .htaccess stood in.
+// The folder that an .htaccess file was served from.
 import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import { canonical, escapeRegex } from '../../rules/spelling';
@@ -28,7 +28,7 @@ export function withinFolder(folder = '/'): RegexTest[] {
   return [{ source: `^${escapeRegex(folder.slice(0, -1))}(?:/|$)`, on: RequestPart.DECODED_PATH }];
 }
 
-/** The top folders in the whole paths that a directive tests or serves. */
+/** The top-level folders of the absolute paths that a directive tests or serves. */
 function foldersNamedBy({ name, words }: Directive): string[] {
   const folderIn = (word = '', pattern = FIRST_FOLDER): string[] => pattern.exec(word)?.slice(1) ?? [];
   if (name === 'rewritecond' && words[0] === '%{REQUEST_URI}') return folderIn(words[1]);
@@ -43,7 +43,7 @@ function foldersInComments({ text, settings }: ReadContext): string[] {
   return urls.filter(([, host]) => settings.hosts.serves(host.toLowerCase())).map(([, , folder]) => folder);
 }
 
-/** Warns if every whole path in the file is in one folder, of which its patterns know nothing. */
+/** Warns if all the file's absolute paths are in one folder that no pattern mentions: basePath is probably missing. */
 export function warnOfSubfolder(directives: readonly Directive[], context: ReadContext): void {
   if (!context.name.endsWith('htaccess') || directives.some(({ name }) => name === 'rewritebase')) return;
   const rules = directives.filter(({ name }) => name === 'rewriterule');

@@ -24,7 +24,10 @@ function listedHostsPassing(tests: RegexTest[], hosts: Hosts, virtualHosts?: str
   return namedHosts(hosts).filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
 }
 
-/** The host that tests which hold for none of ours were written for. Naming it gets it the usual warning, once. */
+/**
+ * For tests that match no served host: the host that they were written for. A draft that names it gets the usual
+ * `unserved-host` warning, once for the host.
+ */
 function unservedHostOf(tests: RegexTest[], hosts: Hosts): string {
   const meant = tests.find(({ negate }) => !negate)?.source.replace(OPTIONAL_WWW_OR_SYNTAX, '');
   if (meant && PLAIN_HOST.test(meant) && !hosts.serves(meant.toLowerCase())) return meant;
@@ -40,7 +43,7 @@ function withHost(to: string, name: string, capturing?: RegexTest): string {
   return groups ? withOwnHost.replace(CONDITION_GROUP, (_, n: string) => groups[+n] ?? '') : withOwnHost;
 }
 
-/** Settles the tests on the host now, where the hosts are known. That also lets a target's host depend on them. */
+/** Evaluates the tests on the host at synth, if every host is known by name or the target depends on the host. */
 export function forHosts(
   { tests, methods }: Branch,
   substitution: string,

@@ -1,6 +1,6 @@
 import { Confidence, type Format } from '../shared/format';
 
-/** With a path after it or after its status, since a table's header may start with "Redirect" too. */
+/** A path must follow the directive or its status, because a table's header may start with "Redirect" too. */
 const REDIRECT_WITH_PATH = /^Redirect(Match|Permanent|Temp)?\s+["']?([/^]|\w+\s+["']?[/^])/i;
 const OWN_DIRECTIVE = /^(RewriteRule|RewriteEngine|RedirectMatch)\s/i;
 

@@ -12,17 +12,17 @@ const LEADING_WILDCARD = /^\(?\.[*+]/;
 const LITERAL_START = /^\^((?:(?:[\w/-]|\\\W)(?![?*{]))*)/;
 const STARTS_AT_ROOT = /^\^\\?\/(?![?*])/;
 
-/** Where a rule stands. */
+/** The context of a rule, which decides how its pattern and its target are read. */
 export interface Scope {
-  /** Whether the file is a folder's or the server's, if that is known. */
+  /** Whether the file is an .htaccess or the server's config, if that is known. */
   readonly kind?: 'folder' | 'server';
-  /** What patterns do not see of a path, with a final slash. */
+  /** The prefix that Apache removes from a path before it tries a pattern. It ends in a slash. */
   readonly folder: string;
-  /** What a relative target is put after, with a final slash. */
+  /** The prefix of relative targets. It ends in a slash. */
   readonly base: string;
 }
 
-/** In a directory's file a pattern sees the path without the directory. This is the same pattern for the whole path. */
+/** In an .htaccess, a pattern is tried on the path without its directory. This converts it for the whole path. */
 function underDirectory(source: string, directory: string): string {
   const prefix = escapeRegex(directory);
   const { pattern } = parseRegex(source);
@@ -45,7 +45,7 @@ function literalStart(source: string): string {
   return start.replace(/\\/g, '').toLowerCase();
 }
 
-/** False only where the text that two regexes start with shows that no path matches both. */
+/** False only if the literal prefixes of the two regexes prove that no path matches both. */
 export function mayOverlap(one: string, other: string): boolean {
   const [a, b] = [literalStart(one), literalStart(other)];
   return a.startsWith(b) || b.startsWith(a);

@@ -12,7 +12,7 @@ import { type Directive, directivesOf, statusNamed } from './syntax';
 import { withDefinitions } from './variables';
 
 const GROUP_REFERENCE = /(?<!\\)(\$\d)/;
-/** A start that no path has, as in `^old` or `^https://`. */
+/** A regex that no path can match, such as `^old` or `^https://`. */
 const STARTS_WITHOUT_SLASH = /^\^\w(?![?*{])[^|]*$/;
 
 function neverMatches(source: string, reason: string, fix: string): Omission {
@@ -51,7 +51,7 @@ function aliasDraft({ name, words, hosts }: Directive): FileDraft {
   };
 }
 
-/** A Redirect names the whole path wherever its file stands, but only requests within the folder meet it. */
+/** A Redirect always names the whole path, but in an .htaccess it applies only to requests within that folder. */
 function limitedToFolder(draft: FileDraft, folder = '/'): FileDraft {
   const [within] = withinFolder(folder);
   if (!within) return draft;

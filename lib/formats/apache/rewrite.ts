@@ -1,4 +1,4 @@
-// RewriteRule, and the directives that bear on it.
+// RewriteRule, and the directives that affect it.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
 import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
@@ -53,7 +53,7 @@ function statusOf(flags: Map<string, string>): number {
   return status;
 }
 
-/** For a pattern that has been wrapped in a group to stand for `$0`. */
+/** Renumbers `$n`, for a pattern that has been wrapped in an extra group to capture `$0`. */
 function withGroupsShifted(substitution: string): string {
   return substitution.replace(GROUP_REFERENCE, (_, n: string) => `$${+n + 1}`);
 }
@@ -71,18 +71,18 @@ function kindOf(fileName: string): Scope['kind'] {
   return fileName.endsWith('.conf') ? 'server' : undefined;
 }
 
-/** Reads a file's directives in turn, keeping what one RewriteRule leaves to the next. */
+/** Reads a file's directives in order, and keeps the state that carries over from one RewriteRule to the next. */
 export class Rewrites {
   private enabled = true;
   private scope: Scope;
-  /** By the names of the virtual host that they are for. */
+  /** One set for each virtual host, keyed by its names. */
   private readonly variables = new Map<Directive['hosts'], Variables>();
   private conditions: Directive[] = [];
   private chained = false;
-  /** The patterns of earlier rules that end the rewriting without a redirect. */
+  /** The negated patterns of earlier rules that stop the rewriting without a redirect. */
   private readonly exclusions: RegexTest[] = [];
 
-  /** `folder` is where the user says that the file stood. Without it, the RewriteBase is taken for that. */
+  /** `folder` is the file's basePath. Without it, the RewriteBase is taken to be the folder. */
   constructor(
     private readonly directives: readonly Directive[],
     private readonly context: ReadContext,
@@ -94,7 +94,7 @@ export class Rewrites {
       : { kind: kindOf(context.name), folder: '/', base: '/' };
   }
 
-  /** For a RewriteRule, gives the function that reads it. */
+  /** Records a directive. For a RewriteRule, returns the function that makes its drafts. */
   take(directive: Directive): (() => FileDraft[]) | undefined {
     const { name, words, line } = directive;
     const variables = this.variablesOf(directive);
@@ -183,7 +183,7 @@ export class Rewrites {
         source: written,
         hosts: names,
         methods,
-        // A negated pattern is among the guards instead.
+        // A negated pattern is in `pathTests` instead.
         ...(pattern.negate ? EVERY_PATH : regexMatch(pattern, pattern.on)),
         terms: tests.flatMap(impliedTerms),
         tests: [...tests, ...pathTests, ...capturesFor(to)],
@@ -192,7 +192,7 @@ export class Rewrites {
       }));
   }
 
-  /** The tests that keep out the requests which an earlier rule would have stopped. */
+  /** The tests that exclude the requests which an earlier rule would have stopped. */
   private exclusionsFor(pattern: RegexTest): RegexTest[] {
     const mayStop = (exclusion: RegexTest): boolean =>
       !exclusion.negate || pattern.negate || mayOverlap(exclusion.source, pattern.source);

@@ -10,9 +10,9 @@ export interface Directive {
   /** In lower case. */
   readonly name: string;
   readonly words: string[];
-  /** The names of the virtual host that it stands in. */
+  /** The names of the virtual host that contains it. */
   readonly hosts?: string[];
-  /** A section around it whose condition we cannot follow. */
+  /** An enclosing section whose condition is not supported, such as `<If>`. */
   readonly section?: string;
 }
 
@@ -35,11 +35,11 @@ interface Section {
   /** In lower case, with its "<". */
   readonly name: string;
   readonly text: string;
-  /** How many directives stand before it. */
+  /** The index of its first directive. */
   readonly from: number;
 }
 
-/** Each line with those that a backslash joins to it, but for blank lines and comments. */
+/** Joins lines that end in a backslash, and skips blank lines and comments. */
 function* logicalLines(text: string): Generator<{ line: number; whole: string }> {
   const lines = splitLines(text);
   for (let i = 0; i < lines.length; i++) {
@@ -53,7 +53,7 @@ function* logicalLines(text: string): Generator<{ line: number; whole: string }>
   }
 }
 
-/** Gives the directives of a virtual host its names, wherever in it those stand. */
+/** Sets `hosts` on each directive of a virtual host. ServerName and ServerAlias may be anywhere in it. */
 function nameVirtualHost(within: (Directive & { hosts?: string[] })[]): void {
   const naming = within.filter(({ name }) => name === 'servername' || name === 'serveralias');
   const hosts = naming.flatMap(({ words }) => words).map((host) => host.replace(SCHEME_OR_PORT, ''));

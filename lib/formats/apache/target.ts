@@ -27,7 +27,7 @@ export function targetOf(
   { kind, base }: Scope,
 ): Pick<Draft, 'target' | 'queryMode'> {
   const to = substitution.replace(/[?&]%\{QUERY_STRING\}$/i, '').replace(/^-$/, '%{REQUEST_URI}');
-  // In a server's config a pattern sees the leading slash, so a capture can bring it along.
+  // In a server's config a pattern sees the leading slash, so a capture may start with it.
   const startsWithCapturedPath = to[0] === '$' && kind === 'server';
   const absolute = ABSOLUTE.test(to) || startsWithCapturedPath;
   const textOf = (escaped: string): string => {

@@ -16,7 +16,7 @@ const MATCHES_ANY_TEXT = /^\^?(\.|\.\+\$?|\(\.\+\)\$?)$/;
 const MATCHES_ANY_PATH = /^\^?\/(\.\*\$?)?$/;
 const SETTING_FLAG = /^\s*(?:E|env)=(!?)([^:]*):?(.*)$/i;
 
-/** Fills in references, and stops a line from growing without bound. */
+/** Replaces references with their values. The length is limited, since each definition could double it. */
 function substitute(
   text: string,
   line: number,
@@ -43,7 +43,7 @@ export function withDefinitions(directives: readonly Directive[]): Directive[] {
   });
 }
 
-/** What `action` gives, or nothing if it meets what cannot be read. */
+/** The result of `action`, or undefined if it throws a `Refusal`. */
 function ifReadable<T>(action: () => T): T | undefined {
   try {
     return action();
@@ -53,7 +53,7 @@ function ifReadable<T>(action: () => T): T | undefined {
   }
 }
 
-/** Whether a SetEnvIf applies, or nothing if that depends on the request. */
+/** Whether a SetEnvIf applies. Undefined if that depends on the request. */
 function applies({ name, words: [attribute = '', pattern = ''], section }: Directive): boolean | undefined {
   if (section || name === 'setenvifexpr') return undefined;
   if (MATCHES_ANYTHING.test(pattern)) return true;
@@ -63,9 +63,9 @@ function applies({ name, words: [attribute = '', pattern = ''], section }: Direc
   return ifReadable(() => groupsIn(fromPcre(pattern, name.endsWith('nocase')), 'https') !== null);
 }
 
-/** The environment as the RewriteRules see it in turn. */
+/** The environment variables, as each RewriteRule sees them when its turn comes. */
 export class Variables {
-  /** By name in upper case, spelt as in a substitution. No value where it depends on the request. */
+  /** Keyed by name in upper case, and escaped as in a substitution. Undefined if it depends on the request. */
   private readonly values = new Map<string, string | undefined>([
     ['HTTPS', 'on'],
     ['REDIRECT_STATUS', ''],
@@ -84,19 +84,19 @@ export class Variables {
     }
   }
 
-  /** Fills in what is known. What is left is refused where it is used. */
+  /** Replaces the variables whose value is known. Any other is refused later, where it is used. */
   expand(text: string, line: number): string {
     return substitute(text, line, ENVIRONMENT, (name) => this.valueOf(name.toUpperCase()));
   }
 
-  /** As `expand`, and with the scheme and the groups of a condition on a constant. */
+  /** Like `expand`, but also replaces the scheme's variables, and the groups of a condition on a constant. */
   expandTarget(text: string, line: number, conditions: readonly Directive[]): string {
     const groups = ifReadable(() => constantGroupsOf(conditions));
     const grouped = groups ? substitute(text, line, CONDITION_GROUP, (n) => groups[+n] ?? '') : text;
     return withScheme(this.expand(grouped, line));
   }
 
-  /** Takes note of a rule's E flags. Gives whether it has some, and all are the same for every request. */
+  /** Records a rule's E flags. Returns true if it has some and their effect is the same for every request. */
   recordRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): boolean {
     const flags = (words[2] ?? '').slice(1, -1).split(',');
     const settings = flags.map((flag) => SETTING_FLAG.exec(flag)).filter((setting) => setting !== null);

@@ -6,7 +6,7 @@ const PATH_OR_URL = /^(\/|https?:)/i;
 const STARTS_WITH_HOST = /^[^/].*\./;
 const OWN_HEADER = /include.?subdomains|subpath.?matching/i;
 const FLAG_OR_EMPTY = /^(true|false|)$/i;
-/** As a cell of its own: many URLs end in "=true". */
+/** The flag must be a whole cell, because many URLs end in "=true". */
 const LINE_ENDING_IN_FLAG = /[\s,;"](true|false)\W*$/im;
 const LINES_FOR_HEADER = 50;
 
@@ -25,12 +25,12 @@ function hasOwnColumns(lines: string[]): boolean {
   const firstRule = rows.findIndex((row) => row.some((cell) => PATH_OR_URL.test(cell)));
   const above = rows.slice(0, Math.max(0, firstRule));
   if (above.some((row) => OWN_HEADER.test(row.join()))) return true;
-  // It has no header, so under any other one those columns mean something else.
+  // Cloudflare's format has no header row. Under some other header, TRUE and FALSE mean something else.
   const hasOtherHeader = above.some((row) => row.filter(Boolean).length > 3);
   return !hasOtherHeader && rows.some(hasFlags);
 }
 
-/** Flags are optional, so the first may stand far down. Without any, only a header can tell. */
+/** Flags are optional, so the first may be far down the file. If there is none, only a header can show the format. */
 function linesToInspect(file: Sample): string[] {
   return LINE_ENDING_IN_FLAG.test(file.text) ? file.lines : file.linesAmongFirst(LINES_FOR_HEADER);
 }

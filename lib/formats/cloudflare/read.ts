@@ -54,7 +54,7 @@ function draftOf({ cells, fault }: Row): FileDraft | [] {
   };
 }
 
-/** The longest path wins, then an exact path, then the host itself, then the nearest domain above it. */
+/** Precedence: the longest path, then an exact path before subpaths, then an exact host, then the longest domain. */
 function sortKeys({ cells }: Row): number[] {
   const [source, , , , subdomains = '', subpaths = ''] = cells;
   const [, host, path] = HOST_AND_PATH.exec(source)!;

@@ -1,4 +1,4 @@
-// Where in a tree the redirects are.
+// Finds the list or map of redirects within a JSON or YAML document.
 import { quote, Refusal } from '../../rules/findings';
 import type { ReadContext } from '../shared/reader';
 import { namesRole } from '../table/columns';
@@ -11,6 +11,7 @@ const SETTING_KEY = /status|code|permanent|regex|enabled|disabled|host|domain|ba
 const STARTS_AS_URL = /^(\/|https?:\/\/)/i;
 const STARTS_AS_PATH = /^(\^|[\w.*-]*\/|https?:\/\/)/i;
 
+/** The form in which a CloudFront KeyValueStore is imported and listed. */
 export function isKeyValuePair({ fields }: Value): boolean {
   return fields?.length === 2 && fields.every(({ key }) => /^(key|value)$/i.test(key));
 }
@@ -39,7 +40,7 @@ function isMapOfRules(fields: readonly Field[]): boolean {
   return fields.length > 0 && fields.every(isShortLink);
 }
 
-/** Without the keys that only describe the file. */
+/** The fields, without `$schema` and comments. */
 export function contentOf({ fields = [] }: Value): Field[] {
   return fields.filter(({ key }) => !/^(\$schema|[$_]comment|\/\/)$/.test(key));
 }
@@ -55,7 +56,7 @@ function isEmpty(value: Value): boolean {
 interface Found {
   readonly field: Field;
   readonly siblings: readonly Field[];
-  /** Whether a key on the way to it speaks of redirects. */
+  /** Whether its key, or a key above it, contains "redirect". */
   readonly isNamed: boolean;
 }
 

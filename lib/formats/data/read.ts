@@ -41,7 +41,7 @@ function listedEntry(item: Value): Entry {
   return { line, fields: [], fault };
 }
 
-/** Of a repeated key the last counts, as it does in the parsers that such files are written for. */
+/** If a key is repeated, the last one wins, as in the usual JSON and YAML parsers. */
 function mappedEntries(fields: readonly Field[]): Entry[] {
   const lastByKey = new Map(fields.map((field) => [field.key, field]));
   return fields.map((field) => {
@@ -61,7 +61,7 @@ function cellOf({ text, items, fields }: Value): string {
   return fields?.length ? '{...}' : '';
 }
 
-/** `permanent` stands for a status, where there is none. */
+/** Turns a `permanent` field into a status, unless the entry has a status already. */
 function withStatus(fields: readonly Field[]): readonly Field[] {
   const flag = fields.find(({ key }) => /^(is_?)?permanent$/i.test(key));
   const isPermanent = flag && booleanIn(cellOf(flag.value));

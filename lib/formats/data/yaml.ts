@@ -7,7 +7,7 @@ import { DEEPEST, type Field, tooDeep, type Value } from './tree';
 /** The parser holds several objects for each token. A rule of a map has five tokens or so. */
 const MOST_TOKENS = 600_000;
 const MOST_CHARACTERS = 5_000_000;
-/** How many values aliases may stand for, in all. */
+/** The limit on the total number of values that aliases expand to. */
 const MOST_ALIASED = 500_000;
 const MERGE_KEY = '<<';
 
@@ -15,7 +15,7 @@ function tooLarge(limit: string): Refusal {
   return new Refusal(`The YAML has more than the limit of ${limit}.`, 'Save it as JSON or CSV, or split it.');
 }
 
-/** Stops at a limit before the whole document is in memory. */
+/** Checks the limits while streaming, before the whole document is in memory. */
 function requireWithinLimits(text: string): void {
   if (text.length > MOST_CHARACTERS) throw tooLarge(count(MOST_CHARACTERS, 'character'));
   const parser = new Parser();
@@ -29,7 +29,7 @@ function requireWithinLimits(text: string): void {
 
 class Converter {
   private readonly anchors = new Map<string, { value: Value; size: number }>();
-  /** The values so far, with those that aliases stand for. */
+  /** The number of values so far, including those that aliases expand to. */
   private size = 0;
   private aliased = 0;
 

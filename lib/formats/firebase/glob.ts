@@ -29,7 +29,7 @@ interface Segment {
   readonly regex: string;
   /** Present if it is plain text. */
   readonly text?: string;
-  /** Its spelling in one of our patterns, if it has one. */
+  /** The segment in the syntax of a `pattern` match, if that can express it. */
   readonly pattern?: string;
   readonly name?: string;
   readonly absent?: boolean;
@@ -84,7 +84,7 @@ function choicesOf(written: string, isLast: boolean): Segment[] {
 
 function regexOf(segments: Segment[]): string {
   const body = segments.map(({ regex }) => regex).join('');
-  // What may end in anything need not be scanned to its end.
+  // If any ending matches, the regex need not scan the rest of the path.
   if (body.endsWith(REST)) return `^${body.slice(0, -REST.length)}/`;
   if (body.endsWith(FOLDER_OR_REST)) return `^${body.slice(0, -FOLDER_OR_REST.length)}(?:/|$)`;
   return `^${body}/?$`;
@@ -107,7 +107,7 @@ function variantOf(all: Segment[], endsInSlash: boolean): Variant {
   return { captures, draft: { match: 'regex', on: RequestPart.DECODED_PATH, path: regexOf(segments) } };
 }
 
-/** `withFolder` makes a final `**` take in the folder itself, as our splat does. */
+/** With `withFolder`, a final `**` also matches the folder itself, as the splat of a `pattern` match does. */
 function segmentLists(glob: string, withFolder: boolean): Segment[][] {
   const written = glob.split('/').filter(Boolean);
   let lists: Segment[][] = [[]];

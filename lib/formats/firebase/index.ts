@@ -6,13 +6,13 @@ const HOSTING = /"hosting"\s*:\s*[[{]/;
 const HOSTING_KEY = /"(redirects|rewrites|public)"\s*:/;
 
 function isFirebaseFile({ name, text }: Sample): boolean {
-  // Under this name, a list of another format's rules is still that format's.
+  // The name alone is not enough: a file named firebase.json may hold rules in another format.
   return HOSTING.test(text) && (OWN_NAME.test(name) || HOSTING_KEY.test(text));
 }
 
 export const firebase: Format = {
   name: 'firebase',
-  // Surer than the other special cases of JSON.
+  // Beats the other special cases of JSON.
   clues: [specialCase(IS_JSON, isFirebaseFile, 5)],
   loadReader: () => (require('./read') as typeof import('./read')).readFirebase,
 };

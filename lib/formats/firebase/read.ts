@@ -4,7 +4,7 @@ import type { FileDraft, Reader } from '../shared/reader';
 import { type Fields, fieldsOf, listOf, parseJson } from '../shared/structured';
 import { redirectDrafts } from './redirect';
 
-/** The keys beside "redirects" that decide answers, by the site's files or services, and what to do about each. */
+/** The other keys that affect Firebase's responses, which are not read, and the fix to suggest for each. */
 const UNREAD_KEYS: Record<string, string> = {
   rewrites: "They apply only where the site has no file. On a site's own distribution, use its error responses.",
   cleanUrls: 'It redirects only where the site has a file. To drop ".html" everywhere, add a redirect with "regex".',
@@ -46,7 +46,7 @@ function hasEffect(key: string, value: unknown): boolean {
   return key === 'trailingSlash' ? value !== undefined : !!value;
 }
 
-/** "/a" and then "/a/:rest*" is no mistake, so a variant whose path an earlier redirect has is dropped unreported. */
+/** It is normal for "/a/:rest*" to follow "/a". So a variant whose path was seen before is dropped with no warning. */
 function withoutRepeatedPaths(variants: FileDraft[], seenPaths: Set<string>): FileDraft[] {
   const unseen = variants.filter(({ match, path }) => match !== 'literal' || !seenPaths.has(path));
   for (const { match, path } of unseen) if (match === 'literal') seenPaths.add(path);

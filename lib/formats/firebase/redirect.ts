@@ -12,7 +12,7 @@ import { readGlob, type Variant } from './glob';
 /** `:name` or `:1`, with the slash before it and any modifier. */
 const REFERENCE = /(\/?):([a-z_]\w*|\d+)(?:[*+]|\?(?=$|[/?#]))?/gi;
 const ORIGIN = /^(https?:)?\/\/[^/?#:]*(:\d{2,5}(?=[/?#]|$))?/i;
-/** A regex that starts so matches from the start if at all, and an anchor saves trying it at every other place. */
+/** A regex that starts with a wildcard matches from the start or not at all, so adding "^" only makes it faster. */
 const STARTS_WITH_ANYTHING = /^(\.[*+]|\((\?<\w+>)?\.[*+]\)(?![?*{]))/;
 const URL_PATH_OR_CAPTURE = /^(\/|:|[a-z][a-z\d+.-]*:)/i;
 
@@ -44,7 +44,7 @@ function readDestination(destination: string, captures: Variant['captures']): Ta
     if (capture === undefined) continue;
     text += rest.slice(at, found.index);
     at = found.index + whole.length;
-    // A capture that is absent takes its slash with it.
+    // If an optional capture is absent, the slash before it is dropped too.
     if (capture === null) continue;
     pieces.push(text + slash, { capture, written: whole.slice(slash.length) });
     text = '';

@@ -1,4 +1,5 @@
-// Which requests a list is for. Of the blocks that hold for a request, the last that has a list is used, and no other.
+// Which requests a url.redirect list applies to. Of the blocks that match a request, lighttpd uses only the last that
+// sets a list.
 import { quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
 import { failingCases, not } from '../shared/conditions';
@@ -17,7 +18,7 @@ export interface RedirectBlock extends BlockConditions {
 
 /** One way for a request to reach a list. */
 export interface Branch {
-  /** Absent if the tests decide it. */
+  /** Absent if the host is tested at run time, by `tests`. */
   readonly host?: string;
   readonly tests: readonly RegexTest[];
   readonly status: number;
@@ -35,7 +36,7 @@ function includes(tests: readonly RegexTest[], { source, on, negate }: RegexTest
   return tests.some((test) => test.source === source && test.on === on && test.negate === negate);
 }
 
-/** Splits a way into the part for which all of `tests` hold, if any, and the parts for which one fails. */
+/** Splits a branch into the part where all of `tests` hold, if there is one, and the parts where one of them fails. */
 function split(branch: Branch, tests: readonly RegexTest[]): { within?: Branch; outside: Branch[] } {
   if (tests.some((test) => includes(branch.tests, not(test)))) return { outside: [branch] };
   const undecided = tests.filter((test) => !includes(branch.tests, test));
@@ -61,7 +62,7 @@ export function branchesTo(block: RedirectBlock, blocks: readonly RedirectBlock[
     isLater ||= other === block;
     const tests = (replacesList || other.code) && testsOn(host, other);
     if (!tests) continue;
-    // A list that cannot be followed is reported at its own rules.
+    // If the other block has rules of its own, its unsupported condition is reported on those.
     if (other.refusal && isList(other.list?.value) && other.list.value.length) continue;
     if (other.refusal) throw other.refusal;
     const status = replacesList ? undefined : statusOf(other.code!);

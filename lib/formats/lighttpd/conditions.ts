@@ -1,4 +1,4 @@
-// What a block's conditions ask of a request.
+// Turns the conditions of a block into tests on the request.
 import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
@@ -17,7 +17,7 @@ const SCHEMES = ['$HTTP["scheme"]', '$REQUEST_HEADER["x-forwarded-proto"]'];
 const SOCKET = '$SERVER["socket"]';
 const PORT = /:\d+$/;
 
-/** A block's conditions, for a request over HTTPS. Plain HTTP gets the same answer from us. */
+/** A block's conditions, evaluated for an HTTPS request. A plain HTTP request is answered in the same way. */
 export interface BlockConditions {
   readonly tests: readonly RegexTest[];
   /** The test of the block's own condition, if that is a regex. Only it gives `%1`. */
@@ -25,7 +25,7 @@ export interface BlockConditions {
   /** The one host that an `==` allows. */
   readonly host?: string;
   readonly onlyPlainHttp: boolean;
-  /** Why one of the conditions cannot be followed. */
+  /** Present if one of the conditions is not supported. */
   readonly refusal?: Refusal;
 }
 
@@ -53,7 +53,7 @@ function hostNamed({ input, operator, value }: Condition): string | undefined {
   return namesHost ? String(value).replace(PORT, '').toLowerCase() : undefined;
 }
 
-/** A test, or whether it holds if that is the same for every request. */
+/** A test, or a boolean if the result is the same for every request. */
 function testOf(condition: Condition): RegexTest | boolean {
   const { input, operator, value } = condition;
   if (typeof value !== 'string') throw cannotExpress(condition);
@@ -63,7 +63,7 @@ function testOf(condition: Condition): RegexTest | boolean {
   if (SCHEMES.includes(input)) return holdsFor(test, 'https');
   const on = PART_BY_VARIABLE.get(input);
   if (!on) throw cannotExpress(condition);
-  // Refuses a regex that is not sound, before any host is tried on it.
+  // Called only to refuse an invalid regex now, before it is run on any host.
   holdsFor(test, '');
   return { ...test, on };
 }
@@ -88,7 +88,7 @@ export function conditionsOf(block: Block): BlockConditions {
   return { tests, capturing, host, onlyPlainHttp, refusal };
 }
 
-/** The tests that are left once the host is known, or nothing if they cannot hold there. */
+/** The tests that remain once the host is known. Undefined if the block cannot apply on that host. */
 export function testsOn(host: string | undefined, block: BlockConditions): readonly RegexTest[] | undefined {
   if (block.onlyPlainHttp) return undefined;
   if (host === undefined) return block.tests;

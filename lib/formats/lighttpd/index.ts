@@ -6,7 +6,7 @@ const CONDITION = /^\$(HTTP|SERVER)\s*\[\s*"/;
 export const lighttpd: Format = {
   name: 'lighttpd',
   clues: [
-    // Surer than a directive of nginx or Apache, which a line within a list may resemble.
+    // Beats the directives of nginx and Apache, which a line within a list may resemble.
     { confidence: Confidence.DIRECTIVE + 5, holds: (file) => file.hasLine(REDIRECT_LIST) || file.hasLine(CONDITION) },
   ],
   loadReader: () => (require('./read') as typeof import('./read')).readLighttpd,

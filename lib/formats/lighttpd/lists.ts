@@ -25,7 +25,7 @@ function textOf(value: Value | undefined): string {
   return value;
 }
 
-/** Makes one rule of those that differ only in their host. */
+/** Merges drafts that differ only in their host. */
 function withHostsJoined(drafts: readonly FileDraft[]): FileDraft[] {
   const joined = new Map<string, FileDraft>();
   for (const draft of drafts) {
@@ -38,7 +38,7 @@ function withHostsJoined(drafts: readonly FileDraft[]): FileDraft[] {
 
 /** Reads a list's entries in turn. */
 export class RedirectList {
-  /** The patterns of earlier entries with no target, which end the search. */
+  /** The negated patterns of earlier entries with an empty target. lighttpd stops at those, with no redirect. */
   private readonly exclusions: RegexTest[] = [];
   private readonly branchesByHost = new Map<string | undefined, Branch[]>();
 
@@ -101,7 +101,7 @@ export class RedirectList {
     throw new Omission(`The rule for ${quote(source)} is only for plain HTTP, so it is left out.`, PLAIN_HTTP_FIX);
   }
 
-  /** Settles the tests on the host now, where the hosts are known. That also lets a target depend on the host. */
+  /** Evaluates the tests on the host at synth, if every host is known by name or the target depends on the host. */
   private branchesFor(to: string, line: number): Branch[] {
     const { block } = this;
     const { hosts } = this.context.settings;

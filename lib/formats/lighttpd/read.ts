@@ -47,7 +47,7 @@ export const readLighttpd: Reader = (context) => {
       'Remove the blocks of hosts that are not served.',
     );
 
-  // Through += an entry can be in several lists. It is left out only if none of them has a use for it.
+  // With +=, one entry can be in several lists. Warn that it is left out only if every list left it out.
   const used = new Set<Entry>();
   const omissions = new Map<Entry, Omission>();
   for (const block of blocks) {

@@ -1,4 +1,4 @@
-// A config as its blocks, with variables filled in.
+// Parses a config into blocks, and replaces variables with their values.
 import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
 import { Tokens } from './tokens';
@@ -10,13 +10,13 @@ export interface Condition {
   readonly input: string;
   readonly operator: string;
   readonly value: Value;
-  /** Whether it must fail, because an `else` follows it. */
+  /** True in the `else` branches that follow it, which apply only if it is false. */
   readonly failed?: boolean;
 }
 
 export interface Block {
   readonly parent?: Block;
-  /** Its own, which a bare `else` and the top of the file lack. */
+  /** The block's own condition. A bare `else` and the top level have none. */
   readonly condition?: Condition;
   /** All that must hold for it to apply. */
   readonly conditions: readonly Condition[];
@@ -24,7 +24,7 @@ export interface Block {
 }
 
 export interface Config {
-  /** The top of the file, then the others in the order in which they first open. */
+  /** The top level first, then the other blocks in the order in which they are first opened. */
   readonly blocks: readonly Block[];
   readonly includeLines: readonly number[];
 }

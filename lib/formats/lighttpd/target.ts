@@ -5,7 +5,7 @@ import { parseRegex } from '../../rules/regex';
 import { groupsIn } from '../shared/conditions';
 import { WHOLE_PATH, WHOLE_PATH_CAPTURE, withSlashAfterHost } from '../shared/targets';
 
-/** `$1`, `%1`, `${name}`, `%{1}`, or a doubled mark that stands for itself. */
+/** `$1`, `%1`, `${name}` or `%{1}`. Also `$$` and `%%`, which are escapes for `$` and `%`. */
 const REFERENCE = /(\$\$|%%|[$%]\d|[$%]\{[^{}]*\})/;
 const GROUP = /^([$%])(?:(\d)|\{noesc(?:ape)?:(\d+)\})$/;
 const OWN_ORIGIN = /^(https?|\$\{url\.scheme\}):\/\/\$\{url\.authority\}(?=\/|\$\{url\.path\}|\$0|$)/;
@@ -16,12 +16,12 @@ const OVER_HTTPS = new Map([
   ['${url.port}', '443'],
 ]);
 
-/** What a target's references can draw on. */
+/** What the references in a target can refer to. */
 export interface TargetContext {
   readonly pattern: string;
   readonly capturing?: RegexTest;
   readonly host?: string;
-  /** Told of a reference to a group that is not there, for which lighttpd puts nothing. */
+  /** Called for a reference to a group that does not exist. lighttpd replaces it with nothing. */
   onMissing(reference: string): void;
 }
 

@@ -6,7 +6,7 @@ export interface NetlifyRule {
   readonly to?: string;
   readonly status: number;
   readonly force: boolean;
-  /** How its file says `force`, as the end of a sentence. */
+  /** How to set `force` in this kind of file, worded as the end of a message. */
   readonly howToForce: string;
   readonly terms: readonly Term[];
   readonly conditions: readonly (readonly [string, readonly string[]])[];

@@ -12,7 +12,7 @@ const PATH_THEN_SPLAT = /^([^:?#]*?)(\/:splat.*)?$/;
 const URL_WITHOUT_PATH = /^https?:\/\/[^/]*$/i;
 const SPLAT_WITHIN_SEGMENT = /[^/]\*$/;
 
-/** Netlify does not apply `/docs/*` to `/docs/v2/:splat` under `/docs/v2`, where it would never end. */
+/** Netlify does not apply a rule from `/docs/*` to `/docs/v2/:splat` to paths under `/docs/v2`: that would loop. */
 function loopGuard(path: string, to: string): RegexTest[] | undefined {
   const prefix = FOLDER_WITH_SPLAT.exec(path)?.[1];
   const [, inside, splat] = PATH_THEN_SPLAT.exec(to) ?? [];

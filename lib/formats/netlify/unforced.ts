@@ -1,14 +1,14 @@
-// On Netlify a rule without "!" yields to the site's files. A function cannot see which files exist.
+// On Netlify, a rule without "!" applies only where the site has no file. A function cannot see which files exist.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { isRedirect } from '../../rules/model';
 import type { FileDraft } from '../shared/reader';
 import type { NetlifyRule } from './entry';
 
 const SPLAT_OR_PLACEHOLDER = /[*]|\/:/;
-/** A path on the site itself, and none of Netlify's functions. */
+/** A path on the site itself, other than that of a Netlify function. */
 const OWN_PAGE = /^\/(?!\/|\.netlify\/)/;
 
-/** Whether it answers with one page for all that is missing from a folder. */
+/** Whether the rule serves one page for every missing file in a folder. */
 function isFallbackPage({ status, to = '' }: NetlifyRule, path: string): boolean {
   if (!path.endsWith('*')) return false;
   return status === 404 || (status === 200 && OWN_PAGE.test(to) && !to.includes(':splat'));

@@ -1,4 +1,4 @@
-// What a `rewrite` or `return` says by itself.
+// Parses a `rewrite` or `return` directive, without regard to the blocks around it.
 import { quote, Refusal } from '../../rules/findings';
 import { isRedirect } from '../../rules/model';
 import type { Directive } from './syntax';
@@ -31,7 +31,7 @@ function returnOf({ words }: Directive): Answer | undefined {
   return words.length <= 3 && /^\d{3}$/.test(first) ? { status: +first, target, appendsQuery: false } : undefined;
 }
 
-/** Nothing for another directive, or for one that nginx would refuse. */
+/** Undefined for any other directive, and for one that nginx would reject. */
 export function answerOf(directive: Directive): Answer | undefined {
   if (directive.unfinished || directive.children) return undefined;
   if (directive.words[0] === 'rewrite') return rewriteOf(directive);
@@ -42,7 +42,7 @@ export function redirects(directive: Directive): boolean {
   return isRedirect(answerOf(directive)?.status ?? 0);
 }
 
-/** Whether it redirects, and does more than to upgrade one of these hosts to HTTPS. */
+/** Whether it is a redirect, other than one that only upgrades one of these hosts to HTTPS. */
 export function redirectsElsewhere(directive: Directive, hosts: readonly string[]): boolean {
   if (!redirects(directive)) return false;
   const [upgrade, host] = UPGRADE.exec(answerOf(directive)!.target) ?? [];

@@ -1,5 +1,5 @@
-// What must hold of a request for it to reach a line. A rule cannot say "stop here", so where nginx stops without a
-// redirect, later rules get the opposite clauses.
+// A clause is one condition that a request must meet to reach a line. A branch is a list of clauses that must all hold.
+// Rules cannot say "stop here", so where nginx stops without a redirect, later rules get the negated clauses.
 import { canBacktrackCatastrophically } from '../../rules/backtracking';
 import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart, type Term } from '../../rules/model';
@@ -10,7 +10,7 @@ import { fromPcre } from '../shared/pcre';
 
 /** The plain characters after "^" that no quantifier makes optional. */
 const LITERAL_START = /^\^((?:(?:[^\\^$.*+?()[\]{}|]|\\\W)(?![?*{]))*)/;
-/** What may follow the literal start of a regex that takes every path with that start. */
+/** What may follow the literal prefix of a regex that matches every path with that prefix. */
 const ANY_REST = /^(\/\?)?((\.\*|\((\?<\w+>)?\.\*\))\$?)?$/;
 const MOST_BRANCHES = 32;
 
@@ -18,9 +18,9 @@ export interface Clause extends Omit<RegexTest, 'on'> {
   readonly on: RequestPart | 'method';
   /** The text that every path which matches starts with. */
   readonly start: string;
-  /** Whether it takes that path alone, all paths with that start, or some. */
+  /** Whether it matches only the path `start`, every path that begins with `start`, or just some of those. */
   readonly extent: 'exact' | 'prefix' | 'partial';
-  /** Parameters that every request which matches has. With them, many rules for one path are looked up, not tried. */
+  /** Parameters that every matching request has. They let many rules for one path be indexed by parameter. */
   readonly terms?: readonly Term[];
 }
 
@@ -51,7 +51,7 @@ export function hostIsAmong(names: readonly string[]): Clause {
   return clauseOf(`^(?:${names.map(escapeRegex).join('|')})$`, RequestPart.HOST);
 }
 
-/** The clause's regex, if it is safe to run here. */
+/** Compiles the clause's regex, and refuses one that could hang the synth. */
 export function compile({ source, ignoreCase = false }: Clause): RegExp {
   if (canBacktrackCatastrophically(parseRegex(source).pattern, ignoreCase))
     throw new Refusal(
@@ -61,7 +61,7 @@ export function compile({ source, ignoreCase = false }: Clause): RegExp {
   return new RegExp(source, ignoreCase ? 'i' : '');
 }
 
-/** Those of `values` of which the clause holds. */
+/** The values that satisfy the clause, taking `negate` into account. */
 export function valuesMatching(clause: Clause, values: readonly string[]): string[] {
   const regex = compile(clause);
   return values.filter((input) => regex.test(input) !== !!clause.negate);
@@ -78,7 +78,7 @@ function areDisjoint(one: Clause, other: Clause): boolean {
   return !long.start.toLowerCase().startsWith(short.start.toLowerCase());
 }
 
-/** Whether the regex of `clause` matches, as far as one fact tells. */
+/** Whether the regex of `clause` matches, given that `known` holds. Undefined if that does not decide it. */
 function matchesGiven(clause: Clause, known: Clause): boolean | undefined {
   if (clause.on !== known.on) return undefined;
   if (clause.source === known.source && !clause.ignoreCase === !known.ignoreCase) return !known.negate;
@@ -87,7 +87,7 @@ function matchesGiven(clause: Clause, known: Clause): boolean | undefined {
   return coversAllOf(clause, known) || undefined;
 }
 
-/** Whether a clause holds where all the facts do. Nothing if that cannot be told. */
+/** Whether a clause holds, given that all the known ones do. Undefined if they do not decide it. */
 export function evaluate(clause: Clause, knownClauses: readonly Clause[]): boolean | undefined {
   if (clause.extent === 'prefix' && '/'.startsWith(clause.start)) return !clause.negate;
   for (const known of knownClauses) {
@@ -108,7 +108,7 @@ export function branchesAvoidingAll(clauses: readonly Clause[], stops: readonly 
   const othersThan = (clause: Clause): Clause[] => clauses.filter((other) => other !== clause);
   if (clauses.some((clause) => evaluate(clause, othersThan(clause)) === false)) return [];
   let branches = [[...clauses]];
-  // Short stops go first: they do not branch, and may settle the long ones.
+  // Short stops go first: they add few branches, and may decide the longer ones.
   for (const stop of [...stops].sort((a, b) => a.length - b.length)) {
     branches = branches.flatMap((branch) => branchesAvoiding(branch, stop));
     if (branches.length > MOST_BRANCHES)

@@ -18,7 +18,7 @@ const PART_BY_VARIABLE = new Map<string, Clause['on']>([
   ['query_string', RequestPart.QUERY],
   ['request_method', 'method'],
 ]);
-/** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
+/** The values of these variables for an HTTPS request. A plain HTTP request is answered in the same way. */
 export const OVER_HTTPS: ReadonlyMap<string, string> = new Map([
   ['scheme', 'https'],
   ['https', 'on'],
@@ -69,7 +69,7 @@ function termsOf(query: string): Term[] {
   return PLAIN_QUERY.test(query) ? parseTerms(query, false).map((term) => ({ ...term, kept: true })) : [];
 }
 
-/** The parameters that are compared with so many values in a block that its rules must be looked up by them. */
+/** The `$arg_` variables that a block compares with so many values that its rules must be indexed by them. */
 export function parametersToIndex(lines: readonly Directive[]): Map<string, Directive> {
   const byVariable = new Map<string, Directive[]>();
   for (const directive of named(lines, 'if')) {
@@ -88,7 +88,7 @@ export interface ConditionContext {
   readonly indexed: ReadonlyMap<string, Directive>;
 }
 
-/** True or false if it is the same for every request. */
+/** A clause, or a boolean if the result is the same for every request. */
 export function conditionOf(
   directive: Directive,
   { settings, serverName, indexed }: ConditionContext,

@@ -1,4 +1,4 @@
-// Turns the ways to a line into rules. Clauses on the host are settled here, for the hosts that are known by name.
+// Turns the branches that reach a line into drafts. For hosts known by name, host clauses are evaluated at synth.
 import { METHODS } from '../../rules/conditions';
 import type { Hosts } from '../../rules/hosts';
 import { type RegexTest, RequestPart } from '../../rules/model';
@@ -13,9 +13,9 @@ const PATH_PARTS: Clause['on'][] = [RequestPart.DECODED_PATH, RequestPart.PATH_A
 const NAMED_GROUP_OR_BACKREFERENCE = /\(\?<\w|\\[\dk]/;
 const LONGEST_JOINED = 2000;
 
-/** One way to a line, for some hosts. */
+/** A branch, limited to some hosts. */
 interface HostBranch {
-  /** Absent for all that its clauses let through. */
+  /** Absent if the host is tested at run time, by the clauses. */
   readonly hosts?: readonly string[];
   readonly clauses: readonly Clause[];
 }
@@ -50,7 +50,7 @@ function joinNegated(tests: readonly RegexTest[]): RegexTest[] {
 
 const prefixAt = (at: number): string => `$${at}.`;
 
-/** The route as conditions, but for those that follow from `main`, the clause that is the rule's own path. */
+/** A branch as a draft's conditions. It leaves out `main`, which becomes the draft's path, and what `main` implies. */
 export function conditionsOf(
   { hosts, clauses }: HostBranch,
   main?: Clause,
@@ -68,7 +68,7 @@ export function conditionsOf(
   return { hosts, methods, tests: joinNegated(tests) };
 }
 
-/** The clause that says most of the path, so that the rule is looked up and not tried on every request. */
+/** The most specific clause on the path. It becomes the draft's path, so that the rule can be indexed. */
 function mainClauseOf(clauses: readonly Clause[]): Clause | undefined {
   const onPath = clauses.filter(({ on, negate }) => !negate && PATH_PARTS.includes(on));
   const weight = ({ start, extent }: Clause): number => {
@@ -79,7 +79,7 @@ function mainClauseOf(clauses: readonly Clause[]): Clause | undefined {
 }
 
 export interface Outcome extends Pick<FileDraft, 'source' | 'status'> {
-  /** Expanded. Absent if the status is not a redirect. */
+  /** The result of `expand`. Absent if the status is not a redirect. */
   readonly target?: string;
   readonly appendsQuery: boolean;
 }
@@ -101,7 +101,7 @@ export function dependsOnHost(target: string, clauses: readonly Clause[], { patt
   return clauses.some((clause, at) => isOnHost(clause) && usesGroupOf(target, at));
 }
 
-/** A redirect of a host to itself only upgraded it to HTTPS, and would be a loop here. */
+/** In nginx, a redirect from a host to itself was an upgrade to HTTPS. Here it would be a loop. */
 function withoutHost({ hosts, clauses }: HostBranch, host: string): HostBranch[] {
   if (!hosts) return [{ clauses: [...clauses, not(hostIsAmong([host]))] }];
   const others = hosts.filter((name) => name !== host);

@@ -29,7 +29,7 @@ export interface MapUse {
   /** In lower case. */
   readonly keys: ReadonlySet<string>;
   readonly status?: number;
-  /** The target that a value ends up in. */
+  /** The target of the `return` or `rewrite`, with this value in place of the map's variable. */
   readonly targetWith: (value: string) => string;
 }
 
@@ -50,7 +50,7 @@ function readValue(value: string): Pick<FileDraft, 'target' | 'tests' | 'queryMo
   return { target, tests: [...tests, ...baseTests], queryMode: keepsQuery ? QueryMode.APPEND : undefined };
 }
 
-/** On $request_uri, a final `(\?.*)?$` only says that any query will do. The rest may be an exact path. */
+/** On $request_uri, a final `(\?.*)?$` only allows any query. Without it, the regex may reduce to an exact path. */
 function withoutAnyQuery(key: string, value: string): [string, string] {
   const [, head, uncaptured] = ENDS_IN_ANY_QUERY.exec(key) ?? [];
   if (!head) return [key, value];
@@ -63,7 +63,7 @@ function withoutAnyQuery(key: string, value: string): [string, string] {
 
 const withSlashToggled = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
 
-/** Against an exact key, a relative value can be resolved now. */
+/** If the key is an exact path, a relative value can be resolved at synth. */
 function resolvedAgainst(key: string, value: string): string {
   if (key[0] !== '/' || !isRelative(value) || /^[?#]/.test(value)) return value;
   const { test, rest } = resolveRelative(value);
@@ -98,7 +98,7 @@ export function draftOfEntry(entry: Directive, mapUse: MapUse): FileDraft {
   const draft = { source: key, status, ...(hasTarget && readValue(value)) };
   if (key === 'default') return { ...draft, ...EVERY_PATH };
   if (key[0] !== '~') {
-    // nginx ignores case in these keys. It tells "/a" from "/a/", which matters only if the map has a use for both.
+    // nginx ignores case in these keys. It also tells "/a" from "/a/", which matters only if the map mentions both.
     return {
       ...draft,
       ...splitSource(key.replace(/^\\/, ''), false),
@@ -132,7 +132,7 @@ function withRegex(draft: Omit<FileDraft, 'match' | 'path'>, pattern: string, va
   const { source, ignoreCase } = fromPcre(pattern.replace(/^~\*?/, ''), key.startsWith('~*'));
   const { hosts, path } = variable.includes('host') ? splitHostRegex(source, key) : { hosts: undefined, path: source };
   const on = partSeenBy(path, variable);
-  // A regex that sees the query has dealt with it.
+  // A regex that matches the query decides itself which parameters the target keeps.
   const queryMode = on === RequestPart.PATH_AND_QUERY ? QueryMode.DROP : draft.queryMode;
   return { ...draft, hosts, match: 'regex', path, ignoreCase, on, queryMode };
 }

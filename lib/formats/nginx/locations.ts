@@ -25,9 +25,9 @@ interface LocationMatch {
 }
 
 interface Order {
-  /** Those that end the search. */
+  /** nginx stops searching when one of these matches. */
   readonly final: LocationMatch[];
-  /** Prefixes, which a regex further out still beats. */
+  /** Prefix locations, which lose to a matching regex location in an enclosing block. */
   readonly provisional: LocationMatch[];
 }
 
@@ -56,7 +56,7 @@ function locationOf({ line, words, children }: Directive, parent?: Location): Lo
   return { ...location, clause: modifier === '=' ? pathIs(path) : pathStarts(path) };
 }
 
-/** Holds where this is the longest of the prefixes that match. */
+/** The clause for requests whose longest matching prefix is this location. */
 function isLongest({ path, clause }: Location, prefixes: readonly Location[]): Clause {
   const longer = prefixes.filter((other) => other.path !== path && other.path.startsWith(path));
   if (!longer.length) return clause;
@@ -69,7 +69,7 @@ function within(outer: readonly Clause[], match: LocationMatch): LocationMatch {
   return { ...match, clauses: [...needed, ...match.clauses] };
 }
 
-/** A location "/app/" that passes requests on also takes "/app", only to add the slash. */
+/** If a location "/app/" has proxy_pass or the like, nginx itself redirects "/app" to "/app/". */
 function trailingSlashRedirects(locations: readonly Location[]): LocationMatch[] {
   const paths = new Set(locations.map(({ path }) => path));
   return locations
@@ -98,7 +98,7 @@ function orderOf(block: readonly Directive[], parent?: Location): Order {
     const skipsRegexes = prefix.modifier === '^~' && regexes.length > 0;
     const longestMatters = skipsRegexes || inner.final.length + inner.provisional.length > 0;
     const chosen = longestMatters ? isLongest(prefix, prefixes) : prefix.clause;
-    // With no regex further out, "^~" simply goes before those here.
+    // At the top level no outer regex can win, so a "^~" location can simply go before the regexes.
     const goesFirst = skipsRegexes && !parent;
     if (skipsRegexes && parent) reachesRegexes.push(not(chosen));
     const rest = goesFirst ? final : provisional;

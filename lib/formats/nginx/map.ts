@@ -1,4 +1,4 @@
-// The maps on the path, and the lines that use them.
+// The `map` blocks that look up the path, and the lines that use their variables.
 import { covers } from '../../rules/domain-names';
 import { quote, Refusal } from '../../rules/findings';
 import { isRedirect } from '../../rules/model';
@@ -12,7 +12,7 @@ const PATH_VARIABLE = /\$\{?(request_|document_)?uri\b/;
 const PATH_OR_URL = /^(\/|https?:)/;
 /** What follows the variable in an `if` that asks whether a map has a value. */
 const HAS_VALUE = /^(|!= |!= 0|= 1|~\*? \^?\(?\.[+]?\)?\$?|!~ \^\$)$/;
-/** Stands for the variable of entries that are in no `map` block. */
+/** The variable name for entries that are not inside a `map` block. */
 const BARE = '';
 
 type Conditions = Pick<FileDraft, 'hosts' | 'methods' | 'tests'>;
@@ -23,7 +23,7 @@ interface PathMap {
   readonly entries: readonly Directive[];
 }
 
-/** A line of a map that is no redirect. */
+/** Whether a line of a map is a setting, and not a redirect. */
 function isMapSetting({ words: [name, value = ''] }: Directive): boolean {
   if (name === 'default') return !PATH_OR_URL.test(value);
   return name === 'volatile' || name === 'hostnames' || name.startsWith('map_hash_');
@@ -61,7 +61,7 @@ export class Maps {
     }
   }
 
-  /** The map of which the words of an `if` ask whether it has a value. */
+  /** If an `if` condition tests whether a map has a value, the variable of that map. */
   testedBy([input = '', ...rest]: readonly string[]): string | undefined {
     return HAS_VALUE.test(rest.join(' ')) ? this.mapIn(input) : undefined;
   }
@@ -91,7 +91,10 @@ export class Maps {
     }
   }
 
-  /** A map that no server used for us applies on every host, and the others on the hosts that no server takes. */
+  /**
+   * Call it last. A map that has not been applied yet applies on every host. One that has been applied also applies on
+   * the hosts that no `server` block matches.
+   */
   applyRest(onUnassignedHosts: readonly Conditions[]): void {
     for (const [variable, map] of this.byVariable) {
       const uses = this.directives.map(answerOf).filter((answer) => answer && this.usedBy(answer) === variable);
@@ -112,7 +115,7 @@ export class Maps {
     return names.find((name) => this.byVariable.has(name));
   }
 
-  /** As a map of paths to cache times has. */
+  /** Whether the map is used for something other than redirects, such as a cache time for each path. */
   private hasOtherUse(variable: string, { entries }: PathMap): boolean {
     if (entries.some(({ words }) => PATH_OR_URL.test(words[1]))) return false;
     return this.directives.some(({ words }) => words[0] !== 'map' && this.mapIn(words.join(' ')) === variable);

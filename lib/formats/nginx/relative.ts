@@ -9,7 +9,7 @@ export function isRelative(target: string): boolean {
   return !ABSOLUTE_OR_UNKNOWN.test(target);
 }
 
-/** The first group of `test` is the part of the request's path that is kept, without its first slash. `rest` follows it. */
+/** The group of `test` captures the part of the path that is kept, after its first slash. `rest` goes after it. */
 export function resolveRelative(target: string): { test: RegexTest; rest: string } {
   const test = { on: RequestPart.RAW_PATH, capturePrefix: '^' };
   if (/^[?#]/.test(target)) return { test: { ...test, source: '^/(.*)' }, rest: target };
@@ -19,7 +19,7 @@ export function resolveRelative(target: string): { test: RegexTest; rest: string
   return { test: { ...test, source }, rest: target.slice(dots.length) };
 }
 
-/** Splits a target at its variables. A relative target also needs a test, which captures the path that it starts from. */
+/** Splits a target at its variables. A relative target also needs a test that captures its base path. */
 export function splitAtVariables(
   text: string,
   variable: RegExp,

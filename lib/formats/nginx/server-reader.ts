@@ -23,7 +23,7 @@ interface Scope extends Bindings {
   readonly map?: string;
 }
 
-/** Where requests leave the way to later lines with no rule of ours to answer them. */
+/** Requests that meet these clauses never reach later lines in nginx, so later rules must exclude them. */
 interface Stop {
   readonly clauses: readonly Clause[];
   /** A server's `break` skips its own lines, but not its locations. */
@@ -59,7 +59,7 @@ export class ServerReader {
     }
   }
 
-  /** Whether our rules answer every request that gets to the end of these lines. */
+  /** Reads a block's lines. Returns true if the drafts answer every request that gets to the end of the block. */
   private run(lines: readonly Directive[], outer: Scope): boolean {
     const conditionContext = this.conditionContextOf(lines);
     let scope = outer;
@@ -115,7 +115,7 @@ export class ServerReader {
       const groups = words[1]?.includes('~') ? matched : scope.groups;
       this.run(lines, { ...inner, groups, clauses: [...scope.clauses, condition] });
     }
-    // What these hold from here on depends on the request.
+    // After the `if`, the variables that it sets depend on the request, so their values are no longer known.
     for (const { words: set } of named(lines, 'set')) scope.variables.delete(set[1]?.slice(1).toLowerCase());
   }
 
@@ -137,7 +137,7 @@ export class ServerReader {
     }
   }
 
-  /** Whether it has given a rule for every request in the scope. */
+  /** Adds the drafts for a `rewrite` or `return`. Returns true if they answer every request in the scope. */
   private answer({ line, words }: Directive, answer: Answer, outer: Scope): boolean {
     const pattern = answer.pattern === undefined ? undefined : pcreClause(answer.pattern, RequestPart.DECODED_PATH);
     const scope = pattern ? { ...outer, groups: pattern, clauses: [...outer.clauses, pattern] } : outer;
@@ -175,7 +175,7 @@ export class ServerReader {
     return coversEveryHost && (!pattern || evaluate(pattern, outer.clauses) === true);
   }
 
-  /** Warns of an answer that does not. */
+  /** Whether a `rewrite` or `return` can become a rule. If not, it warns. */
   private becomesRule(line: number, written: string, { status }: Answer, { clauses, map }: Scope): boolean {
     if (!status) {
       const message = `${quote(written)} is an internal rewrite, so what it matches gets no redirect from this file.`;
@@ -216,7 +216,7 @@ export class ServerReader {
     if (conditions.length) this.maps.apply(map, answer, conditions);
   }
 
-  /** Reports a refusal at this line. */
+  /** Runs `action`, and reports a `Refusal` from it at this line. */
   private attempt(line: number, action: () => unknown): void {
     this.context.add(line, () => {
       action();

@@ -12,9 +12,9 @@ const SECURE_LISTEN = /^(ssl|quic|(.*:)?443)$/;
 const ANY_HOST = clauseOf('^', RequestPart.HOST);
 
 export interface ServerHosts {
-  /** Those of its hosts that are known by name. */
+  /** The server's hosts that are known by name. */
   readonly names: readonly string[];
-  /** For hosts that are served without being listed: each way to be one of its own. */
+  /** For hosts that are served but not listed: the branches in which such a host goes to this server. */
   readonly unlisted: readonly (readonly Clause[])[];
   readonly hasEveryHost: boolean;
   /** Its names that are regexes, whose groups a target may use. */
@@ -45,7 +45,7 @@ function isSecure(server: Directive): boolean {
   return argumentsOf(server, 'listen').some((word) => SECURE_LISTEN.test(word));
 }
 
-/** Names such as "_" and "localhost" claim nothing. */
+/** Returns nothing for a name that is not a domain, such as "_" or "localhost". */
 function parseServerName(written: string, server: Directive): ServerName[] {
   if (written[0] === '~')
     return [{ server, name: written, kind: Kind.REGEX, clause: pcreClause(written.slice(1), RequestPart.HOST, true) }];
@@ -71,7 +71,10 @@ export function firstNameOf(server: Directive): string | undefined {
   return first?.kind === Kind.EXACT ? first.name : undefined;
 }
 
-/** The first server is the default only in a whole config. A site's file is one among others. */
+/**
+ * In a whole config, the first server is the default. One site's file is included among others, so that does not hold
+ * there.
+ */
 function defaultOf(servers: readonly Directive[], isWholeConfig: boolean): Directive | undefined {
   const isMarked = (server: Directive): boolean =>
     argumentsOf(server, 'listen').some((word) => word === 'default_server' || word === 'default');
@@ -95,7 +98,10 @@ function mayMatchUnlisted({ kind, name }: ServerName, hosts: Hosts): boolean {
   return servesUnlisted && kind !== Kind.EXACT && (kind !== Kind.LEADING_STAR || hosts.serves(name));
 }
 
-/** The servers that get any request, and under `undefined` the hosts that none takes. HTTPS goes before plain HTTP. */
+/**
+ * The hosts of each server that gets any. The key `undefined` has the hosts that no server matches. Servers that listen
+ * for HTTPS have priority over the others.
+ */
 export function assignHosts(
   servers: readonly Directive[],
   hosts: Hosts,

@@ -4,7 +4,7 @@ import { FileRefusal } from '../shared/limits';
 
 const LINE_END_OR_COMMENT = /\n|#.*/;
 const QUOTED = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/;
-/** It must end a word, or a forgotten quote would swallow the lines up to the next one. */
+/** A string over several lines. It must end a word, or a forgotten quote would take in the lines up to the next. */
 const QUOTED_LINES = /(?:"(?:\\.|[^"\\]){0,20000}"|'(?:\\.|[^'\\]){0,20000}')(?=[\s;])/;
 const PUNCTUATION = /[;{}]/;
 const BARE_WORD = /(?:\$\{\w+\}|\\.|[^\s;{])+/;
@@ -28,7 +28,7 @@ export function named(directives: readonly Directive[], name: string): Directive
   return directives.filter(({ words }) => words[0] === name);
 }
 
-/** These directives and all within them, but for the entries of maps. */
+/** These directives and all those nested in them, except the entries of maps. */
 export function everyDirective(directives: readonly Directive[]): Directive[] {
   return directives.flatMap((one) =>
     one.children && one.words[0] !== 'map' ? [one, ...everyDirective(one.children)] : one,
@@ -46,7 +46,7 @@ function checkOpening({ line, words: [name = ''] }: Directive, depth: number): v
     throw new FileRefusal(line, `Blocks are nested more than ${DEEPEST} deep.`, 'Close each block with "}".');
 }
 
-/** What follows an open `location` or `if` would be taken to stand in it. */
+/** If a `location` or `if` is never closed, the rest of the file would be read as part of it. */
 function checkClosed(open: readonly Directive[]): void {
   const block = open.findLast(({ words: [name] }) => name === 'location' || name === 'if');
   if (block) throw new FileRefusal(block.line, `${quote(block.words.join(' '))} is never closed.`, 'Add its "}".');

@@ -22,7 +22,7 @@ const WHOLE_PATH_GROUP = /^\^?(\/\??)?\(\.[*+]\)\$?$/;
 
 /** What the variables stand for at some line. */
 export interface Bindings {
-  /** Those on the way to the line. */
+  /** The clauses that a request has met to reach the line. */
   readonly clauses: readonly Clause[];
   /** The regex whose groups are `$1` and so on. */
   readonly groups?: Clause;
@@ -40,7 +40,7 @@ export function replaceVariables(text: string, valueOf: (name: string) => string
   return text.replace(new RegExp(VARIABLE, 'gi'), replace);
 }
 
-/** Fills in what is known, and spells every other variable `${name}`. Group 1 of clause 2 is `${group_2_1}`. */
+/** Replaces the variables that are known, and writes the others as `${name}`. Group 1 of clause 2 is `${group_2_1}`. */
 export function expand(text: string, { clauses, groups, variables }: Bindings): string {
   const groupOf = (clause: Clause, n: number): string => `\${group_${clauses.indexOf(clause)}_${n}}`;
   return replaceVariables(text, (name) => {
@@ -65,14 +65,14 @@ export function onHost(text: string, host: string, clauses: readonly Clause[], p
   });
 }
 
-/** A URL on the request's own host means what a path means. */
+/** Turns a URL on the request's own host into a path, which means the same. */
 export function withoutOwnOrigin(text: string): string {
   if (!OWN_ORIGIN.test(text)) return text;
   const rest = text.replace(OWN_ORIGIN, '');
   return /^[/$]/.test(rest) ? rest : `/${rest}`;
 }
 
-/** If the target is the request's own path, the host that it is on: empty for the request's own. */
+/** If the target keeps the request's path unchanged, returns its host, or "" for the request's own host. */
 export function hostOfSamePath(text: string, clauses: readonly Clause[]): string | undefined {
   const [, host = '', rest] = ORIGIN_AND_REST.exec(text.replace(FINAL_QUERY, ''))!;
   const wholePathGroups = clauses.flatMap(({ source, on }, at) => {

@@ -6,7 +6,7 @@ const OWN_ELEMENT = /<(RoutingRules?|WebsiteConfiguration)\b/;
 export const s3: Format = {
   name: 's3',
   clues: [
-    // Surer than the other special cases of JSON, whose keys are everyday words.
+    // Beats Vercel and Amplify, whose JSON keys are everyday words.
     specialCase(IS_JSON, ({ text }) => OWN_KEY.test(text), 2),
     { confidence: Confidence.ELEMENT, holds: ({ text }) => OWN_ELEMENT.test(text) },
   ],

@@ -1,19 +1,19 @@
 import type { Reader } from './reader';
 import type { Sample } from './sample';
 
-/** How much a clue proves. The surest clue that holds decides a file's format. The gaps leave room for more. */
+/** The matching clue with the highest confidence decides a file's format. The gaps leave room for special cases. */
 export enum Confidence {
   /** The first bytes of a binary file. */
   SIGNATURE = 100,
-  /** A name that the format has to itself. */
+  /** A file name or extension that no other format uses. */
   NAME = 90,
-  /** A section's heading, which could otherwise pass for the start of JSON. */
+  /** A section heading, such as `[build]`, which could otherwise be mistaken for the start of JSON. */
   HEADING = 80,
   /** The notation of the whole file, such as JSON. */
   NOTATION = 70,
-  /** An XML element of the format's own. */
+  /** An XML element that only this format has. */
   ELEMENT = 60,
-  /** A line that starts with a keyword of the format's own. */
+  /** A line that starts with a keyword that only this format has. */
   DIRECTIVE = 50,
   /** A keyword, extension or line ending that other files may have too. */
   HINT = 40,
@@ -27,7 +27,7 @@ export enum Confidence {
 
 export interface Clue {
   readonly confidence: number;
-  /** Asked only if no surer clue holds. */
+  /** Called only if no clue with more confidence matches. */
   holds(file: Sample): boolean;
 }
 
@@ -35,13 +35,13 @@ export interface Format {
   /** Its value in `RuleFileFormat`. */
   readonly name: string;
   readonly clues: readonly Clue[];
-  /** The fields of `RuleFile` that only some formats have a use for. */
+  /** Which of the format-specific fields of `RuleFile` this format uses. */
   readonly options?: readonly ('match' | 'basePath')[];
   /** Loads the reader, so that its parser costs nothing until a file needs it. */
   loadReader(): Reader;
 }
 
-/** The clue for a special case of another format: it beats `general` where `isSpecial` holds too. */
+/** The clue for a special case of another format. Where both match, it beats `general` by `margin`. */
 export function specialCase(general: Clue, isSpecial: (file: Sample) => boolean, margin = 1): Clue {
   return { confidence: general.confidence + margin, holds: (file) => general.holds(file) && isSpecial(file) };
 }

@@ -1,6 +1,6 @@
 import { count, Refusal } from '../../rules/findings';
 
-/** A fault at one line that stops the whole file from being read. */
+/** An error at one line that stops the whole file from being read. */
 export class FileRefusal extends Refusal {
   constructor(
     readonly line: number,
@@ -36,7 +36,7 @@ export function requireModestSize(bytes: Buffer): void {
 
 export const LONGEST_LINE = 100_000;
 
-/** The lines of a format that has a rule on each. */
+/** Splits text into lines, and refuses a line that is too long. */
 export function splitLines(text: string): string[] {
   const lines = text.split('\n');
   const long = lines.findIndex((line) => line.length > LONGEST_LINE);

@@ -6,7 +6,7 @@ export type PathMatch = Pick<Draft, 'match' | 'path' | 'on' | 'ignoreCase'>;
 
 export const EVERY_PATH: PathMatch = { match: 'prefix', path: '/' };
 
-/** A word, splat or placeholder. With a dot it could be a host, unless it ends as the name of a page does. */
+/** A word, splat or placeholder. Text with a dot could be a host, so only a page's file extension is allowed. */
 const PLAIN_SEGMENT = /^:?[\p{L}\d_%~*-]+(\.([sx]?html?|php|aspx?|jsp|pdf|xml|txt))?$/iu;
 const SOURCE_FILE = /\.(md|rst|ipynb)$/;
 
@@ -35,7 +35,7 @@ export function firstSegment(text: string): string {
   return text.split(/[/?#]/, 1)[0];
 }
 
-/** Adds the slash that a path lacks at its start. What could be a host, a URL or a source file stays as it is. */
+/** Adds a missing leading slash. Text that could be a host, a URL or a source file is left unchanged. */
 export function withLeadingSlash(text: string): string {
   return PLAIN_SEGMENT.test(firstSegment(text)) && !SOURCE_FILE.test(text) ? `/${text}` : text;
 }

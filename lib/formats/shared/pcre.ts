@@ -12,7 +12,7 @@ const POSIX: Record<string, string> = {
 };
 const EQUIVALENTS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
 
-/** A regex that has one must be meant for the path together with its query. */
+/** A regex that contains this must be meant to match the path together with its query. */
 export const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 
 const LEADING_IGNORE_CASE = /^(\^?)\(\?i\)/;
@@ -35,7 +35,7 @@ function translate(part: string, quoted?: string, groupName?: string): string {
   return escaped.replace(POSIX_CLASS, (posix, kind: string) => POSIX[kind] ?? posix);
 }
 
-/** Respells what PCRE and JavaScript write differently. What JavaScript lacks is left for the regex check to refuse. */
+/** Translates PCRE syntax to JavaScript. Features that JavaScript lacks are left in, and are refused later. */
 export function fromPcre(pcre: string, ignoreCase = false): { source: string; ignoreCase: boolean } {
   const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, translate);
   return { source, ignoreCase: ignoreCase || LEADING_IGNORE_CASE.test(pcre) };

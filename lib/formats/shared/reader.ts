@@ -10,18 +10,18 @@ export interface ReadContext {
   readonly name: string;
   readonly bytes: Buffer;
   readonly settings: Settings;
-  /** How the user says that sources are read. */
+  /** The file's `match` option: how its sources are read. */
   readonly match?: 'literal' | 'pattern' | 'regex';
-  /** The folder that the file stood in, as the user wrote it. */
+  /** The file's `basePath` option: the folder that it was served from. Not yet validated. */
   readonly basePath?: string;
   /** The bytes as text. */
   text(): string;
-  /** Adds what `read` makes of one line or entry. A `Refusal` from it is reported there, and reading goes on. */
+  /** Adds the drafts that `read` returns. If it throws a `Refusal`, that is reported at `line`, and reading goes on. */
   add(line: number | string, read: () => FileDraft | FileDraft[]): void;
   /** Reports a `Refusal` or an `Omission` at a line, as if `add` had caught it. */
   refuse(line: number | string, refusal: Refusal): void;
   warn(kind: string, line: number | string, message: string, fix: string): void;
 }
 
-/** Bytes in, rules out. It throws a `Refusal` if the file as a whole cannot be read. */
+/** Adds a file's rules to the context. It throws a `Refusal` if the file as a whole cannot be read. */
 export type Reader = (context: ReadContext) => void;

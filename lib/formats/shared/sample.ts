@@ -3,7 +3,7 @@ import type { ReadContext } from './reader';
 const LONGEST_SAMPLED_LINE = 5000;
 const FIRST_LINES = 200;
 
-/** A file as detection sees it. It is decoded only if a clue asks for its text. */
+/** A file whose format is being detected. It is decoded only if a clue asks for its text. */
 export class Sample {
   /** Without its folder, in lower case. */
   readonly name: string;
@@ -24,7 +24,7 @@ export class Sample {
     return (this.allLines ??= this.linesAmongFirst());
   }
 
-  /** Enough of `lines` to judge their shape by. */
+  /** The start of `lines`, which is enough to tell what most lines look like. */
   get firstLines(): string[] {
     return this.lines.slice(0, FIRST_LINES);
   }
@@ -40,7 +40,7 @@ export class Sample {
     return this.lines.some((line) => pattern.test(line));
   }
 
-  /** Whether more than half of the opening lines match. */
+  /** Whether more than half of `firstLines` match. */
   isMostly(pattern: RegExp): boolean {
     const { firstLines } = this;
     return firstLines.filter((line) => pattern.test(line)).length * 2 > firstLines.length;

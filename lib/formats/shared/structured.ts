@@ -36,7 +36,7 @@ export function optionalStatus(value: unknown, what: string): number | undefined
   return text === undefined ? undefined : +text;
 }
 
-/** A misspelt key would change a rule without a word. */
+/** A misspelt key would otherwise change a rule with no warning. */
 export function requireKnownKeys(fields: Fields, known: readonly string[]): void {
   const unknown = Object.keys(fields).find((key) => !known.includes(key));
   if (unknown)
@@ -60,7 +60,7 @@ export function linesOf(text: string, pattern: RegExp): number[] {
   return Array.from(text.matchAll(pattern), ({ index }) => index).map(lineCounter(text));
 }
 
-/** Indentation that came from a web page. */
+/** Replaces the no-break spaces between values, which text has if it was copied from a web page. */
 export function withPlainSpaces(text: string): string {
   return text.replace(SPACES_BETWEEN_VALUES, (spaces) => spaces.replace(/\u00a0/g, ' '));
 }
@@ -97,7 +97,7 @@ export function parseJson(source: string): { value: unknown; tree: Node; lines(k
   return { value, tree: tree!, lines };
 }
 
-/** Parses XML, with the elements of this name always in a list. */
+/** Parses XML. Elements named `listed` are always returned as a list, even if there is only one. */
 export function parseXml(source: string, listed: string): Fields {
   const { XMLParser, XMLValidator } = require('fast-xml-parser') as typeof import('fast-xml-parser');
   const text = withPlainSpaces(source).replace(/^\s+(?=<\?xml)/, '');

@@ -21,7 +21,10 @@ export function hasQuery(target = ''): boolean {
   return /^[^#]*\?/.test(target);
 }
 
-/** Other servers let a capture follow the host directly, trusting it to start with a slash. We add the slash. */
+/**
+ * Other servers allow a capture straight after the host, and trust it to start with a slash. This writes the slash out,
+ * so that a capture can never change the host.
+ */
 export function withSlashAfterHost(pieces: readonly TargetPiece[]): TargetPiece[] {
   const startsWithCapture = typeof pieces[0] === 'object';
   const [first, second, ...rest] = startsWithCapture ? ['', ...pieces] : pieces;

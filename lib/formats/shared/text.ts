@@ -4,7 +4,7 @@ import { Refusal } from '../../rules/findings';
 function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  // Without a mark: URLs are mostly ASCII, so every other byte is zero.
+  // With no byte-order mark, look for zeros: URLs are mostly ASCII, so in UTF-16 every second byte is zero.
   const head = bytes.subarray(0, 400);
   const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   const alternates = (parity: number): boolean =>
@@ -43,12 +43,12 @@ function decode(bytes: Buffer): Decoded {
 
 const BYTE_ORDER_MARK = /\ufeff/g;
 const SOURCE_SO_FAR = /^"?(\/|https?:\/\/)[^\t,;|]*$/;
-/** Each costs a search of the whole text. */
+/** Checking one mark searches the whole text. */
 const MOST_MARKS_CHECKED = 200;
 
 /**
- * Files that were joined together have a byte-order mark at the start of each part, and pasted text has stray ones.
- * But a mark that alone tells a line's source from another line's is part of that URL, and becomes its escape.
+ * Removes byte-order marks, which concatenated files and pasted text contain. The exception is a mark at the end of a
+ * source that another line has without the mark. Those are two different URLs, so the mark is percent-encoded.
  */
 function withoutByteOrderMarks(text: string): string {
   let checked = 0;
@@ -62,7 +62,7 @@ function withoutByteOrderMarks(text: string): string {
   });
 }
 
-/** The text of a file, however it was saved. */
+/** Decodes UTF-8, UTF-16 or Windows-1252. */
 export function decodeText(bytes: Buffer): Decoded {
   const { text, guessedAt } = decode(bytes);
   if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');

@@ -19,7 +19,7 @@ export interface Columns {
 }
 
 const URL_NOUN = '(urls?|uri|path|link|page|address|location)?';
-/** For each column, the headers that people use, surest first. */
+/** For each column, the headers that people use, with the least ambiguous first. */
 const HEADERS = {
   source: [
     `(source|from|redirectfrom|old|src)${URL_NOUN}|urlfrom|urlold`,
@@ -74,7 +74,7 @@ function isHeader(row: Row): boolean {
   return findColumn(row, 'source') >= 0 || findColumn(row, 'target') >= 0;
 }
 
-/** Under a header, "old-page, new-page" is a rule whose paths lack their slashes. */
+/** A row such as "old-page, new-page" looks like a header, but may be a rule whose paths have no leading slash. */
 function mayBeRule({ cells }: Row): boolean {
   return cells.some((cell) => statusIn(cell) || /^[a-z\d]+([-/][a-z\d]+)+$/.test(cell));
 }
@@ -88,7 +88,7 @@ function columnsIn(rows: readonly Row[]): number[] {
   return [...Array(width).keys()];
 }
 
-/** What no header names is the first free column that holds a URL. */
+/** If no header names the source or the target, it is the first unused column that contains a URL. */
 function urlColumns(rows: readonly Row[], header?: Row): Pick<Columns, 'source' | 'target'> {
   const firstUrlColumnExcept = (taken: number): number | undefined =>
     columnsIn(rows).find((column) => column !== taken && hasCell(rows, column, looksLikeUrl));
@@ -102,7 +102,7 @@ function urlColumns(rows: readonly Row[], header?: Row): Pick<Columns, 'source' 
   return { source, target };
 }
 
-/** Where no column holds a status, one that is named so is still taken, so that its values are reported. */
+/** If no column has a valid status, one that is named as a status is still used, so that its values get errors. */
 function invalidStatusColumn(rows: readonly Row[], header: Row, free: readonly number[], context: WarnContext): number {
   const withOtherText = findColumn(
     header,
@@ -153,7 +153,7 @@ function startsLikeRule({ cells }: Row): boolean {
   return looksLikeRule(cells) || /^(\/|https?:)/i.test(cells.find(Boolean)!);
 }
 
-/** With no header, what stands above the first rule is a title, unless it starts like a rule. */
+/** With no header, the rows above the first one that starts like a rule are taken to be titles. */
 function columnsWithoutHeader(all: readonly Row[], context: WarnContext): Columns {
   const start = all.findIndex(startsLikeRule);
   const unknown = all.slice(0, start).findLast(hasSeveralCells);
@@ -174,7 +174,7 @@ function columnsWithoutHeader(all: readonly Row[], context: WarnContext): Column
   return { source, target, status, options: NO_OPTIONS, rows };
 }
 
-/** Nothing if the rows hold no URLs at all. */
+/** Undefined if there is no header and no row that looks like a rule. */
 export function findColumns(all: readonly Row[], context: WarnContext): Columns | undefined {
   const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
   const above = all.slice(0, firstRule < 0 ? TOP_ROWS : Math.min(firstRule, TOP_ROWS));

@@ -1,4 +1,4 @@
-// What one row means.
+// Turns one row into a draft.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import type { TargetPiece } from '../../rules/model';
 import { parseTerms, splitHost, splitSource } from '../../rules/sources';
@@ -20,7 +20,7 @@ import { completeSource, completeTarget } from './urls';
 
 const QUOTE_SEPARATORS = 'Put quotes around a URL that holds the separator.';
 const SPLAT_REFERENCE = /:splat\b|\$1|(?<=\/)\*(?=$|[?#])/;
-/** A "?" that no name and "=" follow is part of the path. */
+/** A "?" starts the query only if a name and "=" follow it. Otherwise it is part of the path. */
 const QUERY_START = /\?(?=[^=?&]+(&[^=?&]+)*=)/;
 /** Most sources have none of these, and need no closer look. */
 const REGEX_PUNCTUATION = /[([\\^$*+]/;
@@ -87,7 +87,7 @@ function declaredDraft(
   }
 }
 
-/** For a row that does not say how it is read. */
+/** For a row whose kind of match is not given, by a column or by the file's `match`. */
 function guessedDraft({ line }: Row, source: string, target: string | undefined, context: ReadContext): FileDraft {
   if (!REGEX_PUNCTUATION.test(source)) return literalDraft(source, target);
   const mayBeRegex = looksLikeRegex(source);
@@ -120,12 +120,12 @@ function requireValidRow({ cells, fault }: Row, { columns, delimited }: Table): 
     throw new Refusal(`The row ${quote(cells.join(', '))} has no source.`, 'Fill it in, or remove the row.');
 }
 
-/** An index of -1 would take the engine's slow path, on every row. */
+/** Indexing an array with -1 is slow in V8, and would happen on every row. */
 function cellAt({ cells }: Row, column: number): string | undefined {
   return column < 0 ? undefined : cells[column];
 }
 
-/** The 404 or 410 that stands in place of a target. */
+/** An error status, such as 404 or 410, that is written in the target column. */
 function errorStatusIn(to: string | undefined): number | undefined {
   if (!to || to[0] === '/' || to.startsWith('http')) return undefined;
   const status = statusIn(to);

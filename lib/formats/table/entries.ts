@@ -11,13 +11,13 @@ function hostRank(hosts: FileDraft['hosts']): number {
   return hosts[0].startsWith('*') ? 1 : 2;
 }
 
-/** Exact paths, then regexes and patterns as they stand, then the longer splat. */
+/** Exact paths first, then regexes and patterns in the file's order, then prefixes from the longest. */
 function pathRank({ match, path }: FileDraft): number {
   if (match === 'literal') return EXACT_RANK;
   return match === 'prefix' ? path.length : EXACT_RANK - 1;
 }
 
-/** With a host before without, then more query terms before fewer, then by path. */
+/** Higher goes first: rules with a host, then those with more query terms, then by `pathRank`. */
 function specificity(draft: FileDraft): number {
   return hostRank(draft.hosts) * 1e9 + (draft.terms?.length ?? 0) * 1e5 + pathRank(draft);
 }

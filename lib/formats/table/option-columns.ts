@@ -1,4 +1,5 @@
-// The columns that say whether a row applies and how its source is read, and those that only look as if they might.
+// The columns that turn a row on or off, or say how its source is matched. Also warns of unread columns that look as if
+// they affect the rules.
 import { Omission, quote } from '../../rules/findings';
 import type { ReadContext } from '../shared/reader';
 import { nameOf, type Row } from './rows';
@@ -9,7 +10,7 @@ export type WarnContext = Pick<ReadContext, 'warn'>;
 interface OnOffColumn {
   readonly column: number;
   readonly header: string;
-  /** The answer that turns a row off: false under "enabled", and true under "disabled". */
+  /** The value that turns a row off: false under "enabled", and true under "disabled". */
   readonly offWhen: boolean;
 }
 
@@ -92,7 +93,7 @@ function isOnOffColumn(name: string, values: string[]): boolean {
   return hasOnOffHeader && values.some(isState);
 }
 
-/** `free` are the columns that may be taken. */
+/** `free` are the columns that are not the source, the target or the status. */
 export function findOptionColumns(header: Row, rows: readonly Row[], free: readonly number[]): OptionColumns {
   const nameAt = (column: number): string => nameOf(header.cells[column]);
   const valuesByColumn = free.map((column) => valuesIn(rows, column));
@@ -138,7 +139,7 @@ export function requireTurnedOn(
   }
 }
 
-/** A value that shows why the column looks as if it decides something. */
+/** If an unread column looks as if it affects the rules, a value from it to show in the warning. */
 function significantValue(name: string, values: string[]): string | undefined {
   if (DESCRIPTIVE_HEADER.test(name)) return undefined;
   if (CONDITION_HEADER.test(name)) return values[0];
@@ -147,7 +148,7 @@ function significantValue(name: string, values: string[]): string | undefined {
   const isSetting = (cell: string): boolean =>
     isState(cell) || !!matchKindIn(cell) || REDIRECT_STATUS.test(cell) || LIST_OR_MAP.test(cell);
   if (!values.every(isSetting)) return undefined;
-  // These are what a rule is anyway.
+  // "Enabled" and "plain" are the defaults, so ignoring them changes nothing.
   return values.find((cell) => !meansEnabled(cell) && (booleanIn(cell) !== undefined || matchKindIn(cell) !== 'plain'));
 }
 

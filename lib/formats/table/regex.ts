@@ -17,12 +17,12 @@ const GROUP_REFERENCE = /\$\{(\d)\}|[$\\](\d)|%(\d)(?![\da-f])/gi;
 const NAMED_REFERENCE = /\$<\w+>/;
 const SCHEME_AND_HOST = /^\^?https?\??:(?:\\?\/){2}((?:[\w-]|\\?\.)+)(?=\\?\/)/i;
 const BARE_HOST = /^\^?((?:[\w-]+\\?\.)+(?!php|html?|aspx?)[a-z]{2,})(?=\\?\/)/i;
-/** Perhaps within groups. A wildcard can stand for the slash too. */
+/** The slash may be inside groups, or be matched by a wildcard. */
 const STARTS_WITH_SLASH = /^(\((\?:|\?<\w+>)?)*(\\?\/|\.[*+])/;
 const REACHES_END = /(\$|\.[*+]\)*)$/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 
-/** How much of a path a regex must match. With `replaced`, what follows the match follows the target too. */
+/** How much of a path a regex must match. With `replaced`, the rest of the path is appended to the target. */
 type Anchoring = 'whole' | 'anywhere' | 'replaced';
 
 export function looksLikeRegex(source: string): boolean {

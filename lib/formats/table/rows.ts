@@ -79,7 +79,7 @@ export function fromFirstUrl(rows: readonly Row[]): Row[] {
   return rows.slice(Math.max(0, first));
 }
 
-/** Without the spaces that nobody can see, or the wrapping that makes a spreadsheet show a link or keep text. */
+/** Removes invisible spaces, and spreadsheet syntax around the value: a leading apostrophe, `="..."` or HYPERLINK. */
 export function cleanCell(cell: string): string {
   if (!MAY_NEED_CLEANING.test(cell)) return cell;
   const text = cell
@@ -124,7 +124,7 @@ function unclosedQuote(lineBreaks: number): Refusal {
   return new Refusal(`A quote is not closed${reach}.`, 'Close it, and double any quote within a value.');
 }
 
-/** PHP writes a quote within a value as `\"`. That is taken to be meant only where it mends the quoting. */
+/** PHP writes a quote within a value as `\"`. That reading is used only if it gives fewer parse errors. */
 function parseCells(text: string, delimiter: string): Papa.ParseResult<string[]> {
   const parse = (input: string): Papa.ParseResult<string[]> => Papa.parse(input, { delimiter, newline: '\n' });
   const standard = parse(text);
@@ -163,7 +163,7 @@ function parseDelimited(whole: string): Sheet {
   return { rows, delimited: delimiter !== '\t' };
 }
 
-/** A hyperlink's address stands in for text that is not a whole URL. */
+/** Uses a hyperlink's address if the cell's text is a label or a shortened URL. */
 function valueOf({ text, link }: WorkbookRow['cells'][number]): string {
   const shown = cleanCell(text);
   return link && !UNSHORTENED_URL.test(shown) ? link : shown;

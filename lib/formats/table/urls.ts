@@ -16,13 +16,15 @@ function lacksFirstSlash(text: string): boolean {
   return !mayBeHost || FILE_NAME.test(first);
 }
 
-/** A source that starts with a slash or a host, if that is plainly what is meant. */
+/** Adds a source's leading slash, if it is clearly a path without one. */
 export function completeSource(source: string): string {
   if (source[0] === '/' || source.startsWith('http://') || source.startsWith('https://')) return source;
   return lacksFirstSlash(source) ? `/${source}` : source;
 }
 
-/** A lone word may be a note, such as "remove". It is a path only where `wordsArePaths`. */
+/**
+ * Adds a missing slash or scheme. One word may be a note, such as "remove", so it is a path only if `wordsArePaths`.
+ */
 export function completeTarget(target: string, { hosts }: Settings, wordsArePaths: boolean): string {
   if (target[0] === '/' || HAS_SCHEME.test(target)) return target;
   if (lacksFirstSlash(target)) {

@@ -15,11 +15,11 @@ interface Conditions {
   readonly tests: RegexTest[];
 }
 
-/** What a condition asks of a value. It is empty if any will do. */
+/** What a condition requires of a value. It has neither field if any value matches. */
 interface ValueMatcher {
   /** Without anchors. */
   readonly regex?: string;
-  /** The one text that the regex stands for, if it is that plain. */
+  /** The only text that the regex matches, if it has no special syntax. */
   readonly literal?: string;
 }
 

@@ -7,7 +7,7 @@ export const REDIRECT_KEYS = ['source', 'destination', 'permanent', 'statusCode'
 const OWN_NAME = /(^|[._-])(vercel|now|mint)\.json$/;
 const OWN_SCHEMA = /"\$schema"\s*:\s*"https?:\/\/[\w.]*(vercel\.sh|mintlify\.com)\//;
 
-/** With other keys, and none of Vercel's own, it is a row of plain data. */
+/** An entry with unknown keys and no "permanent" belongs to a plain data file. */
 function isRedirect(entry: unknown): boolean {
   const keys = Object.keys(entry ?? {});
   if (!keys.includes('source') || !keys.includes('destination')) return false;
@@ -21,12 +21,12 @@ function holdsRedirects(text: string): boolean {
     return Array.isArray(list) && (list.length === 0 || list.some(isRedirect));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    // The reader says where the JSON is broken.
+    // The JSON is invalid. If it looks like Vercel's, let that reader report the error.
     return text.includes('"destination"');
   }
 }
 
-/** Whether a JSON file is Vercel's or Mintlify's, by its name, its schema or its shape. */
+/** Whether a JSON file is Vercel's or Mintlify's, by its name, its schema or its content. */
 export function isVercelFile({ name, text }: Sample): boolean {
   return OWN_NAME.test(name) || OWN_SCHEMA.test(text) || holdsRedirects(text);
 }

@@ -22,7 +22,7 @@ interface Source {
   readonly names: Map<string, string>;
 }
 
-/** Whole segments and a final `:name*` are a pattern of ours, which is much cheaper to match than a regex. */
+/** Whole segments and a final `:name*` can be a `pattern` match, which is much cheaper than a regex. */
 function asPattern(tokens: Token[]): Source | undefined {
   const names = new Map<string, string>();
   const parts = tokens.map((token, i) => {
@@ -102,7 +102,7 @@ function draftOf(entry: unknown): FileDraft {
   });
   const { path, names } = readSource(source, written);
   const conditions = readConditions(fields, names);
-  // A capture at the start may bring its own slash.
+  // A capture at the start may include the leading slash.
   const target = destination[0] === ':' ? destination : withLeadingSlash(destination);
   const usualStatus = fields.permanent === false ? 307 : 308;
   return {

@@ -35,7 +35,7 @@ export function withNamedStars(written: Redirect): Redirect {
   return { source, destination };
 }
 
-/** A reference as the file has it. */
+/** Turns a generated name back into the "*" that the file has, for messages. */
 export function asWritten(reference: string): string {
   return reference.startsWith(':_star') ? '*' : reference;
 }
