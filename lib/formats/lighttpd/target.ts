@@ -17,7 +17,7 @@ const OVER_HTTPS = new Map([
 ]);
 
 /** What the references in a target can refer to. */
-export interface TargetContext {
+interface TargetContext {
   readonly pattern: string;
   readonly capturing?: RegexTest;
   readonly host?: string;
