@@ -1,9 +1,9 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, type TargetPiece } from '../../rules/model';
+import { isRedirect, QueryMode } from '../../rules/model';
 import { onlyUpgrades } from '../../rules/sources';
 import { jsonLines } from '../shared/json-lines';
-import { withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import { needsStrictSlash } from '../shared/paths';
+import type { FileDraft, Reader } from '../shared/reader';
 import {
   type Fields,
   fieldsOf,
@@ -13,6 +13,7 @@ import {
   requireKnownKeys,
   textOf,
 } from '../shared/structured';
+import { splitTarget, withSlashAfterHost } from '../shared/targets';
 import { PLACEHOLDER, readSource, type Source, WILDCARD } from './source';
 
 /** Where the list is in the console's editor, in what the AWS CLI takes and prints, and in CloudFormation. */
@@ -22,25 +23,24 @@ const FIXED_LOCAL_PAGE = /^\/(?!\/)[^<$]*(\.html?|(?<=\/))$/;
 const URL_OR_PATH = /^(\/|[a-z][a-z\d+.-]*:)/i;
 const BEFORE_QUERY = /\/?(?=[?#]|$)/;
 
-function readTarget(target: string, { kind, captures }: Source): Draft['target'] {
+function readTarget(target: string, { kind, captures }: Source): FileDraft['target'] {
   if (kind === 'regex') return target;
   const appendsPath = kind === 'domain' && !target.includes(WILDCARD);
   const whole = appendsPath ? target.replace(BEFORE_QUERY, `/${WILDCARD}`) : target;
-  const pieces = whole.split(PLACEHOLDER).map((part, i): TargetPiece => {
-    if (i % 2 === 0) return part;
-    const capture = captures.get(part);
-    return capture ? { capture, written: part } : part;
+  const pieces = splitTarget(whole, PLACEHOLDER, (written) => {
+    const capture = captures.get(written);
+    return capture ? { capture, written } : written;
   });
   return withSlashAfterHost(pieces);
 }
 
-/** Amplify has nothing to fill such a placeholder with. In a fragment it does no harm, and is kept as text. */
-function requireFilled(target: string, { captures }: Source): void {
+/** Refuses a placeholder that the source does not define. In a fragment it does no harm, and is kept as text. */
+function requireKnownPlaceholders(target: string, { captures }: Source): void {
   const [beforeFragment] = target.split('#');
-  const unfilled = beforeFragment.split(PLACEHOLDER).find((part, i) => i % 2 === 1 && !captures.has(part));
-  if (unfilled)
+  const unknown = beforeFragment.split(PLACEHOLDER).find((part, i) => i % 2 === 1 && !captures.has(part));
+  if (unknown)
     throw new Refusal(
-      `The target ${quote(target)} uses ${quote(unfilled)}, which the source lacks.`,
+      `The target ${quote(target)} uses ${quote(unknown)}, which the source lacks.`,
       'Spell it as in the source, or remove it.',
     );
 }
@@ -67,7 +67,7 @@ function fallback(source: string, target: string): Omission {
   );
 }
 
-function draftsOf(entry: unknown, place: string): Draft[] {
+function draftOf(entry: unknown): FileDraft | [] {
   const fields = ruleFields(entry);
   const source = textOf(fields.source, '"source"');
   const written = textOf(fields.target, '"target"');
@@ -80,20 +80,17 @@ function draftsOf(entry: unknown, place: string): Draft[] {
   const from = readSource(source, target);
   const takesManyPaths = from.kind === 'regex' || source.endsWith(WILDCARD);
   if (status === 200 && takesManyPaths && FIXED_LOCAL_PAGE.test(target)) throw fallback(source, target);
-  requireFilled(target, from);
+  requireKnownPlaceholders(target, from);
   const dropsQuery = isRedirect(status) && !!from.draft.terms?.length;
-  const draft: Draft = {
+  return {
     ...from.draft,
-    place,
     source,
-    // Amplify tells "/a" from "/a/", so a rule from one to the other is no loop there.
-    strictSlash: from.draft.match === 'literal' && target.replace(/\/$/, '') === source.replace(/\/$/, ''),
+    strictSlash: needsStrictSlash(from.draft.match, source, target),
     target: readTarget(target, from),
     status,
     countries: countriesOf(optionalText(fields.condition, '"condition"')),
     queryMode: dropsQuery ? QueryMode.DROP : QueryMode.MERGE,
   };
-  return [draft];
 }
 
 function valueAt(value: unknown, path: string[]): unknown {
@@ -110,5 +107,5 @@ export const readAmplify: Reader = (context) => {
     );
   const lines = jsonLines(context.text()).ofItems(path);
   const entries = valueAt(value, path) as unknown[];
-  entries.forEach((entry, i) => context.add(lines[i] ?? 1, (place) => draftsOf(entry, place)));
+  entries.forEach((entry, i) => context.add(lines[i] ?? 1, () => draftOf(entry)));
 };

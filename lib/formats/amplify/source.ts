@@ -3,6 +3,7 @@ import { Omission, quote } from '../../rules/findings';
 import { type Draft, RequestPart, type Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
+import { regexMatch } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 
 export const WILDCARD = '<*>';
@@ -12,7 +13,7 @@ export const PLACEHOLDER = /(<(?:\*|[\w-]+)>)/;
 const WHOLE_PLACEHOLDER = /^<[\w-]+>$/;
 const REGEX_SOURCE = /^<\/(.*)\/>$/s;
 const HAS_SCHEME = /^https?:\/\//i;
-/** What one of our patterns would not take as text. */
+/** Characters that have a special meaning in a `pattern` match. */
 const PATTERN_SYNTAX = /[*:]/;
 
 export interface Source {
@@ -29,27 +30,27 @@ function fitsPattern(path: string): boolean {
 }
 
 function asPattern(parts: string[], captures: Source['captures']): Source['draft'] {
-  const spelt = parts.map((part, i) => {
+  const converted = parts.map((part, i) => {
     if (i % 2 === 0) return part;
     captures.set(part, part === WILDCARD ? 'splat' : `p${i}`);
     return part === WILDCARD ? '*' : `:p${i}`;
   });
-  return { match: 'pattern', path: spelt.join('') };
+  return { match: 'pattern', path: converted.join('') };
 }
 
 function asRegex(parts: string[], captures: Source['captures'], wildcard: string): Source['draft'] {
-  const spelt = parts.map((part, i) => {
+  const converted = parts.map((part, i) => {
     if (i % 2 === 0) return escapeRegex(canonical(part));
     captures.set(part, `$${(i + 1) / 2}`);
     return part === WILDCARD ? wildcard : '([^/]+)';
   });
-  return { match: 'regex', on: RequestPart.DECODED_PATH, path: `^${spelt.join('').replace(/\/$/, '')}/?$` };
+  return { match: 'regex', on: RequestPart.DECODED_PATH, path: `^${converted.join('').replace(/\/$/, '')}/?$` };
 }
 
 function readPath(path: string, target: string, captures: Source['captures']): Source['draft'] {
   const parts = path.split(PLACEHOLDER);
   if (parts.length === 1) return { match: 'literal', path };
-  // A splat takes in the folder itself, which would then redirect to itself.
+  // A splat also matches the folder itself, which would then redirect to itself.
   const leadsToOwnFolder = path === `${target.replace(/\/$/, '')}/${WILDCARD}`;
   if (leadsToOwnFolder) return asRegex(parts, captures, '(.+)');
   return fitsPattern(path) ? asPattern(parts, captures) : asRegex(parts, captures, '(.*)');
@@ -81,10 +82,7 @@ function readDomain(source: string): Source {
 export function readSource(source: string, target: string): Source {
   const captures = new Map<string, string>();
   const regex = REGEX_SOURCE.exec(source)?.[1];
-  if (regex !== undefined) {
-    const { source: path, ignoreCase } = fromPcre(regex);
-    return { kind: 'regex', draft: { match: 'regex', path, ignoreCase }, captures };
-  }
+  if (regex !== undefined) return { kind: 'regex', draft: regexMatch(fromPcre(regex)), captures };
   if (HAS_SCHEME.test(source)) return readDomain(source);
   if (source.slice(0, -1).includes(WILDCARD))
     throw new Omission(

@@ -1,20 +1,20 @@
 // RewriteCond.
-import { quote, Refusal } from '../../rules/findings';
 import { METHODS } from '../../rules/conditions';
+import { quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart, type Term } from '../../rules/model';
 import type { Settings } from '../../rules/settings';
 import { parseTerms } from '../../rules/sources';
 import { escapeRegex } from '../../rules/spelling';
+import { groupsIn, holdsFor } from '../shared/conditions';
+import { fromPcre } from '../shared/pcre';
 import { type Comparison, parseExpression } from './expression';
 import type { Directive } from './syntax';
-import { groupsIn, holdsFor } from '../shared/constants';
-import { fromPcre } from '../shared/pcre';
 
 const FILE_TEST = /^-[dfls]$/;
 const OTHER_TEST_OR_COMPARISON = /^(-[a-zA-Z]$|-(eq|ge|gt|le|lt|ne)|[<>])/;
 
 interface ConditionTest extends RegexTest {
-  /** Whether it leaves `%1` to an earlier condition. */
+  /** True for a comparison that is not a regex. `%1` then still refers to an earlier condition. */
   readonly setsNoGroups?: boolean;
 }
 
@@ -39,7 +39,7 @@ const PART_BY_VARIABLE = new Map([
   ['QUERY_STRING', RequestPart.QUERY],
   ['REQUEST_URI', RequestPart.DECODED_PATH],
 ]);
-/** What these hold for a request over HTTPS. Plain HTTP gets the same answer from us. */
+/** The values of these variables for an HTTPS request. A plain HTTP request is answered in the same way. */
 const OVER_HTTPS = new Map([
   ['HTTPS', 'on'],
   ['SERVER_PORT', '443'],
@@ -48,6 +48,8 @@ const OVER_HTTPS = new Map([
 ]);
 const VARIABLE = /(?<!\\)%\{([^{}]*)\}/g;
 const ANY_REFERENCE = /[$%][\d{]/;
+/** `%1`: a group of the last condition that matched. */
+export const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const MOST_BRANCHES = 64;
 
 export function flagsOf(word = '[]'): Map<string, string> {
@@ -64,7 +66,7 @@ export function flagsOf(word = '[]'): Map<string, string> {
   return flags;
 }
 
-/** Fills in the variables that tell of the scheme. */
+/** Replaces the variables that describe the scheme with their values for HTTPS. */
 export function withScheme(text: string): string {
   return text.replace(VARIABLE, (whole, name: string) => OVER_HTTPS.get(name.toUpperCase()) ?? whole);
 }
@@ -74,13 +76,13 @@ export function isOnSchemeOrFile({ words: [input = '', written = ''] }: Directiv
   return withScheme(text) !== text || FILE_TEST.test(written);
 }
 
-/** The text of an input that is the same for every request. */
+/** The value of a condition's input, if it is the same for every request. */
 function constantOf(input: string): string | undefined {
   const text = withScheme(input);
   return ANY_REFERENCE.test(text) ? undefined : text;
 }
 
-/** `=text` compares for equality, and `=""` with nothing. */
+/** `=text` tests for equality, and `=""` for the empty string. */
 function asRegex(pattern: string): string {
   if (pattern[0] !== '=') return pattern;
   return pattern === '=""' ? '^$' : `^${escapeRegex(pattern.slice(1))}$`;
@@ -101,7 +103,7 @@ function cannotExpress({ words: [input = '', written = ''], line }: Directive): 
   );
 }
 
-/** Empty if it can never hold. */
+/** Returns no branches if the comparison can never be true. */
 function compare({ input, pattern, ignoreCase, negate, isRegex }: Comparison, condition: Directive): Branch[] {
   const test = { ...fromPcre(pattern, ignoreCase), negate };
   const constant = constantOf(input);
@@ -115,7 +117,7 @@ function compare({ input, pattern, ignoreCase, negate, isRegex }: Comparison, co
   return [{ tests: [{ ...test, on, ignoreCase: foldsCase, ...(!isRegex && { setsNoGroups: true }) }] }];
 }
 
-function waysToHold(condition: Directive, settings: Settings): Branch[] {
+function branchesOfCondition(condition: Directive, settings: Settings): Branch[] {
   const [input = '', written = ''] = condition.words;
   if (input.toLowerCase() === 'expr') {
     const alternatives = parseExpression(written);
@@ -130,7 +132,7 @@ function waysToHold(condition: Directive, settings: Settings): Branch[] {
   return compare(comparisonOf(condition), condition);
 }
 
-/** What `%1` and its like stand for, if the last condition with a regex is on a constant, as `%{HTTPS}s ^on(s)` is. */
+/** The values of `%1`, `%2` and so on, if the last regex condition tests a constant, as `%{HTTPS}s ^on(s)` does. */
 export function constantGroupsOf(conditions: readonly Directive[]): RegExpExecArray | undefined {
   const last = conditions.map(comparisonOf).findLast(({ negate, isRegex }) => isRegex && !negate);
   const constant = last && constantOf(last.input);
@@ -152,7 +154,7 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
   let branches: Branch[] = [{ tests: [] }];
   let choices: Branch[] = [];
   conditions.forEach((condition, i) => {
-    choices.push(...waysToHold(condition, settings));
+    choices.push(...branchesOfCondition(condition, settings));
     const flags = flagsOf(condition.words[2]);
     const joinsNext = flags.has('OR') || flags.has('ORNEXT');
     if (joinsNext && i < conditions.length - 1) return;
@@ -167,7 +169,7 @@ export function branchesOf(conditions: readonly Directive[], settings: Settings)
   return branches.filter(({ methods }) => methods?.length !== 0);
 }
 
-/** The parameters that a test on the query insists on. With them, many rules for one path are looked up, not tried. */
+/** The parameters that a test on the query requires. They let many rules for one path be indexed by parameter. */
 export function impliedTerms({ on, source, negate, ignoreCase }: RegexTest): Term[] {
   if (on !== RequestPart.QUERY || negate || ignoreCase) return [];
   const query = WHOLE_PARAMETERS.exec(source)?.[1];

@@ -1,14 +1,13 @@
 // Which hosts a RewriteRule is for.
 import { covers } from '../../rules/domain-names';
 import { Omission } from '../../rules/findings';
+import type { Hosts } from '../../rules/hosts';
 import { type RegexTest, RequestPart } from '../../rules/model';
-import type { Settings } from '../../rules/settings';
-import { holdsFor } from '../shared/constants';
-import type { Branch } from './conditions';
+import { holdsFor } from '../shared/conditions';
+import { namedHosts, servesUnlistedHosts } from '../shared/hosts';
+import { type Branch, CONDITION_GROUP } from './conditions';
 
-type Hosts = Settings['hosts'];
-
-export interface HostBranch extends Branch {
+interface HostBranch extends Branch {
   /** The substitution, with any host filled in. */
   readonly to: string;
   readonly names?: string[];
@@ -16,19 +15,19 @@ export interface HostBranch extends Branch {
 
 const OWN_HOST = /%\{(?:HTTP_HOST|SERVER_NAME)\}/gi;
 const OWN_ORIGIN = new RegExp(`^https?://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|$)`, 'i');
-const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const OPTIONAL_WWW_OR_SYNTAX = /\((\?:)?www\\?\.\)\?|[\^$\\]/g;
 const PLAIN_HOST = /^[a-z\d-]+(\.[a-z\d-]+)+$/i;
 
 function listedHostsPassing(tests: RegexTest[], hosts: Hosts, virtualHosts?: string[]): string[] {
-  const listed = hosts.names.filter((name) => name[0] !== '*');
-  if (hosts.site) listed.push(hosts.target.host);
   const isInVirtualHost = (name: string): boolean =>
     virtualHosts?.some((one) => covers(one.toLowerCase(), name)) ?? true;
-  return listed.filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
+  return namedHosts(hosts).filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
 }
 
-/** The host that tests which hold for none of ours were written for. Naming it gets it the usual warning, once. */
+/**
+ * For tests that match no served host: the host that they were written for. A draft that names it gets the usual
+ * `unserved-host` warning, once for the host.
+ */
 function unservedHostOf(tests: RegexTest[], hosts: Hosts): string {
   const meant = tests.find(({ negate }) => !negate)?.source.replace(OPTIONAL_WWW_OR_SYNTAX, '');
   if (meant && PLAIN_HOST.test(meant) && !hosts.serves(meant.toLowerCase())) return meant;
@@ -39,12 +38,12 @@ function unservedHostOf(tests: RegexTest[], hosts: Hosts): string {
 }
 
 function withHost(to: string, name: string, capturing?: RegexTest): string {
-  const filled = to.replace(OWN_HOST, name);
+  const withOwnHost = to.replace(OWN_HOST, name);
   const groups = capturing && new RegExp(capturing.source, 'i').exec(name);
-  return groups ? filled.replace(CONDITION_GROUP, (_, n: string) => groups[+n] ?? '') : filled;
+  return groups ? withOwnHost.replace(CONDITION_GROUP, (_, n: string) => groups[+n] ?? '') : withOwnHost;
 }
 
-/** Settles the tests on the host now, where the hosts are known. That also lets a target's host depend on them. */
+/** Evaluates the tests on the host at synth, if every host is known by name or the target depends on the host. */
 export function forHosts(
   { tests, methods }: Branch,
   substitution: string,
@@ -60,9 +59,8 @@ export function forHosts(
   const usesHost = usesHostGroup || to.search(OWN_HOST) >= 0;
 
   const hostTests = tests.filter(({ on }) => on === RequestPart.HOST);
-  const servesUnlisted = hosts.wildcards.length > 0 || (hosts.site && !hosts.onlyListed);
-  const settlesNow = usesHost || (hostTests.length > 0 && !servesUnlisted);
-  if (!settlesNow) return [{ tests: numbered, methods, to, names: virtualHosts }];
+  const resolvesHostNow = usesHost || (hostTests.length > 0 && !servesUnlistedHosts(hosts));
+  if (!resolvesHostNow) return [{ tests: numbered, methods, to, names: virtualHosts }];
 
   const names = listedHostsPassing(hostTests, hosts, virtualHosts);
   const others = numbered.filter(({ on }) => on !== RequestPart.HOST);

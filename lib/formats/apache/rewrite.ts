@@ -1,8 +1,10 @@
-// RewriteRule, and the directives that bear on it.
+// RewriteRule, and the directives that affect it.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import type { Draft, RegexTest } from '../../rules/model';
-import { WHOLE_PATH } from '../shared/pcre';
-import type { ReadContext } from '../shared/reader';
+import type { RegexTest } from '../../rules/model';
+import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
+import { EVERY_PATH, regexMatch } from '../shared/paths';
+import type { FileDraft, ReadContext } from '../shared/reader';
+import { WHOLE_PATH } from '../shared/targets';
 import { branchesOf, flagsOf, impliedTerms, isOnSchemeOrFile } from './conditions';
 import { withinFolder } from './folder';
 import { forHosts } from './hosts';
@@ -32,7 +34,7 @@ const ONLY_SETTING_FLAGS = /^\[(?:(?:(?:E|env)=[^,]*|NE|NC|NS)(?:,|\]$))+$/i;
 const WHOLE_MATCH = /(?<!\\)\$0/;
 const GROUP_REFERENCE = /(?<!\\)\$(\d)/g;
 const SAME_URL_OVER_HTTPS = /^https:\/\/%\{(HTTP_HOST|SERVER_NAME)\}(%\{REQUEST_URI\}|\/?\$1)$/i;
-const MOST_STOPPERS = 20;
+const MOST_EXCLUSIONS = 20;
 
 /** A rule's flags by their short names. `chained` says that the rule before it has the flag C. */
 function ruleFlags(word: string | undefined, chained: boolean): Map<string, string> {
@@ -51,14 +53,9 @@ function statusOf(flags: Map<string, string>): number {
   return status;
 }
 
-/** For a pattern that has been wrapped in a group to stand for `$0`. */
+/** Renumbers `$n`, for a pattern that has been wrapped in an extra group to capture `$0`. */
 function withGroupsShifted(substitution: string): string {
   return substitution.replace(GROUP_REFERENCE, (_, n: string) => `$${+n + 1}`);
-}
-
-/** A negated pattern takes every path, and becomes a test. */
-function pathOf({ negate, on, source, ignoreCase }: RegexTest): Pick<Draft, 'match' | 'path' | 'on' | 'ignoreCase'> {
-  return negate ? { match: 'prefix', path: '/' } : { match: 'regex', on, path: source, ignoreCase };
 }
 
 function capturesFor(substitution: string): RegexTest[] {
@@ -74,18 +71,18 @@ function kindOf(fileName: string): Scope['kind'] {
   return fileName.endsWith('.conf') ? 'server' : undefined;
 }
 
-/** Reads a file's directives in turn, keeping what one RewriteRule leaves to the next. */
+/** Reads a file's directives in order, and keeps the state that carries over from one RewriteRule to the next. */
 export class Rewrites {
   private enabled = true;
   private scope: Scope;
-  /** By the names of the virtual host that they are for. */
+  /** One set for each virtual host, keyed by its names. */
   private readonly variables = new Map<Directive['hosts'], Variables>();
   private conditions: Directive[] = [];
   private chained = false;
-  /** The patterns of earlier rules that end the rewriting without a redirect. */
-  private readonly stoppers: RegexTest[] = [];
+  /** The negated patterns of earlier rules that stop the rewriting without a redirect. */
+  private readonly exclusions: RegexTest[] = [];
 
-  /** `folder` is where the user says that the file stood. Without it, the RewriteBase is taken for that. */
+  /** `folder` is the file's basePath. Without it, the RewriteBase is taken to be the folder. */
   constructor(
     private readonly directives: readonly Directive[],
     private readonly context: ReadContext,
@@ -97,8 +94,8 @@ export class Rewrites {
       : { kind: kindOf(context.name), folder: '/', base: '/' };
   }
 
-  /** For a RewriteRule, gives the function that reads it. */
-  take(directive: Directive): ((place: string) => Draft[]) | undefined {
+  /** Records a directive. For a RewriteRule, returns the function that makes its drafts. */
+  take(directive: Directive): (() => FileDraft[]) | undefined {
     const { name, words, line } = directive;
     const variables = this.variablesOf(directive);
     if (name === 'rewriteengine') this.enabled = words[0]?.toLowerCase() !== 'off';
@@ -113,9 +110,9 @@ export class Rewrites {
     this.conditions = [];
     this.chained = CHAIN_FLAG.test(words[2] ?? '');
     const expanded = words.map((word, i) => (i === 1 ? variables.expandTarget(word, line, conditions) : word));
-    const setsConstants = this.enabled && variables.learnFromRule(directive, conditions, !chained);
+    const setsConstants = this.enabled && variables.recordRule(directive, conditions, !chained);
     if (setsConstants && words[1] === '-' && ONLY_SETTING_FLAGS.test(words[2])) return () => [];
-    return (place) => this.read({ ...directive, words: expanded }, conditions, chained, place);
+    return () => this.read({ ...directive, words: expanded }, conditions, chained);
   }
 
   /** Call it after the last directive. */
@@ -137,7 +134,7 @@ export class Rewrites {
     return this.variables.get(hosts)!;
   }
 
-  private read({ words, hosts }: Directive, conditions: Directive[], chained: boolean, place: string): Draft[] {
+  private read({ words, hosts }: Directive, conditions: Directive[], chained: boolean): FileDraft[] {
     const [written, substitution] = words;
     if (substitution === undefined)
       throw new Refusal('The RewriteRule has no target.', 'Write: RewriteRule pattern target [flags].');
@@ -151,7 +148,7 @@ export class Rewrites {
     const redirects = flags.has('R') || flags.has('G') || /^https?:\/\//i.test(substitution);
     if (!redirects) {
       const alwaysStops = !conditions.length && STOPPING_FLAGS.some((flag) => flags.has(flag));
-      if (alwaysStops) this.stoppers.push({ ...pattern, negate: !pattern.negate });
+      if (alwaysStops) this.exclusions.push(not(pattern));
       const onlyStops = alwaysStops && substitution === '-' && flags.has('L');
       if (onlyStops) return [];
       throw new Omission(
@@ -172,39 +169,39 @@ export class Rewrites {
         );
       throw new Omission(
         `The rule for ${quote(written)} is only for plain HTTP or for files on disk, so it is left out.`,
-        'Plain HTTP gets the answer that HTTPS gets.',
+        PLAIN_HTTP_FIX,
       );
     }
-    const guards = this.stoppersOf(pattern);
-    if (pattern.negate) guards.push(pattern, ...withinFolder(this.folder));
+    const pathTests = this.exclusionsFor(pattern);
+    if (pattern.negate) pathTests.push(pattern, ...withinFolder(this.folder));
 
     const hasTarget = status < 400;
     const shifted = captureWhole ? withGroupsShifted(substitution) : substitution;
     return branches
       .flatMap((branch) => forHosts(branch, hasTarget ? shifted : '', settings.hosts, hosts))
       .map(({ tests, methods, to, names }) => ({
-        place,
         source: written,
         hosts: names,
         methods,
-        ...pathOf(pattern),
+        // A negated pattern is in `pathTests` instead.
+        ...(pattern.negate ? EVERY_PATH : regexMatch(pattern, pattern.on)),
         terms: tests.flatMap(impliedTerms),
-        tests: [...tests, ...guards, ...capturesFor(to)],
+        tests: [...tests, ...pathTests, ...capturesFor(to)],
         status,
         ...(hasTarget && targetOf(to, flags, scope)),
       }));
   }
 
-  /** The tests that keep out the requests which an earlier rule would have stopped. */
-  private stoppersOf(pattern: RegexTest): RegexTest[] {
-    const mayStop = (stopper: RegexTest): boolean =>
-      !stopper.negate || pattern.negate || mayOverlap(stopper.source, pattern.source);
-    const stoppers = this.stoppers.filter(mayStop);
-    if (stoppers.length > MOST_STOPPERS)
+  /** The tests that exclude the requests which an earlier rule would have stopped. */
+  private exclusionsFor(pattern: RegexTest): RegexTest[] {
+    const mayStop = (exclusion: RegexTest): boolean =>
+      !exclusion.negate || pattern.negate || mayOverlap(exclusion.source, pattern.source);
+    const exclusions = this.exclusions.filter(mayStop);
+    if (exclusions.length > MOST_EXCLUSIONS)
       throw new Refusal(
-        `More than ${MOST_STOPPERS} earlier rules may stop a request from reaching this one.`,
+        `More than ${MOST_EXCLUSIONS} earlier rules may stop a request from reaching this one.`,
         'Remove the rules that are not redirects.',
       );
-    return stoppers;
+    return exclusions;
   }
 }

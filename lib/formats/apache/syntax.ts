@@ -1,4 +1,4 @@
-import { LONGEST_LINE, shortLines, tooLong } from '../shared/limits';
+import { lineTooLong, LONGEST_LINE, splitLines } from '../shared/limits';
 
 /** In double quotes, in single quotes, or bare. */
 const WORD = /"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g;
@@ -10,9 +10,9 @@ export interface Directive {
   /** In lower case. */
   readonly name: string;
   readonly words: string[];
-  /** The names of the virtual host that it stands in. */
+  /** The names of the virtual host that contains it. */
   readonly hosts?: string[];
-  /** A section around it whose condition we cannot follow. */
+  /** An enclosing section whose condition is not supported, such as `<If>`. */
   readonly section?: string;
 }
 
@@ -35,36 +35,36 @@ interface Section {
   /** In lower case, with its "<". */
   readonly name: string;
   readonly text: string;
-  /** How many directives stand before it. */
+  /** The index of its first directive. */
   readonly from: number;
 }
 
-/** Each line with those that a backslash joins to it, but for blank lines and comments. */
+/** Joins lines that end in a backslash, and skips blank lines and comments. */
 function* logicalLines(text: string): Generator<{ line: number; whole: string }> {
-  const lines = shortLines(text);
+  const lines = splitLines(text);
   for (let i = 0; i < lines.length; i++) {
     const line = i + 1;
     let whole = lines[i].trim();
     while (whole.endsWith('\\') && i + 1 < lines.length) {
       whole = whole.slice(0, -1) + lines[++i].trimEnd();
-      if (whole.length > LONGEST_LINE) throw tooLong(line);
+      if (whole.length > LONGEST_LINE) throw lineTooLong(line);
     }
     if (whole && whole[0] !== '#') yield { line, whole };
   }
 }
 
-/** Gives the directives of a virtual host its names, wherever in it those stand. */
+/** Sets `hosts` on each directive of a virtual host. ServerName and ServerAlias may be anywhere in it. */
 function nameVirtualHost(within: (Directive & { hosts?: string[] })[]): void {
   const naming = within.filter(({ name }) => name === 'servername' || name === 'serveralias');
   const hosts = naming.flatMap(({ words }) => words).map((host) => host.replace(SCHEME_OR_PORT, ''));
   if (hosts.length) for (const directive of within) directive.hosts = hosts;
 }
 
-function isFallback({ name, text }: Section): boolean {
+function isForMissingModule({ name, text }: Section): boolean {
   return name === '<ifmodule' && WITHOUT_REDIRECT_MODULE.test(text);
 }
 
-function cannotBeFollowed({ name }: Section): boolean {
+function isUnsupportedSection({ name }: Section): boolean {
   return name !== '<ifmodule' && name !== '<virtualhost';
 }
 
@@ -79,8 +79,8 @@ export function directivesOf(text: string): Directive[] {
       if (closed?.name === '<virtualhost') nameVirtualHost(directives.slice(closed.from));
     } else if (name[0] === '<') {
       sections.push({ name, text: whole, from: directives.length });
-    } else if (!sections.some(isFallback)) {
-      directives.push({ line, name, words, section: sections.find(cannotBeFollowed)?.text });
+    } else if (!sections.some(isForMissingModule)) {
+      directives.push({ line, name, words, section: sections.find(isUnsupportedSection)?.text });
     }
   }
   return directives;

@@ -1,15 +1,14 @@
 // The variables whose value is the same for every request.
 import { Refusal } from '../../rules/findings';
-import { groupsIn } from '../shared/constants';
-import { LONGEST_LINE, tooLong } from '../shared/limits';
+import { groupsIn } from '../shared/conditions';
+import { lineTooLong, LONGEST_LINE } from '../shared/limits';
 import { fromPcre } from '../shared/pcre';
 import type { ReadContext } from '../shared/reader';
-import { branchesOf, constantGroupsOf, withScheme } from './conditions';
+import { branchesOf, CONDITION_GROUP, constantGroupsOf, withScheme } from './conditions';
 import type { Directive } from './syntax';
 
 const ENVIRONMENT = /(?<!\\)%\{ENV:([^{}]+)\}/gi;
 const DEFINED = /\$\{([^{}:]+)\}/g;
-const CONDITION_GROUP = /(?<!\\)%(\d)/g;
 const ANY_GROUP = /(?<!\\)[$%]\d/;
 const MATCHES_ANYTHING = /^(\^|\^?(\.\*|\(\.\*\))\$?|\.\?)$/;
 /** A whole path or a host is never empty. */
@@ -17,13 +16,18 @@ const MATCHES_ANY_TEXT = /^\^?(\.|\.\+\$?|\(\.\+\)\$?)$/;
 const MATCHES_ANY_PATH = /^\^?\/(\.\*\$?)?$/;
 const SETTING_FLAG = /^\s*(?:E|env)=(!?)([^:]*):?(.*)$/i;
 
-/** Fills in references, and stops a line from growing without bound. */
-function filled(text: string, line: number, reference: RegExp, valueOf: (name: string) => string | undefined): string {
+/** Replaces references with their values. The length is limited, since each definition could double it. */
+function substitute(
+  text: string,
+  line: number,
+  reference: RegExp,
+  valueOf: (name: string) => string | undefined,
+): string {
   let length = text.length;
   return text.replace(reference, (whole, name: string) => {
     const value = valueOf(name) ?? whole;
     length += value.length - whole.length;
-    if (length > LONGEST_LINE) throw tooLong(line);
+    if (length > LONGEST_LINE) throw lineTooLong(line);
     return value;
   });
 }
@@ -33,13 +37,13 @@ export function withDefinitions(directives: readonly Directive[]): Directive[] {
   const defined = new Map<string, string | undefined>();
   return directives.map((directive) => {
     const { name, line, section } = directive;
-    const words = directive.words.map((word) => filled(word, line, DEFINED, (one) => defined.get(one)));
+    const words = directive.words.map((word) => substitute(word, line, DEFINED, (one) => defined.get(one)));
     if (name === 'define' || name === 'undefine') defined.set(words[0], section ? undefined : words[1]);
     return { ...directive, words };
   });
 }
 
-/** What `action` gives, or nothing if it meets what cannot be read. */
+/** The result of `action`, or undefined if it throws a `Refusal`. */
 function ifReadable<T>(action: () => T): T | undefined {
   try {
     return action();
@@ -49,7 +53,7 @@ function ifReadable<T>(action: () => T): T | undefined {
   }
 }
 
-/** Whether a SetEnvIf applies, or nothing if that depends on the request. */
+/** Whether a SetEnvIf applies. Undefined if that depends on the request. */
 function applies({ name, words: [attribute = '', pattern = ''], section }: Directive): boolean | undefined {
   if (section || name === 'setenvifexpr') return undefined;
   if (MATCHES_ANYTHING.test(pattern)) return true;
@@ -59,9 +63,9 @@ function applies({ name, words: [attribute = '', pattern = ''], section }: Direc
   return ifReadable(() => groupsIn(fromPcre(pattern, name.endsWith('nocase')), 'https') !== null);
 }
 
-/** The environment as the RewriteRules see it in turn. */
+/** The environment variables, as each RewriteRule sees them when its turn comes. */
 export class Variables {
-  /** By name in upper case, spelt as in a substitution. No value where it depends on the request. */
+  /** Keyed by name in upper case, and escaped as in a substitution. Undefined if it depends on the request. */
   private readonly values = new Map<string, string | undefined>([
     ['HTTPS', 'on'],
     ['REDIRECT_STATUS', ''],
@@ -76,24 +80,24 @@ export class Variables {
     for (const directive of directives) {
       const { name, words, line } = directive;
       if (name === 'setenv' && words[0]) this.setTooLate.set(words[0].toUpperCase(), line);
-      if (/^(setenvif|browsermatch)/.test(name)) this.learnFromSetEnvIf(directive);
+      if (/^(setenvif|browsermatch)/.test(name)) this.recordSetEnvIf(directive);
     }
   }
 
-  /** Fills in what is known. What is left is refused where it is used. */
+  /** Replaces the variables whose value is known. Any other is refused later, where it is used. */
   expand(text: string, line: number): string {
-    return filled(text, line, ENVIRONMENT, (name) => this.valueOf(name.toUpperCase()));
+    return substitute(text, line, ENVIRONMENT, (name) => this.valueOf(name.toUpperCase()));
   }
 
-  /** As `expand`, and with the scheme and the groups of a condition on a constant. */
+  /** Like `expand`, but also replaces the scheme's variables, and the groups of a condition on a constant. */
   expandTarget(text: string, line: number, conditions: readonly Directive[]): string {
     const groups = ifReadable(() => constantGroupsOf(conditions));
-    const grouped = groups ? filled(text, line, CONDITION_GROUP, (n) => groups[+n] ?? '') : text;
+    const grouped = groups ? substitute(text, line, CONDITION_GROUP, (n) => groups[+n] ?? '') : text;
     return withScheme(this.expand(grouped, line));
   }
 
-  /** Takes note of a rule's E flags. Gives whether it has some, and all are the same for every request. */
-  learnFromRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): boolean {
+  /** Records a rule's E flags. Returns true if it has some and their effect is the same for every request. */
+  recordRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): boolean {
     const flags = (words[2] ?? '').slice(1, -1).split(',');
     const settings = flags.map((flag) => SETTING_FLAG.exec(flag)).filter((setting) => setting !== null);
     if (!settings.length) return false;
@@ -102,21 +106,23 @@ export class Variables {
     const alwaysHolds = branches?.some(({ tests, methods }) => !tests.length && !methods);
     const always = alwaysHolds && isReached && !section && MATCHES_ANYTHING.test(words[0]);
     for (const [, unsets, name, written] of settings) {
-      const value = unsets ? '' : this.expandTarget(written, line, conditions);
-      this.values.set(name.toUpperCase(), always && !ANY_GROUP.test(value) ? value : undefined);
+      this.set(name, unsets ? '' : this.expandTarget(written, line, conditions), always);
     }
     return !!always;
   }
 
-  private learnFromSetEnvIf(directive: Directive): void {
+  private recordSetEnvIf(directive: Directive): void {
     const hasAttribute = /^setenvif(nocase)?$/.test(directive.name);
     const always = hasAttribute ? applies(directive) : undefined;
     if (always === false) return;
     for (const setting of directive.words.slice(hasAttribute ? 2 : 1)) {
       const [, unsets, name, written = '1'] = /^(!?)([^=]*)(?:=(.*))?$/s.exec(setting)!;
-      const value = unsets ? '' : written.replace(/%/g, '\\%');
-      this.values.set(name.toUpperCase(), always && !ANY_GROUP.test(value) ? value : undefined);
+      this.set(name, unsets ? '' : written.replace(/%/g, '\\%'), always);
     }
+  }
+
+  private set(name: string, value: string, forEveryRequest = false): void {
+    this.values.set(name.toUpperCase(), forEveryRequest && !ANY_GROUP.test(value) ? value : undefined);
   }
 
   private valueOf(name: string): string | undefined {

@@ -1,8 +1,9 @@
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
+import { QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades, splitHost } from '../../rules/sources';
-import { subtree, withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import { subtree } from '../shared/paths';
+import type { FileDraft, Reader } from '../shared/reader';
+import { withSlashAfterHost } from '../shared/targets';
 import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
 
 const HOST_AND_PATH = /^(?:https?:\/\/)?([^/]*)(.*)$/is;
@@ -25,7 +26,7 @@ function withSuffix(to: string, sourcePath: string): TargetPiece[] {
   return withSlashAfterHost([base, { capture: '$1' }, queryAndFragment]);
 }
 
-function draftsOf({ cells, fault }: Row, place: string): Draft[] {
+function draftOf({ cells, fault }: Row): FileDraft | [] {
   if (fault) throw fault;
   const [source, to = '', code, preserveQuery, subdomains, subpaths, suffix] = cells;
   const { host, rest: path } = splitHost(source);
@@ -43,20 +44,17 @@ function draftsOf({ cells, fault }: Row, place: string): Draft[] {
   if (!status) throw new Refusal(`${quote(code)} is not a status.`, 'Use 301, 302, 307 or 308.');
   if (onlyUpgrades(source, to)) return [];
 
-  return [
-    {
-      place,
-      source,
-      hosts: flag(subdomains) ? [host, `*.${host}`] : [host],
-      ...(flag(subpaths) ? subtree(path) : { match: 'literal', path }),
-      target: flag(subpaths) && flag(suffix, true) ? withSuffix(to, path) : [to],
-      status,
-      queryMode: flag(preserveQuery) ? QueryMode.MERGE : QueryMode.DROP,
-    },
-  ];
+  return {
+    source,
+    hosts: flag(subdomains) ? [host, `*.${host}`] : [host],
+    ...(flag(subpaths) ? subtree(path) : { match: 'literal', path }),
+    target: flag(subpaths) && flag(suffix, true) ? withSuffix(to, path) : [to],
+    status,
+    queryMode: flag(preserveQuery) ? QueryMode.MERGE : QueryMode.DROP,
+  };
 }
 
-/** The longest path wins, then an exact path, then the host itself, then the nearest domain above it. */
+/** Precedence: the longest path, then an exact path before subpaths, then an exact host, then the longest domain. */
 function sortKeys({ cells }: Row): number[] {
   const [source, , , , subdomains = '', subpaths = ''] = cells;
   const [, host, path] = HOST_AND_PATH.exec(source)!;
@@ -72,5 +70,5 @@ export const readCloudflare: Reader = (context) => {
   const rows = readSheets(context).flatMap((sheet) => fromFirstUrl(sheet.rows));
   const keyed = rows.map((row) => ({ row, keys: sortKeys(row) }));
   keyed.sort((a, b) => firstDifference(a.keys, b.keys));
-  for (const { row } of keyed) context.add(row.line, (place) => draftsOf(row, place));
+  for (const { row } of keyed) context.add(row.line, () => draftOf(row));
 };

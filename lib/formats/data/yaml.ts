@@ -1,13 +1,13 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, type Pair, parseDocument, Parser } from 'yaml';
 import { count, quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
-import { plainSpaces } from '../shared/structured';
+import { withPlainSpaces } from '../shared/structured';
 import { DEEPEST, type Field, tooDeep, type Value } from './tree';
 
 /** The parser holds several objects for each token. A rule of a map has five tokens or so. */
 const MOST_TOKENS = 600_000;
 const MOST_CHARACTERS = 5_000_000;
-/** How many values aliases may stand for, in all. */
+/** The limit on the total number of values that aliases expand to. */
 const MOST_ALIASED = 500_000;
 const MERGE_KEY = '<<';
 
@@ -15,8 +15,8 @@ function tooLarge(limit: string): Refusal {
   return new Refusal(`The YAML has more than the limit of ${limit}.`, 'Save it as JSON or CSV, or split it.');
 }
 
-/** Stops at a limit before the whole document is in memory. */
-function requireModest(text: string): void {
+/** Checks the limits while streaming, before the whole document is in memory. */
+function requireWithinLimits(text: string): void {
   if (text.length > MOST_CHARACTERS) throw tooLarge(count(MOST_CHARACTERS, 'character'));
   const parser = new Parser();
   let tokens = 0;
@@ -29,7 +29,7 @@ function requireModest(text: string): void {
 
 class Converter {
   private readonly anchors = new Map<string, { value: Value; size: number }>();
-  /** The values so far, with those that aliases stand for. */
+  /** The number of values so far, including those that aliases expand to. */
   private size = 0;
   private aliased = 0;
 
@@ -86,8 +86,8 @@ function merged(fields: Field[]): Field[] {
 }
 
 export function yamlTree(source: string): Value {
-  const text = plainSpaces(source);
-  requireModest(text);
+  const text = withPlainSpaces(source);
+  requireWithinLimits(text);
   const lineCounter = new LineCounter();
   const { contents, errors } = parseDocument(text, { lineCounter, uniqueKeys: false, prettyErrors: false });
   if (errors.length) {

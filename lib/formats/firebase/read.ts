@@ -1,11 +1,10 @@
 import { count, Omission, quote, Refusal } from '../../rules/findings';
-import type { Draft } from '../../rules/model';
-import { type JsonPath, jsonLines } from '../shared/json-lines';
-import type { Reader } from '../shared/reader';
+import { jsonLines, type JsonPath } from '../shared/json-lines';
+import type { FileDraft, Reader } from '../shared/reader';
 import { type Fields, fieldsOf, listOf, parseJson } from '../shared/structured';
 import { redirectDrafts } from './redirect';
 
-/** The keys beside "redirects" that decide answers, by the site's files or services, and what to do about each. */
+/** The other keys that affect Firebase's responses, which are not read, and the fix to suggest for each. */
 const UNREAD_KEYS: Record<string, string> = {
   rewrites: "They apply only where the site has no file. On a site's own distribution, use its error responses.",
   cleanUrls: 'It redirects only where the site has a file. To drop ".html" everywhere, add a redirect with "regex".',
@@ -47,27 +46,26 @@ function hasEffect(key: string, value: unknown): boolean {
   return key === 'trailingSlash' ? value !== undefined : !!value;
 }
 
-/** "/a" and then "/a/:rest*" is no mistake, so a variant whose path an earlier redirect has is dropped unreported. */
-function withoutTaken(variants: Draft[], taken: Set<string>): Draft[] {
-  const fresh = variants.filter(({ match, path }) => match !== 'literal' || !taken.has(path));
-  for (const { match, path } of fresh) if (match === 'literal') taken.add(path);
-  return fresh.length ? fresh : variants;
+/** It is normal for "/a/:rest*" to follow "/a". So a variant whose path was seen before is dropped with no warning. */
+function withoutRepeatedPaths(variants: FileDraft[], seenPaths: Set<string>): FileDraft[] {
+  const unseen = variants.filter(({ match, path }) => match !== 'literal' || !seenPaths.has(path));
+  for (const { match, path } of unseen) if (match === 'literal') seenPaths.add(path);
+  return unseen.length ? unseen : variants;
 }
 
 export const readFirebase: Reader = (context) => {
   const file = fieldsOf(parseJson(context.text()).value, 'The file');
   const site = siteToRead(sitesOf(file.hosting));
   if (!site) return;
-  const taken = new Set<string>();
+  const seenPaths = new Set<string>();
   const lines = jsonLines(context.text());
   const at = lines.ofItems([...site.path, 'redirects']);
   listOf(site.fields.redirects, '"redirects"').forEach((entry, i) =>
-    context.add(at[i] ?? 1, (place) => withoutTaken(redirectDrafts(entry, place), taken)),
+    context.add(at[i] ?? 1, () => withoutRepeatedPaths(redirectDrafts(entry), seenPaths)),
   );
   for (const [key, fix] of Object.entries(UNREAD_KEYS)) {
     if (!hasEffect(key, site.fields[key])) continue;
-    context.add(lines.of([...site.path, key]), () => {
-      throw new Omission(`${quote(key)} is left out; only "redirects" is read.`, fix);
-    });
+    const message = `${quote(key)} is left out; only "redirects" is read.`;
+    context.refuse(lines.of([...site.path, key]), new Omission(message, fix));
   }
 };

@@ -1,16 +1,18 @@
 // One entry of "redirects".
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
+import { QueryMode, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
+import { needsStrictSlash } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import type { FileDraft } from '../shared/reader';
 import { fieldsOf, optionalStatus, requireKnownKeys, textOf } from '../shared/structured';
+import { withSlashAfterHost } from '../shared/targets';
 import { readGlob, type Variant } from './glob';
 
 /** `:name` or `:1`, with the slash before it and any modifier. */
 const REFERENCE = /(\/?):([a-z_]\w*|\d+)(?:[*+]|\?(?=$|[/?#]))?/gi;
 const ORIGIN = /^(https?:)?\/\/[^/?#:]*(:\d{2,5}(?=[/?#]|$))?/i;
-/** A regex that starts so matches from the start if at all, and an anchor saves trying it at every other place. */
+/** A regex that starts with a wildcard matches from the start or not at all, so adding "^" only makes it faster. */
 const STARTS_WITH_ANYTHING = /^(\.[*+]|\((\?<\w+>)?\.[*+]\)(?![?*{]))/;
 const URL_PATH_OR_CAPTURE = /^(\/|:|[a-z][a-z\d+.-]*:)/i;
 
@@ -42,7 +44,7 @@ function readDestination(destination: string, captures: Variant['captures']): Ta
     if (capture === undefined) continue;
     text += rest.slice(at, found.index);
     at = found.index + whole.length;
-    // A capture that is absent takes its slash with it.
+    // If an optional capture is absent, the slash before it is dropped too.
     if (capture === null) continue;
     pieces.push(text + slash, { capture, written: whole.slice(slash.length) });
     text = '';
@@ -52,7 +54,7 @@ function readDestination(destination: string, captures: Variant['captures']): Ta
   return [/^($|[?#])/.test(text) ? `/${text}` : text];
 }
 
-export function redirectDrafts(entry: unknown, place: string): Draft[] {
+export function redirectDrafts(entry: unknown): FileDraft[] {
   const fields = fieldsOf(entry, 'The redirect');
   requireKnownKeys(fields, ['source', 'glob', 'regex', 'destination', 'type']);
   const given = ['source', 'glob', 'regex'].filter((key) => fields[key] !== undefined);
@@ -66,10 +68,8 @@ export function redirectDrafts(entry: unknown, place: string): Draft[] {
   const variants = key === 'regex' ? [readRegex(source)] : readGlob(source);
   return variants.map(({ draft, captures }) => ({
     ...draft,
-    place,
     source,
-    // A rule from "/a/" to "/a" is no loop there.
-    strictSlash: draft.match === 'literal' && destination.replace(/\/$/, '') === draft.path.replace(/\/$/, ''),
+    strictSlash: needsStrictSlash(draft.match, draft.path, destination),
     target: readDestination(destination, captures),
     status,
     queryMode: QueryMode.APPEND,

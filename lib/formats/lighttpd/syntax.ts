@@ -1,4 +1,4 @@
-// A config as its blocks, with variables filled in.
+// Parses a config into blocks, and replaces variables with their values.
 import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
 import { Tokens } from './tokens';
@@ -10,21 +10,21 @@ export interface Condition {
   readonly input: string;
   readonly operator: string;
   readonly value: Value;
-  /** Whether it must fail, because an `else` follows it. */
+  /** True in the `else` branches that follow it, which apply only if it is false. */
   readonly failed?: boolean;
 }
 
 export interface Block {
   readonly parent?: Block;
-  /** Its own, which a bare `else` and the top of the file lack. */
+  /** The block's own condition. A bare `else` and the top level have none. */
   readonly condition?: Condition;
   /** All that must hold for it to apply. */
   readonly conditions: readonly Condition[];
-  readonly settings: Map<string, { readonly line: number; readonly value: Value }>;
+  readonly settings: Map<string, Entry>;
 }
 
 export interface Config {
-  /** The top of the file, then the others in the order in which they first open. */
+  /** The top level first, then the other blocks in the order in which they are first opened. */
   readonly blocks: readonly Block[];
   readonly includeLines: readonly number[];
 }
@@ -114,8 +114,8 @@ class Parser {
 
   /** A condition that is written twice opens the same block again, even if it first followed an `else`. */
   private blockFor(parent: Block, failed: readonly Condition[], condition?: Condition): Block {
-    const spell = (one?: Condition): string => (one ? `${one.input}${one.operator}${one.value}` : 'else');
-    const key = [...failed, condition].map(spell).join('\n');
+    const keyOf = (one?: Condition): string => (one ? `${one.input}${one.operator}${one.value}` : 'else');
+    const key = [...failed, condition].map(keyOf).join('\n');
     const siblings = this.inner.get(parent) ?? new Map<string, Block>();
     this.inner.set(parent, siblings);
     const opened = siblings.get(key);
@@ -129,7 +129,7 @@ class Parser {
     const conditions = parent.conditions.concat(failed, condition ?? []);
     const block: Block = { parent, condition, conditions, settings: new Map() };
     siblings.set(key, block);
-    if (condition && !siblings.has(spell(condition))) siblings.set(spell(condition), block);
+    if (condition && !siblings.has(keyOf(condition))) siblings.set(keyOf(condition), block);
     this.blocks.push(block);
     return block;
   }

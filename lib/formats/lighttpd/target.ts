@@ -2,11 +2,10 @@
 import { quote, Refusal } from '../../rules/findings';
 import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
-import { groupsIn } from '../shared/constants';
-import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { groupsIn } from '../shared/conditions';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE, withSlashAfterHost } from '../shared/targets';
 
-/** `$1`, `%1`, `${name}`, `%{1}`, or a doubled mark that stands for itself. */
+/** `$1`, `%1`, `${name}` or `%{1}`. Also `$$` and `%%`, which are escapes for `$` and `%`. */
 const REFERENCE = /(\$\$|%%|[$%]\d|[$%]\{[^{}]*\})/;
 const GROUP = /^([$%])(?:(\d)|\{noesc(?:ape)?:(\d+)\})$/;
 const OWN_ORIGIN = /^(https?|\$\{url\.scheme\}):\/\/\$\{url\.authority\}(?=\/|\$\{url\.path\}|\$0|$)/;
@@ -17,12 +16,12 @@ const OVER_HTTPS = new Map([
   ['${url.port}', '443'],
 ]);
 
-/** What a target's references can draw on. */
-export interface Sources {
+/** What the references in a target can refer to. */
+interface TargetContext {
   readonly pattern: string;
   readonly capturing?: RegexTest;
   readonly host?: string;
-  /** Told of a reference to a group that is not there, for which lighttpd puts nothing. */
+  /** Called for a reference to a group that does not exist. lighttpd replaces it with nothing. */
   onMissing(reference: string): void;
 }
 
@@ -33,7 +32,7 @@ export function needsHost(target: string, capturing?: RegexTest): boolean {
   return references.some((part) => part === '${url.authority}' || isHostGroup(part));
 }
 
-function groupPiece(mark: string, n: number, { pattern, capturing, host, onMissing }: Sources): TargetPiece {
+function groupPiece(mark: string, n: number, { pattern, capturing, host, onMissing }: TargetContext): TargetPiece {
   const source = mark === '$' ? pattern : capturing?.source;
   if (source === undefined || n > parseRegex(source).groups.length) {
     onMissing(mark + n);
@@ -43,11 +42,11 @@ function groupPiece(mark: string, n: number, { pattern, capturing, host, onMissi
   return { capture: mark + n };
 }
 
-function pieceOf(reference: string, sources: Sources): TargetPiece {
+function pieceOf(reference: string, context: TargetContext): TargetPiece {
   if (reference === '$$' || reference === '%%') return reference[0];
   const group = GROUP.exec(reference);
-  if (group) return groupPiece(group[1], Number(group[2] ?? group[3]), sources);
-  if (reference === '${url.authority}') return sources.host!;
+  if (group) return groupPiece(group[1], Number(group[2] ?? group[3]), context);
+  if (reference === '${url.authority}') return context.host!;
   if (reference === '${url.path}') return { capture: WHOLE_PATH_CAPTURE, written: reference };
   if (reference === '${url.query}') return { capture: '&0', written: reference };
   const constant = OVER_HTTPS.get(reference);
@@ -67,9 +66,12 @@ function withTextJoined(pieces: readonly TargetPiece[]): TargetPiece[] {
   return joined;
 }
 
-export function targetOf(written: string, sources: Sources): Required<Pick<Draft, 'target' | 'queryMode' | 'tests'>> {
+export function targetOf(
+  written: string,
+  context: TargetContext,
+): Required<Pick<Draft, 'target' | 'queryMode' | 'tests'>> {
   const parts = (written.replace(OWN_ORIGIN, '').replace(FINAL_QUERY, '') || '/').split(REFERENCE);
-  const pieces = parts.map((part, i) => (i % 2 ? pieceOf(part, sources) : part));
+  const pieces = parts.map((part, i) => (i % 2 ? pieceOf(part, context) : part));
   const tests = [];
   if (parts.includes('${url.path}')) tests.push(WHOLE_PATH);
   if (parts.includes('${url.query}')) tests.push(WHOLE_QUERY);

@@ -1,7 +1,7 @@
 import { quote } from '../../rules/findings';
-import { FileRefusal, shortLines } from '../shared/limits';
+import { FileRefusal, splitLines } from '../shared/limits';
 
-export interface Token {
+interface Token {
   readonly line: number;
   /** As it was written, so a string has its quotes. Empty at the end of the file. */
   readonly text: string;
@@ -16,7 +16,7 @@ const TOKEN = new RegExp([STRING, COMMENT, OPERATOR, WORD, /\S/].map(({ source }
 
 function* tokensOf(text: string): Generator<Token, Token> {
   let line = 0;
-  for (const content of shortLines(text)) {
+  for (const content of splitLines(text)) {
     line++;
     for (const [token] of content.matchAll(TOKEN)) {
       if (token === '"') throw new FileRefusal(line, 'A string is not closed.', 'Close it on the same line.');

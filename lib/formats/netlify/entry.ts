@@ -4,9 +4,9 @@ import type { Term } from '../../rules/model';
 export interface NetlifyRule {
   readonly from: string;
   readonly to?: string;
-  readonly status?: number;
+  readonly status: number;
   readonly force: boolean;
-  /** How its file says `force`, as the end of a sentence. */
+  /** How to set `force` in this kind of file, worded as the end of a message. */
   readonly howToForce: string;
   readonly terms: readonly Term[];
   readonly conditions: readonly (readonly [string, readonly string[]])[];

@@ -2,8 +2,8 @@
 import { quote, Refusal } from '../../rules/findings';
 import type { Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
-import { withLeadingSlash } from '../shared/bare-path';
-import { shortLines } from '../shared/limits';
+import { splitLines } from '../shared/limits';
+import { withLeadingSlash } from '../shared/paths';
 import type { NetlifyEntry, NetlifyRule } from './entry';
 
 const COMMENT = /(^|\s)#.*/s;
@@ -30,21 +30,22 @@ function parseLine(tokens: string[]): NetlifyRule {
   const terms: Term[] = [];
   while (QUERY_TERM.test(rest[0] ?? '')) terms.push(...parseTerms(rest.shift()!, true));
   const to = isStatus(rest[0]) ? undefined : rest.shift();
-  const status = isStatus(rest[0]) ? rest.shift()! : undefined;
+  const code = isStatus(rest[0]) ? rest.shift()! : '301';
+  const status = parseInt(code, 10);
   const conditions = rest.map(parseCondition);
   return {
     from,
     to: to && withLeadingSlash(to),
-    status: status ? parseInt(status, 10) : undefined,
-    force: !!status?.endsWith('!'),
-    howToForce: `write its status as ${parseInt(status ?? '301', 10)}!`,
+    status,
+    force: code.endsWith('!'),
+    howToForce: `write its status as ${status}!`,
     terms,
     conditions,
   };
 }
 
 export function lineRules(text: string): NetlifyEntry[] {
-  return shortLines(text).flatMap((line, i) => {
+  return splitLines(text).flatMap((line, i) => {
     const tokens = line.replace(COMMENT, '').split(/\s+/).filter(Boolean);
     return tokens.length ? [{ line: i + 1, read: () => parseLine(tokens) }] : [];
   });

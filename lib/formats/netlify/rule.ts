@@ -1,8 +1,9 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
+import { isRedirect, QueryMode, type RegexTest, RequestPart } from '../../rules/model';
 import { onlyUpgrades, splitSource } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
-import { hasQuery } from '../shared/prefixes';
+import type { FileDraft } from '../shared/reader';
+import { hasQuery } from '../shared/targets';
 import type { NetlifyRule } from './entry';
 import { checkUnforced } from './unforced';
 
@@ -11,7 +12,7 @@ const PATH_THEN_SPLAT = /^([^:?#]*?)(\/:splat.*)?$/;
 const URL_WITHOUT_PATH = /^https?:\/\/[^/]*$/i;
 const SPLAT_WITHIN_SEGMENT = /[^/]\*$/;
 
-/** Netlify does not apply `/docs/*` to `/docs/v2/:splat` under `/docs/v2`, where it would never end. */
+/** Netlify does not apply a rule from `/docs/*` to `/docs/v2/:splat` to paths under `/docs/v2`: that would loop. */
 function loopGuard(path: string, to: string): RegexTest[] | undefined {
   const prefix = FOLDER_WITH_SPLAT.exec(path)?.[1];
   const [, inside, splat] = PATH_THEN_SPLAT.exec(to) ?? [];
@@ -25,7 +26,7 @@ function loopGuard(path: string, to: string): RegexTest[] | undefined {
   ];
 }
 
-function addConditions(draft: Draft, rule: NetlifyRule): void {
+function addConditions(draft: FileDraft, rule: NetlifyRule): void {
   for (const [name, values] of rule.conditions) {
     if (/^country$/i.test(name)) draft.countries = values;
     else if (/^language$/i.test(name)) draft.languages = values;
@@ -37,8 +38,8 @@ function addConditions(draft: Draft, rule: NetlifyRule): void {
   }
 }
 
-export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): Draft[] {
-  const { from, status = 301 } = rule;
+export function netlifyDrafts(rule: NetlifyRule, site: boolean): FileDraft[] {
+  const { from, status } = rule;
   if (onlyUpgrades(from, rule.to) && isRedirect(status)) return [];
   if (URL_WITHOUT_PATH.test(from))
     throw new Omission(
@@ -50,9 +51,8 @@ export function netlifyDrafts(rule: NetlifyRule, place: string, site: boolean): 
   checkUnforced(rule, source.path, site);
   const terms = [...(source.terms ?? []), ...rule.terms];
   const dropsQuery = (terms.length > 0 && isRedirect(status)) || hasQuery(to);
-  const draft: Draft = {
+  const draft: FileDraft = {
     ...source,
-    place,
     source: from,
     match: 'pattern',
     terms,

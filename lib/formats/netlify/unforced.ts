@@ -1,19 +1,20 @@
-// On Netlify a rule without "!" yields to the site's files. A function cannot see which files exist.
+// On Netlify, a rule without "!" applies only where the site has no file. A function cannot see which files exist.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect } from '../../rules/model';
+import { isRedirect } from '../../rules/model';
+import type { FileDraft } from '../shared/reader';
 import type { NetlifyRule } from './entry';
 
 const SPLAT_OR_PLACEHOLDER = /[*]|\/:/;
-/** A path on the site itself, and none of Netlify's functions. */
+/** A path on the site itself, other than that of a Netlify function. */
 const OWN_PAGE = /^\/(?!\/|\.netlify\/)/;
 
-/** Whether it answers with one page for all that is missing from a folder. */
+/** Whether the rule serves one page for every missing file in a folder. */
 function isFallbackPage({ status, to = '' }: NetlifyRule, path: string): boolean {
   if (!path.endsWith('*')) return false;
   return status === 404 || (status === 200 && OWN_PAGE.test(to) && !to.includes(':splat'));
 }
 
-function waysToFallBack({ status }: NetlifyRule, site: boolean): string {
+function fallbackAdvice({ status }: NetlifyRule, site: boolean): string {
   if (!site) return 'These paths are redirected like any other, so let the site that they lead to serve that page.';
   if (status === 404) return "Serve that page with the distribution's error responses.";
   return 'Rewrite only the paths with no dot, as "A single-page app" in docs/sites.md shows.';
@@ -21,12 +22,12 @@ function waysToFallBack({ status }: NetlifyRule, site: boolean): string {
 
 /** Throws for a rule that would hide the site's pages if it were applied to every request. */
 export function checkUnforced(rule: NetlifyRule, path: string, site: boolean): void {
-  const { from, status = 301, force, howToForce } = rule;
+  const { from, status, force, howToForce } = rule;
   if (force || isRedirect(status)) return;
   if (isFallbackPage(rule, path))
     throw new Omission(
       `On Netlify, ${quote(from)} is a fallback that applies only where no file exists. It is left out.`,
-      `${waysToFallBack(rule, site)} To apply it to every request, ${howToForce}.`,
+      `${fallbackAdvice(rule, site)} To apply it to every request, ${howToForce}.`,
     );
   if (site && SPLAT_OR_PLACEHOLDER.test(path))
     throw new Refusal(
@@ -35,6 +36,6 @@ export function checkUnforced(rule: NetlifyRule, path: string, site: boolean): v
     );
 }
 
-export function isUnforcedCatchAll({ force, status = 301 }: NetlifyRule, { path, terms }: Draft): boolean {
+export function isUnforcedCatchAll({ force, status }: NetlifyRule, { path, terms }: FileDraft): boolean {
   return !force && isRedirect(status) && path === '/*' && !terms?.length;
 }

@@ -1,29 +1,37 @@
-// Turns the ways to a line into rules. Clauses on the host are settled here, for the hosts that are known by name.
+// Turns the branches that reach a line into drafts. For hosts known by name, host clauses are evaluated at synth.
 import { METHODS } from '../../rules/conditions';
-import { type Draft, type RegexTest, RequestPart } from '../../rules/model';
-import { type Clause, hostIsAmong, not, passing, verdict } from './clauses';
-import type { Audience } from './servers';
+import type { Hosts } from '../../rules/hosts';
+import { type RegexTest, RequestPart } from '../../rules/model';
+import { not } from '../shared/conditions';
+import { EVERY_PATH, regexMatch } from '../shared/paths';
+import type { FileDraft } from '../shared/reader';
+import { type Clause, evaluate, hostIsAmong, valuesMatching } from './clauses';
+import type { ServerHosts } from './servers';
 import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';
 
 const PATH_PARTS: Clause['on'][] = [RequestPart.DECODED_PATH, RequestPart.PATH_AND_QUERY];
 const NAMED_GROUP_OR_BACKREFERENCE = /\(\?<\w|\\[\dk]/;
 const LONGEST_JOINED = 2000;
 
-/** One way to a line, for some hosts. */
-export interface Route {
-  /** Absent for all that its clauses let through. */
+/** A branch, limited to some hosts. */
+interface HostBranch {
+  /** Absent if the host is tested at run time, by the clauses. */
   readonly hosts?: readonly string[];
   readonly clauses: readonly Clause[];
 }
 
 const isOnHost = ({ on }: Clause): boolean => on === RequestPart.HOST;
 
-export function routesOf(way: readonly Clause[], audience: Audience, splitsHosts = false): Route[] {
-  const hostClauses = way.filter(isOnHost);
-  if (audience.isEveryone && !hostClauses.length && !splitsHosts) return [{ clauses: way }];
-  const hosts = hostClauses.reduce((names, clause) => passing(clause, names), audience.names);
-  const unlisted = audience.unlisted.map((clauses) => ({ clauses: [...way, ...clauses] }));
-  return hosts.length ? [{ hosts, clauses: way }, ...unlisted] : unlisted;
+export function hostBranchesOf(
+  clauses: readonly Clause[],
+  serverHosts: ServerHosts,
+  splitsHosts = false,
+): HostBranch[] {
+  const hostClauses = clauses.filter(isOnHost);
+  if (serverHosts.hasEveryHost && !hostClauses.length && !splitsHosts) return [{ clauses }];
+  const hosts = hostClauses.reduce((names, clause) => valuesMatching(clause, names), serverHosts.names);
+  const unlisted = serverHosts.unlisted.map((more) => ({ clauses: [...clauses, ...more] }));
+  return hosts.length ? [{ hosts, clauses }, ...unlisted] : unlisted;
 }
 
 /** One regex costs the function less than several. */
@@ -42,83 +50,82 @@ function joinNegated(tests: readonly RegexTest[]): RegexTest[] {
 
 const prefixAt = (at: number): string => `$${at}.`;
 
-/** The route as conditions, but for those that follow from `main`, the clause that is the rule's own path. */
+/** A branch as a draft's conditions. It leaves out `main`, which becomes the draft's path, and what `main` implies. */
 export function conditionsOf(
-  { hosts, clauses }: Route,
+  { hosts, clauses }: HostBranch,
   main?: Clause,
   target = '',
-): Pick<Draft, 'hosts' | 'methods'> & { tests: RegexTest[] } {
+): Pick<FileDraft, 'hosts' | 'methods'> & { tests: RegexTest[] } {
   let methods: string[] | undefined;
   const tests: RegexTest[] = [];
   clauses.forEach((clause, at) => {
     const { source, on, negate, ignoreCase = false } = clause;
     if (clause === main || (hosts && isOnHost(clause))) return;
-    if (on === 'method') methods = passing(clause, methods ?? METHODS);
+    if (on === 'method') methods = valuesMatching(clause, methods ?? METHODS);
     else if (usesGroupOf(target, at)) tests.push({ source, on, ignoreCase, capturePrefix: prefixAt(at) });
-    else if (verdict(clause, main ? [main] : []) !== true) tests.push({ source, on, ignoreCase, negate });
+    else if (evaluate(clause, main ? [main] : []) !== true) tests.push({ source, on, ignoreCase, negate });
   });
   return { hosts, methods, tests: joinNegated(tests) };
 }
 
-/** The clause that says most of the path, so that the rule is looked up and not tried on every request. */
-function mainOf(clauses: readonly Clause[]): Clause | undefined {
+/** The most specific clause on the path. It becomes the draft's path, so that the rule can be indexed. */
+function mainClauseOf(clauses: readonly Clause[]): Clause | undefined {
   const onPath = clauses.filter(({ on, negate }) => !negate && PATH_PARTS.includes(on));
-  const weight = ({ start, takes }: Clause): number => {
-    if (takes === 'one') return Infinity;
-    return takes === 'all' ? start.length : start.length + 1.5;
+  const weight = ({ start, extent }: Clause): number => {
+    if (extent === 'exact') return Infinity;
+    return extent === 'prefix' ? start.length : start.length + 1.5;
   };
   return onPath.sort((a, b) => weight(b) - weight(a))[0];
 }
 
-export interface Outcome extends Pick<Draft, 'place' | 'source' | 'status'> {
-  /** Expanded. Absent if the status is not a redirect. */
+export interface Outcome extends Pick<FileDraft, 'source' | 'status'> {
+  /** The result of `expand`. Absent if the status is not a redirect. */
   readonly target?: string;
   readonly appendsQuery: boolean;
 }
 
-function draftOf(route: Route, { target, appendsQuery, ...outcome }: Outcome): Draft {
-  const main = mainOf(route.clauses);
-  const conditions = conditionsOf(route, main, target);
-  const prefixOf = (at: number): string => (route.clauses[at] === main ? '$' : prefixAt(at));
+function draftOf(branch: HostBranch, { target, appendsQuery, ...outcome }: Outcome): FileDraft {
+  const main = mainClauseOf(branch.clauses);
+  const conditions = conditionsOf(branch, main, target);
+  const prefixOf = (at: number): string => (branch.clauses[at] === main ? '$' : prefixAt(at));
   const sent = target === undefined ? undefined : targetOf(target, appendsQuery, prefixOf);
-  const terms = route.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
+  const terms = branch.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
   const rule = { terms, ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
-  if (!main) return { ...rule, match: 'prefix', path: '/' };
-  return { ...rule, match: 'regex', path: main.source, on: main.on as RequestPart, ignoreCase: main.ignoreCase };
+  return { ...rule, ...(main ? regexMatch(main, main.on as RequestPart) : EVERY_PATH) };
 }
 
-export function dependsOnHost(target: string, clauses: readonly Clause[], { patterns }: Audience): boolean {
+export function dependsOnHost(target: string, clauses: readonly Clause[], { patterns }: ServerHosts): boolean {
   const isHostGroup = (name: string): boolean =>
     patterns.some(({ source }) => source.toLowerCase().includes(`(?<${name}>`));
   if (variablesIn(target).some((name) => name === 'host' || isHostGroup(name))) return true;
   return clauses.some((clause, at) => isOnHost(clause) && usesGroupOf(target, at));
 }
 
-/** A redirect of a host to itself only upgraded it to HTTPS, and would be a loop here. */
-function withoutHost({ hosts, clauses }: Route, host: string): Route[] {
+/** In nginx, a redirect from a host to itself was an upgrade to HTTPS. Here it would be a loop. */
+function withoutHost({ hosts, clauses }: HostBranch, host: string): HostBranch[] {
   if (!hosts) return [{ clauses: [...clauses, not(hostIsAmong([host]))] }];
   const others = hosts.filter((name) => name !== host);
   return others.length ? [{ hosts: others, clauses }] : [];
 }
 
-/** `answers` tells whether requests for a host reach the function. */
 export function draftsOf(
-  way: readonly Clause[],
-  audience: Audience,
+  clauses: readonly Clause[],
+  serverHosts: ServerHosts,
   outcome: Outcome,
-  answers: (host: string) => boolean,
-): Draft[] {
+  served: Hosts,
+): FileDraft[] {
   const { target = '' } = outcome;
-  if (dependsOnHost(target, way, audience)) {
-    const names = routesOf(way, audience, true).flatMap(({ hosts }) => hosts ?? []);
+  if (dependsOnHost(target, clauses, serverHosts)) {
+    const names = hostBranchesOf(clauses, serverHosts, true).flatMap(({ hosts }) => hosts ?? []);
     return names.flatMap((host) => {
-      const filled = onHost(target, host, way, audience.patterns);
-      if (hostOfSamePath(filled, way) === host) return [];
-      return draftOf({ hosts: [host], clauses: way }, { ...outcome, target: filled });
+      const filled = onHost(target, host, clauses, serverHosts.patterns);
+      if (hostOfSamePath(filled, clauses) === host) return [];
+      return draftOf({ hosts: [host], clauses }, { ...outcome, target: filled });
     });
   }
-  const self = hostOfSamePath(target, way);
-  if (!self || !answers(self)) return routesOf(way, audience).map((route) => draftOf(route, outcome));
-  const routes = routesOf(way, audience, true).flatMap((route) => withoutHost(route, self));
-  return routes.map((route) => draftOf(route, outcome));
+  const self = hostOfSamePath(target, clauses);
+  if (!self || !served.answers(self))
+    return hostBranchesOf(clauses, serverHosts).map((branch) => draftOf(branch, outcome));
+  const branches = hostBranchesOf(clauses, serverHosts, true).flatMap((branch) => withoutHost(branch, self));
+  return branches.map((branch) => draftOf(branch, outcome));
 }

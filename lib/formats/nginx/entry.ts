@@ -1,10 +1,12 @@
 // One entry of a map.
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect, QueryMode, RequestPart, type TargetPiece } from '../../rules/model';
+import { isRedirect, QueryMode, RequestPart } from '../../rules/model';
 import { splitSource } from '../../rules/sources';
-import { fromPcre, WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
-import { BASE_CAPTURE, isRelative, resolveRelative } from './relative';
+import { EVERY_PATH } from '../shared/paths';
+import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
+import type { FileDraft } from '../shared/reader';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/targets';
+import { isRelative, resolveRelative, splitAtVariables } from './relative';
 import type { Directive } from './syntax';
 
 const OWN_ORIGIN = /^https?:\/\/\$(http_host|host|server_name)\b\0?/;
@@ -17,18 +19,17 @@ const ESCAPE_OR_CLASS = /\\.|\[[^\]]*\]/g;
 const CAPTURE_OPENING = /\((?!\?)|\(\?P?<\w/g;
 const PLAIN_HOST_THEN_PATH = /^\^((?:[\w-]|\\?\.)+)(\\?\/.*)$/s;
 const PERCENT_CODE_OR_QUESTION_MARK = /%[\da-f]{2}|\\\?/i;
-const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 /** Neither a path, nor a host or URL. */
 const NO_LEADING_SLASH = /^(?!default$|~|\\?\/|[^/?#]*\.|.*\/\/)/s;
 
 /** What an entry needs to know of its map, and of the line that uses the map. */
-export interface Lookup {
+export interface MapUse {
   /** What the map looks up, such as "$uri". Empty if the file does not say. */
   readonly input: string;
   /** In lower case. */
   readonly keys: ReadonlySet<string>;
   readonly status?: number;
-  /** The target that a value ends up in. */
+  /** The target of the `return` or `rewrite`, with this value in place of the map's variable. */
   readonly targetWith: (value: string) => string;
 }
 
@@ -37,26 +38,19 @@ function captureOf(variable: string): string {
   return variable === 'uri' || variable === 'request_uri' ? WHOLE_PATH_CAPTURE : variable;
 }
 
-function readValue(value: string): Pick<Draft, 'target' | 'tests' | 'queryMode'> {
+function readValue(value: string): Pick<FileDraft, 'target' | 'tests' | 'queryMode'> {
   const plain = value
     .replace(/\$\{(\w+)\}/g, '$$$1\0')
     .replace(/^\$scheme:/, 'https:')
     .replace(OWN_ORIGIN, '');
   const path = plain.replace(FINAL_QUERY_VARIABLE, '');
-  const relative = isRelative(path) ? resolveRelative(path) : undefined;
-  const pieces = (relative?.rest ?? path)
-    .split(VARIABLE)
-    .map((part, i): TargetPiece => (i % 2 ? { capture: captureOf(part) } : part));
+  const { target, baseTests } = splitAtVariables(path, VARIABLE, (name) => ({ capture: captureOf(name) }));
   const keepsQuery = path !== plain || /\$request_uri\b/.test(path);
   const tests = /\$(request_)?uri\b/.test(path) ? [WHOLE_PATH] : [];
-  return {
-    target: relative ? ['/', { capture: BASE_CAPTURE, written: '.../' }, ...pieces] : withSlashAfterHost(pieces),
-    tests: relative ? [...tests, relative.test] : tests,
-    queryMode: keepsQuery ? QueryMode.APPEND : undefined,
-  };
+  return { target, tests: [...tests, ...baseTests], queryMode: keepsQuery ? QueryMode.APPEND : undefined };
 }
 
-/** On $request_uri, a final `(\?.*)?$` only says that any query will do. The rest may be an exact path. */
+/** On $request_uri, a final `(\?.*)?$` only allows any query. Without it, the regex may reduce to an exact path. */
 function withoutAnyQuery(key: string, value: string): [string, string] {
   const [, head, uncaptured] = ENDS_IN_ANY_QUERY.exec(key) ?? [];
   if (!head) return [key, value];
@@ -67,9 +61,9 @@ function withoutAnyQuery(key: string, value: string): [string, string] {
   return usedOnlyAtEnd ? [`${head}$`, value.replace(reference, () => '$is_args$args')] : [key, value];
 }
 
-const otherSpelling = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
+const withSlashToggled = (path: string): string => (path.endsWith('/') ? path.slice(0, -1) : `${path}/`).toLowerCase();
 
-/** Against an exact key, a relative value can be resolved now. */
+/** If the key is an exact path, a relative value can be resolved at synth. */
 function resolvedAgainst(key: string, value: string): string {
   if (key[0] !== '/' || !isRelative(value) || /^[?#]/.test(value)) return value;
   const { test, rest } = resolveRelative(value);
@@ -94,23 +88,23 @@ function checkEntry({ words, unfinished }: Directive): void {
     );
 }
 
-export function draftOfEntry(entry: Directive, place: string, lookup: Lookup): Draft {
+export function draftOfEntry(entry: Directive, mapUse: MapUse): FileDraft {
   checkEntry(entry);
-  const { input: variable, keys, status } = lookup;
+  const { input: variable, keys, status } = mapUse;
   const [key, written] = entry.words;
   const [pattern, own] = key[0] === '~' ? withoutAnyQuery(key, written) : entry.words;
-  const value = resolvedAgainst(key, lookup.targetWith(own));
+  const value = resolvedAgainst(key, mapUse.targetWith(own));
   const hasTarget = status === undefined || isRedirect(status);
-  const draft = { place, source: key, status, ...(hasTarget && readValue(value)) };
-  if (key === 'default') return { ...draft, match: 'prefix', path: '/' };
+  const draft = { source: key, status, ...(hasTarget && readValue(value)) };
+  if (key === 'default') return { ...draft, ...EVERY_PATH };
   if (key[0] !== '~') {
-    // nginx ignores case in these keys. It tells "/a" from "/a/", which matters only if the map has a use for both.
+    // nginx ignores case in these keys. It also tells "/a" from "/a/", which matters only if the map mentions both.
     return {
       ...draft,
       ...splitSource(key.replace(/^\\/, ''), false),
       match: 'literal',
       ignoreCase: true,
-      strictSlash: keys.has(otherSpelling(key)) || value.toLowerCase() === otherSpelling(key),
+      strictSlash: keys.has(withSlashToggled(key)) || value.toLowerCase() === withSlashToggled(key),
     };
   }
   return withRegex(draft, pattern, variable);
@@ -123,7 +117,7 @@ function partSeenBy(regex: string, variable: string): RequestPart {
   return LITERAL_QUESTION_MARK.test(regex) ? RequestPart.PATH_AND_QUERY : RequestPart.RAW_PATH;
 }
 
-function splitHostRegex(regex: string, key: string): Pick<Draft, 'hosts' | 'path'> {
+function splitHostRegex(regex: string, key: string): Pick<FileDraft, 'hosts' | 'path'> {
   const [, host, path] = PLAIN_HOST_THEN_PATH.exec(regex) ?? [];
   if (!host)
     throw new Refusal(
@@ -133,12 +127,12 @@ function splitHostRegex(regex: string, key: string): Pick<Draft, 'hosts' | 'path
   return { hosts: [host.replace(/\\/g, '')], path: `^${path}` };
 }
 
-function withRegex(draft: Omit<Draft, 'match' | 'path'>, pattern: string, variable: string): Draft {
+function withRegex(draft: Omit<FileDraft, 'match' | 'path'>, pattern: string, variable: string): FileDraft {
   const key = draft.source;
   const { source, ignoreCase } = fromPcre(pattern.replace(/^~\*?/, ''), key.startsWith('~*'));
   const { hosts, path } = variable.includes('host') ? splitHostRegex(source, key) : { hosts: undefined, path: source };
   const on = partSeenBy(path, variable);
-  // A regex that sees the query has dealt with it.
+  // A regex that matches the query decides itself which parameters the target keeps.
   const queryMode = on === RequestPart.PATH_AND_QUERY ? QueryMode.DROP : draft.queryMode;
   return { ...draft, hosts, match: 'regex', path, ignoreCase, on, queryMode };
 }

@@ -1,10 +1,10 @@
-// The maps on the path, and the lines that use them.
+// The `map` blocks that look up the path, and the lines that use their variables.
 import { covers } from '../../rules/domain-names';
 import { quote, Refusal } from '../../rules/findings';
-import { type Draft, isRedirect } from '../../rules/model';
-import type { ReadContext } from '../shared/reader';
+import { isRedirect } from '../../rules/model';
+import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf } from './answers';
-import { draftOfEntry, type Lookup } from './entry';
+import { draftOfEntry, type MapUse } from './entry';
 import { type Directive, named } from './syntax';
 import { replaceVariables, variablesIn } from './target';
 
@@ -12,10 +12,10 @@ const PATH_VARIABLE = /\$\{?(request_|document_)?uri\b/;
 const PATH_OR_URL = /^(\/|https?:)/;
 /** What follows the variable in an `if` that asks whether a map has a value. */
 const HAS_VALUE = /^(|!= |!= 0|= 1|~\*? \^?\(?\.[+]?\)?\$?|!~ \^\$)$/;
-/** Stands for the variable of entries that are in no `map` block. */
+/** The variable name for entries that are not inside a `map` block. */
 const BARE = '';
 
-export type Conditions = Pick<Draft, 'hosts' | 'methods' | 'tests'>;
+type Conditions = Pick<FileDraft, 'hosts' | 'methods' | 'tests'>;
 
 interface PathMap {
   readonly line: number;
@@ -23,19 +23,19 @@ interface PathMap {
   readonly entries: readonly Directive[];
 }
 
-/** A line of a map that is no redirect. */
+/** Whether a line of a map is a setting, and not a redirect. */
 function isMapSetting({ words: [name, value = ''] }: Directive): boolean {
   if (name === 'default') return !PATH_OR_URL.test(value);
   return name === 'volatile' || name === 'hostnames' || name.startsWith('map_hash_');
 }
 
 /** nginx tries plain keys, then regexes, then the default. */
-function turnOf({ words: [key] }: Directive): number {
+function matchOrderOf({ words: [key] }: Directive): number {
   if (key === 'default') return 2;
   return key[0] === '~' ? 1 : 0;
 }
 
-function under(draft: Draft, { hosts, methods, tests = [] }: Conditions): Draft[] {
+function withConditions(draft: FileDraft, { hosts, methods, tests = [] }: Conditions): FileDraft[] {
   const own = draft.hosts?.filter((name) => hosts?.some((host) => covers(host, name.toLowerCase())) ?? true);
   if (own?.length === 0) return [];
   return [{ ...draft, hosts: own ?? hosts, methods, tests: [...(draft.tests ?? []), ...tests] }];
@@ -61,7 +61,7 @@ export class Maps {
     }
   }
 
-  /** The map of which the words of an `if` ask whether it has a value. */
+  /** If an `if` condition tests whether a map has a value, the variable of that map. */
   testedBy([input = '', ...rest]: readonly string[]): string | undefined {
     return HAS_VALUE.test(rest.join(' ')) ? this.mapIn(input) : undefined;
   }
@@ -74,8 +74,8 @@ export class Maps {
   apply(variable: string, answer: Answer | undefined, conditions: readonly Conditions[]): void {
     this.applied.add(variable);
     const { input, entries } = this.byVariable.get(variable)!;
-    const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => turnOf(a) - turnOf(b));
-    const lookup: Lookup = {
+    const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => matchOrderOf(a) - matchOrderOf(b));
+    const mapUse: MapUse = {
       input,
       keys: new Set(redirects.map(({ words }) => words[0].toLowerCase())),
       status: answer?.status,
@@ -87,17 +87,20 @@ export class Maps {
     const isFlag = !!answer && this.usedBy(answer) !== variable;
     for (const entry of redirects) {
       if (isFlag && entry.words[1] === '0') this.warnOfExemption(entry);
-      else this.addEntry(entry, lookup, conditions);
+      else this.addEntry(entry, mapUse, conditions);
     }
   }
 
-  /** A map that no server used for us applies on every host, and the others on the hosts that no server takes. */
-  applyRest(onUntakenHosts: readonly Conditions[]): void {
+  /**
+   * Call it last. A map that has not been applied yet applies on every host. One that has been applied also applies on
+   * the hosts that no `server` block matches.
+   */
+  applyRest(onUnassignedHosts: readonly Conditions[]): void {
     for (const [variable, map] of this.byVariable) {
       const uses = this.directives.map(answerOf).filter((answer) => answer && this.usedBy(answer) === variable);
       const use = uses.find((answer) => isRedirect(answer!.status ?? 0));
       if (this.applied.has(variable)) {
-        if (use && onUntakenHosts.length) this.apply(variable, use, onUntakenHosts);
+        if (use && onUnassignedHosts.length) this.apply(variable, use, onUnassignedHosts);
       } else if (use || !this.hasOtherUse(variable, map)) {
         this.apply(variable, use, [{}]);
       } else {
@@ -112,7 +115,7 @@ export class Maps {
     return names.find((name) => this.byVariable.has(name));
   }
 
-  /** As a map of paths to cache times has. */
+  /** Whether the map is used for something other than redirects, such as a cache time for each path. */
   private hasOtherUse(variable: string, { entries }: PathMap): boolean {
     if (entries.some(({ words }) => PATH_OR_URL.test(words[1]))) return false;
     return this.directives.some(({ words }) => words[0] !== 'map' && this.mapIn(words.join(' ')) === variable);
@@ -123,20 +126,20 @@ export class Maps {
     this.context.warn('not-followed', line, message, "Exclude the path in those entries' regexes.");
   }
 
-  private addEntry(entry: Directive, lookup: Lookup, conditions: readonly Conditions[]): void {
+  private addEntry(entry: Directive, mapUse: MapUse, conditions: readonly Conditions[]): void {
     const [key, value = ''] = entry.words;
-    if (lookup.input === '$uri' && key[0] === '/' && key.includes('?')) {
+    if (mapUse.input === '$uri' && key[0] === '/' && key.includes('?')) {
       const message = `nginx never matches ${quote(key)}, since $uri has no query. Here it does match.`;
       this.context.warn('no-effect', entry.line, message, 'Remove it, or make the map one on $request_uri.');
     }
-    this.context.add(entry.line, (place) => {
+    this.context.add(entry.line, () => {
       if (key === 'include')
         throw new Refusal(
           `The file ${quote(value)} is not read from here.`,
           'List it in ruleFiles, and remove this line.',
         );
-      const draft = draftOfEntry(entry, place, lookup);
-      return conditions.flatMap((one) => under(draft, one));
+      const draft = draftOfEntry(entry, mapUse);
+      return conditions.flatMap((one) => withConditions(draft, one));
     });
   }
 }

@@ -2,10 +2,9 @@
 import { quote, Refusal } from '../../rules/findings';
 import { type Draft, QueryMode, type RegexTest, RequestPart, type TargetPiece } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
-import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/pcre';
-import { withSlashAfterHost } from '../shared/prefixes';
+import { WHOLE_PATH, WHOLE_PATH_CAPTURE } from '../shared/targets';
 import { type Clause, compile } from './clauses';
-import { BASE_CAPTURE, isRelative, resolveRelative } from './relative';
+import { splitAtVariables } from './relative';
 
 const VARIABLE = /\$(\d|\{\w+\}|[a-z_]\w*)/i;
 const SYNONYMS = new Map([
@@ -23,7 +22,7 @@ const WHOLE_PATH_GROUP = /^\^?(\/\??)?\(\.[*+]\)\$?$/;
 
 /** What the variables stand for at some line. */
 export interface Bindings {
-  /** Those on the way to the line. */
+  /** The clauses that a request has met to reach the line. */
   readonly clauses: readonly Clause[];
   /** The regex whose groups are `$1` and so on. */
   readonly groups?: Clause;
@@ -41,14 +40,14 @@ export function replaceVariables(text: string, valueOf: (name: string) => string
   return text.replace(new RegExp(VARIABLE, 'gi'), replace);
 }
 
-/** Fills in what is known, and spells every other variable `${name}`. Group 1 of clause 2 is `${group_2_1}`. */
+/** Replaces the variables that are known, and writes the others as `${name}`. Group 1 of clause 2 is `${group_2_1}`. */
 export function expand(text: string, { clauses, groups, variables }: Bindings): string {
   const groupOf = (clause: Clause, n: number): string => `\${group_${clauses.indexOf(clause)}_${n}}`;
   return replaceVariables(text, (name) => {
     if (/^\d$/.test(name))
       return groups && +name <= parseRegex(groups.source).groups.length ? groupOf(groups, +name) : '';
-    const naming = clauses.findLast(({ source, negate }) => !negate && source.includes(`(?<${name}>`));
-    if (naming) return groupOf(naming, parseRegex(naming.source).groups.indexOf(name) + 1);
+    const definingClause = clauses.findLast(({ source, negate }) => !negate && source.includes(`(?<${name}>`));
+    if (definingClause) return groupOf(definingClause, parseRegex(definingClause.source).groups.indexOf(name) + 1);
     const lower = name.toLowerCase();
     return variables.get(lower) ?? `\${${SYNONYMS.get(lower) ?? lower}}`;
   });
@@ -66,21 +65,21 @@ export function onHost(text: string, host: string, clauses: readonly Clause[], p
   });
 }
 
-/** A URL on the request's own host means what a path means. */
+/** Turns a URL on the request's own host into a path, which means the same. */
 export function withoutOwnOrigin(text: string): string {
   if (!OWN_ORIGIN.test(text)) return text;
   const rest = text.replace(OWN_ORIGIN, '');
   return /^[/$]/.test(rest) ? rest : `/${rest}`;
 }
 
-/** If the target is the request's own path, the host that it is on: empty for the request's own. */
+/** If the target keeps the request's path unchanged, returns its host, or "" for the request's own host. */
 export function hostOfSamePath(text: string, clauses: readonly Clause[]): string | undefined {
   const [, host = '', rest] = ORIGIN_AND_REST.exec(text.replace(FINAL_QUERY, ''))!;
-  const spellings = clauses.flatMap(({ source, on }, at) => {
+  const wholePathGroups = clauses.flatMap(({ source, on }, at) => {
     const whole = on !== RequestPart.HOST && on !== RequestPart.QUERY && WHOLE_PATH_GROUP.exec(source);
     return whole ? [`${whole[1] ? '/' : ''}\${group_${at}_1}`] : [];
   });
-  return ['${request_uri}', '${uri}', ...spellings].includes(rest) ? host.toLowerCase() : undefined;
+  return ['${request_uri}', '${uri}', ...wholePathGroups].includes(rest) ? host.toLowerCase() : undefined;
 }
 
 /** Whether the target uses a group of the clause at this position. */
@@ -109,8 +108,7 @@ export function targetOf(
   prefixOf: (at: number) => string,
 ): Pick<Draft, 'target' | 'tests' | 'queryMode'> {
   const text = expanded.replace(FINAL_QUERY, '').replace(FINAL_REQUEST_URI, '$1${uri}');
-  const relative = isRelative(text) ? resolveRelative(text) : undefined;
-  const tests = new Map<string, RegexTest>(relative && [[BASE_CAPTURE, relative.test]]);
+  const tests = new Map<string, RegexTest>();
   const pieceOf = (braced: string): TargetPiece => {
     const variable = braced.replace(/[{}]/g, '');
     const [, at, n] = GROUP.exec(variable) ?? [];
@@ -119,10 +117,10 @@ export function targetOf(
     tests.set(variable, test);
     return { capture: variable === 'uri' ? WHOLE_PATH_CAPTURE : `${test.capturePrefix}1`, written: `$${variable}` };
   };
-  const pieces = (relative?.rest ?? text).split(VARIABLE).map((part, i) => (i % 2 ? pieceOf(part) : part));
+  const { target, baseTests } = splitAtVariables(text, VARIABLE, pieceOf);
   return {
-    target: relative ? ['/', { capture: BASE_CAPTURE, written: '.../' }, ...pieces] : withSlashAfterHost(pieces),
-    tests: [...tests.values()],
+    target,
+    tests: [...baseTests, ...tests.values()],
     queryMode: appendsQuery || text !== expanded ? QueryMode.APPEND : QueryMode.DROP,
   };
 }

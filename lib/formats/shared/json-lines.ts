@@ -1,8 +1,8 @@
-import { plainSpaces } from './structured';
+import { withPlainSpaces } from './structured';
 
 export type JsonPath = readonly (string | number)[];
 
-export interface JsonLines {
+interface JsonLines {
   /** The line of the value at this path. */
   of(path: JsonPath): number;
   /** The line of each item of the list at this path. */
@@ -21,7 +21,7 @@ export function jsonLines(source: string): JsonLines {
     return path.length < deepest;
   };
   jsonc.visit(
-    plainSpaces(source),
+    withPlainSpaces(source),
     {
       onObjectBegin: (_offset, _length, line, _column, path) => note(line, path()),
       onArrayBegin: (_offset, _length, line, _column, path) => note(line, path()),

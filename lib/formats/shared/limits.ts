@@ -1,6 +1,6 @@
 import { count, Refusal } from '../../rules/findings';
 
-/** A fault at one line that stops the whole file from being read. */
+/** An error at one line that stops the whole file from being read. */
 export class FileRefusal extends Refusal {
   constructor(
     readonly line: number,
@@ -36,15 +36,15 @@ export function requireModestSize(bytes: Buffer): void {
 
 export const LONGEST_LINE = 100_000;
 
-/** The lines of a format that has a rule on each. */
-export function shortLines(text: string): string[] {
+/** Splits text into lines, and refuses a line that is too long. */
+export function splitLines(text: string): string[] {
   const lines = text.split('\n');
   const long = lines.findIndex((line) => line.length > LONGEST_LINE);
-  if (long >= 0) throw tooLong(long + 1);
+  if (long >= 0) throw lineTooLong(long + 1);
   return lines;
 }
 
-export function tooLong(line: number): FileRefusal {
+export function lineTooLong(line: number): FileRefusal {
   return new FileRefusal(
     line,
     `The line is longer than the limit of ${count(LONGEST_LINE, 'character')}.`,

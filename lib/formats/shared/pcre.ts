@@ -1,4 +1,3 @@
-import { type RegexTest, RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 
 const POSIX: Record<string, string> = {
@@ -11,7 +10,10 @@ const POSIX: Record<string, string> = {
   space: '\\s',
   word: '\\w',
 };
-const SPELLINGS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
+const EQUIVALENTS: Record<string, string> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
+
+/** A regex that contains this must be meant to match the path together with its query. */
+export const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 
 const LEADING_IGNORE_CASE = /^(\^?)\(\?i\)/;
 const QUOTED_TEXT = /\\Q(.*?)(?:\\E|$)/;
@@ -24,21 +26,17 @@ const MAY_DIFFER = new RegExp(
 );
 const POSIX_CLASS = /(?<!^)\[:(\w+):\]/g;
 
-function respell(part: string, quoted?: string, groupName?: string): string {
+function translate(part: string, quoted?: string, groupName?: string): string {
   if (quoted !== undefined) return escapeRegex(quoted);
   if (groupName) return `(?<${groupName}>`;
-  if (part[0] !== '[') return SPELLINGS[part] ?? part;
+  if (part[0] !== '[') return EQUIVALENTS[part] ?? part;
   // A bracket that comes first is a member of the class.
   const escaped = part.replace(/^(\[\^?)\]/, '$1\\]');
   return escaped.replace(POSIX_CLASS, (posix, kind: string) => POSIX[kind] ?? posix);
 }
 
-/** Respells what PCRE and JavaScript write differently. What JavaScript lacks is left for the regex check to refuse. */
+/** Translates PCRE syntax to JavaScript. Features that JavaScript lacks are left in, and are refused later. */
 export function fromPcre(pcre: string, ignoreCase = false): { source: string; ignoreCase: boolean } {
-  const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, respell);
+  const source = pcre.replace(LEADING_IGNORE_CASE, '$1').replace(MAY_DIFFER, translate);
   return { source, ignoreCase: ignoreCase || LEADING_IGNORE_CASE.test(pcre) };
 }
-
-/** Gives a target the whole path as it was sent, as the capture `WHOLE_PATH_CAPTURE`. */
-export const WHOLE_PATH: RegexTest = { source: '^.*', on: RequestPart.RAW_PATH, capturePrefix: '@' };
-export const WHOLE_PATH_CAPTURE = '@0';

@@ -1,4 +1,5 @@
 // Shared by the readers of JSON, TOML and XML.
+import type { Node, ParseError } from 'jsonc-parser';
 import { quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from './limits';
 
@@ -35,7 +36,7 @@ export function optionalStatus(value: unknown, what: string): number | undefined
   return text === undefined ? undefined : +text;
 }
 
-/** A misspelt key would change a rule without a word. */
+/** A misspelt key would otherwise change a rule with no warning. */
 export function requireKnownKeys(fields: Fields, known: readonly string[]): void {
   const unknown = Object.keys(fields).find((key) => !known.includes(key));
   if (unknown)
@@ -45,34 +46,31 @@ export function requireKnownKeys(fields: Fields, known: readonly string[]): void
     );
 }
 
-/** The line of each offset, which must ascend. */
-function linesAt(text: string, offsets: Iterable<number>): number[] {
+/** Returns a function that gives the line of an offset. It never scans backwards, so offsets must ascend. */
+export function lineCounter(text: string): (offset: number) => number {
   let line = 1;
   let next = text.indexOf('\n');
-  return Array.from(offsets, (offset) => {
+  return (offset) => {
     for (; next >= 0 && next < offset; next = text.indexOf('\n', next + 1)) line++;
     return line;
-  });
+  };
 }
 
 export function linesOf(text: string, pattern: RegExp): number[] {
-  return linesAt(
-    text,
-    Array.from(text.matchAll(pattern), ({ index }) => index),
-  );
+  return Array.from(text.matchAll(pattern), ({ index }) => index).map(lineCounter(text));
 }
 
-/** Indentation that came from a web page. */
-export function plainSpaces(text: string): string {
+/** Replaces the no-break spaces between values, which text has if it was copied from a web page. */
+export function withPlainSpaces(text: string): string {
   return text.replace(SPACES_BETWEEN_VALUES, (spaces) => spaces.replace(/\u00a0/g, ' '));
 }
 
 /** Parses JSON. `lines` gives the line of each item of the list under a top-level key, or of a top-level list. */
-export function parseJson(source: string): { value: unknown; lines(key?: string): number[] } {
+export function parseJson(source: string): { value: unknown; tree: Node; lines(key?: string): number[] } {
   const jsonc = require('jsonc-parser') as typeof import('jsonc-parser');
-  const text = plainSpaces(source);
-  const errors: import('jsonc-parser').ParseError[] = [];
-  let tree: import('jsonc-parser').Node | undefined;
+  const text = withPlainSpaces(source);
+  const errors: ParseError[] = [];
+  let tree: Node | undefined;
   let value: unknown;
   try {
     tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
@@ -87,29 +85,28 @@ export function parseJson(source: string): { value: unknown; lines(key?: string)
       .replace(/\B[A-Z]/g, ' $&')
       .toLowerCase();
     throw new FileRefusal(
-      linesAt(text, [offset])[0],
+      lineCounter(text)(offset),
       `The JSON is not valid at ${quote(text.slice(offset, offset + 30))}: ${reason}.`,
       'Mend it, or set the right format.',
     );
   }
   const lines = (key?: string): number[] => {
     const list = key ? jsonc.findNodeAtLocation(tree!, [key]) : tree;
-    const offsets = list?.children?.map(({ offset }) => offset) ?? [];
-    return linesAt(text, offsets);
+    return list?.children?.map(({ offset }) => offset).map(lineCounter(text)) ?? [];
   };
-  return { value, lines };
+  return { value, tree: tree!, lines };
 }
 
-/** Parses XML, with the elements of this name always in a list. */
+/** Parses XML. Elements named `listed` are always returned as a list, even if there is only one. */
 export function parseXml(source: string, listed: string): Fields {
   const { XMLParser, XMLValidator } = require('fast-xml-parser') as typeof import('fast-xml-parser');
-  const text = plainSpaces(source).replace(/^\s+(?=<\?xml)/, '');
+  const text = withPlainSpaces(source).replace(/^\s+(?=<\?xml)/, '');
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Refusal('The XML has a DOCTYPE.', 'It needs none. Remove it.');
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true)
+  const validation = XMLValidator.validate(text);
+  if (validation !== true)
     throw new FileRefusal(
-      verdict.err.line,
-      `The XML is not valid: ${verdict.err.msg}`,
+      validation.err.line,
+      `The XML is not valid: ${validation.err.msg}`,
       'Mend it, or check that this is the right file.',
     );
   try {

@@ -4,7 +4,7 @@ import { Refusal } from '../../rules/findings';
 function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  // Without a mark: URLs are mostly ASCII, so every other byte is zero.
+  // With no byte-order mark, look for zeros: URLs are mostly ASCII, so in UTF-16 every second byte is zero.
   const head = bytes.subarray(0, 400);
   const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   const alternates = (parity: number): boolean =>
@@ -13,7 +13,7 @@ function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return alternates(0) ? 'utf-16be' : undefined;
 }
 
-export interface Decoded {
+interface Decoded {
   /** With `\n` for every line end, and no byte-order mark. */
   readonly text: string;
   /** The first line that is not UTF-8, if the file was taken to be Windows-1252. */
@@ -41,32 +41,32 @@ function decode(bytes: Buffer): Decoded {
   return { text: new TextDecoder(order ?? 'utf-8').decode(bytes) };
 }
 
-const MARK = /\ufeff/g;
+const BYTE_ORDER_MARK = /\ufeff/g;
 const SOURCE_SO_FAR = /^"?(\/|https?:\/\/)[^\t,;|]*$/;
-/** Each costs a search of the whole text. */
-const MOST_MARKS_WEIGHED = 200;
+/** Checking one mark searches the whole text. */
+const MOST_MARKS_CHECKED = 200;
 
 /**
- * Files that were joined together have a byte-order mark at the start of each part, and pasted text has stray ones.
- * But a mark that alone tells a line's source from another line's is part of that URL, and becomes its escape.
+ * Removes byte-order marks, which concatenated files and pasted text contain. The exception is a mark at the end of a
+ * source that another line has without the mark. Those are two different URLs, so the mark is percent-encoded.
  */
-function withoutMarks(text: string): string {
-  let weighed = 0;
-  return text.replace(MARK, (_, at: number) => {
-    if (at === 0 || text[at - 1] === '\n' || ++weighed > MOST_MARKS_WEIGHED) return '';
+function withoutByteOrderMarks(text: string): string {
+  let checked = 0;
+  return text.replace(BYTE_ORDER_MARK, (_, at: number) => {
+    if (at === 0 || text[at - 1] === '\n' || ++checked > MOST_MARKS_CHECKED) return '';
     const before = text.slice(text.lastIndexOf('\n', at) + 1, at);
     const after = text.charAt(at + 1);
     const endsSource = SOURCE_SO_FAR.test(before) && !/ (\/|http)/.test(before) && /["\t,;| ]/.test(after);
-    const hasTwin = endsSource && (text.startsWith(before + after) || text.includes(`\n${before}${after}`));
-    return hasTwin ? '%EF%BB%BF' : '';
+    const existsWithoutMark = endsSource && (text.startsWith(before + after) || text.includes(`\n${before}${after}`));
+    return existsWithoutMark ? '%EF%BB%BF' : '';
   });
 }
 
-/** The text of a file, however it was saved. */
+/** Decodes UTF-8, UTF-16 or Windows-1252. */
 export function decodeText(bytes: Buffer): Decoded {
   const { text, guessedAt } = decode(bytes);
   if (text.includes('\0')) throw new Refusal('The file is not text.', 'Save it as UTF-8 text.');
   // DOS tools end a file with Ctrl-Z.
   const whole = text.endsWith('\x1a') ? text.slice(0, -1) : text;
-  return { text: withoutMarks(whole.replace(/\r\n?/g, '\n')), guessedAt };
+  return { text: withoutByteOrderMarks(whole.replace(/\r\n?/g, '\n')), guessedAt };
 }

@@ -1,6 +1,7 @@
 // Rows whose source is a regex.
-import { type Draft, QueryMode, RequestPart } from '../../rules/model';
-import { fromPcre } from '../shared/pcre';
+import { QueryMode, RequestPart } from '../../rules/model';
+import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
+import type { FileDraft } from '../shared/reader';
 
 const REGEX_SIGNS = [
   /^\^|\$$/,
@@ -16,14 +17,13 @@ const GROUP_REFERENCE = /\$\{(\d)\}|[$\\](\d)|%(\d)(?![\da-f])/gi;
 const NAMED_REFERENCE = /\$<\w+>/;
 const SCHEME_AND_HOST = /^\^?https?\??:(?:\\?\/){2}((?:[\w-]|\\?\.)+)(?=\\?\/)/i;
 const BARE_HOST = /^\^?((?:[\w-]+\\?\.)+(?!php|html?|aspx?)[a-z]{2,})(?=\\?\/)/i;
-/** Perhaps within groups. A wildcard can stand for the slash too. */
+/** The slash may be inside groups, or be matched by a wildcard. */
 const STARTS_WITH_SLASH = /^(\((\?:|\?<\w+>)?)*(\\?\/|\.[*+])/;
 const REACHES_END = /(\$|\.[*+]\)*)$/;
-const LITERAL_QUESTION_MARK = /\\\?|\[\?\]/;
 const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 
-/** How much of a path a regex must match. With `replaced`, what follows the match follows the target too. */
-export type Reach = 'whole' | 'anywhere' | 'replaced';
+/** How much of a path a regex must match. With `replaced`, the rest of the path is appended to the target. */
+type Anchoring = 'whole' | 'anywhere' | 'replaced';
 
 export function looksLikeRegex(source: string): boolean {
   return LOOKS_LIKE_REGEX.test(source);
@@ -50,20 +50,19 @@ function fromStart(regex: string): string {
   return STARTS_WITH_SLASH.test(body) ? `^${body}` : `^/${body}`;
 }
 
-function anchored(regex: string, reach: Reach, hasHost: boolean): string {
-  if (reach !== 'whole') return hasHost || regex[0] === '^' ? fromStart(regex) : regex;
+function anchored(regex: string, anchoring: Anchoring, hasHost: boolean): string {
+  if (anchoring !== 'whole') return hasHost || regex[0] === '^' ? fromStart(regex) : regex;
   const body = grouped(regex.replace(/^\^|(?<!\\)\$$/g, ''));
   return `${fromStart(body)}$`;
 }
 
-export function regexDraft(source: string, target: string | undefined, reach: Reach): Draft {
+export function regexDraft(source: string, target: string | undefined, anchoring: Anchoring): FileDraft {
   const pcre = fromPcre(source);
   const origin = SCHEME_AND_HOST.exec(pcre.source) ?? BARE_HOST.exec(pcre.source);
-  const path = anchored(pcre.source.slice(origin?.[0].length), reach, !!origin);
+  const path = anchored(pcre.source.slice(origin?.[0].length), anchoring, !!origin);
   const seesQuery = LITERAL_QUESTION_MARK.test(path.replace(NEGATED_CLASSES, ''));
-  const keepsRest = reach === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
+  const keepsRest = anchoring === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
   return {
-    place: '',
     source,
     hosts: origin ? [origin[1].replaceAll('\\', '')] : undefined,
     match: 'regex',

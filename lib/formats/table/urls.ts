@@ -1,5 +1,6 @@
 // People leave out the scheme of a URL, and the first slash of a path.
 import type { Settings } from '../../rules/settings';
+import { firstSegment } from '../shared/paths';
 import { looksLikeUrl } from './rows';
 
 const HAS_SCHEME = /^https?:/i;
@@ -8,10 +9,6 @@ const FILE_NAME = /\.([sx]?html?|php\d?|aspx?|jsp|cfm|cgi|pdf|docx?|xlsx?|txt|xm
 const STARTS_AS_PATH = /^[\p{L}\d_%~(^][^\s:/?]*([/?]|$)/u;
 const PLACEHOLDER = /^(n\/?a|tb[acd]|todo|none|null|true|false)$/i;
 
-function firstSegment(text: string): string {
-  return text.split(/[/?#]/, 1)[0];
-}
-
 function lacksFirstSlash(text: string): boolean {
   if (!STARTS_AS_PATH.test(text) || PLACEHOLDER.test(text)) return false;
   const first = firstSegment(text);
@@ -19,14 +16,16 @@ function lacksFirstSlash(text: string): boolean {
   return !mayBeHost || FILE_NAME.test(first);
 }
 
-/** A source that starts with a slash or a host, if that is plainly what is meant. */
-export function wholeSource(source: string): string {
+/** Adds a source's leading slash, if it is clearly a path without one. */
+export function completeSource(source: string): string {
   if (source[0] === '/' || source.startsWith('http://') || source.startsWith('https://')) return source;
   return lacksFirstSlash(source) ? `/${source}` : source;
 }
 
-/** A lone word may be a note, such as "remove". It is a path only where `wordsArePaths`. */
-export function wholeTarget(target: string, { hosts }: Settings, wordsArePaths: boolean): string {
+/**
+ * Adds a missing slash or scheme. One word may be a note, such as "remove", so it is a path only if `wordsArePaths`.
+ */
+export function completeTarget(target: string, { hosts }: Settings, wordsArePaths: boolean): string {
   if (target[0] === '/' || HAS_SCHEME.test(target)) return target;
   if (lacksFirstSlash(target)) {
     const isPath = wordsArePaths || target.includes('/') || FILE_NAME.test(firstSegment(target));

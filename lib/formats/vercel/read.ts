@@ -1,12 +1,12 @@
 import { type Key, parse, pathToRegexp, type Token } from 'path-to-regexp';
 import { Omission, quote, Refusal } from '../../rules/findings';
-import { type Draft, QueryMode, type TargetPiece } from '../../rules/model';
-import { withLeadingSlash } from '../shared/bare-path';
-import { withSlashAfterHost } from '../shared/prefixes';
-import type { Reader } from '../shared/reader';
+import { QueryMode, type TargetPiece } from '../../rules/model';
+import { needsStrictSlash, type PathMatch, withLeadingSlash } from '../shared/paths';
+import type { FileDraft, Reader } from '../shared/reader';
 import { fieldsOf, listOf, optionalStatus, parseJson, requireKnownKeys, textOf } from '../shared/structured';
+import { withSlashAfterHost } from '../shared/targets';
 import { readConditions } from './conditions';
-import { REDIRECT_KEYS } from './shape';
+import { REDIRECT_KEYS } from './detect';
 import { asWritten, withNamedStars } from './stars';
 
 /** `:name` with any modifier, `$1` or `$name`. */
@@ -18,11 +18,11 @@ const ANY_SEGMENT = '[^\\/]+?';
 
 /** The path's part of a draft, and the capture that each name in the destination stands for. */
 interface Source {
-  readonly path: Pick<Draft, 'match' | 'path'>;
+  readonly path: PathMatch;
   readonly names: Map<string, string>;
 }
 
-/** Whole segments and a final `:name*` are a pattern of ours, which is much cheaper to match than a regex. */
+/** Whole segments and a final `:name*` can be a `pattern` match, which is much cheaper than a regex. */
 function asPattern(tokens: Token[]): Source | undefined {
   const names = new Map<string, string>();
   const parts = tokens.map((token, i) => {
@@ -90,7 +90,7 @@ function readDestination(destination: string, names: Map<string, string>): Targe
   );
 }
 
-function draftOf(entry: unknown, place: string): Draft {
+function draftOf(entry: unknown): FileDraft {
   const fields = fieldsOf(entry, 'The redirect');
   requireKnownKeys(fields, REDIRECT_KEYS);
   if (fields.permanent !== undefined && typeof fields.permanent !== 'boolean')
@@ -102,16 +102,14 @@ function draftOf(entry: unknown, place: string): Draft {
   });
   const { path, names } = readSource(source, written);
   const conditions = readConditions(fields, names);
-  // A capture at the start may bring its own slash.
+  // A capture at the start may include the leading slash.
   const target = destination[0] === ':' ? destination : withLeadingSlash(destination);
   const usualStatus = fields.permanent === false ? 307 : 308;
   return {
-    place,
     source: written,
     ...path,
     ...conditions,
-    // Vercel tells "/a" from "/a/", so a rule from one to the other is no loop there.
-    strictSlash: path.match === 'literal' && target.replace(/\/$/, '') === source.replace(/\/$/, ''),
+    strictSlash: needsStrictSlash(path.match, source, target),
     target: readDestination(target, names),
     status: optionalStatus(fields.statusCode, '"statusCode"') ?? usualStatus,
     queryMode: QueryMode.MERGE,
@@ -122,15 +120,12 @@ export const readVercel: Reader = (context) => {
   const { value, lines } = parseJson(context.text());
   const file = Array.isArray(value) ? undefined : fieldsOf(value, 'The file');
   const at = lines(file && 'redirects');
-  listOf(file ? file.redirects : value, '"redirects"').forEach((entry, i) =>
-    context.add(at[i], (place) => draftOf(entry, place)),
-  );
+  listOf(file ? file.redirects : value, '"redirects"').forEach((entry, i) => context.add(at[i], () => draftOf(entry)));
   if (!file) return;
   for (const key of ['rewrites', 'routes']) {
     const [firstLine] = lines(key);
     if (firstLine === undefined) continue;
-    context.add(firstLine, () => {
-      throw new Omission(`${quote(key)} is not read; only "redirects" is.`, 'Move any redirect among them there.');
-    });
+    const message = `${quote(key)} is not read; only "redirects" is.`;
+    context.refuse(firstLine, new Omission(message, 'Move any redirect among them there.'));
   }
 };
