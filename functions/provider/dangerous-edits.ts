@@ -45,12 +45,11 @@ export interface Verdict {
 type Words = string | ((edit: Edit) => string);
 
 interface Row {
-  readonly topic: Topic;
   /** For each fact that matters, the values with which the row applies. */
   readonly when: { readonly [Fact in keyof Facts]: readonly NonNullable<Facts[Fact]>[] };
   readonly kind: Verdict['kind'];
-  /** Whether the guard stops the deploy. The other rows are for edits that AWS refuses, or that may be meant. */
-  readonly isGuarded: boolean;
+  /** Set if the guard stops the deploy. The other rows are for edits that AWS refuses, or that may be meant. */
+  readonly isGuarded?: true;
   readonly message: Words;
   readonly fix: Words;
 }
@@ -96,7 +95,6 @@ function narrowCutover({ namesToMove }: Edit): string {
 }
 
 const CUTOVER_OVER_OWN_RECORDS = {
-  topic: 'own records',
   kind: 'records',
   isGuarded: true,
   message: deletedSince('cutover now applies to it'),
@@ -104,130 +102,119 @@ const CUTOVER_OVER_OWN_RECORDS = {
 } as const;
 
 /** Within a topic, the first row that applies gives the verdict. If none does, the edit is safe. */
-const TABLE: readonly Row[] = [
-  {
-    topic: 'alias',
-    when: { holder: ['sibling'] },
-    kind: 'move',
-    isGuarded: true,
-    message: ({ holderName }) => `A change of layout would take it off ${holderName}.`,
-    fix: 'Put layout back, and move the names to a second DomainRedirect that has the new one.',
-  },
-  {
-    topic: 'alias',
-    when: { holder: ['leaving'], after: STAGES },
-    kind: 'move',
-    isGuarded: true,
-    message: ({ holderName }) => `This deploy would take it off ${holderName}, which still serves it.`,
-    fix: 'Keep that distribution in the stack, with its names and its old id, until the cutover is done.',
-  },
-  {
-    topic: 'alias',
-    when: { holder: ['other'], after: ['aliases', 'dns'] },
-    kind: 'move',
-    isGuarded: true,
-    message: onAnotherDistribution,
-    fix:
-      'Deploy with cutover "certificate" if you have not yet, move each name with update-domain-association, ' +
-      'and then deploy with "aliases".',
-  },
-  {
-    topic: 'alias',
-    when: { holder: ['leaving', 'other'], after: ['stack', 'role', 'nobody'] },
-    kind: 'move',
-    isGuarded: false,
-    message: onAnotherDistribution,
-    fix: wayIn,
-  },
-  {
-    topic: 'own records',
-    when: { before: DELETING, holder: ['leaving'] },
-    kind: 'records',
-    isGuarded: false,
-    message: deletedSince('they leave with their distribution'),
-    fix: `Retain them first. ${IN_STAGES}`,
-  },
-  {
-    topic: 'own records',
-    when: { before: DELETING, changesZone: [true], isOldZoneLive: [true] },
-    kind: 'records',
-    isGuarded: false,
-    message: deletedSince('its zone changes'),
-    fix: 'Delegate the domain to the new zone, and wait out the TTL, first.',
-  },
-  { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['stack'], after: STAGES } },
-  // From a role to "dns", the records stay in the same resource.
-  { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['role'], after: ['certificate', 'aliases'] } },
-  {
-    topic: 'own records',
-    when: { before: ['stack'], after: ['role'], isOldZoneLive: [true] },
-    kind: 'records',
-    isGuarded: true,
-    message: deletedSince('its zone now has a role'),
-    fix:
-      'Take the role out of zoneRoles or hostedZones: a zone of this account needs none. ' +
-      "If the zone is moving to another account, change the domain's name servers first.",
-  },
-  {
-    topic: 'own records',
-    when: { before: DELETING, after: ['nobody'], isOldZoneLive: [true] },
-    kind: 'records',
-    isGuarded: true,
-    message: deletedSince('createRecords is now false'),
-    fix: "Leave createRecords on until the new DNS host has the records and the domain's name servers are that host's.",
-  },
-  {
-    topic: 'own records',
-    when: { before: ['role'], after: ['stack'], records: ['ours'] },
-    // If CloudFormation did adopt the records, the cleanup of their old resource would delete them.
-    kind: 'records',
-    isGuarded: true,
-    message: NO_TAKEOVER,
-    fix: KEEP_ROLE,
-  },
-  {
-    topic: 'own records',
-    when: { before: ['nobody', ...STAGES], after: ['stack'], records: ['ours'] },
-    kind: 'deploy',
-    isGuarded: true,
-    message: NO_TAKEOVER,
-    fix: KEEP_IN_CUTOVER,
-  },
-  {
-    topic: 'other records',
-    when: { before: ['role', 'nobody', ...STAGES], after: ['stack'], records: ['foreign'] },
-    kind: 'deploy',
-    isGuarded: true,
-    message: NO_TAKEOVER,
-    fix: (edit) => (edit.namesToMove ? wayIn(edit) : KEEP_IN_CUTOVER),
-  },
-  {
-    topic: 'other records',
-    when: { after: ['stack', 'role'], records: ['foreign'] },
-    kind: 'deploy',
-    isGuarded: false,
-    message: 'A deploy would fail on them.',
-    fix: wayIn,
-  },
-  // A rollback takes a new alias away before it puts the old records back, so the alias needs an earlier deploy.
-  {
-    topic: 'own records',
-    when: { after: ['dns'], holder: ['none'], isDeployed: [true], records: ['foreign'] },
-    kind: 'deploy',
-    isGuarded: true,
-    message: 'It has records, and is not on the distribution yet.',
-    fix: 'Set cutover to "aliases" first, and deploy that before "dns".',
-  },
-  {
-    topic: 'certificate',
-    when: { certificateChange: ['identity', 'names', 'zone'] },
-    kind: 'certificate',
-    isGuarded: false,
-    message: ({ certificateChange }) =>
-      `Its certificate is replaced, since ${CERTIFICATE_CHANGES[certificateChange!]}.`,
-    fix: 'The deploy fails unless the new one is issued for every name. Run "domain-redirect doctor" first.',
-  },
-];
+const TABLE: Record<Topic, readonly Row[]> = {
+  alias: [
+    {
+      when: { holder: ['sibling'] },
+      kind: 'move',
+      isGuarded: true,
+      message: ({ holderName }) => `A change of layout would take it off ${holderName}.`,
+      fix: 'Put layout back, and move the names to a second DomainRedirect that has the new one.',
+    },
+    {
+      when: { holder: ['leaving'], after: STAGES },
+      kind: 'move',
+      isGuarded: true,
+      message: ({ holderName }) => `This deploy would take it off ${holderName}, which still serves it.`,
+      fix: 'Keep that distribution in the stack, with its names and its old id, until the cutover is done.',
+    },
+    {
+      when: { holder: ['other'], after: ['aliases', 'dns'] },
+      kind: 'move',
+      isGuarded: true,
+      message: onAnotherDistribution,
+      fix:
+        'Deploy with cutover "certificate" if you have not yet, move each name with update-domain-association, ' +
+        'and then deploy with "aliases".',
+    },
+    {
+      when: { holder: ['leaving', 'other'], after: ['stack', 'role', 'nobody'] },
+      kind: 'move',
+      message: onAnotherDistribution,
+      fix: wayIn,
+    },
+  ],
+  'own records': [
+    {
+      when: { before: DELETING, holder: ['leaving'] },
+      kind: 'records',
+      message: deletedSince('they leave with their distribution'),
+      fix: `Retain them first. ${IN_STAGES}`,
+    },
+    {
+      when: { before: DELETING, changesZone: [true], isOldZoneLive: [true] },
+      kind: 'records',
+      message: deletedSince('its zone changes'),
+      fix: 'Delegate the domain to the new zone, and wait out the TTL, first.',
+    },
+    { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['stack'], after: STAGES } },
+    // From a role to "dns", the records stay in the same resource.
+    { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['role'], after: ['certificate', 'aliases'] } },
+    {
+      when: { before: ['stack'], after: ['role'], isOldZoneLive: [true] },
+      kind: 'records',
+      isGuarded: true,
+      message: deletedSince('its zone now has a role'),
+      fix:
+        'Take the role out of zoneRoles or hostedZones: a zone of this account needs none. ' +
+        "If the zone is moving to another account, change the domain's name servers first.",
+    },
+    {
+      when: { before: DELETING, after: ['nobody'], isOldZoneLive: [true] },
+      kind: 'records',
+      isGuarded: true,
+      message: deletedSince('createRecords is now false'),
+      fix: "Leave createRecords on until the new DNS host has the records and the domain's name servers are that host's.",
+    },
+    {
+      when: { before: ['role'], after: ['stack'], records: ['ours'] },
+      // If CloudFormation did adopt the records, the cleanup of their old resource would delete them.
+      kind: 'records',
+      isGuarded: true,
+      message: NO_TAKEOVER,
+      fix: KEEP_ROLE,
+    },
+    {
+      when: { before: ['nobody', ...STAGES], after: ['stack'], records: ['ours'] },
+      kind: 'deploy',
+      isGuarded: true,
+      message: NO_TAKEOVER,
+      fix: KEEP_IN_CUTOVER,
+    },
+    // A rollback takes a new alias away before it puts the old records back, so the alias needs an earlier deploy.
+    {
+      when: { after: ['dns'], holder: ['none'], isDeployed: [true], records: ['foreign'] },
+      kind: 'deploy',
+      isGuarded: true,
+      message: 'It has records, and is not on the distribution yet.',
+      fix: 'Set cutover to "aliases" first, and deploy that before "dns".',
+    },
+  ],
+  'other records': [
+    {
+      when: { before: ['role', 'nobody', ...STAGES], after: ['stack'], records: ['foreign'] },
+      kind: 'deploy',
+      isGuarded: true,
+      message: NO_TAKEOVER,
+      fix: (edit) => (edit.namesToMove ? wayIn(edit) : KEEP_IN_CUTOVER),
+    },
+    {
+      when: { after: ['stack', 'role'], records: ['foreign'] },
+      kind: 'deploy',
+      message: 'A deploy would fail on them.',
+      fix: wayIn,
+    },
+  ],
+  certificate: [
+    {
+      when: { certificateChange: ['identity', 'names', 'zone'] },
+      kind: 'certificate',
+      message: ({ certificateChange }) =>
+        `Its certificate is replaced, since ${CERTIFICATE_CHANGES[certificateChange!]}.`,
+      fix: 'The deploy fails unless the new one is issued for every name. Run "domain-redirect doctor" first.',
+    },
+  ],
+};
 
 const factsNamedIn = ({ when }: Row): (keyof Facts)[] => Object.keys(when) as (keyof Facts)[];
 const allows = ({ when }: Row, fact: keyof Facts, facts: Facts): boolean =>
@@ -241,13 +228,12 @@ function firstVerdict(rows: readonly Row[], edit: Edit): Verdict | undefined {
 
 /** Nothing if the edit is safe, as far as its facts are known. */
 export function verdictOn(topic: Topic, edit: Edit): Verdict | undefined {
-  return firstVerdict(
-    TABLE.filter((row) => row.topic === topic),
-    edit,
-  );
+  return firstVerdict(TABLE[topic], edit);
 }
 
-const GUARDED = TABLE.filter(({ isGuarded }) => isGuarded);
+const GUARDED = Object.values(TABLE)
+  .flat()
+  .filter(({ isGuarded }) => isGuarded);
 
 /** Why the guard must stop the deploy, if it must. */
 export function guardVerdictOn(edit: Edit): Verdict | undefined {

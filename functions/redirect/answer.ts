@@ -19,9 +19,7 @@ function redirectsByRule(status: number): boolean | undefined {
   return visit.found && status > 300 && status < 400;
 }
 
-/**
- * Whether plain HTTP must first go to HTTPS on the same host. If not, the redirect to the target also fixes the scheme.
- */
+/** Whether plain HTTP must first go to HTTPS on the same host. If not, the one redirect also fixes the scheme. */
 function needsUpgrade(status: number): boolean | undefined {
   const isForwarded = status === 200 && !stays() && visit.target;
   return CONFIG.preload ? !isForwarded && visit.route !== Route.UNLISTED : stays() && !redirectsByRule(status);

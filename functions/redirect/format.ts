@@ -89,9 +89,7 @@ export type Input = Part | string;
 export interface Test {
   [TestField.INPUT]: Input;
   [TestField.LITERAL]: string;
-  /**
-   * A `Rest`; or the number of a regex in the function; or a regex's source, after `i` to ignore case or else a space.
-   */
+  /** A `Rest`, the number of a regex in the function, or `i` (ignore case) or a space and then a regex's source. */
   [TestField.REST]: Rest | number | string;
   /** How many characters come before the literal. The node's key has already matched them. */
   [TestField.SKIP]: number;

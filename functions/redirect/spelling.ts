@@ -63,9 +63,7 @@ export function decodeExactly(raw: string, kept: string, mark: string): string {
   return text;
 }
 
-/**
- * Lower case, without changing the length. Engines disagree about dotted I and final sigma, so those are replaced here.
- */
+/** Lower case of the same length. Engines disagree about dotted I and final sigma, so those are replaced here. */
 export function fold(text: string): string {
   if (Buffer.byteLength(text) === text.length) return text.toLowerCase();
   return replaceEach(replaceEach(text, '\u0130', 'i').toLowerCase(), '\u03c2', '\u03c3');

@@ -30,10 +30,7 @@ function lowerCase(path: string): string {
   return rework(path, /[A-Z](?<!%.|%..)[ -$&-~]*/, true);
 }
 
-/**
- * Tidies the request's path and query, for a Location. Returns true if a page of the site must redirect to its tidy
- * URL.
- */
+/** Tidies the request's path and query. Returns true if a page of the site must redirect to its tidy URL. */
 export function tidy(status: number): boolean {
   const uri = visit.uri;
   const query = visit.query;

@@ -1,9 +1,7 @@
 import type { Details, Item, Template } from './format';
 import type { Request } from './types';
 
-/**
- * A linked stack of lists of items to go back to after a probe, each with the index of its next item. 0 is the root.
- */
+/** A linked stack of the item lists to resume after a probe, each with its next index. 0 is the root. */
 type Waiting = [items: Item[] | 0, next: number, earlier: Waiting | undefined];
 
 /** A request, and what the stages have found out about it. A field is set only by a stage that has a use for it. */
@@ -32,10 +30,7 @@ interface Visit {
 
   waiting?: Waiting;
   settled?: boolean;
-  /**
-   * The lowest rank of a rule whose country or language was tested. The answer is not cached if that could have changed
-   * it.
-   */
+  /** The lowest rank at which the visitor was tested. If that could have changed the answer, it is not cached. */
   variesAt: number;
 
   /** What the tests of the current item have captured. */

@@ -47,7 +47,7 @@ export class Chains {
   private readonly originsDiffer: boolean;
 
   constructor(private readonly hops: Hops) {
-    this.originsDiffer = [...hops.settings.hosts.listed.values()].some(({ route }) => typeof route !== 'string');
+    this.originsDiffer = hops.settings.hosts.ownTargets.length > 0;
   }
 
   warn(rules: readonly CheckedRule[], findings: Findings): void {

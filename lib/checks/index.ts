@@ -1,7 +1,7 @@
 import { Chains } from './chains';
 import { count, type Findings } from '../rules/findings';
 import { Hops } from '../lookup/hops';
-import { guardLocalePrefixes } from '../rules/locales';
+import { restrictLocaleRules } from '../rules/locales';
 import { findLoops } from './loops';
 import { Matcher } from '../lookup/match';
 import type { CheckedRule } from '../rules/model';
@@ -14,7 +14,7 @@ const LONGEST_SCAN = 1500;
 
 /** The checks that look at rules together. Gives the rules, filed for lookup. */
 export function checkRules(all: readonly CheckedRule[], settings: Settings, findings: Findings): RuleTable {
-  let table = new RuleTable(guardLocalePrefixes(dropDuplicates(all, findings), settings));
+  let table = new RuleTable(restrictLocaleRules(dropDuplicates(all, findings), settings));
   const scan = table.longestScan();
   if (scan.length > LONGEST_SCAN) {
     findings.error(

@@ -14,7 +14,7 @@ import { importFile, LIMITS, type Program } from './program';
 import { reportLimits } from './report-limits';
 import { mostReads } from './worst-case';
 
-export interface Compiled extends Program, Pick<Layout, 'codeGuardedBy'> {
+export interface Compiled extends Program, Pick<Layout, 'codeForwardingOnly'> {
   /** Present with `store`. */
   readonly importFile?: string;
   /** The most store reads that any request can take. */
@@ -108,8 +108,8 @@ export function compile(
   const mayLimitForwarding = settings.hosts.site && canForward(table.rules, settings.hosts);
   const room = functionBytes - reserved - (mayLimitForwarding ? FORWARDABLE_PATHS_BYTES : 0);
   const best = bestAttempt(settings, table, room);
-  const { code, store, codeGuardedBy } = best.layout;
+  const { code, store, codeForwardingOnly } = best.layout;
   const worstCase = worstCaseRequest(best.layout, best.table, settings);
   reportLimits({ ...best, codeBytes: Buffer.byteLength(code) + reserved, worstCase }, settings, findings);
-  return { code, store, codeGuardedBy, importFile: best.importFile, reads: best.reads, worstCase };
+  return { code, store, codeForwardingOnly, importFile: best.importFile, reads: best.reads, worstCase };
 }

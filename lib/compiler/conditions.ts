@@ -194,10 +194,7 @@ export class RuleTests {
     else if (!this.proven.parameters?.includes(term.name)) this.tests.push(equals(input, value));
   }
 
-  /**
-   * Moves past the next `count` captures. Maps each that the target uses from its index among them to its index in the
-   * rule.
-   */
+  /** Moves past the next `count` captures. For those that the target uses, maps their index here to the rule's. */
   private takeCaptures(count: number): Map<number, number> {
     const first = this.nextCapture;
     this.nextCapture += count;

@@ -27,10 +27,7 @@ export const COST = {
   parsedItem: 6_000,
   test: 3_000,
   parameter: 20_000,
-  /**
-   * Searching the whole of a long path or query for some text. The paths that are slowest to search have no escapes to
-   * decode.
-   */
+  /** Searching a long path or query for some text. The slowest paths to search have no escapes to decode. */
   scan: 25_000,
   runRegex: 8_000,
   /** A regex's `*` or `+` consuming a long input. `backtracking` is for one that then backtracks through all of it. */
@@ -68,9 +65,7 @@ function isLoop(element: AST.Element): boolean {
   return element.type === 'Quantifier' && element.max > 40;
 }
 
-/**
- * The elements in the order in which they are matched, with groups flattened. Of alternatives, the costliest is taken.
- */
+/** The elements in the order of matching, with groups flattened. Of alternatives, the costliest is taken. */
 function inMatchOrder(alternatives: readonly AST.Alternative[]): AST.Element[] {
   const sequences = alternatives.map(({ elements }) =>
     elements.flatMap((element) => {

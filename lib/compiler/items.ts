@@ -56,9 +56,7 @@ export interface Item {
 export interface Node {
   readonly key: string;
   readonly items: readonly Item[];
-  /**
-   * Set if the node is stored as this string alone: its one item is a plain redirect, and no earlier rule can match.
-   */
+  /** Set if the node is stored as this string alone: a plain redirect that no earlier rule can match. */
   readonly target?: string;
 }
 

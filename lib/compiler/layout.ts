@@ -34,7 +34,7 @@ export interface Layout extends Program, Nodes {
   /** The most store reads that it takes to find a host's route. */
   readonly routeReads: number;
   /** The same code, except that it forwards a request to another host only if the raw path matches this regex. */
-  codeGuardedBy(forwardable: RegExp): string;
+  codeForwardingOnly(forwardable: RegExp): string;
 }
 
 /** The routes of named hosts stay in the function only if they leave this much room for nodes. */
@@ -112,9 +112,9 @@ class LayoutBuilder {
     return { code: this.link(), store, ...this.parts, readsFor, routeReads };
   }
 
-  private get parts(): Pick<Layout, 'exact' | 'root' | 'features' | 'codeGuardedBy'> {
-    const codeGuardedBy = (forwardable: RegExp): string => this.link(forwardable);
-    return { exact: this.contents.exact, root: this.root, features: this.features, codeGuardedBy };
+  private get parts(): Pick<Layout, 'exact' | 'root' | 'features' | 'codeForwardingOnly'> {
+    const codeForwardingOnly = (forwardable: RegExp): string => this.link(forwardable);
+    return { exact: this.contents.exact, root: this.root, features: this.features, codeForwardingOnly };
   }
 
   private measureFreeBytes(): void {

@@ -3,9 +3,7 @@ import type { Config, Feature } from '../../functions/redirect/format';
 import { literal, regexLiteral } from './literals';
 import { isReference, lengthOf, withoutAlias, type Token, withShortNames } from './short-names';
 
-/**
- * The function as scripts/bundler/template.js leaves it: minified text, and the points that depend on a configuration.
- */
+/** What scripts/bundler/template.js makes: minified text, and the points that depend on a configuration. */
 type Piece =
   | Token
   | { imported: keyof typeof IMPORTS }
@@ -34,9 +32,7 @@ const DECLARATIONS = new Map(TEMPLATE.declarations.map((declaration) => [declara
 /** Spelt and ordered as CloudFront's guide has them. */
 export const IMPORTS = { cf: "import cf from 'cloudfront';\n", crypto: "import crypto from 'crypto';\n" };
 
-/**
- * Code larger than this, not counting its data, is written in a compact form that saves bytes but costs instructions.
- */
+/** Code above this size, without its data, is written in a compact form that costs more instructions. */
 const COMPACT_ABOVE_BYTES = 6500;
 
 function joined(lists: readonly Token[][], separator: string): Token[] {
@@ -169,10 +165,7 @@ class Linker {
   }
 }
 
-/**
- * The function's code, with only the parts that these features use. `otherBytes` is the size of code that is added
- * later.
- */
+/** The code with only the parts that these features use. `otherBytes` is the size of code that is added later. */
 export function link(features: ReadonlySet<Feature>, config: Config, generated: Generated, otherBytes = 0): string {
   return new Linker(features, config, generated).link(otherBytes);
 }

@@ -12,10 +12,7 @@ export function literal(value: unknown): string {
   return JSON.stringify(value).replace(UNSAFE_IN_CODE, unicodeEscape);
 }
 
-/**
- * A value as JSON for the store. A bucket gives each node's length, so what Node and the runtime count differently is
- * escaped.
- */
+/** JSON for the store. Buckets give each node's length, so what Node and the runtime count differently is escaped. */
 export function storedJson(value: unknown): string {
   return JSON.stringify(value).replace(EVERY_BEYOND_BMP, unicodeEscape);
 }

@@ -1,9 +1,7 @@
 import { regexLiteral } from './literals';
 import { wirePath } from './wire';
 
-/**
- * A regex of a program. Compiling one during a request is very costly, so those that fit are literals in the function.
- */
+/** A regex of a program. Compiling one for a request is slow, so those that fit are literals in the function. */
 export class Regex {
   /** Decides which regexes get room in the function. It is about the number of rules that use this one. */
   priority = 0;

@@ -18,9 +18,7 @@ interface Measurements {
 
 /** A target that leaves less than this of a URL has no room for an ordinary path or query. */
 const ROOM_FOR_A_LINK = 1000;
-/**
- * What takes one round of `decodeExactly`: a run of escapes that are not UTF-8, with any plain text between, or a `%`.
- */
+/** What takes one round of `decodeExactly`: a `%`, or escapes that are not UTF-8 with any plain text between. */
 const UNDECODABLE_RUNS = /[\uf700-\uf71f\uf780-\uf7ff](?:[\w/.-]*[\uf780-\uf7ff])*|%/g;
 const FIX_FOR_REGEXES = 'Start each regex with "^/" and literal text, or merge the rules.';
 

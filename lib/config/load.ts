@@ -117,9 +117,7 @@ function withPlainSpaces(text: string): string {
   });
 }
 
-/**
- * The YAML parser is preferred for JSON too, since it knows line numbers. But it uses much memory, and fails on `//`.
- */
+/** The YAML parser knows line numbers, so it reads JSON too, unless that is large or has `//` comments. */
 function needsJsonParser(text: string): boolean {
   if (!STARTS_AS_JSON.test(text)) return false;
   return text.length > LARGEST_YAML || JSON_COMMENT_LINE.test(text);

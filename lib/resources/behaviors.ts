@@ -5,7 +5,7 @@ import { quote } from '../rules/findings';
 import { escapeRegex } from '../rules/spelling';
 import { Inspector } from './inspect';
 import { findPolicy, type Policy } from './policies';
-import { resourcesIn } from './rendered';
+import { resourcesIn } from './tree';
 
 interface BehaviorConfig {
   readonly PathPattern?: unknown;

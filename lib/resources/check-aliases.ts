@@ -2,7 +2,8 @@
 import { type CfnCondition, type CfnResource, Stack, Stage, Token } from 'aws-cdk-lib';
 import type { Construct, IConstruct } from 'constructs';
 import { type Findings, quote } from '../rules/findings';
-import { renderedProperties, resourcesIn, stacksAround, topStackOf } from './rendered';
+import { propertiesOf } from './inspect';
+import { resourcesIn, stacksAround, topStackOf } from './tree';
 
 /** What the check needs to know of a `DomainRedirect`. */
 export interface Redirect {
@@ -20,9 +21,7 @@ export interface Claim {
 }
 
 function aliasesOf(distribution: CfnResource): string[] {
-  const { DistributionConfig: config } = renderedProperties<{ DistributionConfig: { Aliases?: unknown } }>(
-    distribution,
-  );
+  const { DistributionConfig: config } = propertiesOf<{ DistributionConfig: { Aliases?: unknown } }>(distribution);
   if (!Array.isArray(config?.Aliases)) return [];
   const known = config.Aliases.filter((alias) => typeof alias === 'string');
   return [...new Set(known.map((alias) => alias.toLowerCase()))];

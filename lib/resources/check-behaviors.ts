@@ -2,7 +2,7 @@
 import type { IConstruct } from 'constructs';
 import type { Build } from '../pipeline';
 import { exampleOf } from '../lookup/examples';
-import { covers } from '../rules/domain-names';
+import { hostsOverlap } from '../rules/domain-names';
 import { type Findings, quote } from '../rules/findings';
 import { type CheckedRule, PASS_THROUGH } from '../rules/model';
 import { type Behavior, behaviorFor, type Distribution, distributionsUsing, hasFunction } from './behaviors';
@@ -12,13 +12,8 @@ import { Forwarding } from './forwarding';
 /** By function, so that each `RedirectFunction` on a distribution can know of the others. */
 const checks = new WeakMap<IConstruct, BehaviorCheck>();
 
-function overlap(name: string, other: string): boolean {
-  return covers(name, other) || covers(other, name);
-}
-
 function canServe({ aliases }: Distribution, { hosts }: CheckedRule): boolean {
-  if (!hosts || !aliases?.length) return true;
-  return hosts.some((host) => aliases.some((alias) => overlap(host, alias)));
+  return !aliases?.length || hostsOverlap(hosts, aliases);
 }
 
 /** Whether the behaviour has another `RedirectFunction` with a rule for the same source. */
@@ -93,7 +88,7 @@ export class BehaviorCheck {
     if (distributions.some(({ aliases }) => !aliases)) return;
     const served = distributions.flatMap(({ aliases }) => aliases!);
     for (const [name, { place }] of this.built.settings.hosts.listed) {
-      if (name.endsWith('.cloudfront.net') || served.some((alias) => overlap(name, alias))) continue;
+      if (name.endsWith('.cloudfront.net') || hostsOverlap([name], served)) continue;
       findings.warn(
         'missing-name',
         place,

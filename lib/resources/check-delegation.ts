@@ -3,7 +3,8 @@ import { type CfnResource, Stack } from 'aws-cdk-lib';
 import { CfnHostedZone, type IHostedZone } from 'aws-cdk-lib/aws-route53';
 import type { Construct } from 'constructs';
 import { type Findings, quote } from '../rules/findings';
-import { renderedProperties, resourcesIn, topStackOf } from './rendered';
+import { propertiesOf } from './inspect';
+import { resourcesIn, topStackOf } from './tree';
 
 const RECORD_TYPES = ['AWS::Route53::RecordSet', 'AWS::Route53::RecordSetGroup'];
 const CUSTOM_RESOURCE_TYPE = /^(Custom::|AWS::CloudFormation::CustomResource$)/;
@@ -24,7 +25,7 @@ class Delegations {
     this.zones = resources.filter((resource) => resource instanceof CfnHostedZone);
     this.candidates = resources.filter(canDelegate).map((resource) => ({
       stack: Stack.of(resource),
-      json: JSON.stringify(renderedProperties(resource)),
+      json: JSON.stringify(propertiesOf(resource)),
     }));
   }
 

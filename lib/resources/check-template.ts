@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { Stack } from 'aws-cdk-lib';
 import { measureTemplate } from '../pipeline/template-file';
 import { count, type Findings } from '../rules/findings';
-import { isInTemplate, resourcesIn } from './rendered';
+import { isInTemplate, resourcesIn } from './tree';
 
 const MOST_BYTES = 1_000_000;
 const MOST_RESOURCES = 500;

@@ -20,8 +20,8 @@ export class EdgeFunction {
   readonly store?: cloudfront.KeyValueStore;
   private readonly edges = new Map<string | undefined, Edge>();
   /** Whether the code depends on the behaviours that the function is attached to. */
-  private readonly needsGuard: boolean;
-  private guarded?: { readonly source?: string; readonly code: string };
+  private readonly limitsForwarding: boolean;
+  private limited?: { readonly source?: string; readonly code: string };
 
   /** Throws if `findings` holds an error. */
   constructor(
@@ -40,10 +40,10 @@ export class EdgeFunction {
       });
     addWarnings(scope, findings);
 
-    this.needsGuard = built.settings.hosts.site && canForward(built.table.rules, built.settings.hosts);
+    this.limitsForwarding = built.settings.hosts.site && canForward(built.table.rules, built.settings.hosts);
     const { importFile } = built.program;
     // While the CDK prepares, it only looks for references, and the check of forwarded paths adds none.
-    const code = this.needsGuard
+    const code = this.limitsForwarding
       ? Lazy.uncachedString({ produce: ({ preparing }) => (preparing ? built.program.code : this.currentCode()) })
       : built.program.code;
     if (importFile) {
@@ -109,14 +109,14 @@ export class EdgeFunction {
   /** The code for the behaviours that have the function by now. */
   private currentCode(): string {
     const { program } = this.built;
-    if (!this.needsGuard) return program.code;
+    if (!this.limitsForwarding) return program.code;
     const { forwardable } = new Forwarding(this.built, this.function, distributionsUsing(this.function));
-    if (!this.guarded || this.guarded.source !== forwardable?.source) {
-      const code = forwardable ? program.codeGuardedBy(forwardable) : program.code;
-      this.guarded = { source: forwardable?.source, code };
+    if (!this.limited || this.limited.source !== forwardable?.source) {
+      const code = forwardable ? program.codeForwardingOnly(forwardable) : program.code;
+      this.limited = { source: forwardable?.source, code };
       this.edges.clear();
     }
-    return this.guarded.code;
+    return this.limited.code;
   }
 
   /** One simulator for each value that a late target is given. */

@@ -5,7 +5,7 @@ import { exampleOf } from '../lookup/examples';
 import { forwardablePaths, type PathBehavior } from '../plan/forwardable';
 import { covers, sampleHost } from '../rules/domain-names';
 import { type Findings, quote } from '../rules/findings';
-import { canForward, hostsWithOwnTarget, servesTarget } from '../rules/forwarding';
+import { canForward, servesTarget } from '../rules/forwarding';
 import { type CheckedRule, Route } from '../rules/model';
 import { type Behavior, behaviorFor, type Distribution, hasFunction, isKnownToCache } from './behaviors';
 import { forwardsEverything } from './policies';
@@ -21,7 +21,7 @@ const FROM_VPC = 'and CloudFront cannot send a request elsewhere from a VPC orig
 
 function forwardsIn({ table, settings }: Build): Forward[] {
   const { hosts } = settings;
-  const ownTargets = hostsWithOwnTarget(hosts);
+  const ownTargets = hosts.ownTargets.map(({ name }) => name);
   const hasOwnTarget = (name: string): boolean => {
     if (ownTargets.some((listed) => covers(name, listed))) return true;
     const host = sampleHost(name);
@@ -58,7 +58,7 @@ export class Forwarding {
       const errorsBefore = findings.errors.length;
       for (const behavior of own) this.checkBehavior(forward.rule, behavior, findings);
       const isReached = behaviors.some((one) => hasFunction(one, this.edgeFunction));
-      if (isReached && findings.errors.length === errorsBefore) this.checkGuard(forward, findings);
+      if (isReached && findings.errors.length === errorsBefore) this.checkForwardable(forward, findings);
     }
   }
 
@@ -93,7 +93,7 @@ export class Forwarding {
     }
   }
 
-  private checkGuard({ rule, path }: Forward, findings: Findings): void {
+  private checkForwardable({ rule, path }: Forward, findings: Findings): void {
     if (!this.forwardable || this.forwardable.test(path)) return;
     findings.warn(
       'not-forwarded',

@@ -42,3 +42,7 @@ export class Inspector extends DefaultTokenResolver {
     return this.targets.get(JSON.stringify(value)) ?? [];
   }
 }
+
+export function propertiesOf<T extends object>(resource: CfnResource): Partial<T> {
+  return new Inspector(resource).propertiesOf<T>(resource);
+}

@@ -4,7 +4,7 @@ import type { Construct } from 'constructs';
 import { checkLogging, receivesLogs } from '../plan/logging';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { type Findings, quote } from '../rules/findings';
-import { renderedProperties } from './rendered';
+import { propertiesOf } from './inspect';
 import { isConcrete } from './tokens';
 
 const DAYS_KEPT = 90;
@@ -60,7 +60,7 @@ export function checkLogBucket(bucket: s3.IBucket, findings: Findings): void {
 }
 
 function lacksAcls(bucket: CfnResource): boolean {
-  const { OwnershipControls: controls } = renderedProperties<BucketProperties>(bucket);
+  const { OwnershipControls: controls } = propertiesOf<BucketProperties>(bucket);
   return !controls || controls.Rules?.[0]?.ObjectOwnership === 'BucketOwnerEnforced';
 }
 

@@ -1,7 +1,7 @@
 import { Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { digest, identityOf } from '../plan/identity';
-import { topStackOf } from './rendered';
+import { topStackOf } from './tree';
 
 const LONGEST_COMMENT = 128;
 const BRACE_OR_NOT_PRINTABLE_ASCII = /[^ -~]|[{}]/g;

@@ -3,7 +3,7 @@ import { CfnResource } from 'aws-cdk-lib';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type { Build } from '../pipeline';
 import { CONDITION_KINDS, VISITOR_FACTS } from '../rules/conditions';
-import { Inspector } from './inspect';
+import { type Inspector, propertiesOf } from './inspect';
 
 /** The parts of an origin request policy or cache policy that matter here, as in a template. */
 export interface Policy {
@@ -119,6 +119,6 @@ export function findPolicy(id: unknown, inspector: Inspector): Policy | undefine
   if (typeof id === 'string') return MANAGED.has(id) ? { ...MANAGED.get(id), managed: true } : undefined;
   const [resource] = inspector.targetsOf(id);
   if (!CfnResource.isCfnResource(resource)) return undefined;
-  const properties = new Inspector(resource).propertiesOf<Record<string, Policy>>(resource);
+  const properties = propertiesOf<Record<string, Policy>>(resource);
   return properties.OriginRequestPolicyConfig ?? properties.CachePolicyConfig;
 }

@@ -169,7 +169,7 @@ export function conditionsCover(wide: Conditions = {}, narrow: Conditions = {}):
 }
 
 /** For each condition, the ways to meet it. */
-export function conditionSamples(conditions: Conditions = {}): Partial<RequestFacts>[][] {
+export function conditionSamples(conditions: Conditions): Partial<RequestFacts>[][] {
   return namesIn(conditions).map((name) => kindOf(name).samples(conditions[name]));
 }
 

@@ -11,13 +11,7 @@ export function servesTarget({ status, target }: CheckedRule): boolean {
   return status === 200 && !!target;
 }
 
-export function hostsWithOwnTarget(hosts: Hosts): string[] {
-  return hosts.ownTargets.map(({ name }) => name);
-}
-
-/**
- * Whether any rule can send a request to another host. On a host with its own target, even a rewrite of the path does.
- */
+/** Whether any rule can send a request to another host. On a host with its own target, even a rewrite does. */
 export function canForward(rules: readonly CheckedRule[], hosts: Hosts): boolean {
   const rewritesCanForward = hosts.ownTargets.length > 0;
   return rules.some((rule) => servesTarget(rule) && (rewritesCanForward || !!rule.target!.origin));

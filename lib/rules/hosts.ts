@@ -90,9 +90,7 @@ export class Hosts {
     }
     if (options.includeWww) this.addWww();
     this.names = [...this.listed.keys()].sort();
-    this.wildcards = this.names
-      .filter((name) => name[0] === '*')
-      .sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
+    this.wildcards = this.names.filter((name) => name[0] === '*').sort((a, b) => b.length - a.length);
     this.checkRoutes(findings);
   }
 

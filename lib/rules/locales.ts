@@ -20,7 +20,7 @@ function insertedSegment({ glob, target, status }: CheckedRule, { hosts }: Setti
  * A rule that adds a locale prefix is meant for paths that have none. This stops it from matching paths under its own
  * prefix, which would redirect forever, and under the prefixes of other such rules with the same source.
  */
-export function guardLocalePrefixes(rules: readonly CheckedRule[], settings: Settings): readonly CheckedRule[] {
+export function restrictLocaleRules(rules: readonly CheckedRule[], settings: Settings): readonly CheckedRule[] {
   const groups = new Map<string, Map<CheckedRule, string>>();
   for (const rule of rules) {
     const segment = insertedSegment(rule, settings);

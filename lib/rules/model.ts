@@ -173,9 +173,7 @@ export interface CheckedRule {
   readonly body?: string;
   readonly contentType?: string;
   readonly headers?: Headers;
-  /**
-   * Set for a site's rewrite that names no host. On a host that redirects, a GET or HEAD skips it and is redirected.
-   */
+  /** Set for a site's rewrite that names no host. On a host that redirects, a GET or HEAD skips it. */
   readonly yieldsToRedirect?: boolean;
 }
 

@@ -36,9 +36,7 @@ export function canonicalParameter(raw: string): string {
   return raw.includes('%') ? canonical(spaced).replaceAll(ESCAPED_SLASH, '/') : spaced;
 }
 
-/**
- * Lower case, without changing the length. Engines disagree about dotted I and final sigma, so those are replaced here.
- */
+/** Lower case of the same length. Engines disagree about dotted I and final sigma, so those are replaced here. */
 export function fold(text: string): string {
   return text.replaceAll('\u0130', 'i').toLowerCase().replaceAll('\u03c2', '\u03c3');
 }

@@ -95,7 +95,7 @@ function split(url: string, written: string): Target {
 }
 
 /** The target of a host: a host or a URL. With `keepsSubdomain`, its host may start with `*.`. */
-export function parseHostTarget(written: unknown, keepsSubdomain = false): Target {
+export function parseHostTarget(written: unknown, keepsSubdomain: boolean): Target {
   if (typeof written !== 'string' || !HOST_OR_URL.test(written)) {
     throw new Refusal(
       `${quote(written)} is neither a host nor an http(s) URL.`,

@@ -37,9 +37,7 @@ function resourceOf(request: http.IncomingMessage): string {
   return escapeUnprintable(request.url!.replace(SCHEME_AND_HOST, '/'));
 }
 
-/**
- * The origin's URL after `updateRequestOrigin`. As in CloudFront, what the update omits comes from the default origin.
- */
+/** The origin's URL after `updateRequestOrigin`. What the update omits comes from the default origin. */
 function originUrl({ origin: update }: Passed, defaultOrigin?: string): string | undefined {
   const inherited = defaultOrigin ? new URL(defaultOrigin) : undefined;
   const host = update?.domainName ?? inherited?.hostname;

@@ -41,13 +41,13 @@ function ownCodeNote(ours: Outcome, { passed }: Outcome): string {
   return isDeepStrictEqual(passed, ours.passed) ? 'passThroughCode lets it pass' : 'passThroughCode changes it';
 }
 
-const GUARDED =
+const NOT_FORWARDED =
   'the rule forwards to another host, but no forwarding behaviour covers this path, so the function refuses: ' +
   'the answer could be cached for the site';
 const DEPARTS =
   'the rules, as this release reads them, do not explain this answer: it comes from the code of an earlier release';
 
-function isGuarded(redirect: LoadedRedirect, rule: CheckedRule | undefined, { status }: Outcome): boolean {
+function isRefusedForward(redirect: LoadedRedirect, rule: CheckedRule | undefined, { status }: Outcome): boolean {
   const forwards = rule?.status === 200 && !!rule.target?.origin;
   return redirect.built.settings.hosts.site && forwards && status === 404;
 }
@@ -67,7 +67,7 @@ export function explain(redirect: LoadedRedirect, wire: WireRequest, outcome: Ou
   const notes = [
     unservedNote(redirect, toVisit(wire).host),
     departs && DEPARTS,
-    !departs && isGuarded(redirect, cause.rule, ours ?? outcome) && GUARDED,
+    !departs && isRefusedForward(redirect, cause.rule, ours ?? outcome) && NOT_FORWARDED,
     ours?.passed && ownCodeNote(ours, outcome),
   ].filter((note): note is string => !!note);
   return { ...cause, notes: notes.length ? notes : undefined };

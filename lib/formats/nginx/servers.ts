@@ -71,10 +71,7 @@ export function firstNameOf(server: Directive): string | undefined {
   return first?.kind === Kind.EXACT ? first.name : undefined;
 }
 
-/**
- * In a whole config, the first server is the default. One site's file is included among others, so that does not hold
- * there.
- */
+/** The first server is the default only in a whole config. One site's file is included among others. */
 function defaultOf(servers: readonly Directive[], isWholeConfig: boolean): Directive | undefined {
   const isMarked = (server: Directive): boolean =>
     argumentsOf(server, 'listen').some((word) => word === 'default_server' || word === 'default');

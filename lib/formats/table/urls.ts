@@ -22,9 +22,7 @@ export function completeSource(source: string): string {
   return lacksFirstSlash(source) ? `/${source}` : source;
 }
 
-/**
- * Adds a missing slash or scheme. One word may be a note, such as "remove", so it is a path only if `wordsArePaths`.
- */
+/** Adds a missing slash or scheme. One word may be a note like "remove", so it is a path only if `wordsArePaths`. */
 export function completeTarget(target: string, { hosts }: Settings, wordsArePaths: boolean): string {
   if (target[0] === '/' || HAS_SCHEME.test(target)) return target;
   if (lacksFirstSlash(target)) {

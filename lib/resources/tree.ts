@@ -1,4 +1,4 @@
-// Resources as they will be deployed. Call these during validation, when aspects have run and references are resolved.
+// The resources and stacks of an app. Call these during validation, when aspects have run.
 import { CfnResource, Stack, Stage } from 'aws-cdk-lib';
 import type { IConstruct } from 'constructs';
 import { fragmentOf } from './cdk-internals';
@@ -6,13 +6,6 @@ import { fragmentOf } from './cdk-internals';
 /** Some resources leave themselves out, such as a policy with no statements. */
 export function isInTemplate(resource: CfnResource): boolean {
   return !!fragmentOf(resource).Resources;
-}
-
-/** The properties in the template, overrides included. Any value in them may be an intrinsic function. */
-export function renderedProperties<T extends object>(resource: CfnResource): Partial<T> {
-  const { Resources = {} } = Stack.of(resource).resolve(fragmentOf(resource));
-  const [rendered] = Object.values<{ Properties?: T }>(Resources);
-  return rendered?.Properties ?? {};
 }
 
 /** The resources under `scope`, without those of stages within it, which are synthesised apart. */
