@@ -18,6 +18,11 @@ test('a regex that is slow on a long URL is named, and the fix that is given end
   expect(warnings([...others, regex('^/([^/]+)\\.php$')])).toEqual([]);
 });
 
+test('a regex with no ^ costs more if it starts with a class, which can match anywhere in the path', () => {
+  const costOf = (source) => built({ rules: [regex(source)] }).program.worstCase.instructions;
+  expect(costOf('[a-z]old-(.*)')).toBeGreaterThan(2 * costOf('xold-(.*)'));
+});
+
 test('many regexes that are cheap alone are named together', () => {
   const [warning] = warnings(times(240, (i) => regex(`/old${i}/(.*)`)));
   expect(warning).toMatch(/\(rules\[\d+\]\).* more rules/);
@@ -33,4 +38,11 @@ test('the slowest requests are long, and the first is a hit on the slowest rule'
   const [hit, ...others] = program.worstCase.requests;
   expect(new Matcher(table, settings).first(hit).rule.place).toBe('rules[1]');
   for (const { path, query } of [hit, ...others]) expect((path + query).length).toBeGreaterThan(800);
+});
+
+test.each([
+  [{ domainNames: ['*.cows.example'] }, 'any.cows.example'],
+  [{ site: true }, 'www.bulls.example'],
+])('with no rules, the slowest requests for %j are on %s', (options, host) => {
+  expect(built(options).program.worstCase.requests.map((request) => request.host)).toEqual([host, host, host]);
 });

@@ -52,6 +52,12 @@ test.each([
   expect(errorsOf({ hasOrigin: true, rules: [{ source: '/a', ...fields }] })).toEqual([expect.stringMatching(message)]);
 });
 
+test('an empty map of headers is the same as none', () => {
+  const rule = { source: '/a', target: '/b' };
+  const codeOf = (options) => built(options).program.code;
+  expect(codeOf({ headers: {}, rules: [{ ...rule, headers: {} }] })).toBe(codeOf({ rules: [rule] }));
+});
+
 test('two rules that differ only in their headers are reported', () => {
   const rules = ['1', '2'].map((value) => ({ source: '/a', status: 204, headers: { 'X-A': value } }));
   expect(warningsOf({ rules }, 'duplicate-source')).toEqual([expect.stringContaining('{"x-a":"2"}')]);

@@ -1,4 +1,6 @@
-const { errorsOf, warningsOf } = require('../support/programs');
+const path = require('node:path');
+const { errorsOf, expectAnswers, warningsOf } = require('../support/programs');
+const { scratch, scratchFile } = require('../support/tools');
 
 test.each([
   [{ domainNames: [] }, 'domainNames: There is no host'],
@@ -6,6 +8,7 @@ test.each([
   [{ rules: { source: '/a' } }, /^rules: .* is not a list/],
   [{ domainNames: ['https://cows.example'] }, /domainNames\[0\]: "https:\/\/cows.example".*no scheme/],
   [{ domainNames: ['a.*.example'] }, 'whole first label'],
+  [{ domainNames: ['cows.example', 7] }, 'domainNames[1]: 7 is not a domain name'],
   ...[
     'cows',
     '-a.example',
@@ -21,6 +24,7 @@ test.each([
     'neither a host nor an http(s) URL',
   ]),
   [{ target: 'https://user@a.example' }, 'not a valid host'],
+  [{ target: 'https://[bulls.example]' }, '"[bulls.example]" is not a valid host'],
   [{ target: 'a.example:70000' }, 'port'],
   [{ target: 'a.example/\r\nSet-Cookie: x' }, 'control character'],
   [{ hostTargets: { 'a.example': '*.b.example' } }, 'Only a wildcard'],
@@ -35,13 +39,20 @@ test.each([
   [{ maxAge: 0.5 }, 'whole number'],
   [{ hsts: { preload: true, includeSubdomains: false } }, 'includeSubDomains'],
   [{ hsts: { preload: true, maxAge: 60 } }, 'at least a year'],
+  [{ hsts: { preload: true, enabled: false } }, 'hsts.enabled: false cannot go with hsts.preload'],
+  [{ ruleFiles: ['a.csv'] }, 'ruleFiles[0]: "a.csv" has no path'],
+  [{ ruleFiles: [null] }, 'ruleFiles[0]: null has no path'],
   [{ ruleFiles: [{ path: 'missing.csv' }] }, 'ruleFiles[0]: There is no file "missing.csv"'],
 ])('%j is refused', (options, message) => {
   expect(errorsOf(options).join('\n')).toMatch(message);
 });
 
 test.each([
+  [null, 'null has no source'],
+  [{ from: '/a', target: '/b' }, '{"from":"/a","target":"/b"} has no source'],
   [{ source: 'about', target: '/b' }, 'neither a path nor a URL'],
+  [{ source: '/a', match: 'glob', target: '/b' }, '"glob" is not a kind of match'],
+  [{ source: '/a?=1', target: '/b' }, 'a query term with no name'],
   [{ source: '/a', target: 'b' }, 'neither an http(s) URL nor a path'],
   [{ source: '/a' }, 'no target'],
   [{ source: '/a', to: '/b' }, 'no field "to"'],
@@ -49,6 +60,19 @@ test.each([
   [{ source: '/a', target: '/b', status: 410 }, 'status 410 and a target'],
   [{ source: '/a', status: 500 }, 'status 500'],
   [{ source: '/a', status: 200 }, 'neither a target nor a body'],
+  [{ source: '/a', status: 200, target: '/b', body: 'b' }, 'both a target and a body'],
+  [{ source: '/a', target: '/b', body: 'b' }, 'redirects and has a body'],
+  [{ source: '/a', status: 410, contentType: 'text/html' }, 'a contentType but no body'],
+  ...[{ target: '/b' }, { body: 'b' }, { status: 200 }].map((field) => [
+    { source: '/a', passThrough: true, ...field },
+    'passes through and has a target, status or body too',
+  ]),
+  [{ source: '/a', status: 200, target: 'https://hooks.example/b#c' }, 'a fragment, which is never sent'],
+  ...['/b/../c', '/b/%2E%2e'].map((rest) => [
+    { source: '/a', status: 200, target: `https://hooks.example${rest}` },
+    'holds ".."',
+  ]),
+  [{ source: '/a', status: 200, target: 'https://[2001:db8::1]/b' }, 'is on an IP address'],
   [{ source: '/a', body: '', contentType: 'text/plain\r\nX: y' }, 'media type'],
   [{ source: '/a/*/b/*', target: '/b' }, 'at most one "*"'],
   [{ source: '/:a.html', target: '/b' }, 'one whole segment'],
@@ -60,10 +84,15 @@ test.each([
   [{ source: '/:a', target: 'https://:a.b.example/' }, 'choose the host'],
   [{ source: '/*', target: '//:splat' }, 'choose the host'],
   [{ source: '^/(a', match: 'regex', target: '/b' }, 'Unterminated group'],
+  ...['(?<=/(a|bc))/x', '(?<=/(?:a+))/x', '(?<=/a{1,2})/x'].map((source) => [
+    { source, match: 'regex', target: '/b' },
+    'A lookbehind must have a fixed length',
+  ]),
   [{ source: 'other.example/a', target: '/b' }, '"other.example", which is not served'],
   [{ source: 'cows.example/a', hosts: ['www.cows.example'], target: '/b' }, 'one place only'],
   [{ source: '/a', target: '/b', methods: ['FETCH'] }, 'CloudFront accepts'],
   [{ source: '/a', target: '/b', methods: [] }, 'can never match'],
+  [{ source: '/a', target: '/b', hosts: [] }, 'hosts is empty'],
   [{ source: `/${'a'.repeat(9000)}`, target: '/b' }, 'at most 8192 bytes'],
 ])('the rule %j is refused', (rule, message) => {
   expect(errorsOf({ rules: [{ source: '/ok', target: '/fine' }, rule] })).toEqual([
@@ -74,4 +103,43 @@ test.each([
 
 test('a wildcard that covers its own target is allowed, with a warning', () => {
   expect(warningsOf({ domainNames: ['*.bulls.example'] })).toEqual([expect.stringContaining('DNS record of its own')]);
+});
+
+test('a target is measured once it is percent-encoded', () => {
+  const errorsWith = (end) => errorsOf({ rules: [{ source: '/a', target: `/${'é'.repeat(1365)}${end}` }] });
+  expect(errorsWith('x')).toEqual([]);
+  expect(errorsWith('xx')).toEqual([expect.stringContaining('is 8193 bytes long once encoded')]);
+});
+
+test('a target may use the 70th group of a regex, and none after it', () => {
+  const after = (groups) => ({
+    rules: [{ source: `^/${'(a)'.repeat(groups)}(?<last>b)$`, match: 'regex', target: '/$<last>' }],
+  });
+  expectAnswers(after(69), { [`/${'a'.repeat(69)}b`]: '301 /b' });
+  expect(errorsOf(after(70))).toEqual([expect.stringContaining('uses a capture past the 70th')]);
+});
+
+test('a rule file that is a folder, or cannot be read, is refused with the reason', () => {
+  const ruleFiles = [{ path: scratch() }, { path: path.join(scratchFile('a.csv', ''), 'b.csv') }];
+  expect(errorsOf({ ruleFiles })).toEqual([
+    expect.stringMatching(/^ruleFiles\[0\]: ".*" is not a file\./),
+    expect.stringMatching(/^ruleFiles\[1\]: ".*" cannot be read \(ENOTDIR\)\./),
+  ]);
+});
+
+test('a message escapes characters that would control a terminal or reverse its text', () => {
+  expect(errorsOf({ rules: [{ source: 'a\u009b\u202eb', target: '/b' }] })).toEqual([
+    expect.stringContaining(String.raw`The source "a\u009b\u202eb" is neither`),
+  ]);
+});
+
+test.each([
+  ['rules', 'source'],
+  ['ruleFiles', 'path'],
+])("an exception from the user's own code in %s is thrown as it is", (prop, field) => {
+  const error = new TypeError('Not ready.');
+  const get = () => {
+    throw error;
+  };
+  expect(() => errorsOf({ [prop]: [Object.defineProperty({}, field, { get })] })).toThrow(error);
 });
