@@ -1,5 +1,5 @@
 const path = require('node:path');
-const { errorsOf, expectAnswers, warningsOf } = require('../support/programs');
+const { errorsOf, warningsOf } = require('../support/programs');
 const { scratch, scratchFile } = require('../support/tools');
 
 test.each([
@@ -109,14 +109,6 @@ test('a target is measured once it is percent-encoded', () => {
   const errorsWith = (end) => errorsOf({ rules: [{ source: '/a', target: `/${'é'.repeat(1365)}${end}` }] });
   expect(errorsWith('x')).toEqual([]);
   expect(errorsWith('xx')).toEqual([expect.stringContaining('is 8193 bytes long once encoded')]);
-});
-
-test('a target may use the 70th group of a regex, and none after it', () => {
-  const after = (groups) => ({
-    rules: [{ source: `^/${'(a)'.repeat(groups)}(?<last>b)$`, match: 'regex', target: '/$<last>' }],
-  });
-  expectAnswers(after(69), { [`/${'a'.repeat(69)}b`]: '301 /b' });
-  expect(errorsOf(after(70))).toEqual([expect.stringContaining('uses a capture past the 70th')]);
 });
 
 test('a rule file that is a folder, or cannot be read, is refused with the reason', () => {

@@ -1,4 +1,5 @@
-const { built, expectAnswers, withFile } = require('../support/programs');
+// Unusual sources and targets, run inline and from the store.
+const { built, errorsOf, expectAnswers, withFile } = require('../support/programs');
 
 const regex = (source, target) => ({ source, match: 'regex', target });
 
@@ -40,6 +41,14 @@ test.each([
   ],
 ])('%s', (_, rule, answers) => expectAnswers({ rules: [rule] }, answers));
 
+test('a target may use the 70th group of a regex, and none after it', () => {
+  const after = (groups) => ({
+    rules: [{ source: `^/${'(a)'.repeat(groups)}(?<last>b)$`, match: 'regex', target: '/$<last>' }],
+  });
+  expectAnswers(after(69), { [`/${'a'.repeat(69)}b`]: '301 /b' });
+  expect(errorsOf(after(70))).toEqual([expect.stringContaining('uses a capture past the 70th')]);
+});
+
 test('a rule with a host in its source and in hosts applies to the hosts that match both', () => {
   const rules = [
     { source: 'a.cows.example/x', hosts: ['*.cows.example'], target: '/one' },
@@ -58,8 +67,9 @@ test('a rule with a host in its source and in hosts applies to the hosts that ma
 });
 
 test("a file's rule for several hosts is kept for those that are served", () => {
-  const server = 'server { server_name cows.example other.example; location = /a { return 301 /b; } }';
-  expectAnswers(withFile('site.conf', server), {
+  const server =
+    '<VirtualHost *:443>\nServerName other.example\nServerAlias cows.example\nRedirect 301 /a /b\n</VirtualHost>';
+  expectAnswers(withFile('httpd.conf', server), {
     'https://cows.example/a': '301 /b',
     'https://www.cows.example/a': '301 /a',
     'https://other.example/a': '301 /a',
