@@ -127,7 +127,7 @@ export class GuardResource {
     return holder === 'this' ? this.ownerInStack(groupOf(name, this.properties)!) : undefined;
   }
 
-  /** On the guard's first deploy it has no old properties, but the stack's resources show what owned a live name's records. */
+  /** A new guard has no old properties, but the stack's resources show what owned a live name's records. */
   private ownerInStack({ StackRecords = [], HandlerRecords = [] }: GuardedNames): RecordOwner {
     const exists = (logicalId: string): boolean => this.physicalIds.has(logicalId);
     if (StackRecords.some(exists)) return 'stack';

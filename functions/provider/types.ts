@@ -27,7 +27,7 @@ export function isTakenOver(name: string, { Overwrite, OverwriteNames = [] }: Re
   return !!Overwrite || OverwriteNames.includes(name);
 }
 
-/** What writes a name's records: CloudFormation, the handler through a role, nobody, or a cutover at one of its stages. */
+/** What writes a name's records: CloudFormation, the handler through a role, nobody, or a stage of a cutover. */
 export type RecordOwner = 'stack' | 'role' | 'nobody' | 'certificate' | 'aliases' | 'dns';
 
 /** Names of one zone whose records have the same owner. */

@@ -33,7 +33,7 @@ function splitAtFault(raw: string): RegExpExecArray {
 }
 
 /**
- * Controls and bytes that are not UTF-8 become private-use characters, so that they equal only themselves. That is slow,
+ * Controls and bytes that are not UTF-8 become private-use characters, which equal only themselves. That is slow,
  * so it is done only where some rule could tell the difference.
  */
 export function decodeExactly(raw: string, kept: string, mark: string): string {

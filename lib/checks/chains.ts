@@ -135,7 +135,7 @@ export class Chains {
     return { origin: destination.origin, host: destination.host };
   }
 
-  /** The first link: the rule's own redirect. A fixed target needs no example request, which saves time on a large map. */
+  /** The rule's own redirect. A fixed target needs no example request, which saves time on a large map. */
   private startOf(rule: CheckedRule): Link | undefined {
     const { hosts } = this.hops.settings;
     if (!isRedirect(rule.status) || (rule.target!.origin && !hosts.answers(rule.target!.host))) return undefined;

@@ -112,7 +112,7 @@ function widthOf({ glob, regex, ignoreCase }: CheckedRule): RegExp | undefined {
   return new RegExp(`^${literal}${subpath ? '/' : ''}`, flags);
 }
 
-/** Saves time on a large map: if there are no patterns, only rules that share their place in the index can be shadowed. */
+/** Saves time on a large map: with no patterns, only rules that share their place in the index can be shadowed. */
 function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
   if (table.patterns.entries.length || table.patterns.branches.length) return table.rules;
   const crowded = new Set<CheckedRule>();

@@ -48,7 +48,7 @@ export function certificateRequests(stack: Stack): PolicyStatement[] {
   ];
 }
 
-/** What a delete and a rollback need. It is always allowed, since a resource is deleted after it has left the template. */
+/** What a delete and a rollback need. It is always allowed, since a resource is deleted after it leaves the template. */
 export function cleanupAccess(stack: Stack): PolicyStatement[] {
   const resources = certificatesOf(stack);
   const journal = stack.formatArn({

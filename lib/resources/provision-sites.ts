@@ -51,7 +51,7 @@ function provisionSite(scope: Construct, site: Site, shared: Shared, provider: (
   return { certificate, distribution };
 }
 
-/** Each distribution waits for the one before it in its lane. The lane follows from the domain alone, so it never changes. */
+/** Each distribution waits for the one before it in its lane. The domain alone decides the lane, so it is stable. */
 function queueInLanes(sites: readonly Site[], provisioned: readonly ProvisionedSite[]): void {
   const lastInLane = new Map<number, CfnDistribution>();
   sites.forEach(({ domain }, i) => {

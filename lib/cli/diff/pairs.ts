@@ -37,7 +37,7 @@ export class Pairs {
     readonly after: readonly Version[],
   ) {}
 
-  /** Several if stages such as Dev and Prod serve one host. A construct is paired with the one of the same name, if there is one. */
+  /** Several if stages such as Dev and Prod serve one host. Constructs of the same name are paired first. */
   on(host: string): Pair[] {
     if (!this.byHost.has(host))
       this.byHost.set(host, this.match(serving(this.before, host), serving(this.after, host)));
