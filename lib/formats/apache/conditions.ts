@@ -71,7 +71,7 @@ export function withScheme(text: string): string {
   return text.replace(VARIABLE, (whole, name: string) => OVER_HTTPS.get(name.toUpperCase()) ?? whole);
 }
 
-export function isOnSchemeOrFile({ words: [input = '', written = ''] }: Directive): boolean {
+export function isOnSchemeOrFile({ words: [input, written = ''] }: Directive): boolean {
   const text = `${input} ${written}`;
   return withScheme(text) !== text || FILE_TEST.test(written);
 }
@@ -88,7 +88,7 @@ function asRegex(pattern: string): string {
   return pattern === '=""' ? '^$' : `^${escapeRegex(pattern.slice(1))}$`;
 }
 
-function comparisonOf({ words: [input = '', written = '', flags] }: Directive): Comparison {
+function comparisonOf({ words: [input, written = '', flags] }: Directive): Comparison {
   const negate = written[0] === '!';
   const pattern = written.slice(+negate);
   const parsed = flagsOf(flags);
@@ -96,7 +96,7 @@ function comparisonOf({ words: [input = '', written = '', flags] }: Directive): 
   return { input, pattern: asRegex(pattern), ignoreCase, negate, isRegex: pattern[0] !== '=' };
 }
 
-function cannotExpress({ words: [input = '', written = ''], line }: Directive): Refusal {
+function cannotExpress({ words: [input, written = ''], line }: Directive): Refusal {
   return new Refusal(
     `The condition on line ${line}, ${quote(`${input} ${written}`)}, cannot be expressed.`,
     'Conditions on host, query, path, method and scheme can. Remove the rule, or set skipInvalid.',
@@ -118,7 +118,7 @@ function compare({ input, pattern, ignoreCase, negate, isRegex }: Comparison, co
 }
 
 function branchesOfCondition(condition: Directive, settings: Settings): Branch[] {
-  const [input = '', written = ''] = condition.words;
+  const [input, written = ''] = condition.words;
   if (input.toLowerCase() === 'expr') {
     const alternatives = parseExpression(written);
     if (!alternatives) throw cannotExpress(condition);

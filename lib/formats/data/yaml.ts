@@ -1,4 +1,16 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, type Pair, parseDocument, Parser } from 'yaml';
+import {
+  type Alias,
+  isAlias,
+  isMap,
+  isNode,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type Node,
+  type Pair,
+  parseDocument,
+  Parser,
+} from 'yaml';
 import { count, quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
 import { withPlainSpaces } from '../shared/structured';
@@ -45,10 +57,10 @@ class Converter {
     return value;
   }
 
-  private contentOf(node: unknown, line: number): Value {
+  private contentOf(node: Exclude<Node, Alias>, line: number): Value {
     if (isSeq(node)) return { line, items: node.items.map((item) => this.convert(item, line)) };
     if (isMap(node)) return { line, fields: merged(node.items.map((pair) => this.fieldOf(pair, line))) };
-    return { line, text: isScalar(node) ? String(node.value ?? '') : '' };
+    return { line, text: String(node.value ?? '') };
   }
 
   private fieldOf(pair: Pair, outerLine: number): Field {

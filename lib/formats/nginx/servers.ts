@@ -38,7 +38,7 @@ interface ServerName {
 }
 
 function argumentsOf(server: Directive, name: string): string[] {
-  return named(server.children ?? [], name).flatMap(({ words }) => words.slice(1));
+  return named(server.children!, name).flatMap(({ words }) => words.slice(1));
 }
 
 function isSecure(server: Directive): boolean {

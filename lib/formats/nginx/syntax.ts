@@ -35,7 +35,7 @@ export function everyDirective(directives: readonly Directive[]): Directive[] {
   );
 }
 
-function checkOpening({ line, words: [name = ''] }: Directive, depth: number): void {
+function checkOpening({ line, words: [name] }: Directive, depth: number): void {
   if (name[0] === '~')
     throw new FileRefusal(
       line,
