@@ -32,6 +32,17 @@ test('captures, regexes, query terms and whole domains are read, and the first r
   });
 });
 
+test.each([
+  ['a rule with no status is a 301', rule('/a', '/b', null), { '/a': '301 /b' }],
+  ['an upgrade to HTTPS is no loop', rule('http://cows.example', 'https://cows.example'), { '/a': '301 /a' }],
+  ['a query term may have no value', rule('/a?print', '/b'), { '/a?print': '301 /b', '/a': '301 /a' }],
+  [
+    'a domain with "/<*>" keeps the path only where the target says',
+    rule('https://cows.example/<*>', 'https://to.example/home'),
+    { '/a': '301 https://to.example/home', 'https://www.cows.example/a': '301 /a' },
+  ],
+])('%s', (_, entry, answers) => expectAnswers(file(entry), answers));
+
 test('a condition is a country', () => {
   const from = (country) => ({ url: 'https://cows.example/shop', headers: { 'cloudfront-viewer-country': country } });
   const answers = simulate(built(file(...RULES)).program, [from('US'), from('DE')]).map(summary);
@@ -57,9 +68,16 @@ test('the output of get-app is read', () => {
   expectAnswers(withFile('app.json', output), { '/a': '302 /b' });
 });
 
-test('a placeholder that the source lacks is an error', () => {
-  expect(errorsOf(file(rule('/a/<x>', '/b/<y>')))).toEqual([expect.stringContaining('uses "<y>"')]);
-});
+test.each([
+  ['a placeholder that the source lacks', rule('/a/<x>', '/b/<y>'), 'uses "<y>"'],
+  ['a condition that is no country', rule('/a', '/b', '301', '<mobile>'), '"<mobile>" is not a country'],
+  ['an empty target', rule('/a', ''), 'The source or the target is empty'],
+])('%s is an error', (_, entry, words) => expect(errorsOf(file(entry))).toEqual([expect.stringContaining(words)]));
+
+test('the output of get-app for an app with no rules is an error', () =>
+  expect(errorsOf(withFile('app.json', '{"app": {"name": "cows"}}', { format: 'amplify' }))).toEqual([
+    expect.stringContaining('no list of Amplify rules'),
+  ]));
 
 testDamage({ 'amplify.json': JSON.stringify(RULES, null, 1) }, { format: 'amplify' });
 

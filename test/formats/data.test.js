@@ -17,6 +17,11 @@ test.each([
   ['r.json', '[["/a", "/b"]]'],
   ['r.json', '{"data": [{"key": "/a", "value": "/b"}]}'],
   ['r.yml', '---\n# moved\na: /b\n'],
+  ['r.yml', '- [/a, /b]\n'],
+  ['r.yml', '- from: /a\n  to: /b\n  note:\n'],
+  ['r.json', '[{"from": "/a", "to": "/b", "has": [], "when": {}}]'],
+  ['r.json', '[{"from": "/a", "to": "/b", "permanent": true}]'],
+  ['r.json', '[{"from": "/a", "to": "/b", "permanent": false, "status": 301}]'],
   ['moves', '/a: /b\n'],
 ])('%s with %j is read', (name, content) => {
   expectAnswers(withFile(name, content), { '/a': '301 /b' });
@@ -28,6 +33,14 @@ test('fields mean what the columns of a table do', () => {
   expectAnswers(file, { '/a': '302 /b', '/c/1': '302 /b', '/off': '301 /off', '/e': '302 /f' });
   expect(warningsOf(file)).toEqual([expect.stringMatching(/^r.yaml:6: .*turned off/)]);
 });
+
+test.each([
+  ['{"a/b": "/c"}', '301 /c'],
+  ['{"a/b": {"to": "/c"}}', '301 /c'],
+  ['{"a/b": {"status": 410}}', '410'],
+])('the key of %s is a path without its first slash', (content, answer) =>
+  expectAnswers(withFile('r.json', content), { '/a/b': answer }),
+);
 
 test('match applies to the keys of a map', () =>
   expectAnswers(withFile('r.yaml', '/a/:id: /b/:id', { match: 'pattern' }), { '/a/1': '301 /b/1' }));
@@ -41,6 +54,7 @@ test('the last of a repeated key counts, with a warning', () => {
 test.each([
   ['{"status": 302, "redirects": {"/a": "/b"}}', /"status" is not/],
   ['[{"from": "/a", "to": "/b", "when": {"country": "JP"}}]', /"when" is not read/],
+  ['{"data": []}', /No redirects were found/],
   ['{}', /No redirects were found/],
 ])('%s gets a warning', (content, message) =>
   expect(warningsOf(withFile('r.json', content))).toEqual([expect.stringMatching(message)]),
@@ -54,6 +68,18 @@ test.each([
   ['two lists', 'r.yaml', 'one:\n  /a: /b\ntwo:\n  /c: /d\n', /Both "one"/],
   ['a repeated field', 'r.yaml', '- from: /a\n  to: /b\n  to: /c\n', /^r.yaml:1: "to" is repeated/],
   ['a bad target', 'r.yaml', '/a: /b\n/c: [/d]\n', /^r.yaml:2: /],
+  ['an item of four values', 'r.yaml', '- [/a, /b]\n- [/c, /d, 301, x]\n', /^r.yaml:2: .* is not a redirect/],
+  ['a key whose value is a map', 'r.json', '[{"key": "colour", "value": {"r": 1}}]', /^r.json: .*shape/],
+  ['a key that is a list', 'r.yaml', '/a: /b\n[/c, /d]: /e\n', /^r.yaml:2: A key is a list or a map/],
+  ['a second document', 'r.yaml', '/a: /b\n---\n/c: /d\n', /^r.yaml:2: .*several documents/],
+  ['nesting past 64 levels', 'r.json', `{"a": ${'['.repeat(65)}${']'.repeat(65)}}`, /the limit is 64 levels/],
+  [
+    'a 101st key',
+    'r.yaml',
+    `- from: /a\n  to: /b\n${Array.from({ length: 99 }, (_, i) => `  k${i}: x\n`).join('')}`,
+    /^r.yaml:101: .*limit of 100 different keys/,
+  ],
+  ['a 600,001st token', 'r.yaml', `${' #\n'.repeat(200_001)}/a: /b`, /limit of 600,000 tokens/],
   ['bad syntax', 'r.yaml', '/a: /b\n/c: d: e\n', /^r.yaml:2: The YAML is not valid/],
   ['deep nesting', 'r.yaml', `a: ${'['.repeat(50_000)}`, /nested too deeply/],
   ['aliases that multiply', 'r.yaml', `k0: &k0 x\n${doubling}`, /values in aliases/],

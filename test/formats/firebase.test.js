@@ -34,6 +34,49 @@ test('globs, captures and regexes are read', () => {
   });
 });
 
+test.each([
+  ['a capture may have text after it', '/a/:id.html', '/b/:id', { '/a/7.html': '301 /b/7', '/a/7': '301 /a/7' }],
+  [
+    'a capture with "*" may have segments after it',
+    '/a/:x*/end',
+    '/b/:x*',
+    { '/a/1/2/end': '301 /b/1/2', '/a/end': '301 /b' },
+  ],
+  [
+    'an absent capture that is the whole destination leaves the home page',
+    '/a/:x?',
+    '/:x?',
+    { '/a': '301 /', '/a/b': '301 /b' },
+  ],
+  ['a colon within a segment is text', '/a:b/:id', '/c/:id', { '/a:b/7': '301 /c/7', '/ax/7': '301 /ax/7' }],
+  ['a rule may remove a final slash', '/a/', '/a', { '/a/': '301 /a', '/a': '301 /a' }],
+])('%s', (_, source, destination, answers) => expectAnswers(file({ redirects: [{ source, destination }] }), answers));
+
+test.each([
+  [{ source: '/[[:digit:]]' }, 'has a named class'],
+  [{ source: '/:a-:b' }, 'is more than one capture'],
+  [{ source: '/a', regex: '/a' }, 'has both "source" and "regex"'],
+  [{}, '"source" is missing'],
+  [{ source: '' }, 'The source or the destination is empty'],
+])('a redirect from %j is an error', (from, words) =>
+  expect(errorsOf(file({ redirects: [{ ...from, destination: '/b' }] }))).toEqual([expect.stringContaining(words)]),
+);
+
+test('a file of another name is recognised by the keys of "hosting"', () =>
+  expectAnswers(withFile('site.json', JSON.stringify({ hosting: { redirects: REDIRECTS } })), { '/a/x': '301 /one' }));
+
+test('a file with no "hosting" is an error, and one with no sites gets a warning', () => {
+  expect(errorsOf(withFile('firebase.json', '{"functions": {}}', { format: 'firebase' }))).toEqual([
+    expect.stringContaining('has no "hosting"'),
+  ]);
+  expect(warningsOf(file([]))).toEqual([expect.stringContaining('No redirects were found')]);
+});
+
+test('a site with no target is named by its "site", or else by its position', () => {
+  const to = (destination) => ({ redirects: [{ source: '/a', destination }] });
+  expect(errorsOf(file([{ site: 'blog', ...to('/b') }, to('/c')]))).toEqual([expect.stringContaining('("blog", 2)')]);
+});
+
 test('a glob that starts with "!" matches every other path', () => {
   const redirects = [{ source: '!/@(a|b)/**', destination: 'https://c.example/' }];
   expectAnswers(file({ redirects }), { '/a/x': '301 /a/x', '/c/x': '301 https://c.example/' });

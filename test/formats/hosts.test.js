@@ -64,6 +64,9 @@ describe("Mintlify's star", () => {
     ),
   );
 
+  test('a named parameter keeps its own star', () =>
+    expectAnswers(docs('docs.json', ['/a/:id/*', '/b/:id*/c/*']), { '/a/1/2/3': '308 /b/1/c/2/3' }));
+
   test('one too many is an error', () =>
     expect(errorsOf(docs('docs.json', ['/a/*', '/*/*']))).toEqual([expect.stringContaining('more stars')]));
 

@@ -113,6 +113,65 @@ test.each([
   expectAnswers(options, { '/a': '301 /b', '/c': '301 /c' });
 });
 
+const A_TO_B = 'url.redirect = ("^/a" => "/b")';
+
+test.each([
+  [
+    '=^ tests the start',
+    '$HTTP["url"] =^ "/a." { url.redirect = ("" => "/b") }',
+    { '/a.x': '301 /b', '/ax': '301 /ax', '/x/a.': '301 /x/a.' },
+  ],
+  [
+    '=$ tests the end',
+    '$HTTP["url"] =$ ".php" { url.redirect = ("" => "/b") }',
+    { '/x/a.php': '301 /b', '/a.php5': '301 /a.php5' },
+  ],
+  [
+    'a global block is outside the condition around it',
+    `$HTTP["host"] == "www.cows.example" { global { ${A_TO_B} } }`,
+    { '/a': '301 /b' },
+  ],
+  ['numbers are added', `url.redirect-code = 300 + 2\n${A_TO_B}`, { '/a': '302 /b' }],
+  ['a number is joined to text', 'url.redirect = ("^/a" => "/v" + 2)', { '/a': '301 /v2' }],
+  ['a status of 0 is the default', `url.redirect-code = 0\n${A_TO_B}`, { '/a': '301 /b' }],
+  [
+    '${noesc:1} is the group as it was sent',
+    'url.redirect = ("^/a/(.*)" => "/b/${noesc:1}")',
+    { '/a/x%20y': '301 /b/x%20y' },
+  ],
+  [
+    'the scheme and port are those of HTTPS',
+    'url.redirect = ("^/a" => "${url.scheme}://to.example/${url.port}")',
+    { '/a': '301 https://to.example/443' },
+  ],
+  [
+    "the request's own host alone is the home page",
+    'url.redirect = ("^/a" => "https://${url.authority}")',
+    { '/a': '301 /' },
+  ],
+  [
+    'a group of the host that took no part is empty',
+    '$HTTP["host"] =~ "^(www\\.)?cows" { url.redirect = ("^/a" => "https://%1to.example/") }',
+    { '/a': '301 https://to.example/', 'https://www.cows.example/a': '301 https://www.to.example/' },
+  ],
+  [
+    'an upgrade to HTTPS under no condition is no loop',
+    'url.redirect = ("^/a" => "/b", "" => "https://${url.authority}${url.path}${qsa}")',
+    { '/a': '301 /b', '/c': '301 /c' },
+  ],
+])('%s', (_, text, answers) => expectAnswers(file(text), answers));
+
+test('a target that is built from the host applies to listed names only, with a warning', () => {
+  const options = {
+    domainNames: ['cows.example', '*.cows.example'],
+    ...file('url.redirect = ("^/a" => "/from/${url.authority}")'),
+  };
+  expectAnswers(options, { '/a': '301 /from/cows.example', 'https://x.cows.example/a': '301 /a' });
+  expect(warningsOf(options)).toEqual([expect.stringContaining('not under a wildcard')]);
+});
+
+const numbered = (length, line) => Array.from({ length }, (_, i) => line(i)).join('\n');
+
 test.each([
   ['$HTTP["remoteip"] == "10.0.0.1" { url.redirect = ("^/a" => "/b") }', 'cannot be expressed'],
   ['url.redirect = ("^/(a)" => "/${tolower:1}")', 'cannot be expressed'],
@@ -120,6 +179,22 @@ test.each([
   ['url.redirect = ()\nurl.redirect = ()', 'already set on line 1'],
   [`url.redirect = ${'('.repeat(5000)}`, 'nesting'],
   [`url.redirect = ("^/a" => "/b")\n${'url.redirect += url.redirect\n'.repeat(60)}`, 'too large'],
+  ['url.redirect = ("^/a" => env.TO + "/b")', '"env.TO" is not set to a constant'],
+  ['url.redirect = ("^/a" => "/b/" + env.TO)', '"env.TO" is not set to a constant'],
+  ['url.redirect = env.LIST', '"env.LIST" is not set to a constant'],
+  ['url.redirect = "/b"', 'url.redirect is not a list'],
+  ['url.redirect = ("/b")', 'The entry is not a regex and a target'],
+  [`${A_TO_B} + "/c"`, 'A list is added to a value that is not one'],
+  [`url.redirect-code = "moved"\n${A_TO_B}`, 'on line 1, "moved", is not a status'],
+  [`url.redirect-code = env.CODE\n${A_TO_B}`, 'on line 1, "env.CODE", is not a status'],
+  [`$HTTP["host"] == env.HOST { ${A_TO_B} }`, ':1: The condition on line 1'],
+  [`${A_TO_B}\n$HTTP["remoteip"] == "10.0.0.1" { url.redirect-code = 302 }`, ':1: The condition on line 2'],
+  [`${A_TO_B}\n$HTTP[`, ':2: The end of the file stands where lighttpd expects "]"'],
+  [numbered(2001, (i) => `$HTTP["url"] == "/${i}" {}`), ':2001: The file has more than 2000 conditions'],
+  [
+    `var.a = ("^/a" => "/b")\n${'var.a += a\n'.repeat(16)}${numbered(8, (i) => `$HTTP["url"] == "/${i}" { url.redirect = a }`)}`,
+    'The lists hold 524,288 rules in all, and the limit is 500,000',
+  ],
 ])('what cannot be read is one error (%#)', (text, words) => {
   expect(errorsOf(file(text))).toEqual([expect.stringContaining(words)]);
 });
@@ -129,6 +204,7 @@ test.each([
   ['url.rewrite-once = ("^/c" => "/a")\nurl.redirect = ("^/a" => "/b")', 'not a redirect'],
   ['url.redirect = ("^/a" => "/b%20c")', '"%2" in "/b%20c" names no group'],
   ['url.redirect = ("^/a" => "/b")\n$HTTP["host"] =~ "cows" { url.redirect = () }', 'applies on no host'],
+  [`$HTTP["scheme"] == "http" { ${A_TO_B} }`, 'only for plain HTTP'],
 ])('what is left out gets a warning (%#)', (text, words) => {
   expect(warningsOf(file(text))).toEqual([expect.stringContaining(words)]);
 });

@@ -1,4 +1,13 @@
-const { errorsOf, expectAnswers, tryBuild, warningsOf, withFile } = require('../support/programs');
+const {
+  built,
+  errorsOf,
+  expectAnswers,
+  simulate,
+  summary,
+  tryBuild,
+  warningsOf,
+  withFile,
+} = require('../support/programs');
 
 const file = (text, more) => withFile('_redirects', text, more);
 
@@ -59,4 +68,34 @@ test('every bad line is reported with its number, and skipInvalid keeps the rest
 
 test('a source with no path, which Netlify never matches, is left out with a warning', () => {
   expect(warningsOf(file('https://cows.example /x'))).toEqual([expect.stringContaining('Netlify never matches it')]);
+});
+
+test('a splat to one page in its own folder does not apply to that page', () =>
+  expectAnswers(
+    { status: 302, ...file('/docs/* /docs/start') },
+    { '/docs/a': '301 /docs/start', '/docs/start': '302 /docs/start' },
+  ));
+
+test.each([
+  ['/* /404.html 404', "Serve that page with the distribution's error responses"],
+  ['/* /index.html 200', '"A single-page app" in docs/sites.md'],
+])("on a site's own distribution, the fallback %s gets advice that suits it", (line, advice) => {
+  const options = { site: true, target: 'www.cows.example', domainNames: undefined, ...file(line) };
+  expect(warningsOf(options)).toEqual([expect.stringContaining(advice)]);
+});
+
+test('the conditions in netlify.toml are lists or single values', () => {
+  const toml = '[[redirects]]\nfrom = "/a"\nto = "/b"\nconditions = { Country = ["JP", "KR"], Language = "en" }';
+  const from = ([country, language]) => ({
+    url: 'https://cows.example/a',
+    headers: { 'cloudfront-viewer-country': country, 'accept-language': language },
+  });
+  const visits = [
+    ['KR', 'en'],
+    ['US', 'en'],
+    ['JP', 'ja'],
+  ].map(from);
+  expect(simulate(built(withFile('netlify.toml', toml)).program, visits).map(summary)).toEqual(
+    ['/b', '/a', '/a'].map((path) => `301 https://www.bulls.example${path}`),
+  );
 });

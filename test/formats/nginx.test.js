@@ -88,12 +88,91 @@ test('a relative value resolves as in a browser', () =>
   }));
 
 test.each([
+  ['a return with only a URL is a 302', 'return https://to.example/b;', { '/a?q=1': '302 https://to.example/b' }],
+  ['!-f holds, since there are no files', 'if (!-f $request_filename) { return 302 /b; }', { '/a': '302 /b' }],
+  [
+    'a condition may be on the method',
+    'if ($request_method != POST) { return 302 /b; }',
+    { '/a': '302 /b', 'POST /a': '308 /a' },
+  ],
+  [
+    'a regex on a parameter may match anywhere in its value, and nowhere else',
+    'if ($arg_id ~ 7) { return 302 /b; }',
+    { '/a?id=170': '302 /b', '/a?id=1&x=7': '301 /a?id=1&x=7' },
+  ],
+  [
+    "each ^ is the start of a parameter's value",
+    'if ($arg_id ~ ^1|^2) { return 302 /b; }',
+    { '/a?x=0&id=23': '302 /b', '/a?id=32': '301 /a?id=32' },
+  ],
+  [
+    'a negated class stops at the end of its parameter',
+    'if ($arg_id ~ ^[^0]+x) { return 302 /b; }',
+    { '/a?id=1x': '302 /b', '/a?id=1&x': '301 /a?id=1&x' },
+  ],
+  ['$args may stand in the path of a target', 'return 302 /find/$args/all;', { '/a?hay': '302 /find/hay/all' }],
+  [
+    '$request_uri may stand in the query of a target',
+    'return 302 https://to.example/?from=$request_uri;',
+    { '/a/b': '302 https://to.example/?from=/a/b' },
+  ],
+  [
+    '$host may stand in the path of a target',
+    'location = /a { return 302 https://to.example/$host; }',
+    { '/a': '302 https://to.example/cows.example' },
+  ],
+  ["the request's own host alone is the home page", 'location = /a { return 302 https://$host; }', { '/a': '302 /' }],
+  [
+    "a condition's group of the host that took no part is empty",
+    'if ($host ~ ^(www\\.)?cows) { return 302 https://$1to.example/; }',
+    { '/a': '302 https://to.example/', 'https://www.cows.example/a': '302 https://www.to.example/' },
+  ],
+  [
+    "a server name's group that took no part is empty",
+    'server { server_name ~^(?<sub>www\\.)?cows; return 302 https://${sub}to.example/; }',
+    { '/a': '302 https://to.example/', 'https://www.cows.example/a': '302 https://www.to.example/' },
+  ],
+  [
+    'of two server names that are regexes, the first wins, and not the longer',
+    'server { server_name ~cows; return 302 /first; } server { server_name ~^cows\\.example$; return 302 /second; }',
+    { '/a': '302 /first' },
+  ],
+  [
+    "a map's default comes last, wherever it stands",
+    'map $uri $new { default /rest; ~^/b /regex; /a /exact; } server { return 302 $new; }',
+    { '/a': '302 /exact', '/b': '302 /regex', '/c': '302 /rest' },
+  ],
+  [
+    "a map's value goes among the other variables of its return",
+    'map $uri $new { /a /b; } server { if ($new) { return 302 $scheme://to.example$new; } }',
+    { '/a': '302 https://to.example/b' },
+  ],
+  [
+    "a map's entries for another server's host do not apply",
+    `map $host$uri $new { cows.example/a /b; www.cows.example/a /c; }
+    server { server_name cows.example; if ($new) { return 302 $new; } }
+    server { server_name www.cows.example; }`,
+    { '/a': '302 /b', 'https://www.cows.example/a': '301 /a' },
+  ],
+  [
+    "a map's group for the query may stand before the end of a value",
+    'map $request_uri $new { ~^/a(\\?.*)?$ "/b$1#top"; } server { if ($new) { return 302 $new; } }',
+    { '/a': '302 /b#top', '/a?q=1': '302 /b?q=1#top' },
+  ],
+])('%s', (_, text, answers) => expectAnswers(conf(text), answers));
+
+test.each([
   ['include redirects/*.conf;', 'not-followed'],
   ['rewrite ^/b$ /a last;', 'not-followed'],
   ['location @old { return 301 /c; }', 'not-followed'],
   ['error_page 404 =301 https://x.example/;', 'not-followed'],
   ['location /b { try_files $uri /a; }', 'not-followed'],
+  ['error_page 404 =302 /missing;', 'not-followed'],
+  ['set $args a=1;', 'not-followed'],
+  ['map $uri $gone { ~^/b 1; /b/kept 0; } if ($gone) { return 410; }', 'not-followed'],
   ['if ($http_user_agent ~ bot) { return 403; }', 'not-followed'],
+  ['if (-f $request_filename) { return 301 /c; }', 'no-effect'],
+  ['map $uri $new { /b?id=1 /c; }', 'no-effect'],
   ['location / { return 404; }', 'no-effect'],
   ['location /b { rewrite ^/c /d permanent; }', 'no-effect'],
   ['map $uri $new { page/c /d; }', 'no-effect'],
@@ -110,7 +189,23 @@ test.each([
   ['return 301 /b/$remote_addr;', /:1: The variable "\$remote_addr"/],
   ['location /a {\nreturn 301 /b;', /:1: .* is never closed/],
   ['locaton /a {\nreturn 301 /b; }', /:1: nginx takes no redirect/],
+  ['server {\nreturn; }', /:2: "return" is not a whole directive/],
+  ['if ($host = $http_x_host) {\nreturn 301 /b; }', /:2: The condition on line 1/],
+  ['if ($host ~ ^(a+)+$) {\nreturn 301 /b; }', /:2: .* can backtrack catastrophically/],
+  ['location /a {\nlocation /b { return 301 /c; } }', /:2: The location "\/b" is outside "\/a"/],
+  ['map $uri $new {\n/a ""; }', /:2: An empty value/],
+  ['map $uri $new {\ninclude more.map; }', /:2: The file "more.map" is not read from here/],
+  ['map $host$uri $new {\n~^.*/a$ /b; }', /:2: .* does not start with a plain host/],
   ['location / {'.repeat(30), /nested more than 20/],
 ])('%j is an error', (text, message) => expect(errorsOf(conf(text))).toEqual([expect.stringMatching(message)]));
+
+test('error_page with a page of the site gets no warning', () =>
+  expect(warningsOf(conf('error_page 404 /404.html;\nlocation = /a { return 301 /b; }'))).toEqual([]));
+
+test('a file with over 10,000 servers is refused, and that is said before the errors of its lines', () =>
+  expect(errorsOf(conf(`return;\n${'server {}\n'.repeat(10_001)}`))).toEqual([
+    expect.stringMatching(/^site.conf: The file has more than 10000 servers/),
+    expect.stringMatching(/^site.conf:1: /),
+  ]));
 
 testDamage({ 'site.conf': SITE });

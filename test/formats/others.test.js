@@ -68,6 +68,22 @@ test('Cloudflare: the longest path wins, then the exact host, and the query is d
     },
   ));
 
+test.each([
+  [
+    'a suffix is joined to a final slash with no second one',
+    'cows.example/a,https://new.example/b/,301,FALSE,FALSE,TRUE',
+    { '/a/x': '301 https://new.example/b/x' },
+  ],
+  ['an upgrade to HTTPS is no loop', 'http://cows.example/a,https://cows.example/a', { '/a': '301 /a' }],
+  [
+    'paths of the same length each apply',
+    'cows.example/a,https://new.example/1\ncows.example/b,https://new.example/2',
+    { '/a': '301 https://new.example/1', '/b': '301 https://new.example/2' },
+  ],
+])('Cloudflare: %s', (_, text, answers) =>
+  expectAnswers(withFile('list.csv', text, { format: 'cloudflare' }), answers),
+);
+
 test("Vercel patterns answer as Vercel's own routes do", () => {
   const paths =
     'plain temp/1 temp/1/2 all all/a all/a/b some some/a/b maybe maybe/a n/12/a/b n/1234/a guide guide/ file/a/b.md only/a/b only/uk/a esc:aped'
@@ -111,6 +127,20 @@ test('Vercel conditions on host and query, which keep the query', () =>
     },
   ));
 
+const vercel = (fields) => json([{ source: '/a', destination: '/b', ...fields }]);
+const onQuery = (value) => ({ has: [{ type: 'query', key: 'k', value }] });
+
+test.each([
+  ['"eq" compares plain text', onQuery({ eq: 'a.b' }), { '/a?k=a.b': '308 /b?k=a.b', '/a?k=axb': '301 /a?k=axb' }],
+  [
+    'a negated class stops at the end of its parameter',
+    onQuery('[^0]+\\d'),
+    { '/a?k=x1': '308 /b?k=x1', '/a?k=x&y=1': '301 /a?k=x&y=1' },
+  ],
+  ['a dollar before an unknown name is text', { destination: '/price$usd' }, { '/a': '308 /price$usd' }],
+  ['a destination may start with a capture', { source: '/a:rest(/.*)', destination: ':rest' }, { '/a/b': '308 /b' }],
+])('Vercel: %s', (_, fields, answers) => expectAnswers(withFile('vercel.json', vercel(fields)), answers));
+
 test.each([
   ['rules.json', json(S3_RULES)],
   ['website.json', json({ IndexDocument: { Suffix: 'index.html' }, RoutingRules: S3_RULES })],
@@ -127,6 +157,43 @@ test('S3 RedirectAllRequestsTo', () =>
   expectAnswers(withFile('website.json', json({ RedirectAllRequestsTo: { HostName: 'new.example' } })), {
     '/a/b': '301 https://new.example/a/b',
   }));
+
+test.each([
+  [
+    "CloudFormation's names for the parts of a rule",
+    'rules.json',
+    json([{ RoutingRuleCondition: { KeyPrefixEquals: 'a' }, RedirectRule: { HostName: 'new.example' } }]),
+  ],
+  [
+    'RedirectAllRequestsTo in XML',
+    'website.xml',
+    toXml({ WebsiteConfiguration: { RedirectAllRequestsTo: { HostName: 'new.example' } } }),
+  ],
+])('S3: a file may have %s', (_, name, content) =>
+  expectAnswers(withFile(name, content), { '/a/b': '301 https://new.example/a/b' }),
+);
+
+const s3 = (Condition, Redirect = { ReplaceKeyWith: 'b' }) => json([{ Condition, Redirect }]);
+
+test.each([
+  [
+    'an S3 rule for error 500',
+    'rules.json',
+    s3({ HttpErrorCodeReturnedEquals: '500' }),
+    /:2: The rule is for error 500/,
+  ],
+  ['an S3 prefix with a first slash', 'rules.json', s3({ KeyPrefixEquals: '/a' }), /:2: .*keys have no leading slash/],
+  [
+    "Vercel's rewrites",
+    'vercel.json',
+    json({ rewrites: [{ source: '/a', destination: '/b' }] }),
+    /:3: "rewrites" is not read/,
+  ],
+  ['an empty file', 'redirects.txt', '', /No redirects were found/],
+])('%s: a warning, and no rule', (_, name, content, message) => {
+  expect(warningsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]);
+  expectAnswers(withFile(name, content), { '/a': '301 /a' });
+});
 
 test('nginx entries need no block, and may be keyed by host and query', () => {
   expectAnswers(withFile('redirects.conf', '/a /b; # why\n~^/c/(.*) /d/$1;\n/e?id=1 /f;\n~^/g\\?id=(\\d+)$ /h/$1;'), {
@@ -219,6 +286,11 @@ test('format overrides detection', () =>
     '/a?q=1': '301 https://new.example/b',
   }));
 
+test('a format that does not exist is an error that lists those that do', () =>
+  expect(errorsOf(withFile('r.csv', '/a,/b', { format: 'excel' }))).toEqual([
+    expect.stringMatching(/"excel" is not a format. Use one of table, netlify, /),
+  ]));
+
 test.each([
   [
     'netlify.toml',
@@ -247,6 +319,29 @@ test.each([
   ['.htaccess', '<If "x">\nRedirect /a /b\n</If>', /:2: A redirect within/],
   ['r.map', '/a /b\n/c /d;', /:1: "\/a \/b" is not an entry/],
   ['r.map', '/a /b$cookie_x;', /:1: .*"cookie_x"/],
+  [
+    'netlify.toml',
+    'redirects = [\n{ from = "/a", to = "/b" },\n{ from = "/c", to = true }]',
+    /:3: "to" is true. It must be text/,
+  ],
+  ['netlify.toml', 'redirects = ["/a /b"]', /:1: The redirect is "\/a \/b". It must be a set of keys/],
+  ['list.csv', `${CLOUDFLARE}cows.example/a,https://new.example/,301,yes`, /:6: "yes" is neither TRUE nor FALSE/],
+  ['list.csv', `${CLOUDFLARE}cows.example/a,"https://new.example/`, /:6: A quote is not closed/],
+  ['list.csv', `${CLOUDFLARE}cows.example/a`, /:6: The target "" is neither/],
+  ['vercel.json', '{ "redirects": {} }', /"redirects" is .* It must be a list/],
+  ['vercel.json', vercel({ source: 'https://cows.example/a' }), /:2: The source .* is not a path/],
+  ['vercel.json', vercel({ destination: '/b/:id' }), /:2: .*"id", which the source lacks/],
+  ['vercel.json', vercel({ permanent: 'false' }), /:2: "permanent" is "false"/],
+  ['vercel.json', vercel({ statusCode: 'moved' }), /:2: "statusCode" is "moved". Use a number/],
+  ['vercel.json', vercel(onQuery({ pre: 'a' })), /:2: The key "pre" cannot be expressed/],
+  ['vercel.json', vercel(onQuery({})), /:2: "value" is .* It must be text/],
+  ['rules.json', s3({}, { ReplaceKeyWith: 'a', ReplaceKeyPrefixWith: 'b' }), /:2: The rule has both/],
+  [
+    'rules.xml',
+    '<RoutingRules>\n<!-- <RoutingRule/> -->\n<RoutingRule><If/></RoutingRule></RoutingRules>',
+    /:3: The key "If"/,
+  ],
+  ['r.map', '~^/[[:punct:]]$ /b;', /:1: .*Write the class out/],
   ['notes', 'hello there', /format cannot be told/],
 ])('what %s cannot express is an error with its line (%#)', (name, content, message) =>
   expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),

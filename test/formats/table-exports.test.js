@@ -77,6 +77,7 @@ test.each(['$1', '${1}', '\\1', '%1'])('a target with %s makes its source a rege
 
 test('match says how every source is read', () => {
   expectAnswers(csv('/a/:id/*,/b/:id/:splat', { match: 'pattern' }), { '/a/1/z': '301 /b/1/z' });
+  expectAnswers(csv('/a/*,/b/*\n/a/c,/d', { match: 'pattern' }), { '/a/z': '301 /b/z', '/a/c': '301 /d' });
   expectAnswers(csv('/a/*,/b', { match: 'literal' }), { '/a/z': '301 /a/z', '/a/*': '301 /b' });
   expectAnswers(csv('^/(a|b)$,/c', { match: 'regex' }), { '/b': '301 /c' });
 });

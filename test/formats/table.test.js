@@ -1,5 +1,5 @@
 const XLSX = require('@e965/xlsx');
-const { zipSync } = require('fflate');
+const { unzipSync, zipSync } = require('fflate');
 const { command } = require('../support/commands');
 const { built, errorsOf, expectAnswers, warningsOf, withFile } = require('../support/programs');
 const { scratchFile } = require('../support/tools');
@@ -24,6 +24,13 @@ function workbook(sheets, edit = () => {}) {
   return XLSX.write(book, { type: 'buffer', bookType: 'xlsx', compression: true });
 }
 
+/** The clean rows as a workbook, after an edit to the files in its zip. */
+function repacked(edit) {
+  const parts = unzipSync(workbook({ Redirects: [HEADER, ...ROWS] }));
+  edit(parts);
+  return Buffer.from(zipSync(parts));
+}
+
 test('a clean file gives its rules', () =>
   expectAnswers(withFile('r.csv', CLEAN), {
     '/caf%C3%A9%E2%80%99s': '301 /coffee',
@@ -35,6 +42,15 @@ test.each([
   ['a byte-order mark and CRLF', `\ufeff${join([HEADER, ...ROWS], ',', '\r\n')}`],
   ['CR line ends', join([HEADER, ...ROWS], ',', '\r')],
   ['UTF-16 with tabs', Buffer.from(`\ufeff${join([HEADER, ...ROWS], '\t', '\r\n')}`, 'utf16le')],
+  ['UTF-16 with no mark', Buffer.from(CLEAN, 'utf16le')],
+  ['big-endian UTF-16', Buffer.from(`\ufeff${CLEAN}`, 'utf16le').swap16()],
+  ['big-endian UTF-16 with no mark', Buffer.from(CLEAN, 'utf16le').swap16()],
+  ['a final Ctrl-Z', `${CLEAN}\x1a`],
+  [
+    'two files joined, each with a mark and a header',
+    `\ufeff${join([HEADER, ROWS[0]])}\ufeff${join([HEADER, ...ROWS.slice(1)])}`,
+  ],
+  ['row numbers under "#"', join([['#', ...HEADER], ...ROWS.map((row, i) => [`${i + 1}`, ...row])])],
   ['Windows-1252', Buffer.from(CLEAN.replace('’', '\x92'), 'latin1')],
   ['semicolons', join([HEADER, ...ROWS], ';')],
   ['a sep= line', `sep=|\n${join([HEADER, ...ROWS], '|')}`],
@@ -90,6 +106,8 @@ test.each([
     'a workbook of several sheets',
     workbook({ Notes: [['Ask before changing']], One: [HEADER, ROWS[0]], Two: [HEADER, ...ROWS.slice(1)] }),
   ],
+  ['a workbook with a comment and an empty sheet', workbook({ One: [HEADER, ['# /x', '/y'], ...ROWS], Two: [] })],
+  ['a workbook with a picture', repacked((parts) => (parts['xl/media/image1.png'] = Buffer.from('picture')))],
 ])('%s gives the same rules', (_, content) => {
   for (const name of ['r.csv', 'export']) expect(rulesOf(name, content)).toEqual(rulesOf('r.csv', CLEAN));
 });
@@ -126,6 +144,24 @@ test('sources are literal but for a final /*, and the most specific rule wins', 
       '/c%23': '301 /sharp',
     },
   ));
+
+test.each([
+  ['an upgrade to HTTPS is no loop', 'http://cows.example/a,https://cows.example/a', { '/a': '301 /a' }],
+  ['a target with a host and a path needs no scheme', '/a,new.example/b', { '/a': '301 https://new.example/b' }],
+  [
+    'the alternatives of a regex each match the whole path',
+    'from,to\n/a/(\\d)|/b,/c/$1',
+    { '/a/1': '301 /c/1', '/a/1x': '301 /a/1x', '/x/b': '301 /x/b' },
+  ],
+  [
+    'a named host wins over a wildcard, and that over no host',
+    '/a,/any\n*.cows.example/a,/wildcard\nwww.cows.example/a,/named',
+    { '/a': '301 /any', 'https://x.cows.example/a': '301 /wildcard', 'https://www.cows.example/a': '301 /named' },
+  ],
+  ['a star within a source that is gone is text', '/a*b,,410', { '/a*b': '410', '/axb': '301 /axb' }],
+])('%s', (_, text, answers) =>
+  expectAnswers({ domainNames: ['cows.example', '*.cows.example'], ...withFile('r.csv', text) }, answers),
+);
 
 test('bad rows are reported together, in order, by their line in the file', () => {
   expect(
@@ -165,6 +201,24 @@ test.each([
   ['binary data', Buffer.from([0, 1, 2, 3, 0, 0, 255, 7]), /not text/],
   ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), /Save it as .xlsx/],
   ['a cut-off workbook', workbook({ A: ROWS }).subarray(0, 900), /not a readable xlsx/],
+  ['a list with one column', '/a\n/b\n', /No row has a source beside a target/],
+  ['a target that may be a host or a file', 'from,to\n/a,notes.zip', /:2: .*"notes.zip" is neither/],
+  ['an open quote after a backslash and a quote', 'from,to\n/a,"/b\\"c', /:2: A quote is not closed/],
+  [
+    'a word for a status, between tabs',
+    'from\tto\tstatus\n/a\t/b\tsoon',
+    /:2: "soon" is not a status.*something else\.$/,
+  ],
+  [
+    'a workbook that lacks a sheet',
+    repacked((parts) => delete parts['xl/worksheets/sheet1.xml']),
+    /a sheet is missing/,
+  ],
+  [
+    'a formula that failed',
+    workbook({ A: [HEADER, ...ROWS] }, (sheet) => (sheet.B2 = { t: 'e', v: 0x2a })),
+    /:2: .*\(formula error\)/,
+  ],
 ])('%s is refused with its cause', (_, content, message) =>
   expect(errorsOf(withFile('r.csv', content))).toEqual([expect.stringMatching(message)]),
 );
