@@ -1,3 +1,4 @@
+const { deflateRawSync } = require('node:zlib');
 const XLSX = require('@e965/xlsx');
 const { unzipSync, zipSync } = require('fflate');
 const { command } = require('../support/commands');
@@ -231,6 +232,14 @@ test.each([
   expect(warningsOf(withFile('r.csv', content))).toEqual([expect.stringMatching(message)]),
 );
 
+/** A zip that gives its file's deflated size as the whole. Node deflates far faster than fflate does. */
+function understatedZip(name, content) {
+  const [METHOD_OFFSET, DEFLATE] = [8, 8];
+  const zip = zipSync({ [name]: deflateRawSync(content, { level: 1 }) }, { level: 0 });
+  zip[METHOD_OFFSET] = DEFLATE;
+  return zip;
+}
+
 test.each([
   ['bytes', 'r.csv', () => Buffer.alloc(31_000_000, 'a'), /limit is 30,000,000 bytes/],
   ['lines', 'r.csv', () => '/a,/b\n'.repeat(4_000_000), /limit is 500,000 lines/],
@@ -252,7 +261,7 @@ test.each([
   [
     'expansion',
     'r.xlsx',
-    () => zipSync({ 'xl/sharedStrings.xml': Buffer.alloc(80_000_000, ' ') }, { level: 1 }),
+    () => understatedZip('xl/sharedStrings.xml', Buffer.alloc(80_000_000, ' ')),
     /expands to more than the limit/,
   ],
   [
