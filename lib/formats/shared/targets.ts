@@ -23,11 +23,10 @@ export function hasQuery(target = ''): boolean {
 
 /**
  * Other servers allow a capture straight after the host, and trust it to start with a slash. This writes the slash out,
- * so that a capture can never change the host.
+ * so that a capture can never change the host. The pieces start with text, which may be empty.
  */
 export function withSlashAfterHost(pieces: readonly TargetPiece[]): TargetPiece[] {
-  const startsWithCapture = typeof pieces[0] === 'object';
-  const [first, second, ...rest] = startsWithCapture ? ['', ...pieces] : pieces;
+  const [first, second, ...rest] = pieces;
   const bare = typeof first === 'string' && NOTHING_OR_BARE_ORIGIN.test(first);
   return bare && typeof second === 'object'
     ? [`${first}/`, { ...second, withoutLeadingSlash: true }, ...rest]
