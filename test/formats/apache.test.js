@@ -40,6 +40,11 @@ test.each([
     { '/a.b+': '302 /c', '/axb': '301 /axb' },
   ],
   ['a group may be named in quotes', `RedirectMatch "^/a/(?'id'\\d+)$" /b/$1`, { '/a/7': '302 /b/7' }],
+  [
+    "a constant's group that took no part is empty",
+    'RewriteCond on ^on(x)?\nRewriteRule ^a$ /b%1 [R]',
+    { '/a': '302 /b' },
+  ],
   ['a target may start with a group', 'RedirectMatch ^/old(/.*)$ $1', { '/old/a': '302 /a' }],
 ])('%s', (_, text, answers) => expectAnswers(file(text), answers));
 
@@ -112,6 +117,17 @@ test.each([
     when(...Array(7).fill(['%{QUERY_STRING} a [OR]', '%{QUERY_STRING} b']).flat()),
     /:16: Its conditions can hold in more than 64 ways/,
   ],
+  ['a rule that 21 others may stop', `${'RewriteRule x - [L]\n'.repeat(21)}${RULE}`, /:23: More than 20 earlier rules/],
+  [
+    'a line that is continued past the limit',
+    `${'a'.repeat(60_000)}\\\n${'a'.repeat(60_000)}`,
+    /:2: The line is longer/,
+  ],
+  [
+    'a Define that doubles past the limit',
+    `Define A a\n${'Define A ${A}${A}\n'.repeat(40)}`,
+    /:19: The line is longer/,
+  ],
 ])('%s is an error', (_, text, message) => expect(errorsOf(file(text))).toEqual([expect.stringMatching(message)]));
 
 test('both rules of a chain are errors, so that skipInvalid does not keep the second alone', () => {
@@ -132,3 +148,11 @@ test.each([
 
 test('a basePath that is not text is refused', () =>
   expect(errorsOf(file(RULE, { basePath: 7 }))).toEqual([expect.stringContaining('basePath 7 is not the path')]));
+
+test('a regex that could hang on a long host is refused, and not run', () => {
+  const options = { domainNames: [`${'a'.repeat(60)}.example`], ...file(when('%{HTTP_HOST} ^(a+)+$')) };
+  expect(errorsOf(options)).toEqual([expect.stringMatching(/:3: .* can backtrack catastrophically/)]);
+});
+
+test('a file whose patterns name a folder is not taken to have stood in it', () =>
+  expect(warningsOf(file('RewriteRule ^manual/a$ /b [R]\nRedirect /manual/x /y'))).toEqual([]));

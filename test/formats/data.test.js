@@ -1,5 +1,6 @@
 const { testDamage } = require('../support/damage');
 const { errorsOf, expectAnswers, warningsOf, withFile } = require('../support/programs');
+const { isLongRun } = require('../support/random');
 
 const LIST = `redirects:
   - &usual { from: /a, to: /b, status: 302 }
@@ -65,6 +66,10 @@ const doubling = Array.from({ length: 40 }, (_, i) => `k${i + 1}: &k${i + 1} [*k
 test.each([
   ['another shape', 'r.json', '{"name": "x", "homepage": "https://x.example"}', /^r.json: .*shape/],
   ['another shape', 'r.yaml', 'steps:\n  - run: x\n', /^r.yaml: .*shape/],
+  ['a list of words', 'r.json', '["a", "b"]', /^r.json: .*shape/],
+  ['a list of lists of pairs', 'r.json', '[[["/a", "/b"], ["/c", "/d"]]]', /^r.json: .*shape/],
+  ['a list for a status, and no target', 'r.json', '[{"from": "/a", "status": [410]}]', /^r.json: .*shape/],
+  ['a map under four keys', 'r.json', '{"a": {"b": {"c": {"d": {"/a": "/b"}}}}}', /^r.json: .*shape/],
   ['two lists', 'r.yaml', 'one:\n  /a: /b\ntwo:\n  /c: /d\n', /Both "one"/],
   ['a repeated field', 'r.yaml', '- from: /a\n  to: /b\n  to: /c\n', /^r.yaml:1: "to" is repeated/],
   ['a bad target', 'r.yaml', '/a: /b\n/c: [/d]\n', /^r.yaml:2: /],
@@ -79,7 +84,6 @@ test.each([
     `- from: /a\n  to: /b\n${Array.from({ length: 99 }, (_, i) => `  k${i}: x\n`).join('')}`,
     /^r.yaml:101: .*limit of 100 different keys/,
   ],
-  ['a 600,001st token', 'r.yaml', `${' #\n'.repeat(200_001)}/a: /b`, /limit of 600,000 tokens/],
   ['bad syntax', 'r.yaml', '/a: /b\n/c: d: e\n', /^r.yaml:2: The YAML is not valid/],
   ['deep nesting', 'r.yaml', `a: ${'['.repeat(50_000)}`, /nested too deeply/],
   ['aliases that multiply', 'r.yaml', `k0: &k0 x\n${doubling}`, /values in aliases/],
@@ -87,6 +91,13 @@ test.each([
   ['too much text', 'r.yaml', `/a: /${'b'.repeat(5_000_000)}`, /limit of 5,000,000 characters/],
 ])('%s in %s is one error', (_, name, content, message) =>
   expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),
+);
+
+// It takes a second to count that far.
+(isLongRun ? test : test.skip)('YAML of over 600,000 tokens is one error', () =>
+  expect(errorsOf(withFile('r.yaml', `${' #\n'.repeat(200_001)}/a: /b`))).toEqual([
+    expect.stringContaining('limit of 600,000 tokens'),
+  ]),
 );
 
 testDamage({ 'r.yaml': LIST, 'r.json': '{"moves":[{"from":"/a/(.*)","to":"/b/$1","code":302},["/c","/d"]]}' });

@@ -62,6 +62,12 @@ test.each([
   expect(errorsOf(file({ redirects: [{ ...from, destination: '/b' }] }))).toEqual([expect.stringContaining(words)]),
 );
 
+test('of two redirects from one path the first wins, and the second gets a warning', () => {
+  const options = file({ redirects: ['/b', '/c'].map((destination) => ({ source: '/a', destination })) });
+  expectAnswers(options, { '/a': '301 /b' });
+  expect(warningsOf(options)).toEqual([expect.stringMatching(/^firebase.json:8: .*firebase.json:4/)]);
+});
+
 test('a file of another name is recognised by the keys of "hosting"', () =>
   expectAnswers(withFile('site.json', JSON.stringify({ hosting: { redirects: REDIRECTS } })), { '/a/x': '301 /one' }));
 

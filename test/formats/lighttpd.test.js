@@ -195,6 +195,9 @@ test.each([
     `var.a = ("^/a" => "/b")\n${'var.a += a\n'.repeat(16)}${numbered(8, (i) => `$HTTP["url"] == "/${i}" { url.redirect = a }`)}`,
     'The lists hold 524,288 rules in all, and the limit is 500,000',
   ],
+  [`url.redirect = (${numbered(21, (i) => `"^/${i}" => "",`)} "^/a" => "/b")`, 'More than 20 earlier rules'],
+  [`${A_TO_B}\n${numbered(201, (i) => `$HTTP["url"] == "/${i}" { url.redirect = () }`)}`, 'More than 200 conditions'],
+  [`${A_TO_B}\n${numbered(64, (i) => `$HTTP["url"] == "/${i}" { url.redirect-code = 302 }`)}`, 'more than 64 ways'],
 ])('what cannot be read is one error (%#)', (text, words) => {
   expect(errorsOf(file(text))).toEqual([expect.stringContaining(words)]);
 });

@@ -10,6 +10,7 @@ const {
 } = require('../support/programs');
 
 const file = (text, more) => withFile('_redirects', text, more);
+const onSite = (text) => ({ site: true, target: 'www.cows.example', domainNames: undefined, ...file(text) });
 
 test("rules take Netlify's defaults, not the construct's", () =>
   expectAnswers(
@@ -80,8 +81,12 @@ test.each([
   ['/* /404.html 404', "Serve that page with the distribution's error responses"],
   ['/* /index.html 200', '"A single-page app" in docs/sites.md'],
 ])("on a site's own distribution, the fallback %s gets advice that suits it", (line, advice) => {
-  const options = { site: true, target: 'www.cows.example', domainNames: undefined, ...file(line) };
-  expect(warningsOf(options)).toEqual([expect.stringContaining(advice)]);
+  expect(warningsOf(onSite(line))).toEqual([expect.stringContaining(advice)]);
+});
+
+test("on a site's own distribution, a pattern that does not redirect is an error unless it is forced", () => {
+  expect(errorsOf(onSite('/old/* /gone 410'))).toEqual([expect.stringMatching(/a function cannot know.* 410!/)]);
+  expectAnswers(onSite('/old/* /gone 410!'), { 'https://www.cows.example/old/a': '410' });
 });
 
 test('the conditions in netlify.toml are lists or single values', () => {

@@ -159,6 +159,16 @@ test.each([
     'map $request_uri $new { ~^/a(\\?.*)?$ "/b$1#top"; } server { if ($new) { return 302 $new; } }',
     { '/a': '302 /b#top', '/a?q=1': '302 /b?q=1#top' },
   ],
+  [
+    'a target that is built from the host is passed over where it is the same URL',
+    'if ($host ~ (cows\\.example)$) { return 302 https://$1$request_uri; }',
+    { 'https://www.cows.example/a': '302 https://cows.example/a', '/a': '301 /a' },
+  ],
+  [
+    'a map that refuses some paths does not hide later lines from the others',
+    'map $uri $deny { /x 1; } server { if ($deny) { return 403; } return 302 /b; }',
+    { '/a': '302 /b' },
+  ],
 ])('%s', (_, text, answers) => expectAnswers(conf(text), answers));
 
 test.each([
@@ -173,6 +183,8 @@ test.each([
   ['if ($http_user_agent ~ bot) { return 403; }', 'not-followed'],
   ['if (-f $request_filename) { return 301 /c; }', 'no-effect'],
   ['map $uri $new { /b?id=1 /c; }', 'no-effect'],
+  ['if ($uri !~ ^/b) { rewrite ^/b/c /d permanent; }', 'no-effect'],
+  ['map $uri $page { /b one; } rewrite ^/b /pages/$page last;', 'no-effect'],
   ['location / { return 404; }', 'no-effect'],
   ['location /b { rewrite ^/c /d permanent; }', 'no-effect'],
   ['map $uri $new { page/c /d; }', 'no-effect'],
@@ -201,6 +213,24 @@ test.each([
 
 test('error_page with a page of the site gets no warning', () =>
   expect(warningsOf(conf('error_page 404 /404.html;\nlocation = /a { return 301 /b; }'))).toEqual([]));
+
+const numbered = (length, line) => Array.from({ length }, (_, i) => `${line(i)}\n`).join('');
+
+test.each([
+  [
+    'a line that a request can reach in 64 ways',
+    `${numbered(6, (i) => `if ($args ~ a${i}) { rewrite x${i} /y last; }`)}return 301 /b;`,
+    /:7: A request can reach this line in more than 32 ways/,
+  ],
+  [
+    'the 3,001st location that does not redirect',
+    `server { ${numbered(3001, (i) => `location = /${i} { expires 1d; }`)}}`,
+    /:3001: More than 3,000 locations/,
+  ],
+])('%s is an error', (_, text, message) => expect(errorsOf(conf(text))).toEqual([expect.stringMatching(message)]));
+
+test('with no host to serve, only the lack of hosts is an error', () =>
+  expect(errorsOf(conf('return 301 /b;', { domainNames: [] }))).toEqual([expect.stringMatching(/^domainNames: /)]));
 
 test('a file with over 10,000 servers is refused, and that is said before the errors of its lines', () =>
   expect(errorsOf(conf(`return;\n${'server {}\n'.repeat(10_001)}`))).toEqual([

@@ -286,6 +286,14 @@ test('format overrides detection', () =>
     '/a?q=1': '301 https://new.example/b',
   }));
 
+test.each([
+  ['r.csv', '/a,/b', { basePath: '/manual' }, /read as "table". Remove it: it is for an .htaccess/],
+  ['_redirects', '/a /b', { match: 'regex' }, /read as "netlify". Remove it: it is for tables/],
+  ['r.csv', '/a,/b', { match: 'glob' }, /"glob" is not a kind of match/],
+])('%s with %j refuses the option %j', (name, content, options, message) =>
+  expect(errorsOf(withFile(name, content, options))).toEqual([expect.stringMatching(message)]),
+);
+
 test('a format that does not exist is an error that lists those that do', () =>
   expect(errorsOf(withFile('r.csv', '/a,/b', { format: 'excel' }))).toEqual([
     expect.stringMatching(/"excel" is not a format. Use one of table, netlify, /),
@@ -342,6 +350,7 @@ test.each([
     /:3: The key "If"/,
   ],
   ['r.map', '~^/[[:punct:]]$ /b;', /:1: .*Write the class out/],
+  ['r.json', '[\nnull,\n{ "source": "/a", "destination": "/b" }]', /:2: The redirect is null/],
   ['notes', 'hello there', /format cannot be told/],
 ])('what %s cannot express is an error with its line (%#)', (name, content, message) =>
   expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),

@@ -108,6 +108,10 @@ test.each([
     workbook({ Notes: [['Ask before changing']], One: [HEADER, ROWS[0]], Two: [HEADER, ...ROWS.slice(1)] }),
   ],
   ['a workbook with a comment and an empty sheet', workbook({ One: [HEADER, ['# /x', '/y'], ...ROWS], Two: [] })],
+  [
+    'a workbook with no cell for an empty target',
+    workbook({ One: ROWS.map((row) => row.map((cell) => cell || null)) }),
+  ],
   ['a workbook with a picture', repacked((parts) => (parts['xl/media/image1.png'] = Buffer.from('picture')))],
 ])('%s gives the same rules', (_, content) => {
   for (const name of ['r.csv', 'export']) expect(rulesOf(name, content)).toEqual(rulesOf('r.csv', CLEAN));
@@ -159,6 +163,8 @@ test.each([
     '/a,/any\n*.cows.example/a,/wildcard\nwww.cows.example/a,/named',
     { '/a': '301 /any', 'https://x.cows.example/a': '301 /wildcard', 'https://www.cows.example/a': '301 /named' },
   ],
+  ['with no header, every target may lack its first slash', '/a,guide/b', { '/a': '301 /guide/b' }],
+  ['if no other column has URLs, the first is the source', 'slug,target\nhay,/b', { '/hay': '301 /b' }],
   ['a star within a source that is gone is text', '/a*b,,410', { '/a*b': '410', '/axb': '301 /axb' }],
 ])('%s', (_, text, answers) =>
   expectAnswers({ domainNames: ['cows.example', '*.cows.example'], ...withFile('r.csv', text) }, answers),
@@ -202,6 +208,11 @@ test.each([
   ['binary data', Buffer.from([0, 1, 2, 3, 0, 0, 255, 7]), /not text/],
   ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), /Save it as .xlsx/],
   ['a cut-off workbook', workbook({ A: ROWS }).subarray(0, 900), /not a readable xlsx/],
+  [
+    'an open quote below a value that ends in a backslash',
+    'from,to,note\n/a,/b,"C:\\"\n/c,"/d',
+    /:3: A quote is not closed/,
+  ],
   ['a list with one column', '/a\n/b\n', /No row has a source beside a target/],
   ['a target that may be a host or a file', 'from,to\n/a,notes.zip', /:2: .*"notes.zip" is neither/],
   ['an open quote after a backslash and a quote', 'from,to\n/a,"/b\\"c', /:2: A quote is not closed/],
