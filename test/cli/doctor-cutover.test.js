@@ -2,10 +2,8 @@ const { App } = require('aws-cdk-lib');
 const YAML = require('yaml');
 const { redirectFromConfig } = require('../../dist/bin/stack');
 const { loadConfig } = require('../../dist/lib/config/load');
-const { validationRecord } = require('../support/aws/acm');
-const { Fault } = require('../support/aws/fault');
 const { startDns } = require('../support/dns');
-const { alias, AwsWithStack, faultsIn, runDoctor } = require('../support/doctor');
+const { alias, AwsWithStack, faultsIn, linesOf, runDoctor } = require('../support/doctor');
 const { ACCOUNT, propertiesOf } = require('../support/stacks');
 const { scratch, scratchFile } = require('../support/tools');
 
@@ -42,10 +40,7 @@ function serveFromOld(name) {
   point(name, 'eold.cloudfront.net');
 }
 
-function issue(names) {
-  for (const { Name, Value } of names.map(validationRecord)) published[`${Name.slice(0, -1)} CNAME`] = [Value];
-  return aws.acm.add(names, { issued: true }).arn;
-}
+const issue = (names) => aws.issue(names, published);
 
 /** At "certificate", the names outside the cutover and those that the distribution has already. */
 function aliasesFromGuard({ domainNames = [APEX], cutoverNames = domainNames }) {
@@ -82,7 +77,12 @@ function deploy(more = {}, write = JSON.stringify) {
 async function doctor(more) {
   const result = await runDoctor(aws, dns, ['-c', configOf(more)]);
   const find = (check, place) => result.findings.find((one) => one.check === check && (!place || one.place === place));
-  return { faults: faultsIn(result), find, next: find('cutover')?.nextStage };
+  return {
+    faults: faultsIn(result),
+    find,
+    lines: (...checks) => linesOf(result, ...checks),
+    next: find('cutover')?.nextStage,
+  };
 }
 
 /** Does what the command in a piece of advice would. */
@@ -107,7 +107,13 @@ async function moveIn(name, start) {
 
   const before = await doctor(config);
   expect([before.faults, before.next]).toEqual([[], { stage: 'aliases', ready: false }]);
-  expect(before.find('alias', name).fix).toContain('Deploy this stage');
+  expect(before.lines('alias')).toContain(
+    `ok ${name}: It is still on distribution EOLD, and must be moved by hand before "aliases". ` +
+      'Deploy this stage, and run doctor again for the command.',
+  );
+  expect(before.lines('records')).toContain(
+    `ok ${name}: The records that exist (A eold.cloudfront.net) are to be taken over.`,
+  );
   deploy(config);
 
   const waiting = await doctor(config);
@@ -119,10 +125,16 @@ async function moveIn(name, start) {
 
   const moved = await doctor(config);
   expect([moved.faults, moved.next]).toEqual([[], { stage: 'aliases', ready: true }]);
+  expect(moved.lines('alias')).toContain(`ok ${name}: It is on EOURS0, this construct's distribution.`);
+  expect(moved.find('cutover')).toMatchObject({
+    message: '"certificate" can be deployed. The next stage, "aliases", is ready.',
+    fix: 'A name that has been moved stays on the distribution, even if a deploy fails.',
+  });
   config = { ...config, cutover: moved.next.stage };
 
   const claiming = await doctor(config);
   expect([claiming.faults, claiming.next]).toEqual([[], { stage: 'dns', ready: true }]);
+  expect(claiming.find('cutover').fix).toContain('RemovalPolicy.RETAIN');
   deploy(config);
 
   config = { ...config, cutover: claiming.next.stage };
@@ -208,12 +220,13 @@ test("a zone's role can be neither added to live names nor taken from them", asy
 
 test('without leave to read the template, it says so and promises nothing', async () => {
   deploy();
-  aws.interfere = (call) => {
-    if (call.startsWith('cloudformation:')) throw new Fault('AccessDenied', 'Denied', 403);
-  };
-  const { faults, next } = await doctor({ cutover: 'aliases' });
+  aws.refuse(/^cloudformation:/);
+  const { faults, find, next } = await doctor({ cutover: 'aliases' });
   expect(faults).toEqual([expect.stringMatching(/^skipped edit .*cloudformation:GetTemplate/)]);
-  expect(next.ready).toBe(false);
+  expect([next.ready, find('cutover').message]).toEqual([
+    false,
+    'Nothing that could be checked stops "aliases". The next stage, "dns", is not ready: some checks above did not pass.',
+  ]);
 });
 
 test.each([
@@ -224,9 +237,10 @@ test.each([
   const config = { domainNames: [name], cutover: 'certificate' };
   point(name.replace('*', '\\052'), 'dforeign.cloudfront.net');
   deploy(config);
+  published[`${owner} TXT`] = ['dforeign.cloudfront.net'];
   const advice = async () => (await doctor(config)).find('alias').fix;
   expect(await advice()).toContain(`Publish the record "${owner} TXT eours0.cloudfront.net"`);
-  published[`${owner} TXT`] = ['eours0.cloudfront.net'];
+  published[`${owner} TXT`] = ['another text', ['eours0.', 'cloudfront.net']];
   expect(await advice()).toMatch(/^Move it: aws cloudfront/);
 });
 
@@ -237,15 +251,157 @@ test("a name moves to its own domain's distribution", async () => {
   serveFromOld(APEX);
   deploy(config);
   expect((await doctor(config)).find('alias', APEX).fix).toContain('DistributionId=EOURS1 ');
+  aws.cloudFront.distributions[1].comment = undefined;
+  aws.cloudFront.distributions[2].comment = 'Changed by hand';
+  expect((await doctor(config)).find('alias', APEX).fix).toContain('Deploy this stage');
 });
 
 test.each([
   ['a zone that is not delegated', () => (published[`${APEX} NS`] = ['ns.host.example']), 'checks above'],
-  ['a traffic policy', () => (zone.records[0].TrafficPolicyInstanceId = 'policy'), 'a traffic policy keeps'],
+  [
+    'a traffic policy',
+    () => zone.records.push({ ...alias(`${APEX}.`, 'AAAA', 'bucket.example.'), TrafficPolicyInstanceId: 'policy' }),
+    'a traffic policy keeps the records of cows.example.',
+  ],
 ])('%s stands in the way of "dns"', async (_, arrange, reason) => {
   point(APEX, 'bucket.example');
   deploy({ cutover: 'aliases' });
   arrange();
   const { next, find } = await doctor({ cutover: 'aliases' });
   expect([next, find('cutover').message]).toEqual([{ stage: 'dns', ready: false }, expect.stringContaining(reason)]);
+});
+
+describe('the summary of a stage', () => {
+  const summary = async (config) => (await doctor(config)).find('cutover')?.message;
+
+  test('is absent without a cutover', async () => {
+    expect(await summary()).toBeUndefined();
+  });
+
+  test('names only the moving names as obstacles, and forbids a deploy that has a problem', async () => {
+    [APEX, WWW, SHOP].forEach(serveFromOld);
+    expect(await summary({ domainNames: [APEX, SHOP, WWW], cutover: 'certificate', cutoverNames: [SHOP, WWW] })).toBe(
+      'Do not deploy "certificate": see the problems above. The next stage, "aliases", is not ready: ' +
+        `${SHOP}, ${WWW} must first be moved by hand; some checks above did not pass.`,
+    );
+  });
+
+  test('ends at "aliases" if no records are to be made', async () => {
+    expect(await summary({ cutover: 'certificate', createRecords: false })).toContain('"aliases", is ready.');
+    const { find, next } = await doctor({ cutover: 'aliases', createRecords: false });
+    expect([find('cutover').message, next]).toEqual(['"aliases" can be deployed. It is the last stage.', undefined]);
+  });
+
+  test('holds "dns" back for a name that is in none of the zones', async () => {
+    const domainNames = [APEX, 'calves.example'];
+    expect(await summary({ domainNames, cutover: 'aliases', certificateArn: issue(domainNames) })).toBe(
+      '"aliases" can be deployed. The next stage, "dns", is not ready: no hosted zone could be read for calves.example.',
+    );
+  });
+});
+
+describe('the command that moves a name', () => {
+  const config = { cutover: 'certificate' };
+  let ours;
+  beforeEach(() => {
+    serveFromOld(APEX);
+    deploy(config);
+    ours = aws.cloudFront.distributions[1];
+  });
+  const advice = async (more = config) => (await doctor(more)).find('alias', APEX).fix;
+
+  test('needs no TXT record within the account, and no comment on the only distribution', async () => {
+    ours.comment = 'Changed by hand';
+    expect(await advice()).toBe(
+      "Move it: aws cloudfront update-domain-association --domain 'cows.example' " +
+        '--target-resource DistributionId=EOURS0 ' +
+        '--if-match "$(aws cloudfront get-distribution --id EOURS0 --query ETag --output text)"',
+    );
+    expect(aws.calls.filter((call) => call === 'acm:DescribeCertificate')).toHaveLength(1);
+  });
+
+  test('is not given outside a cutover', async () => {
+    expect(await advice({})).toMatch(/^Move in while every live name stays live/);
+  });
+
+  test('is not given if the certificate is gone', async () => {
+    aws.acm.certificates = [];
+    expect(await advice()).toMatch(/^Deploy this stage/);
+  });
+
+  test('is not given if the distribution has no certificate', async () => {
+    ours.certificateArn = undefined;
+    expect(await advice()).toMatch(/^Deploy this stage/);
+    expect(aws.calls).not.toContain('acm:DescribeCertificate');
+  });
+});
+
+describe('the advice for cutoverNames', () => {
+  test('has a name that is on another distribution without records, and one that is listed already', async () => {
+    old.aliases.push(APEX);
+    const { faults } = await doctor({ domainNames: [APEX, SHOP, WWW], cutover: 'certificate', cutoverNames: [WWW] });
+    expect(faults.map(settingsIn)).toEqual([{ cutoverNames: [APEX, WWW], cutover: 'certificate' }]);
+  });
+
+  test('keeps a name that has moved in, even if the config has dropped it', async () => {
+    deploy({ cutover: 'dns' });
+    old.aliases.push(WWW);
+    const { find } = await doctor({ domainNames: [APEX, WWW] });
+    expect(settingsIn(find('alias', WWW).fix).cutoverNames).toEqual([APEX, WWW]);
+  });
+
+  test('leaves out a name whose records a role makes', async () => {
+    const withRole = { hostedZones: [{ ...ZONE, roleArn: (zone.role = ROLE) }] };
+    deploy(withRole);
+    expect((await doctor({ ...withRole, cutover: 'aliases' })).faults).toEqual([
+      expect.stringMatching(/would be deleted.* Remove cutover and cutoverNames: no name is left to move in\.$/),
+    ]);
+  });
+});
+
+describe('an edit of a deployed stack', () => {
+  const NO_TAKEOVER = expect.stringMatching(/^problem edit cows.example: CloudFormation cannot take over the records/);
+  beforeEach(() => deploy());
+
+  test('that changes nothing is no problem', async () => {
+    expect((await doctor()).faults).toEqual([]);
+  });
+
+  test.each([
+    ['no stack owns the distribution', () => (aws.stack.physicalIds = [])],
+    ['its template lacks the construct', () => (aws.stack.body = aws.stack.body.replace(/[\da-f]{10}-/g, 'other-'))],
+    ['it has no template', () => (aws.stack.body = undefined)],
+  ])("cannot count the records as the stack's own if %s", async (_, arrange) => {
+    arrange();
+    expect((await doctor()).faults).toEqual([NO_TAKEOVER]);
+  });
+
+  test('that makes records for the first time is not judged by records that may not be read', async () => {
+    deploy({ cutover: 'dns' });
+    aws.refuse(/ListResourceRecordSets/);
+    expect((await doctor()).faults).toEqual([expect.stringMatching(/^skipped records/)]);
+  });
+
+  test('may give a role to a zone that the domain moves to, unless the old id is not known', async () => {
+    aws.route53.add(APEX, { id: 'ZNEW', role: ROLE });
+    const moved = { hostedZones: [{ zoneName: APEX, hostedZoneId: 'ZNEW', roleArn: ROLE }] };
+    expect((await doctor(moved)).faults).toEqual([]);
+    aws.stack.body = aws.stack.body.replaceAll('"ZCOWSEXAMPLE"', '{"Ref":"Zone"}');
+    expect((await doctor(moved)).faults).toEqual([expect.stringContaining('its zone now has a role')]);
+  });
+
+  test('may not stop making records while one name server is still Route 53', async () => {
+    published[`${APEX} NS`] = ['ns.host.example', zone.nameServers[0]];
+    expect((await doctor({ createRecords: false, certificateArn: issue([APEX]) })).faults).toEqual([
+      expect.stringContaining('createRecords is now false'),
+    ]);
+  });
+
+  test('asks for name servers only where records would go, and says if it gets none', async () => {
+    published[`${APEX} NS`] = 'REFUSED';
+    const domainNames = [APEX, WWW];
+    expect((await doctor({ domainNames, createRecords: false, certificateArn: issue(domainNames) })).faults).toEqual([
+      expect.stringMatching(/^problem edit cows.example: Not checked: queryNs EREFUSED/),
+    ]);
+  });
 });

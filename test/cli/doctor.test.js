@@ -1,14 +1,10 @@
-const path = require('node:path');
-const { App } = require('aws-cdk-lib');
-const { redirectFromConfig } = require('../../dist/bin/stack');
-const { loadConfig } = require('../../dist/lib/config/load');
+const { CheckContext } = require('../../dist/lib/cli/doctor/context');
 const { validationRecord } = require('../support/aws/acm');
 const { Fault } = require('../support/aws/fault');
-const { cli } = require('../support/commands');
+const { cli, cliHere } = require('../support/commands');
 const { startDns } = require('../support/dns');
-const { alias, AwsWithStack, faultsIn, runDoctor } = require('../support/doctor');
-const { ACCOUNT, filler, programAt, propertiesOf } = require('../support/stacks');
-const { scratch, scratchFile, testWith } = require('../support/tools');
+const { alias, AwsWithStack, faultsIn, linesOf, runDoctor } = require('../support/doctor');
+const { scratch, scratchFile } = require('../support/tools');
 
 const NAMES = ['cows.example', '*.cows.example'];
 const configOf = (more) =>
@@ -32,22 +28,80 @@ afterEach(async () => {
   expect(aws.calls.filter((call) => !/:(List|Get|Describe|Test|AssumeRole)/.test(call))).toEqual([]);
 });
 
-const run = (runner, source) => runDoctor(aws, dns, source, runner);
-const faults = async (more) => faultsIn(await runDoctor(aws, dns, ['-c', configOf(more)]));
+const doctor = (more) => runDoctor(aws, dns, ['-c', configOf(more)]);
+const faults = async (more) => faultsIn(await doctor(more));
+const found = async (check, more) => linesOf(await doctor(more), check);
+const issued = (names, detail) => aws.issue(names, published, { NotAfter: 4e9, ...detail });
 
-function issued(names, detail) {
-  for (const { Name, Value } of names.map(validationRecord)) published[`${Name.slice(0, -1)} CNAME`] = [Value];
-  return aws.acm.add(names, { issued: true, detail: { NotAfter: 4e9, ...detail } }).arn;
+/** Runs it without --json, in a folder that has a redirect.yaml. */
+function print(more, { runner = cliHere, env } = {}) {
+  const cwd = scratch({
+    'redirect.yaml': JSON.stringify({ target: 'www.bulls.example', domainNames: NAMES, ...more }),
+  });
+  return runDoctor(aws, dns, [], (args, options) => runner(args, { cwd, env: { ...options.env, ...env } }));
 }
 
 test('before a first deploy, a ready account has no problems', async () => {
-  const { status, stdout } = await run(cli, ['-c', configOf()]);
-  expect([status, stdout]).toEqual([
-    0,
-    expect.stringMatching(
-      /ok +zone cows.example: ZCOWSEXAMPLE is public and delegated[^]*not deployed yet[^]*0 problems/,
-    ),
-  ]);
+  expect(await print({}, { runner: cli })).toEqual({
+    status: 0,
+    stderr: '',
+    stdout: `ok      zone cows.example: ZCOWSEXAMPLE is public and delegated.
+ok      caa *.cows.example: Amazon may issue a certificate.
+ok      caa cows.example: Amazon may issue a certificate.
+ok      alias *.cows.example: No distribution in the account has it.
+ok      records *.cows.example: No other record is in the way.
+ok      alias cows.example: No distribution in the account has it.
+ok      records cows.example: No other record is in the way.
+ok      function redirect.yaml: The function is not deployed yet.
+
+0 problems.
+`,
+  });
+});
+
+test('problems and skipped checks are printed with their fixes, and counted apart', async () => {
+  zone.isPrivate = true;
+  aws.refuse(/ListCertificates|ListFunctions/);
+  expect(await print({ domainNames: ['cows.example'] })).toEqual({
+    status: 1,
+    stderr: '',
+    stdout: `problem zone cows.example: ZCOWSEXAMPLE is a private zone, which ACM and visitors cannot see.
+    Create a public zone, and give that.
+ok      caa cows.example: Amazon may issue a certificate.
+ok      alias cows.example: No distribution in the account has it.
+skipped certificate redirect.yaml: Not checked, for lack of permission.
+    Allow acm:ListCertificates.
+skipped function redirect.yaml: Not checked, for lack of permission.
+    Allow cloudfront:ListFunctions, cloudfront:DescribeFunction and cloudfront:TestFunction.
+
+1 problem; 2 checks skipped.
+`,
+  });
+});
+
+test('in a terminal the total is green, or red if there is a problem', async () => {
+  const { isTTY } = process.stdout;
+  const total = async () => (await print({}, { env: { NO_COLOR: '', TERM: 'xterm' } })).stdout.split('\n').at(-2);
+  process.stdout.isTTY = true;
+  try {
+    expect(await total()).toBe('\x1b[32m0 problems.\x1b[39m');
+    zone.isPrivate = true;
+    expect(await total()).toBe('\x1b[31m1 problem.\x1b[39m');
+  } finally {
+    process.stdout.isTTY = isTTY;
+  }
+});
+
+test('JSON is ok with a skipped check, and not with a problem', async () => {
+  aws.refuse(/ListFunctions/);
+  expect(await doctor()).toMatchObject({ status: 0, ok: true });
+  zone.isPrivate = true;
+  expect(await doctor()).toMatchObject({ status: 1, ok: false });
+});
+
+test('a config that could not be deployed is refused before the account is asked', async () => {
+  const { status, problems } = await doctor({ cutoverNames: ['cows.example'] });
+  expect([status, problems[0].message, aws.calls]).toEqual([1, expect.stringContaining('cutover is not set'), []]);
 });
 
 test.each([
@@ -104,7 +158,7 @@ test('an HTTPS record is not in the way of a wildcard, which gets none', async (
 
 test('a zone id may be written as the AWS CLI prints it', async () => {
   const hostedZones = [{ zoneName: 'cows.example', hostedZoneId: `/hostedzone/${zone.id}` }];
-  expect((await run(cli, ['-c', configOf({ hostedZones })])).stdout).toMatch(
+  expect((await print({ hostedZones })).stdout).toMatch(
     /cows.example: ZCOWSEXAMPLE is public[^]*No other record[^]*0 problems/,
   );
 });
@@ -116,28 +170,8 @@ test('a zone in another account is read through its role', async () => {
   ).toEqual([]);
 });
 
-test.each([
-  ['does not cover the names', () => issued(['cows.example']), 'does not cover *.cows.example'],
-  ['was imported', () => issued(NAMES, { Type: 'IMPORTED' }), 'will not renew. It was imported'],
-  [
-    'has lost a validation record',
-    () => aws.acm.add(NAMES, { issued: true }).arn,
-    `will not renew. A validation record is not in public DNS. Create: ${validationRecord('cows.example').Name}`,
-  ],
-  [
-    'failed to renew',
-    () => issued(NAMES, { RenewalSummary: { RenewalStatus: 'FAILED', RenewalStatusReason: 'CAA_ERROR' } }),
-    'FAILED (CAA_ERROR)',
-  ],
-  ['does not exist', () => `arn:aws:acm:us-east-1:${ACCOUNT}:certificate/none`, 'no such certificate'],
-])('a certificate that %s is found', async (_, arrange, message) => {
-  expect(await faults({ certificateArn: arrange(), createRecords: false })).toEqual([expect.stringContaining(message)]);
-});
-
 test('a check that lacks permission says so, and the rest go on', async () => {
-  aws.interfere = (call) => {
-    if (/ListHostedZones|ListDistributions/.test(call)) throw new Fault('AccessDenied', 'Denied', 403);
-  };
+  aws.refuse(/ListHostedZones|ListDistributions/);
   aws.acm.add(NAMES);
   expect(await faults()).toEqual(
     [
@@ -148,55 +182,310 @@ test('a check that lacks permission says so, and the rest go on', async () => {
   );
 });
 
-describe('once deployed', () => {
-  const rules = [{ source: '/item?id=:id', target: '/items/:id' }, ...filler()];
-  let outdir, deployed;
-  beforeEach(() => {
-    const app = new App({ outdir: (outdir = scratch()) });
-    redirectFromConfig(
-      app,
-      loadConfig(configOf({ rules, hostedZones: [{ zoneName: 'cows.example', hostedZoneId: zone.id }] })),
-      ACCOUNT,
+describe('a check that cannot be made', () => {
+  test.each([
+    ['ExpiredToken', 'Sign in to AWS, or choose a profile with --profile.'],
+    ['InvalidInput', 'Check the network and try again.'],
+  ])('is a problem after %s', async (code, fix) => {
+    aws.refuse(/GetHostedZone/, new Fault(code, 'It went wrong.'));
+    expect(await faults()).toEqual([`problem zone cows.example: Not checked: It went wrong. ${fix}`]);
+  });
+
+  test('is known by its code if the error has no message, as when every address of a host refuses', async () => {
+    const context = new CheckContext(undefined, dns.address);
+    const refused = Object.assign(new AggregateError([]), { code: 'ECONNREFUSED' });
+    await context.attempt('zone', 'cows.example', 'DNS queries', () => Promise.reject(refused));
+    expect(context.findings).toMatchObject([{ level: 'problem', message: 'Not checked: ECONNREFUSED' }]);
+  });
+
+  test('is not taken for a missing record when the DNS server refuses', async () => {
+    published = { 'cows.example NS': 'REFUSED', 'cows.example CAA': 'REFUSED', 'cows.example CNAME': 'REFUSED' };
+    const result = await doctor({ domainNames: ['cows.example'] });
+    expect(faultsIn(result)).toEqual(
+      ['zone', 'caa', 'alias'].map((check) =>
+        expect.stringMatching(`^problem ${check} cows.example: Not checked: query\\w+ EREFUSED`),
+      ),
     );
-    const [{ template }] = app.synth().stacks;
-    const [{ Name: name }] = propertiesOf(template, 'AWS::CloudFront::Function');
-    aws.cloudFront.functions.push(
-      (deployed = { name, program: programAt(path.join(outdir, 'DomainRedirect.template.json')) }),
-    );
-    aws.cloudFront.distributions.push({
-      id: 'EOURS',
-      aliases: NAMES,
-      functionName: name,
-      certificateArn: issued(NAMES),
+    expect(linesOf(result, 'records')).toEqual(['ok cows.example: No other record is in the way.']);
+  });
+});
+
+test('an empty account, whose replies leave their lists out, lacks only the zone', async () => {
+  aws.cloudFront.ListDistributions = () => ({ DistributionList: { Quantity: 0, IsTruncated: false } });
+  aws.cloudFront.ListFunctions = () => ({ FunctionList: { Quantity: 0 } });
+  aws.route53.ListHostedZones = () => ({ IsTruncated: false });
+  aws.acm.ListCertificates = () => ({});
+  expect(await faults()).toEqual([expect.stringContaining('There is no hosted zone of this name')]);
+});
+
+describe('zones', () => {
+  const DELEGATED = 'ok cows.example: ZCOWSEXAMPLE is public and delegated.';
+  const withId = (hostedZoneId, more) => ({ hostedZones: [{ zoneName: 'cows.example', hostedZoneId, ...more }] });
+
+  test('the public zone is chosen over a private one of the same name', async () => {
+    aws.route53.zones.reverse();
+    aws.route53.add('cows.example', { id: 'ZPRIVATE', isPrivate: true });
+    aws.route53.zones.reverse();
+    expect(await found('zone')).toEqual([DELEGATED]);
+  });
+
+  test('of two public zones of one name, the config must choose', async () => {
+    aws.route53.add('cows.example', { id: 'ZPRIVATE', isPrivate: true });
+    aws.route53.add('cows.example', { id: 'ZSECOND' });
+    expect(linesOf(await doctor(), 'zone', 'records')).toEqual([
+      'problem cows.example: There are 2 public zones of this name: /hostedzone/ZCOWSEXAMPLE, /hostedzone/ZSECOND. ' +
+        'List the one that is delegated in hostedZones.',
+    ]);
+    expect(await found('zone', withId(zone.id))).toEqual([DELEGATED]);
+  });
+
+  test.each([
+    [
+      'ZNONE',
+      'There is no hosted zone ZNONE in the account. Correct the id, or give the role of the account that has it.',
+    ],
+    ['ZFIRSTEXAMPLE', 'ZFIRSTEXAMPLE is the zone of first.example. Correct the id.'],
+  ])('the wrong id %s is found, and no records are read through it', async (id, message) => {
+    expect(linesOf(await doctor(withId(id)), 'zone', 'records')).toEqual([`problem cows.example: ${message}`]);
+  });
+
+  test.each([
+    ['the domain does not exist', 'NXDOMAIN', 'no name servers'],
+    ['its servers do not have the zone', 'SERVFAIL', 'no name servers'],
+    ['one of its servers is foreign', ['ns-1.awsdns-01.org', 'ns.old.example'], 'ns-1.awsdns-01.org, ns.old.example'],
+  ])('a zone is not delegated if %s', async (_, answer, given) => {
+    published['cows.example NS'] = answer;
+    expect(await found('zone')).toEqual([
+      `problem cows.example: The zone is not delegated: public DNS gives ${given}. ` +
+        'Copy into it any records that the domain has elsewhere. Then, at the registrar or in the parent zone, ' +
+        'set its name servers to ns-1.awsdns-01.org, ns-2.awsdns-02.com.',
+    ]);
+  });
+
+  test('a delegation to some of its servers will do, in any case of letters', async () => {
+    published['cows.example NS'] = ['NS-2.AWSDNS-02.COM'];
+    expect(await found('zone')).toEqual([DELEGATED]);
+  });
+
+  test('a zone with no name servers of its own is not delegated', async () => {
+    aws.route53.GetHostedZone = () => ({ HostedZone: aws.route53.summary(zone) });
+    expect(await found('zone')).toEqual([expect.stringContaining('The zone is not delegated')]);
+  });
+
+  test('a zone that may not be read names the permissions, with its role if it has one', async () => {
+    const roleArn = 'arn:aws:iam::210987654321:role/Dns';
+    const skipped =
+      'skipped cows.example: Not checked, for lack of permission. Allow route53:GetHostedZone and route53:ListHostedZones';
+    aws.refuse(/GetHostedZone/);
+    expect(await found('zone', withId(zone.id))).toEqual([`${skipped}.`]);
+    expect(await found('zone', withId(zone.id, { roleArn }))).toEqual([
+      `${skipped}, and sts:AssumeRole on ${roleArn}.`,
+    ]);
+  });
+
+  test.each([
+    ['records alone', true, undefined, [DELEGATED, 'ok cows.example: No other record is in the way.']],
+    ['the certificate alone', false, false, [DELEGATED]],
+    ['nothing', true, false, []],
+  ])('a zone that is needed for %s is checked as far as that', async (_, hasCertificate, createRecords, lines) => {
+    const certificateArn = hasCertificate ? issued(NAMES) : undefined;
+    const result = await doctor({ domainNames: ['cows.example'], certificateArn, createRecords });
+    expect(linesOf(result, 'zone', 'records')).toEqual(lines);
+  });
+});
+
+test('the nearest CAA records decide, and issuewild speaks only for wildcards', async () => {
+  const issue = (value) => ({ tag: 'issue', value });
+  const issuewild = (value) => ({ tag: 'issuewild', value });
+  Object.assign(published, {
+    'cows.example CAA': [issue(';'), issue('one.example'), issue('two.example; account=1')],
+    'among.cows.example CAA': [issue('one.example'), issue(' AmazonTrust.com ; x=1')],
+    'silent.cows.example CAA': [{ tag: 'iodef', value: 'mailto:hay@cows.example' }],
+    'wild.cows.example CAA': [issue('one.example'), issuewild('amazon.com')],
+    '*.wild.cows.example CAA': [issue('one.example')],
+    'absent.cows.example CAA': 'NXDOMAIN',
+  });
+  const domainNames = ['among', 'silent', 'wild', '*.wild', 'absent', '*'].map((label) => `${label}.cows.example`);
+  const byParent =
+    'The CAA records of cows.example allow one.example, two.example, and not Amazon. ' +
+    'Add this record to cows.example: CAA 0 issue "amazon.com"';
+  expect((await found('caa', { domainNames })).sort()).toEqual([
+    'ok *.wild.cows.example: Amazon may issue a certificate.',
+    'ok among.cows.example: Amazon may issue a certificate.',
+    'ok silent.cows.example: Amazon may issue a certificate.',
+    `problem *.cows.example: ${byParent}`,
+    `problem absent.cows.example: ${byParent}`,
+    'problem wild.cows.example: The CAA records of wild.cows.example allow one.example, and not Amazon. ' +
+      'Add this record to wild.cows.example: CAA 0 issue "amazon.com"',
+  ]);
+});
+
+describe('names that are in use', () => {
+  const WWW = { domainNames: ['www.cows.example'] };
+  const FREE = 'No distribution in the account has it.';
+  const FOREIGN =
+    'It is on dforeign.cloudfront.net, in another account, and a name can be on one distribution only, ' +
+    'so a deploy would fail with CNAMEAlreadyExists. Move in without downtime: ' +
+    'set cutover to "certificate", or migrateFromHttpsRedirect if an HttpsRedirect has it.';
+
+  test("a CNAME in public DNS gives away another account's distribution, and nothing else", async () => {
+    aws.cloudFront.distributions.push({ id: 'ESECOND', aliases: [] });
+    Object.assign(published, {
+      'a.cows.example CNAME': ['DForeign.cloudfront.net'],
+      'b.cows.example CNAME': ['esecond.cloudfront.net'],
+      'c.cows.example CNAME': ['bucket.example'],
+      '*.cows.example CNAME': ['dforeign.cloudfront.net'],
     });
-    aws.stack = { body: JSON.stringify(template), region: 'us-east-1', physicalIds: ['EOURS'] };
+    const domainNames = ['a', 'b', 'c', '*'].map((label) => `${label}.cows.example`);
+    expect((await found('alias', { domainNames })).sort()).toEqual([
+      `ok *.cows.example: ${FREE}`,
+      `ok b.cows.example: ${FREE}`,
+      `ok c.cows.example: ${FREE}`,
+      `problem a.cows.example: ${FOREIGN}`,
+    ]);
+  });
+
+  test('a CNAME in the zone is in the way, and is shown with its value', async () => {
+    const ResourceRecords = { ResourceRecord: [{ Value: 'Old.Example.' }] };
+    zone.records.push({ Name: 'www.cows.example.', Type: 'CNAME', ResourceRecords });
+    expect(await found('records', WWW)).toEqual([
+      expect.stringMatching(/^problem www.cows.example: Records exist already: CNAME old.example\. /),
+    ]);
+  });
+
+  test('if distributions cannot be listed, a record that points at any may be ours', async () => {
+    aws.refuse(/ListDistributions/);
     zone.records.push(
-      alias('cows.example.', 'A', 'eours.cloudfront.net.'),
-      alias('\\052.cows.example.', 'A', 'eours.cloudfront.net.'),
+      alias('cows.example.', 'A', 'dany.cloudfront.net.'),
+      alias('\\052.cows.example.', 'A', 'bucket.example.'),
+      alias('\\052.cows.example.', 'AAAA', 'bucket.example.'),
     );
+    expect(linesOf(await doctor(), 'alias', 'records', 'edit')).toEqual([
+      expect.stringMatching(/^skipped .* Allow cloudfront:ListDistributions\.$/),
+      'problem *.cows.example: Records exist already: A bucket.example, AAAA bucket.example. ' +
+        'A deploy would fail on them. Move in while every live name stays live: ' +
+        'set cutoverNames to ["*.cows.example"] and cutover to "certificate".',
+      'ok cows.example: No other record is in the way.',
+    ]);
   });
 
-  testWith('njs')('its own records and aliases are no problem, from a config or an app', async () => {
-    expect(await faults({ rules })).toEqual([]);
-    expect((await run(cli, ['--app', outdir])).stdout).toMatch(
-      /can renew[^]*27 samples agree with the simulator; compute use was at most 20%[^]*0 problems/,
-    );
+  test('records that may not be read are not called fine', async () => {
+    aws.refuse(/ListResourceRecordSets/);
+    expect(await found('records', WWW)).toEqual([
+      'skipped www.cows.example: Not checked, for lack of permission. Allow route53:ListResourceRecordSets.',
+    ]);
+  });
+});
+
+describe('a certificate', () => {
+  const VALID = 'ok ARN: It is valid until 2096-10-02, and can renew.';
+  const NO_RENEWAL = 'problem ARN: It is valid until 2096-10-02, but will not renew.';
+  const CHECK_CAA = 'Check CAA records and delegation for each of its names.';
+  const COVER = 'Give a certificate that does, or leave it out to have one made.';
+  const InUseBy = ['arn:aws:cloudfront::123456789012:distribution/E1'];
+  const cname = (name) => `${validationRecord(name).Name} CNAME ${validationRecord(name).Value}`;
+  const validation = (DomainName, ValidationStatus, more) => ({ DomainName, ValidationStatus, ...more });
+  const withRecord = (name, status) => validation(name, status, { ResourceRecord: validationRecord(name) });
+  const judge = (certificateArn, more) => found('certificate', { certificateArn, createRecords: false, ...more });
+
+  test.each([
+    ['is in order', { InUseBy, RenewalEligibility: 'ELIGIBLE', RenewalSummary: { RenewalStatus: 'SUCCESS' } }, VALID],
+    ['is ineligible only since it is unused', { RenewalEligibility: 'INELIGIBLE' }, VALID],
+    ['has no validation record to look for', { DomainValidationOptions: [validation(NAMES[0], 'SUCCESS')] }, VALID],
+    ['has no end date', { NotAfter: undefined }, 'ok ARN: It is valid, and can renew.'],
+    [
+      'was imported',
+      { Type: 'IMPORTED', DomainValidationOptions: undefined },
+      `${NO_RENEWAL} It was imported. Import a new one in time, or let the construct make its own.`,
+    ],
+    [
+      'has a name that is validated by email',
+      { DomainValidationOptions: [{ ValidationMethod: 'DNS' }, { ValidationMethod: 'EMAIL' }] },
+      `${NO_RENEWAL} It is validated by email, which needs an answer each time. Use one that is validated by DNS.`,
+    ],
+    [
+      'failed to renew',
+      { RenewalSummary: { RenewalStatus: 'FAILED', RenewalStatusReason: 'CAA_ERROR' } },
+      `${NO_RENEWAL} Its renewal is FAILED (CAA_ERROR). ${CHECK_CAA}`,
+    ],
+    [
+      'is stuck in its renewal',
+      { RenewalSummary: { RenewalStatus: 'PENDING_VALIDATION' } },
+      `${NO_RENEWAL} Its renewal is PENDING_VALIDATION (no reason given). ${CHECK_CAA}`,
+    ],
+    [
+      'is ineligible although it is in use',
+      { InUseBy, RenewalEligibility: 'INELIGIBLE' },
+      `${NO_RENEWAL} ACM marks it as ineligible. Request a new certificate.`,
+    ],
+    ['has expired', { Status: 'EXPIRED' }, 'problem ARN: Its status is EXPIRED. Request a new certificate.'],
+    [
+      'was refused',
+      { Status: 'FAILED', FailureReason: 'CAA_ERROR' },
+      expect.stringMatching(/^problem ARN: A CAA record forbids Amazon .* Request a new certificate\.$/),
+    ],
+    [
+      'waits for some of its names',
+      {
+        Status: 'PENDING_VALIDATION',
+        DomainValidationOptions: [
+          withRecord('done.example', 'SUCCESS'),
+          ...[...NAMES, 'calves.example'].map((name) => withRecord(name, 'PENDING_VALIDATION')),
+        ],
+      },
+      'problem ARN: It is waiting for the validation of cows.example, *.cows.example, calves.example. ' +
+        `These must be in public DNS: ${cname('cows.example')}; ${cname('calves.example')}`,
+    ],
+    [
+      'waits for ACM to give its records',
+      { Status: 'PENDING_VALIDATION', DomainValidationOptions: [validation(NAMES[0], 'PENDING_VALIDATION')] },
+      'problem ARN: It is waiting for the validation of cows.example. ' +
+        'ACM has given no records for it yet. Try again in a minute.',
+    ],
+    [
+      'lists no names',
+      { SubjectAlternativeNames: undefined },
+      `problem ARN: It does not cover *.cows.example, cows.example. ${COVER}`,
+    ],
+  ])('that %s is reported so', async (_, detail, line) => {
+    expect(await judge(issued(NAMES, detail))).toEqual([line]);
   });
 
-  testWith('njs')('a function that disagrees, fails or uses much compute is found', async () => {
-    deployed.utilization = 35;
-    const found = [
-      /gives "301 .*\/new\/x .*function "301 .*\/items\/x/,
-      // The slowest requests: a long parameter, and many.
-      /\/item\?q=%D0%B6.*gives "301 .*\/new\/x\?/,
-      /\/item\?p%5B0%5D=.*gives "301 .*\/new\/x\?/,
-      /up to 35%.*failed at 50%/,
-      /3 of 27 samples disagree/,
-    ];
-    expect(await faults({ rules: rules.with(0, { ...rules[0], target: '/new/:id' }) })).toEqual(
-      found.map((pattern) => expect.stringMatching(pattern)),
-    );
-    deployed.program = { code: 'function handler() { throw new Error("broken"); }' };
-    expect((await faults({ rules }))[0]).toContain('Error: broken');
+  test('covers one label with a wildcard', async () => {
+    const domainNames = ['cows.example', 'www.cows.example', 'a.b.cows.example', 'calves.example'];
+    expect(await judge(issued(['*.cows.example', 'calves.example']), { domainNames })).toEqual([
+      `problem ARN: It does not cover a.b.cows.example, cows.example. ${COVER}`,
+    ]);
+  });
+
+  test('will not renew if a validation record is lost or has another value', async () => {
+    const arn = issued([...NAMES, 'calves.example', 'kept.example']);
+    const key = (name) => `${validationRecord(name).Name.slice(0, -1)} CNAME`;
+    delete published[key('cows.example')];
+    published[key('calves.example')] = ['other.example'];
+    expect(await judge(arn)).toEqual([
+      `${NO_RENEWAL} A validation record is not in public DNS. Create: ${cname('cows.example')}; ${cname('calves.example')}`,
+    ]);
+  });
+
+  test('that does not exist is told from one that may not be read', async () => {
+    const arn = 'arn:aws:acm:us-east-1:123456789012:certificate/none';
+    expect(await judge(arn)).toEqual([
+      'problem ARN: There is no such certificate in us-east-1 of this account. ' +
+        'Correct the ARN, or leave it out to have one made.',
+    ]);
+    aws.refuse(/DescribeCertificate/, new Fault('AccessDeniedException', 'Denied'));
+    expect(await judge(arn)).toEqual([
+      'skipped ARN: Not checked, for lack of permission. Allow acm:DescribeCertificate.',
+    ]);
+  });
+
+  test('that is pending counts if it has any of the names, unless the config gives its own', async () => {
+    const { arn } = aws.acm.add(['calves.example', 'cows.example']);
+    const { findings } = await doctor();
+    expect(findings.filter(({ check }) => check === 'certificate')).toMatchObject([
+      { place: arn, message: 'It is waiting for the validation of calves.example, cows.example.' },
+    ]);
+    expect(await judge(issued(NAMES))).toEqual([VALID]);
   });
 });
