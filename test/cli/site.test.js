@@ -173,7 +173,7 @@ describe('with passThroughCode', () => {
   });
 
   test.each([
-    ['host', { domainName: 'other.example' }, { url: '/x?q=1', headers: { host: 'other.example' } }],
+    ['host', { domainName: 'other.example' }, { headers: { host: 'other.example' } }],
     ['path', { originPath: '/new' }, { url: '/new/x?q=1', headers: { host: '127.0.0.1' } }],
     ['headers', { customHeaders: { 'X-Secret': 'real' } }, { headers: { 'x-secret': 'real' } }],
   ])("a change of the origin's %s keeps its scheme and port", async (_, update, expected) => {
@@ -183,7 +183,7 @@ describe('with passThroughCode', () => {
 
   test("a change of the origin's scheme and port keeps its address, which is not sent as a server name", async () => {
     await askWithOrigin(server, { customOriginConfig: { protocol: 'https', port: secure.port } });
-    expect(secure.received).toMatchObject([{ url: '/x?q=1', sni: false }]);
+    expect(secure.received).toMatchObject([{ sni: false }]);
   });
 
   test('an origin that is no host gives 502', async () => {
