@@ -2,7 +2,7 @@ const fs = require('node:fs');
 const { gzipSync } = require('node:zlib');
 const { MostFrequent } = require('../../dist/lib/cli/usage/most-frequent');
 const { withPage } = require('../support/browser');
-const { cli, cliJson } = require('../support/commands');
+const { cliHere, cliJson } = require('../support/commands');
 const { logOf, VISITOR } = require('../support/logs');
 const { times } = require('../support/rule-sets');
 const { answersOf, nginxServerAnswers } = require('../support/servers');
@@ -88,7 +88,7 @@ test.each([
   [['log', '--csv', 'filled.csv'], 'would be lost'],
 ])('usage %j is a clear error', async (args, message) => {
   const files = { empty: '', log: logOf('w3c', ['/']), 'filled.csv': 'source,target,hits\n/a,/b,1\n' };
-  const { status, stderr } = await cli(['usage', ...args], project(files));
+  const { status, stderr } = await cliHere(['usage', ...args], project(files));
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
 });
 
@@ -109,11 +109,11 @@ test('with targets filled in, the table gives each URL its own rule and matches 
   const wanted = [...paths, ...odd];
   const near = ['/s/x', '/a', '/7', '/q?v=1', '/r?a=1', { resource: '/p', host: 'calves.example' }];
   const options = project({ a: logOf('w3c', wanted), b: logOf('w3c', near), 'new.yaml': `${HOSTS}ruleFiles: [t.csv]` });
-  await cli(['usage', 'a', '--csv', 't.csv'], options);
+  await cliHere(['usage', 'a', '--csv', 't.csv'], options);
   const table = fs.readFileSync(`${options.cwd}/t.csv`, 'utf8');
   expect(table).toMatch(/^source,target,hits\n(https:[^,;"\t]+,,1\n)+$/);
   fs.writeFileSync(`${options.cwd}/t.csv`, table.replaceAll(',,', ',/new,'));
-  expect((await cli(['check', '-c', 'new.yaml'], options)).stdout).toContain('0 errors, 0 warnings');
+  expect((await cliHere(['check', '-c', 'new.yaml'], options)).stdout).toContain('0 errors, 0 warnings');
   const { rules, requests } = await cliJson(['usage', 'a', 'b', '-c', 'new.yaml'], options);
   expect(rules.map(({ hits }) => hits)).toEqual(wanted.map(() => 1));
   expect(requests.uncovered).toBe(near.length);
@@ -122,7 +122,7 @@ test('with targets filled in, the table gives each URL its own rule and matches 
 testWith('chromium')("the page has a chart, and strangers' URLs stay text there and in the terminal", async () => {
   const hostile = logOf('combined', ['/<img/src=x>\\x1b[2J']);
   const options = project({ a: hostile, b: logOf('w3c', [{ resource: '/blog/a', day: '2026-03-03' }]) });
-  const { stdout, stderr } = await cli(['usage', 'a', 'b', '--html', 'u.html'], options);
+  const { stdout, stderr } = await cliHere(['usage', 'a', 'b', '--html', 'u.html'], options);
   expect([stdout, stderr]).toEqual([expect.stringContaining('/<img/src=x>%1B[2J'), '']);
   await withPage(undefined, async (page) => {
     await page.goto(`file://${options.cwd}/u.html`);

@@ -41,6 +41,19 @@ function combinedLine({ resource, method = 'GET', serial = 0 }) {
   return `${VISITOR} - - [${time}] "${method} ${resource} HTTP/1.1" 301 ${serial % 700} "-" "${AGENT}"`;
 }
 
+/** A line of the common log, with this text in the place of the request. */
+function serverLine(request, { start = VISITOR, date = '01/Mar/2026' } = {}) {
+  return `${start} - - [${date}:23:30:00 -0800] "${request}" 301 5\n`;
+}
+
+/** CloudFront's log with only some fields. Each row holds their values, with spaces between. */
+function logWith(fields, ...rows) {
+  return `#Fields: ${fields}\n${rows
+    .flat()
+    .map((row) => `${row.replaceAll(' ', '\t')}\n`)
+    .join('')}`;
+}
+
 const LOG_FORMATS = {
   w3c: {
     header: `#Version: 1.0\n#Fields: ${Object.keys(cloudFrontRecord({ resource: '/' })).join(' ')}\n`,
@@ -56,4 +69,4 @@ function logOf(format, requests) {
   return header + requests.map((one) => `${line(typeof one === 'string' ? { resource: one } : one)}\n`).join('');
 }
 
-module.exports = { LOG_FORMATS, logOf, VISITOR };
+module.exports = { LOG_FORMATS, logOf, logWith, serverLine, VISITOR };
