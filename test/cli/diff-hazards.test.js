@@ -2,6 +2,7 @@
 const { App, RemovalPolicies } = require('aws-cdk-lib');
 const { redirectFromConfig } = require('../../dist/bin/stack');
 const { diff } = require('../../dist/lib/cli/diff');
+const { findHazards } = require('../../dist/lib/cli/diff/hazards');
 const { loadConfig } = require('../../dist/lib/config/load');
 const { ACCOUNT, newStack, redirectIn } = require('../support/stacks');
 const { scratch, scratchFile } = require('../support/tools');
@@ -136,4 +137,103 @@ test("a construct's new id moves its names, and the manual's way there risks onl
 test('removing migrateFromHttpsRedirect replaces the distribution and the records, but not the certificate', async () => {
   const migrated = appOf({ Redirect: { migrateFromHttpsRedirect: true } });
   expect(await hazardsOf(migrated, appOf({ Redirect: {} }))).toEqual(['move', 'records']);
+});
+
+describe('one name', () => {
+  const MADE = { id: 'Certificate', names: [NAME], followsZone: true };
+  const on = (id, certificate = MADE) => ({ distribution: { id, aliases: [], certificate } });
+  const at = (more) => ({ name: NAME, stack: { name: 'Farm' }, owner: 'stack', zoneId: 'Z1', ...on('Old'), ...more });
+  const hazardsBetween = (before, after) => findHazards(before.map(at), after.map(at));
+  const GIVEN = { id: 'arn', names: [] };
+  const [ELSEWHERE, OTHER] = [{ stack: { name: 'Barn' } }, { name: 'oxen.example' }];
+  const moving = (owner) => ({ ...on('New'), owner });
+
+  test.each([
+    ['goes', [{}], [], []],
+    ['keeps a zone that only the deploy knows', [{}], [{ zoneId: undefined }], []],
+    [
+      'moves with a certificate that was given',
+      [on('Old', GIVEN)],
+      [{ ...on('Old', GIVEN), ...ELSEWHERE }],
+      ['move', 'records'],
+    ],
+    [
+      'changes the zone of a certificate that was given',
+      [on('Old', GIVEN)],
+      [{ ...on('Old', GIVEN), zoneId: 'Z2' }],
+      ['records'],
+    ],
+    ['gets its first certificate', [on('Old', null)], [{}], []],
+    ['loses its certificate', [{}], [on('Old', null)], []],
+    ['moves before it was claimed', [{ owner: 'certificate' }], [on('New')], []],
+    ['moves with its records retained', [{ retained: 'records' }, OTHER], [on('New'), OTHER], ['move']],
+    ['moves with its whole group retained', [{ retained: 'group' }], [on('New')], ['move']],
+    ['leaves a retained group that stays', [{ retained: 'group' }, OTHER], [on('New'), OTHER], ['move', 'records']],
+    [
+      'leaves a retained group, as the other name does',
+      [{ retained: 'group' }, OTHER],
+      [on('New'), { ...OTHER, owner: 'role' }],
+      ['move'],
+    ],
+    ['leaves the cutover with its records retained', [{ owner: 'dns', retained: 'records' }], [{}], ['deploy']],
+    ['leaves the cutover for another zone', [{ owner: 'dns' }], [{ zoneId: 'Z2' }], ['certificate']],
+    ['gets records for the first time', [{ owner: 'nobody' }], [{}], []],
+    ['stays on both distributions of a cutover', [{}, moving('aliases')], [moving('dns'), {}], []],
+    ['starts a cutover beside its distribution', [{}], [{ ...on('New', GIVEN), owner: 'certificate' }, {}], []],
+    [
+      'leaves the old one of two distributions',
+      [{ owner: 'nobody' }, { ...on('New', GIVEN), owner: 'dns' }],
+      [{ ...on('New', GIVEN), owner: 'dns' }],
+      [],
+    ],
+    [
+      'goes from one of two distributions to a third',
+      [{ owner: 'nobody' }, { ...on('Two'), owner: 'nobody' }],
+      [{ ...on('Two'), owner: 'nobody' }, on('New', GIVEN)],
+      ['move', 'certificate'],
+    ],
+  ])('that %s has the right hazards', (_, before, after, kinds) => {
+    const hazards = hazardsBetween(before, after).filter(({ names }) => names.includes(NAME));
+    expect(hazards.map(({ kind }) => kind)).toEqual(kinds);
+  });
+
+  test('is said to leave its distribution only if it does', () => {
+    const messageFor = (after) => hazardsBetween([{ owner: 'nobody' }], after)[0].message;
+    expect(messageFor([moving('aliases')])).toBe('This deploy would take it off Old in Farm, which still serves it.');
+    expect(messageFor([{ ...on('Third'), owner: 'certificate' }, { owner: 'nobody' }, moving('aliases')])).toMatch(
+      /^It is on Old in Farm, .* a move to New in Farm would fail/,
+    );
+  });
+
+  test('is placed by its stack, account and region', () => {
+    const site = { distribution: undefined, owner: 'nobody', stack: { name: 'Site', region: 'eu-west-1' } };
+    const stack = { name: 'Farm', account: ACCOUNT, region: 'us-east-1' };
+    expect(hazardsBetween([site], [{ stack }])[0].message).toMatch(
+      /^It is on a site's distribution in Site \(eu-west-1\), .* a move to Old in Farm \(123456789012, us-east-1\) would/,
+    );
+  });
+
+  test('shares a hazard with the names that run the same risk', () => {
+    const names = [{}, OTHER, { name: 'yaks.example' }];
+    const after = [{ owner: 'nobody' }, { ...OTHER, zoneId: 'Z2' }, { name: 'yaks.example', owner: 'nobody' }];
+    expect(hazardsBetween(names, after).map(({ message, names }) => [message, ...names])).toEqual([
+      ['Its live records would be deleted, since createRecords is now false.', NAME, 'yaks.example'],
+      ['Its live records would be deleted, since its zone changes.', 'oxen.example'],
+      ['Its certificate is replaced, since the zone that validates it changes.', 'oxen.example'],
+    ]);
+  });
+});
+
+test('a role for the zone of one name changes the certificate of all', async () => {
+  const hostedZones = [...BASE.hostedZones, { ...ROLE.hostedZones[0], zoneName: 'oxen.example', hostedZoneId: 'Z2' }];
+  const after = scratchFile('c.json', JSON.stringify({ ...BASE, hostedZones }));
+  expect(await hazardsOf(sideOf({}).config, after)).toEqual(['certificate']);
+});
+
+test('a zone is the same however its id and name are written', async () => {
+  const after = scratchFile(
+    'c.json',
+    JSON.stringify({ ...BASE, ...zone({ zoneName: 'EXAMPLE.', hostedZoneId: '/hostedzone/Z1' }) }),
+  );
+  expect(await hazardsOf(sideOf({}).app, after)).toEqual([]);
 });

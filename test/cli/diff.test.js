@@ -5,7 +5,7 @@ const { FunctionCode } = require('aws-cdk-lib/aws-cloudfront');
 const { RedirectFunction } = require('../../dist/lib');
 const { diff } = require('../../dist/lib/cli/diff');
 const { loadRedirects } = require('../../dist/lib/cli/shared/load-redirects');
-const { cli, cliJson } = require('../support/commands');
+const { cliHere, cliJson } = require('../support/commands');
 const { runInNjs } = require('../support/njs');
 const { simulate } = require('../support/programs');
 const { filler, newStack, redirectIn } = require('../support/stacks');
@@ -37,7 +37,7 @@ test('lists new, changed and uncovered URLs with both answers and their rules, a
     changed: [{ before: to('/one'), after: { ...to('/two'), rule: { place: `${after}:1 (rules[1])` } } }],
     uncovered: [{ before: to('/g'), after: to('/gone') }],
   });
-  const { stdout } = await cli(['diff', before, after]);
+  const { stdout } = await cliHere(['diff', before, after]);
   expect(stdout).toContain('  GET https://cows.example/moved\n    - 301 https://www.bulls.example/one\n');
   expect(stdout).toContain('can be missed');
 });
@@ -197,5 +197,5 @@ test.each([
   [2, [RELEASED_APP, RELEASED_APP, '--construct', 'Nope'], 'construct "Nope"'],
   [1, ['redirect.yaml', configOf({ status: 302, rules: [{ source: '/a' }] })], 'rules[0]'],
 ])('bad input exits with %i: %j', async (status, args, message) => {
-  expect(await cli(['diff', ...args])).toMatchObject({ status, stderr: expect.stringContaining(message) });
+  expect(await cliHere(['diff', ...args])).toMatchObject({ status, stderr: expect.stringContaining(message) });
 });
