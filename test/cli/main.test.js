@@ -1,16 +1,18 @@
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
 const { App, CfnParameter, NestedStack, Stack, Stage } = require('aws-cdk-lib');
 const { RedirectFunction } = require('../../dist/lib');
 const { version } = require('../../package.json');
-const { CLI, cli, cliJson, command } = require('../support/commands');
+const { CLI, cli, cliHere, cliJson, command } = require('../support/commands');
 const { filler, redirectIn } = require('../support/stacks');
-const { scratch, scratchFile, testWith } = require('../support/tools');
+const { ROOT, scratch, scratchFile, testWith } = require('../support/tools');
 
 test('--version, and --help with examples for each command', async () => {
   expect((await cli(['--version'])).stdout).toBe(`${version}\n`);
-  for (const name of ['try', 'serve', 'check', 'verify', 'doctor'])
-    expect(await cli([name, '--help'])).toMatchObject({
+  for (const name of ['try', 'serve', 'check', 'diff', 'usage', 'verify', 'doctor'])
+    expect(await cliHere([name, '--help'])).toMatchObject({
       status: 0,
       stdout: expect.stringContaining(`Examples:\n  domain-redirect ${name}`),
     });
@@ -27,24 +29,84 @@ test.each([
   [['check', '-a', 'docs'], 'cdk synth'],
   [['check', '--urls', 'none'], 'There is no file'],
   [['check', '--html', 'none/x.html'], 'cannot be written'],
+  [['check', '-c', 'docs'], 'There is no file "docs"'],
+  [['check', '--construct', 'Prod'], '--construct and --target go with --app.'],
+  [['check', '--target', 'a.example'], '--construct and --target go with --app.'],
+  [['diff', 'a', 'b', '--config', 'c'], "unknown option '--config'"],
   [['serve', '-p', 'x'], 'whole number'],
   [['verify', '--via', 'a b'], 'HOST:PORT'],
   [['doctor', '--dns-server', 'name'], 'IP address'],
 ])('%j is misuse, with no stack trace', async (args, message) => {
-  const { status, stderr } = await cli(args);
+  const { status, stderr } = await cliHere(args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
   expect(stderr).not.toMatch(/\n\s+at /);
 });
 
 test('a misspelt key is a finding with a suggestion, in JSON too', async () => {
   const config = scratchFile('c.yaml', 'target: a.example\ndomainName: [b.example]');
-  expect(await cli(['check', '-c', config])).toMatchObject({
+  expect(await cliHere(['check', '-c', config])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('Did you mean "domainNames"?'),
   });
   expect(await cliJson(['try', '/', '-c', config])).toMatchObject({
     status: 1,
     problems: [{ place: `${config}:2 (domainName)` }],
+  });
+});
+
+test('misuse is an object in JSON, which is indented but for serve', async () => {
+  const failure = { ok: false, error: 'There is no file "none". Give --config FILE, or --app cdk.out.', problems: [] };
+  for (const [name, indent] of Object.entries({ check: 2, serve: 0 })) {
+    const stdout = `${JSON.stringify(failure, null, indent)}\n`;
+    expect(await cliHere([name, '-c', 'none', '--json'])).toEqual({ status: 2, stdout, stderr: '' });
+  }
+});
+
+test.each([
+  [['try', '/'], 'simulator/event', 'toWire'],
+  [['check', '--urls', 'test/samples/old-urls.txt'], 'simulator/event', 'toVisit'],
+  [['check', '--urls', 'test/samples/old-urls.txt'], 'formats/shared/limits', 'requireModestSize'],
+  [['diff', 'redirect.yaml', 'redirect.yaml', '--urls', 'test/samples/old-urls.txt'], 'simulator/event', 'toWire'],
+])('a fault of our own in %j is called unexpected, and not blamed on the input', async (args, file, name) => {
+  const module = `../../dist/lib/${file}`;
+  const fail = () => {
+    throw new TypeError('Out of \x1b hay.');
+  };
+  jest.resetModules();
+  jest.doMock(module, () => ({ ...jest.requireActual(module), [name]: fail }));
+  try {
+    expect(await cliHere(args)).toEqual({ status: 1, stdout: '', stderr: 'Unexpected error: Out of \ufffd hay.\n' });
+  } finally {
+    jest.dontMock(module);
+    jest.resetModules();
+  }
+});
+
+describe('when the reader of its output leaves early, the command ends quietly', () => {
+  async function endOf(args, leave) {
+    const child = spawn('node', [CLI, ...args], { cwd: ROOT, stdio: ['ignore', 'pipe', 'pipe'], timeout: 30_000 });
+    let stderr = '';
+    child.stderr.on('data', (text) => (stderr += text));
+    leave(child.stdout);
+    const [status] = await once(child, 'close');
+    return { status, stderr, wasStopped: child.killed };
+  }
+
+  test('with its exit status, in the middle of a long report', async () => {
+    const urls = scratchFile('urls.txt', `/${'x'.repeat(2000)}\n`.repeat(300));
+    const afterFirstPart = (stdout) => stdout.once('data', () => stdout.destroy());
+    expect(await endOf(['check', '--urls', urls, '--json'], afterFirstPart)).toEqual({
+      status: 1,
+      stderr: '',
+      wasStopped: false,
+    });
+  });
+
+  test.each([
+    [0, ['--help']],
+    [2, ['check', '-c', 'none', '--json']],
+  ])('with the status %i of %j, before its first line', async (status, args) => {
+    expect(await endOf(args, (stdout) => stdout.destroy())).toEqual({ status, stderr: '', wasStopped: false });
   });
 });
 
@@ -117,8 +179,8 @@ describe('--app', () => {
     const stack = new Stack(new App({ outdir: scratch() }), 'Late');
     redirectIn(stack, { target: `https://${new CfnParameter(stack, 'Host').valueAsString}/in` });
     const args = ['try', '/a', '--app', stack.node.root.synth().directory];
-    expect(await cli(args)).toMatchObject({ status: 2, stderr: expect.stringContaining('--target') });
-    expect((await cli([...args, '--target', 'https://new.example/in'])).stdout).toContain(
+    expect(await cliHere(args)).toMatchObject({ status: 2, stderr: expect.stringContaining('--target') });
+    expect((await cliHere([...args, '--target', 'https://new.example/in'])).stdout).toContain(
       '301 https://new.example/in/a',
     );
   });

@@ -7,7 +7,7 @@ const { redirectFromConfig } = require('../../dist/bin/stack');
 const { RedirectFunction } = require('../../dist/lib');
 const { loadConfig } = require('../../dist/lib/config/load');
 const { withPage } = require('../support/browser');
-const { cli, cliJson, commandAsync, startServe } = require('../support/commands');
+const { cliHere, cliJson, commandAsync, startServe } = require('../support/commands');
 const { INIT_FLAGS, warningsOf } = require('../support/stacks');
 const { scratch, scratchFile, testWith } = require('../support/tools');
 
@@ -74,23 +74,23 @@ test('check shows all that synth found, once each, less what was acknowledged', 
 });
 
 test('try says which stage answered, and --construct takes a stage', async () => {
-  expect((await cli(['try', '/a', '--app', app])).stdout).toContain(
+  expect((await cliHere(['try', '/a', '--app', app])).stdout).toContain(
     'answered by Dev/Web/Site; also served by Prod/Web/Site',
   );
-  expect((await cli(['try', '/a', '--app', app, '--construct', 'Prod'])).stdout).toContain(`301 ${SITE}/prod`);
+  expect((await cliHere(['try', '/a', '--app', app, '--construct', 'Prod'])).stdout).toContain(`301 ${SITE}/prod`);
 });
 
 test('check tests a URL in every stage, and counts failures in its last line', async () => {
-  const { stdout } = await cli(['check', '--app', app, '--urls', scratchFile('urls.txt', `${SITE}/a\n`)]);
+  const { stdout } = await cliHere(['check', '--app', app, '--urls', scratchFile('urls.txt', `${SITE}/a\n`)]);
   expect(stdout).toMatch(/in Dev\/Web\/Site, no rule[^]*warnings, 1 failed URL\.\n$/);
 });
 
 test('try says that a host is not served', async () => {
-  expect((await cli(['try', 'https://goats.example/'])).stdout).toContain('goats.example is not served');
+  expect((await cliHere(['try', 'https://goats.example/'])).stdout).toContain('goats.example is not served');
 });
 
 test('try explains the guard', async () => {
-  expect((await cli(['try', '/hooks', '--app', app])).stdout).toMatch(
+  expect((await cliHere(['try', '/hooks', '--app', app])).stdout).toMatch(
     /404[^]*no forwarding behaviour covers this path/,
   );
 });
@@ -106,7 +106,7 @@ test('cdk.out is picked up, and an edited rule file is noted, but not a missing 
 
 test("an earlier release's app answers by its code, though its rule file is now refused", async () => {
   const args = earlierApp('source,target,status\n/old,/new,999\n');
-  const { stdout } = await cli(['try', '/old', ...args]);
+  const { stdout } = await cliHere(['try', '/old', ...args]);
   expect(stdout).toMatch(/synthesised by an earlier release[^]*301 \S+\/new[^]*do not explain this answer/);
   const checked = await cliJson(['check', ...args, '--urls', scratchFile('urls.txt', `${SITE}/old\n`)]);
   expect(checked.status).toBe(0);
@@ -128,7 +128,7 @@ testWith('curl')("serve's curl line gets an answer from a RedirectFunction, and 
 
 testWith('chromium')('the report keeps the rules and findings of constructs apart', async () => {
   const report = scratchFile('report.html', '');
-  await cli(['check', '--app', app, '--html', report]);
+  await cliHere(['check', '--app', app, '--html', report]);
   await withPage(undefined, async (page) => {
     await page.goto(`file://${report}`);
     expect(await page.innerText('#findings')).toContain('Dev/Web/Site: Props that do not exist (7)');

@@ -2,7 +2,7 @@ const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { gzipSync } = require('node:zlib');
 const { withPage } = require('../support/browser');
-const { cli, cliJson } = require('../support/commands');
+const { cli, cliHere, cliJson } = require('../support/commands');
 const { scratch, testWith } = require('../support/tools');
 
 const CONFIG = `target: www.bulls.example
@@ -16,7 +16,7 @@ const MAP = 'from,to,status\n/a,/b\n/b,/café\n/docs/*,/manual/:splat\n/gone,,41
 const inFolder = (files) => ({ cwd: scratch({ 'redirect.yaml': CONFIG, 'map.csv': MAP, ...files }) });
 
 test('try shows each hop on our hosts, with its rule, file and line', async () => {
-  const { status, stdout } = await cli(['try', 'http://old.example/a?q=1'], inFolder());
+  const { status, stdout } = await cliHere(['try', 'http://old.example/a?q=1'], inFolder());
   expect([status, stdout.trim().split('\n')]).toEqual([
     0,
     [
@@ -58,9 +58,9 @@ test('check reports counts, sizes, cost and warnings, which fail it only with --
       },
     ],
   });
-  expect((await cli(['check', '--strict'], inFolder())).status).toBe(1);
+  expect((await cliHere(['check', '--strict'], inFolder())).status).toBe(1);
   expect(
-    (await cli(['check', '--strict'], inFolder({ 'redirect.yaml': `${CONFIG}acknowledge: [chain]` }))).status,
+    (await cliHere(['check', '--strict'], inFolder({ 'redirect.yaml': `${CONFIG}acknowledge: [chain]` }))).status,
   ).toBe(0);
 });
 
@@ -72,12 +72,12 @@ test('what stands in the way of a deploy fails check, but not try', async () => 
     expect.stringContaining('no log bucket'),
     expect.stringContaining('"old.example" is in none of the zones'),
   ]);
-  expect((await cli(['try', '/a'], folder)).status).toBe(0);
+  expect((await cliHere(['try', '/a'], folder)).status).toBe(0);
 });
 
 test('check reports errors in rules and in names together', async () => {
   const names = Array.from({ length: 11 }, (_, i) => `n${i}.example`);
-  const { status, stdout } = await cli(
+  const { status, stdout } = await cliHere(
     ['check'],
     inFolder({ 'redirect.yaml': CONFIG.replace('[cows.example]', `[${names}]`), 'map.csv': `${MAP}/bad,relative` }),
   );
