@@ -5,7 +5,8 @@ const { run } = require('../../dist/bin/run');
 const { redirectFromConfig } = require('../../dist/bin/stack');
 const { loadConfig } = require('../../dist/lib/config/load');
 const { command } = require('../support/commands');
-const { ACCOUNT, propertiesOf, synth } = require('../support/stacks');
+const { times } = require('../support/rule-sets');
+const { ACCOUNT, propertiesOf, synth, warningsOf } = require('../support/stacks');
 const { ROOT, scratch, scratchFile } = require('../support/tools');
 
 const BASE = { target: 'new.example', domainNames: ['old.example'] };
@@ -57,6 +58,22 @@ test('npm start takes a JSON config with no zones, and shows answers of each kin
   ]);
 });
 
+test('npm start finds a config where the user was, and shows four hosts and about twelve rules', () => {
+  const long = `/${'x'.repeat(60)}`;
+  const rules = [long, ...times(13, (i) => `/${i + 1}`)].map((source) => ({ source, status: 410 }));
+  const domainNames = [...'abcde'].map((name) => `${name}.old.example`);
+  const env = {
+    CDK_OUTDIR: scratch(),
+    INIT_CWD: scratch({ 'mine.json': JSON.stringify({ ...BASE, domainNames, rules }) }),
+  };
+  const { stdout } = command('node', ['dist/bin/demo.js', 'mine.json'], { env });
+  expect(stdout.match(/\w(?=.old.example\/pricing)/g)).toEqual(['a', 'b', 'c', 'd']);
+  expect(stdout.match(/\/\w+(?= +410)/g)).toEqual([long, '/2', '/4', '/6', '/8', '/10', '/12']);
+  // One long URL does not widen its whole column.
+  expect(stdout).toContain(`${'https://a.old.example/2'.padEnd(60)}  410`);
+  expect(fs.readdirSync(env.CDK_OUTDIR)).toContain('manifest.json');
+});
+
 test('a mistake in the config ends with its line and no stack trace', () => {
   const { status, stderr } = start(
     scratchFile('bad.yaml', 'target: new.example\ndomainNames: [old.example]\nrules:\n  - { source: /a }'),
@@ -77,10 +94,11 @@ test('a fault of our own keeps its stack trace', () => {
 });
 
 describe("a config's stack", () => {
-  function synthOf(more) {
+  function stackOf(more) {
     const file = loadConfig(scratchFile('c.json', JSON.stringify({ ...BASE, ...more })));
-    return synth(Stack.of(redirectFromConfig(new App({ outdir: scratch() }), file, ACCOUNT)));
+    return Stack.of(redirectFromConfig(new App({ outdir: scratch() }), file, ACCOUNT));
   }
+  const synthOf = (more) => synth(stackOf(more));
   const distributionIn = ({ template }) =>
     propertiesOf(template, 'AWS::CloudFront::Distribution')[0].DistributionConfig;
 
@@ -98,6 +116,12 @@ describe("a config's stack", () => {
     const [none, made, given] = [{}, { enableLogging: true }, { logBucketName: 'hay' }].map(synthOf);
     expect([none, made, given].map(({ template }) => !!template.Outputs?.LogBucketName)).toEqual([false, true, false]);
     expect(JSON.stringify(distributionIn(given).Logging)).toContain('hay.s3');
+  });
+
+  test('leaves out the warnings that the config acknowledges', () => {
+    const warningsWith = (acknowledge) =>
+      warningsOf(stackOf({ rules: [{ source: '/a#b', status: 410 }], acknowledge }), 'fragment-source');
+    expect([[], ['fragment-source']].map((ids) => warningsWith(ids).length)).toEqual([1, 0]);
   });
 
   test('is indented, unless it has a distribution for each domain', () => {
