@@ -134,6 +134,10 @@ describe("CloudFront's logs", () => {
     });
   });
 
+  test('may start and end a line with an empty field', async () => {
+    expect(await requestsIn('#Fields: c-country cs-uri-stem cs-uri-query\n\t/a\t\n')).toEqual([get()]);
+  });
+
   test('count "OPTIONS *" apart', async () => {
     expect(await read({ log: json({ 'cs-uri-stem': '*' }, { 'cs-uri-stem': '-' }) })).toMatchObject({
       requests: [],
