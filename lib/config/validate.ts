@@ -87,14 +87,10 @@ function toProblem({ keyword, instancePath, params, data, parentSchema }: ErrorO
   }
 }
 
+const AJV_OPTIONS = { allErrors: true, verbose: true, strict: false, validateSchema: false, meta: false };
+const validate = new Ajv(AJV_OPTIONS).compile(CONFIG_SCHEMA);
+
 /** Where a config departs from its schema. */
 export function validateConfig(config: unknown): Problem[] {
-  const validate = new Ajv({
-    allErrors: true,
-    verbose: true,
-    strict: false,
-    validateSchema: false,
-    meta: false,
-  }).compile(CONFIG_SCHEMA);
   return validate(config) ? [] : validate.errors!.map(toProblem);
 }

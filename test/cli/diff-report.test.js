@@ -1,6 +1,6 @@
 // What `diff` prints, as text, Markdown and JSON.
 const { markdownLines } = require('../../dist/lib/cli/diff/markdown');
-const { describeAnswer, describeRule } = require('../../dist/lib/cli/diff/report');
+const { describeAnswer } = require('../../dist/lib/cli/diff/report');
 const { textLines } = require('../../dist/lib/cli/diff/text');
 const { cliHere, cliJson } = require('../support/commands');
 const { times } = require('../support/rule-sets');
@@ -223,7 +223,7 @@ describe('an answer', () => {
   });
 
   test('on a host that is not served has no rule', () => {
-    expect([describeAnswer(null, OTHER), describeRule(null)]).toEqual(['not served', '']);
+    expect(describeAnswer(null, OTHER)).toBe('not served');
   });
 });
 

@@ -12,7 +12,7 @@ function meanStoreReads(redirect: LoadedRedirect): number {
   if (redirect.errors.length || !redirect.program.store) return 0;
   const samples = [...ruleSamples(redirect, 300), ...hostSamples(redirect).slice(0, 1)];
   const reads = samples.reduce((sum, { wire }) => sum + redirect.answer(wire).reads, 0);
-  return reads / (samples.length || 1);
+  return reads / samples.length;
 }
 
 export function summarise(redirect: LoadedRedirect): ConstructReport {

@@ -81,9 +81,7 @@ export function describeAnswer(answer: Answered | null, other: Answered | null):
   return [headline(answer), ...detailsOf(answer).filter((detail) => !shared.includes(detail))].join('; ');
 }
 
-export function describeRule(answer: Answered | null): string {
-  if (!answer) return '';
-  const { rule, construct } = answer;
+export function describeRule({ rule, construct }: Answered): string {
   if (!rule) return `no rule in ${construct}`;
   const where = rule.place.startsWith(construct) ? '' : ` in ${construct}`;
   return `rule ${JSON.stringify(rule.source)} at ${rule.place}${where}`;

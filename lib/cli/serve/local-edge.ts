@@ -8,7 +8,6 @@ import type { Outcome, Passed } from '../../simulator/outcome';
 import type { Address } from '../shared/addresses';
 import { redirectFor } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
-import { escapeUnprintable } from '../usage/request';
 
 export interface Routing {
   /** Overrides the origin of every construct. */
@@ -34,7 +33,7 @@ const SCHEME_AND_HOST = /^https?:\/\/[^/?]*\/?/i;
 
 /** The path and query of a request, which may name a whole URL as it would for a proxy. */
 function resourceOf(request: http.IncomingMessage): string {
-  return escapeUnprintable(request.url!.replace(SCHEME_AND_HOST, '/'));
+  return request.url!.replace(SCHEME_AND_HOST, '/');
 }
 
 /** The origin's URL after `updateRequestOrigin`. What the update omits comes from the default origin. */

@@ -48,7 +48,7 @@ function bodyDifference(expected: Outcome, { body }: Reply): string | undefined 
 }
 
 /** The first way in which a reply departs from the simulator's. `passThroughCode` may vary all but its status. */
-export function difference(url: string, expected: Outcome, reply: Reply, isByOwnCode = false): string | undefined {
+export function difference(url: string, expected: Outcome, reply: Reply, isByOwnCode: boolean): string | undefined {
   if (expected.passed) return originDifference(url, reply);
   const { status, headers } = reply;
   if (isByOwnCode && status === expected.status) return undefined;

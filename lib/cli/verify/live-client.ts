@@ -1,4 +1,4 @@
-// Asks the live service. Only GET is ever sent.
+// Asks the live service. It is asked only with GET, and with OPTIONS for a preflight.
 import * as http from 'node:http';
 import * as https from 'node:https';
 import * as net from 'node:net';
