@@ -2,11 +2,12 @@
 import * as path from 'node:path';
 import { App, Stack } from 'aws-cdk-lib';
 import type { DomainRedirect } from '../lib';
-import { build, type Build } from '../lib/pipeline';
-import { type ConfigFile, loadConfig } from '../lib/config/load';
+import { loadRedirects } from '../lib/cli/shared/load-redirects';
+import type { Build } from '../lib/pipeline';
+import { loadConfig } from '../lib/config/load';
 import { DEFAULT_CONFIG } from '../lib/config/defaults';
 import { exampleOf, urlOfVisit } from '../lib/lookup/examples';
-import { describeWarnings, Findings } from '../lib/rules/findings';
+import { describeWarnings } from '../lib/rules/findings';
 import { sampleHost } from '../lib/rules/domain-names';
 import { run } from './run';
 import { redirectFromConfig } from './stack';
@@ -55,17 +56,9 @@ function printAnswers(redirect: DomainRedirect, { settings, table }: Build): voi
   );
 }
 
-function printWarnings({ config, locate }: ConfigFile, findings: Findings): void {
-  for (const group of findings.warnings) {
-    if (config.acknowledge?.includes(group.id)) continue;
-    const problems = group.problems.map((problem) => ({ ...problem, place: locate(problem.place) }));
-    const lines = describeWarnings({ ...group, problems });
-    console.log(`\nWarning (${group.id})\n${lines.join('\n')}`);
-  }
-}
-
 run(() => {
-  const file = loadConfig(configPath(process.argv[2]));
+  const config = configPath(process.argv[2]);
+  const file = loadConfig(config);
   console.log('Synthesising, with no AWS account...');
   const app = new App({ outdir: process.env.CDK_OUTDIR ?? 'cdk.out', autoSynth: false });
   const redirect = redirectFromConfig(app, file, PLACEHOLDER_ACCOUNT);
@@ -73,7 +66,7 @@ run(() => {
 
   console.log(`Synthesised ${artifact.stackName} to ${path.relative('.', artifact.templateFullPath)}`);
   printResources(artifact.template.Resources);
-  const findings = new Findings();
-  printAnswers(redirect, build(file.config, findings));
-  printWarnings(file, findings);
+  const [{ built, warnings }] = loadRedirects({ config });
+  printAnswers(redirect, built);
+  for (const group of warnings) console.log(`\nWarning (${group.id})\n${describeWarnings(group).join('\n')}`);
 });

@@ -7,6 +7,7 @@ import { Construct } from 'constructs';
 import { bareZoneId } from '../functions/provider/zone-id';
 import { build } from './pipeline';
 import type { Provisioning } from './pipeline/sidecar';
+import { isInCutover } from './plan/cutover';
 import { makesRecords } from './plan/provisioning';
 import { readDistribution } from './resources/behaviors';
 import { checkDelegation } from './resources/check-delegation';
@@ -71,7 +72,7 @@ export class DomainRedirect extends Construct {
 
     checkAtSynth({
       construct: this,
-      movingNames: movingNamesOf(props, this.domainNames),
+      movingNames: this.domainNames.filter((name) => isInCutover(name, props)),
       check: (found) => {
         const resource = this.distributions[0].node.defaultChild as cloudfront.CfnDistribution;
         if (props.origin) checkOriginCanForward(built, readDistribution(resource), found);
@@ -149,13 +150,6 @@ export class DomainRedirect extends Construct {
     findings.throwIfErrors(this.node.path);
     return index!;
   }
-}
-
-function movingNamesOf({ cutover, cutoverNames }: DomainRedirectProps, names: string[]): string[] {
-  if (!cutover) return [];
-  // A name that cannot be read is for the checks of the props to report.
-  const read = (name: string): string[] => new Findings().attempt('cutoverNames', () => [parseDomainName(name)]) ?? [];
-  return cutoverNames?.flatMap(read) ?? names;
 }
 
 function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zones | undefined): Provisioning {

@@ -5,12 +5,13 @@ import { labelOf, readUsersFile } from '../pipeline/files';
 import { FileRefusal, requireModestSize } from '../formats/shared/limits';
 import { parseJson } from '../formats/shared/structured';
 import { decodeText } from '../formats/shared/text';
+import type { ProvisioningValues } from '../plan/provisioning';
 import type { RuleFile } from '../props/rule';
 import { count, type Problem, RedirectError, Refusal, warningId } from '../rules/findings';
 import { validateConfig } from './validate';
 
 /** A config file's values, with durations in seconds and paths resolved. */
-export interface Config extends BuildOptions {
+export interface Config extends BuildOptions, ProvisioningValues {
   readonly stackName?: string;
   readonly account?: string;
   readonly region?: string;
@@ -20,13 +21,9 @@ export interface Config extends BuildOptions {
     readonly roleArn?: string;
   }[];
   readonly certificateArn?: string;
-  readonly createRecords?: boolean;
   readonly maxNamesPerCertificate?: number;
-  readonly layout?: string;
   readonly logBucketName?: string;
   readonly enableLogging?: boolean;
-  readonly cutover?: string;
-  readonly cutoverNames?: readonly string[];
   /** The ids of warnings, in full. */
   readonly acknowledge?: readonly string[];
   /** A URL. */

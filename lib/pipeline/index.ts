@@ -3,7 +3,7 @@
 import { compile, type Compiled } from '../compiler/compile';
 import { labelOf, readUsersFile } from './files';
 import { readRules } from '../formats';
-import type { Rule, RuleFile } from '../props/rule';
+import type { RuleFile } from '../props/rule';
 import { checkRules } from '../checks';
 import { RuleCollector } from '../rules/collect';
 import { type Findings, listIn, quote, Refusal } from '../rules/findings';
@@ -12,7 +12,6 @@ import { draftOf } from '../rules/sources';
 import type { RuleTable } from '../lookup/rule-table';
 
 export interface BuildOptions extends SettingOptions {
-  readonly rules?: readonly Rule[];
   /** A `label` is what messages call a file that has been copied. */
   readonly ruleFiles?: readonly (RuleFile & { readonly label?: string })[];
 }

@@ -3,11 +3,12 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { BuildOptions } from '.';
+import type { CutoverValues } from '../plan/cutover';
 import type { WarningGroup } from '../rules/findings';
 import { labelOf } from './files';
 
 /** What a `DomainRedirect` provisions. A value that is a token is left out. */
-export interface Provisioning {
+export interface Provisioning extends CutoverValues {
   /** Absent if they are looked up by registrable domain, or not needed. */
   readonly hostedZones?: readonly {
     readonly zoneName: string;
@@ -16,9 +17,6 @@ export interface Provisioning {
   }[];
   readonly ownCertificate: boolean;
   readonly certificateArn?: string;
-  readonly createRecords?: boolean;
-  readonly cutover?: string;
-  readonly cutoverNames?: readonly string[];
   readonly migrateFromHttpsRedirect?: boolean;
 }
 

@@ -9,11 +9,13 @@ export interface CutoverValues {
   readonly createRecords?: boolean;
 }
 
+export function isInCutover(name: string, { cutover, cutoverNames }: CutoverValues): boolean {
+  return !!cutover && (cutoverNames?.map(parseDomainName).includes(name) ?? true);
+}
+
 export function recordOwnerOf(name: string, hasRole: boolean, values: CutoverValues): RecordOwner {
-  const { cutover, cutoverNames, createRecords } = values;
-  const isListed = cutoverNames?.map(parseDomainName).includes(name) ?? true;
-  if (cutover && isListed) return cutover as RecordOwner;
-  if (createRecords === false) return 'nobody';
+  if (isInCutover(name, values)) return values.cutover as RecordOwner;
+  if (values.createRecords === false) return 'nobody';
   return hasRole ? 'role' : 'stack';
 }
 

@@ -4,6 +4,7 @@ import type { BuildOptions } from '../pipeline';
 import type { RedirectOptions } from '../props/redirect-options';
 import { type Findings, quote } from '../rules/findings';
 import { isConcrete } from './tokens';
+import { PLAIN_PROPS } from './unknown-props';
 
 /** The props of either construct that decide answers. */
 export type AnswerProps = RedirectOptions &
@@ -62,21 +63,8 @@ export function toBuildOptions(props: AnswerProps, findings: Findings): BuildOpt
     hasOrigin: props.hasOrigin,
     domainNames: concrete(props.domainNames, 'domainNames'),
     passThroughHosts: concrete(props.passThroughHosts, 'passThroughHosts'),
-    includeWww: concrete(props.includeWww, 'includeWww'),
-    hostTargets: concrete(props.hostTargets, 'hostTargets'),
-    rules: concrete(props.rules, 'rules'),
-    ruleFiles: concrete(props.ruleFiles, 'ruleFiles'),
-    status: concrete(props.status, 'status'),
-    nonGetStatus: concrete(props.nonGetStatus, 'nonGetStatus'),
-    preservePath: concrete(props.preservePath, 'preservePath'),
-    preserveQuery: concrete(props.preserveQuery, 'preserveQuery'),
-    caseSensitive: concrete(props.caseSensitive, 'caseSensitive'),
-    flattenChains: concrete(props.flattenChains, 'flattenChains'),
+    ...Object.fromEntries(PLAIN_PROPS.map((name) => [name, concrete(props[name], name)])),
     forceHttps: concrete(props.forceHttps, 'forceHttps'),
-    headers: concrete(props.headers, 'headers'),
-    trailingSlash: concrete(props.trailingSlash, 'trailingSlash'),
-    lowercasePath: concrete(props.lowercasePath, 'lowercasePath'),
-    dropQueryParameters: concrete(props.dropQueryParameters, 'dropQueryParameters'),
     indexDocument: props.site ? concrete(props.indexDocument, 'indexDocument') : undefined,
     passThroughCode: props.site ? sourceOf(props.passThroughCode, findings) : undefined,
     maxAge: secondsOf(props.maxAge, 'maxAge', findings),

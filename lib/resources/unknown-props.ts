@@ -14,25 +14,24 @@ function namesOf<T>() {
 
 const HSTS = namesOf<HstsOptions>()(['enabled', 'maxAge', 'includeSubdomains', 'preload']);
 const RULE_FILE = namesOf<RuleFile>()(['path', 'format', 'skipInvalid', 'match', 'basePath']);
-const SHARED = namesOf<RedirectOptions>()([
-  'target',
+/** The props of both constructs that are plain data. */
+export const PLAIN_PROPS = namesOf<Omit<RedirectOptions, 'target' | 'maxAge' | 'hsts'>>()([
   'includeWww',
   'hostTargets',
   'rules',
   'ruleFiles',
-  'flattenChains',
   'status',
   'nonGetStatus',
   'preservePath',
   'preserveQuery',
   'caseSensitive',
-  'maxAge',
-  'hsts',
+  'flattenChains',
   'headers',
   'trailingSlash',
   'lowercasePath',
   'dropQueryParameters',
 ]);
+const SHARED = ['target', ...PLAIN_PROPS, 'maxAge', 'hsts'] as const;
 
 const PROPS = {
   RedirectFunction: namesOf<RedirectFunctionProps>()([

@@ -1,26 +1,21 @@
+import type { RedirectFunctionProps } from '../props/redirect-function-props';
 import { type Findings, quote } from './findings';
 import { type Headers, parseHeaders } from './headers';
 import { type HostOptions, Hosts } from './hosts';
 import { isRedirect, QueryMode } from './model';
 import type { OwnCode } from './own-code';
 import { canonicalParameter, fold } from './spelling';
-import { checkTidying, type Tidying, type TidyingOptions } from './tidying';
+import { checkTidying, type Tidying } from './tidying';
 
-/** The props that decide answers, with durations in seconds. */
-export interface SettingOptions extends HostOptions, TidyingOptions {
-  readonly status?: number;
-  readonly nonGetStatus?: number;
-  readonly preservePath?: boolean;
-  readonly preserveQuery?: boolean;
+type NotPlain = 'maxAge' | 'hsts' | 'passThroughCode' | 'ruleFiles';
+
+/** The props of either construct that decide answers, as plain data, with durations in seconds. */
+export interface SettingOptions extends Omit<RedirectFunctionProps, NotPlain | keyof HostOptions>, HostOptions {
   readonly maxAge?: number;
   readonly hsts?: Partial<Hsts>;
-  readonly flattenChains?: boolean;
-  readonly forceHttps?: boolean;
+  readonly passThroughCode?: string;
   /** Whether the distribution has an origin of the user's. */
   readonly hasOrigin?: boolean;
-  readonly headers?: Headers;
-  readonly indexDocument?: string;
-  readonly passThroughCode?: string;
 }
 
 export interface Settings {

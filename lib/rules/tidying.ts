@@ -1,15 +1,14 @@
 // The canonical form of a URL, as the props ask for it. functions/redirect/tidy.ts applies it at the edge.
 import { unescape } from 'node:querystring';
+import type { RedirectOptions } from '../props/redirect-options';
 import { type Findings, listIn, quote, Refusal } from './findings';
 import { escapeRegex } from './spelling';
 import { requirePrintable } from './targets';
 
-export interface TidyingOptions {
-  readonly trailingSlash?: string;
-  readonly lowercasePath?: boolean;
-  readonly dropQueryParameters?: readonly string[];
-  readonly caseSensitive?: boolean;
-}
+type TidyingOptions = Pick<
+  RedirectOptions,
+  'trailingSlash' | 'lowercasePath' | 'dropQueryParameters' | 'caseSensitive'
+>;
 
 export interface Tidying {
   readonly trailingSlash?: 'add' | 'remove';

@@ -6,8 +6,6 @@ import type { WireRequest } from './event';
 import { failure, type Outcome, outcomeOf } from './outcome';
 import { Sandbox } from './sandbox';
 
-export { type Execution, type Outcome, outcomeOf } from './outcome';
-
 const UNSAFE_IN_A_STRING_LITERAL = /[^!-~]|["\\]/;
 
 function overLimits({ code, store }: Program): Problem[] {

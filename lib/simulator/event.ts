@@ -49,6 +49,8 @@ function percentEncode(text: string): string {
   return encodeURIComponent(Buffer.from(text).toString());
 }
 
+export const isHttpUrl = (url: string): boolean => HTTP_URL.test(url);
+
 /** What a client sends for this URL. `new URL` is no use here: it would resolve `..` and respell escapes. */
 export function toWire(url: string, method = 'GET', headers: Readonly<Record<string, string>> = {}): WireRequest {
   const [, scheme, host, port = '', rest] = HTTP_URL.exec(url) ?? [];

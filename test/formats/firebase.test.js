@@ -187,3 +187,14 @@ testWithMaps('njs')("dart.dev's redirects answer as in superstatic", async () =>
     .concat('/a/b.html', '/a/b.', '/nothing');
   expect(ourAnswers({ ruleFiles: [{ path: map }] }, paths)).toEqual(await superstaticAnswers(redirects, paths));
 });
+
+test('a rule after a list of headers keeps its own line', () => {
+  const headers = [{ source: '**', headers: [{ key: 'X-Farm', value: 'open' }] }];
+  const text = JSON.stringify(
+    { hosting: { headers, redirects: [{ source: '/a', destination: '/b', type: 999 }] } },
+    null,
+    1,
+  );
+  const line = text.split('\n').findIndex((one) => one.includes('"redirects"')) + 2;
+  expect(errorsOf(withFile('firebase.json', text))).toEqual([expect.stringMatching(`^firebase.json:${line}: `)]);
+});

@@ -1,7 +1,7 @@
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { outcomeOf } = require('../../dist/lib/simulator/edge');
+const { outcomeOf } = require('../../dist/lib/simulator/outcome');
 const { splitResource, toEvent, toWire } = require('../../dist/lib/simulator/event');
 const { scratch } = require('./tools');
 

@@ -1,7 +1,6 @@
 // Tests listed URLs against the rules.
-import { RedirectError } from '../../rules/findings';
 import { encodeOnce } from '../../rules/targets';
-import { toVisit, toWire, type WireRequest } from '../../simulator/event';
+import { isHttpUrl, toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { completeUrl, redirectsServing, redirectAccepting } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { UrlTests } from './report';
@@ -25,17 +24,14 @@ function testAgainstEach(
 }
 
 function testOne<T extends Listed>(item: T, redirects: LoadedRedirect[], test: UrlTest<T>): string | undefined {
-  try {
-    const wire = toWire(completeUrl(item.url, redirects));
-    const { host } = toVisit(wire);
-    const serving = redirectsServing(redirects, host);
-    if (serving.length > 1) return testAgainstEach(serving, (one) => test(item, one, wire));
-    const redirect = redirectAccepting(redirects, host);
-    return redirect ? test(item, redirect, wire) : `${host} is not served`;
-  } catch (error) {
-    if (!(error instanceof RedirectError)) throw error;
-    return 'this is not a URL';
-  }
+  const url = completeUrl(item.url, redirects);
+  if (!isHttpUrl(url)) return 'this is not a URL';
+  const wire = toWire(url);
+  const { host } = toVisit(wire);
+  const serving = redirectsServing(redirects, host);
+  if (serving.length > 1) return testAgainstEach(serving, (one) => test(item, one, wire));
+  const redirect = redirectAccepting(redirects, host);
+  return redirect ? test(item, redirect, wire) : `${host} is not served`;
 }
 
 export function testEach<T extends Listed>(
@@ -51,11 +47,11 @@ export function testEach<T extends Listed>(
 }
 
 export function uncovered(_: Listed, redirect: LoadedRedirect, wire: WireRequest): string | undefined {
-  const hit = redirect.hitOf(wire);
+  const rule = redirect.ruleFor(wire);
   // If no rule matches now but the old code answers differently, the earlier release had a rule for this URL.
   if (redirect.departsFromRules(wire))
-    return hit && `the earlier release's code does not answer as ${hit.rule.place} now reads`;
-  if (hit) return undefined;
+    return rule && `the earlier release's code does not answer as ${rule.place} now reads`;
+  if (rule) return undefined;
   const { headers, passed, status } = redirect.answer(wire);
   if (passed) return 'no rule; it passes through';
   return headers.location ? `no rule; it goes to ${headers.location}` : `no rule; it gets ${status}`;

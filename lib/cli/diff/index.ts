@@ -1,5 +1,5 @@
-import { count, quote, RedirectError } from '../../rules/findings';
-import { toVisit, toWire } from '../../simulator/event';
+import { count, quote } from '../../rules/findings';
+import { isHttpUrl, toVisit, toWire } from '../../simulator/event';
 import type { Listed } from '../check/url-lists';
 import { completeUrl } from '../shared/choose-redirect';
 import { Exit, Misuse, type Result } from '../shared/output';
@@ -21,25 +21,15 @@ export interface DiffOptions extends SideOptions {
 /** Loaded on first use, since it brings the parsers of tables and XML. */
 const lists = (): typeof import('../check/url-lists') => require('../check/url-lists');
 
-function requestOf(url: string): Request | undefined {
-  try {
-    const wire = toWire(url);
-    return { ...toVisit(wire), scheme: wire.scheme === 'http' ? 'http' : undefined };
-  } catch (error) {
-    if (error instanceof RedirectError) return undefined;
-    throw error;
-  }
+function requestOf(url: string): Request {
+  const wire = toWire(url);
+  return { ...toVisit(wire), scheme: wire.scheme === 'http' ? 'http' : undefined };
 }
 
 /** Gives the places of those that are no URL, or are on a host that neither side serves. */
 function addListed(comparison: Comparison, urls: readonly Listed[], versions: Version[]): string[] {
-  const skipped: string[] = [];
-  for (const { url, place } of urls) {
-    const request = requestOf(completeUrl(url, versions));
-    const isCompared = request && comparison.addRequest(request);
-    if (!isCompared) skipped.push(place);
-  }
-  return skipped;
+  const add = (url: string): boolean => isHttpUrl(url) && comparison.addRequest(requestOf(url));
+  return urls.flatMap(({ url, place }) => (add(completeUrl(url, versions)) ? [] : place));
 }
 
 function notesOn({ requests, unsampled }: Comparison, skipped: string[], versions: Version[]): string[] {

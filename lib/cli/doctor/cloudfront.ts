@@ -1,6 +1,6 @@
 import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
 import { count, quote } from '../../rules/findings';
-import { type Execution, type Outcome, outcomeOf } from '../../simulator/edge';
+import { type Execution, type Outcome, outcomeOf } from '../../simulator/outcome';
 import { toEvent, type WireRequest } from '../../simulator/event';
 import {
   DescribeFunctionCommand,

@@ -3,7 +3,7 @@ import * as os from 'node:os';
 import * as path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { count, quote, RedirectError } from '../../rules/findings';
-import type { Outcome } from '../../simulator/edge';
+import type { Outcome } from '../../simulator/outcome';
 import type { WireRequest } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
 import { LocalEdge, type Routing } from './local-edge';

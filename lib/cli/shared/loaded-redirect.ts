@@ -2,10 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { build, type Build } from '../../pipeline';
 import { withoutOwnCode } from '../../compiler/own-code';
 import type { Program } from '../../compiler/program';
-import { type Hit, Matcher } from '../../lookup/match';
+import { Matcher } from '../../lookup/match';
 import { sampleHost } from '../../rules/domain-names';
 import { count, Findings, type Problem, RedirectError, type WarningGroup } from '../../rules/findings';
-import { Edge, type Outcome } from '../../simulator/edge';
+import type { CheckedRule } from '../../rules/model';
+import { Edge } from '../../simulator/edge';
+import type { Outcome } from '../../simulator/outcome';
 import { toVisit, type WireRequest } from '../../simulator/event';
 import type { Definition } from './definition';
 
@@ -75,8 +77,8 @@ export class LoadedRedirect {
     return this.edgeWithoutOwnCode.request(wire);
   }
 
-  hitOf(wire: WireRequest): Hit | undefined {
-    return this.matcher.first(toVisit(wire));
+  ruleFor(wire: WireRequest): CheckedRule | undefined {
+    return this.matcher.ruleFor(toVisit(wire));
   }
 
   /** Whether an earlier release's code answers otherwise than its rules would, as they are read now. */

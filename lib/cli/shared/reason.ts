@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Hops } from '../../lookup/hops';
 import type { CheckedRule } from '../../rules/model';
-import type { Outcome } from '../../simulator/edge';
+import type { Outcome } from '../../simulator/outcome';
 import { toVisit, type WireRequest } from '../../simulator/event';
 import type { LoadedRedirect } from './loaded-redirect';
 
@@ -29,7 +29,7 @@ function causeOf(redirect: LoadedRedirect, wire: WireRequest, ours: Outcome): Ex
   if (wire.scheme === 'http' && location === sameOverHttps) return { reason: 'plain HTTP is upgraded first' };
   const tidiedBy = location && new Hops(redirect.matcher, redirect.built.settings).from(visit)?.tidiedBy;
   if (tidiedBy) return { reason: `the URL is tidied by ${tidiedBy}` };
-  const rule = redirect.hitOf(wire)?.rule;
+  const rule = redirect.ruleFor(wire);
   if (rule) return { rule };
   const isIndexed = ours.passed && ours.passed.uri !== visit.path;
   if (isIndexed) return { reason: 'no rule matches, so indexDocument is served' };

@@ -117,14 +117,5 @@ function readJsonLine(line: string): Reading {
     if (typeof value === 'number') return String(value);
     return typeof value === 'string' ? value : undefined;
   };
-  return requestOf({
-    date: text(FIELDS.date),
-    seconds: text(FIELDS.seconds),
-    milliseconds: text(FIELDS.milliseconds),
-    method: text(FIELDS.method),
-    stem: text(FIELDS.stem),
-    query: text(FIELDS.query),
-    host: text(FIELDS.host),
-    country: text(FIELDS.country),
-  });
+  return requestOf(Object.fromEntries(Object.entries(FIELDS).map(([field, name]) => [field, text(name)])));
 }

@@ -1,6 +1,6 @@
 // What is wrong with a live answer or certificate.
 import { type Problem, quote } from '../../rules/findings';
-import type { Outcome } from '../../simulator/edge';
+import type { Outcome } from '../../simulator/outcome';
 import type { Presented, Reply } from './live-client';
 
 /** ACM renews 45 days before the end, so by now something is wrong. */

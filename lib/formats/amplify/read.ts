@@ -1,7 +1,6 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { isRedirect, QueryMode } from '../../rules/model';
 import { onlyUpgrades } from '../../rules/sources';
-import { jsonLines } from '../shared/json-lines';
 import { needsStrictSlash } from '../shared/paths';
 import type { FileDraft, Reader } from '../shared/reader';
 import {
@@ -98,14 +97,14 @@ function valueAt(value: unknown, path: string[]): unknown {
 }
 
 export const readAmplify: Reader = (context) => {
-  const { value } = parseJson(context.text());
+  const { value, lines } = parseJson(context.text());
   const path = LIST_PATHS.find((one) => Array.isArray(valueAt(value, one)));
   if (!path)
     throw new Refusal(
       'The file has no list of Amplify rules.',
       'Give the list by itself, or the output of "aws amplify get-app".',
     );
-  const lines = jsonLines(context.text()).ofItems(path);
+  const at = lines(path);
   const entries = valueAt(value, path) as unknown[];
-  entries.forEach((entry, i) => context.add(lines[i] ?? 1, () => draftOf(entry)));
+  entries.forEach((entry, i) => context.add(at[i] ?? 1, () => draftOf(entry)));
 };

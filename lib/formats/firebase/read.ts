@@ -1,7 +1,6 @@
 import { count, Omission, quote, Refusal } from '../../rules/findings';
-import { jsonLines, type JsonPath } from '../shared/json-lines';
 import type { FileDraft, Reader } from '../shared/reader';
-import { type Fields, fieldsOf, listOf, parseJson } from '../shared/structured';
+import { type Fields, fieldsOf, type JsonPath, listOf, parseJson } from '../shared/structured';
 import { redirectDrafts } from './redirect';
 
 /** The other keys that affect Firebase's responses, which are not read, and the fix to suggest for each. */
@@ -54,18 +53,17 @@ function withoutRepeatedPaths(variants: FileDraft[], seenPaths: Set<string>): Fi
 }
 
 export const readFirebase: Reader = (context) => {
-  const file = fieldsOf(parseJson(context.text()).value, 'The file');
-  const site = siteToRead(sitesOf(file.hosting));
+  const { value, lineOf, lines } = parseJson(context.text());
+  const site = siteToRead(sitesOf(fieldsOf(value, 'The file').hosting));
   if (!site) return;
   const seenPaths = new Set<string>();
-  const lines = jsonLines(context.text());
-  const at = lines.ofItems([...site.path, 'redirects']);
+  const at = lines([...site.path, 'redirects']);
   listOf(site.fields.redirects, '"redirects"').forEach((entry, i) =>
     context.add(at[i] ?? 1, () => withoutRepeatedPaths(redirectDrafts(entry), seenPaths)),
   );
   for (const [key, fix] of Object.entries(UNREAD_KEYS)) {
     if (!hasEffect(key, site.fields[key])) continue;
     const message = `${quote(key)} is left out; only "redirects" is read.`;
-    context.refuse(lines.of([...site.path, key]), new Omission(message, fix));
+    context.refuse(lineOf([...site.path, key]), new Omission(message, fix));
   }
 };

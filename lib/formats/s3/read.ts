@@ -22,11 +22,11 @@ interface Website {
 
 function fromJson(text: string): Website {
   const { value, lines } = parseJson(text);
-  if (Array.isArray(value)) return { rules: value, lines: lines() };
+  if (Array.isArray(value)) return { rules: value, lines: lines([]) };
   const { RoutingRules, RedirectAllRequestsTo } = fieldsOf(value, 'The file');
   return {
     rules: listOf(RoutingRules, 'RoutingRules'),
-    lines: lines('RoutingRules'),
+    lines: lines(['RoutingRules']),
     redirectAll: RedirectAllRequestsTo,
   };
 }

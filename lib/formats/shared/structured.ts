@@ -65,8 +65,18 @@ export function withPlainSpaces(text: string): string {
   return text.replace(SPACES_BETWEEN_VALUES, (spaces) => spaces.replace(/\u00a0/g, ' '));
 }
 
-/** Parses JSON. `lines` gives the line of each item of the list under a top-level key, or of a top-level list. */
-export function parseJson(source: string): { value: unknown; tree: Node; lines(key?: string): number[] } {
+export type JsonPath = readonly (string | number)[];
+
+interface ParsedJson {
+  readonly value: unknown;
+  readonly tree: Node;
+  /** The line of the value at this path. */
+  lineOf(path: JsonPath): number;
+  /** The line of each item of the list at this path. */
+  lines(path: JsonPath): number[];
+}
+
+export function parseJson(source: string): ParsedJson {
   const jsonc = require('jsonc-parser') as typeof import('jsonc-parser');
   const text = withPlainSpaces(source);
   const errors: ParseError[] = [];
@@ -90,11 +100,13 @@ export function parseJson(source: string): { value: unknown; tree: Node; lines(k
       'Mend it, or set the right format.',
     );
   }
-  const lines = (key?: string): number[] => {
-    const list = key ? jsonc.findNodeAtLocation(tree!, [key]) : tree;
-    return list?.children?.map(({ offset }) => offset).map(lineCounter(text)) ?? [];
+  const nodeAt = (path: JsonPath): Node | undefined => jsonc.findNodeAtLocation(tree!, [...path]);
+  return {
+    value,
+    tree: tree!,
+    lineOf: (path) => lineCounter(text)(nodeAt(path)?.offset ?? 0),
+    lines: (path) => (nodeAt(path)?.children ?? []).map(({ offset }) => offset).map(lineCounter(text)),
   };
-  return { value, tree: tree!, lines };
 }
 
 /** Parses XML. Elements named `listed` are always returned as a list, even if there is only one. */

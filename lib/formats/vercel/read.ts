@@ -119,11 +119,11 @@ function draftOf(entry: unknown): FileDraft {
 export const readVercel: Reader = (context) => {
   const { value, lines } = parseJson(context.text());
   const file = Array.isArray(value) ? undefined : fieldsOf(value, 'The file');
-  const at = lines(file && 'redirects');
+  const at = lines(file ? ['redirects'] : []);
   listOf(file ? file.redirects : value, '"redirects"').forEach((entry, i) => context.add(at[i], () => draftOf(entry)));
   if (!file) return;
   for (const key of ['rewrites', 'routes']) {
-    const [firstLine] = lines(key);
+    const [firstLine] = lines([key]);
     if (firstLine === undefined) continue;
     const message = `${quote(key)} is not read; only "redirects" is.`;
     context.refuse(firstLine, new Omission(message, 'Move any redirect among them there.'));
