@@ -1,28 +1,27 @@
 // The prebuilt handler, with its real SDK clients, given the properties that the construct synthesises.
-const { createHandler } = require('../../../dist/functions/provider-bundle');
 const { validationRecord } = require('../../support/aws/acm');
 const { Fault } = require('../../support/aws/fault');
-const { FakeAws } = require('../../support/aws/server');
+const { AwsWithHandler, MINUTE } = require('../../support/aws/handler');
 const { newStack, propertiesOf, redirectIn, synth, zonesOf } = require('../../support/stacks');
 
-const MINUTE = 60_000;
 const ROLE = 'arn:aws:iam::210987654321:role/Dns';
 const NAMES = ['cows.example', '*.cows.example', 'www.old.example'];
-let aws, cows, old, requests;
+let aws, cows, old;
 
 beforeEach(async () => {
-  aws = await new FakeAws().start();
-  Object.assign(process.env, { AWS_ENDPOINT_URL: aws.url, AWS_REGION: 'eu-west-1' });
+  aws = await new AwsWithHandler().start();
   [cows, old] = ['cows.example', 'old.example'].map((name) => aws.route53.add(name));
-  requests = 0;
 });
 afterEach(() => aws.stop());
 const log = jest.spyOn(console, 'log').mockImplementation(() => {});
 
+const templates = new Map();
 function templateFor(props) {
+  const key = JSON.stringify(props);
+  if (templates.has(key)) return templates.get(key);
   const stack = newStack('eu-west-1');
   redirectIn(stack, { domainNames: NAMES, hostedZones: zonesOf(stack, 'cows.example', 'old.example'), ...props });
-  return synth(stack).template;
+  return templates.set(key, synth(stack).template).get(key);
 }
 
 function resource(kind, props) {
@@ -33,39 +32,7 @@ function resource(kind, props) {
   };
 }
 
-/** Sends one request as CloudFormation would, runs each invocation that follows from it, and gives the one reply. */
-async function send(RequestType, { ResourceType, ResourceProperties }, more = {}) {
-  const resolver = {
-    resolveNs: async (name) => {
-      const zone = aws.route53.zones.find((one) => one.name === name);
-      return zone.delegated ? zone.nameServers : ['ns.registrar.example'];
-    },
-  };
-  const handler = createHandler({ now: () => aws.now, sleep: async (time) => void (aws.now += time) }, resolver);
-  const began = aws.now;
-  aws.invocations.push({
-    RequestType,
-    ResourceType,
-    ResourceProperties,
-    ResponseURL: `${aws.url}/reply`,
-    StackId: 'stack',
-    LogicalResourceId: 'Resource',
-    RequestId: `request-${++requests}`,
-    ...more,
-  });
-  while (aws.invocations.length) {
-    const deadline = aws.now + 15 * MINUTE;
-    await handler(aws.invocations.shift(), {
-      invokedFunctionArn: 'arn:aws:lambda:eu-west-1:123456789012:function:f',
-      getRemainingTimeInMillis: () => deadline - aws.now,
-    });
-    expect(aws.now).toBeLessThan(deadline);
-  }
-  expect(aws.now - began).toBeLessThan(60 * MINUTE);
-  expect(aws.replies).toHaveLength(1);
-  const { Status, Reason, PhysicalResourceId: id } = aws.replies.pop();
-  return { ok: Status === 'SUCCESS', Reason, id };
-}
+const send = (...request) => aws.send(...request);
 
 describe('the certificate', () => {
   const certificate = (props) => resource('Certificate', props);

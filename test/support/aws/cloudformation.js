@@ -3,7 +3,7 @@ class CloudFormation {
   status = 'UPDATE_IN_PROGRESS';
   tags = {};
   template = {};
-  /** Gives each resource's `logicalId` and `id`. */
+  /** Gives each resource's `logicalId` and `id`, and perhaps its `status`. */
   resources = () => [];
 
   DescribeStacks() {
@@ -12,7 +12,11 @@ class CloudFormation {
   }
 
   ListStackResources({ NextToken = 0 }) {
-    const all = this.resources().map(({ logicalId, id }) => ({ LogicalResourceId: logicalId, PhysicalResourceId: id }));
+    const all = this.resources().map(({ logicalId, id, status }) => ({
+      LogicalResourceId: logicalId,
+      PhysicalResourceId: id,
+      ResourceStatus: status,
+    }));
     const end = +NextToken + 10;
     return {
       StackResourceSummaries: { member: all.slice(+NextToken, end) },
