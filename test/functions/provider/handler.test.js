@@ -71,7 +71,7 @@ describe('a certificate', () => {
 
     test('is replaced if someone has deleted it', async () => {
       const { ok, id } = await update('arn:gone', certificate(), certificate());
-      expect([ok, arns()]).toEqual([true, [id]]);
+      expect([ok, arns()]).toStrictEqual([true, [id]]);
     });
 
     test('gets its validation record in a new zone, although it is issued', async () => {
@@ -103,7 +103,7 @@ describe('a certificate', () => {
     test('is made anew by a rollback that finds it gone', async () => {
       aws.cloudFormation.status = ROLLING_BACK;
       const { ok, id } = await update('arn:gone', certificate(), certificate());
-      expect([ok, arns()]).toEqual([true, [id]]);
+      expect([ok, arns()]).toStrictEqual([true, [id]]);
     });
 
     test.each([

@@ -34,7 +34,7 @@ test.each([
   expect(await outcomeOf([awsError(name, status)])).toBe('done');
 });
 
-test.each([awsError('InvalidChangeBatch', 400), awsError('TooManyTagsException', 400), new TypeError('A bug')])(
+test.each([awsError('InvalidChangeBatch', 400), awsError('TooManyTagsException', 400), new RangeError('A bug')])(
   'a call is not made again after %s',
   async (error) => expect(await outcomeOf([error])).toBe(error.name),
 );
