@@ -1,6 +1,12 @@
+const fs = require('node:fs');
+const path = require('node:path');
 const cdk = require('aws-cdk-lib');
 const { Annotations, Match } = require('aws-cdk-lib/assertions');
+const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
+const { Construct } = require('constructs');
+const { problemsOf, warningLinesOf } = require('./resources/findings');
 const {
+  ACCOUNT,
   filler,
   newStack,
   propertiesOf,
@@ -12,7 +18,7 @@ const {
 } = require('./support/stacks');
 const { scratchFile } = require('./support/tools');
 
-const { App, Duration, Stack, Stage } = cdk;
+const { App, CfnParameter, Duration, Lazy, Stack, Stage, Token } = cdk;
 
 function smallest() {
   const stack = newStack();
@@ -153,6 +159,34 @@ describe('physical names', () => {
     for (const comment of comments) expect(comment.length).toBeLessThanOrEqual(128);
   });
 
+  test('have a readable start, a digest of the place, for a store one of the content, and the region', () => {
+    const { names, comments } = namesIn({
+      stackName: 'The-Farm-At-The-End',
+      id: 'Old {names} é of the farm and its herd',
+    });
+    expect(names).toEqual([
+      expect.stringMatching(/^The-Farm-At--Oldnamesofthefarman-[\da-f]{10}-us-east-1$/),
+      expect.stringMatching(/^The-Farm-At--Oldname-[\da-f]{10}-[\da-f]{11}-us-east-1$/),
+    ]);
+    expect(comments).toEqual([
+      'Redirects of Test/Old _names_ _ of the farm and its herd',
+      'Redirect rules of Test/Old _names_ _ of the farm and its herd',
+      'Redirects cows.example',
+    ]);
+  });
+
+  test("leave out a stack's name that is a token", () => {
+    const stack = newStack();
+    jest.spyOn(stack, 'stackName', 'get').mockReturnValue(cdk.Aws.STACK_NAME);
+    expect(redirectIn(stack).function.node.defaultChild.name).toMatch(/^Redirect-[\da-f]{10}-us-east-1$/);
+  });
+
+  test('have a comment of 128 characters whole, and a longer one cut', () => {
+    const commentOf = (id) => redirectIn(newStack(), {}, id).function.node.defaultChild.functionConfig.comment;
+    expect(commentOf('x'.repeat(110))).toBe(`Redirects of Test/${'x'.repeat(110)}`);
+    expect(commentOf('x'.repeat(111))).toBe(`Redirects of Test/${'x'.repeat(107)}...`);
+  });
+
   test('a change of rules makes a new store for the same function', () => {
     const [before, after] = [400, 401].map((n) => namesIn({ rules: filler(n) }).names);
     expect(after[0]).toBe(before[0]);
@@ -178,12 +212,12 @@ test('all mistakes are reported at once, without a stack trace', () => {
 });
 
 test('each host that is not served gets a warning, under an id that can be acknowledged', () => {
-  const path = scratchFile(
+  const file = scratchFile(
     '_redirects',
     [...'abcdefgh'].map((letter) => `https://${letter}.example/a /b\nhttps://${letter}.example/c /d`).join('\n'),
   );
   const [plain, acknowledged] = [newStack(), newStack()].map((stack, i) => {
-    const redirect = redirectIn(stack, { ruleFiles: [{ path }] });
+    const redirect = redirectIn(stack, { ruleFiles: [{ path: file }] });
     if (i) cdk.Annotations.of(redirect).acknowledgeWarning('cdk-domain-redirect:unserved-host');
     return Annotations.fromStack(stack).findWarning('/Test/Redirect', Match.anyValue());
   });
@@ -197,4 +231,199 @@ test('the function waits for its store', () => {
   const [[storeId]] = resourcesOf(template, 'AWS::CloudFront::KeyValueStore');
   const [[, { DependsOn }]] = resourcesOf(template, 'AWS::CloudFront::Function');
   expect(DependsOn).toEqual([storeId]);
+});
+
+describe('props', () => {
+  const TOKEN =
+    'The value is a token, which is only known at deploy time. It is needed at synth. Give a plain value; only "target" can be a token.';
+  const token = () => Lazy.string({ produce: () => 'late' });
+  const problemsWith = (props) => problemsOf(() => redirectIn(newStack(), props));
+
+  test.each([
+    [{ cutover: 'all' }, 'cutover: "all" is not one of the choices. Use one of certificate, aliases, dns.'],
+    [
+      { priceClass: '100' },
+      'priceClass: "100" is not one of the choices. Use one of PriceClass_100, PriceClass_200, PriceClass_All.',
+    ],
+    [{ maxAge: 3600 }, 'maxAge: 3600 is not a Duration. Write Duration.hours(1), for example.'],
+    [{ hsts: { maxAge: '1y' } }, 'hsts.maxAge: "1y" is not a Duration. Write Duration.hours(1), for example.'],
+    [{ logFilePrefix: 'a/' }, 'logFilePrefix: "a/" is given, but no log bucket. Give a bucket, or remove the prefix.'],
+    [{ ruleFiles: 'a.csv' }, 'ruleFiles: "a.csv" is not a list. Put it in square brackets.'],
+    [{ ruleFiles: [null] }, 'ruleFiles[0]: null has no path. Write { path: "redirects.csv" }.'],
+  ])('%j is refused with the fix', (props, problem) => expect(problemsWith(props)).toEqual([problem]));
+
+  test.each([
+    ['cutover', () => ({ cutover: token() })],
+    ['createRecords', () => ({ createRecords: Lazy.any({ produce: () => true }) })],
+    ['migrateFromHttpsRedirect', () => ({ migrateFromHttpsRedirect: token() })],
+    ['enableLogging', () => ({ enableLogging: token() })],
+    ['status', () => ({ status: Token.asNumber(token()) })],
+    ['maxAge.amount', () => ({ maxAge: Duration.seconds(Token.asNumber(token())) })],
+    ['hsts.preload', () => ({ hsts: { preload: token() } })],
+    [
+      'rules[1].hosts[0]',
+      () => ({
+        rules: [
+          { source: '/a', status: 410 },
+          { source: '/b', hosts: Token.asList(token()) },
+        ],
+      }),
+    ],
+  ])('a token in %s is the only error', (place, props) =>
+    expect(problemsWith(props())).toEqual([`${place}: ${TOKEN}`]),
+  );
+
+  test('a token for enableLogging makes no bucket', () => {
+    const stack = newStack();
+    expect(() => redirectIn(stack, { enableLogging: token() })).toThrow('is a token');
+    expect(stack.node.findChild('Redirect').node.tryFindChild('LogBucket')).toBeUndefined();
+  });
+
+  test('a price class may be a token, and text that only looks like one is plain text', () => {
+    const redirect = redirectIn(newStack(), { priceClass: token(), rules: [{ source: '/a', body: '{Token[1' }] });
+    expect(redirect.simulate('https://cows.example/a').body).toBe('{Token[1');
+  });
+
+  test('the text around a target that is a token must be fit for a URL', () => {
+    expect(problemsWith({ target: `https://${token()}/a%20b?c=d#e` })).toEqual([]);
+    expect(problemsWith({ target: `https://${token()}/a"b` })).toEqual([
+      'target: The text around the token holds a character that a URL cannot. Percent-encode spaces, quotes and non-ASCII letters.',
+    ]);
+    expect(problemsWith({ target: 'https://www.bulls.example/café' })).toEqual([]);
+    expect(problemsWith({ target: Lazy.any({ produce: () => 'a.example' }) })).toEqual([
+      expect.stringMatching(/^target: /),
+    ]);
+  });
+
+  test('a duration that is no whole number of seconds is refused like any other bad value', () => {
+    expect(problemsWith({ maxAge: Duration.millis(1500) })).toEqual([expect.stringMatching(/^maxAge: .*1\.5/)]);
+  });
+
+  test.each([
+    ['an ARN elsewhere', 'arn:aws:acm:eu-west-1:123456789012:certificate/1', true],
+    ['an ARN that is a token', token(), false],
+    ['an ARN whose region is a token', `arn:aws:acm:${token()}:123456789012:certificate/1`, false],
+  ])('a certificate with %s is refused: %s', (_, arn, isRefused) => {
+    const stack = newStack();
+    const certificate = Certificate.fromCertificateArn(stack, 'Own', arn);
+    const problem =
+      'certificate: The certificate is in "eu-west-1", and CloudFront takes one only from us-east-1. ' +
+      'Give one from us-east-1, or leave the prop out to have one made there.';
+    expect(problemsOf(() => redirectIn(stack, { certificate }))).toEqual(isRefused ? [problem] : []);
+  });
+
+  test('those of a RedirectFunction have no effect, and unknown ones get the nearest name unless they are undefined', () => {
+    const props = {
+      indexDocument: '/not a name',
+      passThroughCode: 7,
+      absent: undefined,
+      HSTS: 1,
+      orzzzn: 1,
+      ozzzzn: 1,
+    };
+    const redirect = redirectIn(newStack(), props);
+    const unknown = (name, fix) => `unknown-prop DomainRedirect: It has no prop "${name}". ${fix}`;
+    expect(warningLinesOf(redirect)).toEqual([
+      expect.stringContaining(unknown('indexDocument', 'Remove it.')),
+      expect.stringContaining(unknown('passThroughCode', 'Remove it.')),
+      expect.stringContaining(unknown('HSTS', '')),
+      unknown('orzzzn', 'Did you mean "origin"?'),
+      unknown('ozzzzn', 'Remove it. The nearest name is "origin".'),
+    ]);
+  });
+});
+
+describe('metrics', () => {
+  test('of the one distribution need no name, and each has its namespace and statistic', () => {
+    const redirect = redirectIn(newStack());
+    const methods = [
+      'Requests',
+      '5xxErrorRate',
+      'FunctionErrors',
+      'FunctionThrottles',
+      'ComputeUtilization',
+      'CertificateExpiry',
+    ];
+    const described = methods.map((name) => {
+      const { namespace, statistic, period, dimensions } = redirect[`metric${name}`]();
+      return `${namespace} ${statistic} ${period.toMinutes()} ${Object.keys(dimensions)}`;
+    });
+    expect(described).toEqual([
+      'AWS/CloudFront Sum 5 DistributionId,Region',
+      'AWS/CloudFront Average 5 DistributionId,Region',
+      'AWS/CloudFront Sum 5 DistributionId,Region,FunctionName',
+      'AWS/CloudFront Sum 5 DistributionId,Region,FunctionName',
+      'AWS/CloudFront Maximum 5 DistributionId,Region,FunctionName',
+      'AWS/CertificateManager Minimum 1440 CertificateArn',
+    ]);
+    for (const name of methods) expect(redirect[`metric${name}`]({ statistic: 'p99' }).statistic).toBe('p99');
+  });
+
+  test('are refused for a name that is not served, even where there is one distribution', () => {
+    const redirect = redirectIn(newStack());
+    expect(redirect.metricRequests({ domainName: 'cows.example' })).toEqual(redirect.metricRequests());
+    expect(problemsOf(() => redirect.metricRequests({ domainName: 'a.example' }))).toEqual([
+      'domainName: "a.example" is not served. Say which is meant, as in { domainName: "cows.example" }.',
+    ]);
+  });
+});
+
+describe('the folder for the commands', () => {
+  function sidecarOf(stack, file) {
+    const { outdir } = stack.node.root;
+    const folder = fs.readdirSync(outdir).find((name) => name.startsWith('domain-redirect.'));
+    return JSON.parse(fs.readFileSync(path.join(outdir, folder, file), 'utf8'));
+  }
+
+  test('says what is provisioned, without the values that are tokens', () => {
+    const stack = newStack();
+    const late = new CfnParameter(stack, 'Late').valueAsString;
+    const [roleArn, certificateArn] = [
+      'arn:aws:iam::210987654321:role/Dns',
+      `arn:aws:acm:us-east-1:${ACCOUNT}:certificate/1`,
+    ];
+    const lateZone = cdk.aws_route53.HostedZone.fromHostedZoneAttributes(stack, 'Z', {
+      zoneName: 'b.example',
+      hostedZoneId: late,
+    });
+    const moving = { cutover: 'dns', cutoverNames: ['a.example'], createRecords: true };
+    redirectIn(stack, {
+      ...moving,
+      domainNames: ['a.example', 'b.example'],
+      hostedZones: [...zonesOf(stack, 'a.example'), lateZone],
+      zoneRoles: { 'a.example': roleArn, 'b.example': late },
+      certificate: Certificate.fromCertificateArn(stack, 'Own', certificateArn),
+    });
+    expect(sidecarOf(stack, 'redirect.json').provisioning).toEqual({
+      ...moving,
+      hostedZones: [{ zoneName: 'a.example', hostedZoneId: 'ZAEXAMPLE', roleArn }, { zoneName: 'b.example' }],
+      ownCertificate: true,
+      certificateArn,
+    });
+  });
+
+  test('has an empty list of warnings if there are none, and says that the certificate is ours', () => {
+    const stack = smallest();
+    expect([sidecarOf(stack, 'warnings.json'), sidecarOf(stack, 'redirect.json').provisioning.ownCertificate]).toEqual([
+      [],
+      false,
+    ]);
+  });
+
+  test('keeps the warnings of the props beside those of the synth', () => {
+    const stack = newStack();
+    const hostedZones = [new cdk.aws_route53.PublicHostedZone(stack, 'Zone', { zoneName: 'cows.example' })];
+    redirectIn(stack, { hostedZones, minimumProtocolVersion: 'TLSv1' });
+    synth(stack);
+    expect(sidecarOf(stack, 'warnings.json').map(({ id }) => id)).toEqual([
+      'cdk-domain-redirect:old-tls',
+      'cdk-domain-redirect:undelegated-zone',
+    ]);
+  });
+
+  test('is not needed by a stack that belongs to no app', () => {
+    const stack = new Stack(new Construct(undefined, ''), 'Test', { env: { account: ACCOUNT, region: 'us-east-1' } });
+    const redirect = redirectIn(stack);
+    expect(redirect.simulate('https://cows.example/a').location).toBe('https://www.bulls.example/a');
+  });
 });

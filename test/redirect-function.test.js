@@ -1,8 +1,9 @@
-const { Stack } = require('aws-cdk-lib');
+const { Duration, Stack } = require('aws-cdk-lib');
 const { Annotations, Match } = require('aws-cdk-lib/assertions');
 const cloudfront = require('aws-cdk-lib/aws-cloudfront');
 const { HttpOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
 const { RedirectFunction } = require('../dist/lib');
+const { problemsOf } = require('./resources/findings');
 const { filler, newStack, propertiesOf, redirectIn, synth, validationErrors } = require('./support/stacks');
 
 const { OriginRequestPolicy, OriginRequestHeaderBehavior: Headers, CachePolicy } = cloudfront;
@@ -187,4 +188,106 @@ test('DomainRedirect hands passThrough rules to its origin', () => {
     propertiesOf(synth(stack).template, 'AWS::CloudFront::Distribution')[0].DistributionConfig.Origins,
   ).toMatchObject([{ DomainName: 'app.example' }]);
   expect(validationErrors(stack)).toEqual([]);
+});
+
+describe('behavior()', () => {
+  const canonicalWith = (props) =>
+    new RedirectFunction(newStack(), 'Canonical', { target: 'www.bulls.example', ...props });
+  const on = (...eventTypes) => eventTypes.map((eventType) => ({ eventType }));
+
+  test.each([
+    { functionAssociations: on('viewer-response', 'viewer-request') },
+    { edgeLambdas: on('origin-request', 'viewer-response') },
+  ])('refuses %j', (options) => {
+    expect(problemsOf(() => canonicalWith().behavior({ origin, ...options }))).toEqual([
+      'behavior: It already has a function for viewer events. CloudFront allows one viewer-request function, and no Lambda@Edge for viewer events beside it. Remove the other.',
+    ]);
+  });
+
+  test('keeps other functions and a policy for responses, and shares its own policies', () => {
+    const canonical = canonicalWith();
+    const own = {
+      origin,
+      edgeLambdas: on('origin-request'),
+      responseHeadersPolicy: cloudfront.ResponseHeadersPolicy.SECURITY_HEADERS,
+    };
+    const [first, second, third] = [
+      { ...own, functionAssociations: on('viewer-response') },
+      { origin },
+      { origin },
+    ].map((options) => canonical.behavior(options));
+    for (const [key, value] of Object.entries(own)) expect(first[key]).toBe(value);
+    expect(first.functionAssociations.map(({ eventType }) => eventType)).toEqual(['viewer-response', 'viewer-request']);
+    expect(third.originRequestPolicy).toBe(second.originRequestPolicy);
+    expect(third.responseHeadersPolicy).toBe(second.responseHeadersPolicy);
+  });
+
+  const YEAR = { AccessControlMaxAgeSec: 31_536_000, IncludeSubdomains: false, Preload: false, Override: false };
+  test.each([
+    ['by default', {}, [YEAR]],
+    ['for preloading', { hsts: { preload: true } }, [{ ...YEAR, IncludeSubdomains: true, Preload: true }]],
+    [
+      'without forceHttps if it is asked for',
+      { forceHttps: false, hsts: { maxAge: Duration.minutes(1) } },
+      [{ ...YEAR, AccessControlMaxAgeSec: 60 }],
+    ],
+    ['unless it is turned off', { hsts: { enabled: false } }, []],
+  ])("adds HSTS to the origin's answers %s, and leaves the origin's own", (_, props, expected) => {
+    const policies = propertiesOf(synth(site(props)).template, 'AWS::CloudFront::ResponseHeadersPolicy');
+    expect(
+      policies.map((one) => one.ResponseHeadersPolicyConfig.SecurityHeadersConfig.StrictTransportSecurity),
+    ).toEqual(expected);
+  });
+
+  test('allows plain HTTP if only the cache policy shows the scheme', () => {
+    const canonical = canonicalWith();
+    const cachePolicy = new CachePolicy(canonical, 'Cache', {
+      headerBehavior: cloudfront.CacheHeaderBehavior.allowList('CloudFront-Forwarded-Proto'),
+    });
+    const options = { origin, cachePolicy, originRequestPolicy: OriginRequestPolicy.ALL_VIEWER };
+    expect(canonical.behavior(options).viewerProtocolPolicy).toBe('allow-all');
+  });
+
+  test('reads policies that have only an id, as in older releases of the CDK, or only a reference', () => {
+    const { originRequestPolicyId } = OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER;
+    const canonical = canonicalWith();
+    const { cachePolicyId } = new CachePolicy(canonical, 'Cache', {
+      headerBehavior: cloudfront.CacheHeaderBehavior.allowList('CloudFront-Forwarded-Proto'),
+    });
+    const hiding = OriginRequestPolicy.ALL_VIEWER;
+    for (const options of [
+      { originRequestPolicy: { originRequestPolicyId } },
+      { originRequestPolicy: { originRequestPolicyRef: { originRequestPolicyId } } },
+      { originRequestPolicy: hiding, cachePolicy: { cachePolicyId } },
+      { originRequestPolicy: hiding, cachePolicy: { cachePolicyRef: { cachePolicyId } } },
+    ])
+      expect(canonical.behavior({ origin, ...options }).viewerProtocolPolicy).toBe('allow-all');
+  });
+});
+
+describe('props for the site', () => {
+  const make = (props) => new RedirectFunction(newStack(), 'Canonical', { target: 'www.bulls.example', ...props });
+  const FIX = 'Give cloudfront.FunctionCode.fromFile({ filePath }) with a file that exists, or fromInline(code).';
+
+  test('indexDocument and passThroughCode act on a request that passes, and the store is exposed', () => {
+    const passThroughCode = cloudfront.FunctionCode.fromInline(
+      'function handler(event) { event.request.uri = "/v2" + event.request.uri; return event.request; }',
+    );
+    const canonical = make({ indexDocument: 'index.html', passThroughCode, rules: filler() });
+    expect(canonical.simulate('https://www.bulls.example/a/').passed.uri).toBe('/v2/a/index.html');
+    expect(canonical.store).toBe(canonical.node.findChild('Store'));
+  });
+
+  test.each(['function handler() {}', null])('passThroughCode cannot be %j', (passThroughCode) => {
+    expect(problemsOf(() => make({ passThroughCode }))).toEqual([
+      `passThroughCode: ${JSON.stringify(passThroughCode)} is not a FunctionCode. ${FIX}`,
+    ]);
+  });
+
+  test('passThroughCode cannot be a file that is missing', () => {
+    const passThroughCode = cloudfront.FunctionCode.fromFile({ filePath: 'missing.js' });
+    expect(problemsOf(() => make({ passThroughCode }))).toEqual([
+      `passThroughCode: It cannot be read: ENOENT: no such file or directory, open 'missing.js'. ${FIX}`,
+    ]);
+  });
 });

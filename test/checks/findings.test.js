@@ -1,6 +1,7 @@
 // What each check says, and where it stops saying it.
 const { checkRules } = require('../../dist/lib/checks');
 const { Findings } = require('../../dist/lib/rules/findings');
+const { Hops } = require('../../dist/lib/lookup/hops');
 const { urlOf } = require('../../dist/lib/rules/model');
 const { parse } = require('../lookup/rules');
 const { errorsOf } = require('../support/programs');
@@ -226,6 +227,24 @@ describe('a chain', () => {
     ],
   ])('is none if %s', (_, rows) => expect(chains(rows)).toEqual([]));
 
+  test("from a pattern for all hosts does not lead into a rule for one, even the target's", () => {
+    expect(
+      chains([
+        ['/a/:id', '/b/:id'],
+        ['cows.example/b/x', '/end'],
+      ]),
+    ).toEqual([]);
+    expect(
+      chains(
+        [
+          ['/a', '/b'],
+          ['*.bulls.example/b', '/end'],
+        ],
+        { domainNames: ['*.bulls.example'] },
+      ),
+    ).toEqual([]);
+  });
+
   test('is not blamed on a pattern whose example an earlier rule takes', () => {
     expect(
       chains([
@@ -252,6 +271,7 @@ describe('flattenChains', () => {
   const byId = times(20, (i) => [`/a?id=${i}`, `/item/${i}`]);
 
   test.each([
+    ['stops at a URL on a host that is not served', `${AWAY}/b`, [START, ['/a', `${AWAY}/b`], ['/b', '/end']]],
     ['follows a 308', '/end', [START, ['/a', '/end', { status: 308 }]]],
     ['stops before a 307', '/a', [START, ['/a', '/end', { status: 307 }]]],
     ['goes as far as a temporary hop', '/b', [START, ['/a', '/b'], ['/b', '/end', { status: 302 }]]],
@@ -447,6 +467,13 @@ describe('a loop', () => {
     ]);
   });
 
+  test("through a host's target says so", () => {
+    const rows = [['cows.example/a', 'https://old.example/a']];
+    expect(loops(rows, { hostTargets: { 'old.example': 'cows.example' } })).toEqual([
+      `rules[0]: "cows.example/a" leads into a loop:\n    cows.example/a (rules[0])\n    -> old.example/a (the host's target)\n    -> cows.example/a ${CHANGE}`,
+    ]);
+  });
+
   test('of one rule is shown without another that leads to it', () => {
     expect(
       loops([
@@ -516,6 +543,14 @@ describe('a loop', () => {
     ];
     const hostTargets = { '*.old.example': AWAY, [old]: 'cows.example' };
     expect(loops(rows, { hostTargets })).toEqual([expect.stringContaining(`loop:\n    ${old}/page (rules[0])`)]);
+  });
+
+  test('is found from a host that the rule names, although another with the same target stands for it', () => {
+    const rows = [
+      ['a.example/page', '/in/page'],
+      ['cows.example/in/*', 'https://a.example/:splat'],
+    ];
+    expect(loops(rows, { hostTargets: { 'a.example': 'cows.example', 'b.example': 'cows.example' } })).toHaveLength(1);
   });
 
   test('is found through a long line of hosts, and through more rules than there are hosts', () => {
@@ -687,6 +722,10 @@ describe('a rule that is not reached', () => {
     [true, 'follows a rule that passes through', ['/*', PASS], ['/a', on('cows.example')]],
   ])('on a site is %s of one that %s', (expected, _, ...rows) => expect(isShadowed(rows, SITE)).toBe(expected));
 
+  test('is one that passes through, where there is no site whose other hosts it could reach', () => {
+    expect(isShadowed([['/*'], ['/a', PASS]], { hasOrigin: true })).toBe(true);
+  });
+
   test('is found among many rules for one path, and the warnings are in the order of the rules', () => {
     const byId = (path) => times(20, (i) => [`${path}?id=${i}`]);
     const placesIn = (rows) => shadowed(rows.map(away)).map((line) => line.split(':')[0]);
@@ -715,4 +754,17 @@ test('1,500 rules that nothing tells apart are checked, and one more is refused'
       },
     ],
   ]);
+});
+
+test('the checks follow each link of a chain a few times, not once for each rule that leads to it', () => {
+  const hop = jest.spyOn(Hops.prototype, 'from');
+  const links = times(100, (i) => [`/${i}`, `${COWS}/${i + 1}`]);
+  for (const rows of [links, links.toReversed()]) {
+    hop.mockClear();
+    expect(check(rows, { flattenChains: true }).rules.map(({ target }) => target.path)).toEqual(
+      Array(100).fill('/100'),
+    );
+    expect(hop.mock.calls.length).toBeLessThan(1000);
+  }
+  hop.mockRestore();
 });

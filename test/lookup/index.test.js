@@ -2,7 +2,7 @@
 const { cutHost, cutPath, cutShape, suggestedBy, valueFor } = require('../../dist/lib/lookup/discriminators');
 const { exampleOf } = require('../../dist/lib/lookup/examples');
 const { Matcher } = require('../../dist/lib/lookup/match');
-const { FULL_LEAF } = require('../../dist/lib/lookup/partition');
+const { FULL_LEAF, LEAF_WEIGHT, partition } = require('../../dist/lib/lookup/partition');
 const { splitByRange } = require('../../dist/lib/lookup/ranges');
 const { RuleTable } = require('../../dist/lib/lookup/rule-table');
 const { times } = require('../support/rule-sets');
@@ -10,13 +10,14 @@ const { parse, visitOf } = require('./rules');
 
 const HOSTS = { domainNames: ['cows.example', '*.cows.example'] };
 const ANY_CASE = { draft: { ignoreCase: true } };
+const TESTS_HOST = { draft: { tests: [{ on: 'host', source: 'c' }] } };
 const WILDS = { '.': '\x01', ':': '\x02', '*': '\x03', '?': '\x04', '~': '\x05' };
 /** "." is any character and "*" any text. Within a segment, "?" is one character, ":" some, and "~" none or some. */
 const shapeOf = (text) => text.replace(/[.:*?~]/g, (wild) => WILDS[wild]);
 
 /** A row is a source, or a source and more of its rule. */
 function indexOf(rows, leafWeight) {
-  const toRule = ([source, more]) => [source, '/to', more];
+  const toRule = ([source, more]) => [source, more?.status ? undefined : '/to', more];
   const { rules, settings } = parse(
     rows.map((row) => toRule([row].flat())),
     HOSTS,
@@ -71,17 +72,12 @@ describe('a request takes', () => {
     ['no lookup among five patterns', folders(5), 0, 5],
     ['a lookup among six', folders(6), 1, 1],
     ['a lookup between two regexes, which are dear to try', ['^/a/\\d+', '^/b/\\d+'], 1, 1],
+    ['a lookup between two rules with tests', folders(2).map((one) => [one, TESTS_HOST]), 1, 1],
     [
-      'a lookup between two rules with tests',
-      folders(2).map((one) => [one, { draft: { tests: [{ on: 'host', source: 'c' }] } }]),
-      1,
-      1,
-    ],
-    [
-      'no lookup among five regexes that are each one path',
-      times(5, (i) => ['^/a$', { hosts: [`h${i}.cows.example`, 'cows.example'] }]),
+      'no lookup among four regexes that are each one path',
+      times(4, (i) => ['^/a$', { hosts: [`h${i}.cows.example`] }]),
       0,
-      5,
+      4,
     ],
     ['no lookup that would tell nothing apart', times(20, (i) => `/a/*?p${i}`), 0, 20],
     ['no lookup that would spare it only one rule', ['^/a/\\d+', regex('b\\d'), regex('c\\d')], 0, 3],
@@ -105,6 +101,62 @@ describe('a request takes', () => {
 
   test('at most 24 lookups in one node, however many kinds of rule there are', () => {
     expect(indexOf(times(360, (i) => `/a/*?p${i % 30}=${i}`)).table.patterns.branches).toHaveLength(24);
+  });
+
+  test('a second lookup for six rules that are left over below the root, where they are not in the function', () => {
+    const { entries } = indexOf([...folders(20), ...endings(6)], 40).table.patterns;
+    expect([0, 1].map((depth) => partition(entries, LEAF_WEIGHT, depth).branches.length)).toEqual([1, 2]);
+  });
+
+  test('at most 24 lookups in all, from the root down', () => {
+    const oneOfEach = (i) => times(30, (n) => `p${n}=${+(n === i)}`).join('&');
+    expect(costOf(times(30, (i) => [`/a?${oneOfEach(i)}`, TESTS_HOST]))).toEqual({ lookups: 24, rules: 6 });
+  });
+
+  test('a lookup for a few anchored regexes among many that have no fixed place', () => {
+    const floating = times(120, (i) => regex(`w${i}-\\d`));
+    expect(costOf(floating.toSpliced(1, 0, '^/a/\\d', '^/b/\\d'))).toEqual({ lookups: 1, rules: 121 });
+  });
+
+  test.each([
+    ['the first', (i) => `/a${i}/b/*`, [0, 2, 0, 0]],
+    ['one that needs no counting of segments', (i) => `/*/${word(i)}`, [0, 0, -9, 0]],
+  ])('of lookups that are equally good, %s', (_, make, cut) => {
+    expect(indexOf(times(20, make)).table.patterns.branches.map(({ by }) => by.cut)).toEqual([cut]);
+  });
+
+  const KINDS = {
+    deep: (i) => `/docs/v${i % 3}/p${i}/*`,
+    dated: (i) => `/blog/:year/p${i}`,
+    queries: (i) => `/shop/*?id=${i}`,
+    prefixes: (i) => `/n${(i + 2).toString(2).slice(1)}*`,
+    // No lookup tells these apart, so a request may meet them all.
+    alike: (i) => `/same/*?p${i}`,
+    floating: (i) => regex(`w${i}-\\d`),
+  };
+  test.each([
+    [{ alike: 20, queries: 40 }, LEAF_WEIGHT, 1, 21],
+    [{ dated: 40, floating: 100, alike: 2 }, LEAF_WEIGHT, 2, 102],
+    [{ prefixes: 20, floating: 100 }, 15, 3, 105],
+    [{ queries: 100, deep: 20 }, 15, 2, 1],
+    [{ dated: 4, floating: 20 }, 15, 1, 21],
+    [{ floating: 8, deep: 8 }, FULL_LEAF, 1, 10],
+  ])('among %j, with leaves of %d, at most %d lookups to %d rules', (mix, leafWeight, lookups, rules) => {
+    const cost = costOf(
+      Object.entries(mix).flatMap(([kind, n]) => times(n, KINDS[kind])),
+      leafWeight,
+    );
+    expect(cost.lookups).toBeLessThanOrEqual(lookups);
+    expect(cost.rules).toBeLessThanOrEqual(rules);
+  });
+
+  test('a lookup sooner if long targets fill the store value, and later if there are none', () => {
+    const lookups = (n, more) =>
+      costOf(
+        folders(n).map((source) => [source, more]),
+        FULL_LEAF,
+      ).lookups;
+    expect([lookups(5, { target: `/${'t'.repeat(200)}` }), lookups(17, { status: 410 })]).toEqual([1, 0]);
   });
 
   test('no lookup while the rules fit a larger leaf', () => {
@@ -197,6 +249,8 @@ describe('the value under which a rule is filed', () => {
     ['/ab*', [0, 0, 0, 3], '/ab'],
     ['/ab*', [0, 0, 0, 4], undefined],
     ['/a.bc*', [0, 0, 3, 5], 'bc'],
+    ['/a.bc*', [0, 0, 0, 4], undefined],
+    ['/a/:/b/', [0, 3, 0, 0], undefined],
     ['/a:bc*', [0, 0, 3, 5], undefined],
     ['/a~bc/', [0, 0, 3, 0], undefined],
     ['/ab:c/', [0, 0, 0, -3], undefined],
@@ -315,6 +369,11 @@ describe('ranges', () => {
     ).toEqual(bounds);
   });
 
+  test('leave above the prefix that all share, and have no bound that is not needed', () => {
+    expect(split(['/ba*', '/bb*', '/b*', '/b*'], 0, 2)).toMatchObject({ bounds: ['b'], rest: '/b* /b*' });
+    expect(split(['/a*', '/a*', '/a*', '/b*', '/b*', '/b*'], 0, 6).bounds).toEqual(['b']);
+  });
+
   test('can be more than there are prefixes', () => {
     expect(split(['/a*', '/b*', '/c*'], 0, 3).groups).toEqual(['/a*', '/b*', '/c*']);
   });
@@ -367,8 +426,9 @@ describe('ranges', () => {
     });
 
     test.each([
-      ['parameter', (i) => `/${'ab'[i % 2]}*?id=${i % 7}`],
-      ['path', (i) => `/${'ab'[i % 2]}*/z${i % 7}`],
+      ['parameter', (i) => `/${'abcde'[i % 5]}*?id=${i % 13}`],
+      ['path', (i) => `/${'abcde'[i % 5]}*/z${i % 13}`],
+      ['path', (i) => `^/${'abcde'[i % 5]}.zz${'ghijklmnopqrs'[i % 13]}.*`],
     ])('are not used where a %s that is not at the start tells rules apart best', (kind, make) => {
       expect(kindsIn(times(300, make), FULL_LEAF)).toEqual([kind]);
     });

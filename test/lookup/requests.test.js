@@ -33,6 +33,9 @@ describe('the example of a rule', () => {
     ['/a/?id=1', {}, '/a/?id=1'],
     ['/a', STRICT_SLASH, '/a'],
     ['/a/', STRICT_SLASH, '/a/'],
+    ['/a/', { draft: { source: 'as a file wrote it', strictSlash: true, match: 'literal' } }, '/a/'],
+    ['/a//', { draft: { source: 'as a file wrote it' } }, '/a//'],
+    ['^/(?:old|new)(b?)\\1$', {}, '/old'],
     ['/a/:id/*', {}, '/a/x/x'],
     ['/café 1', {}, '/caf%C3%A9%201'],
     ['/%EF%BC%A1', {}, '/%EF%BC%A1'],
@@ -61,6 +64,12 @@ describe('the example of a rule', () => {
   test.each([
     ['the first name that is no wildcard', {}, { domainNames: ['*.a.example', 'b.example'] }, 'b.example'],
     ['a name under the wildcard if there is no other', {}, { domainNames: ['*.a.example'] }, 'any.a.example'],
+    [
+      'a name under a wildcard that the rule names',
+      { hosts: ['*.b.example'] },
+      { site: true, domainNames: undefined },
+      'any.b.example',
+    ],
     ["a site's own", {}, { site: true }, 'www.bulls.example'],
     ['the one that the rule names', { hosts: ['www.cows.example'] }, { site: true }, 'www.cows.example'],
   ])('has as its host %s', (_, more, options, host) => expect(example('/a', more, options).host).toBe(host));
@@ -125,7 +134,7 @@ describe('a rule', () => {
   test.each([
     ['/a', {}, '/a', []],
     ['/:a/*', {}, '/%41/b%20/c/', ['%41', 'b%20/c/']],
-    ['/a/*', {}, '/a/b', ['b']],
+    ['/A/*', {}, '/A/b', ['b']],
     ['/a/*', {}, '/a', ['']],
     ['/a/*', {}, '/a//', ['/']],
     ['/a*', {}, '/a/', ['']],
@@ -177,6 +186,11 @@ describe('a rule', () => {
     const hasCandidate = (path) => matcher.someCandidate(visitOf(path), ({ target }) => target.path === '/wanted');
     expect(['/a/1', '/b/1', '/c', '/d', '/e1', '/f'].filter(hasCandidate)).toEqual(['/a/1', '/c', '/e1']);
   });
+});
+
+test('a rewrite is a candidate on a host that redirects, where a POST would meet it', () => {
+  const { matcher } = hopsOf([['/a', '/page', { status: 200 }]], { site: true });
+  expect([matcher.ruleFor(visitOf('/a')), matcher.someCandidate(visitOf('/a'), () => true)]).toEqual([undefined, true]);
 });
 
 test('requests have the same key only if no rule could tell them apart', () => {

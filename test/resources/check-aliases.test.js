@@ -1,9 +1,12 @@
-const { App, CfnCondition, Fn, NestedStack, Stack, Stage } = require('aws-cdk-lib');
+const { App, CfnCondition, CfnResource, Fn, NestedStack, Stack, Stage } = require('aws-cdk-lib');
 const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
 const { CfnDistribution, Distribution } = require('aws-cdk-lib/aws-cloudfront');
 const { HttpOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
+const { PublicHostedZone } = require('aws-cdk-lib/aws-route53');
+const { Construct } = require('constructs');
 const { ACCOUNT, INIT_FLAGS, newStack, redirectIn, synth, warningsOf } = require('../support/stacks');
 const { scratch } = require('../support/tools');
+const { problemsOf, warningLinesOf } = require('./findings');
 
 const clashes = (scope) => warningsOf(scope, 'shared-name');
 
@@ -95,4 +98,92 @@ test('a cutover of other names does not excuse a clash', () => {
   redirectIn(stack, { domainNames, cutover: 'aliases', cutoverNames: ['www.cows.example'] });
   siteIn(stack);
   expect(() => synth(stack)).toThrow('"cows.example" is on both');
+});
+
+describe('a clash', () => {
+  const onBoth = (own, other) =>
+    `domainNames: "cows.example" is on both "${own}" and "${other}", and CloudFront lets one distribution have a name.`;
+  const REMOVE =
+    'Remove it from the one that does not serve it yet. To move a live name, follow docs/moving-in.md, and list only that name in cutoverNames.';
+  const MOVED = 'Once the name has moved, remove it from the old distribution, whose next update would fail.';
+  const withAliases = (scope, Aliases, id = 'Site', type = 'AWS::CloudFront::Distribution') =>
+    new CfnResource(scope, id, { type, properties: { DistributionConfig: { Aliases } } });
+
+  test('is reported once, with both places, however often the other lists the name', () => {
+    const stack = newStack();
+    redirectIn(stack);
+    withAliases(stack, [Fn.ref('Late'), 'cows.example', 'COWS.example']);
+    expect(problemsOf(() => synth(stack))).toEqual([`${onBoth('Test/Redirect', 'Test/Site')} ${REMOVE}`]);
+  });
+
+  test.each([0, 1])('between redirects is a warning for the second if number %d moves the name', (moving) => {
+    const stack = newStack();
+    const props = (i) => (i === moving ? { cutover: 'aliases', cutoverNames: ['Cows.Example'] } : {});
+    const redirects = ['One', 'Two'].map((id, i) => redirectIn(stack, props(i), id));
+    synth(stack);
+    expect(redirects.map(warningLinesOf)).toEqual([[], [`shared-name ${onBoth('Test/Two', 'Test/One')} ${MOVED}`]]);
+  });
+
+  test('with a stack that has no account is a warning', () => {
+    const stack = newStack();
+    const redirect = redirectIn(stack);
+    withAliases(new Stack(stack.node.root, 'Other'), ['cows.example']);
+    synth(stack);
+    expect(warningLinesOf(redirect)).toEqual([`shared-name ${onBoth('Test/Redirect', 'Other/Site')} ${REMOVE}`]);
+  });
+
+  test("is none between the user's own distributions, or with what cannot be read or is no distribution", () => {
+    const stack = newStack();
+    redirectIn(stack);
+    for (const id of ['One', 'Two']) withAliases(stack, ['a.example'], id);
+    withAliases(stack, Fn.ref('Late'), 'LateList');
+    withAliases(stack, ['cows.example'], 'Other', 'Custom::Other');
+    new CfnResource(stack, 'Empty', { type: 'AWS::CloudFront::Distribution' });
+    expect(clashes(stack)).toEqual([]);
+  });
+
+  test('is none of a redirect with itself at a second synth, and a redirect whose scope was removed is not checked', () => {
+    const stack = newStack();
+    redirectIn(stack);
+    const hostedZones = [new PublicHostedZone(stack, 'Zone', { zoneName: 'cows.example' })];
+    const removed = redirectIn(new Construct(stack, 'Scope'), { hostedZones });
+    stack.node.tryRemoveChild('Scope');
+    expect([clashes(stack), clashes(stack), warningLinesOf(removed)]).toEqual([[], [], []]);
+  });
+
+  const isLive = (stack) => new CfnCondition(stack, 'IsLive', { expression: Fn.conditionEquals('a', 'b') });
+  const not = (stack, operand) => new CfnCondition(stack, 'IsNot', { expression: Fn.conditionNot(operand) });
+  const unrelated = (stack) => new CfnCondition(stack, 'Unrelated', { expression: Fn.conditionEquals('c', 'd') });
+
+  // Ours and then the other: the condition of each distribution, and perhaps that of a nested stack around it.
+  test.each([
+    ["the other's condition is the opposite of ours", 0, (stack, live) => [[live], [not(stack, live)]]],
+    ["it is the opposite of our condition's expression", 0, (stack, live) => [[live], [not(stack, live.expression)]]],
+    ['both have the same condition', 1, (_, live) => [[live], [live]]],
+    [
+      'nested stacks have opposite conditions, among others',
+      0,
+      (stack, live) => [
+        [unrelated, live],
+        [unrelated, not(stack, live)],
+      ],
+    ],
+  ])('where %s makes %d warnings', (_, warnings, conditions) => {
+    const stack = newStack();
+    conditions(stack, isLive(stack)).forEach(([inner, outer], i) => {
+      const scope = outer ? new NestedStack(stack, `Nested${i}`) : stack;
+      if (outer) scope.nestedStackResource.cfnOptions.condition = outer;
+      const resource = i ? siteIn(scope) : redirectIn(scope).distributions[0].node.defaultChild;
+      resource.cfnOptions.condition = outer ? inner(scope) : inner;
+    });
+    expect(clashes(stack)).toHaveLength(warnings);
+  });
+
+  test('is not excused by opposite conditions in two stacks, whose parameters may differ', () => {
+    const stack = newStack();
+    const other = new Stack(stack.node.root, 'Other');
+    redirectIn(stack).distributions[0].node.defaultChild.cfnOptions.condition = isLive(stack);
+    siteIn(other).cfnOptions.condition = not(other, Fn.conditionEquals('a', 'b'));
+    expect(clashes(stack)).toHaveLength(1);
+  });
 });

@@ -1,6 +1,8 @@
+const { CfnResource, Fn, Stack } = require('aws-cdk-lib');
 const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
 const cloudfront = require('aws-cdk-lib/aws-cloudfront');
 const { HttpOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
+const { Construct } = require('constructs');
 const { RedirectFunction } = require('../../dist/lib');
 const {
   ACCOUNT,
@@ -13,6 +15,7 @@ const {
   warningsOf,
 } = require('../support/stacks');
 const { scratchFile } = require('../support/tools');
+const { problemsOf, warningLinesOf } = require('./findings');
 
 const { OriginRequestPolicy, OriginRequestHeaderBehavior: Headers } = cloudfront;
 const origin = new HttpOrigin('app.example');
@@ -120,4 +123,338 @@ test.each([
   for (const stack of [site(props), redirectIn(newStack(), props)]) {
     expect(warningsOf(stack, 'unknown-prop')).toEqual([expect.stringContaining(`Did you mean "${nearest}"?`)]);
   }
+});
+
+describe('a distribution that is written by hand', () => {
+  const SCHEME = 'CloudFront-Forwarded-Proto';
+  const COUNTRY = 'CloudFront-Viewer-Country';
+  const idOf = (name) => OriginRequestPolicy[name].originRequestPolicyId;
+  const cacheIdOf = (name) => cloudfront.CachePolicy[name].cachePolicyId;
+  const FORWARDING = {
+    ViewerProtocolPolicy: 'allow-all',
+    AllowedMethods: ['GET', 'HEAD', 'POST'],
+    CachePolicyId: cacheIdOf('CACHING_DISABLED'),
+    OriginRequestPolicyId: idOf('ALL_VIEWER_EXCEPT_HOST_HEADER'),
+  };
+  const BARE = { FunctionAssociations: undefined };
+  const DEFAULT = 'the behaviour "*" of Test/Site0';
+
+  /**
+   * The errors and warnings of a RedirectFunction on these distributions, each a config or a function of the stack.
+   * Unless it says otherwise, a behaviour has the function and forwards everything.
+   */
+  function findingsOn(props, ...configs) {
+    const stack = newStack();
+    const canonical = new RedirectFunction(stack, 'Canonical', { target, ...props });
+    const FunctionAssociations = [{ FunctionARN: canonical.function.functionArn }];
+    const filled = (behavior) => ({ ...FORWARDING, FunctionAssociations, ...behavior });
+    configs.forEach((given, i) => {
+      const { DefaultCacheBehavior, CacheBehaviors, ...config } = typeof given === 'function' ? given(stack) : given;
+      const DistributionConfig = {
+        ...config,
+        DefaultCacheBehavior: filled(DefaultCacheBehavior),
+        CacheBehaviors: CacheBehaviors?.map(filled),
+      };
+      new CfnResource(stack, `Site${i}`, { type: 'AWS::CloudFront::Distribution', properties: { DistributionConfig } });
+    });
+    return [...problemsOf(() => canonical.node.validate()), ...warningLinesOf(canonical)];
+  }
+
+  const byDefault = (DefaultCacheBehavior) => ({ DefaultCacheBehavior });
+  const requestPolicy = (OriginRequestPolicyConfig, more) => (stack) => {
+    const policy = new CfnResource(stack, 'Policy', {
+      type: 'AWS::CloudFront::OriginRequestPolicy',
+      properties: { OriginRequestPolicyConfig },
+    });
+    return byDefault({ OriginRequestPolicyId: policy.ref, ...more });
+  };
+  const headers = (HeaderBehavior, Headers) => ({ HeadersConfig: { HeaderBehavior, Headers } });
+
+  describe('and hides the scheme', () => {
+    const HIDDEN = `${DEFAULT}: None of its policies lists ${SCHEME}, so forceHttps would do nothing.`;
+    const give = (call) =>
+      `Give its origin request policy headerBehavior: cloudfront.OriginRequestHeaderBehavior.${call}.`;
+    const use = (policy) => `Use originRequestPolicy: ${policy}, which sends the origin all that it gets now.`;
+    const allowing = (list, more = '') =>
+      use(
+        `new cloudfront.OriginRequestPolicy(this, 'RequestPolicy', { headerBehavior: cloudfront.OriginRequestHeaderBehavior.allowList(${list}, '${SCHEME}')${more} })`,
+      );
+    const ATTACH = `Attach the function with behavior(), which adds a policy that lists ${SCHEME}.`;
+    const managedBy = (name, more) => byDefault({ OriginRequestPolicyId: idOf(name), ...more });
+    const NO_REQUEST_POLICY = { OriginRequestPolicyId: undefined };
+
+    test.each([
+      ['no policy', byDefault({ ...NO_REQUEST_POLICY, CachePolicyId: undefined }), ATTACH],
+      ['a list', requestPolicy(headers('whitelist', ['X-A', Fn.ref('Late')])), give(`allowList('X-A', '${SCHEME}')`)],
+      ['a list that is a token', requestPolicy(headers('whitelist', Fn.ref('Late'))), give(`allowList('${SCHEME}')`)],
+      ['no headers', requestPolicy({ Name: 'a' }), give(`allowList('${SCHEME}')`)],
+      ["all of the viewer's headers", requestPolicy(headers('allViewer')), give(`all('${SCHEME}')`)],
+      [
+        'a deny list',
+        requestPolicy(headers('allExcept', ['Host', SCHEME.toUpperCase()])),
+        `Take ${SCHEME} out of its origin request policy's denyList.`,
+      ],
+      ['ALL_VIEWER', managedBy('ALL_VIEWER'), use('cloudfront.OriginRequestPolicy.ALL_VIEWER_AND_CLOUDFRONT_2022')],
+      ['CORS_CUSTOM_ORIGIN', managedBy('CORS_CUSTOM_ORIGIN'), allowing("'Origin'")],
+    ])('with %s is an error whose fix keeps what the origin gets', (_, config, fix) => {
+      expect(findingsOn({}, config)).toEqual([`${HIDDEN} ${fix}`]);
+    });
+
+    test.each([
+      ['HOST_HEADER_ONLY', managedBy('HOST_HEADER_ONLY')],
+      ['ELEMENTAL_MEDIA_TAILOR', managedBy('ELEMENTAL_MEDIA_TAILOR')],
+      ...[
+        'AMPLIFY',
+        'ELEMENTAL_MEDIA_PACKAGE',
+        'USE_ORIGIN_CACHE_CONTROL_HEADERS',
+        'USE_ORIGIN_CACHE_CONTROL_HEADERS_QUERY_STRINGS',
+      ].map((name) => [name, byDefault({ ...NO_REQUEST_POLICY, CachePolicyId: cacheIdOf(name) })]),
+    ])('with %s is only a warning, since released apps synthesise with it', (_, config) => {
+      expect(findingsOn({}, config)).toEqual([expect.stringContaining(`unknown-policy ${HIDDEN}`)]);
+    });
+
+    test.each([
+      [{ OriginRequestPolicyId: 'imported' }, `See that its origin request policy lists ${SCHEME}.`],
+      [{ OriginRequestPolicyId: Fn.importValue('Policy') }, `See that its origin request policy lists ${SCHEME}.`],
+      [{ ...NO_REQUEST_POLICY, CachePolicyId: 'imported' }, ATTACH],
+    ])('or may, with an imported policy, is a warning (%#)', (behavior, fix) => {
+      expect(findingsOn({}, byDefault(behavior))).toEqual([
+        `unknown-policy ${DEFAULT}: It has an imported policy. Unless that lists ${SCHEME}, forceHttps would do nothing. ${fix}`,
+      ]);
+    });
+
+    test('does not if a policy lists it in any case, or the behaviour lacks the function', () => {
+      expect(findingsOn({}, requestPolicy(headers('whitelist', ['X-A', SCHEME.toLowerCase()])))).toEqual([]);
+      expect(findingsOn({}, { CacheBehaviors: [{ PathPattern: '/a', ...BARE, ...NO_REQUEST_POLICY }] })).toEqual([]);
+    });
+
+    test('while CloudFront upgrades first is a warning, whose fix comes in a safe order', () => {
+      const upgrading = { ViewerProtocolPolicy: 'redirect-to-https' };
+      const warning = `viewer-protocol ${DEFAULT}: Its policy "redirect-to-https" acts before the function, which costs a hop and leaves no passThrough rule exempt.`;
+      const allowAll = 'viewerProtocolPolicy: cloudfront.ViewerProtocolPolicy.ALLOW_ALL; the function forces HTTPS.';
+      expect(findingsOn({}, byDefault(upgrading))).toEqual([`${warning} Set ${allowAll}`]);
+      expect(findingsOn({}, byDefault({ ...upgrading, ...NO_REQUEST_POLICY }))).toEqual([
+        `${warning} ${ATTACH} Only then set ${allowAll}`,
+      ]);
+    });
+
+    test('and the country is an error only for rules with countries, even if CloudFront upgrades first', () => {
+      const config = byDefault({ ...NO_REQUEST_POLICY, ViewerProtocolPolicy: 'https-only' });
+      const withRule = (more) => ({
+        forceHttps: false,
+        rules: [
+          { source: '/a', status: 410 },
+          { source: '/b', status: 410, ...more },
+        ],
+      });
+      expect(findingsOn(withRule({ languages: ['de'], methods: ['GET'] }), config)).toEqual([]);
+      expect(findingsOn(withRule({ countries: ['DE'] }), config)).toEqual([
+        `${DEFAULT}: None of its policies lists ${COUNTRY}, so no rule with countries would match. ` +
+          `Attach the function with behavior(), which adds a policy that lists ${COUNTRY}.`,
+      ]);
+    });
+  });
+
+  test('with a defaultRootObject is told to use indexDocument, unless it lacks the function', () => {
+    const config = { DefaultRootObject: 'index.html' };
+    expect(findingsOn({ domainNames: ['cows.example'] }, { ...config, ...byDefault(BARE) })).toEqual([]);
+    expect(findingsOn({}, config)).toEqual([
+      'default-root-object Test/Site0: Its defaultRootObject, "index.html", can appear in redirects of "/", and keep rules for "/" from matching. ' +
+        'Remove it, and give the RedirectFunction indexDocument: "index.html", which serves every folder.',
+    ]);
+  });
+
+  describe('and has a behaviour without the function', () => {
+    const gap = (PathPattern, more) => ({ CacheBehaviors: [{ PathPattern, ...BARE }], ...more });
+    const isWarnedOf = (rule, ...configs) =>
+      findingsOn({ rules: [{ target: '/new', ...rule }] }, ...configs).some((line) =>
+        line.startsWith('unreached-rule'),
+      );
+
+    test('is warned of a rule under it, with a path and the behaviour', () => {
+      expect(findingsOn({ rules: [{ source: '/a/:id', target: '/b' }] }, {}, gap('/a/*'))).toEqual([
+        'unreached-rule rules[0]: "/a/:id" does not apply to "/a/x", since the behaviour "/a/*" of Test/Site1 does not have the function. ' +
+          'Wrap that behaviour in behavior(). If it has another RedirectFunction, give the rule to that one.',
+      ]);
+    });
+
+    test.each([
+      ['a/?.js', true],
+      ['*.js', true],
+      ['/a/b', false],
+      ['/a/??.js', false],
+      ['/A/*', false],
+      ['/a.b.js', false],
+      [Fn.ref('Late'), false],
+    ])('matches its pattern as CloudFront does (%#)', (pattern, expected) => {
+      expect(isWarnedOf({ source: '/a/b.js' }, gap(pattern))).toBe(expected);
+    });
+
+    test.each([
+      ['a rewrite', true, { source: '/a', status: 200 }],
+      ['a redirect to another host', true, { source: '/a', target: 'https://away.example' }],
+      [
+        'a rule that forwards, which has an error of its own',
+        false,
+        { source: '/a', status: 200, target: 'https://away.example' },
+      ],
+      ['a regex with no example', false, { source: '^/(?=a)\\w$', match: 'regex' }],
+    ])('is warned of %s: %s', (_, expected, rule) => expect(isWarnedOf(rule, gap('*'))).toBe(expected));
+
+    test.each([
+      [['b.example'], ['a.example'], false],
+      [['b.example', 'a.example'], ['c.example', 'A.example'], true],
+      [['*.a.example'], ['www.a.example'], true],
+      [['www.a.example'], ['*.a.example'], true],
+      [['b.example'], [], true],
+      [['b.example'], ['a.example', Fn.ref('Late')], true],
+      [undefined, ['a.example'], true],
+    ])('is warned of a rule for some hosts only if it may serve one (%#)', (hosts, Aliases, expected) => {
+      expect(isWarnedOf({ source: '/a', hosts }, gap('/a', { Aliases }))).toBe(expected);
+    });
+  });
+
+  test('is warned of a name that no distribution has, unless their names are not all known', () => {
+    const props = { domainNames: ['cows.example', '*.calves.example', 'd111.cloudfront.net'] };
+    const calves = { Aliases: ['a.calves.example'] };
+    expect(findingsOn(props, {}, calves)).toEqual([
+      'missing-name domainNames[0]: No distribution with this function has the name "cows.example", so no request for it arrives. ' +
+        "Add it to the distribution's domainNames and to its certificate, or remove it here.",
+    ]);
+    expect([findingsOn(props, { Aliases: Fn.ref('Late') }, calves), findingsOn(props)]).toEqual([[], []]);
+  });
+
+  describe('and is to forward', () => {
+    const HOOK = { source: '/hooks/*', target: 'https://callbacks.example/in', status: 200 };
+    const forwarding = (config, more) =>
+      findingsOn({ forceHttps: false, rules: [{ ...HOOK, ...more }] }, ...[config].flat());
+    const SERVED = 'rules[0]: "/hooks/*" is served from another host, but';
+    const OWN = 'Give its paths a behaviour of their own, from forwardingBehavior(origin).';
+    const CACHING = { CachePolicyId: cacheIdOf('CACHING_OPTIMIZED') };
+    const DROPS = 'does not forward every header, cookie and parameter';
+    const ALL = {
+      ...headers('allViewer'),
+      CookiesConfig: { CookieBehavior: 'all' },
+      QueryStringsConfig: { QueryStringBehavior: 'all' },
+    };
+
+    test.each([
+      ['a cache policy', byDefault(CACHING), 'caches answers'],
+      ['legacy settings', byDefault({ CachePolicyId: undefined }), 'caches answers'],
+      ['no methods', byDefault({ AllowedMethods: undefined }), 'does not allow POST'],
+      ['a policy without cookies', requestPolicy({ ...ALL, CookiesConfig: { CookieBehavior: 'none' } }), DROPS],
+      ['no policy', byDefault({ OriginRequestPolicyId: undefined }), DROPS],
+      [
+        'the function elsewhere',
+        { ...byDefault(BARE), CacheBehaviors: [{ PathPattern: '/a', ...CACHING }] },
+        'does not have the function',
+      ],
+    ])('cannot with %s, which is the only finding', (_, config, fault) => {
+      expect(forwarding(config)).toEqual([`${SERVED} ${DEFAULT} ${fault}. ${OWN}`]);
+    });
+
+    test.each([
+      ['legacy settings that keep nothing', byDefault({ CachePolicyId: undefined, MaxTTL: 0 })],
+      ['a policy of its own that sends all', requestPolicy(ALL)],
+      ['an imported origin request policy', byDefault({ OriginRequestPolicyId: 'imported' })],
+      ['a policy that released apps use', byDefault({ OriginRequestPolicyId: idOf('HOST_HEADER_ONLY') })],
+      ['a pattern that is not known, and caches nothing', { CacheBehaviors: [{ PathPattern: Fn.ref('Late') }] }],
+    ])('can with %s', (_, config) => expect(forwarding(config)).toEqual([]));
+
+    test("needs only the rule's own methods", () => {
+      const readOnly = byDefault({ AllowedMethods: undefined });
+      expect(forwarding(readOnly, { methods: ['GET', 'HEAD'] })).toEqual([]);
+      expect(forwarding({}, { methods: ['GET', 'PUT'] })).toEqual([`${SERVED} ${DEFAULT} does not allow PUT. ${OWN}`]);
+    });
+
+    test('is warned of an imported cache policy', () => {
+      expect(forwarding(byDefault({ CachePolicyId: 'imported' }))).toEqual([
+        `unknown-policy ${SERVED} ${DEFAULT} has an imported cache policy. If that caches, the answer can be kept as the site's own page. ${OWN}`,
+      ]);
+    });
+
+    test('takes a pattern that is not known to match every path if it caches, and none if it does not', () => {
+      const late = { PathPattern: Fn.ref('Late') };
+      expect(forwarding({ CacheBehaviors: [{ ...late, ...CACHING }] })).toEqual([
+        `not-forwarded ${SERVED} "/hooks/x" gets 404, since it can come through a behaviour that caches. ` +
+          'Give its paths a behaviour from forwardingBehavior(origin), ahead of those that cache, or make it a redirect.',
+      ]);
+      const behind = { CacheBehaviors: [late, { ...late, ...CACHING }] };
+      expect(forwarding(behind)).toEqual([expect.stringMatching(/^not-forwarded/)]);
+    });
+
+    test.each([
+      ['its origin', 'vpc', true],
+      ['the first of its group', 'vpc-first', true],
+      ['the second of its group', 'vpc-second', false],
+      ['another origin', 'open', false],
+    ])('cannot if %s is in a VPC: %s, %s', (_, TargetOriginId, isRefused) => {
+      const group = (Id, ...ids) => ({ Id, Members: { Items: ids.map((OriginId) => ({ OriginId })) } });
+      const config = {
+        ...byDefault({ TargetOriginId, ...(isRefused && CACHING) }),
+        Origins: [{ Id: 'open' }, { Id: 'vpc', VpcOriginConfig: { VpcOriginId: 'vo_1' } }],
+        OriginGroups: { Items: [group('vpc-second', 'open', 'vpc'), group('vpc-first', 'vpc', 'open')] },
+      };
+      const error =
+        `${SERVED} ${DEFAULT} has a VPC origin, and CloudFront cannot send a request elsewhere from a VPC origin. ` +
+        'Give its paths a forwardingBehavior(origin) whose origin is not in a VPC. Any HttpOrigin will do.';
+      expect(forwarding(config)).toEqual(isRefused ? [error] : []);
+    });
+
+    test('may leave a rule to another RedirectFunction that has it, on any one of the distributions', () => {
+      const leftToOther = (stack) => {
+        const other = new RedirectFunction(stack, 'Other', { target, rules: [HOOK] });
+        const FunctionAssociations = [
+          { FunctionARN: Fn.getAtt('Unknown', 'Arn') },
+          { FunctionARN: other.function.functionArn },
+        ];
+        return { ...byDefault(CACHING), CacheBehaviors: [{ PathPattern: '/hooks/*', FunctionAssociations }] };
+      };
+      expect(forwarding(leftToOther)).toEqual([]);
+      expect(forwarding([leftToOther, {}])).toEqual([expect.stringMatching(/^not-forwarded/)]);
+    });
+
+    test.each([
+      [['old.example'], true],
+      [['cows.example', 'old.example'], true],
+      [['*.shop.example'], true],
+      [['a.bulls.example'], true],
+      [['www.bulls.example'], false],
+      [['cows.example'], false],
+      [undefined, false],
+    ])(
+      'a rewrite for the hosts %j is warned of under a cache only if one has a target of its own: %s',
+      (hosts, isWarnedOf) => {
+        const hostTargets = {
+          'old.example': 'away.example',
+          'a.shop.example': 'away.example',
+          '*.bulls.example': 'away.example',
+        };
+        const props = { hostTargets, rules: [{ source: '/a', target: '/page', status: 200, hosts }] };
+        expect(findingsOn(props, { ...byDefault(CACHING), Aliases: Fn.ref('Late') })).toEqual(
+          isWarnedOf ? [expect.stringMatching(/^not-forwarded/)] : [],
+        );
+      },
+    );
+  });
+
+  test('is found through an override, and in an app with no stage', () => {
+    const stack = new Stack(new Construct(undefined, ''), 'Test');
+    const canonical = new RedirectFunction(stack, 'Canonical', { target });
+    const [, overridden] = ['Empty', 'Site'].map(
+      (id) => new CfnResource(stack, id, { type: 'AWS::CloudFront::Distribution' }),
+    );
+    const behavior = {
+      ViewerProtocolPolicy: 'allow-all',
+      FunctionAssociations: [{ FunctionARN: canonical.function.functionArn }],
+    };
+    overridden.addPropertyOverride('DistributionConfig.DefaultCacheBehavior', behavior);
+    new CfnResource(stack, 'Other', {
+      type: 'Custom::Other',
+      properties: { DistributionConfig: { DefaultCacheBehavior: behavior } },
+    });
+    expect(problemsOf(() => canonical.node.validate())).toEqual([
+      expect.stringMatching(/^the behaviour "\*" of Test\/Site: None/),
+    ]);
+  });
 });

@@ -54,6 +54,27 @@ test.each([
   expect(loggingOf(stack)).toEqual([{ Bucket: stack.resolve(logBucket.bucketRegionalDomainName) }]);
 });
 
+test('the bucket is encrypted and refuses plain HTTP, and none is made unless it is asked for', () => {
+  const stack = newStack();
+  redirectIn(stack, { enableLogging: true });
+  const { template } = synth(stack);
+  expect(JSON.stringify(propertiesOf(template, 'AWS::S3::Bucket')[0].BucketEncryption)).toContain('AES256');
+  expect(propertiesOf(template, 'AWS::S3::BucketPolicy')[0].PolicyDocument.Statement).toMatchObject([
+    { Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } },
+  ]);
+  expect(redirectIn(newStack(), { enableLogging: false }).logBucket).toBeUndefined();
+});
+
+test.each([
+  ['one that is imported', 'af-south-1', (stack) => Bucket.fromBucketName(stack, 'Logs', 'logs')],
+  ['one in a usual region', 'eu-west-1', (stack) => new Bucket(stack, 'Logs', { objectOwnership: 'ObjectWriter' })],
+  ['one whose region is not known', null, (stack) => new Bucket(stack, 'Logs', { objectOwnership: 'ObjectWriter' })],
+])('nothing is said of %s', (_, region, bucketIn) => {
+  const stack = newStack(region);
+  redirectIn(stack, { logBucket: bucketIn(stack) });
+  expect(warningsOf(stack, '')).toEqual([]);
+});
+
 test('a bucket with logging turned off is an error', () => {
   const stack = newStack();
   const logBucket = Bucket.fromBucketName(stack, 'Logs', 'logs');

@@ -1,14 +1,18 @@
-const { CfnOutput, Fn, NestedStack, Stack } = require('aws-cdk-lib');
+const { App, CfnOutput, CfnParameter, CfnResource, Fn, NestedStack, Stack } = require('aws-cdk-lib');
+const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
+const { Vpc } = require('aws-cdk-lib/aws-ec2');
 const { Role } = require('aws-cdk-lib/aws-iam');
 const {
   CrossAccountZoneDelegationRecord,
   HostedZone,
+  PrivateHostedZone,
   PublicHostedZone,
   ZoneDelegationRecord,
 } = require('aws-cdk-lib/aws-route53');
 const { loadRedirects } = require('../../dist/lib/cli/shared/load-redirects');
-const { INIT_FLAGS, newStack, redirectIn, synth, warningsOf, zonesOf } = require('../support/stacks');
-const { scratchFile } = require('../support/tools');
+const { ACCOUNT, INIT_FLAGS, newStack, redirectIn, synth, warningsOf, zonesOf } = require('../support/stacks');
+const { scratch, scratchFile } = require('../support/tools');
+const { problemsOf, warningLinesOf } = require('./findings');
 
 const ROLE = 'arn:aws:iam::210987654321:role/Dns';
 
@@ -80,10 +84,113 @@ describe('a zone that the app makes', () => {
     expect(warningsOf(stack, 'undelegated-zone').map((text) => /zone "(.*?)"/.exec(text)[1])).toEqual(warnedOf);
   });
 
+  test('is warned of once, with the way out, however many of its subdomains hold names', () => {
+    const stack = newStack();
+    const parent = newZone(stack, 'example');
+    const hostedZones = ['cows.example', 'calves.example'].map((name) => newZone(stack, name));
+    for (const zone of hostedZones) parent.addDelegation(zone);
+    const redirect = redirectIn(stack, { domainNames: ['cows.example', 'calves.example'], hostedZones });
+    synth(stack);
+    expect(warningLinesOf(redirect)).toEqual([
+      'undelegated-zone hostedZones: The zone "example." is made in this stack, and nothing here delegates it. ' +
+        'Until it is delegated, the certificate cannot be issued: the deploy waits, and then rolls back. ' +
+        'If the zone is new: deploy it without this construct, set its name servers at the registrar or in the parent ' +
+        'zone, and add the construct once `dig NS` shows them. If it is delegated already, acknowledge this warning.',
+    ]);
+  });
+
+  test('is not delegated by a resource that only notes its name servers, and need not be for an own certificate', () => {
+    const warningsWith = (props) => {
+      const stack = newStack();
+      const zone = newZone(stack);
+      new CfnResource(stack, 'Note', {
+        type: 'AWS::SSM::Parameter',
+        properties: { Value: zone.hostedZoneNameServers },
+      });
+      redirectIn(stack, { hostedZones: [zone], ...props(stack) });
+      return warningsOf(stack, 'undelegated-zone').length;
+    };
+    const arn = `arn:aws:acm:us-east-1:${ACCOUNT}:certificate/1`;
+    const withOwn = (stack) => ({ certificate: Certificate.fromCertificateArn(stack, 'Own', arn) });
+    expect([() => ({}), withOwn].map(warningsWith)).toEqual([1, 0]);
+  });
+
   test('is not warned of in a stack of its own, or if it holds none of the names', () => {
     const stack = newStack();
     const dns = new Stack(stack.node.root, 'Dns', { env: { account: stack.account, region: stack.region } });
     redirectIn(stack, { hostedZones: [newZone(dns), newZone(stack, 'calves.example')] });
     expect(warningsOf(stack, 'undelegated-zone')).toEqual([]);
+  });
+});
+
+describe('zones that cannot be used', () => {
+  const zone = (stack, zoneName, hostedZoneId) =>
+    HostedZone.fromHostedZoneAttributes(stack, `Zone${stack.node.children.length}`, { zoneName, hostedZoneId });
+  const cows = (stack, id = 'Z1') => zone(stack, 'cows.example', id);
+
+  test.each([
+    [
+      'two of one name',
+      (stack) => ({ hostedZones: [cows(stack), zone(stack, 'Cows.Example', 'Z2')] }),
+      'hostedZones[1]: There are two zones named "cows.example". Keep the one that the domain is delegated to.',
+    ],
+    [
+      'one whose name is a token, beside another',
+      (stack) => ({ hostedZones: [cows(stack), zone(stack, new CfnParameter(stack, 'Name').valueAsString, 'Z2')] }),
+      'hostedZones[1]: The name of the zone is a token, so it cannot be told which names belong in it. Give the name as plain text. The id can be a token.',
+    ],
+    [
+      'one with no name',
+      (stack) => ({ hostedZones: [HostedZone.fromHostedZoneId(stack, 'Zone', 'Z1')] }),
+      'hostedZones[0]: The zone has no name. Import it with HostedZone.fromHostedZoneAttributes, which takes one.',
+    ],
+    [
+      'a private one',
+      (stack) => {
+        const vpc = Vpc.fromVpcAttributes(stack, 'Vpc', { vpcId: 'vpc-1', availabilityZones: ['a'] });
+        return { hostedZones: [new PrivateHostedZone(stack, 'Zone', { zoneName: 'cows.example', vpc })] };
+      },
+      'hostedZones[0]: "cows.example" is a private zone, which ACM and visitors cannot see. Give the public zone.',
+    ],
+    [
+      'none',
+      () => ({ hostedZones: [] }),
+      'domainNames[0]: "cows.example" is in none of the zones (there are none). Add its zone to hostedZones. If its DNS is hosted elsewhere, give a certificate and set createRecords to false.',
+    ],
+    [
+      'one in another account that is not given',
+      () => ({ hostedZones: undefined, zoneRoles: { 'cows.example': ROLE } }),
+      'zoneRoles: A zone in another account cannot be looked up. Give hostedZones too.',
+    ],
+    [
+      'one that only a role names',
+      () => ({ zoneRoles: { 'a.example': ROLE } }),
+      'zoneRoles["a.example"]: "a.example" is not one of the zones (example). Use the name of a zone in hostedZones.',
+    ],
+    [
+      'one whose role is a user',
+      () => ({ zoneRoles: { 'Example.': 'arn:aws:iam::210987654321:user/Dns' } }),
+      'zoneRoles["Example."]: "arn:aws:iam::210987654321:user/Dns" is not the ARN of a role. Write it as arn:aws:iam::123456789012:role/Name.',
+    ],
+  ])('are one error with its fix: %s', (_, props, problem) => {
+    const stack = newStack();
+    expect(problemsOf(() => redirectIn(stack, props(stack)))).toEqual([problem]);
+  });
+
+  test.each([{ account: ACCOUNT }, { region: 'us-east-1' }])(
+    'are those that would be looked up with only %j',
+    (env) => {
+      const stack = new Stack(new App({ outdir: scratch() }), 'Test', { env });
+      expect(problemsOf(() => redirectIn(stack, { hostedZones: undefined }))).toEqual([
+        'hostedZones: No zones are given, and they cannot be looked up in a stack with no account or region. Give hostedZones, or give the stack an env.',
+      ]);
+    },
+  );
+
+  test('do not include one that is given twice, in any spelling of its id', () => {
+    const stack = newStack();
+    const hostedZones = ['/hostedzone/Z1', 'Z1', '/hostedzone/Z1'].map((id) => cows(stack, id));
+    const { node } = redirectIn(stack, { hostedZones });
+    expect(node.findChild('A-cows.example').hostedZoneId).toBe('Z1');
   });
 });
