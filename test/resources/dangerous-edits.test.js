@@ -19,12 +19,7 @@ const OWNERS = Object.keys(CONFIGS);
 
 beforeAll(() => jest.spyOn(console, 'log').mockImplementation(() => {}));
 
-const templates = new Map();
-function templateFor(config) {
-  const key = JSON.stringify(config);
-  if (!templates.has(key)) templates.set(key, templateOf(config, 'us-east-1'));
-  return templates.get(key);
-}
+const templateFor = (config) => templateOf(config, 'us-east-1');
 
 function withoutGuard({ Resources }) {
   const isGuard = (id) => Resources[id].Type === 'Custom::DomainRedirectGuard';

@@ -1,4 +1,5 @@
 const fs = require('node:fs');
+const path = require('node:path');
 const { App, Aws, CfnParameter, Duration, Fn, NestedStack, Stack, Stage, Token } = require('aws-cdk-lib');
 const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
 const { HostedZone, PrivateHostedZone, PublicHostedZone } = require('aws-cdk-lib/aws-route53');
@@ -26,6 +27,13 @@ const ROLE = 'arn:aws:iam::210987654321:role/Dns';
 const certificateIn = (stack, region = 'us-east-1') =>
   Certificate.fromCertificateArn(stack, 'Own', `arn:aws:acm:${region}:${ACCOUNT}:certificate/1`);
 
+/** The template that AWS's validator has accepted, from the one synth that it takes. */
+function validated(stack) {
+  expect(validationErrors(stack)).toEqual([]);
+  const file = path.join(Stage.of(stack).outdir, stack.templateFile);
+  return { file, template: JSON.parse(fs.readFileSync(file, 'utf8')) };
+}
+
 /**
  * The template of a stack with one redirect, which AWS's validator has accepted.
  * `props` may be a function of the stack.
@@ -33,8 +41,7 @@ const certificateIn = (stack, region = 'us-east-1') =>
 function templateOf(props, region = 'us-east-1') {
   const stack = newStack(region);
   redirectIn(stack, typeof props === 'function' ? props(stack) : props);
-  expect(validationErrors(stack)).toEqual([]);
-  return synth(stack).template;
+  return validated(stack).template;
 }
 
 function refusalOf(props, region = 'us-east-1') {
@@ -51,7 +58,7 @@ describe('any region', () => {
         hostedZones: [new PublicHostedZone(stack, 'Zone', { zoneName: 'cows.example' })],
         rules: filler(),
       });
-      const { template } = synth(stack);
+      const { template } = validated(stack);
       expect(stack.node.root.synth().stacks).toHaveLength(1);
       expect(propertiesOf(template, CUSTOM)).toMatchObject([
         { Names: ['cows.example'], Zones: [{ ZoneId: { Ref: expect.stringMatching(/^Zone/) } }] },
@@ -63,7 +70,6 @@ describe('any region', () => {
       expect(JSON.stringify(propertiesOf(template, 'AWS::CloudFront::Function')[0].Name)).toContain(
         region ?? 'AWS::Region',
       );
-      expect(validationErrors(stack)).toEqual([]);
     },
   );
 
@@ -77,10 +83,10 @@ describe('any region', () => {
       hostedZones: [new PublicHostedZone(parent, 'Zone', { zoneName: 'cows.example' })],
       rules: filler(),
     });
-    expect(propertiesOf(synth(nested).template, 'AWS::CloudFront::Function')[0].Name).toMatch(
+    expect(propertiesOf(validated(nested).template, 'AWS::CloudFront::Function')[0].Name).toMatch(
       /^Prod-Parent-Redirect-\w{10}-ap-southeast-2$/,
     );
-    expect([...validationErrors(nested), ...validationErrors(parent)]).toEqual([]);
+    expect(validationErrors(parent)).toEqual([]);
   });
 
   test('the handler may only upsert validation CNAMEs, in these zones', () => {
@@ -102,10 +108,11 @@ describe('any region', () => {
   test('several constructs share a stack', () => {
     const stack = newStack('eu-west-1');
     for (const id of ['One', 'Two']) redirectIn(stack, { domainNames: [`${id}.example`], rules: filler() }, id);
+    const { template } = validated(stack);
     const names = ['Function', 'KeyValueStore']
-      .flatMap((type) => propertiesOf(synth(stack).template, `AWS::CloudFront::${type}`))
+      .flatMap((type) => propertiesOf(template, `AWS::CloudFront::${type}`))
       .map(({ Name }) => Name);
-    expect([new Set(names).size, validationErrors(stack)]).toEqual([4, []]);
+    expect(new Set(names).size).toBe(4);
   });
 
   test('the logical ids of every shape never change', () => {
@@ -309,10 +316,15 @@ describe.each([['us-east-1'], ['eu-west-1'], ['eu-west-1', 'dns']])('100 domains
     };
   }
   const all = Array.from({ length: 100 }, (_, i) => i);
+  let redirect, template, file;
+
+  beforeAll(() => {
+    const made = stackOf(all);
+    redirect = made.redirect;
+    ({ template, file } = validated(made.stack));
+  });
 
   test('fit one stack, with one function and one store', () => {
-    const { stack, redirect } = stackOf(all);
-    const { template, file } = synth(stack);
     expect(
       ['Distribution', 'Function', 'KeyValueStore'].map(
         (type) => resourcesOf(template, `AWS::CloudFront::${type}`).length,
@@ -326,16 +338,14 @@ describe.each([['us-east-1'], ['eu-west-1'], ['eu-west-1', 'dns']])('100 domains
     const inlineSize = propertiesOf(template, 'AWS::IAM::Policy').reduce((sum, policy) => sum + size(policy), 0);
     expect(inlineSize).toBeLessThan(10_240);
     expect(Math.max(0, ...propertiesOf(template, 'AWS::IAM::ManagedPolicy').map(size))).toBeLessThan(6144);
-    expect(validationErrors(stack)).toEqual([]);
     expect(redirect.simulate('https://www.a-former-brand-name-42.example/x').location).toBe(
       'https://www.bulls.example/brands/42/x',
     );
   });
 
   test("one more or fewer touches no other's certificate, distribution or records", () => {
-    const [fewer, more] = [all.filter((i) => i !== 37), all].map(
-      (numbers) => synth(stackOf(numbers).stack).template.Resources,
-    );
+    const fewer = synth(stackOf(all.filter((i) => i !== 37)).stack).template.Resources;
+    const more = template.Resources;
     const ofDomains = Object.entries(fewer).filter(([id]) => id.includes('formerbrand'));
     expect(ofDomains).toHaveLength(99 * (cutover ? 4 : 3));
     for (const [id, { Properties }] of ofDomains) expect(more[id].Properties).toEqual(Properties);

@@ -19,8 +19,8 @@ const rule = (_, i) => ({ source: `/page/${i}`, target: `/${createHash('sha1').u
 
 /** A config is the construct's props, with `rules` as a count (400 need a store), `zones`, `ownCertificate` and `tags`.
  * `id` is the construct's, and `more` adds to its stack. */
-function templateOf({ zones = ZONES, rules = 0, ownCertificate, tags = {}, id = 'Redirect', more, ...props }, region) {
-  const app = new cdk.App({ outdir: scratch(), context: featureFlags });
+function synthesise({ zones = ZONES, rules = 0, ownCertificate, tags = {}, id = 'Redirect', more, ...props }, region) {
+  const app = new cdk.App({ outdir: scratch(), context: { ...featureFlags, 'aws:cdk:disable-asset-staging': true } });
   const stack = new cdk.Stack(app, 'Farm', { env: { account: ACCOUNT, region } });
   const { HostedZone } = cdk.aws_route53;
   const { Certificate } = cdk.aws_certificatemanager;
@@ -37,6 +37,21 @@ function templateOf({ zones = ZONES, rules = 0, ownCertificate, tags = {}, id = 
   more?.(stack, common);
   for (const [key, value] of Object.entries(tags)) cdk.Tags.of(stack).add(key, value);
   return synth(stack).template;
+}
+
+const templates = new Map();
+
+/** Many scenarios deploy the same config, and no deploy changes its template. */
+function templateOf(config, region) {
+  if (config.more) return synthesise(config, region);
+  const key = JSON.stringify([
+    region,
+    Object.entries(config)
+      .filter(([, value]) => value !== undefined)
+      .sort(),
+  ]);
+  if (!templates.has(key)) templates.set(key, synthesise(config, region));
+  return templates.get(key);
 }
 
 const namesInCutover = ({ cutover, cutoverNames, domainNames }) => (cutover ? (cutoverNames ?? domainNames) : []);
