@@ -317,7 +317,7 @@ describe('props', () => {
       indexDocument: '/not a name',
       passThroughCode: 7,
       absent: undefined,
-      HSTS: 1,
+      PRICECLass: 1,
       orzzzn: 1,
       ozzzzn: 1,
     };
@@ -326,7 +326,7 @@ describe('props', () => {
     expect(warningLinesOf(redirect)).toEqual([
       expect.stringContaining(unknown('indexDocument', 'Remove it.')),
       expect.stringContaining(unknown('passThroughCode', 'Remove it.')),
-      expect.stringContaining(unknown('HSTS', '')),
+      unknown('PRICECLass', 'Did you mean "priceClass"?'),
       unknown('orzzzn', 'Did you mean "origin"?'),
       unknown('ozzzzn', 'Remove it. The nearest name is "origin".'),
     ]);

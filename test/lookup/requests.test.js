@@ -188,6 +188,11 @@ describe('a rule', () => {
   });
 });
 
+test('a rule for other paths is no candidate, although it is tried', () => {
+  const { matcher } = hopsOf([['/a/*', '/b']]);
+  expect(['/a/1', '/b/1'].map((path) => matcher.someCandidate(visitOf(path), () => true))).toEqual([true, false]);
+});
+
 test('a rewrite is a candidate on a host that redirects, where a POST would meet it', () => {
   const { matcher } = hopsOf([['/a', '/page', { status: 200 }]], { site: true });
   expect([matcher.ruleFor(visitOf('/a')), matcher.someCandidate(visitOf('/a'), () => true)]).toEqual([undefined, true]);

@@ -151,6 +151,13 @@ describe('a clash', () => {
     expect([clashes(stack), clashes(stack), warningLinesOf(removed)]).toEqual([[], [], []]);
   });
 
+  test('is not looked for in a stage that holds no redirect', () => {
+    const stack = newStack();
+    redirectIn(stack);
+    siteIn(new Stack(new Stage(stack.node.root, 'Stage'), 'Other', { env: { account: ACCOUNT } }));
+    expect(clashes(stack)).toEqual([]);
+  });
+
   const isLive = (stack) => new CfnCondition(stack, 'IsLive', { expression: Fn.conditionEquals('a', 'b') });
   const not = (stack, operand) => new CfnCondition(stack, 'IsNot', { expression: Fn.conditionNot(operand) });
   const unrelated = (stack) => new CfnCondition(stack, 'Unrelated', { expression: Fn.conditionEquals('c', 'd') });

@@ -1,4 +1,4 @@
-const { CfnResource, Fn, Stack } = require('aws-cdk-lib');
+const { CfnResource, Fn, Lazy, Stack } = require('aws-cdk-lib');
 const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
 const cloudfront = require('aws-cdk-lib/aws-cloudfront');
 const { HttpOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
@@ -266,6 +266,7 @@ describe('a distribution that is written by hand', () => {
 
   describe('and has a behaviour without the function', () => {
     const gap = (PathPattern, more) => ({ CacheBehaviors: [{ PathPattern, ...BARE }], ...more });
+    const lazily = (text) => Lazy.string({ produce: () => text });
     const isWarnedOf = (rule, ...configs) =>
       findingsOn({ rules: [{ target: '/new', ...rule }] }, ...configs).some((line) =>
         line.startsWith('unreached-rule'),
@@ -286,6 +287,10 @@ describe('a distribution that is written by hand', () => {
       ['/A/*', false],
       ['/a.b.js', false],
       [Fn.ref('Late'), false],
+      [`/a/${lazily('b')}.js`, true],
+      [`/a/${lazily('c')}.js`, false],
+      [`${lazily(undefined)}/a/*${lazily(undefined)}`, true],
+      [`${Fn.ref('Late')}*`, false],
     ])('matches its pattern as CloudFront does (%#)', (pattern, expected) => {
       expect(isWarnedOf({ source: '/a/b.js' }, gap(pattern))).toBe(expected);
     });
@@ -365,6 +370,47 @@ describe('a distribution that is written by hand', () => {
       const readOnly = byDefault({ AllowedMethods: undefined });
       expect(forwarding(readOnly, { methods: ['GET', 'HEAD'] })).toEqual([]);
       expect(forwarding({}, { methods: ['GET', 'PUT'] })).toEqual([`${SERVED} ${DEFAULT} does not allow PUT. ${OWN}`]);
+    });
+
+    test.each([`${Fn.ref('Late')}/a`, `/a/${Fn.ref('Late')}`])(
+      'takes a pattern that holds a token for one that is not known (%#)',
+      (PathPattern) => {
+        expect(forwarding({ CacheBehaviors: [{ PathPattern, ...CACHING }] })).toEqual([
+          expect.stringMatching(/^not-forwarded/),
+        ]);
+      },
+    );
+
+    test('is told only of the missing function, whatever else is wrong with that behaviour', () => {
+      const config = {
+        CacheBehaviors: [{ PathPattern: '/hooks/*', ...BARE, TargetOriginId: 'vpc', CachePolicyId: 'imported' }],
+        Origins: [{ Id: 'vpc', VpcOriginConfig: { VpcOriginId: 'vo_1' } }],
+        Aliases: ['old.example'],
+      };
+      expect(forwarding(config)).toEqual([expect.stringContaining('does not have the function')]);
+      const rewrite = {
+        hostTargets: { 'old.example': 'away.example' },
+        rules: [{ ...HOOK, target: '/page', hosts: ['old.example'] }],
+      };
+      expect(findingsOn(rewrite, config)).toEqual([expect.stringMatching(/^unreached-rule/)]);
+    });
+
+    test('must keep the function under 10,000 bytes with its guard', () => {
+      const withPattern = (length) =>
+        findingsOn(
+          { rules: [HOOK] },
+          {
+            ...byDefault(CACHING),
+            CacheBehaviors: ['/hooks/*', `/${'a'.repeat(length)}`].map((PathPattern) => ({ PathPattern })),
+          },
+        );
+      const bytesIn = ([error]) => Number(/takes ([\d,]+) bytes/.exec(error)[1].replace(',', ''));
+      const excess = bytesIn(withPattern(10_000)) - 10_000;
+      expect(withPattern(9999 - excess)).toEqual([]);
+      expect(withPattern(10_000 - excess)).toEqual([
+        "behaviours: With the check that keeps other hosts' answers out of the cache, the function takes 10,000 bytes. " +
+          'It must stay under 10,000 bytes. Put the forwarding behaviours first, and join them under fewer patterns, such as "/hooks/*".',
+      ]);
     });
 
     test('is warned of an imported cache policy', () => {

@@ -209,14 +209,17 @@ describe('records that the handler writes', () => {
 test("a certificate is given its names in order, each zone's names, and the construct's tags", () => {
   const template = templateOf((stack) => {
     Tags.of(stack).add('team', 'dairy');
-    return { domainNames: [WWW, COWS, CALVES], zoneRoles: { [CALVES]: new CfnParameter(stack, 'Role').valueAsString } };
+    return {
+      domainNames: [WWW, COWS, CALVES, `a.${COWS}`],
+      zoneRoles: { [CALVES]: new CfnParameter(stack, 'Role').valueAsString },
+    };
   });
   expect(sentTo(template, CERTIFICATE)).toEqual([
     {
-      Names: [COWS, CALVES, WWW],
+      Names: [COWS, `a.${COWS}`, CALVES, WWW],
       Zones: [
         { ZoneId: 'ZCALVESEXAMPLE', RoleArn: '<Role>', Names: [CALVES] },
-        { ZoneId: 'ZCOWSEXAMPLE', Names: [COWS, WWW] },
+        { ZoneId: 'ZCOWSEXAMPLE', Names: [`a.${COWS}`, COWS, WWW] },
       ],
       Tags: { team: 'dairy' },
     },
@@ -277,6 +280,7 @@ describe('the guard', () => {
     const props = { domainNames: [COWS, WWW, CALVES], layout: 'per-domain' };
     const namesUnder = (more) => groupsOf(templateOf({ ...props, ...more })).map(({ Names }) => Names);
     expect(namesUnder({ zoneRoles: { [COWS]: ROLE } })).toEqual([[COWS, WWW]]);
+    expect(namesUnder({ zoneRoles: { [COWS]: ROLE }, layout: 'shared' })).toEqual([[CALVES], [COWS], [WWW]]);
     expect(namesUnder({ cutover: 'aliases', cutoverNames: [CALVES] })).toEqual([[CALVES], [COWS, WWW]]);
   });
 

@@ -73,6 +73,15 @@ describe('a zone that the app makes', () => {
     ['only an output', output, ['cows.example.']],
     ['a record in itself', (stack, zone) => delegate(stack, zone, zone), ['cows.example.']],
     ['a parent that is new too', (stack, zone) => delegate(stack, zone, newZone(stack, 'example')), ['example.']],
+    [
+      'a new parent that is delegated itself',
+      (stack, zone) => {
+        const parent = newZone(stack, 'example');
+        delegate(stack, zone, parent);
+        delegateAcrossAccounts(stack, parent);
+      },
+      [],
+    ],
     ['a record in its parent', (stack, zone) => delegate(stack, zone, imported(stack)), []],
     ['a record in a nested stack', delegateFromNestedStack, []],
     ['a record in another account', delegateAcrossAccounts, []],
