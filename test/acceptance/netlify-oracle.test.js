@@ -4,6 +4,7 @@ const redirector = require('netlify-redirector');
 const { command } = require('../support/commands');
 const { runInNjs } = require('../support/njs');
 const { summary } = require('../support/programs');
+const { isLongRun } = require('../support/random');
 const { programAt } = require('../support/stacks');
 const { MAPS, scratch, testWithMaps } = require('../support/tools');
 
@@ -31,7 +32,9 @@ describe.each(['cert-manager.io', 'new.example'])('cert-manager._redirects with 
       .flatMap((url) => ['', 'x', 'a/b.html', 'a/b/'].map((splat) => url.replace('*', splat).replace(/#.*/, '')))
       .flatMap((url) => [url, url.endsWith('/') ? url.slice(0, -1) : `${url}/`, `${url}?a=1&b=2`])
       .map((url) => new URL(url))
-      .filter(({ host }) => host !== target);
+      .filter(({ host }) => host !== target)
+      // Each rule still has several requests.
+      .filter((_, i) => isLongRun || i % 5 === 0);
     const matcher = await redirector.parsePlain(text, {});
     const expected = urls.map(({ host, pathname, search }) => {
       const match = matcher.match({

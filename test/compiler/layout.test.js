@@ -117,7 +117,7 @@ const KINDS = {
   'regexes with an optional locale': (i) => [regex(`^(?:/en|/de)?/${word(i)}/(.*)$`, i), `/de/${word(i)}/x`],
 };
 
-describe.each([300, 4000])('%d rules', (n) => {
+describe.each([300, isLongRun ? 4000 : 1200])('%d rules', (n) => {
   const withAnswer = (make) => (i) => [...make(i), `/n/${i}/x`];
   test.each(Object.entries(KINDS))('%s take at most five reads', (_, make) => void expectMap(n, withAnswer(make), 5));
 

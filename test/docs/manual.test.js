@@ -41,22 +41,24 @@ const asModule = (code) =>
 const withNamedStack = (code) => code.replace(/\(this,/g, '(stack,');
 const examples = blocksIn('ts');
 
-test('every example passes the type checker', () => {
+// Only the package's build writes declarations, and CI always has them.
+const DECLARATIONS = path.join(ROOT, 'dist/lib/index.d.ts');
+const testWithTypes = fs.existsSync(DECLARATIONS) || process.env.REQUIRE_TOOLS ? test : test.skip;
+
+testWithTypes('every example passes the type checker', () => {
   const folder = scratch(
     Object.fromEntries(
       examples.map(({ place, code }) => [`${place.replace(/\W/g, '_')}.ts`, asModule(withNamedStack(code))]),
     ),
   );
   fs.symlinkSync(path.join(ROOT, 'node_modules'), path.join(folder, 'node_modules'));
-  // Only the package's build writes declarations.
-  const declarations = path.join(ROOT, 'dist/lib/index.d.ts');
   const options = {
     strict: true,
     skipLibCheck: true,
     module: ts.ModuleKind.Node16,
     target: ts.ScriptTarget.ES2022,
     types: [],
-    paths: { 'cdk-domain-redirect': [fs.existsSync(declarations) ? declarations : path.join(ROOT, 'lib/index.ts')] },
+    paths: { 'cdk-domain-redirect': [DECLARATIONS] },
   };
   const files = fs.readdirSync(folder).flatMap((name) => (name.endsWith('.ts') ? path.join(folder, name) : []));
   const program = ts.createProgram(files, options);

@@ -87,7 +87,7 @@ function randomConfig(random) {
 testWith('lighttpd')(
   'random configs answer as they do in lighttpd, with listed hosts and under a wildcard',
   async () => {
-    const options = { seed: seedOr(2026), numRuns: runsOf(20) };
+    const options = { seed: seedOr(2026), numRuns: runsOf(10, 20) };
     const streams = fc.sample(fc.infiniteStream(fc.noBias(fc.nat())), options);
     let tooTangled = 0;
     for (const [i, numbers] of streams.entries()) {

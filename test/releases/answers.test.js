@@ -59,12 +59,15 @@ const SINCE_1 = {
 const CORRECTIONS = { 1: SINCE_1, 2: {} };
 
 const SEED = seedOr(1);
-const RUNS = runsOf(20, 120);
-const SAMPLED_RULES = isLongRun ? 400 : 60;
+const RUNS = runsOf(10, 120);
+const SAMPLED_RULES = isLongRun ? 400 : 30;
 const RULES_TRIED = process.env.ALL_RULES ? Infinity : SAMPLED_RULES;
 const MAP_HOSTS = ['cows.example', 'www.businesslink.gov.uk', 'www.dwp.gov.uk'];
 const NETLIFY_HOSTS = /(?<=^https:\/\/)[^/\s]+/gm;
 const INLINE_AND_STORED = [undefined, 0];
+
+/** The two largest maps take most of the time, and the other map from GOV.UK has rules of both their kinds. */
+const isInThisRun = (map) => isLongRun || !['govuk-businesslink.csv', 'mdn-en-us.tsv'].includes(map);
 
 const escapeOf = (character) => `%${character.charCodeAt(0).toString(16)}`;
 const PATH_VARIANTS = [
@@ -162,7 +165,7 @@ function testAnswers(version) {
     'for every real map that it reads',
     () => {
       const compared = [];
-      for (const name of fs.readdirSync(MAPS).filter((one) => !one.endsWith('.md'))) {
+      for (const name of fs.readdirSync(MAPS).filter((one) => !one.endsWith('.md') && isInThisRun(one))) {
         const old = release.tryBuild(optionsOfMap(name));
         // A map of which it skipped lines is read in full now, and has a test of its own.
         const isPartial = old.findings.warnings.some(({ id }) => id.endsWith(':skipped-line'));
@@ -171,14 +174,16 @@ function testAnswers(version) {
         compared.push(name);
       }
       expect(compared).toEqual(
-        expect.arrayContaining([
-          'cert-manager._redirects',
-          'govuk-businesslink.csv',
-          'govuk-dwp.csv',
-          'mdn-en-us.tsv',
-          'nova.htaccess',
-          'react-dev.vercel.json',
-        ]),
+        expect.arrayContaining(
+          [
+            'cert-manager._redirects',
+            'govuk-businesslink.csv',
+            'govuk-dwp.csv',
+            'mdn-en-us.tsv',
+            'nova.htaccess',
+            'react-dev.vercel.json',
+          ].filter(isInThisRun),
+        ),
       );
     },
     600_000,

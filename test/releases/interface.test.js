@@ -21,6 +21,7 @@ function answerOfHop({ method, url, status, location, headers, body, passed, rul
 
 /** Releases share most runs. */
 const jsonKeys = {};
+let commands;
 
 describe.each(recordedReleases())('release $version', ({ recorded }) => {
   const read = (file) => readJson(path.join(recorded, file));
@@ -30,7 +31,8 @@ describe.each(recordedReleases())('release $version', ({ recorded }) => {
   });
 
   test('its commands and flags are still there', () => {
-    expect(missingFrom(commandsOf(ROOT), read('commands.json'))).toEqual([]);
+    commands ??= commandsOf(ROOT);
+    expect(missingFrom(commands, read('commands.json'))).toEqual([]);
   });
 
   test('its warnings keep their ids', () => {

@@ -56,13 +56,25 @@ function expectStoresNamedByContent(templates, outdir) {
   }
 }
 
+const outdirs = new Map();
+
+/** Releases share most shapes. */
+function synthesised(name, featureFlags) {
+  const key = JSON.stringify([name, featureFlags]);
+  if (!outdirs.has(key)) {
+    const outdir = scratch();
+    SHAPES[name]({ checkout: ROOT, outdir, featureFlags });
+    outdirs.set(key, outdir);
+  }
+  return outdirs.get(key);
+}
+
 describe.each(recordedReleases())('release $version', ({ version, recorded }) => {
   const { featureFlags } = readJson(path.join(recorded, 'release.json'));
   const shapes = path.join(recorded, 'shapes');
 
   test.each(fs.readdirSync(shapes))('the stack "%s" keeps its logical ids, types and physical names', (name) => {
-    const outdir = scratch();
-    SHAPES[name]({ checkout: ROOT, outdir, featureFlags });
+    const outdir = synthesised(name, featureFlags);
     const templates = templatesIn(outdir);
 
     const recordedTemplates = templatesIn(path.join(shapes, name));
