@@ -6,7 +6,10 @@ const { saveCounts } = require('./save-counts');
 module.exports = class extends Environment {
   constructor(config, context) {
     super(config, context);
-    this.global.process.env.COUNTED_TEST = path.relative(ROOT, context.testPath);
+    const testFile = path.relative(ROOT, context.testPath);
+    this.global.process.env.COUNTED_TEST = testFile;
+    // A process that a test starts with no `env` inherits the worker's variables, and not the sandbox's copy of them.
+    process.env.COUNTED_TEST = testFile;
   }
 
   async teardown() {
