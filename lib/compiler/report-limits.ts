@@ -2,7 +2,7 @@
 import { Most } from '../../functions/redirect/format';
 import { exampleOf } from '../lookup/examples';
 import type { RuleTable } from '../lookup/rule-table';
-import { count, type Findings, quote } from '../rules/findings';
+import { count, type Findings, quote, withCommas } from '../rules/findings';
 import { type CheckedRule, urlOf } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import type { WorstCaseRequest } from './worst-case-request';
@@ -58,7 +58,7 @@ function reportInstructions({ instructions, rules }: WorstCaseRequest, findings:
     first.place,
     `A long URL can cost about ${count(instructions, 'instruction')}, most of them for ${quote(first.source)}` +
       `${named.map((one) => `, ${one}`).join('')}${more}. ` +
-      `Above ${LIMITS.instructions.toLocaleString('en-US')}, CloudFront may stop the function and answer 503.`,
+      `Above ${withCommas(LIMITS.instructions)}, CloudFront may stop the function and answer 503.`,
     'Start each regex with "^/" and literal text, write [^/]+ where ".*" means one segment, ' +
       'and let rules for one path test the same few parameters.',
   );

@@ -1,5 +1,5 @@
 import type { RuleCollector } from '../rules/collect';
-import { Omission, type Problem, quote, Refusal } from '../rules/findings';
+import { Omission, orRefusal, type Problem, quote, Refusal } from '../rules/findings';
 import type { Draft } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import { detectFormat, formatNamed } from './list';
@@ -83,16 +83,13 @@ export class ReadAttempt {
   }
 
   run(): this {
-    try {
+    this.failure = orRefusal((): undefined => {
       const format =
         this.file.format === undefined ? detectFormat(new Sample(this.context)) : formatNamed(this.file.format);
       this.format = format.name;
       checkOptions(this.file, format);
       format.loadReader()(this.context);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      this.failure = error;
-    }
+    });
     return this;
   }
 

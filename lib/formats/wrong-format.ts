@@ -1,6 +1,6 @@
 // A file that is read in the wrong format fails on nearly every line. This reports one error in place of them all.
 import { RuleCollector } from '../rules/collect';
-import { count, Findings, type Problem, quote } from '../rules/findings';
+import { count, Findings, type Problem, quote, withCommas } from '../rules/findings';
 import type { Settings } from '../rules/settings';
 import { type FileToRead, ReadAttempt } from './attempt';
 import { UnsupportedFormatRefusal } from './unsupported';
@@ -30,7 +30,7 @@ function summaryOf(attempt: ReadAttempt, other: ReadAttempt | undefined, skipInv
   const entries = count(accepted + refused.length + attempt.omitted, 'rule');
   return {
     message:
-      `Read as ${quote(format)}, ${refused.length.toLocaleString('en-US')} of its ${entries} fail. ` +
+      `Read as ${quote(format)}, ${withCommas(refused.length)} of its ${entries} fail. ` +
       `The first is ${first.place}: ${first.message}`,
     fix: `If it is in another format, set its format. Otherwise: ${first.fix}`,
   };

@@ -1,4 +1,4 @@
-import { type Findings, count, quote, Refusal } from './findings';
+import { count, type Findings, orRefusal, quote, Refusal } from './findings';
 import type { CheckedRule, Draft } from './model';
 import { parseDomainName } from './domain-names';
 import { parseRule } from './parse';
@@ -42,15 +42,11 @@ export class RuleCollector {
         );
       return undefined;
     }
-    try {
+    return orRefusal((): undefined => {
       const drafts = read(place);
       if (Array.isArray(drafts)) drafts.forEach((draft) => this.addOne(draft, options));
       else this.addOne(drafts, options);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      return error;
-    }
-    return undefined;
+    });
   }
 
   finish(): CheckedRule[] {

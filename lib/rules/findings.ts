@@ -28,8 +28,10 @@ export function quote(value: unknown): string {
   return quoted.replace(UNSAFE_IN_TERMINAL, unicodeEscape).replace(TOKEN_START, '{ ');
 }
 
+export const withCommas = (number: number): string => number.toLocaleString('en-US');
+
 export function count(n: number, noun: string): string {
-  return `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
+  return `${withCommas(n)} ${noun}${n === 1 ? '' : 's'}`;
 }
 
 /** Lists problems, giving a fix once for a run of problems that share it. */
@@ -39,7 +41,7 @@ function describe(problems: readonly Problem[], most: number): string {
     const nextSharesFix = shown[i + 1]?.fix === fix;
     return nextSharesFix ? `${place}: ${message}` : `${place}: ${message}\n  ${fix}`;
   });
-  if (problems.length > most) lines.push(`... and ${(problems.length - most).toLocaleString('en-US')} more.`);
+  if (problems.length > most) lines.push(`... and ${withCommas(problems.length - most)} more.`);
   return lines.join('\n');
 }
 
@@ -87,6 +89,16 @@ export class Refusal extends Error {
 /** Thrown for a rule that had no effect on its original server either. It is left out with a warning. */
 export class Omission extends Refusal {}
 
+/** What `action` returns, or the refusal that it throws. */
+export function orRefusal<T>(action: () => T): T | Refusal {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
 /** Collects every error and warning, so that they are reported together. */
 export class Findings {
   readonly errors: Problem[] = [];
@@ -103,13 +115,10 @@ export class Findings {
 
   /** Runs `action`, and turns its refusal into an error at `place`. */
   attempt<T>(place: string, action: () => T): T | undefined {
-    try {
-      return action();
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      this.error(place, error.message, error.fix);
-      return undefined;
-    }
+    const result = orRefusal(action);
+    if (!(result instanceof Refusal)) return result;
+    this.error(place, result.message, result.fix);
+    return undefined;
   }
 
   get warnings(): WarningGroup[] {

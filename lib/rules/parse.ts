@@ -15,6 +15,7 @@ import {
   type Term,
   Wild,
 } from './model';
+import { NEGATED_CLASSES } from './regex';
 import { comparableParameter, type Settings } from './settings';
 import { canonical } from './spelling';
 import { parseStatus } from './status';
@@ -22,7 +23,6 @@ import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from '
 
 const STARTS_AS_NAME = /^:[a-z_]/i;
 const WHOLE_NAME = /^:[\w-]+$/;
-const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 const NOT_VISIBLE_ASCII = /[^!-~]/;
 const SPLAT_AND_SLASH = `${Wild.ANY}/`;
 

@@ -17,6 +17,7 @@ export type Captures = Map<string, Capture>;
 
 const NEEDS_ESCAPE = /[^\w\-.~!$&'()*+,;=:@/?[\]%\0]+|%(?![\da-f]{2})/gi;
 const LONE_SURROGATE = /\p{Surrogate}/u;
+export const HTTP_SCHEME = /^https?:\/\//i;
 const NOT_PRINTABLE_ASCII = /[^ -~]/;
 const CONTROL = /[\0-\x1f]/;
 const SCHEME_HOST_PORT = /^(https?):\/\/(.*?)(?::(\d+))?$/i;
@@ -103,7 +104,7 @@ export function parseHostTarget(written: unknown, keepsSubdomain: boolean): Targ
     );
   }
   requirePrintable(written, 'target');
-  const url = /^https?:\/\//i.test(written) ? written : `https://${written}`;
+  const url = HTTP_SCHEME.test(written) ? written : `https://${written}`;
   if (!WILDCARD_HOST.test(url)) return split(url, written);
   if (!keepsSubdomain)
     throw new Refusal(

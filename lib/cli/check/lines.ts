@@ -1,6 +1,6 @@
 // The report, for a terminal.
-import { count, describeWarnings, type Problem } from '../../rules/findings';
-import { capped, paint, printable, problemLines, withCommas } from '../shared/output';
+import { count, describeWarnings, type Problem, withCommas } from '../../rules/findings';
+import { capped, paint, printable, problemLines } from '../shared/output';
 import type { ConstructReport, UrlTests, Usage } from './report';
 
 function describeUsage({ bytes, limit }: Usage): string {

@@ -1,5 +1,6 @@
 // The report as a comment on a pull request. Its caps keep it within GitHub's 65,536 characters.
-import { paragraphs, printable, withCommas } from '../shared/output';
+import { withCommas } from '../../rules/findings';
+import { paragraphs, printable } from '../shared/output';
 import type { Difference } from './comparison';
 import type { Hazard } from './hazards';
 import { type Answered, changeOf, clip, describeAnswer, describeRequest, describeRule } from './report';
@@ -43,7 +44,7 @@ export function markdownLines(report: Report): string[] {
   const { differences, names, hazards, notes } = report;
   const nameItem = (name: string): string => `- ${code(name)}`;
   const hazardItem = (hazard: Hazard): string => `- ${code(hazard.names.join(', '))}: ${hazard.message} ${hazard.fix}`;
-  const blocks = [
+  return paragraphs([
     ['### Redirects', '', verdictOf(report)],
     section('Hazards', hazards, hazardItem),
     section('Names added', names.added, nameItem),
@@ -51,6 +52,5 @@ export function markdownLines(report: Report): string[] {
     ...HEADINGS.map(([kind, heading]) => section(heading, differences[kind], row, TABLE_HEAD)),
     ['<details><summary>What was compared</summary>', '', ...notes.map((note) => `- ${code(note, 500)}`)],
     ['</details>'],
-  ];
-  return paragraphs(blocks.filter((lines) => lines.length));
+  ]);
 }

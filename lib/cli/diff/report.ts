@@ -1,6 +1,6 @@
 // What `diff` found, and the words that its text and its Markdown share.
 import { knownFacts, type Visitor, VISITOR_FACTS } from '../../rules/conditions';
-import { count } from '../../rules/findings';
+import { count, withCommas } from '../../rules/findings';
 import { type Answer, answerOf, ruleFor, type Run, wireOf } from './answers';
 import type { Difference, Kind } from './comparison';
 import type { Hazard } from './hazards';
@@ -88,9 +88,7 @@ export function describeRule({ rule, construct }: Answered): string {
 }
 
 export function verdictOf({ differences, hazards }: Report): string {
-  const totals = HEADINGS.map(
-    ([kind, heading]) => `${differences[kind].length.toLocaleString('en-US')} ${heading.toLowerCase()}`,
-  );
+  const totals = HEADINGS.map(([kind, heading]) => `${withCommas(differences[kind].length)} ${heading.toLowerCase()}`);
   return `URLs: ${totals.join(', ')}. ${count(hazards.length, 'hazard')}.`;
 }
 

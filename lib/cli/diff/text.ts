@@ -1,4 +1,5 @@
-import { capped, paint, paragraphs, printable, problemLines, withCommas } from '../shared/output';
+import { withCommas } from '../../rules/findings';
+import { capped, paint, paragraphs, printable, problemLines } from '../shared/output';
 import type { Difference } from './comparison';
 import { type Answered, changeOf, clip, describeAnswer, describeRequest, describeRule } from './report';
 import { HEADINGS, type Report, verdictOf } from './report';
@@ -28,13 +29,12 @@ function section<T>(heading: string, items: readonly T[], show: (item: T) => str
 export function textLines(report: Report): string[] {
   const { differences, names, hazards, notes } = report;
   const nameLines = (name: string): string[] => [`  ${shown(name)}`];
-  const blocks = [
+  return paragraphs([
     ...HEADINGS.map(([kind, heading]) => section(heading, differences[kind], differenceLines)),
     section('Names added', names.added, nameLines),
     section('Names removed', names.removed, nameLines),
     section('Hazards', hazards, (hazard) => problemLines(' ', { ...hazard, place: shown(hazard.names.join(', ')) })),
     notes.map((note) => paint('dim', shown(note))),
     [paint(hazards.length ? 'red' : 'green', verdictOf(report))],
-  ];
-  return paragraphs(blocks.filter((lines) => lines.length));
+  ]);
 }

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { styleText } from 'node:util';
-import { type Problem, quote } from '../../rules/findings';
+import { type Problem, quote, withCommas } from '../../rules/findings';
 
 const CONTROLS_BUT_NEWLINE = /[\0-\x09\x0b-\x1f\x7f-\x9f]/g;
 const CLEAR_LINE = '\r\x1b[K';
@@ -48,11 +48,9 @@ export function writeOutput(file: string, text: string): string {
   return printable(`Wrote ${file}`);
 }
 
-export const withCommas = (number: number): string => number.toLocaleString('en-US');
-
-/** Blocks of lines, with an empty line between them. */
+/** The blocks that have any lines, with an empty line between them. */
 export function paragraphs(blocks: readonly string[][]): string[] {
-  return blocks.flatMap((lines, i) => (i ? ['', ...lines] : lines));
+  return blocks.filter((lines) => lines.length).flatMap((lines, i) => (i ? ['', ...lines] : lines));
 }
 
 /** The first few items, and how many more there are. */

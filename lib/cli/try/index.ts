@@ -1,4 +1,5 @@
 import { quote, RedirectError } from '../../rules/findings';
+import { HTTP_SCHEME } from '../../rules/targets';
 import type { Passed } from '../../simulator/outcome';
 import { toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
@@ -42,7 +43,6 @@ interface Journey {
 }
 
 const MOST_HOPS = 20;
-const HTTP_SCHEME = /^https?:\/\//i;
 const NAME_AND_VALUE = /^([\w-]+):\s*(.*)$/;
 
 function parseHeaders(written: readonly string[] = []): Record<string, string> {

@@ -1,4 +1,5 @@
-import { capped, paint, paragraphs, printable, withCommas } from '../shared/output';
+import { withCommas } from '../../rules/findings';
+import { capped, paint, paragraphs, printable } from '../shared/output';
 import { headline, notesOn, type UsageReport } from './report';
 import { type Row, type Section, sectionsOf, totalsOf } from './sections';
 
@@ -19,5 +20,5 @@ export function usageLines(report: UsageReport): string[] {
   const totals = totalsOf(report).map(([number, label]) => `  ${number.padStart(width)}  ${label}`);
   const sections = sectionsOf(report).map((section) => sectionLines(section, width));
   const notes = capped(notesOn(report), 2 * MOST_ROWS, (note) => [paint('yellow', printable(note))]);
-  return paragraphs([[headline(report), ...totals], ...sections, notes].filter((block) => block.length));
+  return paragraphs([[headline(report), ...totals], ...sections, notes]);
 }

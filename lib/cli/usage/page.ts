@@ -1,8 +1,7 @@
 // The report as one page, which has no script and needs nothing else.
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { count } from '../../rules/findings';
-import { withCommas } from '../shared/output';
+import { count, withCommas } from '../../rules/findings';
 import { DAY_MS, daysBetween, headline, notesOn, type UsageReport } from './report';
 import { type Row, type Section, sectionsOf, totalsOf } from './sections';
 

@@ -1,8 +1,7 @@
 // What `usage` finds. The terminal, the JSON and the page all show this.
 import { visitorFactsOf } from '../../rules/conditions';
-import { count } from '../../rules/findings';
+import { count, withCommas } from '../../rules/findings';
 import type { CheckedRule } from '../../rules/model';
-import { withCommas } from '../shared/output';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { LogsRead } from './read-logs';
 import type { Counts, HostCounts, Tally } from './tally';

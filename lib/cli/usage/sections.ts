@@ -1,6 +1,6 @@
 // The report's lists, as the terminal and the page both show them.
+import { withCommas } from '../../rules/findings';
 import { VISITOR_FACT_NAMES } from '../../rules/conditions';
-import { withCommas } from '../shared/output';
 import { type RuleUse, UNUSED_CAVEAT, type UsageReport } from './report';
 import type { Counts } from './tally';
 

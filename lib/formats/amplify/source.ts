@@ -3,6 +3,7 @@ import { Omission, quote } from '../../rules/findings';
 import { type Draft, RequestPart, type Term } from '../../rules/model';
 import { parseTerms, splitHost } from '../../rules/sources';
 import { canonical, escapeRegex } from '../../rules/spelling';
+import { HTTP_SCHEME } from '../../rules/targets';
 import { regexMatch } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 
@@ -12,7 +13,6 @@ export const PLACEHOLDER = /(<(?:\*|[\w-]+)>)/;
 
 const WHOLE_PLACEHOLDER = /^<[\w-]+>$/;
 const REGEX_SOURCE = /^<\/(.*)\/>$/s;
-const HAS_SCHEME = /^https?:\/\//i;
 /** Characters that have a special meaning in a `pattern` match. */
 const PATTERN_SYNTAX = /[*:]/;
 
@@ -83,7 +83,7 @@ export function readSource(source: string, target: string): Source {
   const captures = new Map<string, string>();
   const regex = REGEX_SOURCE.exec(source)?.[1];
   if (regex !== undefined) return { kind: 'regex', draft: regexMatch(fromPcre(regex)), captures };
-  if (HAS_SCHEME.test(source)) return readDomain(source);
+  if (HTTP_SCHEME.test(source)) return readDomain(source);
   if (source.slice(0, -1).includes(WILDCARD))
     throw new Omission(
       `${quote(source)} has "<*>" before its end, so Amplify ignores the rule. It is left out.`,

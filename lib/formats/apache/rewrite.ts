@@ -1,6 +1,7 @@
 // RewriteRule, and the directives that affect it.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
+import { HTTP_SCHEME } from '../../rules/targets';
 import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
 import { EVERY_PATH, regexMatch } from '../shared/paths';
 import type { FileDraft, ReadContext } from '../shared/reader';
@@ -145,7 +146,7 @@ export class Rewrites {
     const captureWhole = WHOLE_MATCH.test(substitution);
     const pattern = patternOf(written, scope, { noCase: flags.has('NC'), captureWhole });
 
-    const redirects = flags.has('R') || flags.has('G') || /^https?:\/\//i.test(substitution);
+    const redirects = flags.has('R') || flags.has('G') || HTTP_SCHEME.test(substitution);
     if (!redirects) {
       const alwaysStops = !conditions.length && STOPPING_FLAGS.some((flag) => flags.has(flag));
       if (alwaysStops) this.exclusions.push(not(pattern));

@@ -1,5 +1,5 @@
 // The variables whose value is the same for every request.
-import { Refusal } from '../../rules/findings';
+import { orRefusal, Refusal } from '../../rules/findings';
 import { groupsIn } from '../shared/conditions';
 import { lineTooLong, LONGEST_LINE } from '../shared/limits';
 import { fromPcre } from '../shared/pcre';
@@ -45,12 +45,8 @@ export function withDefinitions(directives: readonly Directive[]): Directive[] {
 
 /** The result of `action`, or undefined if it throws a `Refusal`. */
 function ifReadable<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof Refusal) return undefined;
-    throw error;
-  }
+  const result = orRefusal(action);
+  return result instanceof Refusal ? undefined : result;
 }
 
 /** Whether a SetEnvIf applies. Undefined if that depends on the request. */

@@ -1,5 +1,5 @@
 // Turns the conditions of a block into tests on the request.
-import { quote, Refusal } from '../../rules/findings';
+import { orRefusal, quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import { holdsFor } from '../shared/conditions';
@@ -73,17 +73,13 @@ export function conditionsOf(block: Block): BlockConditions {
   let capturing, host, refusal;
   let onlyPlainHttp = false;
   for (const condition of block.conditions) {
-    try {
-      const test = testOf(condition);
-      if (test === false) onlyPlainHttp = true;
-      if (typeof test === 'boolean') continue;
-      tests.push(test);
-      if (!test.negate) host ??= hostNamed(condition);
-      if (condition === block.condition && condition.operator === '=~') capturing = test;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      refusal ??= error;
-    }
+    const test = orRefusal(() => testOf(condition));
+    if (test === false) onlyPlainHttp = true;
+    if (test instanceof Refusal) refusal ??= test;
+    if (typeof test === 'boolean' || test instanceof Refusal) continue;
+    tests.push(test);
+    if (!test.negate) host ??= hostNamed(condition);
+    if (condition === block.condition && condition.operator === '=~') capturing = test;
   }
   return { tests, capturing, host, onlyPlainHttp, refusal };
 }

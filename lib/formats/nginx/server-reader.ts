@@ -1,5 +1,5 @@
 // Follows a server's directives as nginx runs them: its own first, then those of the location that it chooses.
-import { count, Omission, quote, Refusal } from '../../rules/findings';
+import { count, Omission, orRefusal, quote, Refusal } from '../../rules/findings';
 import { isRedirect, RequestPart } from '../../rules/model';
 import { PLAIN_HTTP_FIX } from '../shared/conditions';
 import { FileRefusal, LONGEST_LINE } from '../shared/limits';
@@ -121,20 +121,17 @@ export class ServerReader {
 
   /** A condition that cannot be expressed is an error for the redirects under it, and a warning for other answers. */
   private conditionOrReport(directive: Directive, conditionContext: ConditionContext): Clause | boolean | undefined {
-    try {
-      return conditionOf(directive, conditionContext);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      for (const inner of directive.children ?? []) {
-        if (redirects(inner)) {
-          this.context.refuse(inner.line, error);
-        } else if (answerOf(inner) || inner.words[0] === 'break') {
-          const fix = 'Later redirects apply to the requests that it took. Remove the block if that is right.';
-          this.context.warn('not-followed', inner.line, error.message, fix);
-        }
+    const condition = orRefusal(() => conditionOf(directive, conditionContext));
+    if (!(condition instanceof Refusal)) return condition;
+    for (const inner of directive.children ?? []) {
+      if (redirects(inner)) {
+        this.context.refuse(inner.line, condition);
+      } else if (answerOf(inner) || inner.words[0] === 'break') {
+        const fix = 'Later redirects apply to the requests that it took. Remove the block if that is right.';
+        this.context.warn('not-followed', inner.line, condition.message, fix);
       }
-      return undefined;
     }
+    return undefined;
   }
 
   /** Adds the drafts for a `rewrite` or `return`. Returns true if they answer every request in the scope. */

@@ -1,5 +1,5 @@
 // Rows to rules, in the order in which they apply.
-import { Refusal } from '../../rules/findings';
+import { orRefusal, Refusal } from '../../rules/findings';
 import { onlyUpgrades } from '../../rules/sources';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { draftOf, type Table } from './draft';
@@ -33,14 +33,10 @@ export function entriesOf(table: Table, context: ReadContext): Entry[] {
   const { rows, target } = table.columns;
   const entries: Entry[] = [];
   for (const row of rows) {
-    try {
-      const draft = draftOf(row, table, context);
-      if (!onlyUpgrades(draft.source, row.cells[target]))
-        entries.push({ line: row.line, draft, weight: specificity(draft) });
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      context.refuse(row.line, error);
-    }
+    const draft = orRefusal(() => draftOf(row, table, context));
+    if (draft instanceof Refusal) context.refuse(row.line, draft);
+    else if (!onlyUpgrades(draft.source, row.cells[target]))
+      entries.push({ line: row.line, draft, weight: specificity(draft) });
   }
   return entries;
 }

@@ -1,5 +1,6 @@
 // Rows whose source is a regex.
 import { QueryMode, RequestPart } from '../../rules/model';
+import { NEGATED_CLASSES } from '../../rules/regex';
 import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
 import type { FileDraft } from '../shared/reader';
 
@@ -20,7 +21,6 @@ const BARE_HOST = /^\^?((?:[\w-]+\\?\.)+(?!php|html?|aspx?)[a-z]{2,})(?=\\?\/)/i
 /** The slash may be inside groups, or be matched by a wildcard. */
 const STARTS_WITH_SLASH = /^(\((\?:|\?<\w+>)?)*(\\?\/|\.[*+])/;
 const REACHES_END = /(\$|\.[*+]\)*)$/;
-const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 
 /** How much of a path a regex must match. With `replaced`, the rest of the path is appended to the target. */
 type Anchoring = 'whole' | 'anywhere' | 'replaced';

@@ -1,4 +1,4 @@
-import { Refusal } from '../../rules/findings';
+import { orRefusal, Refusal } from '../../rules/findings';
 import type { Sample } from '../shared/sample';
 import { type Fields, parseJson } from '../shared/structured';
 
@@ -15,15 +15,11 @@ function isRedirect(entry: unknown): boolean {
 }
 
 function holdsRedirects(text: string): boolean {
-  try {
-    const { value } = parseJson(text);
-    const list = Array.isArray(value) ? value : (value as Fields | undefined)?.redirects;
-    return Array.isArray(list) && (list.length === 0 || list.some(isRedirect));
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    // The JSON is invalid. If it looks like Vercel's, let that reader report the error.
-    return text.includes('"destination"');
-  }
+  const parsed = orRefusal(() => parseJson(text));
+  // If the JSON is invalid but looks like Vercel's, let that reader report the error.
+  if (parsed instanceof Refusal) return text.includes('"destination"');
+  const list = Array.isArray(parsed.value) ? parsed.value : (parsed.value as Fields | undefined)?.redirects;
+  return Array.isArray(list) && (list.length === 0 || list.some(isRedirect));
 }
 
 /** Whether a JSON file is Vercel's or Mintlify's, by its name, its schema or its content. */
