@@ -39,7 +39,7 @@ function differsInCase({ rule, visit }: Step): boolean {
 
 /** Why a rule matched a URL that does not look like its source. */
 function causesOf(cycle: Step[], end: Visit): string {
-  const arrivals = [...cycle.slice(1), { visit: end, rule: cycle[0].rule }].filter(({ rule }) => !rule?.regex);
+  const arrivals = [...cycle.slice(1), { visit: end, rule: cycle[0].rule }];
   const slash = arrivals.some(differsInSlash) ? 'A trailing slash is ignored in matching. ' : '';
   const letterCase = arrivals.some(differsInCase) ? 'Letter case is ignored in matching. ' : '';
   return slash + letterCase;

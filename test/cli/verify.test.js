@@ -185,6 +185,12 @@ Checked 5 requests, 1 certificate: 3 problems.
       expect(await print({}, '--ca', ca)).toEqual({ status: 2, stdout: '', stderr: `There is no file "${ca}".\n` });
   });
 
+  test('--http-port without --via is misuse', async () => {
+    const cwd = scratch();
+    const stderr = '--http-port goes with --via.\n';
+    expect(await cliHere(['verify', '--http-port', '8080'], { cwd })).toEqual({ status: 2, stdout: '', stderr });
+  });
+
   describe('a request that passes through', () => {
     test.each([500, 502])('has not reached its origin if it gets %i', async (status) => {
       answers['/app'] = reply(status);

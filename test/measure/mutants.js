@@ -38,6 +38,11 @@ function testsFor({ file, line }, { statements, milliseconds }) {
   return tests.sort((a, b) => nearness(b) - nearness(a) || milliseconds[a] - milliseconds[b]);
 }
 
+function passes(test, copy, reach) {
+  const timeout = 30_000 + 4 * reach.milliseconds[test];
+  return runJest(copy, ['--runInBand', '--runTestsByPath', test], { timeout });
+}
+
 /** The first test file that fails or hangs, if any does. */
 async function catcherOf(mutation, copy, reach) {
   const file = path.join(copy, mutation.file);
@@ -46,10 +51,7 @@ async function catcherOf(mutation, copy, reach) {
   try {
     // A mutant that does not compile must stop the run, and not count as caught.
     execFileSync(process.execPath, ['bin/ready.js'], { cwd: copy });
-    for (const test of testsFor(mutation, reach)) {
-      const timeout = 30_000 + 4 * reach.milliseconds[test];
-      if (!(await runJest(copy, ['--runInBand', '--runTestsByPath', test], { timeout }))) return test;
-    }
+    for (const test of testsFor(mutation, reach)) if (!(await passes(test, copy, reach))) return test;
     return undefined;
   } finally {
     fs.writeFileSync(file, original);
@@ -60,17 +62,26 @@ async function main(count = 100, ...folders) {
   const reach = JSON.parse(read('coverage/reach.json'));
   const queue = draw(Number(count), folders.length ? folders : FOLDERS);
   const total = queue.length;
-  let caught = 0;
+  const catchers = [];
   const work = async (copy) => {
     for (let mutation; (mutation = queue.shift());) {
       const catcher = await catcherOf(mutation, copy, reach);
-      if (catcher) caught++;
+      if (catcher) catchers.push(catcher);
       const change = `${inOneLine(mutation.before)}  ->  ${inOneLine(mutation.after)}`;
       console.log(`${catcher ? `caught by ${catcher}` : 'MISSED'}: ${mutation.file}:${mutation.line}: ${change}`);
     }
   };
-  await Promise.all(Array.from({ length: os.availableParallelism() }, copyCheckout).map(work));
-  console.log(`${caught} of ${total} were caught. Read each of the others: some change nothing.`);
+  const copies = Array.from({ length: os.availableParallelism() }, copyCheckout);
+  await Promise.all(copies.map(work));
+
+  // A test that fails anyway has caught nothing.
+  const unproven = [...new Set(catchers)];
+  const prove = async (copy) => {
+    for (let test; (test = unproven.shift());)
+      if (!(await passes(test, copy, reach))) throw new Error(`${test} fails with no mutant too. Mend it first.`);
+  };
+  await Promise.all(copies.map(prove));
+  console.log(`${catchers.length} of ${total} were caught. Read each of the others: some change nothing.`);
 }
 
 main(...process.argv.slice(2));
