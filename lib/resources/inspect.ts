@@ -31,7 +31,7 @@ export class Inspector extends DefaultTokenResolver {
 
   /** Overrides included. Any value in them may be an intrinsic function. */
   propertiesOf<T extends object>(resource: CfnResource): Partial<T> {
-    // The CDK resolves overrides with a resolver of its own, so their references are met here.
+    // Older releases of the CDK resolve overrides with a resolver of their own, so their references are met here.
     this.read(overridesOf(resource));
     const { Resources = {} } = this.read<Fragment<T>>(fragmentOf(resource));
     return Object.values(Resources)[0]?.Properties ?? {};
