@@ -331,13 +331,24 @@ describe('files', () => {
     await expect(readLogs(findFiles([scratchFile('log', GOOD)]), fail)).rejects.toThrow('Out of hay.');
   });
 
-  test('move a bar on a terminal by their sizes, which is cleared at the end', async () => {
+  async function eventsOnTerminal(files) {
     const events = [];
     const { isTTY } = process.stderr;
-    const files = findFiles([scratchFile('a', GOOD), scratchFile('b', GOOD + '\n'.repeat(2 * GOOD.length))]);
     jest.spyOn(process.stderr, 'write').mockImplementation((text) => events.push(text));
     process.stderr.isTTY = true;
     await readLogs(files, () => events.push('request')).finally(() => (process.stderr.isTTY = isTTY));
+    return events;
+  }
+
+  test('keep the bar until the end, though one has grown since it was found', async () => {
+    const [log] = findFiles([scratchFile('a', GOOD)]);
+    const events = await eventsOnTerminal([{ ...log, bytes: 1 }]);
+    expect(events.slice(-2)).toEqual(['\r[#############################-] 99/100', '\r\x1b[K']);
+  });
+
+  test('move a bar on a terminal by their sizes, which is cleared at the end', async () => {
+    const files = findFiles([scratchFile('a', GOOD), scratchFile('b', GOOD + '\n'.repeat(2 * GOOD.length))]);
+    const events = await eventsOnTerminal(files);
     expect(events).toHaveLength(102);
     expect(events.slice(25, 27)).toEqual(['\r[#######-----------------------] 25/100', 'request']);
     expect(events.slice(-2)).toEqual(['\r[#############################-] 99/100', '\r\x1b[K']);

@@ -425,6 +425,12 @@ describe('ranges', () => {
       ).toEqual(['path']);
     });
 
+    test('are not used where one hash fills each leaf to the brim', () => {
+      // With their target, 12 rules of this length have the weight of a full leaf.
+      const rows = times(5 * 12, (i) => `/${'abcde'[i % 5]}/${'x'.repeat(23)}*`);
+      expect(kindsIn(rows, FULL_LEAF)).toEqual(['path']);
+    });
+
     test.each([
       ['parameter', (i) => `/${'abcde'[i % 5]}*?id=${i % 13}`],
       ['path', (i) => `/${'abcde'[i % 5]}*/z${i % 13}`],
