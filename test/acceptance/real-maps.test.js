@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { runInNjs } = require('../support/njs');
 const { summary } = require('../support/programs');
+const { isLongRun } = require('../support/random');
 const { newStack, programOf, redirectIn, zonesOf } = require('../support/stacks');
 const { MAPS, testWithMaps } = require('../support/tools');
 const { vercelAnswer } = require('../support/vercel');
@@ -55,11 +56,12 @@ testWithMaps('njs')('48,000 rules from three maps share one store, and each give
   const keyOf = ({ url }) => unescape(url.replace(/%2f/gi, '\0')).replace(/\/(\?|$)/, '$1');
   for (const row of rows) if (!firsts.has(keyOf(row))) firsts.set(keyOf(row), row.answer);
 
+  const tried = rows.filter((_, i) => isLongRun || i % 7 === 0);
   const outcomes = runInNjs(
     synthesised('mdn-en-us.tsv', 'govuk-businesslink.csv', 'govuk-dwp.csv'),
-    rows.map(({ url }) => url),
+    tried.map(({ url }) => url),
   );
-  const wrong = rows.map((row, i) => ({
+  const wrong = tried.map((row, i) => ({
     url: row.url,
     expected: firsts.get(keyOf(row)),
     actual: summary(outcomes[i]),

@@ -139,9 +139,9 @@ describe.each([300, isLongRun ? 4000 : 1200])('%d rules', (n) => {
   });
 });
 
-testWith('njs')('10,000 prefixes of every length, nested ten deep, take at most five reads', () => {
+testWith('njs')('thousands of prefixes of every length, nested ten deep, take at most five reads', () => {
   const paths = ['/docs'];
-  for (let i = 1; paths.length < 10_000; i++)
+  for (let i = 1; paths.length < (isLongRun ? 10_000 : 4000); i++)
     paths.push(`${paths[Math.floor(i / 2.3)]}${'/-'[i % 2]}${word(i)}${i % 50 ? '' : 'é'}`);
   const program = expectMap(
     paths.length,

@@ -27,7 +27,7 @@ function differences(urls, theirs, outcomes) {
 }
 
 const FIRST_SEED = seedOr(2026);
-const SEEDS = Array.from({ length: runsOf(10) }, (_, i) => FIRST_SEED + i);
+const SEEDS = Array.from({ length: runsOf(5, 10) }, (_, i) => FIRST_SEED + i);
 
 testWith('nginx').each(SEEDS)('the random config %i answers as nginx does', async (seed) => {
   const servers = randomServers(seed);

@@ -8,7 +8,7 @@ const { hasRelease } = require('../support/release');
 const { runsOf, seedOr } = require('../support/random');
 
 const SEED = seedOr(1);
-const RUNS = runsOf(5, 20);
+const RUNS = runsOf(3, 20);
 const [COWS, WWW, CALVES, SHOP] = ['cows.example', 'www.cows.example', 'calves.example', 'shop.calves.example'];
 const [VIRGINIA, IRELAND] = ['us-east-1', 'eu-west-1'];
 const ONE = { domainNames: [COWS] };

@@ -38,7 +38,7 @@ function testDamage(samples, fileOptions) {
           for (const { place, message, fix } of tryBuild({ site, ...file }).findings.errors)
             expect([place.includes(name), !!message, !!fix]).toEqual([true, true, true]);
         }),
-        { seed: seedOr(2026), numRuns: runsOf(40, 100) },
+        { seed: seedOr(2026), numRuns: runsOf(25, 100) },
       );
     },
   );

@@ -1,4 +1,9 @@
+const v8 = require('node:v8');
 const { TestEnvironment } = require('jest-environment-node');
+
+// Each test file loads all code afresh, and V8 would spend a sixth of the run on optimising it again. This makes it wait
+// for code that is really hot. Later versions of Node do not have the flag.
+if (process.version.startsWith('v20.')) v8.setFlagsFromString('--interrupt-budget=1000000');
 
 let engine;
 
@@ -12,6 +17,8 @@ function validateTemplate(file) {
 module.exports = class extends TestEnvironment {
   async setup() {
     await super.setup();
+    // The CDK takes a stack trace for each resource, which is slow at Jest's 100 frames.
+    this.global.Error.stackTraceLimit = 12;
     this.global.validateTemplate = validateTemplate;
   }
 };

@@ -113,7 +113,7 @@ function agrees(run) {
         });
       },
     ),
-    { seed: seedOr(2026), numRuns: runsOf(15, 40), endOnFailure: true },
+    { seed: seedOr(2026), numRuns: runsOf(8, 40), endOnFailure: true },
   );
 }
 

@@ -7,7 +7,7 @@ const { testWith } = require('../../support/tools');
 const { runsOf, seedOr } = require('../../support/random');
 
 const SEED = seedOr(2026);
-const RUNS = runsOf(18, 60);
+const RUNS = runsOf(10, 60);
 const HOSTS = ['cows.example', 'www.cows.example', 'shop.cows.example'];
 const some = (item, minLength, maxLength) => fc.array(item, { minLength, maxLength, size: 'max' });
 const rarely = (item) => fc.oneof({ weight: 4, arbitrary: fc.constant(undefined) }, item);

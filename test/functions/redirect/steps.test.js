@@ -7,7 +7,7 @@ const { stepCounter } = require('../../support/steps');
 const { runsOf, seedOr } = require('../../support/random');
 
 const MOST_STEPS = 250;
-const SEEDED = { seed: seedOr(1), numRuns: runsOf(60, 150), endOnFailure: true };
+const SEEDED = { seed: seedOr(1), numRuns: runsOf(30, 150), endOnFailure: true };
 
 const SCRIPTS = ['a', 'A', 'é', 'ж', 'Ж', '牛', 'ع', '🐄'].map(encodeURIComponent);
 const ESCAPES = ['%2F', '%2f', '%20', '%25', '%41', '%3F', '%26', '%00', '%c3%a9'];
