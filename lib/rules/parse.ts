@@ -15,9 +15,8 @@ import {
   type Term,
   Wild,
 } from './model';
-import { NEGATED_CLASSES } from './regex';
 import { comparableParameter, type Settings } from './settings';
-import { canonical } from './spelling';
+import { canonical, NEGATED_CLASSES } from './spelling';
 import { parseStatus } from './status';
 import { type Captures, findCaptures, parseRuleTarget, requirePrintable } from './targets';
 

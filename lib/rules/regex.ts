@@ -9,8 +9,6 @@ export interface ParsedRegex {
 
 export type Atom = AST.Character | AST.CharacterClass | AST.CharacterSet | AST.ExpressionCharacterClass;
 
-/** Such as `[^/?]`, whose characters are those that a regex does not take. */
-export const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
 /** An escaped letter or digit, but for tab, line ends, form feed and ASCII in hex. */
 const UNPORTABLE_ESCAPE = /^\\(?![tnrf]$|x[0-7][\da-fA-F]$)[a-zA-Z\d]/;
 const REPEAT_WITHOUT_MINIMUM = /^\{,\d+\}/;

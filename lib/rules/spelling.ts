@@ -61,6 +61,9 @@ export function endsPathWithSlash(source: string): boolean {
   return source.endsWith('/') || source.includes('/?');
 }
 
+/** Such as `[^/?]`, whose characters are those that a regex does not take. */
+export const NEGATED_CLASSES = /\[\^[^\]]*\]/g;
+
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

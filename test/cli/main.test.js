@@ -117,7 +117,7 @@ testWith('script')('there is colour on a terminal, and only there', async () => 
   ).toContain('\x1b[32m');
 });
 
-test('try and check load neither the CDK nor the SDK, and the construct does not load the command', () => {
+test('try and check load neither the CDK nor the SDK, and the construct loads no command and no parser', () => {
   const loaded = (...args) =>
     command('node', [
       '-r',
@@ -129,7 +129,7 @@ test('try and check load neither the CDK nor the SDK, and the construct does not
     expect(files).toContain('simulator');
     expect(files).not.toMatch(/aws-cdk-lib|aws-sdk/);
   }
-  expect(loaded('dist/lib/index.js')).not.toMatch(/lib\/cli|commander|ajv|papaparse/);
+  expect(loaded('dist/lib/index.js')).not.toMatch(/lib\/cli|commander|ajv|papaparse|regexpp/);
 });
 
 describe('--app', () => {

@@ -1,6 +1,6 @@
 // Rows whose source is a regex.
 import { QueryMode, RequestPart } from '../../rules/model';
-import { NEGATED_CLASSES } from '../../rules/regex';
+import { NEGATED_CLASSES } from '../../rules/spelling';
 import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
 import type { FileDraft } from '../shared/reader';
 
