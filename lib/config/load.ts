@@ -7,7 +7,7 @@ import { parseJson } from '../formats/shared/structured';
 import { decodeText } from '../formats/shared/text';
 import type { ProvisioningValues } from '../plan/provisioning';
 import type { RuleFile } from '../props/rule';
-import { count, type Problem, RedirectError, Refusal, warningId } from '../rules/findings';
+import { count, orRefusal, type Problem, RedirectError, Refusal, warningId } from '../rules/findings';
 import { validateConfig } from './validate';
 
 /** A config file's values, with durations in seconds and paths resolved. */
@@ -121,17 +121,16 @@ function needsJsonParser(text: string): boolean {
 }
 
 function parseConfig(file: string, label: string): Parsed {
-  try {
+  const parsed = orRefusal((): Parsed => {
     const bytes = readUsersFile(file);
     requireModestSize(bytes);
     const text = withPlainSpaces(decodeText(bytes).text);
     if (needsJsonParser(text)) return { values: parseJson(text).value, lineOf: () => undefined };
     return parseYaml(text);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    const place = error instanceof FileRefusal ? `${label}:${error.line}` : label;
-    throw new RedirectError([{ place, message: error.message, fix: error.fix }]);
-  }
+  });
+  if (!(parsed instanceof Refusal)) return parsed;
+  const place = parsed instanceof FileRefusal ? `${label}:${parsed.line}` : label;
+  throw new RedirectError([{ place, message: parsed.message, fix: parsed.fix }]);
 }
 
 /** Expands the short forms that a config allows. Paths are relative to `folder`. */

@@ -58,30 +58,31 @@ async function catcherOf(mutation, copy, reach) {
   }
 }
 
+/** Shares the items out among the copies, each of which works on one at a time. */
+async function inCopies(copies, items, work) {
+  const queue = [...items];
+  const drain = async (copy) => {
+    while (queue.length) await work(queue.shift(), copy);
+  };
+  await Promise.all(copies.map(drain));
+}
+
 async function main(count = 100, ...folders) {
   const reach = JSON.parse(read('coverage/reach.json'));
-  const queue = draw(Number(count), folders.length ? folders : FOLDERS);
-  const total = queue.length;
-  const catchers = [];
-  const work = async (copy) => {
-    for (let mutation; (mutation = queue.shift());) {
-      const catcher = await catcherOf(mutation, copy, reach);
-      if (catcher) catchers.push(catcher);
-      const change = `${inOneLine(mutation.before)}  ->  ${inOneLine(mutation.after)}`;
-      console.log(`${catcher ? `caught by ${catcher}` : 'MISSED'}: ${mutation.file}:${mutation.line}: ${change}`);
-    }
-  };
+  const mutations = draw(Number(count), folders.length ? folders : FOLDERS);
   const copies = Array.from({ length: os.availableParallelism() }, copyCheckout);
-  await Promise.all(copies.map(work));
-
+  const catchers = [];
+  await inCopies(copies, mutations, async (mutation, copy) => {
+    const catcher = await catcherOf(mutation, copy, reach);
+    if (catcher) catchers.push(catcher);
+    const change = `${inOneLine(mutation.before)}  ->  ${inOneLine(mutation.after)}`;
+    console.log(`${catcher ? `caught by ${catcher}` : 'MISSED'}: ${mutation.file}:${mutation.line}: ${change}`);
+  });
   // A test that fails anyway has caught nothing.
-  const unproven = [...new Set(catchers)];
-  const prove = async (copy) => {
-    for (let test; (test = unproven.shift());)
-      if (!(await passes(test, copy, reach))) throw new Error(`${test} fails with no mutant too. Mend it first.`);
-  };
-  await Promise.all(copies.map(prove));
-  console.log(`${catchers.length} of ${total} were caught. Read each of the others: some change nothing.`);
+  await inCopies(copies, new Set(catchers), async (test, copy) => {
+    if (!(await passes(test, copy, reach))) throw new Error(`${test} fails with no mutant too. Mend it first.`);
+  });
+  console.log(`${catchers.length} of ${mutations.length} were caught. Read each of the others: some change nothing.`);
 }
 
 main(...process.argv.slice(2));
