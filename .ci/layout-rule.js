@@ -10,6 +10,8 @@ const TIERS = [
   ['lib'],
   ['lib/cli'],
   ['lib/resources', 'lib/config'],
+  ['functions/deploy-test'],
+  ['lib/samples'],
   ['lib/pipeline', 'lib/simulator'],
   ['lib/formats', 'lib/checks', 'lib/compiler'],
   ['lib/lookup', 'lib/plan'],
@@ -26,7 +28,13 @@ const RESERVED = {
   constructs: CDK_USERS,
   'lib/resources': CDK_USERS,
   'node:fs': ['bin', 'lib/cli', 'lib/config', 'lib/pipeline'],
-  'functions/redirect': ['lib/compiler', 'lib/simulator', 'lib/rules/conditions.ts', 'lib/rules/model.ts'],
+  'functions/redirect': [
+    'lib/compiler',
+    'lib/simulator',
+    'lib/rules/conditions.ts',
+    'lib/rules/model.ts',
+    'functions/deploy-test/late-target.ts',
+  ],
 };
 
 const tierOf = (part) => TIERS.findIndex((tier) => tier.includes(part));

@@ -1,4 +1,4 @@
-import { Duration, Token } from 'aws-cdk-lib';
+import { Annotations, Duration, Token } from 'aws-cdk-lib';
 import type * as acm from 'aws-cdk-lib/aws-certificatemanager';
 import type * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import type * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
@@ -7,14 +7,14 @@ import { Construct } from 'constructs';
 import { bareZoneId } from '../functions/provider/zone-id';
 import { build } from './pipeline';
 import type { Provisioning } from './pipeline/sidecar';
-import { isInCutover } from './plan/cutover';
+import { isInCutover, NOTE_ON_FIRST_STAGE } from './plan/cutover';
 import { makesRecords } from './plan/provisioning';
-import { reasonsForHandler, reasonsForStore } from './resources/asset-reasons';
+import { reasonsForHandler, reasonsForStore, reasonsForTest } from './resources/asset-reasons';
 import { Assets } from './resources/assets';
 import { readDistribution } from './resources/behaviors';
 import { checkCoverage } from './resources/check-certificate';
 import { checkDelegation } from './resources/check-delegation';
-import { checkProvisioning } from './resources/check-props';
+import { checkProvisioning, warnOfUnguardedPrefix } from './resources/check-props';
 import { checkAtSynth } from './resources/check-stage';
 import { EdgeFunction } from './resources/edge-function';
 import { checkOriginCanForward } from './resources/forwarding';
@@ -76,9 +76,14 @@ export class DomainRedirect extends Construct {
 
     const assets = new Assets(this, () => [
       ...reasonsForStore(built),
+      ...reasonsForTest(props),
       ...reasonsForHandler(this, props, zones?.group(names)),
     ]);
-    this.edge = new EdgeFunction(this, built, findings, assets, () => provisioningOf(withStandIns, names, zones));
+    this.edge = new EdgeFunction(this, built, findings, {
+      assets,
+      testOnDeploy: props.testOnDeploy,
+      provisioning: () => provisioningOf(withStandIns, names, zones),
+    });
     this.function = this.edge.function;
     this.store = this.edge.store;
 
@@ -88,6 +93,7 @@ export class DomainRedirect extends Construct {
       this.certificates.push(certificate);
       this.distributions.push(distribution);
     }
+    if (props.cutover === 'certificate') Annotations.of(this).addInfo(NOTE_ON_FIRST_STAGE);
 
     checkAtSynth({
       construct: this,
@@ -97,6 +103,7 @@ export class DomainRedirect extends Construct {
         if (props.origin) checkOriginCanForward(built, readDistribution(resources[0]), found);
         const usedZones = zones?.holding(names);
         checkLookups(this, props, usedZones, found);
+        for (const zone of provisioned.flatMap((one) => one.unguardedZones)) warnOfUnguardedPrefix(zone, found);
         if (props.logBucket) checkLogBucket(props.logBucket, found);
         if (props.certificate) {
           for (const [i, distribution] of resources.entries())
@@ -184,9 +191,10 @@ export class DomainRedirect extends Construct {
 
 function provisioningOf(props: DomainRedirectProps, names: string[], zones: Zones | undefined): Provisioning {
   return {
-    hostedZones: zones?.group(names).map(({ zoneName, properties }) => ({
+    hostedZones: zones?.group(names).map(({ zoneName, hasPrefix, properties }) => ({
       zoneName,
       hostedZoneId: ifKnown(bareZoneId(properties.ZoneId)),
+      hasPrefix: hasPrefix || undefined,
       roleArn: ifKnown(properties.RoleArn),
       hasRole: !!properties.RoleArn,
     })),

@@ -2,7 +2,7 @@ import { Duration } from 'aws-cdk-lib';
 import * as cloudfront from 'aws-cdk-lib/aws-cloudfront';
 import { Construct } from 'constructs';
 import { build, type Build } from './pipeline';
-import { reasonsForStore } from './resources/asset-reasons';
+import { reasonsForStore, reasonsForTest } from './resources/asset-reasons';
 import { Assets } from './resources/assets';
 import { BehaviorCheck } from './resources/check-behaviors';
 import { FORWARD_EVERYTHING } from './resources/distribution';
@@ -42,8 +42,8 @@ export class RedirectFunction extends Construct {
     const findings = new Findings();
     warnOfUnknownProps('RedirectFunction', props, findings);
     this.built = build(toBuildOptions({ ...props, site: true }, findings), findings);
-    const assets = new Assets(this, () => reasonsForStore(this.built));
-    this.edge = new EdgeFunction(this, this.built, findings, assets);
+    const assets = new Assets(this, () => [...reasonsForStore(this.built), ...reasonsForTest(props)]);
+    this.edge = new EdgeFunction(this, this.built, findings, { assets, testOnDeploy: props.testOnDeploy });
     this.function = this.edge.function;
     this.store = this.edge.store;
     // HSTS on the site would force HTTPS in all but name, so without forceHttps it must be asked for.

@@ -1,24 +1,14 @@
-// What the guard reads of the account's distributions and zones, and of public DNS.
+// What the handler reads of the account's distributions and zones, and of public DNS.
 import { CloudFrontClient, type DistributionSummary, ListDistributionsCommand } from '@aws-sdk/client-cloudfront';
-import {
-  type HostedZone,
-  ListHostedZonesCommand,
-  type ResourceRecordSet,
-  Route53Client,
-} from '@aws-sdk/client-route-53';
-import type { NameResolver } from './diagnosis';
+import { type HostedZone, ListHostedZonesCommand, Route53Client } from '@aws-sdk/client-route-53';
+import { domainsOf, isRoute53Server, type NameResolver, nameServersFor } from './delegation';
 import type { RetryBudget } from './retry-budget';
-import { competesWithAlias } from './records';
-import type { GuardedNames } from './types';
 import { bareZoneId } from './zone-id';
 import { CLIENT_OPTIONS, plainName, Zone } from './zones';
 
-/** A name and each domain above it, longest first, without the top level. */
-function domainsOf(name: string): string[] {
-  const labels = name.replace('*.', '').split('.');
-  return labels.slice(0, -1).map((_, i) => labels.slice(i).join('.'));
-}
+export const aliasesOf = (distribution?: DistributionSummary): string[] => distribution?.Aliases?.Items ?? [];
 
+/** Where public DNS gives no answer, a name counts as served: that keeps its records. */
 export class Account {
   constructor(
     private readonly retries: RetryBudget,
@@ -34,37 +24,37 @@ export class Account {
     return pages.flatMap((page) => page.DistributionList?.Items ?? []);
   }
 
-  /** The records of a name that an alias would replace. */
-  async recordsOf(name: string, { ZoneId, RoleArn }: GuardedNames): Promise<ResourceRecordSet[]> {
-    const records = await new Zone({ ZoneId: ZoneId!, RoleArn, Names: [name] }, this.retries).records(name);
-    return records.filter(competesWithAlias);
-  }
-
-  /** Whether visitors get the name from Route 53, in any account. True if DNS gives no answer. */
+  /** Whether visitors get the name from Route 53, in any account. */
   async isServedByRoute53(name: string): Promise<boolean> {
-    const servers = await this.nameServersOf(name);
-    return !servers.length || servers.some((server) => server.includes('.awsdns-'));
+    return (await this.nameServersFor(name))?.some(isRoute53Server) ?? true;
   }
 
-  /** Whether visitors get the name from a zone of this account. True if DNS gives no answer. */
+  /** Whether visitors get the name from a zone of this account. */
   async isServedHere(name: string): Promise<boolean> {
-    const servers = await this.nameServersOf(name);
-    if (!servers.length) return true;
-    for (const { Id, Name } of await this.zones()) {
-      if (!domainsOf(name).includes(plainName(Name))) continue;
-      const ZoneId = bareZoneId(Id!);
-      const { nameServers } = await new Zone({ ZoneId, Names: [name] }, this.retries).describe();
+    const zones = (await this.zones())
+      .filter(({ Name }) => domainsOf(name).includes(plainName(Name)))
+      .map(({ Id }) => new Zone({ ZoneId: bareZoneId(Id!), Names: [name] }, this.retries));
+    return this.isServedFrom(name, zones);
+  }
+
+  /** Whether visitors get the name from one of these zones. */
+  async isServedFrom(name: string, zones: readonly Zone[]): Promise<boolean> {
+    const servers = await this.nameServersFor(name);
+    if (!servers) return true;
+    for (const zone of zones) {
+      const { nameServers } = await zone.describe();
       if (nameServers.some((server) => servers.includes(server))) return true;
     }
     return false;
   }
 
-  private async nameServersOf(name: string): Promise<string[]> {
-    for (const domain of domainsOf(name)) {
-      const servers = await this.resolver.resolveNs(domain).catch(() => []);
-      if (servers.length) return servers.map(plainName);
-    }
-    return [];
+  /** None also if DNS gives no answer. */
+  async publicCnamesOf(name: string): Promise<string[]> {
+    return (await this.resolver.resolveCname(name).catch(() => [])).map(plainName);
+  }
+
+  private nameServersFor(name: string): Promise<string[] | undefined> {
+    return nameServersFor(name, this.resolver).catch(() => undefined);
   }
 
   private async zones(): Promise<HostedZone[]> {

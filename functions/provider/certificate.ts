@@ -14,7 +14,8 @@ import {
   type Tag,
 } from '@aws-sdk/client-acm';
 import type { Change } from '@aws-sdk/client-route-53';
-import { explainDelay, explainFailure, type NameResolver } from './diagnosis';
+import type { NameResolver } from './delegation';
+import { explainDelay, explainFailure } from './diagnosis';
 import { OutOfTime, type RetryBudget, unless } from './retry-budget';
 import { LiveStack } from './stack';
 import { type CertificateProperties, OWNER_TAG, type ResourceEvent } from './types';

@@ -6,7 +6,7 @@ import type { RecordOwner } from './types';
 /** A name's state before and after a deploy. A fact that is absent is not known, and matches no row that names it. */
 export interface Facts {
   readonly before?: RecordOwner | 'new';
-  readonly after?: RecordOwner;
+  readonly after?: RecordOwner | 'dropped';
   /**
    * The distribution that has the name now: the one that is to have it, another of the same construct, one that loses
    * it in this deploy, or any other.
@@ -19,6 +19,10 @@ export interface Facts {
   readonly changesZone?: boolean;
   /** Whether visitors still get the name from the zone that held it before. */
   readonly isOldZoneLive?: boolean;
+  /** Whether CloudFormation would make its records anew in the same zone, for another logical id or spelling of the zone. */
+  readonly replacesRecords?: boolean;
+  /** Whether DNS sends the name to another distribution, by a record of its own or by a wildcard. */
+  readonly pointsElsewhere?: boolean;
   readonly certificateChange?: 'identity' | 'names' | 'zone';
 }
 
@@ -144,6 +148,21 @@ const TABLE: Record<Topic, readonly Row[]> = {
       message: onAnotherDistribution,
       fix: wayIn,
     },
+    // A rollback could not add it again.
+    {
+      when: { before: ['certificate', 'aliases'], after: ['dropped'], holder: ['this'], pointsElsewhere: [true] },
+      kind: 'move',
+      isGuarded: true,
+      message:
+        'It was moved here, and its DNS still points at the old distribution. Removing it would take it offline.',
+      fix: 'First move it back with update-domain-association. If it is no longer used, delete its DNS records.',
+    },
+    {
+      when: { holder: ['none'], pointsElsewhere: [true], after: ['stack', 'role', 'nobody', 'aliases', 'dns'] },
+      kind: 'deploy',
+      message: 'CloudFront would refuse to add it as an alias, since DNS sends it to another distribution.',
+      fix: 'Follow "If a wildcard serves the name" in docs/moving-in.md.',
+    },
   ],
   'own records': [
     {
@@ -157,6 +176,22 @@ const TABLE: Record<Topic, readonly Row[]> = {
       kind: 'records',
       message: deletedSince('its zone changes'),
       fix: 'First delegate the domain to the new zone, and wait for the TTL to pass.',
+    },
+    {
+      when: { before: ['stack'], after: ['stack'], replacesRecords: [true] },
+      kind: 'records',
+      isGuarded: true,
+      message: 'CloudFormation would replace its records, and may delete the live ones.',
+      fix:
+        "Write the name and its zone's id as before: as text or as a token, with or without a prefix. " +
+        'Only a stack that never had the first release or an HttpsRedirect can lose "/hostedzone/".',
+    },
+    // No guard is left to stop this. See `reserveRecordIds` in lib/resources/guard.ts.
+    {
+      when: { before: ['certificate'], after: ['stack'] },
+      kind: 'deploy',
+      message: 'It cannot leave cutover at "certificate". A rollback would take it offline if it was moved by hand.',
+      fix: 'Keep cutover set, and deploy "aliases" first.',
     },
     { ...CUTOVER_OVER_OWN_RECORDS, when: { before: ['stack'], after: STAGES } },
     // From a role to "dns", the records stay in the same resource.

@@ -1,10 +1,7 @@
 // Why a certificate was not issued, in words that name the domain and the fix.
 import type { CertificateDetail } from '@aws-sdk/client-acm';
-import { plainName, type Zone } from './zones';
-
-export interface NameResolver {
-  resolveNs(name: string): Promise<string[]>;
-}
+import { type NameResolver, nameServersAt } from './delegation';
+import type { Zone } from './zones';
 
 export const AMAZON_ISSUERS = ['amazon.com', 'amazontrust.com', 'awstrust.com', 'amazonaws.com'];
 
@@ -32,7 +29,7 @@ export function explainFailure(certificate: CertificateDetail): string {
 
 async function explainPending(names: string, zone: Zone, resolver: NameResolver): Promise<string> {
   const { name, nameServers } = await zone.describe();
-  const publicServers = (await resolver.resolveNs(name).catch(() => [])).map(plainName);
+  const publicServers = await nameServersAt(name, resolver).catch(() => []);
   const isDelegated = publicServers.some((server) => nameServers.includes(server));
   if (isDelegated) {
     return (

@@ -6,7 +6,7 @@ export interface Clock {
 /** This invocation is about to end. The work goes on in another. */
 export class OutOfTime extends Error {}
 
-const MINUTE = 60_000;
+export const MINUTE = 60_000;
 /** CloudFormation waits an hour for an answer. The rest of it is for cleaning up. */
 const WAIT = 45 * MINUTE;
 const RETRY = 52 * MINUTE;
@@ -33,11 +33,11 @@ export class RetryBudget {
     return this.clock.now() - this.startedAt;
   }
 
-  /** Polls until `check` gives something. Gives nothing if it never does. */
-  async until<T>(check: () => Promise<T | undefined>): Promise<T | undefined> {
+  /** Polls until `check` gives something. Gives nothing if it has not when the request is `longest` old. */
+  async until<T>(check: () => Promise<T | undefined>, longest = WAIT): Promise<T | undefined> {
     for (let attempt = 0; ; attempt++) {
       const result = await check();
-      if (result !== undefined || this.elapsed > WAIT) return result;
+      if (result !== undefined || this.elapsed > longest) return result;
       await this.pause(attempt + 1);
     }
   }
@@ -75,7 +75,12 @@ export class RetryBudget {
 
   /** When another resource fails, CloudFormation sends Delete while our Create may still run, and ACM lists it late. */
   async outwaitCancelledCreate(): Promise<void> {
-    await this.clock.sleep(Math.max(0, MINUTE - this.elapsed));
+    await this.sleepUntil(MINUTE);
+  }
+
+  /** Waits until the request is this old. */
+  async sleepUntil(age: number): Promise<void> {
+    await this.clock.sleep(Math.max(0, age - this.elapsed));
   }
 
   private async pause(attempt: number): Promise<void> {

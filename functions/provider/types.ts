@@ -35,9 +35,11 @@ export interface GuardedNames {
   readonly Names: string[];
   /** Deployed guards have this spelling, and send it back as their old properties. */
   readonly Keeper: RecordOwner;
-  /** The zone is given where the guard reads its records: for the owners `stack` and `dns`. */
+  /** The zone is given where the guard may read its records: for `stack` and the stages of a cutover. */
   readonly ZoneId?: string;
   readonly RoleArn?: string;
+  /** Set if their records take the zone's id from this attribute of the guard. See zone-spelling.ts. */
+  readonly ZoneIdAttribute?: string;
   /** The logical ids that their records have if CloudFormation owns them, and if the handler does. */
   readonly StackRecords?: string[];
   readonly HandlerRecords?: string[];
@@ -56,7 +58,10 @@ export interface GuardProperties {
   readonly Function: string;
   /** How the logical ids of the policies for `zoneRoles` begin. */
   readonly RolePolicies: string;
-  readonly Revision?: string;
+  /** In a cutover, the logical ids of the template's distributions that are not this construct's. */
+  readonly OtherDistributions?: string[];
+  /** Is not read. It changes whenever the guard must run again. */
+  readonly Revision?: unknown;
 }
 
 export interface Outcome {
@@ -81,6 +86,10 @@ export const ALIAS_TYPES = ['A', 'AAAA', 'HTTPS'] as const;
 /** A wildcard matches deeper names than its certificate does, and an HTTPS record would send those into an error. */
 export function aliasTypesOf(name: string): string[] {
   return ALIAS_TYPES.filter((type) => type !== 'HTTPS' || !name.startsWith('*.'));
+}
+
+export function competesWithAlias(recordType: string | undefined): boolean {
+  return recordType === 'CNAME' || ALIAS_TYPES.some((type) => type === recordType);
 }
 
 export interface ResourceEvent<Properties = unknown> {

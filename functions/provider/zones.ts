@@ -9,7 +9,7 @@ import {
 } from '@aws-sdk/client-route-53';
 import { AssumeRoleCommand, STSClient, type STSClientConfig } from '@aws-sdk/client-sts';
 import type { RetryBudget } from './retry-budget';
-import type { ZoneProperties } from './types';
+import { competesWithAlias, type ZoneProperties } from './types';
 
 export const CLIENT_OPTIONS = {
   maxAttempts: 1,
@@ -22,6 +22,17 @@ const STS_OPTIONS = { ...CLIENT_OPTIONS, region: 'us-east-1' };
 /** A DNS name as we write it. Route 53 adds a final dot, and spells `*` in octal. */
 export function plainName(name = ''): string {
   return name.replace(/\\052/g, '*').replace(/\.$/, '').toLowerCase();
+}
+
+export const isCloudFront = (domain: string): boolean => domain.endsWith('.cloudfront.net');
+
+/** Where a record points: the name of an alias, or else its first value. */
+export function valueOf({ AliasTarget, ResourceRecords }: ResourceRecordSet): string {
+  return plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
+}
+
+export function pointsAt(record: ResourceRecordSet, target: string | undefined): boolean {
+  return !!record.AliasTarget && !record.SetIdentifier && plainName(record.AliasTarget.DNSName) === plainName(target);
 }
 
 type PageStart = Pick<
@@ -88,6 +99,11 @@ export class Zone {
         client.send(new ListResourceRecordSetsCommand({ HostedZoneId: this.properties.ZoneId, ...from })),
       ),
     );
+  }
+
+  /** The records of a name that an alias would replace. */
+  async competingRecords(name: string): Promise<ResourceRecordSet[]> {
+    return (await this.records(name)).filter(({ Type }) => competesWithAlias(Type));
   }
 
   /** All of the changes, or none. */

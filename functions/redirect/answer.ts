@@ -21,8 +21,10 @@ function redirectsByRule(status: number): boolean | undefined {
 
 /** Whether plain HTTP must first go to HTTPS on the same host. If not, the one redirect also fixes the scheme. */
 function needsUpgrade(status: number): boolean | undefined {
-  const isForwarded = status === 200 && !stays() && visit.target;
-  return CONFIG.preload ? !isForwarded && visit.route !== Route.UNLISTED : stays() && !redirectsByRule(status);
+  // With preload, all but a request that is forwarded to another host, or one for a host that has no certificate.
+  return CONFIG.preload
+    ? !(status === 200 && !stays() && visit.target) && visit.route !== Route.UNLISTED
+    : stays() && !redirectsByRule(status);
 }
 
 /** Redirects to the request's own URL, tidied and over HTTPS. */

@@ -293,6 +293,8 @@ export interface Config {
   /** The paths whose behaviour caches nothing, which alone may be served from another host. */
   forwardable: RegExp | 0;
   hasOrigin: boolean;
+  /** Whether an origin that a forwarded request leaves from may have a path. */
+  hasOriginPath: boolean;
   unlistedRoute: Route;
   /** Suffix and route in turn, longest suffix first. */
   wildcardRoutes: string[];

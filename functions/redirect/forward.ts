@@ -12,7 +12,8 @@ function climbs(path: string): boolean {
   return withDotsDecoded.includes('..') && /(\/|\\|%2f|%5c)\.\.($|[/\\;]|%2f|%5c|%3b)/.test(withDotsDecoded);
 }
 
-function useOrigin(url: string[]): void {
+/** Makes the URL's host the request's origin, and gives the URL's path. */
+function useOrigin(url: string[]): string {
   const host = url[Url.HOST];
   const secure = url[Url.SCHEME] !== 'http://';
   const port = +url[Url.AUTHORITY].slice(host.length + 1) || (secure ? 443 : 80);
@@ -22,11 +23,13 @@ function useOrigin(url: string[]): void {
   };
   if (CONFIG.hasOrigin) {
     // What is left out is inherited from the assigned origin, whose path, secret headers and signature must not travel.
-    origin.originPath = '';
+    // AWS does not say that an empty path is valid, so it is given only where it is needed.
+    if (CONFIG.hasOriginPath) origin.originPath = '';
     origin.customHeaders = {};
     origin.originAccessControlConfig = { enabled: false };
   }
   cf.updateRequestOrigin(origin);
+  return url[Url.PATH];
 }
 
 /** Serves the request from `to`, a path on the assigned origin or a URL, without a redirect. */
@@ -36,11 +39,6 @@ export function forward(to: string, query: string): Request | Response {
   if (CONFIG.forwardable && to[0] !== '/' && !CONFIG.forwardable.test(visit.uri)) return respond(404);
   if (to.length + query.length >= Most.URL_BYTES - 1) return respond(414);
   if (query !== visit.query) visit.request.querystring = query;
-  if (to[0] === '/') visit.request.uri = to;
-  else {
-    const url = splitTarget(to);
-    useOrigin(url);
-    visit.request.uri = url[Url.PATH];
-  }
+  visit.request.uri = to[0] === '/' ? to : useOrigin(splitTarget(to));
   return visit.request;
 }

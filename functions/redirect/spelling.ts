@@ -16,9 +16,14 @@ export function replaceEach(text: string, from: string, to: string): string {
 /** The escape `kept` becomes `mark`. A lone `%` stays, and what is not UTF-8 becomes U+FFFD. */
 export function decodeLeniently(raw: string, kept: string, mark: string): string {
   // Both escapes that are ever kept start like this, and one search is cheaper than two.
-  const marked = raw.includes('%2') ? replaceEach(replaceEach(raw, kept, mark), kept.toLowerCase(), mark) : raw;
-  // The runtime would take a plus for a space.
-  return requireBuiltIn('querystring').unescape(marked.includes('+') ? replaceEach(marked, '+', '%2B') : marked);
+  let text = raw.includes('%2') ? replaceEach(replaceEach(raw, kept, mark), kept.toLowerCase(), mark) : raw;
+  try {
+    // The runtime would take a plus for a space.
+    text = requireBuiltIn('querystring').unescape(text.includes('+') ? replaceEach(text, '+', '%2B') : text);
+  } catch (malformed) {
+    // AWS does not say what a malformed escape does, and njs does not throw. Text as it was sent is better than a 503.
+  }
+  return text;
 }
 
 /**

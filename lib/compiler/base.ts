@@ -63,6 +63,7 @@ function configOf(settings: Settings, wildcards: [string, string][]): Config {
     indexDocument: settings.indexDocument ?? '',
     forwardable: 0,
     hasOrigin: settings.hasOrigin,
+    hasOriginPath: settings.hasOrigin,
     unlistedRoute: unlistedRouteOf(settings),
     wildcardRoutes: wildcards.flatMap(([name, route]) => [name.slice('*'.length), route]),
     foldsQuery: !settings.caseSensitive,

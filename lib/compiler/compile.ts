@@ -15,7 +15,7 @@ import { importFile, LIMITS, type Program } from './program';
 import { reportLimits } from './report-limits';
 import { mostReads } from './worst-case';
 
-export interface Compiled extends Program, Pick<Layout, 'codeForwardingOnly'> {
+export interface Compiled extends Program, Pick<Layout, 'codeFor'> {
   /** Present with `store`. */
   readonly importFile?: string;
   /** The most store reads that any request can take. */
@@ -109,10 +109,10 @@ export function compile(
   const room = functionBytes - reserved - (mayLimitForwarding ? FORWARDABLE_PATHS_BYTES : 0);
   const base = compileSettings(settings);
   const best = bestAttempt(settings, base, table, room);
-  const { store, codeForwardingOnly } = best.layout;
+  const { store, codeFor } = best.layout;
   const readable = table.rules.length || store ? undefined : hostRedirectCode(base);
   const code = readable && readable.length <= room ? readable : best.layout.code;
   const worstCase = worstCaseRequest(best.layout, best.table, settings);
   reportLimits({ ...best, codeBytes: Buffer.byteLength(code) + reserved, worstCase }, settings, findings);
-  return { code, store, codeForwardingOnly, importFile: best.importFile, reads: best.reads, worstCase };
+  return { code, store, codeFor, importFile: best.importFile, reads: best.reads, worstCase };
 }

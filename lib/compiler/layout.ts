@@ -27,14 +27,17 @@ interface Contents extends Nodes {
   readonly ownCode?: OwnCode;
 }
 
+/** `Layout.code` forwards any path, and takes it that the origin has a path of its own. */
+export type BehaviorFacts = Partial<Pick<Config, 'forwardable' | 'hasOriginPath'>>;
+
 export interface Layout extends Program, Nodes {
   /** The store reads that it takes to get a node or, given none, to learn that a key has no node. */
   readsFor(node: Node | undefined): number;
   readonly features: ReadonlySet<Feature>;
   /** The most store reads that it takes to find a host's route. */
   readonly routeReads: number;
-  /** The same code, except that it forwards a request to another host only if the raw path matches this regex. */
-  codeForwardingOnly(forwardable: RegExp): string;
+  /** The same code, once the behaviours that have the function are known. */
+  codeFor(behaviors: BehaviorFacts): string;
 }
 
 /** The routes of named hosts stay in the function only if they leave this much room for nodes. */
@@ -112,9 +115,9 @@ class LayoutBuilder {
     return { code: this.link(), store, ...this.parts, readsFor, routeReads };
   }
 
-  private get parts(): Pick<Layout, 'exact' | 'root' | 'features' | 'codeForwardingOnly'> {
-    const codeForwardingOnly = (forwardable: RegExp): string => this.link(forwardable);
-    return { exact: this.contents.exact, root: this.root, features: this.features, codeForwardingOnly };
+  private get parts(): Pick<Layout, 'exact' | 'root' | 'features' | 'codeFor'> {
+    const codeFor = (behaviors: BehaviorFacts): string => this.link(behaviors);
+    return { exact: this.contents.exact, root: this.root, features: this.features, codeFor };
   }
 
   private measureFreeBytes(): void {
@@ -191,14 +194,14 @@ class LayoutBuilder {
     return { firstProbe: startsWithProbe ? (first.wire[Field.ACTION] as Probe) : 0, root: root.length ? root : 0 };
   }
 
-  private link(forwardable?: RegExp): string {
+  private link(behaviors?: BehaviorFacts): string {
     const { config, namedRoutes, ownCode } = this.contents;
     const nodes = this.inlineNodes.map((node) => [node.key, literal(valueOf(node))] as const);
     const regexes = this.inlineRegexes.map((regex) => [regex.number!, regex.literal!] as const);
     const routes = Array.from(namedRoutes, ([host, route]) => [host, literal(route)] as const);
     const code = link(
       this.features,
-      { ...config, ...this.startOfSearch(), buckets: this.buckets, forwardable: forwardable ?? 0 },
+      { ...config, ...this.startOfSearch(), buckets: this.buckets, ...behaviors },
       {
         inlineNode: switchFunction(nodes),
         inlineRegex: switchFunction(regexes),

@@ -21,6 +21,7 @@ export interface Config extends BuildOptions, ProvisioningValues {
   readonly maxNamesPerCertificate?: number;
   readonly logBucketName?: string;
   readonly enableLogging?: boolean;
+  readonly testOnDeploy?: boolean;
   /** The ids of warnings, in full. */
   readonly acknowledge?: readonly string[];
   /** A URL. */

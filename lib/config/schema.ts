@@ -121,6 +121,9 @@ export const CONFIG_SCHEMA = {
     ),
     lowercasePath: flag('Whether a path that no rule matches becomes lower case. Default: false.'),
     dropQueryParameters: strings('Query parameters to remove from redirects: names, or prefixes that end in "*".'),
+    testOnDeploy: flag(
+      "Whether each deploy first runs the new code and store in CloudFront's own runtime, and stops if they fail. Default: false.",
+    ),
     hostedZones: list(hostedZone, 'The Route 53 zones. Default: looked up in your account.'),
     certificateArn: {
       ...text('The ARN of your own certificate, in us-east-1.'),

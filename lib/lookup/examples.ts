@@ -52,14 +52,24 @@ function goesWithoutSlash({ glob, slash, source }: CheckedRule): boolean {
 
 /** A request that the rule matches, if one can be worked out. An earlier rule may match it too. */
 export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefined {
+  const text = regexSampleOf(rule);
+  return rule.regex && !regexOf(rule.regex).test(text) ? undefined : visitFor(rule, text, settings);
+}
+
+/** The example or, where a regex's assertions get in the way of that, a request that has the rest of its text. */
+export function nearExampleOf(rule: CheckedRule, settings: Settings): Visit {
+  return visitFor(rule, regexSampleOf(rule), settings);
+}
+
+const regexSampleOf = ({ regex }: CheckedRule): string => (regex ? sampleOf(regex).replace(/^(?!\/)/, '/') : '');
+
+function visitFor(rule: CheckedRule, sample: string, settings: Settings): Visit {
   const { regex } = rule;
   let path: string;
   const query =
     rule.terms?.map(({ name, value = 'x' }) => `${spell(name, UNSAFE_IN_QUERY)}=${spell(value, UNSAFE_IN_QUERY)}`) ??
     [];
   if (regex) {
-    const sample = sampleOf(regex).replace(/^(?!\/)/, '/');
-    if (!regexOf(regex).test(sample)) return undefined;
     path = regex.on === RequestPart.DECODED_PATH ? spell(sample, UNSAFE_IN_PATH) : sample;
     if (path.includes('?')) query.push(path.slice(path.indexOf('?') + 1));
     path = path.split('?')[0];

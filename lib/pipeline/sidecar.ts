@@ -10,6 +10,8 @@ import { labelOf } from './files';
 export interface ZoneOption {
   readonly zoneName: string;
   readonly hostedZoneId?: string;
+  /** Set if the id was given with a prefix, which `hostedZoneId` lacks. */
+  readonly hasPrefix?: boolean;
   readonly roleArn?: string;
   /** Also true for a role whose ARN is a token. Absent in a config file, and in the first two releases. */
   readonly hasRole?: boolean;

@@ -9,6 +9,12 @@ export interface CutoverValues {
   readonly createRecords?: boolean;
 }
 
+/** CloudFormation's own message does not give the way out. See `reserveRecordIds` in lib/resources/guard.ts. */
+export const NOTE_ON_FIRST_STAGE =
+  'If the deploy stops with "Update of resource type is not permitted", cutover applies to a name that this construct ' +
+  'already serves. Set cutoverNames to the names to migrate, so that the other names stay as they are. ' +
+  'After this stage, deploy "aliases". Until then, the same message stops a deploy without cutover.';
+
 export function isInCutover(name: string, { cutover, cutoverNames }: CutoverValues): boolean {
   return !!cutover && (cutoverNames?.map(parseDomainName).includes(name) ?? true);
 }

@@ -117,4 +117,10 @@ export interface RedirectOptions {
    * @default - none
    */
   readonly dropQueryParameters?: string[];
+  /**
+   * Whether each deploy first runs the new code and store in CloudFront's own runtime, and stops if they fail.
+   * It adds a second CloudFront Function and a Lambda function.
+   * @default false
+   */
+  readonly testOnDeploy?: boolean;
 }

@@ -1,13 +1,14 @@
-// Why a construct needs an asset, and how to do without it. The assets are the store's file and the handler's code.
+// Why a construct needs an asset, and how to do without it. The assets are the store's file and the handlers' code.
 import { Stack, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import type { Build } from '../pipeline';
 import { listZones } from '../plan/provisioning';
 import { handlerMakesCertificate } from '../plan/resource-ids';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
+import type { RedirectOptions } from '../props/redirect-options';
 import { type Problem, quote } from '../rules/findings';
-import type { SiteZone } from './records';
 import { topStackOf } from './tree';
+import type { SiteZone } from './zones';
 
 const BY_HANDLER = 'a Lambda function, whose code is an asset.';
 const OWN_CERTIFICATE = 'a certificate from us-east-1, imported with Certificate.fromCertificateArn.';
@@ -31,6 +32,12 @@ export function reasonsForStore({ program, table, settings }: Build): Problem[] 
       fix: causes.map(({ fix }) => fix).join(' ') || 'Split the names between two constructs.',
     },
   ];
+}
+
+export function reasonsForTest({ testOnDeploy }: RedirectOptions): Problem[] {
+  if (!testOnDeploy) return [];
+  const fix = 'Remove testOnDeploy, and run "domain-redirect doctor" after each deploy.';
+  return [{ place: 'testOnDeploy', message: `The test is run by ${BY_HANDLER}`, fix }];
 }
 
 /** A product stack or a StackSet is a template inside another stack. It has no env, since others choose its region. */

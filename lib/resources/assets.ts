@@ -23,21 +23,27 @@ export class Assets {
 
   /** Runs `make`, which makes something that has an asset. */
   add<T>(make: () => T): T {
-    try {
-      return make();
-    } catch (error) {
-      const stack = Stack.of(this.scope);
-      if (takesAssets(stack)) throw error;
+    return this.addOr(make, (error) => {
       const refusal = {
-        place: stack.node.path,
+        place: Stack.of(this.scope).node.path,
         message:
           'The redirect needs an asset (a file that the CDK uploads), but this stack does not support it. ' +
-          `Its synthesizer says: ${quote((error as Error).message)}.`,
+          `Its synthesizer says: ${quote(error.message)}.`,
         fix:
           'Make every change that is listed below. Or add support for assets: use the default synthesizer, ' +
           'or set assetBucket on a ProductStack.',
       };
       throw new RedirectError([refusal, ...this.reasons()], this.scope.node.path);
+    });
+  }
+
+  /** The same, except that `otherwise` runs if the stack takes no assets. It is given the synthesizer's error. */
+  addOr<T>(make: () => T, otherwise: (error: Error) => T): T {
+    try {
+      return make();
+    } catch (error) {
+      if (takesAssets(Stack.of(this.scope))) throw error;
+      return otherwise(error as Error);
     }
   }
 }

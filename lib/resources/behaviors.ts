@@ -18,12 +18,18 @@ interface BehaviorConfig {
   readonly FunctionAssociations?: { FunctionARN: unknown }[];
 }
 
+interface Origin {
+  readonly Id: unknown;
+  readonly OriginPath?: unknown;
+  readonly VpcOriginConfig?: unknown;
+}
+
 interface DistributionConfig {
   readonly Aliases?: unknown;
   readonly DefaultRootObject?: unknown;
   readonly CacheBehaviors?: BehaviorConfig[];
   readonly DefaultCacheBehavior?: BehaviorConfig;
-  readonly Origins?: { Id: unknown; VpcOriginConfig?: unknown }[];
+  readonly Origins?: Origin[];
   readonly OriginGroups?: { Items?: { Id: unknown; Members?: { Items?: { OriginId: unknown }[] } }[] };
 }
 
@@ -40,6 +46,8 @@ export interface Behavior {
   /** Absent if it is imported, and `NO_POLICY` if there is none. */
   readonly requestPolicy?: Policy;
   readonly hasVpcOrigin: boolean;
+  /** True also if the origin is not known. */
+  readonly hasOriginPath: boolean;
   matches(path: string): boolean;
 }
 
@@ -67,10 +75,11 @@ function matcherFor(pattern: string | undefined): Behavior['matches'] {
   return (path) => regex.test(path);
 }
 
-function isVpcOrigin(id: unknown, { Origins, OriginGroups }: DistributionConfig): boolean {
+/** The origin with this id, or the members of such a group, the primary one first. */
+function originsOf(id: unknown, { Origins, OriginGroups }: DistributionConfig): (Origin | undefined)[] {
   const group = itemsOf(OriginGroups?.Items).find(({ Id }) => Id === id);
-  const primary = itemsOf(group?.Members?.Items)[0]?.OriginId ?? id;
-  return itemsOf(Origins).some(({ Id, VpcOriginConfig }) => Id === primary && VpcOriginConfig);
+  const members = itemsOf(group?.Members?.Items).map(({ OriginId }) => OriginId);
+  return (members.length ? members : [id]).map((one) => itemsOf(Origins).find(({ Id }) => Id === one));
 }
 
 function knownAliases({ Aliases = [] }: DistributionConfig): string[] | undefined {
@@ -88,6 +97,7 @@ export function readDistribution(resource: CfnResource): Distribution {
   const readBehavior = (behavior: BehaviorConfig): Behavior => {
     const { PathPattern, CachePolicyId, OriginRequestPolicyId, MaxTTL } = behavior;
     const pattern = typeof PathPattern === 'string' ? PathPattern : undefined;
+    const origins = originsOf(behavior.TargetOriginId, config);
     return {
       name: `the behaviour ${quote(PathPattern)} of ${owner.node.path}`,
       pattern,
@@ -96,7 +106,8 @@ export function readDistribution(resource: CfnResource): Distribution {
       allowedMethods: behavior.AllowedMethods ? itemsOf(behavior.AllowedMethods) : ['GET', 'HEAD'],
       cachePolicy: CachePolicyId ? findPolicy(CachePolicyId, inspector) : { MaxTTL },
       requestPolicy: OriginRequestPolicyId ? findPolicy(OriginRequestPolicyId, inspector) : NO_POLICY,
-      hasVpcOrigin: isVpcOrigin(behavior.TargetOriginId, config),
+      hasVpcOrigin: !!origins[0]?.VpcOriginConfig,
+      hasOriginPath: origins.some((origin) => !origin || origin.OriginPath),
       matches: matcherFor(pattern),
     };
   };

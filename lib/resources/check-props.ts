@@ -7,6 +7,7 @@ import { isLate, needsName, showLate } from '../rules/late-names';
 import { HTTP_SCHEME } from '../rules/targets';
 import { checkCertificate } from './certificate';
 import { isConcrete } from './tokens';
+import type { SiteZone } from './zones';
 
 const NEEDED_AT_SYNTH = [
   'layout',
@@ -46,4 +47,14 @@ export function checkProvisioning(props: DomainRedirectProps, names: readonly st
   for (const name of names.filter(isLate)) checkLateName(name, props, findings);
   checkCutoverNames(props, names, findings);
   checkValues(props, !!props.logBucket, findings);
+}
+
+export function warnOfUnguardedPrefix({ properties: { ZoneId } }: SiteZone, findings: Findings): void {
+  findings.warn(
+    'prefixed-zone-id',
+    'hostedZones',
+    `The id of zone ${quote(ZoneId)} has a prefix. If the first release or an HttpsRedirect deployed its records, ` +
+      'this deploy replaces them and may delete the live ones. That cannot be checked in a stack with no assets.',
+    `For such a stack, give the id as it was, through Lazy.string(). For any other, write ${quote(ZoneId)}.`,
+  );
 }

@@ -4,16 +4,28 @@ import type { Construct } from 'constructs';
 import type { Build } from '../pipeline';
 import { LATE_TARGET_BYTES } from '../compiler/compile';
 import { LIMITS } from '../compiler/program';
-import { count, type Findings } from '../rules/findings';
-import { canForward } from '../rules/forwarding';
+import { count, type Findings, quote } from '../rules/findings';
+import { canForward, servesTarget } from '../rules/forwarding';
 import { type Provisioning, sidecarFile, writeSidecar } from '../pipeline/sidecar';
 import type { SimulatedResponse, SimulateOptions } from '../props/simulate-options';
 import type { Edge } from '../simulator/edge';
 import type { Assets } from './assets';
 import { distributionsUsing } from './behaviors';
-import { Forwarding } from './forwarding';
+import { Forwarding, forwardsFromOriginPath } from './forwarding';
 import { comment, identity, physicalName } from './physical-names';
+import { isConcrete } from './tokens';
 import { addWarnings } from './warnings';
+
+export interface EdgeOptions {
+  readonly assets: Assets;
+  readonly testOnDeploy?: boolean;
+  provisioning?(): Provisioning;
+}
+
+function checkTestOnDeploy(value: unknown, findings: Findings): void {
+  if (!isConcrete(value, 'testOnDeploy', findings) || value === undefined || typeof value === 'boolean') return;
+  findings.error('testOnDeploy', `${quote(value)} is not a boolean.`, 'Use true or false.');
+}
 
 /** The function and store of either construct. Their ids under `scope` decide logical ids, and must not change. */
 export class EdgeFunction {
@@ -21,17 +33,17 @@ export class EdgeFunction {
   readonly store?: cloudfront.KeyValueStore;
   private readonly edges = new Map<string | undefined, Edge>();
   /** Whether the code depends on the behaviours that the function is attached to. */
-  private readonly limitsForwarding: boolean;
-  private limited?: { readonly source?: string; readonly code: string };
+  private readonly dependsOnBehaviors: boolean;
+  private linked?: { readonly key: string; readonly code: string };
 
   /** Throws if `findings` holds an error. */
   constructor(
     scope: Construct,
     private readonly built: Build,
     findings: Findings,
-    assets: Assets,
-    provisioning?: () => Provisioning,
+    { assets, testOnDeploy, provisioning }: EdgeOptions,
   ) {
+    checkTestOnDeploy(testOnDeploy, findings);
     findings.throwIfErrors(scope.node.path);
     const stage = Stage.of(scope);
     if (stage)
@@ -42,10 +54,13 @@ export class EdgeFunction {
       });
     addWarnings(scope, findings);
 
-    this.limitsForwarding = built.settings.hosts.site && canForward(built.table.rules, built.settings.hosts);
+    const { hosts, hasOrigin } = built.settings;
+    // Only on a site does a target that is a path stay on the distribution's own origin.
+    const forwards = hosts.site ? canForward(built.table.rules, hosts) : built.table.rules.some(servesTarget);
+    this.dependsOnBehaviors = hasOrigin && forwards;
     const { importFile } = built.program;
-    // While the CDK prepares, it only looks for references, and the check of forwarded paths adds none.
-    const code = this.limitsForwarding
+    // While the CDK prepares, it only looks for references, and what the behaviours change in the code adds none.
+    const code = this.dependsOnBehaviors
       ? Lazy.uncachedString({ produce: ({ preparing }) => (preparing ? built.program.code : this.currentCode()) })
       : built.program.code;
     if (importFile) {
@@ -59,8 +74,9 @@ export class EdgeFunction {
           }),
       );
     }
+    const liveName = physicalName(scope);
     this.function = new cloudfront.Function(scope, 'Function', {
-      functionName: physicalName(scope),
+      functionName: liveName,
       comment: comment(`Redirects of ${scope.node.path}`),
       runtime: cloudfront.FunctionRuntime.JS_2_0,
       code: cloudfront.FunctionCode.fromInline(code),
@@ -68,6 +84,11 @@ export class EdgeFunction {
     });
     // A store has its ARN before it is ready, and a function that is given one too soon fails to deploy.
     if (this.store) this.function.node.addDependency(this.store);
+    if (testOnDeploy) {
+      const { DeployTest } = require('./deploy-test') as typeof import('./deploy-test');
+      const tested = { built, liveFunction: this.function, liveName, store: this.store, code };
+      assets.add(() => new DeployTest(scope, { ...tested, currentCode: () => this.currentCode() }));
+    }
   }
 
   /** The compiler leaves room for the check of forwarded paths, but many behaviours can make it larger than that. */
@@ -75,7 +96,7 @@ export class EdgeFunction {
     const { program, settings } = this.built;
     const code = this.currentCode();
     const bytes = Buffer.byteLength(code) + (settings.lateTarget ? LATE_TARGET_BYTES : 0);
-    if (code === program.code || bytes < LIMITS.functionBytes) return;
+    if (code.length <= program.code.length || bytes < LIMITS.functionBytes) return;
     findings.error(
       'behaviours',
       `With the check that keeps other hosts' responses out of the cache, the function takes ${count(bytes, 'byte')}. ` +
@@ -113,15 +134,17 @@ export class EdgeFunction {
 
   /** The code for the behaviours that have the function by now. */
   private currentCode(): string {
-    const { program } = this.built;
-    if (!this.limitsForwarding) return program.code;
-    const { forwardable } = new Forwarding(this.built, this.function, distributionsUsing(this.function));
-    if (!this.limited || this.limited.source !== forwardable?.source) {
-      const code = forwardable ? program.codeForwardingOnly(forwardable) : program.code;
-      this.limited = { source: forwardable?.source, code };
+    const { program, settings } = this.built;
+    if (!this.dependsOnBehaviors) return program.code;
+    const distributions = distributionsUsing(this.function);
+    const { forwardable = 0 } = settings.hosts.site ? new Forwarding(this.built, this.function, distributions) : {};
+    const hasOriginPath = forwardsFromOriginPath(this.function, distributions);
+    const key = `${hasOriginPath} ${forwardable}`;
+    if (this.linked?.key !== key) {
+      this.linked = { key, code: program.codeFor({ forwardable, hasOriginPath }) };
       this.edges.clear();
     }
-    return this.limited.code;
+    return this.linked.code;
   }
 
   /** One simulator for each value that a late target is given. */

@@ -108,6 +108,12 @@ export class Forwarding {
   }
 }
 
+/** Whether a request may be forwarded from an origin that has a path. True if no behaviour is known to have the function. */
+export function forwardsFromOriginPath(edgeFunction: IConstruct, distributions: readonly Distribution[]): boolean {
+  const attached = distributions.flatMap(({ behaviors }) => behaviors.filter((one) => hasFunction(one, edgeFunction)));
+  return !attached.length || attached.some((behavior) => behavior.hasOriginPath && !isKnownToCache(behavior));
+}
+
 /** The behaviour must pass requests on whole. */
 function faultOf(behavior: Behavior, methods: readonly string[] = ['POST']): string | undefined {
   if (isKnownToCache(behavior)) return 'caches responses';

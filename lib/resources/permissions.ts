@@ -1,7 +1,8 @@
-// What the handler's role is allowed.
+// What the handlers' roles are allowed.
 import { Aws, Stack } from 'aws-cdk-lib';
 import { type Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { ALIAS_TYPES, JOURNAL_PATH, OWNER_TAG } from '../../functions/provider/types';
+import { topStackOf } from './tree';
 
 /** The characters that a role's inline policies share. */
 export const INLINE_LIMIT = 10_240;
@@ -48,6 +49,12 @@ export function certificateRequests(stack: Stack): PolicyStatement[] {
   ];
 }
 
+/** What it takes to know of a rollback, which a nested stack's own status may not show. */
+export function rollbackReads(stack: Stack): PolicyStatement {
+  const resources = stack.nested ? [Aws.STACK_ID, topStackOf(stack).stackId] : [Aws.STACK_ID];
+  return new PolicyStatement({ actions: ['cloudformation:DescribeStacks'], resources });
+}
+
 /** What a delete and a rollback need. It is always allowed, since a resource is deleted after it leaves the template. */
 export function cleanupAccess(stack: Stack): PolicyStatement[] {
   const resources = certificatesOf(stack);
@@ -64,7 +71,12 @@ export function cleanupAccess(stack: Stack): PolicyStatement[] {
       resources,
       conditions: { Null: { [`aws:ResourceTag/${OWNER_TAG}`]: 'false' } },
     }),
-    new PolicyStatement({ actions: ['cloudformation:DescribeStacks'], resources: [Aws.STACK_ID] }),
+    rollbackReads(stack),
+    new PolicyStatement({
+      actions: ['cloudformation:ListStackResources', 'cloudformation:GetTemplate'],
+      resources: [Aws.STACK_ID],
+    }),
+    new PolicyStatement({ actions: ['cloudfront:ListDistributions'], resources: ['*'] }),
     new PolicyStatement({
       actions: ['ssm:GetParameter', 'ssm:PutParameter', 'ssm:DeleteParameter'],
       resources: [journal],
@@ -72,17 +84,30 @@ export function cleanupAccess(stack: Stack): PolicyStatement[] {
   ];
 }
 
+/** What the guard reads beyond `cleanupAccess`. */
 export function guardReads(): PolicyStatement[] {
   return [
-    new PolicyStatement({
-      actions: ['cloudformation:ListStackResources', 'cloudformation:GetTemplate'],
-      resources: [Aws.STACK_ID],
-    }),
-    new PolicyStatement({ actions: ['cloudfront:ListDistributions', 'route53:ListHostedZones'], resources: ['*'] }),
+    new PolicyStatement({ actions: ['cloudformation:DescribeStackEvents'], resources: [Aws.STACK_ID] }),
+    new PolicyStatement({ actions: ['route53:ListHostedZones'], resources: ['*'] }),
     new PolicyStatement({
       actions: ['route53:GetHostedZone', 'route53:ListResourceRecordSets'],
       resources: [`arn:${Aws.PARTITION}:route53:::hostedzone/*`],
     }),
+  ];
+}
+
+/** For `testOnDeploy`. AWS does not say whether the caller of a test must be allowed to read the function's store. */
+export function functionTests(copyName: string, liveName: string, storeArn?: string): PolicyStatement[] {
+  const arnOf = (name: string): string => `arn:${Aws.PARTITION}:cloudfront::${Aws.ACCOUNT_ID}:function/${name}`;
+  const storeReads = [
+    'cloudfront:DescribeKeyValueStore',
+    'cloudfront-keyvaluestore:DescribeKeyValueStore',
+    'cloudfront-keyvaluestore:GetKey',
+  ];
+  return [
+    new PolicyStatement({ actions: ['cloudfront:DescribeFunction'], resources: [arnOf(copyName), arnOf(liveName)] }),
+    new PolicyStatement({ actions: ['cloudfront:TestFunction'], resources: [arnOf(copyName)] }),
+    ...(storeArn ? [new PolicyStatement({ actions: storeReads, resources: [storeArn] })] : []),
   ];
 }
 

@@ -1,18 +1,5 @@
-import * as path from 'node:path';
-import {
-  Aws,
-  CustomResource,
-  Duration,
-  type ITaggable,
-  Lazy,
-  RemovalPolicy,
-  Stack,
-  TagManager,
-  TagType,
-} from 'aws-cdk-lib';
+import { Aws, type CustomResource, type ITaggable, Lazy, Stack, TagManager, TagType } from 'aws-cdk-lib';
 import * as iam from 'aws-cdk-lib/aws-iam';
-import * as lambda from 'aws-cdk-lib/aws-lambda';
-import * as logs from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import {
   CERTIFICATE_TYPE,
@@ -25,6 +12,7 @@ import {
 } from '../../functions/provider/types';
 import { digest } from '../plan/identity';
 import { HANDLER_CERTIFICATE_ID } from '../plan/resource-ids';
+import { Handler } from './handler';
 import { logicalIdAt } from './logical-ids';
 import {
   aliasAccess,
@@ -45,11 +33,8 @@ class TagCollector extends Construct implements ITaggable {
   readonly tags = new TagManager(TagType.MAP, 'AWS::CertificateManager::Certificate');
 }
 
-/** The Lambda function behind our custom resources, allowed just what those resources need. */
-export class Provider extends Construct {
-  private readonly role: iam.Role;
-  private readonly handler: lambda.Function;
-  private readonly policy: iam.Policy;
+/** The Lambda function behind certificates, records and guards, allowed just what those resources need. */
+export class Provider extends Handler {
   private readonly cleanup: iam.ManagedPolicy;
   private guarding?: iam.ManagedPolicy;
   private managesCertificates = false;
@@ -57,31 +42,9 @@ export class Provider extends Construct {
   private overwriting?: { statement: iam.PolicyStatement; policy: iam.ManagedPolicy };
 
   constructor(scope: Construct) {
-    super(scope, 'Provider');
-    this.role = new iam.Role(this, 'Role', { assumedBy: new iam.ServicePrincipal('lambda.amazonaws.com') });
-    const logGroup = new logs.LogGroup(this, 'Logs', {
-      retention: logs.RetentionDays.ONE_MONTH,
-      removalPolicy: RemovalPolicy.DESTROY,
-    });
-    this.handler = new lambda.Function(this, 'Handler', {
+    super(scope, 'Provider', {
       description: 'Makes the certificates and records of a DomainRedirect',
-      runtime: new lambda.Runtime('nodejs24.x', lambda.RuntimeFamily.NODEJS),
-      code: lambda.Code.fromAsset(path.join(__dirname, '..', '..', 'functions', 'provider-bundle')),
-      handler: 'index.handler',
-      timeout: Duration.minutes(15),
-      memorySize: 256,
-      role: this.role,
-      logGroup,
-    });
-    this.policy = new iam.Policy(this, 'Policy', {
-      roles: [this.role],
-      statements: [
-        new iam.PolicyStatement({
-          actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
-          resources: [logGroup.logGroupArn],
-        }),
-        new iam.PolicyStatement({ actions: ['lambda:InvokeFunction'], resources: [this.handler.functionArn] }),
-      ],
+      bundle: 'provider-bundle',
     });
     this.cleanup = new iam.ManagedPolicy(this, 'Upkeep', {
       roles: [this.role],
@@ -160,13 +123,9 @@ export class Provider extends Construct {
     properties: object,
     zones: readonly Pick<ZoneProperties, 'RoleArn'>[],
   ): CustomResource {
-    const resource = new CustomResource(scope, id, {
-      serviceToken: this.handler.functionArn,
-      resourceType,
-      properties,
-    });
+    const resource = this.customResource(scope, id, resourceType, properties);
     const rolePolicies = zones.flatMap(({ RoleArn }) => (RoleArn ? [this.permitRole(RoleArn)] : []));
-    resource.node.addDependency(this.policy, this.cleanup, ...rolePolicies);
+    resource.node.addDependency(this.cleanup, ...rolePolicies);
     return resource;
   }
 

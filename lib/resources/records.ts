@@ -2,7 +2,7 @@ import { CfnOutput } from 'aws-cdk-lib';
 import type { IDistribution } from 'aws-cdk-lib/aws-cloudfront';
 import { CfnRecordSet, CfnRecordSetGroup } from 'aws-cdk-lib/aws-route53';
 import { Construct } from 'constructs';
-import { aliasTypesOf, CLOUDFRONT_ZONE, type RecordOwner, type ZoneProperties } from '../../functions/provider/types';
+import { aliasTypesOf, CLOUDFRONT_ZONE, type RecordOwner } from '../../functions/provider/types';
 import { recordOwnerOf } from '../plan/cutover';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { mayBeApex } from '../rules/late-names';
@@ -10,12 +10,7 @@ import type { Site } from '../plan/sites';
 import { adoptedRecordPath } from './https-redirect';
 import type { NameTokens } from './name-tokens';
 import type { Provider } from './provider';
-import type { Zones } from './zones';
-
-export interface SiteZone {
-  readonly zoneName: string;
-  readonly properties: ZoneProperties;
-}
+import type { SiteZone, Zones } from './zones';
 
 /** Names of one zone whose records have the same owner. */
 export interface OwnedNames {
@@ -33,6 +28,8 @@ export interface Aliases {
   /** The distribution's own domain name. */
   readonly target: string;
   readonly provider: () => Provider;
+  /** How CloudFormation's own records are to write a zone's id. */
+  zoneIdOf(zone: SiteZone): string;
 }
 
 interface RecordKey {
@@ -73,12 +70,12 @@ export function handlerRecordsPath(zoneName: string): string[] {
 
 function createStackRecords(
   scope: Construct,
-  { site, tokens, target }: Aliases,
+  { site, tokens, target, zoneIdOf }: Aliases,
   group: OwnedNames,
   props: DomainRedirectProps,
 ): void {
-  const { zoneName, properties } = group.zone!;
-  const hostedZoneId = properties.ZoneId;
+  const { zoneName } = group.zone!;
+  const hostedZoneId = zoneIdOf(group.zone!);
   const aliasTarget = { dnsName: target, hostedZoneId: CLOUDFRONT_ZONE };
   const keys = group.names.flatMap((name) => aliasTypesOf(name).map((type) => ({ zoneName, name, type })));
   const recordSetOf = ({ name, type }: RecordKey): CfnRecordSetGroup.RecordSetProperty => ({

@@ -14,8 +14,8 @@ function namesOf<T>() {
 
 const HSTS = namesOf<HstsOptions>()(['enabled', 'maxAge', 'includeSubdomains', 'preload']);
 const RULE_FILE = namesOf<RuleFile>()(['path', 'format', 'skipInvalid', 'match', 'basePath']);
-/** The props of both constructs that are plain data. */
-export const PLAIN_PROPS = namesOf<Omit<RedirectOptions, 'target' | 'maxAge' | 'hsts'>>()([
+/** The props of both constructs that decide answers and are plain data. */
+export const PLAIN_PROPS = namesOf<Omit<RedirectOptions, 'target' | 'maxAge' | 'hsts' | 'testOnDeploy'>>()([
   'includeWww',
   'hostTargets',
   'rules',
@@ -31,7 +31,7 @@ export const PLAIN_PROPS = namesOf<Omit<RedirectOptions, 'target' | 'maxAge' | '
   'lowercasePath',
   'dropQueryParameters',
 ]);
-const SHARED = ['target', ...PLAIN_PROPS, 'maxAge', 'hsts'] as const;
+const SHARED = ['target', ...PLAIN_PROPS, 'maxAge', 'hsts', 'testOnDeploy'] as const;
 
 const PROPS = {
   RedirectFunction: namesOf<RedirectFunctionProps>()([

@@ -2,7 +2,7 @@ import { Stack, Token } from 'aws-cdk-lib';
 import * as route53 from 'aws-cdk-lib/aws-route53';
 import type { Construct } from 'constructs';
 import type { ZoneProperties } from '../../functions/provider/types';
-import { bareZoneId } from '../../functions/provider/zone-id';
+import { bareZoneId, hasPrefix } from '../../functions/provider/zone-id';
 import { listZones, requireZones, zoneNameOf } from '../plan/provisioning';
 import type { DomainRedirectProps } from '../props/domain-redirect-props';
 import { type Findings, quote, Refusal } from '../rules/findings';
@@ -11,6 +11,13 @@ import { parseHost, registrableDomain } from '../rules/domain-names';
 import { hasLateDomain, needsName } from '../rules/late-names';
 import { isDummy, isPlaceholder } from './lookups';
 import type { NameTokens } from './name-tokens';
+
+export interface SiteZone {
+  readonly zoneName: string;
+  /** Whether its id was given as `/hostedzone/Z123`, or as an ARN. */
+  readonly hasPrefix: boolean;
+  readonly properties: ZoneProperties;
+}
 
 const ROLE_ARN = /^arn:[\w-]+:iam::\d{12}:role\/[!-~]+$/;
 
@@ -89,9 +96,10 @@ export class Zones {
     return [...new Set(names.map((name) => this.given.get(this.zoneNameOf(name)!)!))];
   }
 
-  group(names: readonly string[]): { zoneName: string; properties: ZoneProperties }[] {
+  group(names: readonly string[]): SiteZone[] {
     return [...new Set(names.map((name) => this.zoneNameOf(name)!))].sort().map((zoneName) => ({
       zoneName,
+      hasPrefix: hasPrefix(this.given.get(zoneName)!.hostedZoneId),
       properties: {
         ZoneId: this.idOf(zoneName),
         RoleArn: this.roles.get(zoneName),
@@ -100,7 +108,7 @@ export class Zones {
     }));
   }
 
-  /** A zone with a role keeps its id as written: to a deployed resource, another spelling would mean another zone. */
+  /** A zone with a role keeps its id as written: to an earlier release's handler, another spelling means another zone. */
   private idOf(zoneName: string): string {
     const zones = this.roles.has(zoneName) ? this.given : this.byName;
     return zones.get(zoneName)!.hostedZoneId;

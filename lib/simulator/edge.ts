@@ -4,7 +4,7 @@ import { METHODS } from '../rules/conditions';
 import { LONGEST_URL } from '../rules/targets';
 import type { WireRequest } from './event';
 import { failure, type Outcome, outcomeOf } from './outcome';
-import { Sandbox } from './sandbox';
+import { type RawQuery, Sandbox } from './sandbox';
 
 const UNSAFE_IN_A_STRING_LITERAL = /[^!-~]|["\\]/;
 
@@ -60,11 +60,11 @@ export class Edge {
     this.sandbox = new Sandbox(program);
   }
 
-  request(wire: WireRequest): Outcome {
+  request(wire: WireRequest, rawQuery?: RawQuery): Outcome {
     if (!METHODS.includes(wire.method)) return failure(403, `CloudFront does not accept the method ${wire.method}.`);
     if (Buffer.byteLength(wire.resource) > LONGEST_URL) {
       return failure(414, `CloudFront allows URLs of at most ${LONGEST_URL} bytes.`);
     }
-    return outcomeOf(wire, this.sandbox.execute(wire));
+    return outcomeOf(wire, this.sandbox.execute(wire, rawQuery));
   }
 }

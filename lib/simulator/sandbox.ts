@@ -8,6 +8,9 @@ import type { Program } from '../compiler/program';
 import { splitResource, toEvent, type ViewerEvent, type WireRequest } from './event';
 import type { Execution } from './outcome';
 
+/** What becomes of `request.rawQueryString`. A visitor's request has it as sent, but a test event may not. */
+export type RawQuery = 'as sent' | 'missing' | 'empty';
+
 /** The function gets these modules as parameters. */
 const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
 const ESCAPES = /(%[\da-f]{2})+/gi;
@@ -50,10 +53,10 @@ let ${INVOKE};
   // The user's code may ask what an object is an instance of, and may return anything. Ours needs no such copies.
   const copy = hasOwnCode ? (value) => JSON.parse(JSON.stringify(value)) : (value) => value;
   ${INVOKE} = async () => {
-    const { rawQuery } = call;
+    const { rawQuery, hasRawQuery } = call;
     const event = copy(call.event);
     const current = (execution = { reads: 0 });
-    Object.defineProperty(event.request, 'rawQueryString', { value: () => rawQuery });
+    if (hasRawQuery) Object.defineProperty(event.request, 'rawQueryString', { value: () => rawQuery });
     try {
       current.result = await handler(event);
       call.execution = copy(current);
@@ -91,7 +94,7 @@ function watched(code: string): string {
 
 export class Sandbox {
   /** What passes in and out of the sandbox for one request. */
-  private readonly call: { event?: ViewerEvent; rawQuery?: string; execution?: Execution } = {};
+  private readonly call: { event?: ViewerEvent; rawQuery?: string; hasRawQuery?: boolean; execution?: Execution } = {};
   private readonly context: vm.Context;
   /** A time-out costs a thread for each request, and our own code always ends. */
   private readonly timeout?: number;
@@ -126,10 +129,11 @@ export class Sandbox {
     vm.runInContext(HARNESS, this.context)(load, given);
   }
 
-  execute(wire: WireRequest): Execution {
+  execute(wire: WireRequest, rawQuery: RawQuery = 'as sent'): Execution {
     this.logs = [];
     this.call.event = toEvent(wire);
-    this.call.rawQuery = splitResource(wire.resource).rawQuery;
+    this.call.hasRawQuery = rawQuery !== 'missing';
+    this.call.rawQuery = rawQuery === 'as sent' ? splitResource(wire.resource).rawQuery : undefined;
     this.call.execution = undefined;
     const execution = this.invoke();
     return this.logs.length ? { ...execution, logs: this.logs } : execution;

@@ -27,6 +27,7 @@ const copy = (file) => write(`dist/${file}`, fs.readFileSync(path.join(ROOT, fil
 const BUNDLES = {
   function: functionTemplate,
   provider: () => bundle('functions/provider/handler.ts', 'dist/functions/provider-bundle/index.js'),
+  deployTest: () => bundle('functions/deploy-test/handler.ts', 'dist/functions/deploy-test-bundle/index.js'),
   workbook: () => inPlace('lib/formats/table/workbook', { external: ['../../rules/*'] }),
   sdk: () => inPlace('lib/cli/doctor/aws-sdk'),
   certificate: () => inPlace('lib/cli/serve/throwaway-certificate'),

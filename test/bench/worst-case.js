@@ -90,7 +90,9 @@ const NEED_NOT_HIT = /a miss$|of invalid bytes$/;
 async function benchWorstCases(print, isWanted) {
   for (const { name, options, behaviors, url, bound } of ROWS.filter(isWanted)) {
     const { program: plain } = built(options());
-    const program = behaviors ? { ...plain, code: plain.codeForwardingOnly(forwardablePaths([behaviors])) } : plain;
+    const program = behaviors
+      ? { ...plain, code: plain.codeFor({ forwardable: forwardablePaths([behaviors]) }) }
+      : plain;
     const answer = summary(simulate(program, [url])[0]);
     if (!NEED_NOT_HIT.test(name) && !FROM_A_RULE.test(answer)) throw new Error(`${name} met no rule: ${answer}`);
     const { instructions, reads } = await cost(

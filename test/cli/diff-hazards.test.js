@@ -4,6 +4,8 @@ const { redirectFromConfig } = require('../../dist/bin/stack');
 const { diff } = require('../../dist/lib/cli/diff');
 const { findHazards } = require('../../dist/lib/cli/diff/hazards');
 const { loadConfig } = require('../../dist/lib/config/load');
+const { templateOf } = require('../support/rehearsal');
+const { hasRelease } = require('../support/release');
 const { ACCOUNT, newStack, redirectIn } = require('../support/stacks');
 const { scratch, scratchFile } = require('../support/tools');
 
@@ -238,4 +240,22 @@ test('a zone is the same however its id and name are written', async () => {
     JSON.stringify({ ...BASE, ...zone({ zoneName: 'EXAMPLE.', hostedZoneId: '/hostedzone/Z1' }) }),
   );
   expect(await hazardsOf(sideOf({}).app, after)).toEqual([]);
+});
+
+test.each([
+  ['cutover is removed at "certificate"', { cutover: 'certificate' }, {}, 'deploy'],
+  ['a zone id loses its prefix', zone({ hostedZoneId: '/hostedzone/Z1' }), {}, 'records'],
+])('it is a hazard when %s', async (_, from, to, kind) => {
+  const [before, after] = [sideOf(from), sideOf(to)];
+  for (const a of [before.config, before.app])
+    for (const b of [after.config, after.app]) expect(await hazardsOf(a, b)).toEqual([kind]);
+});
+
+(hasRelease(1) ? test : test.skip)('an app of version 1 must keep the prefix of a zone id', async () => {
+  const appOf = (hostedZoneId, release) =>
+    templateOf({ domainNames: [NAME], zones: { [NAME]: hostedZoneId }, ownCertificate: true, release }, 'us-east-1')
+      .outdir;
+  const released = appOf('/hostedzone/Z1', 1);
+  expect(await hazardsOf(released, appOf('/hostedzone/Z1'))).toEqual([]);
+  expect(await hazardsOf(released, appOf('Z1'))).toEqual(['records']);
 });

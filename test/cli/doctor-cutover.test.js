@@ -206,6 +206,54 @@ test('records may go once DNS is served from elsewhere', async () => {
   expect((await doctor({ createRecords: false, certificateArn: issue([APEX]) })).faults).toEqual([]);
 });
 
+test('records may go although a CNAME leads a query for name servers to those of CloudFront', async () => {
+  deploy({ domainNames: [WWW] });
+  Object.assign(published, {
+    [`${APEX} NS`]: ['ns.host.example'],
+    [`${WWW} CNAME`]: ['eours0.cloudfront.net'],
+    [`${WWW} NS`]: ['ns-7.awsdns-07.org'],
+  });
+  const external = { domainNames: [WWW], createRecords: false, certificateArn: issue([WWW]) };
+  expect((await doctor(external)).lines('edit')).toEqual([]);
+  // Without the CNAME, that is a zone of its own in Route 53.
+  delete published[`${WWW} CNAME`];
+  expect((await doctor(external)).lines('edit')).toEqual([expect.stringContaining('createRecords is now false')]);
+});
+
+test.each([
+  ['this release', (template) => JSON.stringify(template)],
+  ['the first release, which had no guard', withoutGuardOrAliases],
+])('cutover cannot be removed from a stack at "certificate", of %s', async (_, write) => {
+  serveFromOld(APEX);
+  deploy({ cutover: 'certificate' }, write);
+  runMove((await doctor({ cutover: 'certificate' })).find('alias').fix);
+  expect((await doctor({})).lines('edit')).toEqual([expect.stringMatching(/^problem.*deploy "aliases" first/)]);
+});
+
+function withoutGuardOrAliases({ Resources }) {
+  const kept = Object.entries(Resources).filter(([id]) => !id.includes('Guard'));
+  return JSON.stringify({ Resources: Object.fromEntries(kept) }, (key, value) =>
+    key === 'Aliases' ? undefined : value,
+  );
+}
+
+test('a zone id that is deployed with its prefix should keep that', async () => {
+  const prefixed = { hostedZones: [{ ...ZONE, hostedZoneId: `/hostedzone/${ZONE.hostedZoneId}` }] };
+  deploy(prefixed);
+  expect((await doctor(prefixed)).faults).toEqual([]);
+  expect((await doctor({})).lines('edit')).toEqual([expect.stringContaining('would replace its records')]);
+});
+
+test('its advice takes a name from a wildcard', async () => {
+  serveFromOld(`\\052.${APEX}`);
+  const moving = { domainNames: [WWW], cutover: 'certificate' };
+  deploy(moving);
+  const { find, next } = await doctor(moving);
+  expect(next).toEqual({ stage: 'aliases', ready: false });
+  point(WWW, /Point the name itself at (\S+),/.exec(find('alias').fix)[1]);
+  expect((await doctor(moving)).next).toEqual({ stage: 'aliases', ready: true });
+});
+
 test("a zone's role can be neither added to live names nor taken from them", async () => {
   const withRole = { hostedZones: [{ ...ZONE, roleArn: ROLE }] };
   deploy({}, YAML.stringify);

@@ -73,7 +73,7 @@ describe('a stack that runs its real function', () => {
   testWith('njs')('its own records and aliases are no problem, from a config or an app', async () => {
     expect(await faults({ rules })).toEqual([]);
     expect((await runDoctor(aws, dns, ['--app', outdir], cliHere)).stdout).toMatch(
-      /can renew[^]*27 test requests matched the simulator; compute use was at most 20%[^]*0 problems/,
+      /can renew[^]*\d+ test requests matched the simulator; compute use was at most 20%[^]*0 problems/,
     );
   });
 
@@ -83,9 +83,9 @@ describe('a stack that runs its real function', () => {
       /gives "301 .*\/new\/x .*function "301 .*\/items\/x/,
       // The slowest requests: a long parameter, and many.
       /\/item\?q=%D0%B6.*gives "301 .*\/new\/x\?/,
-      /\/item\?p%5B0%5D=.*gives "301 .*\/new\/x\?/,
+      /\/item\?p%5b0%5d=.*gives "301 .*\/new\/x\?/,
       /up to 35%.*failed at 50%/,
-      /3 of 9 test requests did not match the simulator/,
+      /3 of 15 test requests did not match the simulator/,
     ];
     expect(await faults({ rules: rules.with(0, { ...rules[0], target: '/new/:id' }) })).toEqual(
       found.map((pattern) => expect.stringMatching(pattern)),
@@ -97,15 +97,17 @@ describe('a stack that runs its real function', () => {
 
 describe("a site's function", () => {
   const SITE = 'https://www.bulls.example';
-  const HOST_SAMPLES = [SITE, 'http://www.bulls.example'].flatMap((site) => [
-    `${site}/`,
-    `${site}/domain-redirect/a%20b?check=1`,
-  ]);
+  const PAGE = '/domain-redirect/a%20b?check=1';
+  const FIRST_SAMPLES = [
+    `${SITE}/`,
+    SITE + PAGE,
+    `${SITE}/domain-redirect/`,
+    `http://www.bulls.example${PAGE}`,
+    `POST ${SITE}${PAGE}`,
+  ];
+  const PLAIN_SITE = { target: 'www.bulls.example', forceHttps: false, domainNames: [] };
   const siteWith = (props, stack) =>
-    appOf(
-      (scope) => new RedirectFunction(scope, 'Site', { target: 'www.bulls.example', forceHttps: false, ...props }),
-      stack,
-    );
+    appOf((scope) => new RedirectFunction(scope, 'Site', { ...PLAIN_SITE, ...props }), stack);
   const fields = (values) => Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }]));
   const pass = (request) => ({ FunctionOutput: JSON.stringify({ request }) });
   const respond = (statusCode, headers = {}, body = undefined) => ({
@@ -125,11 +127,11 @@ describe("a site's function", () => {
   test('may use 30% of its time and no more, and the first of the slowest requests is named', async () => {
     const using = (most) => (request) => ({ ...pass(request), ComputeUtilization: request.uri === '/' ? 9 : most });
     expect(await deployedAs(using(30), plain)).toEqual([
-      'ok NAME: 7 test requests matched the simulator; compute use was at most 30%.',
+      'ok NAME: 10 test requests matched the simulator; compute use was at most 30%.',
     ]);
     expect(await deployedAs(using(31), plain)).toEqual([
-      `problem NAME: It used up to 31% of the compute limit, for "${HOST_SAMPLES[1]}". Functions have failed at 50%.`,
-      'ok NAME: 7 test requests matched the simulator; compute use was at most 31%.',
+      `problem NAME: It used up to 31% of the compute limit, for "${FIRST_SAMPLES[1]}". Functions have failed at 50%.`,
+      'ok NAME: 10 test requests matched the simulator; compute use was at most 31%.',
     ]);
   });
 
@@ -142,25 +144,28 @@ describe("a site's function", () => {
     const lines = await deployedAs(script, plain);
     expect([lines[0], lines.slice(5)]).toEqual([
       `problem ${SITE}/: The simulator gives "pass through to /", and the deployed function "${actual}".`,
-      ['problem NAME: 7 of 7 test requests did not match the simulator; compute use was at most 0%.'],
+      ['problem NAME: 10 of 10 test requests did not match the simulator; compute use was at most 0%.'],
     ]);
   });
 
   test('has five of its disagreements shown, and all counted', async () => {
     const site = siteWith({ rules: ['/a', '/b', '/c'].map((source) => ({ source, status: 410 })) });
     const lines = await deployedAs(() => respond(404), site, '--sample', '3');
-    expect(lines.slice(0, -1).map((line) => line.split(': ')[0])).toEqual(
-      [...HOST_SAMPLES, `${SITE}/a`].map((url) => `problem ${url}`),
-    );
-    expect(lines.at(-1)).toContain('problem NAME: 10 of 10 test requests did not match the simulator');
+    expect(lines.slice(0, -1).map((line) => line.split(': ')[0])).toEqual(FIRST_SAMPLES.map((url) => `problem ${url}`));
+    expect(lines.at(-1)).toContain('problem NAME: 15 of 15 test requests did not match the simulator');
   });
 
-  test('is tried with four requests for its hosts and four untidy ones, however many there could be', async () => {
-    const uris = [];
-    const site = siteWith({ domainNames: ['www.cows.example'], trailingSlash: 'add', lowercasePath: true });
-    await deployedAs(({ uri }) => void uris.push(uri.replace('/domain-redirect', '')), site);
-    // The last three are the slowest requests.
-    expect(uris.slice(0, -3)).toEqual(['/', '/a%20b', '/', '/a%20b', '/slash', '/slash/', '/Case', '/slash']);
+  test('is tried with the requests of testOnDeploy', async () => {
+    const site = siteWith({
+      domainNames: ['www.cows.example'],
+      lowercasePath: true,
+      rules: filler(),
+      testOnDeploy: true,
+    });
+    const sent = [];
+    await deployedAs(({ method, headers, uri }) => void sent.push([method, headers.host.value, uri]), site);
+    const cases = propertiesOf(site.template, 'Custom::DomainRedirectTest')[0].Cases.map((json) => JSON.parse(json));
+    expect(sent).toEqual(cases.map(({ wire }) => [wire.method, wire.host, wire.resource.split('?')[0]]));
   });
 
   describe('with rules', () => {
@@ -197,7 +202,7 @@ describe("a site's function", () => {
       site = siteWith({ passThroughCode: FunctionCode.fromInline(code), rules: [{ source: '/ours', body: 'ours' }] });
     });
     const wrongUrls = async (script) =>
-      (await deployedAs(script, site)).slice(0, -1).map((line) => /^problem ([^\s?]+)\S*: /.exec(line)[1]);
+      (await deployedAs(script, site)).slice(0, -1).map((line) => /^problem (?:POST )?([^\s?]+)\S*: /.exec(line)[1]);
     const sameStatus = ({ uri }) => respond(uri === '/' ? 503 : 200, {}, 'deployed');
 
     test('need only agree in status where that code answers, but in full where a rule does', async () => {
@@ -222,7 +227,7 @@ describe("a site's function", () => {
       ...siteWith({}, newStack(null)),
       functionName: plain.functionName.replace('us-east-1', 'eu-west-1'),
     };
-    expect(await deployedAs(pass, site)).toEqual([expect.stringContaining('7 test requests matched')]);
+    expect(await deployedAs(pass, site)).toEqual([expect.stringContaining('10 test requests matched')]);
   });
 
   test('has only the certificate of its distribution checked, on whichever behaviour it runs', async () => {

@@ -328,8 +328,11 @@ describe('names that are in use', () => {
     'It is on dforeign.cloudfront.net, in another account, and a name can be on one distribution only, ' +
     'so a deploy would fail with CNAMEAlreadyExists. To migrate without downtime, ' +
     'set cutover to "certificate". If an HttpsRedirect has the name, set migrateFromHttpsRedirect instead.';
+  const refused = (cause) =>
+    `CloudFront would refuse to add it as an alias, since DNS sends it to another distribution. ${cause} ` +
+    'Follow "If a wildcard serves the name" in docs/moving-in.md.';
 
-  test("a CNAME in public DNS gives away another account's distribution, and nothing else", async () => {
+  test('a CNAME in public DNS gives away another distribution, and nothing else', async () => {
     aws.cloudFront.distributions.push({ id: 'ESECOND', aliases: [] });
     Object.assign(published, {
       'a.cows.example CNAME': ['DForeign.cloudfront.net'],
@@ -340,10 +343,60 @@ describe('names that are in use', () => {
     const domainNames = ['a', 'b', 'c', '*'].map((label) => `${label}.cows.example`);
     expect((await found('alias', { domainNames })).sort()).toEqual([
       `ok *.cows.example: ${FREE}`,
-      `ok b.cows.example: ${FREE}`,
       `ok c.cows.example: ${FREE}`,
       `problem a.cows.example: ${FOREIGN}`,
+      `problem b.cows.example: ${refused('Its record points at distribution ESECOND.')}`,
     ]);
+  });
+
+  describe('a wildcard that sends a new name to another distribution', () => {
+    const [NAME, WILDCARD] = ['a.b.cows.example', '\\052.cows.example.'];
+    const IN_ACCOUNT = 'The record *.cows.example points at distribution ESECOND.';
+    const cname = (Name, Value) => ({ Name, Type: 'CNAME', ResourceRecords: { ResourceRecord: [{ Value }] } });
+    const text = (Name) => ({ ...cname(Name, '"moo"'), Type: 'TXT' });
+    const toSecond = alias(WILDCARD, 'A', 'esecond.cloudfront.net.');
+    beforeEach(() => aws.cloudFront.distributions.push({ id: 'ESECOND', aliases: ['*.cows.example'] }));
+
+    test.each([
+      ['an alias record', [toSecond], IN_ACCOUNT],
+      ['a CNAME', [cname(WILDCARD, 'esecond.cloudfront.net')], IN_ACCOUNT],
+      [
+        'an alias record to another account',
+        [alias(WILDCARD, 'AAAA', 'dforeign.cloudfront.net.')],
+        'The record *.cows.example points at dforeign.cloudfront.net, in another account.',
+      ],
+    ])('is found as %s', async (_, records, words) => {
+      zone.records.push(...records);
+      expect(await found('alias', { domainNames: [NAME] })).toEqual([`problem ${NAME}: ${refused(words)}`]);
+    });
+
+    test('is found in external DNS', async () => {
+      for (const label of ['a', 'domain-redirect-check'])
+        published[`${label}.cows.example CNAME`] = ['dforeign.cloudfront.net'];
+      expect(await found('alias', { domainNames: ['a.cows.example'], createRecords: false })).toEqual([
+        expect.stringContaining('The record *.cows.example points at dforeign.cloudfront.net, in another account.'),
+      ]);
+    });
+
+    test.each([
+      ['the name has a record of any type', text(`${NAME}.`)],
+      ['a name between the two has one', text('b.cows.example.')],
+      ['a nearer wildcard leads elsewhere', cname('\\052.b.cows.example.', 'bucket.example')],
+    ])('does not apply if %s', async (_, record) => {
+      zone.records.push(toSecond, record);
+      expect(await found('alias', { domainNames: [NAME] })).toEqual([`ok ${NAME}: ${FREE}`]);
+    });
+
+    test('lets the first stage of a cutover go ahead, and not the second', async () => {
+      zone.records.push(toSecond);
+      const [stage] = await found('cutover', { domainNames: [NAME], cutover: 'certificate' });
+      expect(stage).toContain(
+        `"certificate" can be deployed. The next stage, "aliases", is not ready: DNS must first point ${NAME}`,
+      );
+      expect(await found('alias', { domainNames: [NAME], cutover: 'aliases' })).toEqual([
+        `problem ${NAME}: ${refused(IN_ACCOUNT)}`,
+      ]);
+    });
   });
 
   test('a CNAME in the zone is in the way, and is shown with its value', async () => {

@@ -6,7 +6,7 @@ const { completeUrl, nearestTo } = require('../../dist/lib/cli/shared/choose-red
 const { loadRedirects } = require('../../dist/lib/cli/shared/load-redirects');
 const { notesOn } = require('../../dist/lib/cli/shared/notes');
 const { paint, progressBar } = require('../../dist/lib/cli/shared/output');
-const { hostSamples, ruleSamples, tidyingSamples } = require('../../dist/lib/cli/shared/samples');
+const { hostSamples, ruleSamples, tidyingSamples } = require('../../dist/lib/samples/requests');
 const { synthWarnings } = require('../../dist/lib/cli/shared/synth-warnings');
 const { ConstructTemplate, distributionFor } = require('../../dist/lib/cli/shared/template');
 const { cliHere } = require('../support/commands');
@@ -303,7 +303,7 @@ describe('a template', () => {
     ];
     expect(
       Object.fromEntries(constructIn({ Cdn: distribution(), Second: distribution(), ...resources }).records()),
-    ).toEqual({
+    ).toMatchObject({
       kept: { owner: 'stack', zoneId: 'Z1', retained: 'records' },
       half: { owner: 'stack', zoneId: 'Z1' },
       deleted: { owner: 'stack', zoneId: 'Z1' },

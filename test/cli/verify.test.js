@@ -1,7 +1,7 @@
 const { once } = require('node:events');
 const { throwawayCertificate } = require('../../dist/lib/cli/serve/throwaway-certificate');
 const { loadValidRedirects } = require('../../dist/lib/cli/shared/load-redirects');
-const { hostSamples } = require('../../dist/lib/cli/shared/samples');
+const { hostSamples } = require('../../dist/lib/samples/requests');
 const { certificateProblems } = require('../../dist/lib/cli/verify/comparison');
 const { Verifier } = require('../../dist/lib/cli/verify/verifier');
 const { startBackend } = require('../support/backend');

@@ -13,7 +13,7 @@ const { ROOT, scratch } = require('../support/tools');
 const { copyCheckout, runJest, sourcesIn } = require('./copy');
 
 /** The CloudFront Function is minified and runs under njs, where nothing can count. */
-const FOLDERS = ['lib', 'bin', 'functions/provider'];
+const FOLDERS = ['lib', 'bin', 'functions/provider', 'functions/deploy-test'];
 const OUTPUT = path.join(ROOT, 'coverage');
 
 const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');

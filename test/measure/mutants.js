@@ -11,7 +11,15 @@ const { ROOT } = require('../support/tools');
 const { copyCheckout, runJest, sourcesIn } = require('./copy');
 const { mutationsOf } = require('./mutations');
 
-const FOLDERS = ['lib/checks', 'lib/lookup', 'functions/provider', 'lib/resources', 'lib/cli'];
+const FOLDERS = [
+  'lib/checks',
+  'lib/lookup',
+  'functions/provider',
+  'functions/deploy-test',
+  'lib/samples',
+  'lib/resources',
+  'lib/cli',
+];
 const SEED = seedOr(1);
 // SEED is for the draw. The tests keep their own.
 delete process.env.SEED;

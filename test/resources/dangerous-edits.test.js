@@ -75,7 +75,11 @@ const EDITS = [
 test.each(EDITS)('from %s to %s, of a name that is in use on: %s', async (...edit) => {
   const { facts, status, reason, lostRecord } = await play(edit);
   const verdict = TOPICS.map((topic) => verdictOn(topic, facts)).find(Boolean);
-  expect([status, lostRecord]).toEqual([verdict ? 'rolled back' : 'done', false]);
+  // The stage "certificate" reserves the logical id of CloudFormation's record.
+  const changesType = [facts.before, facts.after].sort().join() === 'certificate,stack';
+  const failure = changesType ? 'refused' : 'rolled back';
+  expect([status, lostRecord]).toEqual([verdict ? failure : 'done', false]);
+  if (changesType) return;
 
   // A stack in which CloudFormation owns every record has no guard.
   const stopped = facts.after === 'stack' ? undefined : guardVerdictOn(facts);
@@ -85,6 +89,8 @@ test.each(EDITS)('from %s to %s, of a name that is in use on: %s', async (...edi
 
   // The guard stops nothing that is harmless. Going straight to "dns" does harm only if the deploy is rolled back.
   if (stopped.kind === 'deploy') return;
+  // The handler does not delete a live record, but nothing would look after that any more.
+  if (facts.before === 'role') return;
   const unguarded = await play(edit, withoutGuard);
   expect(unguarded).toMatchObject(stopped.kind === 'records' ? { lostRecord: true } : { status: 'rolled back' });
 });

@@ -1,6 +1,6 @@
 const { CfnParameter, NestedStack, Stack } = require('aws-cdk-lib');
 const cloudfront = require('aws-cdk-lib/aws-cloudfront');
-const { HttpOrigin, VpcOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
+const { HttpOrigin, OriginGroup, VpcOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
 const fc = require('fast-check');
 const { RedirectFunction } = require('../../dist/lib');
 const { runInNjs } = require('../support/njs');
@@ -62,7 +62,40 @@ test('only spellings that the forwarding behaviour is sure to get are forwarded'
 
 test('there is no guard where nothing that has the function caches', () => {
   const { stack } = site({ rules: [HOOK] }, { '*': 'bare', '/hooks/*': 'forwards' });
-  expect(programOf(stack).code).toBe(programOf(site({ rules: [HOOK] }).stack).code);
+  const unattached = programOf(site({ rules: [HOOK] }).stack).code;
+  expect(programOf(stack).code).toBe(unattached.replace(/\w+\.originPath="",/, ''));
+});
+
+describe("the origin's path is cleared only where a request may leave from an origin that has one", () => {
+  const withPath = new HttpOrigin('app.example', { originPath: '/live' });
+  const group = new OriginGroup({ primaryOrigin: origin, fallbackOrigin: withPath });
+  const pathIn = (stack, host) => runInNjs(programOf(stack), [`${host}/hooks/a`])[0].passed.origin.originPath;
+
+  test.each([
+    ['neither has', origin, origin, undefined],
+    ['only the caching one has', withPath, origin, undefined],
+    ['the forwarding one has', origin, withPath, ''],
+    ['its fallback has', origin, group, ''],
+  ])('on a site, where %s', (_, cached, forwarded, originPath) => {
+    const { stack, canonical } = site({ rules: [HOOK] });
+    new cloudfront.Distribution(stack, 'Site', {
+      defaultBehavior: canonical.behavior({ origin: cached }),
+      additionalBehaviors: { '/hooks/*': canonical.forwardingBehavior(forwarded) },
+    });
+    expect(pathIn(stack, SITE)).toBe(originPath);
+  });
+
+  test('and where no distribution is known', () => expect(pathIn(site({ rules: [HOOK] }).stack, SITE)).toBe(''));
+
+  test.each([
+    [HOOK.target, origin, undefined],
+    ['/in', origin, undefined],
+    ['/in', withPath, ''],
+  ])('on a redirect that forwards to %s', (target, given, originPath) => {
+    const stack = newStack();
+    redirectIn(stack, { origin: given, rules: [{ ...HOOK, target }] });
+    expect(pathIn(stack, 'https://cows.example')).toBe(originPath);
+  });
 });
 
 test('a behaviour that is added after simulate() is simulated and deployed', () => {

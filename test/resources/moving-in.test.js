@@ -99,7 +99,8 @@ test.each(['us-east-1', 'eu-west-1'])(
         .filter(({ Type }) => /Record/.test(Type))
         .map(({ Properties }) => Properties.Overwrite);
     expect(stages.map(overwrites)).toEqual([[], [], ['true']]);
-    expect(Object.keys(stages[2].Resources)).toEqual(expect.arrayContaining(Object.keys(stages[0].Resources)));
+    const gone = Object.entries(stages[0].Resources).filter(([id]) => !stages[2].Resources[id]);
+    expect(gone.map(([, { Type }]) => Type)).toEqual(NAMES.map(() => 'AWS::CloudFormation::WaitConditionHandle'));
     expect(JSON.stringify(stages[0].Outputs)).toContain('update-domain-association');
   },
 );

@@ -7,7 +7,7 @@ const { ROOT } = require('../support/tools');
 test('cdk-nag reports just the findings that the manual explains', () => {
   const found = [
     ['us-east-1', {}],
-    ['us-east-1', { enableLogging: true }],
+    ['us-east-1', { enableLogging: true, testOnDeploy: true }],
     ['eu-west-1', { cutover: 'dns' }],
     ['eu-west-1', { zoneRoles: { example: 'arn:aws:iam::210987654321:role/Dns' } }],
   ].flatMap(([region, props]) => {

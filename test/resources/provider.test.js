@@ -65,14 +65,16 @@ describe("the handler's role", () => {
       Null: { 'aws:ResourceTag/cdk-domain-redirect': 'false' },
     }),
     allow('cloudformation:DescribeStacks', '<AWS::StackId>'),
+    allow(['cloudformation:ListStackResources', 'cloudformation:GetTemplate'], '<AWS::StackId>'),
+    allow('cloudfront:ListDistributions', '*'),
     allow(
       ['ssm:GetParameter', 'ssm:PutParameter', 'ssm:DeleteParameter'],
       `arn:aws:ssm:${region}:${ACCOUNT}:parameter/cdk-domain-redirect/<AWS::StackName>/*`,
     ),
   ];
   const INSPECTING = [
-    allow(['cloudformation:ListStackResources', 'cloudformation:GetTemplate'], '<AWS::StackId>'),
-    allow(['cloudfront:ListDistributions', 'route53:ListHostedZones'], '*'),
+    allow('cloudformation:DescribeStackEvents', '<AWS::StackId>'),
+    allow('route53:ListHostedZones', '*'),
     allow(['route53:GetHostedZone', 'route53:ListResourceRecordSets'], zone('*')),
   ];
   const TWO_DOMAINS = { domainNames: [COWS, CALVES], layout: 'per-domain' };
@@ -111,8 +113,8 @@ describe("the handler's role", () => {
     expect(policiesOf(template)).toEqual([
       ['ProviderPolicy', RUNNING],
       ['ProviderUpkeep', upkeep('us-east-1')],
-      ['ProviderOverwrite', [overwriting]],
       ['ProviderInspect', INSPECTING],
+      ['ProviderOverwrite', [overwriting]],
     ]);
     expect(waitsOf(template, RECORDS)).toEqual(
       Array(2).fill(['ProviderOverwrite', 'ProviderPolicy', 'ProviderUpkeep']),
@@ -122,7 +124,7 @@ describe("the handler's role", () => {
 
     // Another description replaces the policy, so that a rollback can still write to the zones of the new one.
     const [two, one] = [template, templateOf({ cutover: 'dns' })].map(
-      (each) => propertiesOf(each, 'AWS::IAM::ManagedPolicy')[1].Description,
+      (each) => propertiesOf(each, 'AWS::IAM::ManagedPolicy')[2].Description,
     );
     expect(two).toMatch(/^Alias records in zones [\da-f]{8}$/);
     expect(one).not.toBe(two);
@@ -136,9 +138,10 @@ describe("the handler's role", () => {
       ['ProviderUpkeep', upkeep('us-east-1')],
       ['ProviderInspect', INSPECTING],
     ]);
-    expect([...waitsOf(template, CERTIFICATE), ...waitsOf(template, RECORDS)]).toEqual(
-      Array(4).fill(['ProviderAssume', 'ProviderPolicy', 'ProviderUpkeep']),
+    expect(waitsOf(template, CERTIFICATE)).toEqual(
+      Array(2).fill(['ProviderAssume', 'ProviderPolicy', 'ProviderUpkeep']),
     );
+    expect(waitsOf(template, RECORDS)).toEqual(Array(2).fill(['ProviderAssume', 'ProviderPolicy', 'ProviderUpkeep']));
   });
 
   test('may have 10,240 characters of inline policy, and no more', () => {
@@ -291,7 +294,7 @@ describe('the guard', () => {
       return props;
     };
     const templates = [props, props, { ...props, priceClass: 'PriceClass_100' }, tagged].map((one) => templateOf(one));
-    const revisions = templates.map((template) => propertiesOf(template, GUARD)[0].Revision);
+    const revisions = templates.map((template) => JSON.stringify(propertiesOf(template, GUARD)[0].Revision));
     expect(revisions.map((revision) => revisions.indexOf(revision))).toEqual([0, 0, 2, 3]);
     expect(sentTo(templates[0], DISTRIBUTION)[0].DistributionConfig.Aliases).toBe('<Guard.Aliases>');
   });

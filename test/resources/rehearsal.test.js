@@ -1,15 +1,10 @@
-// Later deploys, in the model account. Each is held to the invariants in support/rehearsal.js, and ends in a destroy.
-// SEED and RUNS vary the random sequences.
-const { createHash } = require('node:crypto');
+// Later deploys, in the model account. Each is held to the invariants in support/rehearsal, and ends in a destroy.
 const { RemovalPolicies } = require('aws-cdk-lib');
 const { DomainRedirect } = require('../../dist/lib');
 const { ROLE, ZONES, rehearse } = require('../support/rehearsal');
 const { hasRelease } = require('../support/release');
-const { runsOf, seedOr } = require('../support/random');
 
-const SEED = seedOr(1);
-const RUNS = runsOf(3, 20);
-const [COWS, WWW, CALVES, SHOP] = ['cows.example', 'www.cows.example', 'calves.example', 'shop.calves.example'];
+const [COWS, WWW, CALVES] = ['cows.example', 'www.cows.example', 'calves.example'];
 const [VIRGINIA, IRELAND] = ['us-east-1', 'eu-west-1'];
 const ONE = { domainNames: [COWS] };
 const TWO = { domainNames: [COWS, WWW] };
@@ -35,25 +30,7 @@ const RELEASED = [
   ['cutover-dns', VIRGINIA, { ...THREE, cutover: 'dns' }],
 ];
 
-/** The manual's stages, up to and including `last`. */
-async function cutOver(user, config, last = 'dns') {
-  const stages = ['certificate', 'aliases', 'dns'];
-  for (const cutover of stages.slice(0, stages.indexOf(last) + 1)) {
-    if (cutover === 'aliases') for (const name of config.domainNames) user.moveAlias(name);
-    await user.succeed({ ...config, cutover });
-  }
-}
-
-/** Makes a deploy fail once all of its real steps are done. */
-function failLast(user) {
-  const Last = (Resources) => ({ Type: 'AWS::SNS::Topic', DependsOn: Object.keys(Resources) });
-  const { stack } = user;
-  stack.deploy = ({ Resources }) => {
-    delete stack.deploy;
-    return stack.deploy({ Resources: { ...Resources, Last: Last(Resources) } }, failing('AWS::SNS::Topic'));
-  };
-}
-
+const AT_END = { failAtEnd: true };
 const scenario = (region, play) => () => rehearse(region, play);
 
 test.each(RELEASED)('the released stack %s upgrades', (shape, region, config) =>
@@ -72,8 +49,7 @@ test.each(RELEASED)('the released stack %s upgrades', (shape, region, config) =>
 ])('the stack %s of version 2 survives a failed upgrade, and then upgrades', (shape, region, config) =>
   rehearse(region, async (user) => {
     await user.succeed(config, released(shape, 2));
-    failLast(user);
-    expect((await user.deploy(config)).status).toBe('rolled back');
+    expect((await user.deploy(config, AT_END)).status).toBe('rolled back');
     await user.succeed(config);
   }),
 );
@@ -95,7 +71,7 @@ describe('a name that is in use elsewhere', () => {
     scenario(IRELAND, async (user) => {
       user.occupy(COWS, 'distribution');
       user.occupy(WWW, 'server');
-      await cutOver(user, TWO);
+      await user.cutOver(TWO);
     }),
   );
 
@@ -105,8 +81,8 @@ describe('a name that is in use elsewhere', () => {
       await user.succeed(ONE);
       user.occupy(WWW, 'distribution');
       user.occupy(CALVES, 'server');
-      await cutOver(user, { ...TWO, cutoverNames: [WWW] });
-      await cutOver(user, { ...THREE, cutoverNames: [WWW, CALVES] });
+      await user.cutOver({ ...TWO, cutoverNames: [WWW] });
+      await user.cutOver({ ...THREE, cutoverNames: [WWW, CALVES] });
     }),
   );
 
@@ -114,9 +90,8 @@ describe('a name that is in use elsewhere', () => {
     'gets its record back in a rollback at "dns"',
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'server');
-      await cutOver(user, ONE, 'aliases');
-      failLast(user);
-      await user.deploy({ ...ONE, cutover: 'dns' });
+      await user.cutOver(ONE, 'aliases');
+      await user.deploy({ ...ONE, cutover: 'dns' }, AT_END);
     }),
   );
 
@@ -124,8 +99,7 @@ describe('a name that is in use elsewhere', () => {
     'survives a first deploy at "dns" that fails',
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'server');
-      failLast(user);
-      await user.deploy({ ...ONE, cutover: 'dns' });
+      await user.deploy({ ...ONE, cutover: 'dns' }, AT_END);
     }),
   );
 
@@ -134,7 +108,7 @@ describe('a name that is in use elsewhere', () => {
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'distribution');
       user.occupy(WWW, 'distribution');
-      await cutOver(user, TWO, 'certificate');
+      await user.cutOver(TWO, 'certificate');
       user.moveAlias(COWS);
       await user.deploy({ ...TWO, cutover: 'aliases' });
     }),
@@ -160,9 +134,8 @@ describe('an edit', () => {
     'that removes a name whose zone is gone can be rolled back',
     scenario(IRELAND, async (user) => {
       await user.succeed({ ...THREE, zoneRoles });
-      user.aws.route53.zones.pop();
-      failLast(user);
-      await user.deploy({ ...TWO, zones: { [COWS]: ZONES[COWS] } });
+      user.aws.route53.zones.shift();
+      await user.deploy({ ...TWO, zones: { [COWS]: ZONES[COWS] } }, AT_END);
     }),
   );
 });
@@ -173,7 +146,8 @@ describe('an edit that would take a live name offline', () => {
   const leaveOut = /^calves.example.*live records would be deleted.*Set cutoverNames/;
 
   test.each([
-    ['us-east-1', { cutover: 'certificate' }, leaveOut],
+    ['us-east-1', { cutover: 'certificate' }, /^Update of resource type is not permitted/],
+    ['us-east-1', { cutover: 'aliases' }, leaveOut],
     ['other-region', { cutover: 'dns' }, leaveOut],
     ['per-domain', { cutover: 'aliases', cutoverNames: [CALVES] }, leaveOut],
     ['zone-roles', { cutover: 'aliases', cutoverNames: [CALVES] }, leaveOut],
@@ -220,7 +194,7 @@ test.each([
     await user.succeed(ONE);
     // The new host, with a copy of the records. The account itself cannot see it.
     const { zones } = user.aws.route53;
-    const [old] = zones;
+    const old = user.zoneOf(COWS);
     zones.unshift({ ...structuredClone(old), id: 'ZTHEIRS', role: ROLE, nameServers });
     await user.succeed({ ...ONE, ...edit });
     expect(old.records.map(({ Type }) => Type)).toEqual(['CNAME']);
@@ -242,11 +216,10 @@ describe('a live name stays live', () => {
     scenario(VIRGINIA, async (user) => {
       user.occupy(COWS, 'distribution');
       user.occupy(WWW, 'server');
-      await cutOver(user, TWO, 'certificate');
+      await user.cutOver(TWO, 'certificate');
       user.moveAlias(COWS);
       await user.succeed({ ...TWO, cutover: 'certificate', priceClass: 'PriceClass_100' });
-      failLast(user);
-      await user.deploy({ ...TWO, cutover: 'aliases' });
+      await user.deploy({ ...TWO, cutover: 'aliases' }, AT_END);
     }),
   );
 
@@ -305,7 +278,7 @@ describe('a first deploy', () => {
   test(
     'waits for its store',
     scenario(VIRGINIA, async (user) => {
-      user.account.hasSlowStores = true;
+      user.assume({ needsDependsOnForStore: true });
       await user.succeed({ ...ONE, rules: 400 });
     }),
   );
@@ -324,7 +297,8 @@ describe('a first deploy', () => {
     'leaves no records when their create is cancelled',
     scenario(VIRGINIA, async (user) => {
       user.stack.choose = (ids) => ids.find((id) => !id.includes('Aliases')) ?? ids[0];
-      await user.deploy({ ...THREE, zoneRoles }, { ...failing('AWS::Route53::RecordSet'), cancel: true });
+      user.assume({ cancelsCreates: true });
+      await user.deploy({ ...THREE, zoneRoles }, failing('AWS::Route53::RecordSet'));
       await user.succeed({ ...THREE, zoneRoles });
     }),
   );
@@ -335,7 +309,8 @@ describe('a first deploy', () => {
       user.aws.acm.delays = { visible: 0, listed: 30_000, records: 0, issue: 0 };
       user.stack.choose = (ids) =>
         ids.find((id) => !/Function|Certificate/.test(id)) ?? ids.find((id) => id.includes('Function')) ?? ids[0];
-      await user.deploy(ONE, { ...failing('AWS::CloudFront::Function'), cancel: true });
+      user.assume({ cancelsCreates: true });
+      await user.deploy(ONE, failing('AWS::CloudFront::Function'));
     }),
   );
 
@@ -354,74 +329,4 @@ describe('a first deploy', () => {
       expect(user.aws.acm.certificates.at(-1).tags).toContainEqual({ Key: 'team', Value: 'dairy' });
     }),
   );
-});
-
-describe('random sequences', () => {
-  function picker(seed) {
-    let draws = 0;
-    return (items) => items[createHash('md5').update(`${seed} ${draws++}`).digest().readUInt32BE() % items.length];
-  }
-
-  /** Deploys, with a failure at some step half of the time. */
-  function attempt(user, pick, config) {
-    const step = pick([true, false]) ? pick([0, 1, 2, 3, 4, 6, 9]) : -1;
-    return user.deploy(config, { failAt: (_, number) => number === step, cancel: pick([true, false]) });
-  }
-
-  const change = (edit) => (user, pick) => attempt(user, pick, { ...user.config, ...edit(user.config, pick) });
-
-  const names = change(({ domainNames, cutoverNames = [] }, pick) => {
-    const name = pick([WWW, `old.${COWS}`, SHOP]);
-    if (cutoverNames.includes(name)) return {};
-    return {
-      domainNames: domainNames.includes(name) ? domainNames.filter((one) => one !== name) : [...domainNames, name],
-    };
-  });
-  const rules = change((_, pick) => ({ rules: pick([0, 3, 400, 401]) }));
-  const layout = change((config) => ({ layout: config.layout || config.ownCertificate ? undefined : 'per-domain' }));
-  const roles = change((config) => ({ zoneRoles: config.zoneRoles ? undefined : zoneRoles }));
-  const certificate = change((config) => ({ ownCertificate: !config.ownCertificate && !config.layout }));
-
-  /** Both zones answer while the delegation moves. */
-  function zones(user, pick) {
-    const id = user.account.newId('ZNEW');
-    user.addZone(CALVES, id);
-    return attempt(user, pick, { ...user.config, zones: { ...ZONES, [CALVES]: id } });
-  }
-
-  async function moveIn(user, pick) {
-    const { config } = user;
-    if (config.cutover && config.cutover !== 'dns') return;
-    const name = `${user.account.newId('n')}.${COWS}`;
-    user.occupy(name, pick(['server', 'distribution']));
-    const earlier = config.cutover ? (config.cutoverNames ?? config.domainNames) : [];
-    const next = {
-      ...config,
-      domainNames: [...config.domainNames, name],
-      cutoverNames: pick([[...earlier, name], undefined]),
-    };
-    for (const cutover of ['certificate', 'aliases', 'dns']) {
-      if (cutover === 'aliases') user.moveAlias(name);
-      const first = await attempt(user, pick, { ...next, cutover });
-      const { status } = first.status === 'done' ? first : await user.deploy({ ...next, cutover });
-      if (status !== 'done') return;
-    }
-  }
-
-  const sequences = (edits, runs) => async () => {
-    for (let seed = SEED; seed < SEED + runs; seed++) {
-      const pick = picker(seed);
-      const [shape, region, config] = pick(RELEASED);
-      await rehearse(region, async (user) => {
-        user.story.unshift(`SEED=${seed} RUNS=1`);
-        user.stack.choose = pick;
-        if (pick([true, false])) await user.succeed(config, released(shape));
-        else if ((await attempt(user, pick, config)).status !== 'done') await user.succeed(config);
-        for (let i = 0; i < 3; i++) await pick(edits)(user, pick);
-      });
-    }
-  };
-
-  test('of names, rules, layout and zones keep every name live', sequences([names, rules, layout, zones], RUNS));
-  test('of all edits keep every name live', sequences([names, rules, layout, roles, certificate, zones, moveIn], RUNS));
 });

@@ -1,4 +1,14 @@
-const { App, CfnOutput, CfnParameter, CfnResource, Fn, NestedStack, Stack, Stage } = require('aws-cdk-lib');
+const {
+  App,
+  BootstraplessSynthesizer,
+  CfnOutput,
+  CfnParameter,
+  CfnResource,
+  Fn,
+  NestedStack,
+  Stack,
+  Stage,
+} = require('aws-cdk-lib');
 const { Certificate } = require('aws-cdk-lib/aws-certificatemanager');
 const { Vpc } = require('aws-cdk-lib/aws-ec2');
 const { Role } = require('aws-cdk-lib/aws-iam');
@@ -12,7 +22,17 @@ const {
 } = require('aws-cdk-lib/aws-route53');
 const { StringParameter } = require('aws-cdk-lib/aws-ssm');
 const { loadRedirects } = require('../../dist/lib/cli/shared/load-redirects');
-const { ACCOUNT, INIT_FLAGS, newStack, redirectIn, synth, warningsOf, zonesOf } = require('../support/stacks');
+const {
+  ACCOUNT,
+  INIT_FLAGS,
+  newStack,
+  propertiesOf,
+  redirectIn,
+  synth,
+  validationErrors,
+  warningsOf,
+  zonesOf,
+} = require('../support/stacks');
 const { scratch, scratchFile } = require('../support/tools');
 const { problemsOf, warningLinesOf } = require('./findings');
 
@@ -26,9 +46,37 @@ describe('an id as the AWS CLI prints it', () => {
     return stack;
   }
 
-  test.each([['us-east-1'], ['eu-west-1'], ['eu-west-1', 'dns']])('gives the same template in %s %s', (...row) => {
-    const [printed, bare] = ['/hostedzone/Z123', 'Z123'].map((id) => stackWith(id, row[0], { cutover: row[1] }));
+  test('gives the same template where the handler writes the records', () => {
+    const [printed, bare] = ['/hostedzone/Z123', 'Z123'].map((id) => stackWith(id, 'eu-west-1', { cutover: 'dns' }));
     expect(synth(printed).template).toEqual(synth(bare).template);
+  });
+
+  test.each(['us-east-1', 'eu-west-1'])(
+    "in %s is left to the guard for CloudFormation's records, and is bare elsewhere",
+    (region) => {
+      const stack = stackWith('/hostedzone/Z123', region);
+      const { template } = synth(stack);
+      const fromGuard = { 'Fn::GetAtt': [expect.stringContaining('Guard'), 'Zone0'] };
+      const ids = propertiesOf(template, 'AWS::Route53::RecordSet').map(({ HostedZoneId }) => HostedZoneId);
+      expect(ids).toEqual([fromGuard, fromGuard, fromGuard]);
+      expect(JSON.stringify(template)).not.toContain('"/hostedzone/');
+      expect([validationErrors(stack), warningsOf(stack, '')]).toEqual([[], []]);
+    },
+  );
+
+  test('is written bare, with a warning, in a stack that takes no assets', () => {
+    const env = { account: ACCOUNT, region: 'us-east-1' };
+    const templateWith = (hostedZoneId) => {
+      const stack = new Stack(new App({ outdir: scratch() }), 'Test', {
+        env,
+        synthesizer: new BootstraplessSynthesizer(),
+      });
+      const zone = HostedZone.fromHostedZoneAttributes(stack, 'Zone', { zoneName: 'cows.example', hostedZoneId });
+      redirectIn(stack, { hostedZones: [zone] });
+      return [synth(stack).template, warningsOf(stack, 'prefixed-zone-id')];
+    };
+    const [bare] = templateWith('Z123');
+    expect(templateWith('/hostedzone/Z123')).toEqual([bare, [expect.stringMatching(/Lazy.string.*write "Z123"/)]]);
   });
 
   test('stays as it was deployed where a role reaches the zone', () => {
@@ -326,7 +374,7 @@ describe('zones that cannot be used', () => {
 
   test('do not include one that is given twice, in any spelling of its id', () => {
     const stack = newStack();
-    const hostedZones = ['/hostedzone/Z1', 'Z1', '/hostedzone/Z1'].map((id) => cows(stack, id));
+    const hostedZones = ['Z1', '/hostedzone/Z1', 'Z1'].map((id) => cows(stack, id));
     const { node } = redirectIn(stack, { hostedZones });
     expect(node.findChild('A-cows.example').hostedZoneId).toBe('Z1');
   });

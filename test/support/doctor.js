@@ -18,7 +18,7 @@ class ScriptedCloudFront extends CloudFront {
 }
 
 class AwsWithStack extends FakeAws {
-  cloudFront = new ScriptedCloudFront();
+  cloudFront = new ScriptedCloudFront(this);
   /** Has `body`, `region` and `physicalIds`. */
   stack = undefined;
 

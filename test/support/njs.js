@@ -1,4 +1,6 @@
+const assert = require('node:assert');
 const { execFileSync } = require('node:child_process');
+const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
 const { outcomeOf } = require('../../dist/lib/simulator/outcome');
@@ -55,17 +57,39 @@ function runInNjs(program, requests) {
 }
 
 function execute(program, requests) {
+  const { code, runtimePatch = '' } = program;
   const cwd = scratch({
     cloudfront: CLOUDFRONT,
-    'main.js': program.code + DRIVER,
+    // The patch follows the function's imports, and runs before its first request.
+    'main.js': `${code}\n${runtimePatch}${DRIVER}`,
     'input.json': JSON.stringify({ store: Object.fromEntries(program.store ?? []), requests }),
   });
-  execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, timeout: 100_000 });
+  execFileSync('njs', ['-p', cwd, 'main.js'], { cwd, timeout: 100_000, stdio: 'pipe' });
   const lines = fs.readFileSync(path.join(cwd, 'output.txt'), 'utf8').trimEnd().split('\n');
-  expect(lines).toHaveLength(requests.length);
+  assert.equal(lines.length, requests.length);
   return lines.map((line) => JSON.parse(line));
 }
 
-const runEventInNjs = (program, event) => execute(program, [{ event, withoutRawQuery: true }])[0];
+const executions = new Map();
+
+/** `request` has an `event`, and perhaps `rawQuery` and the options of `runInNjs`. Rehearsals repeat many of them. */
+function runEventInNjs(program, request) {
+  const key = createHash('md5')
+    .update(JSON.stringify([program, [...(program.store ?? [])], request]))
+    .digest('hex');
+  if (!executions.has(key)) executions.set(key, executeOrReject(program, request));
+  return executions.get(key);
+}
+
+/** Code that does not compile gives its error, as one that throws does. */
+function executeOrReject(program, request) {
+  try {
+    return execute(program, [request])[0];
+  } catch (error) {
+    const [syntaxError] = /SyntaxError.*/.exec(`${error.stdout}${error.stderr}`) ?? [];
+    if (!syntaxError) throw error;
+    return { error: syntaxError };
+  }
+}
 
 module.exports = { runEventInNjs, runInNjs };

@@ -17,8 +17,15 @@ function hasRelease(version) {
   return spawnSync('git', ['cat-file', '-e', `${RELEASES[version].commit}^{commit}`], { cwd: ROOT }).status === 0;
 }
 
-/** Transpiles it with no type check, against this checkout's packages, and gives what the tests use. */
+const loaded = new Map();
+
 function loadRelease(version) {
+  if (!loaded.has(version)) loaded.set(version, compileRelease(version));
+  return loaded.get(version);
+}
+
+/** Transpiles it with no type check, against this checkout's packages, and gives what the tests use. */
+function compileRelease(version) {
   const release = RELEASES[version];
   const cwd = scratch();
   const archive = execFileSync('git', ['archive', release.commit], { cwd: ROOT, maxBuffer: 1 << 28 });
@@ -47,7 +54,13 @@ function loadRelease(version) {
     const findings = new Findings();
     return { ...build(options, findings, functionBytes), findings };
   }
-  return { exampleOf, tryBuild, urlOfVisit, provider: () => load('../functions/provider-bundle') };
+  return {
+    exampleOf,
+    tryBuild,
+    urlOfVisit,
+    library: () => load('index'),
+    provider: () => load('../functions/provider-bundle'),
+  };
 }
 
 module.exports = { hasRelease, loadRelease, VERSIONS: Object.keys(RELEASES).map(Number) };

@@ -1,7 +1,7 @@
 // A construct's rules, sizes and cost, in figures.
 import { importFile, LIMITS } from '../../compiler/program';
 import { HAS_WILD } from '../../rules/model';
-import { worstCaseSamples, hostSamples, ruleSamples } from '../shared/samples';
+import { worstCaseSamples, hostSamples, ruleSamples } from '../../samples/requests';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { ConstructReport } from './report';
 

@@ -32,11 +32,17 @@ export function answerOf({ version, execution }: Run, wire: WireRequest): Answer
 const headerOf = ({ execution }: Run, name: string): string | undefined => execution.result?.headers?.[name]?.value;
 const outputOf = ({ execution: { result, origin, error } }: Run): string => JSON.stringify([result, origin, error]);
 
+/** Our function clears the origin's path only where there is one, and earlier releases always did. */
+function comparable(answer: Answer): Answer {
+  const { passed } = answer;
+  return passed?.origin ? { ...answer, passed: { ...passed, origin: { originPath: '', ...passed.origin } } } : answer;
+}
+
 /** Most requests are settled by what the function returned, without the cost of CloudFront's checks on it. */
 export function answerAlike(a: Run, b: Run, wire: WireRequest): boolean {
   if (['location', 'cache-control'].some((name) => headerOf(a, name) !== headerOf(b, name))) return false;
   if (outputOf(a) === outputOf(b) && a.version.origin === b.version.origin) return true;
-  return isDeepStrictEqual(answerOf(a, wire), answerOf(b, wire));
+  return isDeepStrictEqual(comparable(answerOf(a, wire)), comparable(answerOf(b, wire)));
 }
 
 export function ruleFor(version: Version | undefined, request: Request): CheckedRule | undefined {

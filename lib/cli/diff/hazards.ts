@@ -51,6 +51,7 @@ function recordsEdit(old: Placement, after: Placement[], everyAfter: readonly Pl
     after: next?.owner,
     holder: next ? 'this' : 'leaving',
     changesZone,
+    replacesRecords: !changesZone && !!old.mayHavePrefix && !next?.mayHavePrefix,
     records: handlerWroteRecords ? 'ours' : undefined,
     // No template says where a domain is delegated.
     isOldZoneLive: true,

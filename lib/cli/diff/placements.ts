@@ -1,5 +1,6 @@
 // What is deployed for each name: its distribution, its records and its certificate.
 import type { RecordOwner } from '../../../functions/provider/types';
+import { bareZoneId } from '../../../functions/provider/zone-id';
 import { CONFIG_CONSTRUCT_ID } from '../../config/defaults';
 import type { Config } from '../../config/load';
 import { recordOwnerOf } from '../../plan/cutover';
@@ -23,6 +24,7 @@ export interface Placement extends Pick<Records, 'retained'> {
   readonly distribution?: Distribution;
   readonly owner: RecordOwner;
   readonly zoneId?: string;
+  readonly mayHavePrefix?: boolean;
 }
 
 /** What a config will deploy for a site. */
@@ -43,8 +45,9 @@ function placementsOfConfig(definition: Definition, names: string[]): Placement[
   return planSites(names, { ...(definition.options as Config), ...provisioning! }, new Findings()).flatMap((site) => {
     const distribution = plannedDistribution(site, definition);
     return site.names.map((name) => {
-      const { roleArn, hostedZoneId: zoneId } = zoneHolding(name, provisioning!.hostedZones) ?? {};
-      return { name, stack, distribution, owner: recordOwnerOf(name, !!roleArn, provisioning!), zoneId };
+      const { roleArn, hostedZoneId: zoneId, hasPrefix } = zoneHolding(name, provisioning!.hostedZones) ?? {};
+      const owner = recordOwnerOf(name, !!roleArn, provisioning!);
+      return { name, stack, distribution, owner, zoneId, mayHavePrefix: hasPrefix };
     });
   });
 }
@@ -59,10 +62,20 @@ function placementsInApp(
   return names.map((name) => {
     const distribution = distributionFor(name, distributions);
     if (!distribution || !provisioning) return { name, stack, distribution, owner: 'nobody' };
-    const { hostedZoneId: zoneId, hasRole } = zoneHolding(name, provisioning.hostedZones) ?? {};
+    const { hostedZoneId, hasRole } = zoneHolding(name, provisioning.hostedZones) ?? {};
     const made = records.get(name);
     const owner = recordOwnerOf(name, hasRole ?? made?.owner === 'role', provisioning);
-    return { name, stack, distribution, owner, zoneId, retained: made?.retained };
+    // The first release recorded an id as it was given.
+    const zoneId = hostedZoneId && bareZoneId(hostedZoneId);
+    return {
+      name,
+      stack,
+      distribution,
+      owner,
+      zoneId,
+      retained: made?.retained,
+      mayHavePrefix: made?.mayHavePrefix,
+    };
   });
 }
 

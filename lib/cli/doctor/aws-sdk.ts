@@ -18,5 +18,13 @@ export {
   paginateListHostedZones,
   Route53Client,
 } from '@aws-sdk/client-route-53';
+export { isRoute53Server, nameServersAt, nameServersFor, orNone } from '../../../functions/provider/delegation';
 export { AMAZON_ISSUERS, explainFailure } from '../../../functions/provider/diagnosis';
-export { assumeRole, CLIENT_OPTIONS, plainName, recordsNamed } from '../../../functions/provider/zones';
+export {
+  assumeRole,
+  CLIENT_OPTIONS,
+  isCloudFront,
+  plainName,
+  recordsNamed,
+  valueOf,
+} from '../../../functions/provider/zones';

@@ -1,7 +1,8 @@
-import type { DistributionSummary } from '@aws-sdk/client-cloudfront';
+import type { DistributionSummary, TestFunctionResult } from '@aws-sdk/client-cloudfront';
 import { count, quote } from '../../rules/findings';
-import { type Execution, type Outcome, outcomeOf } from '../../simulator/outcome';
-import { toEvent, type WireRequest } from '../../simulator/event';
+import { testCasesOf } from '../../samples/expectations';
+import { runtimeSamples } from '../../samples/runtime-samples';
+import { describeAnswer, describeRequest, isRight, runTest } from '../../samples/test-case';
 import {
   DescribeFunctionCommand,
   ListFunctionsCommand,
@@ -9,11 +10,9 @@ import {
   TestFunctionCommand,
 } from './aws-sdk';
 import type { CheckContext } from './context';
-import { worstCaseSamples, hostSamples, ruleSamples, tidyingSamples } from '../shared/samples';
 import type { Definition } from '../shared/definition';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 
-const ALWAYS_SHOWN = ['location', 'cache-control', 'strict-transport-security'];
 /** Others have met the instruction limit at 50% of the allowed time, and a request can be slower than our samples. */
 const HIGHEST_UTILIZATION = 30;
 const MOST_DISAGREEMENTS_SHOWN = 5;
@@ -62,67 +61,25 @@ async function findFunction(context: CheckContext, definition: Definition): Prom
   return undefined;
 }
 
-/** A test event has no raw query, so the function rebuilds it, in an order that is not promised. */
-function withSortedQuery(location: string | undefined): string | undefined {
-  return location?.replace(/(?<=\?)[^#]*/, (query) => query.split('&').sort().join('&'));
-}
-
-function describeOutcome({ status, headers, passed, error, body }: Outcome): string {
-  if (error !== undefined) return error;
-  if (passed) return `pass through to ${passed.uri}`;
-  const parts = [
-    status,
-    withSortedQuery(headers.location),
-    headers['cache-control'],
-    headers['strict-transport-security'],
-    ...Object.entries(headers)
-      .flatMap(([name, value]) => (ALWAYS_SHOWN.includes(name) ? [] : `${name}: ${value}`))
-      .sort(),
-    body,
-  ];
-  return parts.filter(Boolean).join(' ');
-}
-
-async function runDeployed(
-  context: CheckContext,
-  version: { Name: string; IfMatch: string | undefined },
-  wire: WireRequest,
-): Promise<{ outcome: Outcome; utilization: number }> {
-  const EventObject = Buffer.from(JSON.stringify(toEvent(wire)));
-  const { TestResult = {} } = await context.cloudFront.send(
-    new TestFunctionCommand({ ...version, Stage: 'LIVE', EventObject }),
-  );
-  const error = TestResult.FunctionErrorMessage || undefined;
-  const output: Record<string, Execution['result']> = error ? {} : JSON.parse(TestResult.FunctionOutput || '{}');
-  return {
-    outcome: outcomeOf(wire, { result: output.response ?? output.request, error, reads: 0 }),
-    utilization: +(TestResult.ComputeUtilization ?? 0),
-  };
-}
-
 /** Runs sample events through the deployed function, in CloudFront's real runtime. */
 export async function checkFunction(context: CheckContext, redirect: LoadedRedirect, most: number): Promise<void> {
   const Name = await findFunction(context, redirect.definition);
   if (!Name) return context.ok('function', redirect.definition.name, 'The function is not deployed yet.');
   const { ETag } = await context.cloudFront.send(new DescribeFunctionCommand({ Name, Stage: 'LIVE' }));
-  const samples = [
-    ...hostSamples(redirect).slice(0, 4),
-    ...tidyingSamples(redirect).slice(0, 4),
-    ...ruleSamples(redirect, most),
-    ...worstCaseSamples(redirect),
-  ];
+  const cases = testCasesOf(runtimeSamples(redirect, most), redirect.program);
+  const send = (EventObject: Buffer): Promise<TestFunctionResult> =>
+    context.cloudFront.send(new TestFunctionCommand({ Name, IfMatch: ETag, Stage: 'LIVE', EventObject }));
   let highest = 0;
   let slowestUrl = '';
   let wrong = 0;
-  for (const { url, wire } of samples) {
-    const { outcome, utilization } = await runDeployed(context, { Name, IfMatch: ETag }, wire);
+  for (const one of cases) {
+    const url = describeRequest(one.wire);
+    const { outcome, utilization } = await runTest(one.wire, send);
     if (utilization > highest) [highest, slowestUrl] = [utilization, url];
-    const simulated = redirect.answer(wire);
-    // The user's own code may go by the clock, or by a secret that only the deployed function has.
-    const isByOwnCode = redirect.beforeOwnCode(wire)?.passed;
-    if (isByOwnCode && !outcome.error && outcome.status === simulated.status) continue;
-    const expected = describeOutcome(simulated);
-    const actual = describeOutcome(outcome);
+    const simulated = redirect.answer(one.wire);
+    // Unlike synth, this may run the user's own code. The status that it gives shows whether it is the deployed code.
+    if (isRight(one, outcome) && (one.answers || outcome.status === simulated.status)) continue;
+    const [expected, actual] = [simulated, outcome].map(describeAnswer);
     if (expected === actual) continue;
     wrong++;
     if (wrong <= MOST_DISAGREEMENTS_SHOWN)
@@ -145,7 +102,7 @@ export async function checkFunction(context: CheckContext, redirect: LoadedRedir
     context.problem(
       'function',
       Name,
-      `${wrong} of ${count(samples.length, 'test request')} did not match the simulator; ` +
+      `${wrong} of ${count(cases.length, 'test request')} did not match the simulator; ` +
         `compute use was at most ${highest}%.`,
       'See the requests above.',
     );
@@ -153,6 +110,6 @@ export async function checkFunction(context: CheckContext, redirect: LoadedRedir
     context.ok(
       'function',
       Name,
-      `${count(samples.length, 'test request')} matched the simulator; compute use was at most ${highest}%.`,
+      `${count(cases.length, 'test request')} matched the simulator; compute use was at most ${highest}%.`,
     );
 }

@@ -3,7 +3,14 @@ import { Resolver } from 'node:dns/promises';
 import type { CertificateDetail } from '@aws-sdk/client-acm';
 import { unless } from '../../../functions/provider/retry-budget';
 import type { Problem } from '../../rules/findings';
-import { ACMClient, CLIENT_OPTIONS, CloudFrontClient, DescribeCertificateCommand, Route53Client } from './aws-sdk';
+import {
+  ACMClient,
+  CLIENT_OPTIONS,
+  CloudFrontClient,
+  DescribeCertificateCommand,
+  orNone,
+  Route53Client,
+} from './aws-sdk';
 
 export interface Finding extends Problem {
   readonly check: string;
@@ -80,12 +87,7 @@ export class CheckContext {
   }
 
   /** A DNS answer, which is empty if there is no such name or record. */
-  async lookUp<T>(query: (resolver: Resolver) => Promise<T[]>): Promise<T[]> {
-    try {
-      return await query(this.resolver);
-    } catch (error) {
-      if (['ENODATA', 'ENOTFOUND'].includes((error as NodeJS.ErrnoException).code!)) return [];
-      throw error;
-    }
+  lookUp<T>(query: (resolver: Resolver) => Promise<T[]>): Promise<T[]> {
+    return orNone(query(this.resolver));
   }
 }

@@ -7,6 +7,7 @@ import {
   AMAZON_ISSUERS,
   assumeRole,
   GetHostedZoneCommand,
+  nameServersAt,
   paginateListHostedZones,
   plainName,
   Route53Client,
@@ -59,8 +60,7 @@ async function findByName(
 
 async function publicNameServers(context: CheckContext, name: string): Promise<string[]> {
   try {
-    const servers = await context.lookUp((resolver) => resolver.resolveNs(name));
-    return servers.map(plainName);
+    return await nameServersAt(name, context.resolver);
   } catch (error) {
     // A delegation to servers that do not have the zone fails in this way.
     if ((error as NodeJS.ErrnoException).code === 'ESERVFAIL') return [];

@@ -1,12 +1,13 @@
 // Whether each name's alias and records can be deployed. This gathers what the account shows, and the table of
 // dangerous edits judges it.
 import { type Edit, type Facts, verdictOn } from '../../../functions/provider/dangerous-edits';
-import { bareZoneId } from '../../../functions/provider/zone-id';
-import { registrableDomain } from '../../rules/domain-names';
+import { isSameZone } from '../../../functions/provider/zone-id';
+import { zoneHolding } from '../../plan/provisioning';
+import { isRoute53Server, nameServersFor, valueOf } from './aws-sdk';
 import type { CheckContext } from './context';
 import { moveSteps, targetOf } from './hand-move';
 import type { Inventory } from './inventory';
-import { isHeldElsewhere, type NameState, valueOf } from './name-state';
+import { isHeldElsewhere, type NameState } from './name-state';
 
 /** Whether the deploy takes over an `HttpsRedirect`. The option stays set afterwards, and then takes over nothing. */
 function isMigrating({ provisioning, distributions }: Inventory): boolean {
@@ -21,7 +22,8 @@ function hasOwnRecords({ name }: NameState, { deployed }: Inventory): boolean {
 
 /** The value that cutoverNames should have. A name that has moved in stays in it. */
 function namesToMove(inventory: Inventory): string[] {
-  const isInUseElsewhere = (one: NameState): boolean => isHeldElsewhere(one) || one.conflicts.length > 0;
+  const isInUseElsewhere = (one: NameState): boolean =>
+    isHeldElsewhere(one) || !!one.pointsAt || one.conflicts.length > 0;
   return inventory.states
     .filter((one) => isInUseElsewhere(one) || one.stage || inventory.deployed?.has(one.name))
     .filter((one) => !hasOwnRecords(one, inventory))
@@ -49,16 +51,30 @@ function editOf(state: NameState, inventory: Inventory): Edit {
     after: state.owner,
     isDeployed: distributions && distributions.ours.length > 0,
     records: recordsOf(state),
+    pointsElsewhere: !!state.pointsAt,
     namesToMove: namesToMove(inventory),
     hasCutover: !!provisioning.cutover,
     migratesFromHttpsRedirect: provisioning.migrateFromHttpsRedirect,
   };
 }
 
+/** For a name that no distribution has. */
+async function checkDnsTarget(context: CheckContext, state: NameState, inventory: Inventory): Promise<void> {
+  const { name, pointsAt, stage } = state;
+  if (!pointsAt) return context.ok('alias', name, 'No distribution in the account uses this name.');
+  const found = `${pointsAt.record} points at ${pointsAt.label}.`;
+  const target = stage ? await targetOf(context, name, inventory.distributions!.ours) : undefined;
+  const step = target && `Point the name itself at ${target.DomainName}, with an alias or CNAME record. It stays live.`;
+  const verdict = verdictOn('alias', editOf(state, inventory));
+  if (verdict) return context.problem('alias', name, `${verdict.message} ${found}`, step ?? verdict.fix);
+  const nextStep = step ?? 'Deploy this stage, and run doctor again to get the record to make.';
+  context.ok('alias', name, `${found} That must change before "aliases".`, nextStep);
+}
+
 async function checkAlias(context: CheckContext, state: NameState, inventory: Inventory): Promise<void> {
   const { name, holder, stage } = state;
   const ok = (message: string, nextStep?: string): void => context.ok('alias', name, message, nextStep);
-  if (!holder) return ok('No distribution in the account uses this name.');
+  if (!holder) return checkDnsTarget(context, state, inventory);
   if (holder.kind === 'ours') return ok(`It is on ${holder.label}, this construct's distribution.`);
 
   const edit = editOf(state, inventory);
@@ -82,20 +98,31 @@ function checkOtherRecords(context: CheckContext, state: NameState, inventory: I
   else context.ok('records', name, `The existing records (${list}) will be migrated.`);
 }
 
+/** True also if the deployed template does not say which zone it has. */
+function staysInZone({ name, zoneId }: NameState, { deployed }: Inventory): boolean {
+  const oldZoneId = deployed!.get(name)!.zoneId;
+  return typeof oldZoneId !== 'string' || isSameZone(oldZoneId, zoneId);
+}
+
 /** A zone with another id is one that the domain is moving to, and the check of its delegation covers that. */
 async function isOldZoneLive(
   context: CheckContext,
   state: NameState,
   inventory: Inventory,
 ): Promise<boolean | undefined> {
-  const { name, owner, zoneId } = state;
+  const { name, owner } = state;
   if (!hasOwnRecords(state, inventory)) return undefined;
-  const oldZoneId = inventory.deployed!.get(name)!.zoneId;
-  if (owner !== 'nobody') return typeof oldZoneId !== 'string' || bareZoneId(oldZoneId) === zoneId;
-  const servers = await context.attempt('edit', name, 'DNS queries', () =>
-    context.lookUp((resolver) => resolver.resolveNs(registrableDomain(name))),
-  );
-  return servers?.some((server) => server.includes('.awsdns-'));
+  if (owner !== 'nobody') return staysInZone(state, inventory);
+  return context.attempt('edit', name, 'DNS queries', async () => {
+    return (await nameServersFor(name, context.resolver))?.some(isRoute53Server);
+  });
+}
+
+function replacesRecords(state: NameState, inventory: Inventory): boolean {
+  const { deployed, provisioning } = inventory;
+  const losesPrefix =
+    deployed?.get(state.name)?.mayHavePrefix && !zoneHolding(state.name, provisioning.hostedZones)?.hasPrefix;
+  return !!losesPrefix && staysInZone(state, inventory);
 }
 
 export async function checkNames(context: CheckContext, inventory: Inventory): Promise<void> {
@@ -104,7 +131,11 @@ export async function checkNames(context: CheckContext, inventory: Inventory): P
     if (state.records) checkOtherRecords(context, state, inventory);
   }
   for (const state of inventory.states) {
-    const edit = { ...editOf(state, inventory), isOldZoneLive: await isOldZoneLive(context, state, inventory) };
+    const edit = {
+      ...editOf(state, inventory),
+      isOldZoneLive: await isOldZoneLive(context, state, inventory),
+      replacesRecords: replacesRecords(state, inventory),
+    };
     const verdict = verdictOn('own records', edit);
     if (verdict) context.problem('edit', state.name, verdict.message, verdict.fix);
   }

@@ -21,13 +21,14 @@ async function findDeployed(
   context: CheckContext,
   definition: Definition,
   { ours: [first] }: Distributions,
+  names: readonly string[],
 ): Promise<Deployed | undefined> {
   if (!first) return NOTHING_DEPLOYED;
   // The template has no value for such a name, so its records cannot be found there.
   if (definition.hasLateNames) return undefined;
   const permissions = 'cloudformation:DescribeStackResources and cloudformation:GetTemplate';
   const owner = { distributionId: first.Id!, identity: definition.identity, region: regionOf(first, definition) };
-  return context.attempt('edit', definition.name, permissions, () => readDeployed(context, owner));
+  return context.attempt('edit', definition.name, permissions, () => readDeployed(context, owner, names));
 }
 
 /** Checks zones and CAA records on the way. */
@@ -45,6 +46,6 @@ export async function takeInventory(
     await context.attempt('caa', name, 'DNS queries', () => checkCaa(context, name));
     states.push(await readNameState(context, name, { provisioning, zone: zones.get(name), distributions }));
   }
-  const deployed = distributions && (await findDeployed(context, definition, distributions));
+  const deployed = distributions && (await findDeployed(context, definition, distributions, names));
   return { provisioning, states, distributions, deployed };
 }

@@ -5,10 +5,11 @@ import { aliasTypesOf, type RecordOwner } from '../../../functions/provider/type
 import type { Provisioning } from '../../pipeline/sidecar';
 import { recordOwnerOf } from '../../plan/cutover';
 import { zoneHolding } from '../../plan/provisioning';
-import { ListResourceRecordSetsCommand, plainName, recordsNamed } from './aws-sdk';
+import { isCloudFront, valueOf } from './aws-sdk';
 import type { Distributions } from './cloudfront';
 import type { FoundZone } from './dns';
 import type { CheckContext } from './context';
+import { type DnsTarget, dnsTargetsOf, readRecords, type RecordsInZone } from './dns-targets';
 
 /** The distribution that has a name as an alias. */
 export interface Holder {
@@ -25,48 +26,32 @@ export interface NameState {
   readonly owner: RecordOwner;
   readonly zoneId?: string;
   readonly holder?: Holder;
+  /** Set if no distribution has the name, but DNS sends it to one that is not ours. Both are words for a message. */
+  readonly pointsAt?: { readonly record: string; readonly label: string };
   /** Those of the types that we write, and those that cannot stand beside them. Absent if they were not read. */
   readonly records?: readonly ResourceRecordSet[];
   /** Those of `records` that do not point at one of this construct's distributions. */
   readonly conflicts: readonly ResourceRecordSet[];
 }
 
-const isCloudFront = (domain: string): boolean => domain.endsWith('.cloudfront.net');
-
-export function valueOf({ AliasTarget, ResourceRecords }: ResourceRecordSet): string {
-  return plainName(AliasTarget?.DNSName ?? ResourceRecords?.[0].Value);
-}
-
-async function readRecords(name: string, { id, client }: FoundZone): Promise<ResourceRecordSet[]> {
-  const records = await recordsNamed(name, (from) =>
-    client.send(new ListResourceRecordSetsCommand({ HostedZoneId: id, ...from })),
-  );
-  return records.filter(({ Type }) => Type === 'CNAME' || aliasTypesOf(name).includes(Type!));
-}
-
-/** Another account's distribution is not listed, but DNS may give it away. */
-async function foreignHolder(
+/** Another account's distribution is not listed, but a name's own record may give it away. */
+async function locate(
   context: CheckContext,
   name: string,
-  records: readonly ResourceRecordSet[],
-  inAccount: readonly DistributionSummary[],
-): Promise<Holder | undefined> {
-  const published = name.startsWith('*') ? [] : await context.lookUp((resolver) => resolver.resolveCname(name));
-  const label = [...published.map(plainName), ...records.map(valueOf)]
-    .filter(isCloudFront)
-    .find((domain) => !inAccount.some(({ DomainName }) => DomainName === domain));
-  return label ? { kind: 'foreign', label } : undefined;
-}
-
-async function holderOf(
-  context: CheckContext,
-  name: string,
-  records: readonly ResourceRecordSet[],
+  inZone: RecordsInZone | undefined,
   { all, ours }: Distributions,
-): Promise<Holder | undefined> {
+): Promise<Pick<NameState, 'holder' | 'pointsAt'>> {
   const listed = all.find(({ Aliases }) => Aliases?.Items?.includes(name));
-  if (listed) return { kind: ours.includes(listed) ? 'ours' : 'account', label: listed.Id! };
-  return context.attempt('alias', name, 'DNS queries', () => foreignHolder(context, name, records, all));
+  if (listed) return { holder: { kind: ours.includes(listed) ? 'ours' : 'account', label: listed.Id! } };
+
+  const isAt = ({ domain }: DnsTarget, { DomainName }: DistributionSummary): boolean => DomainName === domain;
+  const targets = await dnsTargetsOf(context, name, inZone);
+  const target = targets.find((one) => !ours.some((distribution) => isAt(one, distribution)));
+  if (!target) return {};
+  const inAccount = all.find((distribution) => isAt(target, distribution));
+  if (!inAccount && !target.wildcard) return { holder: { kind: 'foreign', label: target.domain } };
+  const label = inAccount ? `distribution ${inAccount.Id}` : `${target.domain}, in another account`;
+  return { pointsAt: { record: target.wildcard ? `The record ${target.wildcard}` : 'Its record', label } };
 }
 
 /** Without `distributions`, they could not be listed, and any distribution may be ours. */
@@ -76,10 +61,11 @@ export async function readNameState(
   known: { provisioning: Provisioning; zone?: FoundZone; distributions?: Distributions },
 ): Promise<NameState> {
   const { provisioning, zone, distributions } = known;
-  const records =
+  const all =
     zone && provisioning.createRecords !== false
       ? await context.attempt('records', name, 'route53:ListResourceRecordSets', () => readRecords(name, zone))
       : undefined;
+  const records = all?.filter(({ Type }) => Type === 'CNAME' || aliasTypesOf(name).includes(Type!));
   const isOurs = (domain: string): boolean =>
     distributions ? distributions.ours.some(({ DomainName }) => DomainName === domain) : isCloudFront(domain);
   const owner = recordOwnerOf(name, !!zoneHolding(name, provisioning.hostedZones)?.roleArn, provisioning);
@@ -88,7 +74,7 @@ export async function readNameState(
     stage: owner === provisioning.cutover ? owner : undefined,
     owner,
     zoneId: zone?.id,
-    holder: distributions && (await holderOf(context, name, records ?? [], distributions)),
+    ...(distributions && (await locate(context, name, all && { zone: zone!, records: all }, distributions))),
     records,
     conflicts: (records ?? []).filter((record) => !isOurs(valueOf(record))),
   };

@@ -16,9 +16,13 @@ function obstacle(states: readonly NameState[], describe: (names: string) => str
 }
 
 function towardsAliases(moving: readonly NameState[]): NextStage {
+  const misdirected = moving.filter(({ pointsAt }) => pointsAt);
   return {
     stage: 'aliases',
-    obstacles: obstacle(moving.filter(isHeldElsewhere), (names) => `${names} must first be moved by hand`),
+    obstacles: [
+      ...obstacle(moving.filter(isHeldElsewhere), (names) => `${names} must first be moved by hand`),
+      ...obstacle(misdirected, (names) => `DNS must first point ${names} at the new distribution`),
+    ],
     step: 'A name that has been moved stays on the distribution, even if a deploy fails.',
   };
 }

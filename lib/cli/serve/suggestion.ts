@@ -1,7 +1,7 @@
 // The curl line that `serve` prints.
 import { dependsOnVisitor } from '../../rules/conditions';
 import { redirectFor } from '../shared/choose-redirect';
-import { hostSamples, ruleSamples, type Sample } from '../shared/samples';
+import { hostSamples, ruleSamples, type Sample } from '../../samples/requests';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 const RULES_TRIED = 20;

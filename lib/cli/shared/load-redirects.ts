@@ -1,7 +1,7 @@
 // Reads the redirects that --config or --app names.
 import * as fs from 'node:fs';
 import { domainToASCII } from 'node:url';
-import { bareZoneId } from '../../../functions/provider/zone-id';
+import { bareZoneId, hasPrefix } from '../../../functions/provider/zone-id';
 import { readRuleSet } from '../../pipeline';
 import { labelOf } from '../../pipeline/files';
 import type { Provisioning } from '../../pipeline/sidecar';
@@ -34,6 +34,7 @@ function provisioningOf(config: Config): Provisioning {
   const hostedZones = config.hostedZones?.map((zone) => ({
     ...zone,
     hostedZoneId: bareZoneId(zone.hostedZoneId),
+    hasPrefix: hasPrefix(zone.hostedZoneId),
     zoneName: domainToASCII(zone.zoneName).replace(/\.$/, ''),
   }));
   return { ...config, hostedZones, ownCertificate: !!config.certificateArn };

@@ -2,11 +2,14 @@
 import {
   CERTIFICATE_TYPE,
   CLOUDFRONT_ZONE,
+  GUARD_TYPE,
+  type GuardProperties,
   isTakenOver,
   RECORDS_TYPE,
   type RecordOwner,
   type RecordsProperties,
 } from '../../../functions/provider/types';
+import { hasPrefix } from '../../../functions/provider/zone-id';
 import { splitAtOwnCode } from '../../compiler/own-code';
 import { DISTRIBUTION_ID, readablePartOf } from '../../plan/resource-ids';
 import { registrableDomain } from '../../rules/domain-names';
@@ -51,6 +54,7 @@ interface PropertiesByType {
   'AWS::Route53::RecordSetGroup': { HostedZoneId?: unknown; RecordSets?: RecordSet[] };
   [CERTIFICATE_TYPE]: { Names: string[] };
   [RECORDS_TYPE]: RecordsProperties;
+  [GUARD_TYPE]: GuardProperties;
 }
 
 export interface Certificate {
@@ -73,6 +77,8 @@ export interface Records {
   readonly owner: RecordOwner;
   /** An intrinsic function if it is only known at deploy time. */
   readonly zoneId: unknown;
+  /** Whether the deployed records may have a prefix in their zone's id: in the text, or by way of the guard. */
+  readonly mayHavePrefix: boolean;
   /** What CloudFormation keeps when it leaves the template: this name's own records, or only their whole group. */
   readonly retained?: 'records' | 'group';
 }
@@ -169,9 +175,13 @@ export class ConstructTemplate {
         distributions.some((one) => refersTo(Properties, one)),
       );
     const records = new Map<string, Records>();
-    const add = (name: string, { DeletionPolicy }: Resource<unknown>, made: Required<Records>): void => {
+    const guards = resourcesOf(this.template, GUARD_TYPE);
+    const add = (name: string, { DeletionPolicy }: Resource<unknown>, made: Omit<Records, 'mayHavePrefix'>): void => {
+      const { zoneId } = made;
+      const mayHavePrefix =
+        typeof zoneId === 'string' ? hasPrefix(zoneId) : guards.some((one) => refersTo(zoneId, one));
       const allAreRetained = DeletionPolicy?.startsWith('Retain') && (records.get(name) ?? made).retained;
-      records.set(name, { ...made, retained: allAreRetained ? made.retained : undefined });
+      records.set(name, { ...made, mayHavePrefix, retained: allAreRetained ? made.retained : undefined });
     };
     for (const one of ours('AWS::Route53::RecordSet')) {
       for (const name of namesOfOurAliases([one.Properties]))
@@ -188,6 +198,17 @@ export class ConstructTemplate {
       }
     }
     return records;
+  }
+
+  /** Whether a name is at the stage `certificate`. The first release had no guard, and left out all aliases. */
+  awaitsMove(name: string): boolean {
+    const guards = resourcesOf(this.template, GUARD_TYPE).filter(({ Properties }) =>
+      refersTo(Properties.Function, this.edgeFunction),
+    );
+    if (!guards.length)
+      return this.distributionResources().some(({ Properties }) => !Properties.DistributionConfig.Aliases);
+    const groups = guards.flatMap(({ Properties }) => Properties.Zones);
+    return groups.some(({ Names, Keeper }) => Keeper === 'certificate' && Names.includes(name));
   }
 
   private distributionResources(): Resource<{ DistributionConfig: DistributionConfig }>[] {

@@ -5,7 +5,7 @@ import type { CheckedRule } from '../../rules/model';
 import { toVisit } from '../../simulator/event';
 import { capped, Exit, Misuse, paint, problemLines, progressBar, type Result } from '../shared/output';
 import { notesOn, withNotes } from '../shared/notes';
-import { hostSamples, ruleSamples, type Sample, tidyingSamples } from '../shared/samples';
+import { hostSamples, ruleSamples, type Sample, tidyingSamples } from '../../samples/requests';
 import { loadLiveRedirects, type SourceOptions } from '../shared/load-redirects';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { certificateProblems } from './comparison';

@@ -2,7 +2,7 @@ import type { Problem } from '../../rules/findings';
 import { toVisit, toWire } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
 import { redirectServing } from '../shared/choose-redirect';
-import type { Sample } from '../shared/samples';
+import type { Sample } from '../../samples/requests';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { difference, REDEPLOY } from './comparison';
 import type { LiveClient, Presented } from './live-client';

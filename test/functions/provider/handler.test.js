@@ -530,6 +530,23 @@ describe('alias records', () => {
       expect([cows.records, journal(), aws.now]).toEqual([[plain(COWS, 'A'), ...aliases(WWW)], [], 0]);
     });
 
+    test('stay if a rollback has given them another physical id in the same zone', async () => {
+      await create(records([COWS]));
+      aws.cloudFormation.resources = () => [{ logicalId: 'Resource', id: `/hostedzone/${ID}` }];
+      aws.cloudFormation.status = ROLLING_BACK;
+      expect([(await remove(ID, records([COWS]))).ok, cows.records, journal()]).toEqual([true, aliases(COWS), []]);
+    });
+
+    test('are not taken for a rollback in a nested stack whose parent cannot be read', async () => {
+      await create(records([COWS]));
+      aws.cloudFormation.root = { id: 'parent', status: ROLLING_BACK };
+      aws.statementsOf = () => [
+        { Effect: 'Allow', Action: '*', Resource: '*' },
+        { Effect: 'Deny', Action: '*', Resource: 'parent' },
+      ];
+      expect([(await remove(ID, records([COWS]))).ok, cows.records]).toEqual([true, []]);
+    });
+
     test('need no zone', async () => {
       await create(records([COWS]));
       aws.route53.zones = [];
@@ -575,7 +592,11 @@ describe('the guard', () => {
   test('gives the aliases only where a name waits at "certificate": those that it has, or that are claimed', async () => {
     ours.aliases = [COWS, 'dropped.example'];
     const waiting = guard({ [COWS]: 'certificate', [WWW]: 'certificate', [CALVES]: 'nobody' });
-    expect(await create(waiting)).toEqual({ ok: true, id: 'guard', Data: { Aliases: [COWS, CALVES] } });
+    expect(await update('guard', waiting, waiting)).toEqual({
+      ok: true,
+      id: 'guard',
+      Data: { Aliases: [COWS, CALVES] },
+    });
     expect(journal()).toEqual([{ added: [CALVES], removed: ['dropped.example'] }]);
     expect(await create(guard({ [COWS]: 'aliases' }))).toEqual({ ok: true, id: 'guard' });
   });
@@ -592,13 +613,17 @@ describe('the guard', () => {
     expect(journal()).toEqual([]);
   });
 
+  test('leaves no note when it is created, since the rollback of that may run an earlier release', async () => {
+    expect([(await create(guard({ [COWS]: 'aliases' }))).ok, journal()]).toEqual([true, []]);
+  });
+
   test('stops no rollback, and with no note leaves the aliases as they are', async () => {
     aws.cloudFormation.status = ROLLING_BACK;
     expect(await edit('stack', 'certificate')).toEqual({ ok: true, id: 'guard', Data: { Aliases: [COWS] } });
   });
 
   test('forgets its note when it is deleted, and reads nothing', async () => {
-    await create(guard({ [COWS]: 'aliases' }));
+    await edit('aliases', 'aliases');
     aws.calls = [];
     expect(await remove('not-created', guard({ [COWS]: 'aliases' }))).toEqual({ ok: true, id: 'not-created' });
     expect([journal(), aws.calls]).toEqual([[], ['ssm:DeleteParameter', 'cloudformation:Reply']]);
@@ -637,17 +662,18 @@ describe('the guard', () => {
     const inStack = [{ logicalId: 'Old', id: 'EOLD' }];
 
     test.each([
-      ['outside the stack', undefined, [], '{}', ELSEWHERE],
-      ['with another function', 'theirs', [], '{}', ELSEWHERE],
-      ['that stays in the stack', undefined, inStack, '{"Old":{}}', ELSEWHERE],
-      ['that leaves the stack', undefined, inStack, '{}', LEAVING],
-      ['of a stack whose template is not given', undefined, inStack, undefined, LEAVING],
-      ['with our own function', 'ours', inStack, '{}', SIBLING],
-    ])('knows one %s', async (_, functionName, more, TemplateBody, reason) => {
+      ['outside the stack', undefined, [], undefined, ELSEWHERE],
+      ['with another function', 'theirs', [], undefined, ELSEWHERE],
+      ['that stays in the stack', undefined, inStack, ['Old'], ELSEWHERE],
+      ['that leaves the stack', undefined, inStack, ['Older'], LEAVING],
+      ['that leaves the stack with no other', undefined, inStack, undefined, LEAVING],
+      ['with our own function', 'ours', inStack, undefined, SIBLING],
+    ])('knows one %s', async (_, functionName, more, OtherDistributions, reason) => {
       aws.cloudFront.distributions.push({ id: 'EOLD', aliases: [WWW], functionName });
       resources.push(...Array.from({ length: 10 }, (_, i) => ({ logicalId: `Other${i}`, id: `other-${i}` })), ...more);
-      aws.cloudFormation.GetTemplate = () => ({ TemplateBody, StagesAvailable: '' });
-      expect((await create(guard({ [WWW]: 'aliases' }))).Reason).toMatch(reason);
+      const moving = guard({ [WWW]: 'aliases' });
+      Object.assign(moving.ResourceProperties, { OtherDistributions });
+      expect((await create(moving)).Reason).toMatch(reason);
     });
   });
 
@@ -718,11 +744,69 @@ describe('the guard', () => {
       }
     });
 
+    test('and keeps them if the nearest name server does not answer', async () => {
+      aws.resolveNs = async (name) => (name === COWS ? [OTHER_HOST] : Promise.reject({ code: 'ESERVFAIL' }));
+      ours.aliases = [NAME];
+      expect((await edit('role', 'nobody', NAME)).ok).toBe(false);
+    });
+
     test('and lets them go if the account has no zone, or only a private one', async () => {
       cows.isPrivate = true;
       expect((await edit('stack', 'nobody')).ok).toBe(true);
       aws.route53.ListHostedZones = () => ({ IsTruncated: false });
       expect((await edit('stack', 'nobody')).ok).toBe(true);
+    });
+  });
+
+  describe('for a name that is dropped in a cutover', () => {
+    const drop = (more) => update('guard', guard({ [COWS]: 'aliases' }, more), guard({}));
+    const MOVE_BACK = expect.stringContaining('First move it back');
+    const cname = plain(COWS, 'CNAME', 'dold.cloudfront.net');
+
+    test.each([
+      [
+        'stops it if its record points at another distribution',
+        [alias(COWS, 'A', 'dold.cloudfront.net')],
+        {},
+        MOVE_BACK,
+      ],
+      ['stops it if public DNS does', [cname], { ZoneId: undefined }, MOVE_BACK],
+      ['lets it go if that points here', [alias(COWS, 'A', 'eours.cloudfront.net')], {}, undefined],
+      ['lets it go if that points at a server', [plain(COWS, 'A')], {}, undefined],
+      ['lets it go if its zone is gone', [], { ZoneId: 'ZGONE' }, undefined],
+    ])('%s', async (_, records, more, reason) => {
+      cows.records = records;
+      expect((await drop(more)).Reason).toEqual(reason);
+    });
+  });
+
+  describe("gives a zone's id as the deployed records write it", () => {
+    const prefixed = guard({ [COWS]: 'stack' }, { StackRecords: ['Record'], ZoneIdAttribute: 'Zone0' });
+    const event = (status, HostedZoneId, logicalId = 'Record') => ({
+      logicalId,
+      status,
+      properties: { AliasTarget: { HostedZoneId: 'Z2FDTNDATAQYW2' }, HostedZoneId },
+    });
+    const PREFIXED = event('CREATE_COMPLETE', '/hostedzone/ZCOWS');
+    const others = Array(12).fill(event('UPDATE_COMPLETE', 'ZCOWS', 'Other'));
+    beforeEach(() => resources.push({ logicalId: 'Record', id: COWS }));
+
+    test.each([
+      ['after many events of other resources', [PREFIXED, ...others], '/hostedzone/ZCOWS'],
+      ['after an upgrade that failed', [PREFIXED, event('UPDATE_FAILED', 'ZCOWS')], '/hostedzone/ZCOWS'],
+      ['after an upgrade that replaced them', [PREFIXED, event('UPDATE_COMPLETE', 'ZCOWS')], 'ZCOWS'],
+      ['in the rollback from another zone', [PREFIXED, event('UPDATE_COMPLETE', 'ZNEW')], '/hostedzone/ZCOWS'],
+      ['or bare, if they are in another zone', [event('CREATE_COMPLETE', '/hostedzone/ZOLD')], 'ZCOWS'],
+    ])('%s', async (_, events, Zone0) => {
+      aws.cloudFormation.events = events;
+      expect((await create(prefixed)).Data).toEqual({ Zone0 });
+    });
+
+    test('or stops the deploy, if the events do not say', async () => {
+      aws.cloudFormation.events = [event('CREATE_COMPLETE', undefined)];
+      expect((await create(prefixed)).Reason).toMatch(/events do not show.*A zone ID with a prefix/);
+      aws.cloudFormation.status = ROLLING_BACK;
+      expect((await update('guard', prefixed, prefixed)).Data).toEqual({ Zone0: 'ZCOWS' });
     });
   });
 
@@ -747,10 +831,10 @@ describe('the guard', () => {
     });
 
     test('is a failure even if the error has no message', async () => {
-      aws.resolveNs = () => {
+      log.mockImplementation(() => {
         throw new AggregateError([]);
-      };
-      expect(await edit('stack', 'nobody')).toEqual({ ok: false, id: 'guard', Reason: 'AggregateError' });
+      });
+      expect(await edit('aliases', 'aliases')).toEqual({ ok: false, id: 'guard', Reason: 'AggregateError' });
     });
   });
 });

@@ -5,12 +5,14 @@ const STAGES = ['certificate', 'aliases', 'dns'];
 const OWNERS = ['stack', 'role', 'nobody', ...STAGES];
 const EVERY_VALUE = {
   before: ['new', ...OWNERS],
-  after: OWNERS,
+  after: [...OWNERS, 'dropped'],
   holder: ['none', 'this', 'sibling', 'leaving', 'other'],
   records: ['none', 'ours', 'foreign'],
   isDeployed: [true, false],
   changesZone: [true, false],
   isOldZoneLive: [true, false],
+  replacesRecords: [true, false],
+  pointsElsewhere: [true, false],
 };
 
 const DELETED = 'Its live records would be deleted, since';
@@ -131,7 +133,7 @@ describe.each([
   {
     edit: 'a name that has moved in and leaves the cutover',
     topic: 'own records',
-    facts: { before: ['nobody', ...STAGES], after: ['stack'], records: ['ours'] },
+    facts: { before: ['nobody', 'aliases', 'dns'], after: ['stack'], records: ['ours'] },
     isStopped: true,
     kind: 'deploy',
     message: NO_TAKEOVER,
@@ -163,6 +165,44 @@ describe.each([
     kind: 'deploy',
     message: 'It has DNS records, and is not on the distribution yet.',
     fix: 'Set cutover to "aliases" first, and deploy that before "dns".',
+  },
+  {
+    edit: 'leaving the cutover at its first stage',
+    topic: 'own records',
+    facts: { before: ['certificate'], after: ['stack'] },
+    isStopped: false,
+    kind: 'deploy',
+    message: 'It cannot leave cutover at "certificate". A rollback would take it offline if it was moved by hand.',
+    fix: 'Keep cutover set, and deploy "aliases" first.',
+  },
+  {
+    edit: 'dropping a name that was moved by hand',
+    topic: 'alias',
+    facts: { before: ['certificate', 'aliases'], after: ['dropped'], holder: ['this'], pointsElsewhere: [true] },
+    isStopped: true,
+    kind: 'move',
+    message: 'It was moved here, and its DNS still points at the old distribution. Removing it would take it offline.',
+    fix: 'First move it back with update-domain-association. If it is no longer used, delete its DNS records.',
+  },
+  {
+    edit: 'claiming a name that DNS sends to another distribution',
+    topic: 'alias',
+    facts: { holder: ['none'], pointsElsewhere: [true], after: OWNERS.filter((one) => one !== 'certificate') },
+    isStopped: false,
+    kind: 'deploy',
+    message: 'CloudFront would refuse to add it as an alias, since DNS sends it to another distribution.',
+    fix: 'Follow "If a wildcard serves the name" in docs/moving-in.md.',
+  },
+  {
+    edit: "another spelling for CloudFormation's records",
+    topic: 'own records',
+    facts: { before: ['stack'], after: ['stack'], replacesRecords: [true] },
+    isStopped: true,
+    kind: 'records',
+    message: 'CloudFormation would replace its records, and may delete the live ones.',
+    fix:
+      "Write the name and its zone's id as before: as text or as a token, with or without a prefix. " +
+      'Only a stack that never had the first release or an HttpsRedirect can lose "/hostedzone/".',
   },
 ])('$edit', ({ topic, facts, alsoWhen, isStopped, kind, message, fix }) => {
   const first = Object.fromEntries(Object.entries(facts).map(([fact, [value]]) => [fact, value]));

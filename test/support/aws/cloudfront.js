@@ -27,50 +27,98 @@ function summaryOf({ id, aliases, functionName, certificateArn, comment }) {
   };
 }
 
+function hasCapitalInName({ headers, cookies, querystring }) {
+  return Object.keys({ ...headers, ...cookies, ...querystring }).some((name) => /[A-Z]/.test(name));
+}
+
+/** As CloudFront parsed it, since the test event is all that the runtime has. */
+function rawQueryOf({ querystring }) {
+  const pieces = Object.entries(querystring).flatMap(([name, one]) =>
+    (one.multiValue ?? [one]).map(({ value }) => `${name}=${value}`),
+  );
+  return pieces.join('&') || undefined;
+}
+
 class CloudFront {
   static ETAG = 'E2QWRUHEXAMPLE';
   /** Each has `id`, `aliases`, and perhaps `functionName`, `certificateArn` and `comment`. */
   distributions = [];
-  /** Each has `name`, `program` and `utilization`. */
+  /** Each has `name` and `program`, and perhaps `utilization` and what aws/functions.js gives it. */
   functions = [];
+  /** Code that runs before a function's own, to make the runtime differ from njs. */
+  runtimePatch = '';
+  /** Given a function's code, says whether the runtime cannot compile it. */
+  isRejected = () => false;
+
+  constructor(aws) {
+    this.aws = aws;
+  }
 
   ListDistributions({ query }) {
     return { DistributionList: page(this.distributions.map(summaryOf), query, 'DistributionSummary') };
   }
 
   ListFunctions({ query }) {
-    return {
-      FunctionList: page(
-        this.functions.map(({ name }) => ({ Name: name })),
-        query,
-        'FunctionSummary',
-      ),
-    };
+    const summaries = this.functions
+      .filter(({ isPublished = true }) => isPublished)
+      .map(({ name }) => ({ Name: name }));
+    return { FunctionList: page(summaries, query, 'FunctionSummary') };
   }
 
-  DescribeFunction({ name }) {
-    return { FunctionSummary: { Name: this.find(name).name } };
+  DescribeFunction({ name, query }) {
+    const found = this.find(name, query.get('Stage'));
+    return { FunctionSummary: { Name: name, Status: this.statusOf(found) } };
   }
 
-  TestFunction({ name, headers, body }) {
+  statusOf({ name, isPublished = true, spreadAt }) {
+    if (!isPublished) return 'UNPUBLISHED';
+    if (!this.distributions.some(({ functionName }) => functionName === name)) return 'UNASSOCIATED';
+    return this.aws.now < spreadAt && this.aws.behaviors.reportsProgress ? 'IN_PROGRESS' : 'DEPLOYED';
+  }
+
+  TestFunction({ name, headers, body: { TestFunctionRequest: request } }) {
     if (headers['if-match'] !== CloudFront.ETAG)
       throw new Fault('InvalidIfMatchVersion', 'The If-Match version is missing or not valid.');
-    const { program, utilization = 20 } = this.find(name);
-    const event = JSON.parse(Buffer.from(body.TestFunctionRequest.EventObject, 'base64'));
-    const { result, error = '' } = runEventInNjs(program, event);
+    const found = this.find(name, request.Stage);
+    const event = JSON.parse(Buffer.from(request.EventObject, 'base64'));
+    if (hasCapitalInName(event.request)) throw new Fault('InvalidArgument', 'Names must be in lower case.');
+    const { result, error = '' } = this.run(found, event);
     const kind = result?.statusCode ? 'response' : 'request';
     return {
       TestResult: {
-        ComputeUtilization: utilization,
+        ComputeUtilization: found.utilization ?? 20,
         FunctionErrorMessage: error,
         FunctionOutput: JSON.stringify(result ? { [kind]: result } : {}),
       },
     };
   }
 
-  find(name) {
+  run({ program, readableAt }, event) {
+    if (this.isRejected(program.code)) return { error: 'SyntaxError: Unexpected token' };
+    const { now, behaviors } = this.aws;
+    return runEventInNjs(
+      { ...program, runtimePatch: this.runtimePatch },
+      {
+        event,
+        failAt: now < readableAt ? 1 : undefined,
+        withoutRawQuery: !behaviors.testHasRawQuery,
+        rawQuery: behaviors.testFillsRawQuery ? rawQueryOf(event.request) : undefined,
+      },
+    );
+  }
+
+  /** What a call needs beyond its own action, if anything. */
+  storeNeeds(operation, name) {
+    const { storeArn } = this.functions.find((one) => one.name === name) ?? {};
+    const isNeeded = operation === 'TestFunction' && storeArn && this.aws.behaviors.testNeedsStoreAccess;
+    const actions = isNeeded ? ['cloudfront:DescribeKeyValueStore', 'cloudfront-keyvaluestore:GetKey'] : [];
+    return actions.map((action) => ({ action, resource: storeArn }));
+  }
+
+  find(name, stage) {
     const found = this.functions.find((one) => one.name === name);
-    if (!found) throw new Fault('NoSuchFunctionExists', 'The function does not exist.', 404);
+    if (!found || (stage === 'LIVE' && found.isPublished === false))
+      throw new Fault('NoSuchFunctionExists', 'The function does not exist.', 404);
     return found;
   }
 }

@@ -1,16 +1,15 @@
-// What CloudFront demands of distributions, functions and stores. The reading calls see the same distributions.
+// What CloudFront demands of distributions. The reading calls see the same distributions.
 const { Fault } = require('./fault');
+const { Functions } = require('./functions');
+const { targetOf } = require('./public-dns');
 
 const covers = (pattern, name) => pattern === name || pattern === name.replace(/^[^.]+/, '*');
 
 class Distributions {
-  /** For each function's name, the ARNs of its stores. */
-  functions = new Map();
-  stores = new Set();
-
   constructor(aws) {
     this.aws = aws;
     this.all = aws.cloudFront.distributions;
+    this.functions = new Functions(aws);
   }
 
   find = (id) => this.all.find((one) => one.id === id);
@@ -28,9 +27,10 @@ class Distributions {
     for (const name of aliases) {
       const holder = this.holderOf(name);
       if (holder && holder.id !== id) throw new Fault('CNAMEAlreadyExists', `${name} is on ${holder.id}.`);
+      if (!holder) this.requireDnsNotElsewhere(id, name);
       this.requireCertificate(distribution, name);
     }
-    if (functionName && !this.functions.has(functionName)) throw new Fault('NoSuchFunctionExists', functionName);
+    if (functionName && !this.functions.find(functionName)) throw new Fault('NoSuchFunctionExists', functionName);
     if (this.find(id)) Object.assign(this.find(id), distribution);
     else this.all.push(distribution);
     this.markCertificates();
@@ -49,6 +49,13 @@ class Distributions {
     target.aliases = [...target.aliases, name];
   }
 
+  requireDnsNotElsewhere(id, name) {
+    const record = this.aws.dns.recordFor(name);
+    const target = record && this.at(targetOf(record));
+    if (target && target.id !== id)
+      throw new Fault('CNAMEAlreadyExists', `${name} has an incorrectly configured DNS record, to ${target.id}.`);
+  }
+
   requireCertificate(distribution, name) {
     if (!this.hasCertificateFor(distribution, name))
       throw new Fault('InvalidViewerCertificate', `The certificate does not cover ${name}.`);
@@ -59,22 +66,6 @@ class Distributions {
       const isUsed = this.all.some(({ certificateArn }) => certificateArn === certificate.arn);
       certificate.inUseUntil = isUsed ? Infinity : 0;
     }
-  }
-
-  putFunction(name, stores) {
-    const missing = stores.find((arn) => !this.stores.has(arn));
-    if (missing) throw new Fault('EntityNotFound', `There is no store ${missing}.`);
-    this.functions.set(name, stores);
-  }
-
-  removeFunction(name) {
-    if (this.all.some(({ functionName }) => functionName === name)) throw new Fault('FunctionInUse', name);
-    this.functions.delete(name);
-  }
-
-  removeStore(arn) {
-    if ([...this.functions.values()].flat().includes(arn)) throw new Fault('CannotDeleteEntityWhileInUse', arn);
-    this.stores.delete(arn);
   }
 }
 

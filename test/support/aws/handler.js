@@ -22,9 +22,11 @@ class AwsWithHandler extends FakeAws {
     const zone = this.route53.zones.find((one) => one.name === name);
     const ofZone = zone && (zone.delegated ? zone.nameServers : ['ns.registrar.example']);
     const servers = this.nameServers[name] ?? ofZone;
-    if (!servers?.length) throw new Error(`queryNs ENOTFOUND ${name}`);
+    if (!servers?.length) throw Object.assign(new Error(`queryNs ${name}`), { code: 'ENOTFOUND' });
     return servers;
   }
+
+  resolveCname = (name) => this.dns.resolveCname(name);
 
   /** Sends one request as CloudFormation would, runs each invocation that follows from it, and gives the one reply. */
   async send(RequestType, resource, more = {}) {

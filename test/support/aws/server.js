@@ -3,10 +3,12 @@ const http = require('node:http');
 const { text } = require('node:stream/consumers');
 const { XMLBuilder, XMLParser } = require('fast-xml-parser');
 const { Acm } = require('./acm');
+const { USUAL_BEHAVIORS } = require('./behaviors');
 const { CloudFormation } = require('./cloudformation');
 const { CloudFront } = require('./cloudfront');
 const { Fault } = require('./fault');
 const { allows } = require('./iam');
+const { PublicDns } = require('./public-dns');
 const { Route53 } = require('./route53');
 const { Ssm } = require('./ssm');
 
@@ -46,9 +48,11 @@ function changeContext(body) {
 class FakeAws {
   /** Milliseconds. Time passes only when the code under test sleeps. */
   now = 0;
+  behaviors = { ...USUAL_BEHAVIORS };
   acm = new Acm(this);
   route53 = new Route53();
-  cloudFront = new CloudFront();
+  dns = new PublicDns(this);
+  cloudFront = new CloudFront(this);
   cloudFormation = new CloudFormation();
   ssm = new Ssm();
   /** Every call, as "service:Operation". */
@@ -139,7 +143,9 @@ class FakeAws {
       test: 'TestFunction',
     }[action ?? kind];
     const run = () => this.cloudFront[operation]({ name, query, headers, body: body && parser.parse(body) });
-    return { name: `cloudfront:${operation}`, run };
+    const resource = name ? `arn:aws:cloudfront::123456789012:function/${name}` : '*';
+    const needs = [{ action: `cloudfront:${operation}`, resource }, ...this.cloudFront.storeNeeds(operation, name)];
+    return { name: `cloudfront:${operation}`, needs, run };
   }
 
   cloudFormationCall({ body }) {
@@ -164,7 +170,7 @@ class FakeAws {
       Expiration: '2099-01-01T00:00:00Z',
     };
     const run = () => {
-      if (OPT_IN_REGIONS.includes(region))
+      if (OPT_IN_REGIONS.includes(region) && this.behaviors.refusesOptInRegion)
         throw new Fault('AccessDenied', `The role's account has not enabled ${region}.`, 403);
       return { AssumeRoleResponse: { AssumeRoleResult: { Credentials } } };
     };

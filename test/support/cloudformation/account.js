@@ -4,6 +4,7 @@ const { FakeAws } = require('../aws/server');
 
 class Account {
   aws = new FakeAws();
+  behaviors = this.aws.behaviors;
   edge = new Distributions(this.aws);
   /** Resources that do nothing in the model, by physical id. */
   others = new Map();
@@ -11,8 +12,6 @@ class Account {
   foreignRoles = new Map();
   /** The role of the Lambda function that is running. */
   runningAs;
-  /** Whether a function can take a store only if it has DependsOn for it. */
-  hasSlowStores = false;
   /** Every step, in words. */
   log = [];
   /** Called after each step, and after each call of the handler. */

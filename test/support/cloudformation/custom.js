@@ -1,6 +1,7 @@
 // A custom resource: the handler, with its real SDK clients, under its role. The clock is the account's.
+const { isDeepStrictEqual } = require('node:util');
 const { Fault } = require('../aws/fault');
-const { codeOf } = require('./handlers');
+const { codeOf } = require('./assets');
 
 const MINUTE = 60_000;
 /** CloudFormation passes every value as text. */
@@ -14,9 +15,7 @@ async function send(account, RequestType, { logicalId, definition, properties },
   account.runningAs = lambda.properties.Role;
   Object.assign(process.env, { AWS_ENDPOINT_URL: aws.url, AWS_REGION: region });
   const clock = { now: () => aws.now, sleep: async (time) => void (aws.now += time) };
-  const resolveNs = async (name) =>
-    aws.route53.zones.find((zone) => zone.name === name && zone.delegated)?.nameServers ?? [];
-  const handler = codeOf(lambda.properties).createHandler(clock, { resolveNs });
+  const handler = codeOf(lambda.properties).createHandler(clock, aws.dns);
   const began = aws.now;
   aws.invocations.push({
     RequestType,
@@ -37,7 +36,8 @@ async function send(account, RequestType, { logicalId, definition, properties },
   if (!reply || aws.now - began > 60 * MINUTE) throw new Fault('Timeout', 'The handler did not answer in an hour.');
   const { Status, Reason, PhysicalResourceId, Data } = reply;
   if (Status !== 'SUCCESS') throw Object.assign(new Fault('Handler', Reason), { physicalId: PhysicalResourceId });
-  return { id: PhysicalResourceId, attributes: Data };
+  const isTaken = ([, value]) => account.behaviors.takesEmptyList || !isDeepStrictEqual(value, []);
+  return { id: PhysicalResourceId, attributes: Object.fromEntries(Object.entries(Data ?? {}).filter(isTaken)) };
 }
 
 const custom = {

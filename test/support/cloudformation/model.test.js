@@ -18,12 +18,12 @@ beforeEach(async () => {
 test('what is replaced is deleted last', async () => {
   await stack.deploy(withStore('b'));
   expect(account.log).toEqual(['create Store', 'update User', 'delete Store']);
-  expect([...account.edge.stores]).toEqual(['b']);
+  expect([...account.edge.functions.stores.keys()]).toEqual(['b']);
 });
 
 test('a rollback returns to what was replaced', async () => {
   const { status } = await stack.deploy(withStore('b'), { failAt: (_, step) => step === 1 });
-  expect([status, ...account.edge.stores]).toEqual(['rolled back', 'a']);
+  expect([status, ...account.edge.functions.stores.keys()]).toEqual(['rolled back', 'a']);
 });
 
 test('a changed type is refused before any step', async () => {

@@ -19,6 +19,7 @@ async function faultOf(action) {
 
 class Stack {
   definitions = {};
+  parameters = {};
   /** By logical id. Each has `logicalId`, `definition`, `properties`, `id` and perhaps `attributes`. */
   resources = new Map();
   /** Picks among steps that CloudFormation would take side by side. */
@@ -31,26 +32,40 @@ class Stack {
 
   /**
    * Gives a `status` (done, refused, rolled back or stuck), a `reason`, and the `undeleted` of the cleanup.
-   * `failAt` is given each step's resource and number, and says whether it fails.
-   * With `cancel`, custom resources that could be in the making at that moment are cut short.
+   * `failAt` is given each step's resource and number, and says whether it fails. With `failAtEnd`, something else fails
+   * once every step is done: in a nested stack, a resource of its parent.
    */
-  async deploy({ Resources }, { failAt = () => false, cancel = false } = {}) {
+  async deploy({ Resources }, { parameters = {}, failAt = () => false, failAtEnd = false } = {}) {
     const retyped = Object.keys(Resources).find(
       (id) => this.definitions[id] && this.definitions[id].Type !== Resources[id].Type,
     );
-    if (retyped)
+    if (retyped && this.account.behaviors.refusesTypeChange)
       return { status: 'refused', reason: `Update of resource type is not permitted: ${retyped}`, undeleted: [] };
 
     const before = new Map(this.resources);
-    const resources = () => [...new Map([...before, ...this.resources]).values()];
-    Object.assign(this.view, { status: 'UPDATE_IN_PROGRESS', template: { Resources }, resources });
-    const run = { failAt, cancel, steps: 0, made: [] };
+    const isDelete = !Object.keys(Resources).length;
+    this.view.resources = () => [...new Map([...before, ...this.resources]).values()];
+    this.show(isDelete ? 'DELETE_IN_PROGRESS' : 'UPDATE_IN_PROGRESS', isDelete ? this.definitions : Resources);
+    const run = { parameters, failAt, steps: 0, made: [] };
     const fault = await faultOf(() => this.apply(Resources, run));
     if (fault) return this.rollBack(before, run, fault.message);
+    if (failAtEnd) return this.rollBack(before, { ...run, byParent: !!this.view.root }, 'Something else failed.');
 
-    this.definitions = Resources;
+    Object.assign(this, { definitions: Resources, parameters });
+    if (!isDelete) this.show('UPDATE_COMPLETE_CLEANUP_IN_PROGRESS', Resources);
     for (const id of before.keys()) if (!Resources[id]) this.resources.delete(id);
     return { status: 'done', undeleted: await this.cleanUp([...before.values()]) };
+  }
+
+  /** What the handler can read from now on. */
+  show(status, Resources, rootStatus = status) {
+    const isWithheld = status === 'UPDATE_IN_PROGRESS' && !this.account.behaviors.showsNewTemplate;
+    const isFirst = !Object.keys(this.definitions).length;
+    Object.assign(this.view, {
+      status,
+      template: { Resources: isWithheld && !isFirst ? this.definitions : Resources },
+    });
+    if (this.view.root) this.view.root.status = rootStatus;
   }
 
   destroy() {
@@ -58,18 +73,29 @@ class Stack {
   }
 
   /** An update to the old template, in which AWS's own replaced resources are taken back into use. */
-  async rollBack(before, { made, failed }, reason) {
+  async rollBack(before, { made, failed, byParent }, reason) {
     this.account.note(`rolling back: ${reason}`);
-    Object.assign(this.view, { status: 'UPDATE_ROLLBACK_IN_PROGRESS', template: { Resources: this.definitions } });
+    const rollingBack = 'UPDATE_ROLLBACK_IN_PROGRESS';
+    const isHidden = byParent && !before.size && !this.account.behaviors.showsRollbackOfParent;
+    this.show(isHidden ? 'DELETE_IN_PROGRESS' : rollingBack, this.definitions, rollingBack);
     for (const [logicalId, old] of before) {
-      const wasReplaced = this.resources.get(logicalId).id !== old.id;
-      if (wasReplaced && !isCustom(old.definition)) this.resources.set(logicalId, old);
+      const present = this.resources.get(logicalId);
+      const isUpdated = isCustom(old.definition) && this.account.behaviors.updatesReplacedInRollback;
+      if (present.id !== old.id && !isUpdated) this.keep(old, 'UPDATE');
     }
-    const run = { failAt: () => false, steps: 0, made, interrupted: failed };
+    const interrupted = this.account.behaviors.undoesFailedUpdate ? failed : undefined;
+    const run = { parameters: this.parameters, failAt: () => false, steps: 0, made, interrupted };
     const fault = await faultOf(() => this.apply(this.definitions, run));
     if (fault) return { status: 'stuck', reason: `${reason} Then: ${fault.message}`, undeleted: [] };
+    const cleaningUp = 'UPDATE_ROLLBACK_COMPLETE_CLEANUP_IN_PROGRESS';
+    this.show(isHidden ? 'DELETE_IN_PROGRESS' : cleaningUp, this.definitions, cleaningUp);
     for (const id of this.resources.keys()) if (!before.has(id)) this.resources.delete(id);
     return { status: 'rolled back', reason, undeleted: await this.cleanUp([...before.values(), ...made]) };
+  }
+
+  keep(resource, verb) {
+    this.resources.set(resource.logicalId, resource);
+    this.view.events.push({ ...resource, status: `${verb}_COMPLETE` });
   }
 
   async apply(definitions, run) {
@@ -78,18 +104,19 @@ class Stack {
       const ready = [...waiting.keys()].filter((id) => !waiting.get(id).some((other) => waiting.has(other)));
       if (!ready.length) throw new Error(`Circular dependency among ${[...waiting.keys()]}.`);
       const next = this.choose(ready);
-      const fault = await faultOf(() => this.settle(this.plan(next, definitions[next]), run));
+      const fault = await faultOf(() => this.settle(this.plan(next, definitions[next], run), run));
       if (fault) {
         const siblings = ready.filter((id) => id !== next && !this.resources.has(id) && isCustom(definitions[id]));
-        if (run.cancel) for (const id of siblings) await this.cancelCreate(this.plan(id, definitions[id]), run);
+        const cancelled = this.account.behaviors.cancelsCreates ? siblings : [];
+        for (const id of cancelled) await this.cancelCreate(this.plan(id, definitions[id], run), run);
         throw fault;
       }
       waiting.delete(next);
     }
   }
 
-  plan(logicalId, definition) {
-    const ref = (id) => (id.startsWith('AWS::') ? this.account.pseudoParameters[id] : this.resources.get(id).id);
+  plan(logicalId, definition, { parameters }) {
+    const ref = (id) => this.account.pseudoParameters[id] ?? parameters[id] ?? this.resources.get(id).id;
     const attribute = (id, name) => {
       const value = this.resources.get(id).attributes?.[name];
       if (value === undefined) throw new Fault('NoSuchAttribute', `${id} has no attribute ${name}.`);
@@ -104,12 +131,14 @@ class Stack {
     const { logicalId, definition, properties } = wanted;
     const old = this.resources.get(logicalId);
     const interrupted = run.interrupted?.logicalId === logicalId ? run.interrupted : undefined;
-    if (old && !interrupted && isDeepStrictEqual(old.properties, properties)) {
+    const compared = ['properties', ...(this.account.behaviors.updatesOnAnyChange ? ['definition'] : [])];
+    const isRetyped = old?.definition.Type !== definition.Type;
+    if (!isRetyped && !interrupted && compared.every((part) => isDeepStrictEqual(old[part], wanted[part]))) {
       this.resources.set(logicalId, { ...old, definition });
       return;
     }
     const type = typeOf(definition.Type);
-    const isNew = !old || type.replacedBy?.some((key) => !isDeepStrictEqual(old.properties[key], properties[key]));
+    const isNew = isRetyped || type.replacedBy?.some((key) => !isDeepStrictEqual(old.properties[key], properties[key]));
     const verb = isNew ? 'create' : 'update';
     // A handler is told of the update that failed. A resource of AWS's own knows that it had no effect.
     const from = interrupted && isCustom(definition) ? { ...old, properties: interrupted.properties } : old;
@@ -117,10 +146,11 @@ class Stack {
       if (run.failAt(wanted, run.steps++)) throw new Fault('Injected', `${logicalId} was made to fail.`);
       const result = await (isNew ? type.create(this.account, wanted) : type.update(this.account, wanted, from));
       const resource = { ...(isNew ? {} : old), ...wanted, ...result };
-      this.resources.set(logicalId, resource);
+      this.keep(resource, old ? 'UPDATE' : 'CREATE');
       run.made.push(resource);
     });
     if (!fault) return;
+    this.view.events.push({ ...wanted, status: old ? 'UPDATE_FAILED' : 'CREATE_FAILED' });
     if (!isNew) run.failed = wanted;
     if (isNew && fault.physicalId) run.made.push({ ...wanted, id: fault.physicalId });
     throw fault;

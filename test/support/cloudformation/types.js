@@ -2,19 +2,26 @@
 const { validationRecord } = require('../aws/acm');
 const { Fault } = require('../aws/fault');
 const { stored } = require('../aws/route53');
+const { storeEntriesOf } = require('./assets');
 const { custom } = require('./custom');
 
 const keyOf = ({ Name, Type }) => `${Type} ${stored(Name)}`;
 
-/** One batch. Records are removed whoever wrote them last, and a new one must not exist yet. */
-function replaceRecords({ aws }, zoneId, oldSets, newSets) {
+function recordOf({ Name, Type, AliasTarget }) {
+  const DNSName = stored(AliasTarget.DNSName);
+  return { Name: stored(Name), Type, AliasTarget: { ...AliasTarget, DNSName, EvaluateTargetHealth: 'false' } };
+}
+
+const isIdentical = (a, b) => keyOf(a) === keyOf(b) && a.AliasTarget?.DNSName === b.AliasTarget?.DNSName;
+
+/** One batch. */
+function replaceRecords({ aws, behaviors }, zoneId, oldSets, newSets) {
   const zone = aws.route53.find(zoneId.replace('/hostedzone/', ''));
-  const kept = zone.records.filter((record) => !oldSets.some((old) => keyOf(old) === keyOf(record)));
-  const added = newSets.map(({ Name, Type, AliasTarget }) => ({
-    Name: stored(Name),
-    Type,
-    AliasTarget: { ...AliasTarget, DNSName: stored(AliasTarget.DNSName), EvaluateTargetHealth: 'false' },
-  }));
+  const [removed, added] = [oldSets.map(recordOf), newSets.map(recordOf)];
+  const isRemoved = (record) =>
+    removed.some((old) => (behaviors.deletesChangedRecords ? keyOf(old) === keyOf(record) : isIdentical(old, record)));
+  const isAdopted = (record) => behaviors.adoptsRecords && added.some((one) => isIdentical(one, record));
+  const kept = zone.records.filter((record) => !isRemoved(record) && !isAdopted(record));
   const existing = kept.find(({ Name, Type }) =>
     added.some((one) => one.Name === Name && [one.Type, 'CNAME'].includes(Type)),
   );
@@ -60,36 +67,44 @@ function putDistribution({ edge }, id, { Aliases = [], ViewerCertificate, Defaul
   return { id, attributes: { Id: id, DomainName: `${id.toLowerCase()}.cloudfront.net` } };
 }
 
+function updateDistribution(account, { properties: { DistributionConfig: config } }, old) {
+  const { Aliases: listed = [] } = old.properties.DistributionConfig;
+  const moved = account.edge.find(old.id).aliases.filter((name) => !listed.includes(name));
+  const Aliases = [...new Set([...(config.Aliases ?? []), ...(account.behaviors.removesMovedAliases ? [] : moved)])];
+  return putDistribution(account, old.id, { ...config, Aliases });
+}
+
 const distribution = {
   create: (account, { properties }) => putDistribution(account, account.newId('E'), properties.DistributionConfig),
-  update: (account, { properties }, { id }) => putDistribution(account, id, properties.DistributionConfig),
+  update: updateDistribution,
   delete: ({ edge }, { id }) => edge.remove(id),
 };
 
-function putFunction({ edge, hasSlowStores }, { properties: { Name, FunctionConfig }, waitedFor }) {
-  const stores = (FunctionConfig.KeyValueStoreAssociations ?? []).map(({ KeyValueStoreARN }) => KeyValueStoreARN);
-  if (hasSlowStores && !stores.every((arn) => waitedFor.includes(arn)))
+function putFunction({ edge, behaviors }, { properties, waitedFor }) {
+  const { Name: name, FunctionCode: code, FunctionConfig, AutoPublish: isPublished = false } = properties;
+  const storeArn = FunctionConfig.KeyValueStoreAssociations?.[0].KeyValueStoreARN;
+  if (storeArn && behaviors.needsDependsOnForStore && !waitedFor.includes(storeArn))
     throw new Fault('InvalidArgument', 'The store is not ready.');
-  edge.putFunction(Name, stores);
-  return { id: Name, attributes: { FunctionARN: `arn:aws:cloudfront::123456789012:function/${Name}` } };
+  edge.functions.put({ name, code, storeArn, isPublished });
+  const FunctionARN = `arn:aws:cloudfront::123456789012:function/${name}`;
+  return { id: name, attributes: isPublished ? { FunctionARN } : {} };
 }
 
 const edgeFunction = {
   replacedBy: ['Name'],
   create: putFunction,
   update: putFunction,
-  delete: ({ edge }, { id }) => edge.removeFunction(id),
+  delete: ({ edge }, { id }) => edge.functions.remove(id),
 };
 
 const store = {
   replacedBy: ['Name'],
-  create({ edge }, { properties: { Name } }) {
-    if (edge.stores.has(Name)) throw new Fault('EntityAlreadyExists', `The store ${Name} exists.`);
-    edge.stores.add(Name);
+  create({ edge }, { properties: { Name, ImportSource } }) {
+    edge.functions.addStore(Name, storeEntriesOf(ImportSource));
     return { id: Name, attributes: { Arn: Name, Id: Name } };
   },
   update() {},
-  delete: ({ edge }, { id }) => edge.removeStore(id),
+  delete: ({ edge }, { id }) => edge.functions.removeStore(id),
 };
 
 /** Roles, policies, Lambda functions and the rest: only their existence and their properties matter. */

@@ -1,8 +1,16 @@
-import { exampleOf, urlOfVisit } from '../../lookup/examples';
-import type { Visit } from '../../lookup/match';
-import type { CheckedRule } from '../../rules/model';
-import { headersFor, toWire, type WireRequest } from '../../simulator/event';
-import type { LoadedRedirect } from './loaded-redirect';
+// Requests that show what a redirect does, for the commands and for `testOnDeploy`.
+import { exampleOf, urlOfVisit } from '../lookup/examples';
+import type { Visit } from '../lookup/match';
+import type { Build } from '../pipeline';
+import type { CheckedRule } from '../rules/model';
+import { headersFor, toWire, type WireRequest } from '../simulator/event';
+
+/** What samples are made from. */
+export interface Sampled {
+  readonly built: Build;
+  /** A host for each name, with a subdomain in place of a wildcard. */
+  readonly sampleHosts: readonly string[];
+}
 
 export interface Sample {
   readonly url: string;
@@ -11,9 +19,12 @@ export interface Sample {
   readonly rule?: CheckedRule;
 }
 
+/** A path with an escape, and a query. */
+export const PAGE = '/domain-redirect/a%20b?check=1';
+
 /** A path and query for each way in which URLs are tidied. */
-function untidyResources({ definition }: LoadedRedirect): string[] {
-  const { trailingSlash, lowercasePath, dropQueryParameters } = definition.options;
+export function untidyResources({ built }: Sampled): string[] {
+  const { trailingSlash, lowercasePath, dropQueryParameters } = built.options;
   const dropped = dropQueryParameters?.[0]?.replace(/\*$/, 'x');
   return [
     ...(trailingSlash ? ['/domain-redirect/slash', '/domain-redirect/slash/'] : []),
@@ -23,28 +34,28 @@ function untidyResources({ definition }: LoadedRedirect): string[] {
 }
 
 /** Two requests for each host and scheme: its home page, and a path with a query. */
-export function hostSamples(redirect: LoadedRedirect): Sample[] {
-  return onEveryHost(redirect, ['/', '/domain-redirect/a%20b?check=1']);
+export function hostSamples(redirect: Sampled): Sample[] {
+  return onEveryHost(redirect, ['/', PAGE]);
 }
 
-export function tidyingSamples(redirect: LoadedRedirect): Sample[] {
+export function tidyingSamples(redirect: Sampled): Sample[] {
   return onEveryHost(redirect, untidyResources(redirect));
 }
 
-function onEveryHost(redirect: LoadedRedirect, resources: readonly string[]): Sample[] {
+function onEveryHost(redirect: Sampled, resources: readonly string[]): Sample[] {
   const urls = redirect.sampleHosts.flatMap((host) =>
     ['https', 'http'].flatMap((scheme) => resources.map((resource) => `${scheme}://${host}${resource}`)),
   );
   return urls.map((url) => ({ url, wire: toWire(url) }));
 }
 
-function spreadEvenly<T>(items: readonly T[], most: number): readonly T[] {
+export function spreadEvenly<T>(items: readonly T[], most: number): readonly T[] {
   if (items.length <= most) return items;
   return Array.from({ length: most }, (_, i) => items[Math.floor((i * items.length) / most)]);
 }
 
 /** A request for each of at most `most` rules, spread evenly. A few regexes yield none. */
-export function ruleSamples({ built }: LoadedRedirect, most: number): Sample[] {
+export function ruleSamples({ built }: Sampled, most: number): Sample[] {
   return spreadEvenly(built.table.rules, most).flatMap((rule) => {
     const visit = exampleOf(rule, built.settings);
     return visit ? [{ ...sampleOf(visit), rule }] : [];
@@ -52,11 +63,11 @@ export function ruleSamples({ built }: LoadedRedirect, most: number): Sample[] {
 }
 
 /** Long requests for the rule that can cost most. */
-export function worstCaseSamples({ built }: LoadedRedirect): Sample[] {
+export function worstCaseSamples({ built }: Sampled): Sample[] {
   return built.program.worstCase.requests.map(sampleOf);
 }
 
-function sampleOf(visit: Visit): Sample {
+export function sampleOf(visit: Visit): Sample {
   const url = urlOfVisit(visit);
   return { url, wire: toWire(url, visit.method, Object.fromEntries(headersFor(visit))) };
 }

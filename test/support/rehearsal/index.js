@@ -1,66 +1,32 @@
 // A user who edits one stack in the model account, and what must hold while they do.
-const { createHash } = require('node:crypto');
-const cdk = require('aws-cdk-lib');
-const { DomainRedirect } = require('../../dist/lib');
-const { featureFlags } = require('../releases/1/recorded/release.json');
-const { stored } = require('./aws/route53');
-const { Account } = require('./cloudformation/account');
-const { Stack } = require('./cloudformation/stack');
-const { ACCOUNT, synth } = require('./stacks');
-const { scratch } = require('./tools');
+const { targetOf } = require('../aws/public-dns');
+const { stored } = require('../aws/route53');
+const { Account } = require('../cloudformation/account');
+const { evaluate } = require('../cloudformation/intrinsics');
+const { Stack } = require('../cloudformation/stack');
+const { ACCOUNT } = require('../stacks');
+const { OWN_CERTIFICATE, ROLE, ZONES, templateOf } = require('./templates');
 
-const ROLE = 'arn:aws:iam::210987654321:role/Dns';
-const OWN_CERTIFICATE = `arn:aws:acm:us-east-1:${ACCOUNT}:certificate/00000000-0000-0000-0000-000000000000`;
-const ZONES = { 'cows.example': 'ZCOWS', 'calves.example': 'ZCALVES' };
 const ALL_NAMES = Object.keys(ZONES).flatMap((name) => [name, `*.${name}`]);
 const ZONE_ACTIONS = ['GetHostedZone', 'ListResourceRecordSets', 'ChangeResourceRecordSets'];
-
-const rule = (_, i) => ({ source: `/page/${i}`, target: `/${createHash('sha1').update(String(i)).digest('hex')}` });
-
-/** A config is the construct's props, with `rules` as a count (400 need a store), `zones`, `ownCertificate` and `tags`.
- * `id` is the construct's, and `more` adds to its stack. */
-function synthesise({ zones = ZONES, rules = 0, ownCertificate, tags = {}, id = 'Redirect', more, ...props }, region) {
-  const app = new cdk.App({ outdir: scratch(), context: { ...featureFlags, 'aws:cdk:disable-asset-staging': true } });
-  const stack = new cdk.Stack(app, 'Farm', { env: { account: ACCOUNT, region } });
-  const { HostedZone } = cdk.aws_route53;
-  const { Certificate } = cdk.aws_certificatemanager;
-  const hostedZones = Object.entries(zones).map(([zoneName, hostedZoneId]) =>
-    HostedZone.fromHostedZoneAttributes(stack, zoneName, { zoneName, hostedZoneId }),
-  );
-  const common = { target: 'www.bulls.example', hostedZones };
-  new DomainRedirect(stack, id, {
-    ...common,
-    rules: Array.from({ length: rules }, rule),
-    certificate: ownCertificate ? Certificate.fromCertificateArn(stack, 'Own', OWN_CERTIFICATE) : undefined,
-    ...props,
-  });
-  more?.(stack, common);
-  for (const [key, value] of Object.entries(tags)) cdk.Tags.of(stack).add(key, value);
-  return synth(stack).template;
-}
-
-const templates = new Map();
-
-/** Many scenarios deploy the same config, and no deploy changes its template. */
-function templateOf(config, region) {
-  if (config.more) return synthesise(config, region);
-  const key = JSON.stringify([
-    region,
-    Object.entries(config)
-      .filter(([, value]) => value !== undefined)
-      .sort(),
-  ]);
-  if (!templates.has(key)) templates.set(key, synthesise(config, region));
-  return templates.get(key);
-}
+const HOUR = 3_600_000;
 
 const namesInCutover = ({ cutover, cutoverNames, domainNames }) => (cutover ? (cutoverNames ?? domainNames) : []);
+const wildcardFor = (name) => name.replace(/^[^.]+/, '*');
+
+/** Something that must hold did not. `problem` is its first line. */
+class Harm extends Error {
+  constructor(problem, story) {
+    super([problem, ...story].join('\n'));
+    Object.assign(this, { problem, stack: this.message });
+  }
+}
 
 class Rehearsal {
   /** What is deployed. */
   config = { domainNames: [] };
   story = [];
-  /** Names whose records `cutover: "dns"` wrote. Those are documented to outlive the stack. */
+  /** Names whose records were made by hand, or by `cutover: "dns"`. Those are documented to outlive the stack. */
   overwritten = new Set();
 
   constructor(region) {
@@ -75,55 +41,98 @@ class Rehearsal {
     this.story.push(`In ${region}:`);
   }
 
-  /** The role reaches it too, so that `zoneRoles` can come and go. */
-  addZone(name, id) {
-    this.aws.route53.add(name, { id, otherRoles: [ROLE] });
+  /** Sets switches of aws/behaviors.js. */
+  assume(behaviors) {
+    this.story.push(`AWS has ${JSON.stringify(behaviors)}`);
+    Object.assign(this.aws.behaviors, behaviors);
   }
+
+  /** From now on, the runtime fails every request to a function whose code is one for which `isRejected` holds. */
+  rejectCode(isRejected = () => false) {
+    this.aws.cloudFront.isRejected = isRejected;
+  }
+
+  /** The domain is delegated to it from now on. The role reaches it too, so that `zoneRoles` can come and go. */
+  addZone(name, id) {
+    const { zones } = this.aws.route53;
+    this.aws.route53.add(name, { id, otherRoles: [ROLE], nameServers: [`${id.toLowerCase()}.awsdns-01.org`] });
+    zones.unshift(zones.pop());
+    return zones[0];
+  }
+
+  zoneOf = (name) => this.aws.dns.zones.find((zone) => name.endsWith(zone.name));
 
   /** Puts a name to use outside the stack: on a 'server', or on a 'distribution'. */
   occupy(name, kind) {
     this.story.push(`${name} is on somebody else's ${kind}`);
-    const { records } = this.aws.route53.zones.find((zone) => name.endsWith(zone.name));
-    const record = { Name: stored(name), Type: 'A' };
     if (kind === 'server') {
-      records.push({ ...record, TTL: '300', ResourceRecords: { ResourceRecord: [{ Value: '192.0.2.1' }] } });
+      const ResourceRecords = { ResourceRecord: [{ Value: '192.0.2.1' }] };
+      this.zoneOf(name).records.push({ Name: stored(name), Type: 'A', TTL: '300', ResourceRecords });
       return;
     }
     const id = this.account.newId('FOREIGN');
-    this.edge.put({ id, aliases: [name], certificateArn: OWN_CERTIFICATE, isForeign: true });
-    const DNSName = `${id.toLowerCase()}.cloudfront.net.`;
-    records.push({
-      ...record,
-      AliasTarget: { DNSName, HostedZoneId: 'Z2FDTNDATAQYW2', EvaluateTargetHealth: 'false' },
-    });
+    this.edge.all.push({ id, aliases: [name], certificateArn: OWN_CERTIFICATE, isForeign: true });
+    this.pointAt(name, { id });
+  }
+
+  /** Makes an alias record by hand. */
+  pointAt(name, { id }) {
+    this.story.push(`${name} is pointed at ${id} by hand`);
+    const AliasTarget = {
+      DNSName: `${id.toLowerCase()}.cloudfront.net.`,
+      HostedZoneId: 'Z2FDTNDATAQYW2',
+      EvaluateTargetHealth: 'false',
+    };
+    this.zoneOf(name).records.push({ Name: stored(name), Type: 'A', AliasTarget });
+    this.overwritten.add(name);
+  }
+
+  /** Ours that is meant for a name, if it has a certificate for that. */
+  distributionFor(name) {
+    const domain = this.config.layout ? this.zoneOf(name).name.replace('.', '') : '';
+    const isFor = ({ logicalId, definition }) =>
+      definition.Type === 'AWS::CloudFront::Distribution' && logicalId.includes(domain);
+    const ours = [...this.stack.resources.values()].filter(isFor).map(({ id }) => this.edge.find(id));
+    return ours.find((one) => this.edge.hasCertificateFor(one, name));
   }
 
   /** The manual's step between the stages `certificate` and `aliases`. */
   moveAlias(name) {
-    if (!this.edge.holderOf(name)?.isForeign) return;
+    const target = this.distributionFor(name);
+    if (!target || !this.edge.holderOf(name)?.isForeign) return;
     this.story.push(`update-domain-association ${name}`);
-    const ours = this.edge.all.filter((one) => !one.isForeign && this.edge.hasCertificateFor(one, name));
-    const neighbour = ours.find(({ aliases }) => aliases.some((alias) => name.endsWith(alias)));
-    this.edge.move(name, neighbour ?? ours[0]);
+    this.edge.move(name, target);
   }
 
   records = () => this.aws.route53.zones.flatMap(({ records }) => records).filter(({ Name }) => !Name.startsWith('_'));
 
-  /** 'ours', 'theirs', 'moving' (DNS gives the old holder, and we have the alias), or why it is offline. */
+  /** 'ours', 'theirs', 'moving' (DNS and the alias are on different sides), or why it is offline. */
   stateOf(name) {
-    const record = this.records().find(({ Name, Type }) => Name === stored(name) && Type === 'A');
+    const record = this.aws.dns.recordFor(name);
     if (!record) return 'offline: it has no record';
-    if (!record.AliasTarget) return 'theirs';
-    const target = this.edge.at(record.AliasTarget.DNSName);
-    const holder = this.edge.holderOf(name);
+    if (!targetOf(record)) return 'theirs';
+    const target = this.edge.at(targetOf(record));
+    const holder = this.edge.holderOf(name) ?? this.edge.holderOf(wildcardFor(name));
     if (!target) return 'offline: its record points at a distribution that is gone';
     if (!holder) return 'offline: no distribution has it';
     if (!this.edge.hasCertificateFor(holder, name)) return 'offline: it has no certificate';
     if (holder === target) return target.isForeign ? 'theirs' : 'ours';
-    return target.isForeign ? 'moving' : 'offline: its record points at a distribution that lacks it';
+    return target.isForeign || holder.isForeign
+      ? 'moving'
+      : 'offline: its record points at a distribution that lacks it';
   }
 
   isLive = (name) => !this.stateOf(name).startsWith('offline');
+
+  /** Why a visitor could get 503 from the function now. Only `testOnDeploy` prevents that, and not in a rollback. */
+  faultAtEdges() {
+    const { functions } = this.edge;
+    if (functions.atEdges().some(({ code }) => this.aws.cloudFront.isRejected(code)))
+      return 'A visitor met code that does not run.';
+    const isStoreGone = functions.atEdges().some(({ storeArn }) => storeArn && !functions.stores.has(storeArn));
+    const isRollback = this.account.log.some((line) => line.startsWith('rolling back'));
+    return isStoreGone && !isRollback ? 'A visitor met a function whose store is gone.' : undefined;
+  }
 
   snapshot() {
     const records = this.records().map(({ Name, Type, AliasTarget }) => `${Type} ${Name} ${AliasTarget?.DNSName}`);
@@ -135,27 +144,38 @@ class Rehearsal {
 
   fail(problem, steps = this.account.log) {
     const lastSteps = steps.slice(-8).map((step) => `    ${step}`);
-    const error = new Error([problem, ...this.story.map((line) => `  ${line}`), ...lastSteps].join('\n'));
-    throw Object.assign(error, { stack: error.message });
+    throw new Harm(problem, [...this.story.map((line) => `  ${line}`), ...lastSteps]);
+  }
+
+  /** The user's parameters and, for a nested stack, its parent's. */
+  parametersOf(config, { fromParent }) {
+    if (!fromParent) return config.parameters;
+    const id = `arn:aws:cloudformation:${this.account.region}:${ACCOUNT}:stack/Parent/1`;
+    this.aws.cloudFormation.root = { id };
+    return { ...config.parameters, ...evaluate(fromParent, { ref: (name) => ({ 'AWS::StackId': id })[name] }) };
   }
 
   /** Synthesises and deploys. `options` are the stack's, and perhaps a `template` that was made earlier. */
   async deploy(config, { template, ...options } = {}) {
-    this.story.push(`deploy ${JSON.stringify(config)}${template ? ', as released' : ''}`);
     const { account } = this;
-    account.log = [];
     const synthesised = template ?? templateOf(config, account.region);
+    this.story.push(`deploy ${JSON.stringify(config)}${template ? ', as released' : ''}`);
+    account.log = [];
+    this.aws.now += HOUR;
     const before = this.snapshot();
     const wasLive = this.config.domainNames.filter(this.isLive);
     const guarded = config.domainNames.filter(this.isLive);
     let outage;
     account.observe = () => {
       const name = guarded.find((one) => !this.isLive(one));
-      if (name) outage ??= [`${name} went ${this.stateOf(name)}.`, [...account.log]];
+      const problem = name ? `${name} went ${this.stateOf(name)}.` : config.testOnDeploy && this.faultAtEdges();
+      if (problem) outage ??= [problem, [...account.log]];
     };
-    const result = await this.stack.deploy(synthesised, options);
+    const parameters = this.parametersOf(config, synthesised);
+    const result = await this.stack.deploy(synthesised, { parameters, ...options });
     account.observe = () => {};
     this.story.push(`  ${result.status} ${result.reason ?? ''}`);
+    this.lastResult = result;
     if (outage) this.fail(...outage);
     this.requireFinished(result);
     if (config.cutover === 'dns') for (const name of namesInCutover(config)) this.overwritten.add(name);
@@ -170,6 +190,15 @@ class Rehearsal {
     if (status !== 'done') this.fail('The deploy did not succeed.');
   }
 
+  /** The manual's stages, up to and including `last`. */
+  async cutOver(config, last = 'dns') {
+    const stages = ['certificate', 'aliases', 'dns'];
+    for (const cutover of stages.slice(0, stages.indexOf(last) + 1)) {
+      if (cutover === 'aliases') for (const name of config.domainNames) this.moveAlias(name);
+      await this.succeed({ ...config, cutover });
+    }
+  }
+
   requireFinished({ status, undeleted }) {
     if (status === 'stuck') this.fail('The rollback did not finish.');
     if (undeleted.length) this.fail(`Not deleted: ${undeleted.join('; ')}`);
@@ -177,6 +206,7 @@ class Rehearsal {
 
   requireServed(config) {
     this.config = config;
+    if (config.createRecords === false) return;
     const waiting = config.cutover === 'dns' ? [] : namesInCutover(config);
     const name = config.domainNames.find((one) => !waiting.includes(one) && this.stateOf(one) !== 'ours');
     if (name) this.fail(`The deploy succeeded, but ${name} is ${this.stateOf(name)}.`);
@@ -208,8 +238,8 @@ class Rehearsal {
         .filter(({ arn }) => arn !== OWN_CERTIFICATE)
         .map(({ names }) => `certificate of ${names}`),
       ...this.edge.all.filter(({ isForeign }) => !isForeign).map(({ id }) => `distribution ${id}`),
-      ...this.edge.functions.keys(),
-      ...this.edge.stores,
+      ...this.edge.functions.all.map(({ name }) => name),
+      ...this.edge.functions.stores.keys(),
       ...this.aws.ssm.parameters.keys(),
       ...[...this.account.others.values()]
         .filter(({ definition }) => !definition.DeletionPolicy?.startsWith('Retain'))
@@ -231,4 +261,4 @@ async function rehearse(region, scenario) {
   }
 }
 
-module.exports = { ROLE, ZONES, rehearse, templateOf };
+module.exports = { Harm, ROLE, ZONES, namesInCutover, rehearse, templateOf };

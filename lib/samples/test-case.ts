@@ -1,0 +1,80 @@
+// A request for CloudFront's TestFunction, and how its result is held to the simulator's.
+import { createHash } from 'node:crypto';
+import type { TestResult } from '@aws-sdk/client-cloudfront';
+import { VISITOR_FACTS } from '../rules/conditions';
+import { withQuery } from '../rules/model';
+import { toEvent, type WireRequest } from '../simulator/event';
+import { type Execution, type Outcome, outcomeOf } from '../simulator/outcome';
+
+export interface TestCase {
+  readonly wire: WireRequest;
+  /** Each answer that is right, the simulator's own first. Absent if `passThroughCode` decides: then any but an error is. */
+  readonly answers?: readonly string[];
+}
+
+export interface TestRun {
+  readonly outcome: Outcome;
+  /** The share of the allowed compute time, in percent. */
+  readonly utilization: number;
+}
+
+const SHOWN_FIRST = ['location', 'cache-control', 'strict-transport-security'];
+const LONGEST_BODY = 60;
+const QUERY = /(?<=\?)[^#]*/;
+
+/** Its URL, with its method unless that is GET, and with the headers that a rule may go by. */
+export function describeRequest({ method, scheme, host, resource, headers }: WireRequest): string {
+  const facts = Object.values(VISITOR_FACTS).map(({ header }) => header.toLowerCase());
+  const shown = headers.filter(([name]) => facts.includes(name)).map(([name, value]) => ` (${name}: ${value})`);
+  return `${method === 'GET' ? '' : `${method} `}${scheme}://${host}${resource}${shown.join('')}`;
+}
+
+/** A query that is rebuilt from its parameters may have another order, and cannot tell `a=` from `a`. */
+function withSortedQuery(url: string): string {
+  const sorted = (query: string): string[] =>
+    query
+      .split('&')
+      .map((parameter) => parameter.replace(/=$/, ''))
+      .sort();
+  return url.replace(QUERY, (query) => sorted(query).join('&'));
+}
+
+function shortened(body: string): string {
+  if (body.length <= LONGEST_BODY) return body;
+  return `${body.slice(0, LONGEST_BODY)}... (MD5 ${createHash('md5').update(body).digest('hex')})`;
+}
+
+/** All that a test shows of an outcome, in one line. It does not show a change of origin. */
+export function describeAnswer({ status, headers, passed, error, body = '' }: Outcome): string {
+  if (error !== undefined) return error;
+  if (passed) return `pass through to ${withSortedQuery(withQuery(passed.uri, passed.query))}`;
+  const others = Object.entries(headers).filter(([name]) => !SHOWN_FIRST.includes(name));
+  const parts = [
+    status,
+    withSortedQuery(headers.location ?? ''),
+    headers['cache-control'],
+    headers['strict-transport-security'],
+    ...others.map(([name, value]) => `${name}: ${value}`).sort(),
+    shortened(body),
+  ];
+  return parts.filter(Boolean).join(' ');
+}
+
+/** `send` calls TestFunction with an event. */
+export async function runTest(
+  wire: WireRequest,
+  send: (event: Buffer) => Promise<{ TestResult?: TestResult }>,
+): Promise<TestRun> {
+  const { TestResult: result = {} } = await send(Buffer.from(JSON.stringify(toEvent(wire))));
+  const error = result.FunctionErrorMessage || undefined;
+  const output: Record<string, Execution['result']> = error ? {} : JSON.parse(result.FunctionOutput || '{}');
+  return {
+    outcome: outcomeOf(wire, { result: output.response ?? output.request, error, reads: 0 }),
+    utilization: +(result.ComputeUtilization ?? 0),
+  };
+}
+
+/** `blur` is applied to both sides, and takes out what cannot be known. */
+export function isRight({ answers }: TestCase, outcome: Outcome, blur = (answer: string): string => answer): boolean {
+  return outcome.error === undefined && (answers?.map(blur).includes(blur(describeAnswer(outcome))) ?? true);
+}
