@@ -1,7 +1,14 @@
 // Runs the sample requests through the copy of the function, before the live one changes.
 import { isDeepStrictEqual } from 'node:util';
 import { CloudFrontClient, DescribeFunctionCommand, TestFunctionCommand } from '@aws-sdk/client-cloudfront';
-import { describeRequest, isRight, runTest, type TestCase, type TestRun } from '../../lib/samples/test-case';
+import {
+  CALL_FAILED,
+  describeRequest,
+  isRight,
+  runTest,
+  type TestCase,
+  type TestRun,
+} from '../../lib/samples/test-case';
 import { MINUTE, type RetryBudget } from '../provider/retry-budget';
 import type { ResourceEvent } from '../provider/types';
 import { CLIENT_OPTIONS } from '../provider/zones';
@@ -12,7 +19,8 @@ import type { TestProperties } from './types';
 /** In AWS's words, use up to the first is comfortable, and above the second is likely to be throttled. */
 const COMFORTABLE_UTILIZATION = 50;
 const HIGHEST_UTILIZATION = 70;
-const LONGEST_WAIT_FOR_STORE = 10 * MINUTE;
+/** For a store that is not ready, or a test that CloudFront fails to run. */
+const LONGEST_WAIT = 10 * MINUTE;
 
 /** Gives a way to run requests through the function's latest code, which is never published. */
 async function connect(Name: string, retries: RetryBudget): Promise<(one: TestCase) => Promise<TestRun>> {
@@ -20,8 +28,8 @@ async function connect(Name: string, retries: RetryBudget): Promise<(one: TestCa
   const version = { Name, Stage: 'DEVELOPMENT' } as const;
   const { ETag: IfMatch } = await retries.call(() => client.send(new DescribeFunctionCommand(version)));
   return ({ wire }) =>
-    runTest(wire, (EventObject) =>
-      retries.call(() => client.send(new TestFunctionCommand({ ...version, IfMatch, EventObject }))),
+    retries.call(() =>
+      runTest(wire, (EventObject) => client.send(new TestFunctionCommand({ ...version, IfMatch, EventObject }))),
     );
 }
 
@@ -49,8 +57,9 @@ export async function testFunction(event: ResourceEvent<TestProperties>, retries
     let latest!: TestRun;
     await retries.until(async () => {
       latest = await run(one);
-      return causeOfFailure(one, latest) === 'store' ? undefined : true;
-    }, LONGEST_WAIT_FOR_STORE);
+      const mayPassLater = causeOfFailure(one, latest) === 'store' || latest.outcome.error?.startsWith(CALL_FAILED);
+      return mayPassLater ? undefined : true;
+    }, LONGEST_WAIT);
     const cause = causeOfFailure(one, latest);
     if (cause) throw failure(one, latest, cause);
     if (latest.utilization > COMFORTABLE_UTILIZATION)

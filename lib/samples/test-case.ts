@@ -60,12 +60,20 @@ export function describeAnswer({ status, headers, passed, error, body = '' }: Ou
   return parts.filter(Boolean).join(' ');
 }
 
+/** AWS does not say when a test gives this error, and not a result that holds one. It may be for the code, or pass. */
+export const CALL_FAILED = 'TestFunctionFailed';
+
+function asFailedTest(error: Error): { TestResult: TestResult } {
+  if (error.name !== CALL_FAILED) throw error;
+  return { TestResult: { FunctionErrorMessage: `${CALL_FAILED}: ${error.message}` } };
+}
+
 /** `send` calls TestFunction with an event. */
 export async function runTest(
   wire: WireRequest,
   send: (event: Buffer) => Promise<{ TestResult?: TestResult }>,
 ): Promise<TestRun> {
-  const { TestResult: result = {} } = await send(Buffer.from(JSON.stringify(toEvent(wire))));
+  const { TestResult: result = {} } = await send(Buffer.from(JSON.stringify(toEvent(wire)))).catch(asFailedTest);
   const error = result.FunctionErrorMessage || undefined;
   const output: Record<string, Execution['result']> = error ? {} : JSON.parse(result.FunctionOutput || '{}');
   return {

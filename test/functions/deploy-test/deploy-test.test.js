@@ -306,6 +306,27 @@ describe('it retries', () => {
     }),
   );
 
+  testInNjs('a call that fails once', () =>
+    inAccount(async (user) => {
+      user.aws.interfere = (call) => {
+        if (call === TESTS && testsOf(user) === 2) throw new Fault('TestFunctionFailed', 'Try again', 500);
+      };
+      await user.succeed(ON);
+    }),
+  );
+
+  testInNjs('a call that keeps failing for ten minutes, and then gives the request and what to do', () =>
+    inAccount(async (user) => {
+      let began;
+      user.assume({ testReportsErrors: false });
+      user.rejectCode(() => !!(began ??= user.aws.now));
+      expect((await user.deploy(ON)).reason).toMatch(
+        /Request: https:.*Got: TestFunctionFailed: SyntaxError.*What to do/,
+      );
+      expect(Math.floor((user.aws.now - began) / MINUTE)).toBe(10);
+    }),
+  );
+
   testInNjs('a store that is not ready, with the permissions that may take', () =>
     inAccount(async (user) => {
       user.assume({ storesLag: true, needsDependsOnForStore: true, testNeedsStoreAccess: true });

@@ -33,6 +33,8 @@ const USUAL_BEHAVIORS = {
   storesLag: false,
   /** A test of a function that has a store needs permission to read that. */
   testNeedsStoreAccess: false,
+  /** A test gives the function's error in its result. Otherwise the call fails, with TestFunctionFailed. */
+  testReportsErrors: true,
   /** A test event has `rawQueryString`. */
   testHasRawQuery: false,
   /** A test event's `rawQueryString`, if it has one, gives the query. */

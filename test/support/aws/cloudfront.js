@@ -83,6 +83,7 @@ class CloudFront {
     const event = JSON.parse(Buffer.from(request.EventObject, 'base64'));
     if (hasCapitalInName(event.request)) throw new Fault('InvalidArgument', 'Names must be in lower case.');
     const { result, error = '' } = this.run(found, event);
+    if (error && !this.aws.behaviors.testReportsErrors) throw new Fault('TestFunctionFailed', error, 500);
     const kind = result?.statusCode ? 'response' : 'request';
     return {
       TestResult: {
