@@ -4,6 +4,7 @@ import { Omission, orRefusal, type Problem, quote, Refusal } from '../rules/find
 import type { Draft } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import { detectFormat, formatNamed } from './list';
+import type { FileWarning } from './repeats';
 import type { Format } from './shared/format';
 import { requireModestSize } from './shared/limits';
 import type { FileDraft, ReadContext } from './shared/reader';
@@ -51,7 +52,7 @@ export class ReadAttempt {
   omitted = 0;
   /** The entries that cannot be read or expressed. */
   readonly refused: Problem[] = [];
-  readonly warnings: (Problem & { kind: string })[] = [];
+  readonly warnings: FileWarning[] = [];
   /** The error that stopped the whole file from being read. */
   failure?: Refusal;
   private readonly context: ReadContext;

@@ -2,21 +2,23 @@ import type { RuleCollector } from '../rules/collect';
 import { type Findings, type Problem, quote } from '../rules/findings';
 import type { Settings } from '../rules/settings';
 import { type FileToRead, ReadAttempt } from './attempt';
+import { withRepeatsMerged } from './repeats';
 import { FileRefusal } from './shared/limits';
 import { wrongFormatError } from './wrong-format';
 
 export { FORMATS } from './list';
 export type { FileToRead } from './attempt';
 
-/** Readers add rules in order of precedence, but users want to see errors in the order of the file's lines. */
-function sortedByLine(problems: readonly Problem[], label: string): Problem[] {
+/** Readers add rules in order of precedence, but users want to see problems in the order of the file's lines. */
+function sortedByLine<T extends Problem>(problems: readonly T[], label: string): T[] {
   const lineOf = ({ place }: Problem): number => parseInt(place.slice(label.length + 1), 10) || 0;
   return [...problems].sort((a, b) => lineOf(a) - lineOf(b));
 }
 
 function report(attempt: ReadAttempt, { label, skipInvalid }: FileToRead, findings: Findings): void {
   const { format, accepted, omitted, refused, failure } = attempt;
-  for (const { kind, place, message, fix } of attempt.warnings) findings.warn(kind, place, message, fix);
+  const warnings = withRepeatsMerged(sortedByLine(attempt.warnings, label), label);
+  for (const { kind, place, message, fix } of warnings) findings.warn(kind, place, message, fix);
   if (skipInvalid)
     for (const { place, message, fix } of refused) findings.warn('skipped-line', place, `Skipped. ${message}`, fix);
 

@@ -4,6 +4,7 @@ import { apache } from './apache';
 import { cloudflare } from './cloudflare';
 import { data } from './data';
 import { firebase } from './firebase';
+import { ghost } from './ghost';
 import { lighttpd } from './lighttpd';
 import { netlify } from './netlify';
 import { nginx } from './nginx';
@@ -13,6 +14,7 @@ import type { Sample } from './shared/sample';
 import { table } from './table';
 import { refuseIfUnsupported, UNSUPPORTED_CLUES } from './unsupported';
 import { vercel } from './vercel';
+import { wordpress } from './wordpress';
 
 /** Messages list the formats in this order. If two clues have the same confidence, the earlier format wins. */
 const ALL_FORMATS: readonly Format[] = [
@@ -26,6 +28,8 @@ const ALL_FORMATS: readonly Format[] = [
   lighttpd,
   amplify,
   firebase,
+  ghost,
+  wordpress,
   data,
 ];
 

@@ -9,6 +9,8 @@ interface UnsupportedFormat {
   readonly message: string;
   readonly fix: string;
   holds(file: Sample): boolean;
+  /** Set if its files are named like tables. */
+  readonly confidence?: number;
 }
 
 const CADDY_REDIR = /^redir\s+[^\s=:]/;
@@ -18,8 +20,17 @@ const REDIRAFFE_SETTING = /^rediraffe_redirects\s*=/;
 const TWO_SOURCE_FILES = /^(["']?[^\s/:,;|][^:,;|]*?\.(rst|md|ipynb)["']?(\s+|$)){2}$/;
 const LONGEST_PAIR_OF_FILES = 500;
 const OPENPUBLISHING_KEY = /"source_path(_from_root)?"\s*:/;
+const SCRIPT_NAME = /\.[cm]?[jt]sx?$/;
+const SCRIPT_LINE = /^(module\.exports\b|export\s+(default|const|async|function)\b|(const|let|var)\s+\w+(:[^=]+)?\s*=)/;
+const AZURE_ROUTE = /"route"\s*:\s*"/;
+const AZURE_ACTION = /"(redirect|rewrite|serve|allowedRoles)"\s*:/;
+const GITBOOK_ENTRY = /^\S+:\s+["']?(?!https?:|\/)\S+\.md(#\S*)?["']?$/;
+const AKAMAI_HEADER = /\bresult\.redirectURL\b/;
+const HAPROXY_LINE = /^(http-request\s+redirect|redirect\s+(location|prefix|scheme))\s/;
+const PAIR_WITHOUT_SEMICOLON = /^\S+\s+\S*[^;\s]$/;
 
 const AS_TABLE = 'Write a .csv file with the header "source,target,status" and a row for each';
+const ASK_THE_SERVER = 'Or ask the old server for its redirects, with verify --csv: see docs/old-server.md.';
 const NOT_URLS = 'lists source files, and not the URLs that they were published at';
 
 function listsSourceFiles({ firstLines }: Sample): boolean {
@@ -63,6 +74,48 @@ const UNSUPPORTED_FORMATS: readonly UnsupportedFormat[] = [
       `${AS_TABLE} entry, with the URL of its source_path and its redirect_url: ` +
       'articles/old.md, if published under /docs, becomes "/docs/old,/docs/new,301".',
   },
+  {
+    name: 'javascript',
+    holds: (file) => SCRIPT_NAME.test(file.name) && file.hasLine(SCRIPT_LINE),
+    message: 'JavaScript, such as the config of Next.js, is not run or read.',
+    fix:
+      'Have it write its list of redirects as JSON, and use that file. For Next.js, that is JSON.stringify of what ' +
+      'redirects() returns, with the format "vercel".',
+  },
+  {
+    name: 'azure',
+    holds: (file) =>
+      /(^|[._-])staticwebapp\.config\.json$/.test(file.name) ||
+      (IS_JSON.holds(file) &&
+        AZURE_ROUTE.test(file.text) &&
+        AZURE_ACTION.test(file.text) &&
+        file.text.includes('"routes"')),
+    message: 'The configuration of Azure Static Web Apps is not supported.',
+    fix: `${AS_TABLE} route with a redirect: /old/* to /new becomes "/old/*,/new,302", unless it has another statusCode.`,
+  },
+  {
+    name: 'gitbook',
+    holds: (file) => /gitbook\.ya?ml$/.test(file.name) && file.hasLine(/^redirects:/) && file.hasLine(GITBOOK_ENTRY),
+    message: "GitBook's redirects lead to source files, and not to the URLs that they are published at.",
+    fix: `${AS_TABLE} entry, by its URLs: old/page: guide/new.md usually becomes "/old/page,/guide/new,301".`,
+  },
+  {
+    name: 'akamai',
+    holds: (file) => file.linesAmongFirst(20).some((line) => AKAMAI_HEADER.test(line)),
+    confidence: Confidence.NAME + 1,
+    message: "The CSV of Akamai's Edge Redirector is not supported.",
+    fix: `${AS_TABLE} rule, with its matchURL or path, result.redirectURL and result.statusCode: "/old,/new,301".`,
+  },
+  {
+    name: 'haproxy',
+    holds: (file) =>
+      file.hasLine(HAPROXY_LINE) ||
+      (file.name.endsWith('.map') && file.isMostly(PAIR_WITHOUT_SEMICOLON) && !file.hasLine(/;\s*(#.*)?$/)),
+    message: "HAProxy's configuration and maps are not supported. A map does not say how its keys are matched.",
+    fix:
+      `${AS_TABLE} entry: /old /new becomes "/old,/new,302". For map_beg, end the source with /*. ` +
+      'If it is an nginx map, end each line with a semicolon.',
+  },
 ];
 
 /** Thrown for a file in one of these formats. */
@@ -70,13 +123,10 @@ export class UnsupportedFormatRefusal extends Refusal {}
 
 /** Only the file name or the first bytes of a supported format give more confidence than these clues. */
 export const UNSUPPORTED_CLUES: readonly { name: string; clue: Clue }[] = UNSUPPORTED_FORMATS.map(
-  ({ name, holds }) => ({
-    name,
-    clue: { confidence: Confidence.NAME - 1, holds },
-  }),
+  ({ name, holds, confidence = Confidence.NAME - 1 }) => ({ name, clue: { confidence, holds } }),
 );
 
 export function refuseIfUnsupported(name: string): void {
   const format = UNSUPPORTED_FORMATS.find((one) => one.name === name);
-  if (format) throw new UnsupportedFormatRefusal(format.message, format.fix);
+  if (format) throw new UnsupportedFormatRefusal(format.message, `${format.fix} ${ASK_THE_SERVER}`);
 }

@@ -43,7 +43,7 @@ export function wrongFormatError(attempt: ReadAttempt, file: FileToRead, setting
   if (file.format === undefined) return failed ? summaryOf(attempt, undefined, file.skipInvalid) : undefined;
   const { label, bytes } = file;
   const detected = new ReadAttempt({ label, bytes }, settings, new RuleCollector(settings, new Findings())).run();
-  if (detected.failure instanceof UnsupportedFormatRefusal) return detected.failure;
+  if (detected.failure instanceof UnsupportedFormatRefusal && (failed || !file.skipInvalid)) return detected.failure;
   if (!failed) return;
   return summaryOf(attempt, detected.format === attempt.format ? undefined : detected, file.skipInvalid);
 }

@@ -30,6 +30,10 @@ export enum RuleFileFormat {
   AMPLIFY = 'amplify',
   /** `firebase.json`. */
   FIREBASE = 'firebase',
+  /** Ghost's `redirects.json` or `redirects.yaml`. */
+  GHOST = 'ghost',
+  /** The JSON export of the WordPress plugin Redirection. */
+  WORDPRESS = 'wordpress',
   /** JSON or YAML: a map of source to target, a list of objects, or a key-value store's import file. */
   DATA = 'data',
 }

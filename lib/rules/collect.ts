@@ -1,6 +1,6 @@
 import { count, type Findings, orRefusal, quote, Refusal } from './findings';
 import type { CheckedRule, Draft } from './model';
-import { parseDomainName } from './domain-names';
+import { isLocalHost, parseDomainName } from './domain-names';
 import { needsName } from './late-names';
 import { parseRule } from './parse';
 import type { Settings } from './settings';
@@ -56,18 +56,21 @@ export class RuleCollector {
         'unserved-host',
         place,
         `${quote(host)} is not served, so the construct skips ${count(rules, 'rule')}.`,
-        'Add the host to domainNames to use its rules.',
+        isLocalHost(host)
+          ? 'If its rules are for a public host, write that name in its place.'
+          : 'Add the host to domainNames to use its rules.',
       );
     }
     return this.seen > MOST_RULES ? [] : this.rules;
   }
 
   private addOne(draft: Draft, options: AddOptions): void {
-    const hosts = draft.hosts && this.hostsOf(draft.hosts);
+    const hosts = draft.hosts && this.hostsOf(draft.hosts, options);
     if (hosts && hosts.served.length < hosts.all.length) {
-      const missing = hosts.all.find((name) => !hosts.served.includes(name))!;
+      const unserved = hosts.all.filter((name) => !hosts.served.includes(name));
+      const missing = unserved.find((name) => !isLocalHost(name)) ?? unserved[0];
       const [lateName] = this.settings.hosts.late.keys();
-      if (lateName) {
+      if (lateName && !isLocalHost(missing)) {
         const reason = `the rule for ${quote(draft.source)} must know whether it is ${quote(missing)}`;
         throw new Refusal(...needsName(lateName, reason, 'remove the host from the rule'));
       }
@@ -95,14 +98,14 @@ export class RuleCollector {
     this.rules.push(rule);
   }
 
-  private hostsOf(written: readonly string[]): { all: string[]; served: string[] } {
+  private hostsOf(written: readonly string[], { fromFile }: AddOptions): { all: string[]; served: string[] } {
     const key = written.length === 1 ? written[0] : written.join(' ');
     let hosts = this.hostLists.get(key);
     if (!hosts) {
       if (!written.length)
         throw new Refusal('hosts is empty, so the rule can never match.', 'List at least one, or leave the field out.');
-      const all = [...new Set(written.map(parseDomainName))];
-      hosts = { all, served: all.filter((name) => this.settings.hosts.serves(name)) };
+      const all = [...new Set(written.map((name) => (fromFile && isLocalHost(name) ? name : parseDomainName(name))))];
+      hosts = { all, served: all.filter((name) => !isLocalHost(name) && this.settings.hosts.serves(name)) };
       this.hostLists.set(key, hosts);
     }
     return hosts;

@@ -31,6 +31,11 @@ export function parseDomainName(written: unknown): string {
   throw new Refusal(`${quote(written)} is not a valid domain name.`, fix);
 }
 
+/** A name with no dot, such as "localhost", or an IP address. A server can answer to one, and a distribution cannot. */
+export function isLocalHost(name: string): boolean {
+  return HOST_LABEL.test(name) || isIP(name.replace(/^\[|\]$/g, '')) > 0;
+}
+
 /** Any host that a URL can point at, in lower-case punycode. */
 export function parseHost(written: string): string {
   if (/^\[.*\]$/.test(written) && isIP(written.slice(1, -1)) === 6) return written.toLowerCase();

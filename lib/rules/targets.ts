@@ -34,6 +34,9 @@ const SLOT_AS_PATH = new RegExp(`^(https?://[^/?#${SLOT}]*[^/?#.:${SLOT}])?${SLO
 /** `:name`, `$1` or `$<name>`. */
 const REFERENCES = /:([a-z_]\w*)|\$(\d)|\$<(\w+)>/gi;
 
+/** Perl's escapes for a change of case, before a capture. The upper-case ones act on all that follows. */
+const CASE_ESCAPE = /\\[LUlu](?=[$%\\:][\w{<])|\\[LU](?=.*\$\d)/;
+
 type Reference = Exclude<TargetPiece, string>;
 type UrlPart = 'path' | 'query' | 'fragment';
 
@@ -169,11 +172,22 @@ function encodeReference(reference: Reference, into: UrlPart, captures: Captures
   return `{${String.fromCharCode(48 + capture.index)}${placing}`;
 }
 
+/** No server that we read changes case by `\L`, but people write it and expect that. */
+export function refuseCaseEscape(target: string): void {
+  const [escape] = (target.includes('\\') && CASE_ESCAPE.exec(target)) || [];
+  if (escape)
+    throw new Refusal(
+      `The target ${quote(target)} has ${escape}, but changing the case of a capture is not supported.`,
+      'Remove it, or write a rule for each path. For a plain backslash, write %5C.',
+    );
+}
+
 /** The target of a rule: a URL or a path, with its captures in the form that the function fills in. */
 export function parseRuleTarget(pieces: readonly TargetPiece[], captures: Captures): Target {
   const references = pieces.filter((piece) => typeof piece !== 'string');
   const written = pieces.map(pieceAsWritten).join('');
   requirePrintable(written, 'target');
+  refuseCaseEscape(written);
   if (!references.length) return split(written.replace(SCHEME_RELATIVE, 'https://'), written);
 
   const slotted = pieces.map((piece) => (typeof piece === 'string' ? piece : SLOT)).join('');

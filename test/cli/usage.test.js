@@ -5,7 +5,7 @@ const { withPage } = require('../support/browser');
 const { cliHere, cliJson } = require('../support/commands');
 const { logOf, VISITOR } = require('../support/logs');
 const { times } = require('../support/rule-sets');
-const { answersOf, nginxServerAnswers } = require('../support/servers');
+const { answersOf, apache, nginxServerAnswers } = require('../support/servers');
 const { scratch, testWith } = require('../support/tools');
 
 const HOSTS = 'target: www.bulls.example\ndomainNames: [cows.example, calves.example]\n';
@@ -151,15 +151,8 @@ testWith('nginx', 'apache2')('it reads what nginx and Apache write', async () =>
   const options = project({});
   const urls = ['/caf%C3%A9', '/say"a\\b"?q=1'].map((resource) => `https://cows.example${resource}`);
   await nginxServerAnswers([`access_log ${options.cwd}/nginx combined; return 404;`], [...urls, urls[0]]);
-  const files = (folder, port) => ({
-    'httpd.conf': `LoadModule mpm_prefork_module /usr/lib/apache2/modules/mod_mpm_prefork.so
-LoadModule authz_core_module /usr/lib/apache2/modules/mod_authz_core.so
-ServerName localhost\nListen 127.0.0.1:${port}\nPidFile ${folder}/pid\nErrorLog ${folder}/errors
-User #65534\nGroup #65534\nDocumentRoot ${folder}/www
-TransferLog ${options.cwd}/apache`,
-  });
   // A server logs after it answers, so the last request may be missing.
-  await answersOf('apache2', files, (folder) => ['-X', '-f', `${folder}/httpd.conf`], [...urls, urls[0]]);
+  await answersOf(apache(`TransferLog ${options.cwd}/apache`), [...urls, urls[0]]);
   const { rules, uncovered, logs } = await cliJson(['usage', 'nginx', 'apache'], options);
   expect(rules.map(({ source }) => source)).toEqual(['/café']);
   expect(uncovered.urls).toContainEqual({ url: urls[1], hits: 2 });

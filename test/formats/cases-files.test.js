@@ -18,6 +18,7 @@ describe.each(cases)('$name', (one) => {
     const warnings = textOf(findings.warnings.flatMap(({ problems }) => problems));
     expect(findings.errors.length === 1 ? 'one error' : errors).toBe(one.error ? 'one error' : '');
     for (const words of one.error ?? []) expect(errors).toContain(words);
+    if (one.quiet) expect(warnings).toBe('');
     for (const words of one.warning ?? []) expect(warnings).toContain(words);
   });
 

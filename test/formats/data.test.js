@@ -46,6 +46,25 @@ test.each([
 test('match applies to the keys of a map', () =>
   expectAnswers(withFile('r.yaml', '/a/:id: /b/:id', { match: 'pattern' }), { '/a/1': '301 /b/1' }));
 
+describe('"source" and "destination"', () => {
+  const list = (...pairs) => pairs.map(([from, to]) => `- { source: "${from}", destination: "${to}" }`).join('\n');
+
+  test("have Vercel's patterns, if one redirect shows that they do", () =>
+    expectAnswers(withFile('r.yml', list(['/a/:rest*', '/b'], ['/u/:name', '/people'], ['/p/:n(\\\\d+)', '/q/:n'])), {
+      '/a/x/y': '301 /b',
+      '/u/ann': '301 /people',
+      '/p/7': '301 /q/7',
+      '/p/x': '301 /p/x',
+    }));
+
+  test.each([
+    ['nothing shows it', ['/css/:hover', '/b'], {}],
+    ['match says so', ['/css/:hover', '/b/:hover'], { match: 'literal' }],
+  ])('are plain text if %s', (_, pair, options) =>
+    expectAnswers(withFile('r.yml', list(pair), options), { '/css/:hover': `301 ${pair[1]}`, '/css/a': '301 /css/a' }),
+  );
+});
+
 test('the last of a repeated key counts, with a warning', () => {
   const file = withFile('r.json', '{\n"/a": "/b",\n"/a": "/c"}');
   expectAnswers(file, { '/a': '301 /c' });

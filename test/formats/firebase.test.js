@@ -96,11 +96,9 @@ test('of several sites, the one with redirects is read, and two that differ are 
 
 test('keys that decide answers and are not read each get a warning at their line', () => {
   const hosting = { cleanUrls: true, trailingSlash: false, rewrites: [{ source: '**', destination: '/index.html' }] };
-  expect(warningsOf(file(hosting), 'no-effect').map((line) => line.split(' is ')[0])).toEqual([
-    'firebase.json:5: "rewrites"',
-    'firebase.json:3: "cleanUrls"',
-    'firebase.json:4: "trailingSlash"',
-  ]);
+  const places = (site) => warningsOf({ site, ...file(hosting) }, 'no-effect').map((line) => line.split(' is ')[0]);
+  expect(places(false)).toEqual(['firebase.json:3: "cleanUrls"', 'firebase.json:4: "trailingSlash"']);
+  expect(places(true)).toEqual([...places(false), 'firebase.json:5: "rewrites"']);
 });
 
 test.each(['/{1..999999999}', '/{a,b}'.repeat(40), '/:a?'.repeat(40), `/${'!(a)'.repeat(40)}`])(

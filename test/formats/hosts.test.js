@@ -126,12 +126,41 @@ test.each([
     'r.csv',
     { '/docs/old': '301 /docs/new' },
   ],
+  ['Azure', 'routes.json', '{"routes":[{"route":"/old/*","redirect":"/new"}]}', 'r.csv', { '/old/a': '302 /new' }],
+  ['GitBook', '.gitbook.yaml', 'redirects:\n  old/page: guide/new.md', 'r.csv', { '/old/page': '301 /guide/new' }],
+  [
+    'Akamai',
+    'policy.csv',
+    '# Edge Redirector\nruleName,matchURL,result.redirectURL,result.statusCode\none,/old,/new,301',
+    'r.csv',
+    { '/old': '301 /new' },
+  ],
+  [
+    'HAProxy',
+    'redirects.map',
+    'cows.example/old /new\ncows.example/a https://b.example/',
+    'r.csv',
+    { '/old': '302 /new' },
+  ],
+  ['HAProxy', 'lb.cfg', 'frontend www\n  http-request redirect location /new if a', 'r.csv', { '/old': '302 /new' }],
 ])('%s is refused by name, and the file that the message describes loads', (product, name, text, newName, answers) => {
   for (const format of [undefined, 'netlify', product.toLowerCase()])
     expect(errorsOf(withFile(name, text, { format }))).toEqual([expect.stringContaining(product)]);
   const [{ fix }] = tryBuild(withFile(name, text)).findings.errors;
   const quoted = Array.from(fix.matchAll(/"(.*?)"/g), ([, line]) => line);
   expectAnswers(withFile(newName, quoted.join('\n')), answers);
+});
+
+test('a GitBook file whose targets are URLs is read as data', () =>
+  expectAnswers(withFile('.gitbook.yaml', 'redirects:\n  old/page: /guide/new'), { '/old/page': '301 /guide/new' }));
+
+test('many warnings of one sort are one, with their count and lines, and other sorts stay apart', () => {
+  const off = Array.from({ length: 30 }, (_, i) => `/a${i},/b,no`);
+  const file = withFile('r.csv', ['source,target,enabled', '/on,/b,yes', '/odd,/b,maybe', ...off].join('\n'));
+  expect(warningsOf(file)).toEqual([
+    expect.stringMatching(/^r.csv:3: "maybe"/),
+    expect.stringMatching(/^r.csv:4: The rule for "\/a0" .* 29 more cases of this, on lines 5, 6, .* 24 and others\./),
+  ]);
 });
 
 describe.each([false, true])('with skipInvalid %s', (skipInvalid) => {

@@ -56,6 +56,16 @@ $HTTP["host"] =~ "cows" { url.redirect += ("^/b" => "https://to.example/3") }`;
   return expectAsLighttpd(text, ['/a', '/b'], simulate);
 });
 
+/** What real configs have around their redirects. */
+const SURROUNDINGS = [
+  'alias.url := ( "/b/" => "/nonexistent/", "/c" => "/a" )',
+  'url.access-deny := ( "~", ".inc", "/c" )',
+  'setenv.add-response-header := ( "Link" => "https://to.example/canonical" )',
+  'index-file.names := ( "index.html" )',
+  'url.rewrite-once := ( "^/app/(.*)" => "/app.php?q=$1" )',
+  '$HTTP["host"] == "localhost" { url.redirect := ( "^/c" => "https://to.example/local" ) }',
+];
+
 function randomConfig(random) {
   const pick = (...choices) => choices[random() % choices.length];
   let serial = 0;
@@ -71,7 +81,8 @@ function randomConfig(random) {
     return `"${pattern}(?:${++serial}){0}" => "https://to.example/${serial}${pick('', '/$1', '${url.path}${qsa}')}"`;
   };
   const statement = (depth) => {
-    const kind = pick('list', 'list', 'code', ...(depth < 2 ? ['block', 'block', 'chain'] : []));
+    const kind = pick('list', 'list', 'code', 'other', ...(depth < 2 ? ['block', 'block', 'chain'] : []));
+    if (kind === 'other') return pick(...SURROUNDINGS);
     if (kind === 'list') return `url.redirect ${pick('+=', ':=')} ( ${entry()}, ${entry()} )`;
     if (kind === 'code') return `url.redirect-code := ${pick(301, 302, 307)}`;
     const block = () => `{\n${body(depth + 1)}\n}`;
@@ -80,8 +91,8 @@ function randomConfig(random) {
     const link = () => `$HTTP["host"] ${pick('=~', '!~')} "^${pick('www', 'shop', 'cows')}(?:${++serial}){0}"`;
     return `${link()} ${block()}\nelse ${pick('', link())} ${block()}`;
   };
-  const body = (depth) => Array.from({ length: depth ? 2 : 3 }, () => statement(depth)).join('\n');
-  return `url.redirect = ()\n${body(0)}`;
+  const body = (depth) => Array.from({ length: depth ? 2 : 4 }, () => statement(depth)).join('\n');
+  return `include "mime-types.conf"\nurl.redirect = ()\n${body(0)}`;
 }
 
 testWith('lighttpd')(
@@ -95,7 +106,7 @@ testWith('lighttpd')(
       const domainNames = i % 2 ? HOSTS : ['cows.example', '*.cows.example'];
       const errors = errorsOf({ domainNames, ...file(text) });
       if (errors.some((error) => error.includes('store reads'))) tooTangled++;
-      else await expectAsLighttpd(text, ['/a', '/a?x=1', '/b/c', '/b/c?x=1', '/c'], simulate, domainNames);
+      else await expectAsLighttpd(text, ['/a', '/a?x=1', '/b/c', '/b/c?x=1', '/c', '/x.inc'], simulate, domainNames);
     }
     expect(tooTangled).toBeLessThanOrEqual(streams.length / 10);
   },
@@ -111,6 +122,35 @@ test.each([
   const options = file(`url.redirect = ("^/a$" => "/b")\n${upgrade}`);
   expect(warningsOf(options)).toEqual([]);
   expectAnswers(options, { '/a': '301 /b', '/c': '301 /c' });
+});
+
+test.each([
+  'include "conf.d/mime.conf"',
+  'include_shell "/usr/share/lighttpd/use-ipv6.pl " + 80',
+  'url.rewrite-once = ("^/app/(.*)" => "/app.php?q=$1")',
+  'url.rewrite-if-not-file = ("^/(.*)" => "/index.php/$1")',
+])('%s cannot change a redirect, and gets no warning', (line) =>
+  expect(warningsOf(file(`url.redirect = ("^/about$" => "/b")\n${line}`))).toEqual([]),
+);
+
+test.each([
+  'include_shell "/usr/share/lighttpd/include-conf-enabled.pl"',
+  'include env.MORE',
+  'url.rewrite-once = ("^/(.*)" => "/index.php/$1")',
+  'url.rewrite-if-not-file = ("^/x/(.*)" => "/$1")',
+  'url.rewrite = env.RULES',
+])('%s may change a redirect, and gets a warning', (line) =>
+  expect(warningsOf(file(`url.redirect = ("^/about$" => "/b")\n${line}`))).toEqual([
+    expect.stringMatching(/^lighttpd.conf:2: /),
+  ]),
+);
+
+test('a redirect to the same path takes the query off, and is no loop', () => {
+  const text = '$HTTP["host"] =~ ".*" { url.redirect = ("^[^?]*" => "https://%0$0") }';
+  expectAnswers(
+    { ...file(text), site: true, target: 'cows.example', domainNames: undefined },
+    { '/a?ref=1': '301 https://cows.example/a', '/a': 'pass /a' },
+  );
 });
 
 const A_TO_B = 'url.redirect = ("^/a" => "/b")';

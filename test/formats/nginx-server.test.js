@@ -1,40 +1,25 @@
 // The reader against the real nginx.
 const fs = require('node:fs');
 const path = require('node:path');
-const { HOSTS, URLS, randomServers } = require('../support/nginx-configs');
+const { HOSTS, URLS, randomConfig } = require('../support/nginx-configs');
 const { runInNjs } = require('../support/njs');
 const { built, simulate, summary, withFile } = require('../support/programs');
+const { differences, UNMATCHED_OPTIONS } = require('../support/server-answers');
 const { nginxServerAnswers } = require('../support/servers');
 const { MAPS, testWith, testWithMaps } = require('../support/tools');
 const { runsOf, seedOr } = require('../support/random');
 
-const HOME = 'https://www.bulls.example';
-const UNMATCHED = `${HOME}/unmatched`;
-const OPTIONS = { domainNames: HOSTS, target: UNMATCHED, preservePath: false, preserveQuery: false };
-
-/** Where a browser ends up. nginx puts the query after a fragment, where it is lost, and we put it before. */
-function lineOf(url, status, location) {
-  if (status === 410) return `${url} 410`;
-  if (!location || location === UNMATCHED) return `${url} no rule`;
-  const resolved = new URL(location.replace(/(#[^?]*)(\?.*)/, '$2$1'), HOME + new URL(url).pathname);
-  return `${url} ${status} ${decodeURI(resolved.href)}`;
-}
-
-function differences(urls, theirs, outcomes) {
-  const expected = theirs.map(({ status, location }, i) => lineOf(urls[i], status, location));
-  const ours = outcomes.map(({ status, headers }, i) => lineOf(urls[i], status, headers.location));
-  return ours.flatMap((line, i) => (line === expected[i] ? [] : [{ ours: line, theirs: expected[i] }]));
-}
+const OPTIONS = { ...UNMATCHED_OPTIONS, domainNames: HOSTS };
 
 const FIRST_SEED = seedOr(2026);
 const SEEDS = Array.from({ length: runsOf(5, 10) }, (_, i) => FIRST_SEED + i);
 
 testWith('nginx').each(SEEDS)('the random config %i answers as nginx does', async (seed) => {
-  const servers = randomServers(seed);
-  const config = `http {\n${servers.map((body) => `server {\n${body}\n}`).join('\n')}\n}`;
+  const { servers, before } = randomConfig(seed);
+  const config = `http {\n${before}\n${servers.map((body) => `server {\n${body}\n}`).join('\n')}\n}`;
   const domainNames = seed % 2 ? HOSTS : ['a.example', '*.a.example', '*.b.example'];
   const { program } = built({ ...OPTIONS, domainNames, ...withFile('nginx.conf', config) });
-  const wrong = differences(URLS, await nginxServerAnswers(servers, URLS), simulate(program, URLS));
+  const wrong = differences(URLS, await nginxServerAnswers(servers, URLS, before), simulate(program, URLS));
   expect(wrong.length ? [config, ...wrong.slice(0, 3)] : []).toEqual([]);
 });
 

@@ -182,12 +182,16 @@ test.each([
   ['map $uri $gone { ~^/b 1; /b/kept 0; } if ($gone) { return 410; }', 'not-followed'],
   ['if ($http_user_agent ~ bot) { return 403; }', 'not-followed'],
   ['if (-f $request_filename) { return 301 /c; }', 'no-effect'],
-  ['map $uri $new { /b?id=1 /c; }', 'no-effect'],
+  ['map $uri $new { /b?id=1 /c; } if ($new) { return 301 $new; }', 'no-effect'],
   ['if ($uri !~ ^/b) { rewrite ^/b/c /d permanent; }', 'no-effect'],
-  ['map $uri $page { /b one; } rewrite ^/b /pages/$page last;', 'no-effect'],
+  ['rewrite ^/b/(.*) /$1 last;', 'not-followed'],
+  ['rewrite ^/old$ /new-page last;', 'not-followed'],
+  ['map $uri $deny { /a 1; } if ($deny) { return 403; }', 'not-followed'],
+  ['map "$request_method:$uri" $new { GET:/b /c; } if ($new) { return 301 $new; }', 'not-followed'],
+  ['map $uri $new { /b /c; }', 'no-effect'],
   ['location / { return 404; }', 'no-effect'],
   ['location /b { rewrite ^/c /d permanent; }', 'no-effect'],
-  ['map $uri $new { page/c /d; }', 'no-effect'],
+  ['map $uri $new { page/c /d; } if ($new) { return 301 $new; }', 'no-effect'],
   ['server { server_name other.example; return 301 /c; }', 'unserved-host'],
 ])('%s is a warning', (line, kind) =>
   expect(warningsOf(conf(`location = /a { return 301 /z; }\n${line}`), kind)).toEqual([
@@ -204,7 +208,7 @@ test.each([
   ['server {\nreturn; }', /:2: "return" is not a complete directive/],
   ['if ($host = $http_x_host) {\nreturn 301 /b; }', /:2: The condition on line 1/],
   ['location /a {\nlocation /b { return 301 /c; } }', /:2: The location "\/b" is nested in "\/a"/],
-  ['map $uri $new {\n/a ""; }', /:2: An empty value/],
+  ['map $uri $new {\n/a ""; ~^/ /b; }', /:2: An empty value/],
   ['map $uri $new {\ninclude more.map; }', /:2: The file "more.map" is not read, because an include in a map/],
   ['if ($host ~ ^(a+)+$) {\nreturn 301 /b; }', /:2: .* can backtrack catastrophically/],
   ['map $host$uri $new {\n~^.*/a$ /b; }', /:2: .* does not start with a plain host/],
@@ -218,8 +222,109 @@ test('a regex that could hang the synth on a served host is an error', () => {
   ]);
 });
 
-test('error_page with a page of the site gets no warning', () =>
-  expect(warningsOf(conf('error_page 404 /404.html;\nlocation = /a { return 301 /b; }'))).toEqual([]));
+const HARMLESS_ANSWERS = [
+  'location /api { rewrite ^/api/(.*) /$1 break; proxy_pass http://app; }',
+  'location /blog { rewrite ^/blog/(.*) /blog/index.php?q=$1 last; }',
+  'map $uri $page { /b one; } rewrite ^/b /pages/$page last;',
+  'location = /health { return 200 ok; }',
+  'location /admin { return 403; }',
+  'location /b { if ($http_user_agent ~ bot) { return 444; } }',
+];
+
+test.each([
+  ...HARMLESS_ANSWERS,
+  'error_page 404 /404.html;',
+  'location /b { try_files $uri /index.html; }',
+  'include mime.types; include /etc/nginx/snippets/ssl-cows.example.conf; include security-headers.conf;',
+  'map $uri $key { ~^/mirror/(.+) /$1; } proxy_cache_key $key;',
+  'server { server_name other.example; include more/*.conf; location @old { try_files $uri /a; } }',
+])('%s cannot change a redirect, and gets no warning', (line) =>
+  expect(warningsOf(conf(`location = /a { return 301 /z; }\n${line}`))).toEqual([]),
+);
+
+test.each(HARMLESS_ANSWERS)('on a site, %s is a warning, since the origin now answers', (line) => {
+  const options = conf(`location = /a { return 301 /z; }\n${line}`, { site: true, target: 'cows.example' });
+  expect(warningsOf({ ...options, domainNames: undefined })).toEqual([expect.stringMatching(/^site.conf:2: /)]);
+});
+
+test('an include outside http gets no warning, and one that may hold servers does', () => {
+  const text = 'include main.d/*.conf;\nhttp {\ninclude conf.d/*.conf;\nserver { return 301 /z; } }';
+  expect(warningsOf(conf(text))).toEqual([expect.stringMatching(/^site.conf:3: /)]);
+});
+
+test('a fallback matters only if the location that gets it redirects', () => {
+  const text = 'location / { return 301 /app; }\nlocation /app { try_files $uri /index.php; }';
+  const options = { domainNames: ['cows.example'] };
+  expect(warningsOf(conf(text, options), 'not-followed')).toEqual([expect.stringMatching(/^site.conf:2: /)]);
+  expect(warningsOf(conf(`${text}\nlocation ~ \\.php$ { fastcgi_pass php; }`, options), 'not-followed')).toEqual([]);
+});
+
+describe('a map is a redirect only where its author meant one', () => {
+  const MAP = 'map $uri $to { /a /b; }';
+
+  test.each([
+    ['alone in its file', MAP],
+    ['with its settings', `http { map_hash_bucket_size 128; ${MAP} }`],
+    ['beside a map of other values', `${MAP} map $uri $age { /c 30d; }`],
+    ['in a config for other names', `${MAP} server { server_name other.example; if ($to) { return 301 $to; } }`],
+  ])('it applies %s', (_, text) => expectAnswers(conf(text), { '/a': '301 /b', '/c': '301 /c' }));
+
+  test.each([
+    ['as a cache key', 'server { proxy_cache_key $to; }'],
+    ['in try_files', 'server { location / { try_files $uri $to; } }'],
+    ['as a root', 'server { root /srv$to; }'],
+    ['in a header', 'server { add_header Link $to; }'],
+    ['in an internal rewrite', 'server { if ($to) { rewrite ^ $to last; } }'],
+    ['by another map', 'map $to $more { default $to; }'],
+    ['by nothing', 'server { root /srv; }'],
+    ['by nothing in this file', 'http { include sites/*.conf; }'],
+    [
+      "by another host's server",
+      'server { server_name other.example; if ($to) { return 301 $to; } } server { server_name .cows.example; }',
+    ],
+    ['by a line that nothing reaches', 'server { location /x { location /x/y { internal; return 301 $to; } } }'],
+  ])('it does not apply if it is used %s', (_, text) => expectAnswers(conf(`${MAP} ${text}`), { '/a': '301 /a' }));
+
+  test.each([
+    ['map $uri $age { /a 30d; }', /No value in the map/],
+    ['map $host $to { cows.example https://to.example; }', /looks up "\$host" is not supported/],
+  ])('%s alone is skipped, with a warning', (text, message) => {
+    expect(warningsOf(conf(text))).toContainEqual(expect.stringMatching(message));
+    expectAnswers(conf(text), { '/a': '301 /a' });
+  });
+
+  test('$uri with its arguments is read as $request_uri', () =>
+    expectAnswers(conf('map $uri$is_args$args $to { ~^/a\\?id=(\\d+) /b/$1; }'), { '/a?id=7': '301 /b/7' }));
+});
+
+test.each([
+  'if ($args) { rewrite ^(.*)$ $1? permanent; }',
+  'rewrite ^(.*)$ $1? permanent;',
+  'if ($arg_ref) { return 301 https://$host$uri; }',
+  'if ($request_uri ~ ref) { return 301 https://www.cows.example$uri; }',
+  'if ($host ~ (.*)) { rewrite ^(.*)$ $scheme://$host$1? permanent; }',
+])('%s takes the query off, and is no loop', (text) =>
+  expectAnswers(conf(text, { site: true, target: 'www.cows.example', domainNames: undefined }), {
+    'https://www.cows.example/a?ref=1': '301 https://www.cows.example/a',
+    'https://www.cows.example/a': 'pass /a',
+  }),
+);
+
+test('an upgrade that happens to lose the query is still only an upgrade', () =>
+  expectAnswers(conf('server { listen 80; return 301 https://$host$uri; }'), { '/a?q=1': '301 /a?q=1' }));
+
+test('the server on port 80 wins over one on another port', () =>
+  expectAnswers(
+    conf(`server { listen 8080; server_name cows.example; return 302 /inner; }
+      server { listen 80; server_name cows.example; return 302 /outer; }`),
+    { '/a': '302 /outer' },
+  ));
+
+test.each([
+  'rewrite ^/a$\n  /b # The new page.\n  permanent;',
+  'rewrite\n  ^/a$ /b\n  permanent;',
+  'location = /a\n{\n  return 301\n    /b;\n}',
+])('%j is recognised', (text) => expectAnswers(withFile('moved.txt', text), { '/a': '301 /b' }));
 
 const numbered = (length, line) => Array.from({ length }, (_, i) => `${line(i)}\n`).join('');
 

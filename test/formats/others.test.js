@@ -184,10 +184,10 @@ test.each([
   ],
   ['an S3 prefix with a first slash', 'rules.json', s3({ KeyPrefixEquals: '/a' }), /:2: .*keys have no leading slash/],
   [
-    "Vercel's rewrites",
+    "Vercel's routes that redirect",
     'vercel.json',
-    json({ rewrites: [{ source: '/a', destination: '/b' }] }),
-    /:3: "rewrites" is not read/,
+    json({ rewrites: [{ source: '/a', destination: '/b' }], routes: [{}, { src: '/c', headers: { Location: '/d' } }] }),
+    /:10: "routes" is not read/,
   ],
   ['an empty file', 'redirects.txt', '', /No redirects were found/],
 ])('%s: a warning, and no rule', (_, name, content, message) => {
@@ -245,7 +245,7 @@ test('Apache: virtual hosts, a RewriteBase, and the usual front controller and H
 RewriteRule ^old$ new [R=301,L]\nRewriteRule ^index\\.php$ - [L]\nRewriteCond %{REQUEST_FILENAME} !-f\nRewriteRule . /index.php [L]`,
   );
   expectAnswers(usual, { '/blog/old': '301 /blog/new' });
-  expect(warningsOf(usual)).toEqual([expect.stringMatching(/^.htaccess:7: .*not a redirect/)]);
+  expect(warningsOf(usual)).toEqual([]);
 });
 
 function programOf(...file) {

@@ -34,6 +34,35 @@ test("Redirection's export keeps its meaning", () => {
   ]);
 });
 
+test("in Redirection's export, a target replaces only what its regex matches", () =>
+  expectAnswers(csv('source,target,regex,code\n/amp/?$,/,1,301\n\\.htm$,/page,1,301\n/tag/(\\w+),/t/$1,1,301'), {
+    '/hay/amp/': '301 /hay/',
+    '/a/b.htm': '301 /a/b/page',
+    '/tag/hay/2': '301 /t/hay/2',
+    '/en/tag/hay': '301 /en/t/hay',
+  }));
+
+test.each(['/u/:name,/p/:name', '/u?id=:id,/p/:id', '/u/{id},/p/{id}', '/u/<id>,/p/<id>', '/u/[id],/p/[id]'])(
+  'the placeholder in %s gets a warning, unless the kind of match is given',
+  (row) => {
+    expect(warningsOf(csv(row))).toEqual([expect.stringMatching(/^r.csv:1: .* placeholder.* match option/)]);
+    expect(warningsOf(csv(row, { match: 'literal' }))).toEqual([]);
+    expect(warningsOf(csv(`source,target,regex\n${row},0`))).toEqual([]);
+  },
+);
+
+test('a colon that the target does not repeat is plain text', () =>
+  expect(warningsOf(csv('/css/:has,/css/:hash\n/css/:not,/not'))).toEqual([]));
+
+test('under unknown headers, a status column of other words is no error', () =>
+  expectAnswers(csv('Alt,Neu,Status,Aktiv\n/a,/b,fertig,302'), { '/a': '302 /b' }));
+
+test('in a table with no slashes, a later row that looks like a header is a rule', () => {
+  const file = csv('cows,cattle\nnews,new\nhay,feed,302');
+  expectAnswers(file, { '/cows': '301 /cattle', '/news': '301 /new', '/hay': '302 /feed' });
+  expect(warningsOf(file)).toEqual([expect.stringMatching(/^r.csv:1: The table has no header/)]);
+});
+
 test("Rank Math's export keeps its meaning", () =>
   expectAnswers(csv(RANK_MATH), {
     '/shop/hay': '301 /store',
@@ -117,9 +146,12 @@ test('a byte-order mark counts only where it tells two sources apart', () =>
     '/b': '301 /plain',
   }));
 
-testWithMaps()('no source of mdn-en-us.tsv is taken for a regex', () =>
-  expect(warningsOf({ ruleFiles: [{ path: path.join(MAPS, 'mdn-en-us.tsv') }] }, 'literal-source')).toEqual([]),
-);
+testWithMaps()('mdn-en-us.tsv gets one warning for paths such as ":hover", and none with match: literal', () => {
+  const warnings = (match) =>
+    warningsOf({ ruleFiles: [{ path: path.join(MAPS, 'mdn-en-us.tsv'), match }] }, 'literal-source');
+  expect(warnings()).toEqual([expect.stringMatching(/":active" .* looks like a placeholder.* 121 more cases/)]);
+  expect(warnings('literal')).toEqual([]);
+});
 
 testWithMaps('njs')('adobe-analytics.csv answers as its rows say', () => {
   const file = path.join(MAPS, 'adobe-analytics.csv');

@@ -2,9 +2,10 @@
 const fc = require('fast-check');
 
 const HOSTS = ['a.example', 'www.a.example', 'x.b.example'];
-const PATHS = '/ /a /a/ /a/x /a/b /a/b/ /a/b/x.pdf /a/b/c/x /a/x.pdf /a/X.PDF /ab /b /b/ /b/7 /b/x.pdf /c/%61'.split(
-  ' ',
-);
+const PATHS =
+  '/ /a /a/ /a/x /a/b /a/b/ /a/b/x.pdf /a/b/c/x /a/x.pdf /a/X.PDF /ab /b /b/ /b/7 /b/x.pdf /c/%61 /health /api/a /.git'.split(
+    ' ',
+  );
 const QUERIES = ['', '?id=1', '?z=2&ID=12&id=1'];
 const CONDITIONS = [
   '$host = a.example',
@@ -25,10 +26,46 @@ const PATTERNS = ['^', '^/(.*)$', '^/a/(.*)$', '^/a$', '\\.(pdf)$', '^/b/(\\d+)'
 const ENDINGS = ['', '', '/$1', '?k=v', '?k=$arg_id', '$request_uri', '$uri', '$is_args$args'];
 const REGEXES = ['~ \\.pdf$', '~* \\.(pdf)$', '~ ^/a/(.)', '~ /(b)/', '~ x'];
 
-function randomServers(seed) {
+/** What real configs have around their redirects. The values of the maps look like targets. */
+const SURROUNDINGS = {
+  http: [
+    'include /etc/nginx/mime.types;',
+    'gzip on; sendfile on;',
+    'log_format short "$request_uri $cache_key";',
+    'map $http_upgrade $connection_upgrade { default upgrade; "" close; }',
+  ],
+  maps: `map $uri $cache_key { ~^/a/(.+) /$1; /b /elsewhere; default $uri; }
+map $uri $shell { ~^/b/ /b/index.html; default /index.html; }
+map $request_uri $canonical { /a https://else.example/a; ~^/c /c; }
+map $uri $unused { /ab /nowhere; }
+map $uri $moved { ~^/b/(\\d)$ /n/$1; ~^/ab$ https://else.example/ab; }`,
+  server: [
+    'add_header Link "<$canonical>; rel=canonical";',
+    'proxy_cache_key $cache_key;',
+    'include /etc/nginx/proxy_params;',
+    'error_page 500 /50x.html;',
+    'if ($moved) { return 301 $moved; }',
+  ],
+  location: [
+    'try_files $uri $shell =404;',
+    'root /nonexistent$cache_key;',
+    'expires 1d;',
+    'deny all;',
+    'set $key $cache_key;',
+  ],
+  locations: [
+    'location = /health { return 200 ok; }',
+    'location ^~ /api { rewrite ^/api/(.*) /$1 break; }',
+    'location ~ /\\. { deny all; }',
+  ],
+};
+
+/** Returns the bodies of the servers, and what goes before them in `http`. */
+function randomConfig(seed) {
   const numbers = fc.sample(fc.noBias(fc.nat(9999)), { seed, numRuns: 3000 });
   const pick = (choices) => choices[numbers.pop() % choices.length];
   const some = (counts, make) => Array.from({ length: pick(counts) }, make).join('\n');
+  const someOf = (lines) => lines.filter(() => pick([true, false, false])).join('\n');
   const target = () => `${pick(['/', '/', 'https://else.example/', '', '../'])}t${numbers.length}${pick(ENDINGS)}`;
 
   function rewrite() {
@@ -50,19 +87,30 @@ function randomServers(seed) {
     return heads
       .map(([modifier, path]) => {
         const nests = depth < 2 && ['', '^~'].includes(modifier) && pick([true, false]);
-        const lines = [some([0, 0, 1], () => pick([condition, rewrite])()), some([0, 1, 1], last)];
+        const lines = [
+          some([0, 0, 1], () => pick([condition, rewrite])()),
+          some([0, 1, 1], last),
+          someOf(SURROUNDINGS.location),
+        ];
         return `location ${modifier} ${path} {\n${lines.join('\n')}\n${nests ? locations(path, depth + 1) : ''}\n}`;
       })
       .join('\n');
   }
 
   const names = pick([['a.example www.a.example'], ['.a.example', '*.example'], ['www.*', '~^x\\.', 'a.example']]);
-  return ['first.test', ...names].map((name) => {
+  const servers = ['first.test', ...names].map((name) => {
     const own = some([0, 0, 1, 2], () => pick([condition, condition, rewrite])());
-    return `server_name ${name};\n${own}\n${locations('', 0)}`;
+    return [
+      `server_name ${name};`,
+      someOf(SURROUNDINGS.server),
+      own,
+      someOf(SURROUNDINGS.locations),
+      locations('', 0),
+    ].join('\n');
   });
+  return { servers, before: `${SURROUNDINGS.maps}\n${someOf(SURROUNDINGS.http)}` };
 }
 
 const URLS = HOSTS.flatMap((host) => PATHS.flatMap((path) => QUERIES.map((query) => `https://${host}${path}${query}`)));
 
-module.exports = { HOSTS, URLS, randomServers };
+module.exports = { HOSTS, URLS, randomConfig };

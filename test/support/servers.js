@@ -34,8 +34,8 @@ async function untilReady(port) {
   }
 }
 
-/** Starts a server, asks it each URL over plain HTTP, and stops it. */
-async function answersOf(program, files, argsFor, urls) {
+/** Runs a server for as long as `use` takes, which is given its port and its folder. */
+async function withServer({ program, files, argsFor }, use) {
   const port = await freePort();
   const folder = scratch();
   fs.chmodSync(folder, 0o755);
@@ -51,26 +51,33 @@ async function answersOf(program, files, argsFor, urls) {
   const exited = new Promise((resolve) => child.on('close', resolve));
   try {
     await untilReady(port);
-    const answers = [];
-    for (const url of urls) answers.push(await ask(port, url));
-    return answers;
+    return await use(port, folder);
   } finally {
     child.kill('SIGKILL');
     await exited;
   }
 }
 
-const APACHE_MODULES = ['mpm_prefork', 'authz_core', 'alias', 'rewrite', 'env', 'setenvif'];
+/** Starts a server, asks it each URL over plain HTTP, and stops it. */
+function answersOf(server, urls) {
+  return withServer(server, async (port) => {
+    const answers = [];
+    for (const url of urls) answers.push(await ask(port, url));
+    return answers;
+  });
+}
+
+const APACHE_MODULES = ['mpm_prefork', 'authz_core', 'alias', 'rewrite', 'env', 'setenvif', 'headers', 'expires'];
 const loadModule = (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`;
 
-/** `basePath` is the folder that the file is put in. */
-const apacheAnswers = (htaccess, urls, basePath = '') =>
-  answersOf(
-    'apache2',
-    (folder, port) => ({
-      [`www${basePath}/.htaccess`]: htaccess,
-      'httpd.conf': `${APACHE_MODULES.map(loadModule).join('\n')}
+/** `config` goes at the end of httpd.conf, with the server's port in place of 80. `more` are other files. */
+const apache = (config, more = {}) => ({
+  program: 'apache2',
+  files: (folder, port) => ({
+    ...more,
+    'httpd.conf': `${APACHE_MODULES.map(loadModule).join('\n')}
 ServerName localhost
+ServerRoot ${folder}
 Listen 127.0.0.1:${port}
 PidFile ${folder}/pid
 ErrorLog ${folder}/errors
@@ -79,31 +86,45 @@ Group #65534
 DocumentRoot ${folder}/www
 <Directory ${folder}/www>
   AllowOverride All
-</Directory>`,
-    }),
-    (folder) => ['-X', '-f', `${folder}/httpd.conf`],
-    urls,
-  );
+</Directory>
+${config.replaceAll('*:80>', `*:${port}>`)}`,
+  }),
+  argsFor: (folder) => ['-X', '-f', `${folder}/httpd.conf`],
+});
+
+/** `basePath` is the folder that the file is put in. */
+const apacheAnswers = (htaccess, urls, basePath = '') =>
+  answersOf(apache('', { [`www${basePath}/.htaccess`]: htaccess }), urls);
 
 /** `servers` are the bodies of server blocks, and `before` goes before them. */
-const nginxServerAnswers = (servers, urls, before = '') =>
-  answersOf(
-    'nginx',
-    (folder, port) => ({
-      'nginx.conf': `daemon off; master_process off; pid ${folder}/pid; events {}
+const nginx = (servers, before = '') => ({
+  program: 'nginx',
+  files: (folder, port) => ({
+    'nginx.conf': `daemon off; master_process off; pid ${folder}/pid; events {}
 http {
-  access_log off; absolute_redirect off; map_hash_bucket_size 256;
+  ${before.includes('access_log') ? '' : 'access_log off;'} absolute_redirect off; map_hash_bucket_size 256;
   ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${folder};`).join(' ')}
   root ${folder}/www; error_log ${folder}/errors;
   ${before}
   ${servers.map((body) => `server { listen 127.0.0.1:${port};\n${body}\n}`).join('\n')}
 }`,
-    }),
-    (folder) => ['-e', 'stderr', '-c', `${folder}/nginx.conf`],
-    urls,
-  );
+  }),
+  argsFor: (folder) => ['-e', 'stderr', '-p', folder, '-c', `${folder}/nginx.conf`],
+});
+
+const nginxServerAnswers = (servers, urls, before) => answersOf(nginx(servers, before), urls);
 
 /** `map` sets $new, and the server redirects to it, as most do. */
 const nginxAnswers = (map, urls) => nginxServerAnswers(['if ($new) { return 301 $new; } return 404;'], urls, map);
 
-module.exports = { answersOf, apacheAnswers, freePort, nginxAnswers, nginxServerAnswers };
+module.exports = {
+  answersOf,
+  apache,
+  apacheAnswers,
+  ask,
+  freePort,
+  nginx,
+  nginxAnswers,
+  nginxServerAnswers,
+  withServer,
+};

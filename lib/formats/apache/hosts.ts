@@ -10,7 +10,7 @@ import { type Branch, CONDITION_GROUP } from './conditions';
 interface HostBranch extends Branch {
   /** The substitution, with any host filled in. */
   readonly to: string;
-  readonly names?: string[];
+  readonly names?: readonly string[];
 }
 
 const OWN_HOST = /%\{(?:HTTP_HOST|SERVER_NAME)\}/gi;
@@ -18,9 +18,8 @@ const OWN_ORIGIN = new RegExp(`^https?://${OWN_HOST.source}(?=/|%\\{REQUEST_URI|
 const OPTIONAL_WWW_OR_SYNTAX = /\((\?:)?www\\?\.\)\?|[\^$\\]/g;
 const PLAIN_HOST = /^[a-z\d-]+(\.[a-z\d-]+)+$/i;
 
-function listedHostsPassing(tests: RegexTest[], hosts: Hosts, virtualHosts?: string[]): string[] {
-  const isInVirtualHost = (name: string): boolean =>
-    virtualHosts?.some((one) => covers(one.toLowerCase(), name)) ?? true;
+function listedHostsPassing(tests: RegexTest[], hosts: Hosts, virtualHosts?: readonly string[]): string[] {
+  const isInVirtualHost = (name: string): boolean => virtualHosts?.some((one) => covers(one, name)) ?? true;
   return namedHosts(hosts).filter((name) => tests.every((test) => holdsFor(test, name)) && isInVirtualHost(name));
 }
 
@@ -48,7 +47,7 @@ export function forHosts(
   { tests, methods }: Branch,
   substitution: string,
   hosts: Hosts,
-  virtualHosts?: string[],
+  virtualHosts?: readonly string[],
 ): HostBranch[] {
   // %1 is a group of the last condition that matched.
   const last = tests.findLast(({ negate, setsNoGroups }) => !negate && !setsNoGroups);

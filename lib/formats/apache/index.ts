@@ -1,8 +1,8 @@
 import { Confidence, type Format } from '../shared/format';
 
-/** A path must follow the directive or its status, because a table's header may start with "Redirect" too. */
-const REDIRECT_WITH_PATH = /^Redirect(Match|Permanent|Temp)?\s+["']?([/^]|\w+\s+["']?[/^])/i;
-const OWN_DIRECTIVE = /^(RewriteRule|RewriteEngine|RedirectMatch)\s/i;
+/** A path or a line break must follow the directive or its status, because a table's header may start with "Redirect" too. */
+const REDIRECT_WITH_PATH = /^Redirect(Match|Permanent|Temp)?\s+["']?(\w+\s+["']?)?([/^]|\\$)/i;
+const OWN_DIRECTIVE = /^(RewriteRule|RewriteEngine|RedirectMatch|<VirtualHost)\s/i;
 
 export const apache: Format = {
   name: 'apache',

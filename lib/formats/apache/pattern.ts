@@ -8,8 +8,6 @@ import { fromPcre } from '../shared/pcre';
 
 const OPTIONAL_LEADING_SLASH = /^\\?\/[?*]/;
 const LEADING_WILDCARD = /^\(?\.[*+]/;
-/** The plain characters after "^" that no quantifier makes optional. */
-const LITERAL_START = /^\^((?:(?:[\w/-]|\\\W)(?![?*{]))*)/;
 const STARTS_AT_ROOT = /^\^\\?\/(?![?*])/;
 
 /** The context of a rule, which decides how its pattern and its target are read. */
@@ -37,18 +35,6 @@ function underDirectory(source: string, directory: string): string {
   if (single && !starts.length && LEADING_WILDCARD.test(source)) return `^${prefix}${source}`;
   const anchored = starts.reduceRight((text, at) => `${text.slice(0, at)}(?<=^${prefix})${text.slice(at + 1)}`, source);
   return `^${prefix}.*?(?:${anchored})`;
-}
-
-function literalStart(source: string): string {
-  if (source.includes('|')) return '';
-  const start = LITERAL_START.exec(source)?.[1] ?? '';
-  return start.replace(/\\/g, '').toLowerCase();
-}
-
-/** False only if the literal prefixes of the two regexes prove that no path matches both. */
-export function mayOverlap(one: string, other: string): boolean {
-  const [a, b] = [literalStart(one), literalStart(other)];
-  return a.startsWith(b) || b.startsWith(a);
 }
 
 export function patternOf(

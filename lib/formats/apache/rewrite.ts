@@ -1,17 +1,20 @@
 // RewriteRule, and the directives that affect it.
-import { Omission, quote, Refusal } from '../../rules/findings';
+import { Omission, orRefusal, quote, Refusal } from '../../rules/findings';
 import type { RegexTest } from '../../rules/model';
 import { HTTP_SCHEME } from '../../rules/targets';
 import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
-import { EVERY_PATH, regexMatch } from '../shared/paths';
+import { EVERY_PATH, mayOverlap, regexMatch } from '../shared/paths';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { WHOLE_PATH } from '../shared/targets';
 import { branchesOf, flagsOf, impliedTerms, isOnSchemeOrFile } from './conditions';
 import { withinFolder } from './folder';
 import { forHosts } from './hosts';
-import { mayOverlap, patternOf, type Scope } from './pattern';
+import { patternOf, type Scope } from './pattern';
+import type { Server } from './servers';
+import type { SkippedRules } from './skipped';
 import { type Directive, statusNamed } from './syntax';
 import { targetOf } from './target';
+import { hostOfUpgrade } from './upgrades';
 import { Variables } from './variables';
 
 const LONG_FLAGS: Record<string, string> = {
@@ -27,14 +30,20 @@ const LONG_FLAGS: Record<string, string> = {
   SKIP: 'S',
   NEXT: 'N',
   PROXY: 'P',
+  FORBIDDEN: 'F',
+  PASSTHROUGH: 'PT',
 };
-const JUMPING_FLAGS = ['C', 'S', 'N', 'P'];
-const STOPPING_FLAGS = ['L', 'F', 'FORBIDDEN'];
+const JUMPING_FLAGS = ['C', 'S', 'N'];
+const STOPPING_FLAGS = ['L', 'F', 'P', 'PT'];
+const PROXY_FLAG = /[[,]\s*(P|proxy)\s*[,\]]/i;
+const REDIRECT_FLAG = /[[,]\s*(R|redirect|G|gone)\s*[=,\]]/i;
 const CHAIN_FLAG = /[[,](C|chain)[,\]]/i;
-const ONLY_SETTING_FLAGS = /^\[(?:(?:(?:E|env)=[^,]*|NE|NC|NS)(?:,|\]$))+$/i;
 const WHOLE_MATCH = /(?<!\\)\$0/;
 const GROUP_REFERENCE = /(?<!\\)\$(\d)/g;
-const SAME_URL_OVER_HTTPS = /^https:\/\/%\{(HTTP_HOST|SERVER_NAME)\}(%\{REQUEST_URI\}|\/?\$1)$/i;
+/** Before a request is mapped to a file, which is when a server's own rules run, these hold its path. */
+const FILE_NAME = /%\{(REQUEST|SCRIPT)_FILENAME\}/gi;
+/** The sections that have a RewriteEngine and a RewriteBase of their own. */
+const OWN_CONTEXT = /^<(directory|location|files|proxy)/i;
 const MOST_EXCLUSIONS = 20;
 
 /** A rule's flags by their short names. `chained` says that the rule before it has the flag C. */
@@ -70,17 +79,23 @@ function baseOf({ words }: Directive): string {
   return (words[0] ?? '').replace(/\/?$/, '/');
 }
 
-function kindOf(fileName: string): Scope['kind'] {
+function kindOf(fileName: string, { isVirtual }: Server): Scope['kind'] {
+  if (isVirtual) return 'server';
   if (fileName.endsWith('htaccess')) return 'folder';
   return fileName.endsWith('.conf') ? 'server' : undefined;
 }
 
-/** Reads a file's directives in order, and keeps the state that carries over from one RewriteRule to the next. */
+/** Whether a directive is a RewriteRule that answers with a redirect, or with 410. */
+export function isRedirectingRule({ name, words: [, substitution = '', flags = ''] }: Directive): boolean {
+  if (name !== 'rewriterule' || PROXY_FLAG.test(flags)) return false;
+  return REDIRECT_FLAG.test(flags) || HTTP_SCHEME.test(substitution);
+}
+
+/** Reads a server's directives in order, and keeps the state that carries over from one RewriteRule to the next. */
 export class Rewrites {
-  private enabled = true;
+  private readonly enabled: boolean;
   private scope: Scope;
-  /** One set for each virtual host, keyed by its names. */
-  private readonly variables = new Map<Directive['hosts'], Variables>();
+  private readonly variables: Variables;
   private conditions: Directive[] = [];
   private chained = false;
   /** The negated patterns of earlier rules that stop the rewriting without a redirect. */
@@ -88,35 +103,40 @@ export class Rewrites {
 
   /** `folder` is the file's basePath. Without it, the RewriteBase is taken to be the folder. */
   constructor(
-    private readonly directives: readonly Directive[],
+    private readonly server: Server,
     private readonly context: ReadContext,
+    private readonly skipped: SkippedRules,
     private readonly folder?: string,
   ) {
-    const rewriteBase = directives.findLast(({ name }) => name === 'rewritebase');
+    const directives = server.rewriteDirectives;
+    const last = (name: string): Directive | undefined =>
+      directives.findLast((one) => one.name === name && !OWN_CONTEXT.test(one.section ?? ''));
+    const rewriteBase = last('rewritebase');
+    this.enabled = last('rewriteengine')?.words[0]?.toLowerCase() !== 'off';
+    this.variables = new Variables(directives, context);
     this.scope = folder
       ? { kind: 'folder', folder, base: rewriteBase ? baseOf(rewriteBase) : folder }
-      : { kind: kindOf(context.name), folder: '/', base: '/' };
+      : { kind: kindOf(context.name, server), folder: '/', base: '/' };
   }
 
-  /** Records a directive. For a RewriteRule, returns the function that makes its drafts. */
-  take(directive: Directive): (() => FileDraft[]) | undefined {
-    const { name, words, line } = directive;
-    const variables = this.variablesOf(directive);
-    if (name === 'rewriteengine') this.enabled = words[0]?.toLowerCase() !== 'off';
-    if (name === 'rewritebase' && !this.folder)
+  /** Records a directive. For a RewriteRule, returns it with its variables filled in, and a function for its drafts. */
+  take(directive: Directive): { rule: Directive; read: () => FileDraft[] } | undefined {
+    const { name, words, line, section = '' } = directive;
+    const { variables } = this;
+    if (name === 'rewritebase' && !this.folder && !OWN_CONTEXT.test(section))
       this.scope = { ...this.scope, folder: baseOf(directive), base: baseOf(directive) };
     if (name === 'rewritecond') {
       const [input = '', ...rest] = words;
-      this.conditions.push({ ...directive, words: [variables.expand(input, line), ...rest] });
+      this.conditions.push({ ...directive, words: [this.withPath(variables.expand(input, line)), ...rest] });
     }
     if (name !== 'rewriterule') return undefined;
     const { conditions, chained } = this;
     this.conditions = [];
     this.chained = CHAIN_FLAG.test(words[2] ?? '');
-    const expanded = words.map((word, i) => (i === 1 ? variables.expandTarget(word, line, conditions) : word));
-    const setsConstants = this.enabled && variables.recordRule(directive, conditions, !chained);
-    if (setsConstants && words[1] === '-' && ONLY_SETTING_FLAGS.test(words[2])) return () => [];
-    return () => this.read({ ...directive, words: expanded }, conditions, chained);
+    const expand = (target: string): string => this.withPath(variables.expandTarget(target, line, conditions));
+    const rule = { ...directive, words: words.map((word, i) => (i === 1 ? expand(word) : word)) };
+    if (this.enabled) variables.recordRule(directive, conditions, !chained);
+    return { rule, read: () => this.read(rule, conditions, chained) };
   }
 
   /** Call it after the last directive. */
@@ -130,42 +150,32 @@ export class Rewrites {
       );
   }
 
-  private variablesOf({ hosts }: Directive): Variables {
-    if (!this.variables.has(hosts)) {
-      const inForce = this.directives.filter((other) => !other.hosts || other.hosts === hosts);
-      this.variables.set(hosts, new Variables(inForce, this.context));
-    }
-    return this.variables.get(hosts)!;
+  private withPath(text: string): string {
+    return this.scope.kind === 'server' ? text.replace(FILE_NAME, '%{REQUEST_URI}') : text;
   }
 
-  private read({ words, hosts }: Directive, conditions: Directive[], chained: boolean): FileDraft[] {
-    const [written, substitution] = words;
+  private read(rule: Directive, conditions: Directive[], chained: boolean): FileDraft[] {
+    const [written, substitution, writtenFlags] = rule.words;
     if (substitution === undefined)
       throw new Refusal('The RewriteRule has no target.', 'Write: RewriteRule pattern target [flags].');
+    const redirects = isRedirectingRule(rule);
+    if (!this.enabled && !redirects) return [];
     if (!this.enabled)
       throw new Omission('RewriteEngine is off, so the rule is skipped.', 'Turn it on, or remove the rule.');
-    const flags = ruleFlags(words[2], chained);
+    const flags = ruleFlags(writtenFlags, chained);
+    if (!redirects) {
+      this.skip(rule, flags, conditions);
+      return [];
+    }
     const { scope } = this;
     const captureWhole = WHOLE_MATCH.test(substitution);
     const pattern = patternOf(written, scope, { noCase: flags.has('NC'), captureWhole });
-
-    const redirects = flags.has('R') || flags.has('G') || HTTP_SCHEME.test(substitution);
-    if (!redirects) {
-      const alwaysStops = !conditions.length && STOPPING_FLAGS.some((flag) => flags.has(flag));
-      if (alwaysStops) this.exclusions.push(not(pattern));
-      const onlyStops = alwaysStops && substitution === '-' && flags.has('L');
-      if (onlyStops) return [];
-      throw new Omission(
-        `The rule for ${quote(written)} is not a redirect, so it is skipped.`,
-        'Add the R flag if it should be one.',
-      );
-    }
     const status = statusOf(flags);
 
     const { settings } = this.context;
     const branches = branchesOf(conditions, settings);
     if (!branches.length) {
-      if (SAME_URL_OVER_HTTPS.test(substitution)) return [];
+      if (hostOfUpgrade(rule) === '') return [];
       if (!conditions.some(isOnSchemeOrFile))
         throw new Omission(
           `The conditions of the rule for ${quote(written)} are never true, so it is skipped.`,
@@ -182,7 +192,7 @@ export class Rewrites {
     const hasTarget = status < 400;
     const shifted = captureWhole ? withGroupsShifted(substitution) : substitution;
     return branches
-      .flatMap((branch) => forHosts(branch, hasTarget ? shifted : '', settings.hosts, hosts))
+      .flatMap((branch) => forHosts(branch, hasTarget ? shifted : '', settings.hosts, this.server.scope?.names))
       .map(({ tests, methods, to, names }) => ({
         source: written,
         hosts: names,
@@ -194,6 +204,34 @@ export class Rewrites {
         status,
         ...(hasTarget && targetOf(to, flags, scope)),
       }));
+  }
+
+  /** Takes note of a rule that is not a redirect. If it always stops the rewriting, later rules exclude its paths. */
+  private skip({ line, words, section }: Directive, flags: Map<string, string>, conditions: Directive[]): void {
+    const [written, substitution] = words;
+    const rewrites = substitution !== '-';
+    const stops = STOPPING_FLAGS.some((flag) => flags.has(flag));
+    const branches = orRefusal(() => branchesOf(conditions, this.context.settings));
+    const neverHolds = !(branches instanceof Refusal) && !branches.length;
+    if (neverHolds || (!rewrites && !stops)) return;
+
+    // The rules of a <Directory> run after the server's, and see another part of the path.
+    const isLater = OWN_CONTEXT.test(section ?? '');
+    const scope: Scope = isLater ? { folder: '/', base: '/' } : this.scope;
+    const pattern = patternOf(written, scope, { noCase: flags.has('NC'), captureWhole: false });
+    const alwaysStops = stops && !conditions.length && !section;
+    if (alwaysStops) this.exclusions.push(not(pattern));
+    const answers = flags.has('F') || flags.has('P');
+    if (alwaysStops && !rewrites && !answers) return;
+    const isInternal = rewrites && !answers;
+    this.skipped.add({
+      line,
+      written,
+      pattern,
+      target: isInternal ? substitution.replace(/^(?![/$%])/, scope.base) : undefined,
+      hidesRules: !isLater && !alwaysStops,
+      hidesAliases: !isLater && (answers || (isInternal && scope.kind === 'server' && !flags.has('PT'))),
+    });
   }
 
   /** The tests that exclude the requests which an earlier rule would have stopped. */

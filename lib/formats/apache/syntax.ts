@@ -2,7 +2,6 @@ import { lineTooLong, LONGEST_LINE, splitLines } from '../shared/limits';
 
 /** In double quotes, in single quotes, or bare. */
 const WORD = /"((?:\\.|[^"\\])*)"|'([^']*)'|(?:\\ |\S)+/g;
-const SCHEME_OR_PORT = /^https?:\/\/|:\d+$/g;
 const WITHOUT_REDIRECT_MODULE = /!\s*(mod_)?(rewrite|alias)/;
 
 export interface Directive {
@@ -10,8 +9,8 @@ export interface Directive {
   /** In lower case. */
   readonly name: string;
   readonly words: string[];
-  /** The names of the virtual host that contains it. */
-  readonly hosts?: string[];
+  /** The `<VirtualHost>` section that contains it. */
+  readonly virtualHost?: Section;
   /** An enclosing section whose condition is not supported, such as `<If>`. */
   readonly section?: string;
 }
@@ -31,12 +30,10 @@ function wordsOf(line: string): string[] {
   return Array.from(line.matchAll(WORD), ([word, double, single]) => double?.replace(/\\"/g, '"') ?? single ?? word);
 }
 
-interface Section {
+export interface Section {
   /** In lower case, with its "<". */
   readonly name: string;
   readonly text: string;
-  /** The index of its first directive. */
-  readonly from: number;
 }
 
 /** Joins lines that end in a backslash, and skips blank lines and comments. */
@@ -51,13 +48,6 @@ function* logicalLines(text: string): Generator<{ line: number; whole: string }>
     }
     if (whole && whole[0] !== '#') yield { line, whole };
   }
-}
-
-/** Sets `hosts` on each directive of a virtual host. ServerName and ServerAlias may be anywhere in it. */
-function nameVirtualHost(within: (Directive & { hosts?: string[] })[]): void {
-  const naming = within.filter(({ name }) => name === 'servername' || name === 'serveralias');
-  const hosts = naming.flatMap(({ words }) => words).map((host) => host.replace(SCHEME_OR_PORT, ''));
-  if (hosts.length) for (const directive of within) directive.hosts = hosts;
 }
 
 function isForMissingModule({ name, text }: Section): boolean {
@@ -75,12 +65,12 @@ export function directivesOf(text: string): Directive[] {
     const [first, ...words] = wordsOf(whole);
     const name = first.toLowerCase();
     if (name.startsWith('</')) {
-      const closed = sections.pop();
-      if (closed?.name === '<virtualhost') nameVirtualHost(directives.slice(closed.from));
+      sections.pop();
     } else if (name[0] === '<') {
-      sections.push({ name, text: whole, from: directives.length });
+      sections.push({ name, text: whole });
     } else if (!sections.some(isForMissingModule)) {
-      directives.push({ line, name, words, section: sections.find(isUnsupportedSection)?.text });
+      const virtualHost = sections.find((section) => section.name === '<virtualhost');
+      directives.push({ line, name, words, virtualHost, section: sections.find(isUnsupportedSection)?.text });
     }
   }
   return directives;

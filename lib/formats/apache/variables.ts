@@ -92,19 +92,18 @@ export class Variables {
     return withScheme(this.expand(grouped, line));
   }
 
-  /** Records a rule's E flags. Returns true if it has some and their effect is the same for every request. */
-  recordRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): boolean {
+  /** Records a rule's E flags. */
+  recordRule({ words, line, section }: Directive, conditions: readonly Directive[], isReached: boolean): void {
     const flags = (words[2] ?? '').slice(1, -1).split(',');
     const settings = flags.map((flag) => SETTING_FLAG.exec(flag)).filter((setting) => setting !== null);
-    if (!settings.length) return false;
+    if (!settings.length) return;
     const branches = ifReadable(() => branchesOf(conditions, this.context.settings));
-    if (branches?.length === 0) return true;
+    if (branches?.length === 0) return;
     const alwaysHolds = branches?.some(({ tests, methods }) => !tests.length && !methods);
     const always = alwaysHolds && isReached && !section && MATCHES_ANYTHING.test(words[0]);
     for (const [, unsets, name, written] of settings) {
       this.set(name, unsets ? '' : this.expandTarget(written, line, conditions), always);
     }
-    return !!always;
   }
 
   private recordSetEnvIf(directive: Directive): void {

@@ -1,29 +1,23 @@
 // A data file is read as a table, with a column for each key.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
-import type { ReadContext, Reader } from '../shared/reader';
+import type { Reader } from '../shared/reader';
 import { columnsUnder, namesRole } from '../table/columns';
 import { addEntries, entriesOf } from '../table/entries';
 import { booleanIn } from '../table/option-columns';
 import { cleanCell, type Row, statusIn } from '../table/rows';
 import { contentOf, findRules, isKeyValuePair } from './find-rules';
-import { type Field, type Value, YAML_NAME } from './tree';
+import { parseData } from './parse';
+import type { Field, Value } from './tree';
+import { vercelSyntaxOf } from './vercel-patterns';
 
 const MOST_KEYS = 100;
-const STARTS_AS_JSON = /^\s*([{[]|\/[/*]\s)/;
 const BY_POSITION = ['source', 'target', 'status'];
 
 interface Entry {
   readonly line: number;
   readonly fields: readonly Field[];
   readonly fault?: Refusal;
-}
-
-function parse(context: ReadContext): Value {
-  const text = context.text();
-  const isJson = context.name.endsWith('.json') || (!YAML_NAME.test(context.name) && STARTS_AS_JSON.test(text));
-  if (isJson) return (require('./json') as typeof import('./json')).jsonTree(text);
-  return (require('./yaml') as typeof import('./yaml')).yamlTree(text);
 }
 
 function fieldOf(key: string, value: Value): Field {
@@ -107,11 +101,12 @@ function rowOf(entry: Entry, header: Header): Row {
 }
 
 export const readData: Reader = (context) => {
-  const rules = findRules(parse(context), context);
+  const rules = findRules(parseData(context), context);
   const entries = rules.items?.map(listedEntry) ?? mappedEntries(contentOf(rules));
   if (!entries.length) return;
   const header = new Header();
   const rows = entries.map((entry) => rowOf(entry, header));
   const columns = columnsUnder({ line: rules.line, cells: header.names }, rows, context);
-  addEntries(entriesOf({ columns, delimited: false }, context), context);
+  const ownSyntax = vercelSyntaxOf(header.names, columns);
+  addEntries(entriesOf({ columns, delimited: false, ownSyntax }, context), context);
 };

@@ -3,13 +3,15 @@ import type { FileDraft, Reader } from '../shared/reader';
 import { type Fields, fieldsOf, type JsonPath, listOf, parseJson } from '../shared/structured';
 import { redirectDrafts } from './redirect';
 
-/** The other keys that affect Firebase's responses, which are not read, and the fix to suggest for each. */
-const UNREAD_KEYS: Record<string, string> = {
-  rewrites: "They apply only where the site has no file. On a site's own distribution, use its error responses.",
+/** The other keys that make Firebase redirect, which are not read, and the fix to suggest for each. */
+const REDIRECTING_KEYS: Record<string, string> = {
   cleanUrls: 'It redirects only where the site has a file. To drop ".html" everywhere, add a redirect with "regex".',
   trailingSlash: 'It redirects only where the site has a file. Here a path keeps its slash, and sources ignore it.',
+};
+/** These choose the page for a request that is not redirected, so they matter only where pages are served. */
+const SERVING_KEYS: Record<string, string> = {
+  rewrites: "They apply only where the site has no file. On a site's own distribution, use its error responses.",
   i18n: 'It chooses among the files of the site. To redirect by visitor, use rules with languages or countries.',
-  headers: 'If your redirects need these headers, set them in the headers prop.',
 };
 
 interface Site {
@@ -61,7 +63,7 @@ export const readFirebase: Reader = (context) => {
   listOf(site.fields.redirects, '"redirects"').forEach((entry, i) =>
     context.add(at[i] ?? 1, () => withoutRepeatedPaths(redirectDrafts(entry), seenPaths)),
   );
-  for (const [key, fix] of Object.entries(UNREAD_KEYS)) {
+  for (const [key, fix] of Object.entries({ ...REDIRECTING_KEYS, ...(context.settings.hosts.site && SERVING_KEYS) })) {
     if (!hasEffect(key, site.fields[key])) continue;
     const message = `${quote(key)} is skipped; only "redirects" is read.`;
     context.refuse(lineOf([...site.path, key]), new Omission(message, fix));

@@ -1,6 +1,6 @@
 import { Confidence, type Format } from '../shared/format';
 
-const REDIRECT_LIST = /(^|\{)\s*url\.redirect\s*[+:]?=/;
+const REDIRECT_LIST = /(^|\{)\s*url\.redirect\s*([+:]?=|$)/;
 const CONDITION = /^\$(HTTP|SERVER)\s*\[\s*"/;
 
 export const lighttpd: Format = {

@@ -1,7 +1,7 @@
 // The rules of one url.redirect list.
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { type RegexTest, RequestPart } from '../../rules/model';
-import { PLAIN_HTTP_FIX } from '../shared/conditions';
+import { HAS_QUERY, PLAIN_HTTP_FIX } from '../shared/conditions';
 import { namedHosts, requireKnownNames, servesUnlistedHosts } from '../shared/hosts';
 import { regexMatch } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
@@ -11,7 +11,9 @@ import { needsHost, targetOf } from './target';
 import { type Entry, Unknown, type Value } from './values';
 
 const TO_OWN_HOST_OVER_HTTPS = /^https:\/\/(%\d|\$\{url\.authority\})(\$0|\/?\$1|\$\{url\.path\}\$\{qsa\})$/;
-const SAME_URL_OVER_HTTPS = /^https:\/\/(%0|\$\{url\.authority\})(\$0|\$\{url\.path\}\$\{qsa\})$/;
+const SAME_PATH_OVER_HTTPS = /^https:\/\/(?:%0|\$\{url\.authority\})(\$0|\$\{url\.path\}\$\{qsa\})$/;
+/** `$0` is the whole URL, unless the regex stops at the query string, as `^[^?]*` does. */
+const STOPS_AT_QUERY = /\[\^[^\]]*\?[^\]]*\][*+]\)?$/;
 const MOST_EXCLUSIONS = 20;
 
 export function notConstant({ name }: Unknown): Refusal {
@@ -53,7 +55,9 @@ export class RedirectList {
     const [source, to] = [textOf(key), textOf(value)];
     if (block.onlyPlainHttp) return this.forPlainHttp(source, to);
     if (block.refusal) throw block.refusal;
-    if (SAME_URL_OVER_HTTPS.test(to)) return [];
+    const samePath = SAME_PATH_OVER_HTTPS.exec(to)?.[1];
+    const stripsQuery = samePath === '$0' && STOPS_AT_QUERY.test(source);
+    if (samePath && !stripsQuery) return [];
     const regex = fromPcre(source || '^');
     const on = RequestPart.PATH_AND_QUERY;
     if (!to) {
@@ -77,7 +81,7 @@ export class RedirectList {
         ...regexMatch(regex, on),
         status,
         ...(status < 400 && target),
-        tests: [...tests.map(numbered), ...this.exclusions, ...target.tests],
+        tests: [...tests.map(numbered), ...this.exclusions, ...target.tests, ...(stripsQuery ? [HAS_QUERY] : [])],
       };
     });
     for (const name of missing)

@@ -2,29 +2,11 @@ import { count, Omission, Refusal } from '../../rules/findings';
 import type { ReadContext, Reader } from '../shared/reader';
 import { type RedirectBlock, redirectBlocksOf } from './branches';
 import { notConstant, RedirectList } from './lists';
-import { type Config, parseConfig } from './syntax';
+import { parseConfig } from './syntax';
+import { warnOfUnread } from './unread';
 import { type Entry, isList, Unknown } from './values';
 
 const MOST_RULES = 500_000;
-
-function warnOfUnread({ blocks, includeLines }: Config, context: ReadContext): void {
-  for (const line of includeLines)
-    context.warn(
-      'no-effect',
-      line,
-      'Includes are not supported, so this line is skipped.',
-      'If the included text has redirects, paste it in place of this line.',
-    );
-  for (const [name, { line }] of blocks.flatMap(({ settings }) => [...settings])) {
-    if (!name.startsWith('url.rewrite')) continue;
-    context.warn(
-      'no-effect',
-      line,
-      'A rewrite is not a redirect, so it is skipped. Redirects see the URL as it was sent.',
-      'If a redirect was for the rewritten URL, write it for the original one.',
-    );
-  }
-}
 
 function entriesOf({ list }: RedirectBlock): readonly Entry[] {
   return isList(list?.value) ? list.value : [];

@@ -26,7 +26,8 @@ export interface Block {
 export interface Config {
   /** The top level first, then the other blocks in the order in which they are first opened. */
   readonly blocks: readonly Block[];
-  readonly includeLines: readonly number[];
+  /** The file or command of each `include` and `include_shell`. */
+  readonly includes: readonly Entry[];
 }
 
 const DEEPEST = 50;
@@ -48,7 +49,7 @@ class Parser {
   private readonly blocks = [this.top];
   /** Each block's inner blocks, by their conditions. */
   private readonly inner = new Map<Block, Map<string, Block>>();
-  private readonly includeLines: number[] = [];
+  private readonly includes: Entry[] = [];
   private readonly adder = new Adder();
   private depth = 0;
 
@@ -56,7 +57,7 @@ class Parser {
 
   config(): Config {
     while (this.tokens.next.text) this.statement(this.top);
-    return { blocks: this.blocks, includeLines: this.includeLines };
+    return { blocks: this.blocks, includes: this.includes };
   }
 
   private statement(block: Block): void {
@@ -65,8 +66,7 @@ class Parser {
     if (tokens.skip('global')) return this.body(this.top);
     if (tokens.skip('if') || text[0] === '$') return this.chain(block);
     if (!tokens.skip('include', 'include_shell')) return this.assignment(block);
-    this.expression(block);
-    this.includeLines.push(line);
+    this.includes.push({ line, value: this.expression(block) });
   }
 
   private assignment(block: Block): void {

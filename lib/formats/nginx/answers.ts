@@ -1,5 +1,4 @@
 // Parses a `rewrite` or `return` directive, without regard to the blocks around it.
-import { quote, Refusal } from '../../rules/findings';
 import { isRedirect } from '../../rules/model';
 import type { Directive } from './syntax';
 
@@ -15,6 +14,8 @@ export interface Answer {
   /** The regex of a `rewrite`. */
   readonly pattern?: string;
   readonly appendsQuery: boolean;
+  /** The flag `break`: within a location, no other location is tried. */
+  readonly breaks?: boolean;
 }
 
 function rewriteOf({ words }: Directive): Answer | undefined {
@@ -22,7 +23,8 @@ function rewriteOf({ words }: Directive): Answer | undefined {
   if (!written || words.length > 4 || !FLAGS.includes(flag)) return undefined;
   const rewrite = { pattern, target: written.replace(/\?$/, ''), appendsQuery: !written.endsWith('?') };
   if (flag === 'permanent') return { ...rewrite, status: 301 };
-  return flag === 'redirect' || URL_START.test(written) ? { ...rewrite, status: 302 } : rewrite;
+  if (flag === 'redirect' || URL_START.test(written)) return { ...rewrite, status: 302 };
+  return { ...rewrite, breaks: flag === 'break' };
 }
 
 function returnOf({ words }: Directive): Answer | undefined {
@@ -47,11 +49,4 @@ export function redirectsElsewhere(directive: Directive, hosts: readonly string[
   if (!redirects(directive)) return false;
   const [upgrade, host] = UPGRADE.exec(answerOf(directive)!.target) ?? [];
   return !upgrade || (!!host && !hosts.includes(host));
-}
-
-export function malformed({ words }: Directive): Refusal {
-  return new Refusal(
-    `${quote(words.join(' '))} is not a complete directive.`,
-    'Write "rewrite regex target permanent;" or "return 301 target;", with the semicolon, and quotes around braces.',
-  );
 }

@@ -4,10 +4,9 @@ import { Refusal } from '../../rules/findings';
 import { type RegexTest, type RegexInput, RequestPart, type Term } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import { failingCases } from '../shared/conditions';
+import { splitLiteralStart } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 
-/** The plain characters after "^" that no quantifier makes optional. */
-const LITERAL_START = /^\^((?:(?:[^\\^$.*+?()[\]{}|]|\\\W)(?![?*{]))*)/;
 /** What may follow the literal prefix of a regex that matches every path with that prefix. */
 const ANY_REST = /^(\/\?)?((\.\*|\((\?<\w+>)?\.\*\))\$?)?$/;
 const MOST_BRANCHES = 32;
@@ -25,10 +24,9 @@ export interface Clause extends Omit<RegexTest, 'on'> {
 export function clauseOf(source: string, on: Clause['on'], ignoreCase = false): Clause {
   if (on !== RequestPart.DECODED_PATH || source.includes('|'))
     return { source, on, ignoreCase, start: '', extent: 'partial' };
-  const [head = '', literal = ''] = LITERAL_START.exec(source) ?? [];
-  const rest = source.slice(head.length);
-  const clause = { source, on, ignoreCase, start: literal.replace(/\\(.)/g, '$1') };
-  if (head && rest === '$') return { ...clause, extent: 'exact' };
+  const { start, rest } = splitLiteralStart(source);
+  const clause = { source, on, ignoreCase, start };
+  if (source[0] === '^' && rest === '$') return { ...clause, extent: 'exact' };
   return { ...clause, extent: ANY_REST.test(rest) ? 'prefix' : 'partial' };
 }
 

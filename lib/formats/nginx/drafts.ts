@@ -2,11 +2,11 @@
 import { METHODS } from '../../rules/conditions';
 import type { Hosts } from '../../rules/hosts';
 import { type RegexTest, type RegexInput, RequestPart } from '../../rules/model';
-import { not, valuesMatching } from '../shared/conditions';
+import { HAS_QUERY, not, valuesMatching } from '../shared/conditions';
 import { requireKnownNames } from '../shared/hosts';
 import { EVERY_PATH, regexMatch } from '../shared/paths';
 import type { FileDraft } from '../shared/reader';
-import { type Clause, evaluate, hostIsAmong } from './clauses';
+import { type Clause, clauseOf, evaluate, hostIsAmong } from './clauses';
 import type { ServerHosts } from './servers';
 import { hostOfSamePath, onHost, targetOf, usesGroupOf, variablesIn } from './target';
 
@@ -83,15 +83,17 @@ export interface Outcome extends Pick<FileDraft, 'source' | 'status'> {
   /** The result of `expand`. Absent if the status is not a redirect. */
   readonly target?: string;
   readonly appendsQuery: boolean;
+  /** Whether it is meant to take the query string off a URL, and not to upgrade it to HTTPS. */
+  readonly stripsQuery: boolean;
 }
 
-function draftOf(branch: HostBranch, { target, appendsQuery, ...outcome }: Outcome): FileDraft {
+function draftOf(branch: HostBranch, { source, status, target, appendsQuery }: Outcome): FileDraft {
   const main = mainClauseOf(branch.clauses);
   const conditions = conditionsOf(branch, main, target);
   const prefixOf = (at: number): string => (branch.clauses[at] === main ? '$' : prefixAt(at));
   const sent = target === undefined ? undefined : targetOf(target, appendsQuery, prefixOf);
   const terms = branch.clauses.flatMap((clause) => (clause.negate ? [] : (clause.terms ?? [])));
-  const rule = { terms, ...outcome, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
+  const rule = { source, status, terms, ...conditions, ...sent, tests: [...conditions.tests, ...(sent?.tests ?? [])] };
   return { ...rule, ...(main ? regexMatch(main, main.on as RegexInput) : EVERY_PATH) };
 }
 
@@ -102,11 +104,16 @@ export function dependsOnHost(target: string, clauses: readonly Clause[], { patt
   return clauses.some((clause, at) => isOnHost(clause) && usesGroupOf(target, at));
 }
 
-/** In nginx, a redirect from a host to itself was an upgrade to HTTPS. Here it would be a loop. */
 function withoutHost({ hosts, clauses }: HostBranch, host: string): HostBranch[] {
   if (!hosts) return [{ clauses: [...clauses, not(hostIsAmong([host]))] }];
   const others = hosts.filter((name) => name !== host);
   return others.length ? [{ hosts: others, clauses }] : [];
+}
+
+/** In nginx, a redirect of a URL to itself was an upgrade to HTTPS. Here it would be a loop. */
+function draftsToSamePath(branch: HostBranch, outcome: Outcome): FileDraft[] {
+  if (!outcome.stripsQuery) return [];
+  return [draftOf({ ...branch, clauses: [...branch.clauses, clauseOf(HAS_QUERY.source, HAS_QUERY.on)] }, outcome)];
 }
 
 export function draftsOf(
@@ -120,14 +127,20 @@ export function draftsOf(
     requireKnownNames(served, target);
     const names = hostBranchesOf(clauses, serverHosts, true).flatMap(({ hosts }) => hosts ?? []);
     return names.flatMap((host) => {
-      const filled = onHost(target, host, clauses, serverHosts.patterns);
-      if (hostOfSamePath(filled, clauses) === host) return [];
-      return draftOf({ hosts: [host], clauses }, { ...outcome, target: filled });
+      const branch = { hosts: [host], clauses };
+      const filled = { ...outcome, target: onHost(target, host, clauses, serverHosts.patterns) };
+      const isToItself = hostOfSamePath(filled.target, clauses) === host;
+      return isToItself ? draftsToSamePath(branch, filled) : draftOf(branch, filled);
     });
   }
   const self = hostOfSamePath(target, clauses);
+  if (self === '') return hostBranchesOf(clauses, serverHosts).flatMap((branch) => draftsToSamePath(branch, outcome));
   if (!self || !served.answers(self))
     return hostBranchesOf(clauses, serverHosts).map((branch) => draftOf(branch, outcome));
-  const branches = hostBranchesOf(clauses, serverHosts, true).flatMap((branch) => withoutHost(branch, self));
-  return branches.map((branch) => draftOf(branch, outcome));
+  const onSelf = hostBranchesOf([...clauses, hostIsAmong([self])], serverHosts);
+  const onOthers = hostBranchesOf(clauses, serverHosts, true).flatMap((branch) => withoutHost(branch, self));
+  return [
+    ...onSelf.flatMap((branch) => draftsToSamePath(branch, outcome)),
+    ...onOthers.map((branch) => draftOf(branch, outcome)),
+  ];
 }

@@ -8,7 +8,10 @@ import { draftOfEntry, type MapUse } from './entry';
 import { type Directive, named } from './syntax';
 import { replaceVariables, variablesIn } from './target';
 
-const PATH_VARIABLE = /\$\{?(request_|document_)?uri\b/;
+const PATH_VARIABLE = /\$(request_|document_)?uri\b/;
+/** The path, perhaps with the host before it and the query after it. */
+const SUPPORTED_INPUT = /^((\$scheme:\/\/)?\$(http_host|host|server_name))?\$(request_|document_)?uri$/;
+const URI_WITH_QUERY = /\$(document_)?uri(\$is_args|\?)\$(args|query_string)$/;
 const PATH_OR_URL = /^(\/|https?:)/;
 /** What follows the variable in an `if` that asks whether a map has a value. */
 const HAS_VALUE = /^(|!= |!= 0|= 1|~\*? \^?\(?\.[+]?\)?\$?|!~ \^\$)$/;
@@ -27,6 +30,17 @@ interface PathMap {
 function isMapSetting({ words: [name, value = ''] }: Directive): boolean {
   if (name === 'default') return !PATH_OR_URL.test(value);
   return name === 'volatile' || name === 'hostnames' || name.startsWith('map_hash_');
+}
+
+function holdsTargets(entries: readonly Directive[]): boolean {
+  return entries.some(
+    ({ words: [key, value = ''] }) => key === 'include' || PATH_OR_URL.test(value) || /^(\$|\.\.\/)/.test(value),
+  );
+}
+
+/** What a map looks up, in its usual spelling. */
+function inputOf({ words: [, written = ''] }: Directive): string {
+  return written.replace(/[{}]/g, '').replace(URI_WITH_QUERY, '$$request_uri');
 }
 
 /** nginx tries plain keys, then regexes, then the default. */
@@ -52,10 +66,11 @@ export class Maps {
     bareEntries: readonly Directive[],
   ) {
     if (bareEntries.length) this.byVariable.set(BARE, { line: 1, input: '', entries: bareEntries });
-    for (const { line, words, children = [] } of named(directives, 'map')) {
-      const [, input = '', variable = ''] = words;
+    for (const map of named(directives, 'map')) {
+      const { line, words, children = [] } = map;
+      const input = inputOf(map);
       if (!PATH_VARIABLE.test(input)) continue;
-      const name = variable.slice(1).toLowerCase();
+      const name = (words[2] ?? '').slice(1).toLowerCase();
       const earlier = this.byVariable.get(name)?.entries ?? [];
       this.byVariable.set(name, { line, input, entries: [...earlier, ...children] });
     }
@@ -73,7 +88,8 @@ export class Maps {
   /** Adds a map's entries as rules, under each of the conditions. */
   apply(variable: string, answer: Answer | undefined, conditions: readonly Conditions[]): void {
     this.applied.add(variable);
-    const { input, entries } = this.byVariable.get(variable)!;
+    const { line, input, entries } = this.byVariable.get(variable)!;
+    if (input && !SUPPORTED_INPUT.test(input)) return this.warnOfInput(line, input);
     const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => matchOrderOf(a) - matchOrderOf(b));
     const mapUse: MapUse = {
       input,
@@ -91,23 +107,57 @@ export class Maps {
     }
   }
 
-  /**
-   * Call it last. A map that has not been applied yet applies on every host. One that has been applied also applies on
-   * the hosts that no `server` block matches.
-   */
-  applyRest(onUnassignedHosts: readonly Conditions[]): void {
-    for (const [variable, map] of this.byVariable) {
-      const uses = this.directives.map(answerOf).filter((answer) => answer && this.usedBy(answer) === variable);
-      const use = uses.find((answer) => isRedirect(answer!.status ?? 0));
-      if (this.applied.has(variable)) {
-        if (use && onUnassignedHosts.length) this.apply(variable, use, onUnassignedHosts);
-      } else if (use || !this.hasOtherUse(variable, map)) {
-        this.apply(variable, use, [{}]);
+  /** Entries with no `map` around them can only be redirects. */
+  applyBareEntries(): void {
+    if (this.byVariable.has(BARE)) this.apply(BARE, undefined, [{}]);
+  }
+
+  /** For a file that holds only maps, and so does not say what they are for. Those with targets apply on every host. */
+  applyAll(): void {
+    for (const map of named(this.directives, 'map')) {
+      const input = inputOf(map);
+      if (!PATH_VARIABLE.test(input) && holdsTargets(map.children ?? [])) this.warnOfInput(map.line, input);
+    }
+    for (const [variable, { line, entries }] of this.unusedMaps()) {
+      if (holdsTargets(entries)) {
+        this.apply(variable, undefined, [{}]);
       } else {
-        const message = `No redirect uses the map for ${quote(`$${variable}`)}, so it is skipped.`;
-        this.context.warn('no-effect', map.line, message, 'If it contains redirects, use it in a "return".');
+        const message = `No value in the map for ${quote(`$${variable}`)} is a path or URL, so it is skipped.`;
+        this.context.warn('no-effect', line, message, 'If it contains redirects, start each target with "/".');
       }
     }
+  }
+
+  /**
+   * A map that redirects in one server also does so on the hosts that no server matches. If `noServerMatches`, the
+   * config was written for other names, so the maps of all its servers apply.
+   */
+  applyOnOtherHosts(conditions: readonly Conditions[], noServerMatches: boolean): void {
+    const redirects = this.directives.map(answerOf).filter((answer) => answer && isRedirect(answer.status ?? 0));
+    for (const variable of this.byVariable.keys()) {
+      const use = redirects.find((answer) => this.usedBy(answer!) === variable);
+      if (use && (noServerMatches || this.applied.has(variable))) this.apply(variable, use, conditions);
+    }
+  }
+
+  /** A map of targets that no line mentions may be used in a file that is included. */
+  warnOfUnused(): void {
+    for (const [variable, { line, entries }] of this.unusedMaps()) {
+      if (!holdsTargets(entries)) continue;
+      const message = `No line uses the map for ${quote(`$${variable}`)}, so it is skipped.`;
+      const fix = 'If it contains redirects, use it in a "return", or put it in a file of its own.';
+      this.context.warn('no-effect', line, message, fix);
+    }
+  }
+
+  /** The maps whose variable is in no line, and in no other map. */
+  private unusedMaps(): [string, PathMap][] {
+    const maps = [...this.byVariable].filter(([variable]) => variable !== BARE);
+    if (!maps.length) return [];
+    const wordsThatUse = ({ words, children = [] }: Directive): readonly string[] =>
+      words[0] === 'map' ? [words[1], ...children.map((entry) => entry.words[1])] : words;
+    const used = new Set(variablesIn(this.directives.flatMap(wordsThatUse).join(' ').toLowerCase()));
+    return maps.filter(([variable]) => !used.has(variable));
   }
 
   private mapIn(text: string): string | undefined {
@@ -115,10 +165,10 @@ export class Maps {
     return names.find((name) => this.byVariable.has(name));
   }
 
-  /** Whether the map is used for something other than redirects, such as a cache time for each path. */
-  private hasOtherUse(variable: string, { entries }: PathMap): boolean {
-    if (entries.some(({ words }) => PATH_OR_URL.test(words[1]))) return false;
-    return this.directives.some(({ words }) => words[0] !== 'map' && this.mapIn(words.join(' ')) === variable);
+  private warnOfInput(line: number, input: string): void {
+    const message = `A map that looks up ${quote(input)} is not supported, so its entries are skipped.`;
+    const fix = 'If it contains redirects, look up $uri or $request_uri, with $host before it if that matters.';
+    this.context.warn('not-followed', line, message, fix);
   }
 
   private warnOfExemption({ line, words: [key] }: Directive): void {

@@ -5,11 +5,12 @@ import { splitLines } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
 import { redirectsElsewhere } from './answers';
 import { conditionsOf, hostBranchesOf } from './drafts';
+import { refuseMalformed } from './malformed';
 import { Maps } from './map';
 import { ServerReader } from './server-reader';
 import { assignHosts, firstNameOf, namesOf } from './servers';
 import { type Directive, directivesOf, everyDirective, named } from './syntax';
-import { reportUnread } from './unread';
+import { warnOfUnread } from './unread';
 
 const MOST_SERVERS = 10_000;
 
@@ -36,21 +37,25 @@ function reportUnusedServer(context: ReadContext, server: Directive): void {
   }
 }
 
+/** Whether the file is only a list of maps, for a config that is elsewhere. */
+function holdsOnlyMaps(directives: readonly Directive[]): boolean {
+  return everyDirective(directives).every(({ words: [name] }) => /^(http$|map$|map_hash_|[/~])/.test(name));
+}
+
 export const readNginx: Reader = (context) => {
   const top = directivesOf(splitLines(context.text()).join('\n'));
-  if (!top.some(isConfigDirective)) {
-    new Maps(context, [], top).applyRest([]);
-    return;
-  }
+  if (!top.some(isConfigDirective)) return new Maps(context, [], top).applyBareEntries();
   const bareEntries = top.filter(({ words }) => /^[/~]/.test(words[0]));
   const maps = new Maps(context, everyDirective(top), bareEntries);
-  reportUnread(context, top);
+  refuseMalformed(context, top);
 
   const http = named(top, 'http').flatMap(({ children }) => children ?? []);
   const servers = named([...top, ...http], 'server').filter(({ children }) => children);
   if (servers.length > MOST_SERVERS)
     throw new Refusal(`The file has more than ${MOST_SERVERS} servers.`, 'Remove those of hosts that are not served.');
   const { hosts } = context.settings;
+  // What a whole config has outside `http` is not about requests.
+  warnOfUnread(context, http.length ? http : top);
 
   // Lines outside any server are a fragment, for every host.
   const allHosts = assignHosts([], hosts, false).get(undefined);
@@ -59,9 +64,20 @@ export const readNginx: Reader = (context) => {
   const hostsByServer = assignHosts(servers, hosts, http.length > 0);
   for (const server of servers) {
     const serverHosts = hostsByServer.get(server);
-    if (serverHosts) new ServerReader(context, maps, serverHosts, firstNameOf(server)).read(server.children!);
-    else reportUnusedServer(context, server);
+    if (serverHosts) {
+      warnOfUnread(context, server.children!);
+      new ServerReader(context, maps, serverHosts, firstNameOf(server)).read(server.children!);
+    } else {
+      reportUnusedServer(context, server);
+    }
   }
+
+  maps.applyBareEntries();
+  if (holdsOnlyMaps(top)) return maps.applyAll();
+  maps.warnOfUnused();
   const unassigned = servers.length ? hostsByServer.get(undefined) : undefined;
-  maps.applyRest(unassigned ? hostBranchesOf([], unassigned).map((branch) => conditionsOf(branch)) : []);
+  if (unassigned) {
+    const conditions = hostBranchesOf([], unassigned).map((branch) => conditionsOf(branch));
+    maps.applyOnOtherHosts(conditions, hostsByServer.size === 1);
+  }
 };

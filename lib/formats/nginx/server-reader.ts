@@ -11,8 +11,9 @@ import { conditionsOf, dependsOnHost, draftsOf, hostBranchesOf, type Outcome } f
 import { locationsInOrder } from './locations';
 import type { Maps } from './map';
 import type { ServerHosts } from './servers';
+import { SkippedLines } from './skipped';
 import { type Directive, named } from './syntax';
-import { type Bindings, expand, hostOfSamePath, withoutOwnOrigin } from './target';
+import { type Bindings, expand, hostOfSamePath, keepsQuery, withoutOwnOrigin } from './target';
 
 const STATUSES_WITHOUT_TARGET = [204, 404, 410, 451];
 const MOST_STOPS = 3000;
@@ -30,15 +31,25 @@ interface Stop {
   readonly isBreak?: boolean;
 }
 
+/** For a redirect to the same path. An upgrade to HTTPS may lose the query string too, but only by accident. */
+function onlyStripsQuery(answer: Answer, expanded: string, clauses: readonly Clause[]): boolean {
+  if (answer.appendsQuery || keepsQuery(expanded, clauses)) return false;
+  const testsQuery = clauses.some(({ on }) => on === RequestPart.QUERY || on === RequestPart.PATH_AND_QUERY);
+  return testsQuery || !answer.target.startsWith('https://');
+}
+
 export class ServerReader {
   private stops: Stop[] = [];
+  private readonly skipped: SkippedLines;
 
   constructor(
     private readonly context: ReadContext,
     private readonly maps: Maps,
     private readonly serverHosts: ServerHosts,
     private readonly serverName?: string,
-  ) {}
+  ) {
+    this.skipped = new SkippedLines(context);
+  }
 
   read(body: readonly Directive[]): void {
     const variables = new Map(OVER_HTTPS);
@@ -46,6 +57,7 @@ export class ServerReader {
     if (this.run(body, { clauses: [], variables })) this.stops.push({ clauses: [] });
     this.stops = this.stops.filter(({ isBreak }) => !isBreak);
     for (const { clauses, groups, body: lines } of locationsInOrder(body)) {
+      this.skipped.enterLocation();
       const before = this.stops.length;
       const isInternal = named(lines, 'internal').length > 0;
       if (!isInternal && this.run(lines, { clauses, groups, variables: new Map(variables) })) continue;
@@ -57,6 +69,7 @@ export class ServerReader {
           'Remove those that do not redirect, and end the others with "return".',
         );
     }
+    this.skipped.warnOfRewrites();
   }
 
   /** Reads a block's lines. Returns true if the drafts answer every request that gets to the end of the block. */
@@ -68,6 +81,7 @@ export class ServerReader {
       const [name] = directive.words;
       const answer = answerOf(directive);
       if (name === 'set') this.set(directive, scope);
+      if (name === 'try_files' && !answered) this.skipped.addTryFiles(directive);
       if (name === 'break') this.stops.push({ clauses: scope.clauses, isBreak: true });
       if (name === 'if') this.runIf(directive, scope, conditionContext);
       if (answer && this.answer(directive, answer, scope) && !answered) {
@@ -127,24 +141,25 @@ export class ServerReader {
     const condition = orRefusal(() => conditionOf(directive, conditionContext));
     if (!(condition instanceof Refusal)) return condition;
     for (const inner of directive.children ?? []) {
-      if (redirects(inner)) {
-        this.context.refuse(inner.line, condition);
-      } else if (answerOf(inner) || inner.words[0] === 'break') {
-        const fix =
-          'The block is ignored, so later redirects apply to its requests. Remove the block if that is right.';
-        this.context.warn('not-followed', inner.line, condition.message, fix);
-      }
+      if (redirects(inner)) this.context.refuse(inner.line, condition);
+      else if (answerOf(inner) || inner.words[0] === 'break')
+        this.skipped.addUnknownStop(inner.line, condition.message);
     }
     return undefined;
   }
 
   /** Adds the drafts for a `rewrite` or `return`. Returns true if they answer every request in the scope. */
-  private answer({ line, words }: Directive, answer: Answer, outer: Scope): boolean {
+  private answer(directive: Directive, answer: Answer, outer: Scope): boolean {
+    const { line, words } = directive;
     const pattern = answer.pattern === undefined ? undefined : pcreClause(answer.pattern, RequestPart.DECODED_PATH);
     const scope = pattern ? { ...outer, groups: pattern, clauses: [...outer.clauses, pattern] } : outer;
-    const written = words.join(' ');
-    if (!this.becomesRule(line, written, answer, scope)) {
+    if (!this.becomesRule(directive, answer, scope)) {
       if (!scope.map) this.stops.push({ clauses: scope.clauses });
+      else
+        this.skipped.addUnknownStop(
+          line,
+          `A map is supported only for redirects, and not for ${quote(words.join(' '))}.`,
+        );
       return false;
     }
     const map = scope.map ?? this.maps.usedBy(answer);
@@ -156,16 +171,16 @@ export class ServerReader {
     this.context.add(line, () => {
       const target = isRedirect(answer.status!) ? withoutOwnOrigin(expand(answer.target, scope)) : undefined;
       const self = target && hostOfSamePath(target, scope.clauses);
-      const isUpgrade = !!target && self === '';
-      coversEveryHost = !isUpgrade && !(self && this.context.settings.hosts.answers(self));
-      if (isUpgrade) return [];
+      const stripsQuery = !!target && onlyStripsQuery(answer, target, scope.clauses);
+      coversEveryHost = !target || (self !== '' && !(self && this.context.settings.hosts.answers(self)));
+      if (target && self === '' && !stripsQuery) return [];
       if (target && this.serverHosts.unlisted.length && dependsOnHost(target, scope.clauses, this.serverHosts)) {
         coversEveryHost = false;
         const message = `The target ${quote(answer.target)} depends on the host, so it applies only to listed hosts.`;
         this.context.warn('not-followed', line, message, 'List each host that needs it in domainNames.');
       }
-      const { status, appendsQuery, pattern: source = written } = answer;
-      const drafts = this.draftsAt(scope, { source, status, target, appendsQuery });
+      const { status, appendsQuery, pattern: source = words.join(' ') } = answer;
+      const drafts = this.draftsAt(scope, { source, status, target, appendsQuery, stripsQuery });
       if (!drafts.length && self === undefined && coversEveryHost)
         throw new Omission(
           'Its condition matches no host that is served, so it is skipped.',
@@ -176,28 +191,28 @@ export class ServerReader {
     return coversEveryHost && (!pattern || evaluate(pattern, outer.clauses) === true);
   }
 
-  /** Whether a `rewrite` or `return` can become a rule. If not, it warns. */
-  private becomesRule(line: number, written: string, { status }: Answer, { clauses, map }: Scope): boolean {
+  /** Whether a `rewrite` or `return` can become a rule. If not, it is noted as skipped. */
+  private becomesRule(directive: Directive, answer: Answer, { clauses, map }: Scope): boolean {
+    const { status } = answer;
     if (!status) {
-      const message = `${quote(written)} is an internal rewrite, so what it matches gets no redirect from this file.`;
-      this.context.warn('not-followed', line, message, 'If it leads to a redirect, write that redirect here instead.');
+      this.skipped.addRewrite(directive, answer);
       return false;
     }
     const isForEveryPath = !map && clauses.every((clause) => evaluate(clause, []) === true);
     if (status === 404 && isForEveryPath) {
-      const message = `${quote(written)} is the response for all other paths, so it is skipped.`;
-      this.context.warn('no-effect', line, message, 'To keep it, add a last rule for "/*" with status 404.');
+      const message = `${quote(directive.words.join(' '))} is the response for all other paths, so it is skipped.`;
+      this.context.warn('no-effect', directive.line, message, 'To keep it, add a last rule for "/*" with status 404.');
       return false;
     }
     if (isRedirect(status) || STATUSES_WITHOUT_TARGET.includes(status)) return true;
-    const message = `${quote(written)} is not a redirect, so it is skipped.`;
-    this.context.warn('no-effect', line, message, 'To refuse these requests, return 404 or 410.');
+    this.skipped.addOtherStatus(directive);
     return false;
   }
 
-  private branchesTo({ clauses }: Scope): Clause[][] {
+  private branchesTo({ clauses }: Scope, status = 0): Clause[][] {
     const stops = this.stops.map((stop) => stop.clauses);
     const branches = branchesAvoidingAll(clauses, stops);
+    if (isRedirect(status)) this.skipped.addRedirect(branches);
     if (branches.length) return branches;
     throw new Omission(
       'No request reaches this line in nginx, so it is skipped.',
@@ -207,12 +222,16 @@ export class ServerReader {
 
   private draftsAt(scope: Scope, outcome: Outcome): FileDraft[] {
     const { hosts } = this.context.settings;
-    const drafts = this.branchesTo(scope).flatMap((branch) => draftsOf(branch, this.serverHosts, outcome, hosts));
+    const drafts = this.branchesTo(scope, outcome.status).flatMap((branch) =>
+      draftsOf(branch, this.serverHosts, outcome, hosts),
+    );
     return drafts.filter(({ methods }) => methods?.length !== 0);
   }
 
   private applyMap(map: string, answer: Answer, scope: Scope): void {
-    const branches = this.branchesTo(scope).flatMap((branch) => hostBranchesOf(branch, this.serverHosts));
+    const branches = this.branchesTo(scope, answer.status).flatMap((branch) =>
+      hostBranchesOf(branch, this.serverHosts),
+    );
     const conditions = branches.map((branch) => conditionsOf(branch)).filter(({ methods }) => methods?.length !== 0);
     if (conditions.length) this.maps.apply(map, answer, conditions);
   }

@@ -9,6 +9,7 @@ import { type Directive, named } from './syntax';
 
 const DOMAIN_NAME = /^([a-z\d-]+\.)+[a-z][a-z\d-]*$/;
 const SECURE_LISTEN = /^(ssl|quic|(.*:)?443)$/;
+const USUAL_PLAIN_LISTEN = /^(.*:)?80$/;
 const ANY_HOST = clauseOf('^', RequestPart.HOST);
 
 export interface ServerHosts {
@@ -45,6 +46,16 @@ function isSecure(server: Directive): boolean {
   return argumentsOf(server, 'listen').some((word) => SECURE_LISTEN.test(word));
 }
 
+/** The servers that visitors reach over HTTPS, then those on port 80, then those on other ports. */
+function byPort(servers: readonly Directive[]): Directive[][] {
+  const isOnPort80 = (server: Directive): boolean => {
+    const listens = argumentsOf(server, 'listen');
+    return !listens.length || listens.some((word) => USUAL_PLAIN_LISTEN.test(word));
+  };
+  const plain = servers.filter((server) => !isSecure(server));
+  return [servers.filter(isSecure), plain.filter(isOnPort80), plain.filter((server) => !isOnPort80(server))];
+}
+
 /** Returns nothing for a name that is not a domain, such as "_" or "localhost". */
 function parseServerName(written: string, server: Directive): ServerName[] {
   if (written[0] === '~')
@@ -76,8 +87,9 @@ function defaultOf(servers: readonly Directive[], isWholeConfig: boolean): Direc
   const isMarked = (server: Directive): boolean =>
     argumentsOf(server, 'listen').some((word) => word === 'default_server' || word === 'default');
   const isFirst = (server: Directive): boolean => isWholeConfig || !serverNamesOf(server).length;
-  const defaultAmong = (some: readonly Directive[]): Directive | undefined => some.find(isMarked) ?? some.find(isFirst);
-  return defaultAmong(servers.filter(isSecure)) ?? defaultAmong(servers);
+  return byPort(servers)
+    .map((some) => some.find(isMarked) ?? some.find(isFirst))
+    .find(Boolean);
 }
 
 function inMatchOrder(servers: readonly Directive[]): ServerName[] {
@@ -105,8 +117,7 @@ export function assignHosts(
   isWholeConfig: boolean,
 ): Map<Directive | undefined, ServerHosts> {
   const serverNames: ServerName[] = [
-    ...inMatchOrder(servers.filter(isSecure)),
-    ...inMatchOrder(servers.filter((server) => !isSecure(server))),
+    ...byPort(servers).flatMap(inMatchOrder),
     { server: defaultOf(servers, isWholeConfig), kind: Kind.DEFAULT, name: '', clause: ANY_HOST },
   ];
   const servedNames = serverNames.filter(({ kind, name }) => kind === Kind.EXACT && hosts.serves(name));

@@ -83,6 +83,12 @@ export function hostOfSamePath(text: string, clauses: readonly Clause[]): string
   return ['${request_uri}', '${uri}', ...wholePathGroups].includes(rest) ? host.toLowerCase() : undefined;
 }
 
+/** For a target with the request's own path: whether it has the request's query string too. */
+export function keepsQuery(text: string, clauses: readonly Clause[]): boolean {
+  const usesWholeUrl = clauses.some(({ on }, at) => on === RequestPart.PATH_AND_QUERY && usesGroupOf(text, at));
+  return usesWholeUrl || FINAL_QUERY.test(text) || FINAL_REQUEST_URI.test(text);
+}
+
 /** Whether the target uses a group of the clause at this position. */
 export function usesGroupOf(text: string, at: number): boolean {
   return text.includes(`\${group_${at}_`);

@@ -1,13 +1,16 @@
 // What the conditions of Apache, nginx and lighttpd have in common.
 import { canBacktrackCatastrophically } from '../../rules/backtracking';
 import { quote, Refusal } from '../../rules/findings';
-import type { RegexTest } from '../../rules/model';
+import { type RegexTest, RequestPart } from '../../rules/model';
 import { parseRegex } from '../../rules/regex';
 
-type Test = Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>;
+export type Test = Pick<RegexTest, 'source' | 'ignoreCase' | 'negate'>;
 
 /** The fix for a rule that applied only to plain HTTP. Conditions on the scheme are evaluated as for HTTPS. */
 export const PLAIN_HTTP_FIX = 'Here, the same rules apply to plain HTTP and to HTTPS.';
+
+/** A redirect to the same path that drops the query string is a loop, except for requests that pass this test. */
+export const HAS_QUERY: RegexTest = { source: '.', on: RequestPart.QUERY };
 
 /** Any regex is quick on a text as short as this. */
 const SHORT_TEXT = 24;

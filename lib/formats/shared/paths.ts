@@ -9,6 +9,20 @@ export const EVERY_PATH: PathMatch = { match: 'prefix', path: '/' };
 /** A word, splat or placeholder. Text with a dot could be a host, so only a page's file extension is allowed. */
 const PLAIN_SEGMENT = /^:?[\p{L}\d_%~*-]+(\.([sx]?html?|php|aspx?|jsp|pdf|xml|txt))?$/iu;
 const SOURCE_FILE = /\.(md|rst|ipynb)$/;
+/** The plain characters after "^" that no quantifier makes optional. */
+const LITERAL_START = /^\^((?:(?:[^\\^$.*+?()[\]{}|]|\\\W)(?![?*{]))*)/;
+
+/** Splits a regex into the text that every match starts with, which may be empty, and the rest. */
+export function splitLiteralStart(source: string): { start: string; rest: string } {
+  const [head = '', literal = ''] = (!source.includes('|') && LITERAL_START.exec(source)) || [];
+  return { start: literal.replace(/\\(.)/g, '$1'), rest: source.slice(head.length) };
+}
+
+/** False only if the literal starts of the two regexes prove that no path matches both. */
+export function mayOverlap(one: string, other: string): boolean {
+  const [a, b] = [one, other].map((source) => splitLiteralStart(source).start.toLowerCase());
+  return a.startsWith(b) || b.startsWith(a);
+}
 
 export function regexMatch(
   { source, ignoreCase }: Pick<RegexTest, 'source' | 'ignoreCase'>,

@@ -8,11 +8,14 @@ export class Sample {
   /** Without its folder, in lower case. */
   readonly name: string;
   readonly bytes: Buffer;
+  /** Only tables and data files take `match`, so a file that has it is one of those. */
+  readonly hasMatchOption: boolean;
   private allLines?: string[];
 
-  constructor(private readonly file: Pick<ReadContext, 'name' | 'bytes' | 'text'>) {
+  constructor(private readonly file: Pick<ReadContext, 'name' | 'bytes' | 'text' | 'match'>) {
     this.name = file.name;
     this.bytes = file.bytes;
+    this.hasMatchOption = file.match !== undefined;
   }
 
   get text(): string {

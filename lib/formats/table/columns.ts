@@ -3,6 +3,7 @@ import { quote } from '../../rules/findings';
 import { FileRefusal } from '../shared/limits';
 import { findOptionColumns, NO_OPTIONS, type OptionColumns, type WarnContext, warnOfUnread } from './option-columns';
 import { looksLikeRelativeUrl, looksLikeRule, looksLikeUrl, nameOf, type Row, statusIn } from './rows';
+import { completeSource } from './urls';
 
 export interface Columns {
   readonly source: number;
@@ -12,7 +13,7 @@ export interface Columns {
   readonly options: OptionColumns;
   /** Whether these are the columns of the WordPress plugin Redirection. */
   readonly fromRedirectionPlugin?: boolean;
-  /** How many columns the header has, if there is one. */
+  /** How many columns the header has, if there is one that names the source or the target. */
   readonly width?: number;
   /** The rows that hold rules. */
   readonly rows: readonly Row[];
@@ -131,42 +132,34 @@ function guessedStatusColumn(rows: readonly Row[], source: number, target: numbe
   return columnsIn(rows).find(suits) ?? -1;
 }
 
-export function columnsUnder(header: Row, all: readonly Row[], context: WarnContext): Columns {
+/** `isKnown` is false for a header that names neither the source nor the target. Their values then tell the columns. */
+export function columnsUnder(header: Row, all: readonly Row[], context: WarnContext, isKnown = true): Columns {
   // Files that were joined together repeat their header.
   const repeatsHeader = ({ cells }: Row): boolean =>
     cells[0] === header.cells[0] && cells.join() === header.cells.join();
   const rows = all.slice(all.indexOf(header) + 1).filter((row) => !repeatsHeader(row));
-  const { source, target } = urlColumns(rows, header);
-  const withStatuses = findColumn(header, 'status', (column) => hasCell(rows, column, statusIn));
+  const { source, target } = urlColumns(rows, isKnown ? header : undefined);
+  const withStatuses = isKnown
+    ? findColumn(header, 'status', (column) => hasCell(rows, column, statusIn))
+    : guessedStatusColumn(rows, source, target);
   const others = [...header.cells.keys()].filter((column) => ![source, target, withStatuses].includes(column));
   const options = findOptionColumns(header, rows, others);
   const taken = [options.matchKind, options.ignoreCase, ...options.onOff.map(({ column }) => column)];
   const free = others.filter((column) => !taken.includes(column));
-  const status = withStatuses < 0 ? invalidStatusColumn(rows, header, free, context) : withStatuses;
+  const status = withStatuses < 0 && isKnown ? invalidStatusColumn(rows, header, free, context) : withStatuses;
   const unread = free.filter((column) => column !== status);
   warnOfUnread(header, rows, unread, context);
   const fromRedirectionPlugin = REDIRECTION_HEADERS.every((name) => header.cells.map(nameOf).includes(name));
-  return { source, target, status, options, fromRedirectionPlugin, width: header.cells.length, rows };
+  const width = isKnown ? header.cells.length : undefined;
+  return { source, target, status, options, fromRedirectionPlugin, width, rows };
 }
 
 function startsLikeRule({ cells }: Row): boolean {
   return looksLikeRule(cells) || /^(\/|https?:)/i.test(cells.find(Boolean)!);
 }
 
-/** With no header, the rows above the first one that starts like a rule are taken to be titles. */
-function columnsWithoutHeader(all: readonly Row[], context: WarnContext): Columns {
-  const start = all.findIndex(startsLikeRule);
-  const unknown = all.slice(0, start).findLast(hasSeveralCells);
-  if (unknown)
-    context.warn(
-      'columns',
-      unknown.line,
-      `${quote(unknown.cells.join(', '))} is read as a header row, ` +
-        'and the columns as source, target and status, in that order.',
-      'To confirm that, name them "source", "target" and "status".',
-    );
-  const rows = all.slice(start);
-  const { source, target } = urlColumns(rows);
+function columnsWithoutHeader(rows: readonly Row[], context: WarnContext, urls = urlColumns(rows)): Columns {
+  const { source, target } = urls;
   const status = guessedStatusColumn(rows, source, target);
   const numbered = { line: rows[0].line, cells: columnsIn(rows).map((column) => `column ${column + 1}`) };
   const unread = columnsIn(rows).filter((column) => column > source && column !== target && column !== status);
@@ -174,12 +167,54 @@ function columnsWithoutHeader(all: readonly Row[], context: WarnContext): Column
   return { source, target, status, options: NO_OPTIONS, rows };
 }
 
+/** Above the first row that starts like a rule are titles, and perhaps a header whose words for the URLs are unknown. */
+function columnsWithoutKnownHeader(all: readonly Row[], context: WarnContext): Columns {
+  const start = all.findIndex(startsLikeRule);
+  const rows = all.slice(start);
+  const unknown = all.slice(0, start).findLast(hasSeveralCells);
+  if (!unknown) return columnsWithoutHeader(rows, context);
+  const names = columnsIn([unknown, ...rows]).map((column) => unknown.cells[column] || `column ${column + 1}`);
+  const header = { line: unknown.line, cells: names };
+  const columns = columnsUnder(header, [header, ...rows], context, false);
+  const roles = (['source', 'target', 'status'] as const).filter((role) => columns[role] >= 0);
+  context.warn(
+    'columns',
+    unknown.line,
+    `${quote(unknown.cells.join(', '))} is read as a header row, with ` +
+      `${roles.map((role) => `${quote(names[columns[role]])} as the ${role}`).join(', ')}.`,
+    'To confirm that, name them "source", "target" and "status".',
+  );
+  return columns;
+}
+
+/** Two paths with no leading slash, and perhaps a status. */
+function isPairOfWords({ cells }: Row): boolean {
+  const [source, target, status, ...more] = cells;
+  const isWord = (cell = ''): boolean => !/\s/.test(cell) && completeSource(cell) !== cell;
+  const isNameAndNumber = /^[\d.]+$/.test(target) && !/^\d+$/.test(source);
+  return isWord(source) && isWord(target) && !isNameAndNumber && (!status || !!statusIn(status)) && !more.some(Boolean);
+}
+
+function columnsOfWords(rows: readonly Row[], context: WarnContext): Columns {
+  const [{ line, cells }] = rows;
+  context.warn(
+    'columns',
+    line,
+    `The table has no header and no slashes, so each row is a rule: ${quote(`/${cells[0]}`)} goes to ${quote(`/${cells[1]}`)}.`,
+    'To confirm that, add a first row with the headers "source" and "target".',
+  );
+  return columnsWithoutHeader(rows, context, { source: 0, target: 1 });
+}
+
 /** Undefined if there is no header and no row that looks like a rule. */
-export function findColumns(all: readonly Row[], context: WarnContext): Columns | undefined {
+export function findColumns(all: readonly Row[], context: WarnContext, wordsMayBeRules = false): Columns | undefined {
   const firstRule = all.findIndex(({ cells }) => looksLikeRule(cells));
+  const onlyWords = wordsMayBeRules && firstRule < 0 && all.slice(0, TOP_ROWS).every(isPairOfWords);
+  // Among such rows, a later one such as "news, new" is a rule and not a header.
+  if (onlyWords && !isHeader(all[0])) return columnsOfWords(all, context);
   const above = all.slice(0, firstRule < 0 ? TOP_ROWS : Math.min(firstRule, TOP_ROWS));
-  const headers = above.filter(isHeader);
+  const headers = (onlyWords ? [all[0]] : above).filter(isHeader);
   const header = headers.findLast((row) => !mayBeRule(row)) ?? headers[0];
   if (header) return columnsUnder(header, all, context);
-  return firstRule < 0 ? undefined : columnsWithoutHeader(all, context);
+  return firstRule < 0 ? undefined : columnsWithoutKnownHeader(all, context);
 }

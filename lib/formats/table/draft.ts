@@ -14,6 +14,8 @@ import {
   requireTurnedOn,
   turnedOff,
 } from './option-columns';
+import { repeatedPlaceholder } from './placeholders';
+import { refuseShortcode } from './shortcodes';
 import { looksLikeRegex, refersToGroup, regexDraft } from './regex';
 import { type Row, type Sheet, statusIn } from './rows';
 import { completeSource, completeTarget } from './urls';
@@ -23,11 +25,13 @@ const SPLAT_REFERENCE = /:splat\b|\$1|(?<=\/)\*(?=$|[?#])/;
 /** A "?" starts the query only if a name and "=" follow it. Otherwise it is part of the path. */
 const QUERY_START = /\?(?=[^=?&]+(&[^=?&]+)*=)/;
 /** Most sources have none of these, and need no closer look. */
-const REGEX_PUNCTUATION = /[([\\^$*+]/;
+const MAY_HOLD_SYNTAX = /[([{<\\^$*+]|[/=]:/;
 const MORE_THAN_FINAL_SPLAT = /[/=]:[a-z_]|\*.|[^/]\*/i;
 
 export interface Table extends Pick<Sheet, 'delimited'> {
   readonly columns: Columns;
+  /** Reads the rows that are in a syntax of the file's own, and returns nothing for the others. */
+  readonly ownSyntax?: (source: string, target: string) => FileDraft | undefined;
 }
 
 function splatPieces(target: string): TargetPiece[] {
@@ -42,7 +46,7 @@ function statusOf(cell: string, source: string, delimited: boolean): number | un
   throw new Refusal(`${quote(cell)} is not a status.`, delimited ? `${fix} ${QUOTE_SEPARATORS}` : fix);
 }
 
-function literalDraft(source: string, target: string | undefined, allowsSplat = true): FileDraft {
+export function literalDraft(source: string, target: string | undefined, allowsSplat = true): FileDraft {
   const { host, rest } = splitHost(completeSource(source));
   const query = rest.includes('?') ? rest.search(QUERY_START) : -1;
   const path = query < 0 ? rest : rest.slice(0, query);
@@ -87,18 +91,38 @@ function declaredDraft(
   }
 }
 
+function warnOfPlaceholder({ line }: Row, source: string, name: string, context: ReadContext): void {
+  const asPattern = name[0] === ':' ? 'set' : 'write it as ":name" and set';
+  context.warn(
+    'literal-source',
+    line,
+    `${quote(name)} in ${quote(source)} looks like a placeholder, but is read as plain text.`,
+    `If it is one, ${asPattern} the file's match option to "pattern". If it is part of the path, set match to "literal".`,
+  );
+}
+
 /** For a row whose kind of match is not given, by a column or by the file's `match`. */
-function guessedDraft({ line }: Row, source: string, target: string | undefined, context: ReadContext): FileDraft {
-  if (!REGEX_PUNCTUATION.test(source)) return literalDraft(source, target);
+function guessedDraft(
+  row: Row,
+  source: string,
+  target: string | undefined,
+  table: Table,
+  context: ReadContext,
+): FileDraft {
+  if (!MAY_HOLD_SYNTAX.test(source)) return literalDraft(source, target);
+  const own = table.ownSyntax?.(source, target ?? '/');
+  if (own) return target ? own : { ...own, target };
   const mayBeRegex = looksLikeRegex(source);
   const isSplat = source.endsWith('/*') && !mayBeRegex;
   if (target && !isSplat && refersToGroup(source, target)) return regexDraft(source, target, 'whole');
   const draft = literalDraft(source, target);
   const starIsUsed = draft.match === 'literal' && source.includes('*') && SPLAT_REFERENCE.test(target ?? '');
-  if (mayBeRegex || starIsUsed)
+  const placeholder = repeatedPlaceholder(source, target);
+  if (placeholder) warnOfPlaceholder(row, source, placeholder, context);
+  else if (mayBeRegex || starIsUsed)
     context.warn(
       'literal-source',
-      line,
+      row.line,
       `${quote(source)} looks like a regex or pattern, but is read as plain text.`,
       'Add a column or field named "regex" with true or false, or set the file\'s match option.',
     );
@@ -149,11 +173,12 @@ export function draftOf(row: Row, table: Table, context: ReadContext): FileDraft
       `The rule for ${quote(source)} has "/unknown", which Redirection exports for a rule with no single target.`,
       'Set a target, or remove the rule.',
     );
+  if (columns.fromRedirectionPlugin && to) refuseShortcode(to);
   const wordsArePaths = options.matchKind >= 0 || completeSource(source) !== source;
   const target = to && !isError ? completeTarget(to, context.settings, wordsArePaths) : undefined;
 
   const kind = context.match ?? parseMatchKind(cellAt(row, options.matchKind));
-  const draft = kind ? declaredDraft(kind, source, target, columns) : guessedDraft(row, source, target, context);
+  const draft = kind ? declaredDraft(kind, source, target, columns) : guessedDraft(row, source, target, table, context);
   draft.status = status;
   if (options.ignoreCase >= 0 && ignoresCase(row.cells[options.ignoreCase])) draft.ignoreCase = true;
   return draft;

@@ -7,7 +7,7 @@ import { readSheets } from './rows';
 export const readTable: Reader = (context) => {
   const sheets = readSheets(context);
   const entries = sheets.flatMap(({ rows, delimited }) => {
-    const columns = findColumns(rows, context);
+    const columns = findColumns(rows, context, sheets.length === 1);
     if (columns) return entriesOf({ columns, delimited }, context);
     if (sheets.length === 1)
       throw new Refusal(

@@ -3,6 +3,7 @@ import { QueryMode, RequestPart } from '../../rules/model';
 import { NEGATED_CLASSES } from '../../rules/spelling';
 import { fromPcre, LITERAL_QUESTION_MARK } from '../shared/pcre';
 import type { FileDraft } from '../shared/reader';
+import { asReplacement, grouped } from '../shared/replacement';
 
 const REGEX_SIGNS = [
   /^\^|\$$/,
@@ -20,9 +21,8 @@ const SCHEME_AND_HOST = /^\^?https?\??:(?:\\?\/){2}((?:[\w-]|\\?\.)+)(?=\\?\/)/i
 const BARE_HOST = /^\^?((?:[\w-]+\\?\.)+(?!php|html?|aspx?)[a-z]{2,})(?=\\?\/)/i;
 /** The slash may be inside groups, or be matched by a wildcard. */
 const STARTS_WITH_SLASH = /^(\((\?:|\?<\w+>)?)*(\\?\/|\.[*+])/;
-const REACHES_END = /(\$|\.[*+]\)*)$/;
 
-/** How much of a path a regex must match. With `replaced`, the rest of the path is appended to the target. */
+/** How much of a path a regex must match. With `replaced`, the target replaces only that much. */
 type Anchoring = 'whole' | 'anywhere' | 'replaced';
 
 export function looksLikeRegex(source: string): boolean {
@@ -37,11 +37,6 @@ export function refersToGroup(source: string, target: string): boolean {
   const groups = source.match(GROUP_OPENING)?.length ?? 0;
   const numbers = Array.from(withDollars(target).matchAll(/\$([1-9])/g), ([, digit]) => +digit);
   return numbers.some((number) => number <= groups) || (groups > 0 && NAMED_REFERENCE.test(target));
-}
-
-function grouped(regex: string): string {
-  const outsideGroups = regex.replace(/\([^()]*\)/g, '');
-  return outsideGroups.includes('|') ? `(?:${regex})` : regex;
 }
 
 /** Some exporters match a path without its first slash. */
@@ -61,15 +56,14 @@ export function regexDraft(source: string, target: string | undefined, anchoring
   const origin = SCHEME_AND_HOST.exec(pcre.source) ?? BARE_HOST.exec(pcre.source);
   const path = anchored(pcre.source.slice(origin?.[0].length), anchoring, !!origin);
   const seesQuery = LITERAL_QUESTION_MARK.test(path.replace(NEGATED_CLASSES, ''));
-  const keepsRest = anchoring === 'replaced' && !!target?.match(/^\/|\/\/.*\//) && !REACHES_END.test(path);
+  const to = target && withDollars(target);
   return {
     source,
     hosts: origin ? [origin[1].replaceAll('\\', '')] : undefined,
     match: 'regex',
-    path: keepsRest ? `${grouped(path)}(?<rest>.*)` : path,
+    ...(to && anchoring === 'replaced' ? asReplacement(path, to) : { path, target: to }),
     ignoreCase: pcre.ignoreCase,
     on: seesQuery ? RequestPart.PATH_AND_QUERY : undefined,
     queryMode: seesQuery ? QueryMode.DROP : undefined,
-    target: target && withDollars(target) + (keepsRest ? '$<rest>' : ''),
   };
 }
