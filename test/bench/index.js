@@ -1,10 +1,12 @@
-// npm run bench [-- function [WORD] | synth | diff | usage [WORD]]. Prints the tables of docs/performance.md, and fails if a bound is missed.
+// npm run bench [-- function [WORD] | synth | diff | usage [WORD] | files [WORD]].
+// Prints the tables of docs/performance.md, and fails if a bound is missed.
 // With a WORD, only the rows whose name holds it are measured.
 require('../support/offline');
 require('../support/scratch-setup')();
 // `HttpsRedirect`, which synth is compared with, is made of deprecated constructs.
 process.env.JSII_DEPRECATED = 'quiet';
 const { benchDiff } = require('./diff');
+const { benchFiles } = require('./files');
 const { benchFunction } = require('./function');
 const { benchSynth } = require('./synth');
 const { benchUsage } = require('./usage');
@@ -19,6 +21,7 @@ function table(header, binding = true) {
 
 async function main(only, word) {
   if (only === 'diff') return benchDiff(table);
+  if (only === 'files') return benchFiles(table, word);
   if (only === 'usage') return benchUsage(table, word);
   if (only !== 'synth') await benchFunction(table, word);
   if (only !== 'function') {

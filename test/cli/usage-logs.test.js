@@ -4,14 +4,15 @@ const path = require('node:path');
 const { gzipSync } = require('node:zlib');
 const { findFiles, readLines } = require('../../dist/lib/cli/usage/log-files');
 const { readLogs } = require('../../dist/lib/cli/usage/read-logs');
-const { percentEscape } = require('../../dist/lib/cli/usage/request');
+const { percentEscape } = require('../../dist/lib/cli/shared/escapes');
 const { LOG_FORMATS, logOf, serverLine } = require('../support/logs');
 const { times } = require('../support/rule-sets');
 const { ROOT, scratch, scratchFile } = require('../support/tools');
 
 const DAY = '2026-03-01';
 const NOON = 1772366400;
-const FORMATS = "Use CloudFront's standard logs (w3c or JSON), or common or combined logs of Apache or nginx.";
+const FORMATS =
+  "Use CloudFront's standard logs (w3c or JSON), S3's server access logs, or common or combined logs of Apache or nginx.";
 const GOOD = serverLine('GET /good HTTP/1.1');
 const get = (more) => ({ method: 'GET', path: '/a', query: '', ...more });
 const json = (...records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
@@ -21,10 +22,14 @@ afterEach(() => {
   jest.restoreAllMocks();
 });
 
+/** The requests come without their status, which usage.test.js tests. */
 async function read(files, names = Object.keys(files)) {
   process.chdir(scratch(files));
   const requests = [];
-  return { requests, ...(await readLogs(findFiles(names), (request) => requests.push(request))) };
+  return {
+    requests,
+    ...(await readLogs(findFiles(names), (request) => requests.push({ ...request, status: undefined }))),
+  };
 }
 
 async function requestsIn(log) {
@@ -127,7 +132,7 @@ describe("CloudFront's logs", () => {
   });
 
   test('have a damaged line if it ends within the last field that is read, but not if it ends later', async () => {
-    const log = '#Fields: cs-uri-stem cs-uri-query sc-status time-taken\n/a\tq=1\t301\t0\n/b\tq=\n/c\t-\t3\n';
+    const log = '#Fields: cs-uri-stem cs-uri-query sc-bytes time-taken\n/a\tq=1\t301\t0\n/b\tq=\n/c\t-\t3\n';
     expect(await read({ log })).toMatchObject({
       requests: [get({ query: 'q=1' }), get({ path: '/c' })],
       damaged: { places: ['log:3'] },

@@ -253,9 +253,7 @@ Wrote u.csv
   });
 
   test('as a table', () => {
-    expect(textIn(folder, 'u.csv')).toBe(
-      'source,target,hits\nhttps://oxen.example/<b>?a=&b=,,2\nhttps://cows.example/lost,,1\n',
-    );
+    expect(textIn(folder, 'u.csv')).toBe('source,target,hits\n/<b>?a=&b=,,2\nhttps://cows.example/lost,,1\n');
   });
 });
 
@@ -420,7 +418,7 @@ describe('the table', () => {
     async (old) => {
       const folder = project({}, { log: urlLog('/a'), 't.csv': old, 'u.html': 'old' });
       expect((await cliHere(['usage', 'log', '--csv', 't.csv', '--html', 'u.html'], folder)).status).toBe(0);
-      expect(textIn(folder, 't.csv')).toBe('source,target,hits\nhttps://cows.example/a,,1\n');
+      expect(textIn(folder, 't.csv')).toBe('source,target,hits\n/a,,1\n');
     },
   );
 });

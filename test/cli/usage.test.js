@@ -20,7 +20,9 @@ const project = (files) => ({ cwd: scratch({ 'redirect.yaml': CONFIG, ...files }
 const usageOf = (files, ...flags) => cliJson(['usage', 'logs', ...flags], project(files));
 const hitsOf = (rules) => Object.fromEntries(rules.map(({ source, hits }) => [source, hits]));
 
-test.each(['w3c', 'json', 'combined'])('a %s log gives hits, unused rules and uncovered URLs', async (format) => {
+const FORMATS = ['w3c', 'json', 'combined', 's3'];
+
+test.each(FORMATS)('a %s log gives hits, unused rules and uncovered URLs', async (format) => {
   const log = logOf(format, [
     '/caf%C3%A9',
     '/blog/a',
@@ -39,6 +41,65 @@ test.each(['w3c', 'json', 'combined'])('a %s log gives hits, unused rules and un
     { url: 'https://cows.example/item?id=8', hits: 2 },
   ]);
   expect(report.days).toEqual([{ day: '2026-03-01', hits: 14, covered: 8 }]);
+});
+
+describe.each(FORMATS)('in a %s log', (format) => {
+  const answered = (status, ...resources) => resources.map((resource) => ({ resource, status }));
+  const log = logOf(format, [
+    ...answered(404, '/wp-login.php', '/wp-login.php', '/wp-login.php', '/wp-login.php', '/moved'),
+    ...answered(200, '/a.PNG?v=1', '/a.PNG?v=1', '/a.PNG?v=1', '/blog/app.js'),
+    ...answered(304, '/report.pdf', '/report.pdf'),
+    ...answered(301, '/moved', '/font.woff2', '/font.woff2', '/blog/a'),
+  ]);
+  const pathsOf = (urls) => urls.map(({ url, hits }) => `${url.replace('https://cows.example', '')} ${hits}`);
+
+  test('the URLs that were redirected come first, also within --top', async () => {
+    const { uncovered } = await usageOf({ logs: log }, '--top', '3');
+    expect(pathsOf(uncovered.redirected)).toEqual(['/font.woff2 2', '/moved 1']);
+    expect(pathsOf(uncovered.urls)).toEqual(['/font.woff2 2', '/moved 2', '/wp-login.php 4']);
+    const { stdout } = await cliHere(['usage', 'logs'], project({ logs: log }));
+    expect(stdout).toMatch(
+      /\n\nURLs that were redirected.*\n.*woff2\n.*moved\n\nRules with hits[^]*other URLs.*\n.*wp-login/,
+    );
+  });
+
+  test.each([
+    [['--status', '301, 404'], ['/font.woff2 2', '/moved 2', '/wp-login.php 4'], 6],
+    [['--pages'], ['/moved 2', '/wp-login.php 4', '/report.pdf 2'], 6],
+    [['--status', '3XX', '--pages'], ['/moved 1', '/report.pdf 2'], 11],
+  ])('%j leaves out the rest, and says how many', async (flags, paths, leftOut) => {
+    const { uncovered, logs, requests } = await usageOf({ logs: log }, ...flags);
+    expect([pathsOf(uncovered.urls), logs.leftOut.requests, requests.total]).toEqual([paths, leftOut, 15 - leftOut]);
+  });
+});
+
+test("S3's log gives visitors' requests, with the host only where a visitor sent it", async () => {
+  const { uncovered, logs } = await usageOf({
+    logs: logOf('s3', [
+      { resource: '/own', host: 'calves.example', agent: 'a "quoted" 404 agent' },
+      { resource: '/cdn', host: 'cows.example.s3-website-eu-west-1.amazonaws.com' },
+      { resource: '/rest', host: 'cows.example.s3.amazonaws.com', operation: 'REST.GET.OBJECT' },
+      { resource: '/cows.example/by-path', host: 's3.eu-west-1.amazonaws.com', operation: 'REST.GET.OBJECT' },
+      { resource: '/upload', operation: 'REST.PUT.OBJECT' },
+      { resource: '/?acl', operation: 'REST.GET.ACL' },
+    ]).concat(
+      '0a1b cows.example [01/Mar/2026:12:00:00 +0000] - AmazonS3 7F S3.EXPIRE.OBJECT a.html "-" - - - 5 - - "-" "-" -\n',
+    ),
+  });
+  expect(uncovered.urls.map(({ url }) => url)).toEqual([
+    'https://calves.example/own',
+    ...['/cdn', '/rest', '/by-path'].map((path) => `https://cows.example${path}`),
+  ]);
+  expect(logs).toMatchObject({ withoutHost: 3, withoutUrl: 3, damaged: { lines: 0 } });
+});
+
+test.each([
+  [[], '/a'],
+  [['--host', 'calves.example'], 'https://calves.example/a'],
+])('from a log with no host, the table with %j has the source %s', async (flags, source) => {
+  const options = project({ log: logOf('combined', ['/a']) });
+  await cliHere(['usage', 'log', '--csv', 't.csv', ...flags], options);
+  expect(fs.readFileSync(`${options.cwd}/t.csv`, 'utf8')).toBe(`source,target,hits\n${source},,1\n`);
 });
 
 test('rules that cannot be deployed are counted all the same, so that the unused ones can be found', async () => {
@@ -99,8 +160,16 @@ test.each([
   [['absent'], '"absent" cannot be read'],
   [['log', '--host', 'other.example'], '--host takes a name that is served'],
   [['log', '--csv', 'filled.csv'], 'would be lost'],
+  [['log', '--status', '3xx,gone'], 'such as 3xx,404, not "gone"'],
+  [['log', '--status', '404'], 'leaves out all'],
+  [['bare', '--status', '301'], 'do not record the status'],
 ])('usage %j is a clear error', async (args, message) => {
-  const files = { empty: '', log: logOf('w3c', ['/']), 'filled.csv': 'source,target,hits\n/a,/b,1\n' };
+  const files = {
+    empty: '',
+    bare: '#Fields: cs-uri-stem\n/a\n',
+    log: logOf('w3c', ['/']),
+    'filled.csv': 'source,target,hits\n/a,/b,1\n',
+  };
   const { status, stderr } = await cliHere(['usage', ...args], project(files));
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
 });

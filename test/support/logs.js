@@ -6,7 +6,14 @@ const LOGGED_AGENT = encodeURI(AGENT);
 const noise = (serial, salt) => (Math.imul(serial + salt, 0x85ebca6b + 2 * salt) >>> 0).toString(36);
 const encodedAgain = (text) => text.replace(/[%"<>\\^|#]/g, encodeURIComponent);
 
-function cloudFrontRecord({ resource, host = 'cows.example', day = '2026-03-01', method = 'GET', serial = 0 }) {
+function cloudFrontRecord({
+  resource,
+  host = 'cows.example',
+  day = '2026-03-01',
+  method = 'GET',
+  status = 301,
+  serial = 0,
+}) {
   const [stem, ...query] = resource.split('?');
   return {
     date: day,
@@ -17,7 +24,7 @@ function cloudFrontRecord({ resource, host = 'cows.example', day = '2026-03-01',
     'cs-method': method,
     'cs(Host)': 'd111111abcdef8.cloudfront.net',
     'cs-uri-stem': encodedAgain(stem),
-    'sc-status': '301',
+    'sc-status': String(status),
     'cs(Referer)': '-',
     'cs(User-Agent)': LOGGED_AGENT,
     'cs-uri-query': encodedAgain(query.join('?')) || '-',
@@ -36,9 +43,23 @@ function cloudFrontRecord({ resource, host = 'cows.example', day = '2026-03-01',
   };
 }
 
-function combinedLine({ resource, method = 'GET', serial = 0 }) {
+function combinedLine({ resource, method = 'GET', status = 301, serial = 0 }) {
   const time = `01/Mar/2026:12:00:${10 + (serial % 50)} +0100`;
-  return `${VISITOR} - - [${time}] "${method} ${resource} HTTP/1.1" 301 ${serial % 700} "-" "${AGENT}"`;
+  return `${VISITOR} - - [${time}] "${method} ${resource} HTTP/1.1" ${status} ${serial % 700} "-" "${AGENT}"`;
+}
+
+function s3Line({
+  resource,
+  host = 'cows.example',
+  operation = 'WEBSITE.GET.OBJECT',
+  status = 301,
+  agent = AGENT,
+  serial = 0,
+}) {
+  const start = `${'0a1b'.repeat(16)} cows.example [01/Mar/2026:12:00:00 +0000] ${VISITOR} - ${noise(serial, 1)}`;
+  const key = encodeURI(resource.slice(1).split('?')[0]) || '-';
+  const hostId = [2, 3, 4, 5, 6, 7, 8, 9].map((salt) => noise(serial, salt)).join('');
+  return `${start} ${operation} ${key} "GET ${resource} HTTP/1.1" ${status} - - - 12 - "-" "${agent}" - ${hostId}= - - - ${host} - - -`;
 }
 
 /** A line of the common log, with this text in the place of the request. */
@@ -61,6 +82,7 @@ const LOG_FORMATS = {
   },
   json: { line: (request) => JSON.stringify(cloudFrontRecord(request)) },
   combined: { line: combinedLine },
+  s3: { line: s3Line },
 };
 
 /** A request may be given as its path and query alone. */

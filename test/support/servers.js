@@ -77,6 +77,7 @@ const apache = (config, more = {}) => ({
     ...more,
     'httpd.conf': `${APACHE_MODULES.map(loadModule).join('\n')}
 ServerName localhost
+KeepAlive Off
 ServerRoot ${folder}
 Listen 127.0.0.1:${port}
 PidFile ${folder}/pid

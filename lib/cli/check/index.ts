@@ -15,7 +15,7 @@ export interface CheckOptions extends SourceOptions {
 }
 
 /** Loaded on first use, since it brings the parsers of tables and XML. */
-const lists = (): typeof import('./url-lists') => require('./url-lists');
+const lists = (): typeof import('../shared/url-lists') => require('../shared/url-lists');
 
 export function check(options: CheckOptions): Result {
   const urls = options.urls?.flatMap((file) => lists().readUrls(file));

@@ -4,7 +4,7 @@ import { isHttpUrl, toVisit, toWire, type WireRequest } from '../../simulator/ev
 import { completeUrl, redirectsServing, redirectAccepting } from '../shared/choose-redirect';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import type { UrlTests } from './report';
-import type { Expectation, Listed } from './url-lists';
+import type { Expectation, Listed } from '../shared/url-lists';
 
 /** Gives what is wrong, if anything. */
 type UrlTest<T> = (item: T, redirect: LoadedRedirect, wire: WireRequest) => string | undefined;

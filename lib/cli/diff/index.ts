@@ -1,7 +1,7 @@
 import { count, quote } from '../../rules/findings';
 import { isLate } from '../../rules/late-names';
 import { isHttpUrl, toVisit, toWire } from '../../simulator/event';
-import type { Listed } from '../check/url-lists';
+import type { Listed } from '../shared/url-lists';
 import { completeUrl } from '../shared/choose-redirect';
 import { Exit, Misuse, type Result } from '../shared/output';
 import { Comparison, type Difference, type Kind } from './comparison';
@@ -22,7 +22,7 @@ export interface DiffOptions extends SideOptions {
 }
 
 /** Loaded on first use, since it brings the parsers of tables and XML. */
-const lists = (): typeof import('../check/url-lists') => require('../check/url-lists');
+const lists = (): typeof import('../shared/url-lists') => require('../check/url-lists');
 
 function requestOf(url: string): Request {
   const wire = toWire(url);

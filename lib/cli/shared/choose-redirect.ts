@@ -49,3 +49,11 @@ export function completeUrl(written: string, redirects: readonly { readonly name
   const host = names.find((name) => !name.startsWith('*')) ?? sampleHost(names[0]);
   return `https://${host}${written}`;
 }
+
+/** The first name as the user wrote them, which is not the order of `names`. */
+export function firstName({ built }: LoadedRules): string {
+  const { site, target, listed, late } = built.settings.hosts;
+  if (site) return target.host;
+  const names = [...listed.keys(), ...late.keys()];
+  return names.find((name) => name[0] !== '*') ?? sampleHost(names[0]);
+}

@@ -1,6 +1,7 @@
 // CloudFront's standard logs: tab-separated under a list of fields, or JSON lines.
 import { escapeRegex } from '../../rules/spelling';
-import { escapeUnprintable, isDay, type LogReader, NoRequest, type Reading, rememberingLast } from './request';
+import { escapeUnprintable } from '../shared/escapes';
+import { isDay, type LogReader, NoRequest, type Reading, rememberingLast } from './request';
 
 /** The fields that are read. `cs(Host)` is not the viewer's host, but the distribution's. */
 const FIELDS = {
@@ -9,6 +10,7 @@ const FIELDS = {
   milliseconds: 'timestamp(ms)',
   method: 'cs-method',
   stem: 'cs-uri-stem',
+  status: 'sc-status',
   query: 'cs-uri-query',
   host: 'x-host-header',
   country: 'c-country',
@@ -54,6 +56,7 @@ function requestOf(fields: Fields): Reading {
     path: asSent(fields.stem),
     query: asSent(given(fields.query) ?? ''),
     country: given(fields.country),
+    status: given(fields.status) ? Number(fields.status) : undefined,
   };
 }
 
@@ -64,7 +67,7 @@ function patternReader(pattern: RegExp, names: readonly string[], otherwise: Log
   const captured = names.filter((name) => WANTED.includes(name));
   const absent = captured.length + 1;
   const groups = WANTED.map((name) => captured.indexOf(name) + 1 || absent);
-  const [date, seconds, milliseconds, method, stem, query, host, country] = groups;
+  const [date, seconds, milliseconds, method, stem, status, query, host, country] = groups;
   return (line) => {
     const found = pattern.exec(line);
     if (!found) return otherwise(line);
@@ -74,6 +77,7 @@ function patternReader(pattern: RegExp, names: readonly string[], otherwise: Log
       milliseconds: found[milliseconds],
       method: found[method],
       stem: found[stem],
+      status: found[status],
       query: found[query],
       host: found[host],
       country: found[country],

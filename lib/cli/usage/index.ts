@@ -1,13 +1,14 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { domainToASCII } from 'node:url';
-import { sampleHost } from '../../rules/domain-names';
 import { quote } from '../../rules/findings';
-import { redirectAccepting } from '../shared/choose-redirect';
+import { firstName, redirectAccepting } from '../shared/choose-redirect';
 import { notesOn, sharedNameNotes, withNotes } from '../shared/notes';
 import { Exit, Misuse, type Result, writeOutput } from '../shared/output';
 import { loadValidRules, type SourceOptions } from '../shared/load-redirects';
 import type { LoadedRules } from '../shared/loaded-rules';
+import { USAGE_HEADER } from '../shared/source-cells';
+import { type FilterOptions, RequestFilter } from './filter';
 import { usageLines } from './lines';
 import { findFiles } from './log-files';
 import { renderPage } from './page';
@@ -16,7 +17,7 @@ import { reportOf } from './report';
 import { renderTable } from './table';
 import { Tally } from './tally';
 
-export interface UsageOptions extends SourceOptions {
+export interface UsageOptions extends SourceOptions, FilterOptions {
   readonly host?: string;
   readonly top: number;
   readonly html?: string;
@@ -24,15 +25,7 @@ export interface UsageOptions extends SourceOptions {
 }
 
 /** A table as `renderTable` writes it, before anyone has filled in a target. */
-const UNTOUCHED_TABLE = /^(source,target,hits\n([^,\n]+,,\d+\n)*)?$/;
-
-/** The first as the user wrote them, which is not the order of `names`. */
-function firstName({ built }: LoadedRules): string {
-  const { site, target, listed, late } = built.settings.hosts;
-  if (site) return target.host;
-  const names = [...listed.keys(), ...late.keys()];
-  return names.find((name) => name[0] !== '*') ?? sampleHost(names[0]);
-}
+const UNTOUCHED_TABLE = new RegExp(`^(${USAGE_HEADER}\\n([^,\\n]+,,\\d+\\n)*)?$`);
 
 function defaultHost(redirects: readonly LoadedRules[], written: string | undefined): string {
   if (written === undefined) return firstName(redirects[0]);
@@ -50,18 +43,21 @@ function requireNothingLost(logs: readonly string[], { html, csv }: UsageOptions
 }
 
 export async function usage(logs: readonly string[], options: UsageOptions): Promise<Result> {
+  const filter = new RequestFilter(options);
   const files = findFiles(logs);
   requireNothingLost(logs, options);
   const redirects = loadValidRules(options);
   const [sharedName] = sharedNameNotes(redirects, 'A log does not say which one answered.');
   if (sharedName) throw new Misuse(sharedName);
   const tally = new Tally(redirects, defaultHost(redirects, options.host));
-  const read = await readLogs(files, (request) => tally.add(request));
-  if (!tally.hosts.size) throw new Misuse('The logs contain no requests, so they cannot show which rules are used.');
-  const report = reportOf(tally, read, redirects, options.top);
+  const read = await readLogs(files, (request) => filter.keeps(request) && tally.add(request));
+  if (!tally.hosts.size) throw filter.nothingKept();
+  const leftOut = options.status === undefined && !options.pages ? undefined : filter.leftOut;
+  const report = reportOf(tally, { ...read, leftOut }, redirects, options.top);
+  const guessedHost = tally.withoutHost && options.host === undefined ? tally.defaultHost : undefined;
 
   const lines = usageLines(report);
   if (options.html) lines.push(writeOutput(options.html, renderPage(report)));
-  if (options.csv) lines.push(writeOutput(options.csv, renderTable(report, redirects)));
+  if (options.csv) lines.push(writeOutput(options.csv, renderTable(report, redirects, guessedHost)));
   return withNotes({ exit: Exit.FINE, data: { ok: true, ...report }, lines }, notesOn(redirects));
 }

@@ -39,6 +39,10 @@ export class MostFrequent {
     else this.admit(text);
   }
 
+  hitsOf(text: string): number {
+    return this.counts.get(text)?.hits ?? 0;
+  }
+
   top(most: number): [text: string, hits: number][] {
     const all: number[] = [];
     this.counts.forEach(({ hits }) => all.push(hits));

@@ -4,6 +4,7 @@ import { Misuse, progressBar } from '../shared/output';
 import { jsonReader, LEGACY_FIELDS, tabbedReader } from './cloudfront-log';
 import { type LogFile, readLines } from './log-files';
 import { type LoggedRequest, type LogReader, NoRequest, type Reading } from './request';
+import { isS3Line, readS3Line } from './s3-log';
 import { readServerLine } from './server-log';
 
 export interface LogsRead {
@@ -19,7 +20,8 @@ const MOST_PLACES = 20;
 const PROGRESS_STEPS = 100;
 const FIELD_LIST = /^(?:#Fields:\s*|(?=[a-z]))((?:[\w()-]+[ \t]+)*[\w()-]+)\s*$/i;
 const STARTS_AS_LEGACY = /^\d{4}-\d\d-\d\d\t/;
-const FORMATS = "Use CloudFront's standard logs (w3c or JSON), or common or combined logs of Apache or nginx.";
+const FORMATS =
+  "Use CloudFront's standard logs (w3c or JSON), S3's server access logs, or common or combined logs of Apache or nginx.";
 
 const readLegacyLine = tabbedReader(LEGACY_FIELDS);
 
@@ -49,7 +51,8 @@ class LineReader {
   private readerFor(line: string): LogReader {
     if (line[0] === '{') return jsonReader(line);
     const isTabbed = this.fields ? line.includes('\t') : STARTS_AS_LEGACY.test(line);
-    return isTabbed ? this.readTabbed : readServerLine;
+    if (isTabbed) return this.readTabbed;
+    return isS3Line(line) ? readS3Line : readServerLine;
   }
 }
 

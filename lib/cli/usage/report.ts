@@ -17,8 +17,18 @@ export interface DayCounts extends Counts {
   readonly day: string;
 }
 
+export interface UrlUse {
+  readonly url: string;
+  readonly hits: number;
+}
+
+interface FilteredLogs extends LogsRead {
+  /** The requests that `--status` or `--pages` left out of every other count. Absent without those flags. */
+  readonly leftOut?: { readonly requests: number; readonly withoutStatus: number };
+}
+
 export interface UsageReport {
-  readonly logs: LogsRead & { withoutHost: number; assumedHost: string; withoutDay: number };
+  readonly logs: FilteredLogs & { withoutHost: number; assumedHost: string; withoutDay: number };
   readonly requests: { total: number; covered: number; uncovered: number; notServed: number };
   /** Absent if no line has a date. */
   readonly period?: { first: string; last: string; daysWithoutRequests: number };
@@ -31,7 +41,10 @@ export interface UsageReport {
     readonly estimated: boolean;
     /** The most by which a count can be too low. */
     readonly shortfall: number;
-    readonly urls: readonly { url: string; hits: number }[];
+    /** First those in `redirected`, then the others, the busiest first. */
+    readonly urls: readonly UrlUse[];
+    /** Those that the server redirected, each with the number of times that it did. Absent if there are none. */
+    readonly redirected?: readonly UrlUse[];
   };
   readonly hosts: readonly HostCounts[];
   readonly days: readonly DayCounts[];
@@ -53,7 +66,25 @@ function periodOf(days: readonly DayCounts[]): UsageReport['period'] {
   return { first, last, daysWithoutRequests: daysBetween(first, last) + 1 - days.length };
 }
 
-export function reportOf(tally: Tally, logs: LogsRead, redirects: readonly LoadedRules[], top: number): UsageReport {
+function uncoveredOf({ uncovered, redirected, defaultHost }: Tally, top: number): UsageReport['uncovered'] {
+  const use = ([text, hits]: [string, number]): UrlUse => ({
+    url: `https://${text[0] === '/' ? defaultHost : ''}${text}`,
+    hits,
+  });
+  const first = redirected.top(top);
+  const others = uncovered.top(top + first.length).filter(([text]) => !redirected.hitsOf(text));
+  const withAllHits = first.map(([text, hits]) => use([text, hits + uncovered.hitsOf(text)]));
+  const shortfall = uncovered.shortfall + redirected.shortfall;
+  const urls = [...withAllHits, ...others.map(use)].slice(0, top);
+  return { estimated: shortfall > 0, shortfall, urls, redirected: first.length ? first.map(use) : undefined };
+}
+
+export function reportOf(
+  tally: Tally,
+  logs: FilteredLogs,
+  redirects: readonly LoadedRules[],
+  top: number,
+): UsageReport {
   const uses = (test: (rule: CheckedRule) => boolean): RuleUse[] =>
     redirects.flatMap(({ built, definition }) =>
       built.table.rules.filter(test).map((rule) => ({
@@ -70,10 +101,6 @@ export function reportOf(tally: Tally, logs: LogsRead, redirects: readonly Loade
   const total = sum(hosts.map(({ hits }) => hits));
   const covered = sum([...tally.rules.values()]);
   const notServed = sum(hosts.filter(({ served }) => !served).map(({ hits }) => hits));
-  const { shortfall } = tally.uncovered;
-  const urls = tally.uncovered
-    .top(top)
-    .map(([url, hits]) => ({ url: `https://${url[0] === '/' ? tally.defaultHost : ''}${url}`, hits }));
   return {
     logs: { ...logs, withoutHost: tally.withoutHost, assumedHost: tally.defaultHost, withoutDay: tally.withoutDay },
     requests: { total, covered, uncovered: total - covered - notServed, notServed },
@@ -81,7 +108,7 @@ export function reportOf(tally: Tally, logs: LogsRead, redirects: readonly Loade
     rules: uses((rule) => tally.rules.has(rule)).sort(busiestFirst),
     unusedRules: uses((rule) => !tally.rules.has(rule) && !isUnknown(rule)),
     unknownRules: uses(isUnknown),
-    uncovered: { estimated: shortfall > 0, shortfall, urls },
+    uncovered: uncoveredOf(tally, top),
     hosts,
     days,
   };
@@ -108,10 +135,13 @@ function assumedHostNote({ withoutHost, assumedHost }: UsageReport['logs'], tota
 
 /** All that was assumed, estimated or left out. */
 export function notesOn({ requests, logs, period, uncovered }: UsageReport): string[] {
-  const { damaged, withoutHost, withoutDay, withoutUrl } = logs;
+  const { damaged, withoutHost, withoutDay, withoutUrl, leftOut } = logs;
   const places = damaged.places.slice(0, 5).join(', ') + (damaged.lines > 5 ? ', ...' : '');
   const notes = [
     withoutHost && assumedHostNote(logs, requests.total),
+    leftOut?.requests &&
+      `Left out by --status or --pages: ${count(leftOut.requests, 'request')}. A rule with no hits may match some.`,
+    leftOut?.withoutStatus && `Of those, the logs have no status for ${withCommas(leftOut.withoutStatus)}.`,
     period && withoutDay && `Not in the counts by day: ${count(withoutDay, 'request')} with no date.`,
     withoutUrl && `Skipped: ${count(withoutUrl, 'line')} with no URL.`,
     damaged.lines && `Skipped: ${count(damaged.lines, 'damaged line')}, at ${places}`,

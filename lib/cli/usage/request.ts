@@ -9,6 +9,8 @@ export interface LoggedRequest {
   readonly path: string;
   readonly query: string;
   readonly country?: string;
+  /** What the server answered, if the log says. */
+  readonly status?: number;
 }
 
 export const enum NoRequest {
@@ -22,18 +24,7 @@ export const enum NoRequest {
 export type Reading = LoggedRequest | NoRequest;
 export type LogReader = (line: string) => Reading;
 
-const UNPRINTABLE = /[^!-~]/g;
 const DAY = /^\d{4}-\d\d-\d\d$/;
-
-export function percentEscape(character: string): string {
-  const code = character.charCodeAt(0);
-  if (code > 0xff) return encodeURIComponent(Buffer.from(character).toString());
-  return `%${code.toString(16).toUpperCase().padStart(2, '0')}`;
-}
-
-export function escapeUnprintable(text: string): string {
-  return text.replace(UNPRINTABLE, percentEscape);
-}
 
 export function isDay(text: string): boolean {
   return DAY.test(text) && !!new Date(text).toJSON()?.startsWith(text);

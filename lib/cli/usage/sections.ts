@@ -1,7 +1,7 @@
 // The report's lists, as the terminal and the page both show them.
 import { withCommas } from '../../rules/findings';
 import { VISITOR_FACT_NAMES } from '../../rules/conditions';
-import { type RuleUse, UNUSED_CAVEAT, type UsageReport } from './report';
+import { type RuleUse, UNUSED_CAVEAT, type UrlUse, type UsageReport } from './report';
 import type { Counts } from './tally';
 
 export interface Row {
@@ -26,7 +26,14 @@ export function sectionsOf(report: UsageReport): Section[] {
     text: source,
     detail: constructs.size > 1 ? `${construct}: ${place}` : place,
   });
+  const urlRow = ({ url, hits }: UrlUse): Row => ({ hits, text: url });
+  const { redirected = [] } = uncovered;
+  const estimated = uncovered.estimated ? ' (estimated)' : '';
   const sections = [
+    {
+      title: `URLs that were redirected, and have no rule${estimated}`,
+      rows: redirected.map(urlRow),
+    },
     { title: `Rules with hits (${withCommas(rules.length)})`, rows: rules.map(ruleRow) },
     {
       title: `Rules with no hits (${withCommas(unusedRules.length)})`,
@@ -41,8 +48,8 @@ export function sectionsOf(report: UsageReport): Section[] {
       rows: unknownRules.map(ruleRow),
     },
     {
-      title: `Most frequent URLs with no rule${uncovered.estimated ? ' (estimated)' : ''}`,
-      rows: uncovered.urls.map(({ url, hits }) => ({ hits, text: url })),
+      title: `Most frequent ${redirected.length ? 'other ' : ''}URLs with no rule${estimated}`,
+      rows: uncovered.urls.slice(redirected.length).map(urlRow),
     },
     {
       title: 'By host',

@@ -2,7 +2,7 @@
 import { isIP } from 'node:net';
 import type { Matcher } from '../../lookup/match';
 import type { Visitor } from '../../rules/conditions';
-import type { CheckedRule } from '../../rules/model';
+import { type CheckedRule, isRedirect } from '../../rules/model';
 import { toVisit } from '../../simulator/event';
 import { redirectAccepting } from '../shared/choose-redirect';
 import type { LoadedRules } from '../shared/loaded-rules';
@@ -38,6 +38,8 @@ export class Tally {
   readonly days = new Map<string, Counts>();
   /** URLs without their scheme. Those of the default host are only a path, which saves joining the two for each line. */
   readonly uncovered = new MostFrequent(UNCOVERED_BYTES);
+  /** The same for requests that the server redirected, which are not in `uncovered`. */
+  readonly redirected = new MostFrequent(UNCOVERED_BYTES);
   withoutHost = 0;
   withoutDay = 0;
   /** What some line has told of its visitor. */
@@ -51,7 +53,7 @@ export class Tally {
     readonly defaultHost: string,
   ) {}
 
-  add({ day, host: logged, method, path, query, country }: LoggedRequest): void {
+  add({ day, host: logged, method, path, query, country, status = 0 }: LoggedRequest): void {
     if (!logged) this.withoutHost++;
     if (country) this.loggedFacts.add('country');
     const { host, counts, matcher } = this.destinationFor(logged ?? this.defaultHost);
@@ -65,7 +67,8 @@ export class Tally {
       if (daily) daily.covered++;
       this.rules.set(rule, (this.rules.get(rule) ?? 0) + 1);
     } else if (matcher) {
-      this.uncovered.add(host === this.defaultHost ? '' : host, path, query);
+      const urls = isRedirect(status) ? this.redirected : this.uncovered;
+      urls.add(host === this.defaultHost ? '' : host, path, query);
     }
   }
 

@@ -1,13 +1,23 @@
-import { type CommandSpec, wholeNumber } from '../shared/command';
+import { type CommandSpec, repeatable, wholeNumber } from '../shared/command';
 
 const load = (): typeof import('./index') => require('./index');
 
 export const verifyCommand: CommandSpec = {
   name: 'verify',
   description: 'check that the live domains respond as your rules say',
-  examples: ['verify --all --targets', 'verify --via d111111abcdef8.cloudfront.net'],
+  examples: [
+    'verify --all --targets',
+    'verify --via d111111abcdef8.cloudfront.net',
+    'verify --urls sitemap.xml --csv lost.csv',
+  ],
   declare: (command) =>
     command
+      .option(
+        '--urls <file>',
+        'also ask for these URLs, and list those whose answer would change; may be repeated',
+        repeatable,
+      )
+      .option('--csv <file>', 'with --urls: write the live redirects that your rules do not give, as a rule file')
       .option('--via <host[:port]>', 'connect here instead of where DNS points')
       .option('--http-port <port>', 'with --via: the port for plain HTTP, if it differs', wholeNumber(1, 65535))
       .option('--sample <rules>', 'how many rules to try', wholeNumber(0, 1e6), 100)

@@ -28,6 +28,9 @@ export interface Reply {
   readonly certificate?: Presented;
 }
 
+/** Runs an action on each item, a few at a time and with a progress bar. */
+export type EachRunner = <T, R>(items: readonly T[], action: (item: T) => Promise<R>) => Promise<R[]>;
+
 /** More than a function can answer with. */
 const LONGEST_BODY = 65_536;
 const TRY_AGAIN = new Set([429, 502, 503, 504]);

@@ -1,20 +1,21 @@
 import type { Problem } from '../../rules/findings';
-import { toVisit, toWire } from '../../simulator/event';
+import { toVisit, toWire, type WireRequest } from '../../simulator/event';
 import { type Address, parseAddress } from '../shared/addresses';
 import { redirectServing } from '../shared/choose-redirect';
 import type { Sample } from '../../samples/requests';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 import { difference, REDEPLOY } from './comparison';
-import type { LiveClient, Presented } from './live-client';
+import type { LiveClient, Presented, Reply } from './live-client';
 
 export interface ViaOptions {
   readonly via?: string;
   readonly httpPort?: number;
 }
 
-const MOST_HOPS = 10;
+export const MOST_HOPS = 10;
 
 const isRedirect = (status: number): boolean => status >= 300 && status < 400;
+const siteOf = ({ scheme, host }: WireRequest): string => `${scheme}://${host}`;
 const isBroken = (status: number): boolean => status === 404 || status === 410 || status >= 500;
 
 /** Asks the live service, and keeps the certificates and targets that it meets. */
@@ -22,8 +23,11 @@ export class Verifier {
   readonly certificates = new Map<string, Presented>();
   readonly targets = new Set<string>();
   asked = 0;
+  /** Whether some response had all that our function would send, so that an old server cannot have made it. */
+  isDeployed = false;
   /** Schemes and hosts that gave no answer at first. Each is reported once. */
   private readonly down = new Set<string>();
+  private readonly up = new Set<string>();
   private readonly via?: Address;
 
   constructor(
@@ -34,23 +38,48 @@ export class Verifier {
     this.via = options.via === undefined ? undefined : parseAddress(options.via, '--via');
   }
 
+  /** An old server may lack HTTPS, or plain HTTP. */
+  async askOverEitherScheme(wire: WireRequest): Promise<Reply> {
+    let failure = new Error('the host does not respond');
+    for (const one of [wire, { ...wire, scheme: wire.scheme === 'http' ? 'https' : 'http' }]) {
+      if (this.isDown(one) && !this.up.has(siteOf(one))) continue;
+      try {
+        return await this.ask(one);
+      } catch (error) {
+        if (this.up.has(siteOf(one))) throw error;
+        this.down.add(siteOf(one));
+        failure = error as Error;
+      }
+    }
+    throw failure;
+  }
+
+  /** A server that is reached with --via may put that port in its redirects, though visitors do not use it. */
+  withoutViaPort(location: URL): string {
+    const isViaPort = [this.via?.port, this.options.httpPort].includes(+location.port);
+    if (isViaPort && redirectServing(this.redirects, location.hostname)) location.port = '';
+    return location.href;
+  }
+
+  /** Keeps where our rules send a request, unless the user's own code decides that. */
+  noteTarget(redirect: LoadedRedirect, wire: WireRequest): void {
+    const { location } = redirect.answer(wire).headers;
+    if (location && !redirect.beforeOwnCode(wire)?.passed) this.targets.add(location.split('#')[0]);
+  }
+
   async compare(redirect: LoadedRedirect, { url, wire, rule }: Sample): Promise<Problem[]> {
-    const site = `${wire.scheme}://${wire.host}`;
-    if (this.down.has(site)) return [];
+    if (this.isDown(wire)) return [];
     const expected = redirect.answer(wire);
     const isByOwnCode = !!redirect.beforeOwnCode(wire)?.passed;
-    if (expected.headers.location && !isByOwnCode && (rule || wire.resource === '/'))
-      this.targets.add(expected.headers.location.split('#')[0]);
+    if (rule || wire.resource === '/') this.noteTarget(redirect, wire);
     const place = rule ? `${url} (${redirect.definition.locate(rule.place)})` : url;
-    this.asked++;
     try {
-      const reply = await this.client.ask(wire, this.addressFor(wire.scheme));
-      if (reply.certificate && !this.certificates.has(wire.host)) this.certificates.set(wire.host, reply.certificate);
-      const message = difference(url, expected, reply, isByOwnCode);
+      const message = difference(url, expected, await this.ask(wire), isByOwnCode);
+      if (!message && !expected.passed && !isByOwnCode) this.isDeployed = true;
       return message ? [{ place, message, fix: REDEPLOY }] : [];
     } catch (error) {
-      if (this.down.has(site)) return [];
-      if (!rule) this.down.add(site);
+      if (this.isDown(wire)) return [];
+      if (!rule) this.down.add(siteOf(wire));
       return [
         {
           place,
@@ -80,6 +109,18 @@ export class Verifier {
     } catch (error) {
       return problem(`The target cannot be reached: ${(error as Error).message}.`);
     }
+  }
+
+  private isDown(wire: WireRequest): boolean {
+    return this.down.has(siteOf(wire));
+  }
+
+  private async ask(wire: WireRequest): Promise<Reply> {
+    this.asked++;
+    const reply = await this.client.ask(wire, this.addressFor(wire.scheme));
+    this.up.add(siteOf(wire));
+    if (reply.certificate && !this.certificates.has(wire.host)) this.certificates.set(wire.host, reply.certificate);
+    return reply;
   }
 
   private addressFor(scheme: string): Address | undefined {

@@ -1,4 +1,4 @@
-// The files that `check` tests the rules against: old URLs, and expected answers.
+// The files that the rules are tested against: old URLs, and expected answers.
 import { gunzipSync } from 'node:zlib';
 import { labelOf, readUsersFile } from '../../pipeline/files';
 import { findColumns } from '../../formats/table/columns';
@@ -8,11 +8,14 @@ import { cleanCell, fromFirstUrl, looksLikeUrl, readSheets, type Row, statusIn }
 import { type Fields, parseXml } from '../../formats/shared/structured';
 import { decodeText } from '../../formats/shared/text';
 import { quote, Refusal } from '../../rules/findings';
-import { Misuse } from '../shared/output';
+import { Misuse } from './output';
+import { USAGE_HEADER } from './source-cells';
 
 export interface Listed {
   readonly place: string;
   readonly url: string;
+  /** Whether `usage` wrote it, and so may have added escapes to it. */
+  readonly isFromUsage?: boolean;
 }
 
 export interface Expectation extends Listed {
@@ -64,10 +67,13 @@ function tableOf(rows: Row[]): Table {
   return columns?.width ? { ...columns, rows: [...columns.rows] } : { rows: fromFirstUrl(rows) };
 }
 
-function urlsInTable({ rows, source }: Table, label: string): Listed[] {
+function urlsInTable(all: Row[], label: string): Listed[] {
+  const { rows, source } = tableOf(all);
+  const isFromUsage = all[0].cells.join() === USAGE_HEADER;
   return rows.map(({ line, cells }) => ({
     place: `${label}:${line}`,
     url: cells[source!] ?? cells.find(looksLikeUrl) ?? cells[0],
+    isFromUsage,
   }));
 }
 
@@ -91,7 +97,7 @@ function urlsInSitemap(text: string, label: string): Listed[] {
 export function readUrls(file: string): Listed[] {
   return withFile(file, (content, label) => {
     if (isWorkbook(content.bytes) || TABLE_EXTENSION.test(file))
-      return readSheets(content).flatMap(({ rows }) => urlsInTable(tableOf(rows), label));
+      return readSheets(content).flatMap(({ rows }) => urlsInTable(rows, label));
     const text = content.text();
     return STARTS_AS_XML.test(text) ? urlsInSitemap(text, label) : urlsInLines(text, label);
   });
