@@ -3,6 +3,7 @@ import { RuleCollector } from '../rules/collect';
 import { count, Findings, type Problem, quote, withCommas } from '../rules/findings';
 import type { Settings } from '../rules/settings';
 import { type FileToRead, ReadAttempt } from './attempt';
+import { TooManyRules } from './shared/limits';
 import { UnsupportedFormatRefusal } from './unsupported';
 
 type FileError = Omit<Problem, 'place'>;
@@ -38,6 +39,7 @@ function summaryOf(attempt: ReadAttempt, other: ReadAttempt | undefined, skipInv
 
 /** The error to report in place of all the attempt's problems, if the file was read in the wrong format. */
 export function wrongFormatError(attempt: ReadAttempt, file: FileToRead, settings: Settings): FileError | void {
+  if (attempt.failure instanceof TooManyRules) return;
   const failed = mostlyFailed(attempt);
   if (!attempt.format || (!failed && !attempt.refused.length)) return;
   if (file.format === undefined) return failed ? summaryOf(attempt, undefined, file.skipInvalid) : undefined;

@@ -25,6 +25,7 @@ export type Discriminator =
 const LITERAL_RUNS = /[^\x01-\x05]{2,}/g;
 /** What has no fixed width: a wildcard of any length, or a character beyond the BMP, which is one in the runtime. */
 const UNEVEN = /[\x02\x03\x05\ud800-\udfff]/;
+const FIXED_WIDTH_RUN = new RegExp(`^[${Wild.ONE}${Wild.ONE_IN_SEGMENT}]*`);
 
 export function cutHost(host: string, labels: number): string {
   return labels ? host.split('.').slice(-labels).join('.') : host;
@@ -133,8 +134,8 @@ function cutsAroundWild(rest: string, start: number, wildAt: number): Discrimina
   if (!UNEVEN.test(rest)) cuts.push(pathCut(start, 0, 0, literal - rest.length));
   if (UNEVEN.test(rest[literal])) return cuts;
 
-  // A dot that nobody escaped is one character wide, so the text after it has a place too.
-  const from = literal + 1;
+  // A dot that nobody escaped, or `\d{4}`, has a fixed width, so the text after it has a place too.
+  const from = literal + FIXED_WIDTH_RUN.exec(rest.slice(literal))![0].length;
   const after = (rest.slice(from) + Wild.ANY).search(HAS_WILD);
   if (after > 1) {
     const lengths = new Set([Math.min(after, 3), Math.min(after, 6), after]);

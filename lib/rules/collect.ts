@@ -7,7 +7,8 @@ import type { Settings } from './settings';
 import { warnIfDotlessHost } from './targets';
 
 /** More than a store can hold, however short they are. */
-const MOST_RULES = 200_000;
+export const MOST_RULES = 200_000;
+export const FIX_FOR_MANY_RULES = 'Replace similar rules with patterns, or split the hosts between constructs.';
 
 /** A host that is not served is an error in a rule from props, and only a warning in a rule from a file. */
 interface AddOptions {
@@ -39,7 +40,7 @@ export class RuleCollector {
         this.findings.error(
           place,
           `There are too many rules: the limit is ${count(MOST_RULES, 'rule')}.`,
-          'Replace similar rules with patterns, or split the hosts between constructs.',
+          FIX_FOR_MANY_RULES,
         );
       return undefined;
     }

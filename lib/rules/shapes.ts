@@ -15,6 +15,9 @@ import { canonical } from './spelling';
 import { MAY_HOLD_SLASH } from './wildcards';
 
 const MOST_VARIANTS = 32;
+/** Up to this many, `\d{4}` is as many wildcards, so that the text after it has a known place. */
+const MOST_REPEATS = 12;
+const ONE_CHARACTER = new RegExp(`^[${Wild.ONE}${Wild.ONE_IN_SEGMENT}]$`);
 const START = '\x06';
 const END = '\x07';
 /** Marks an assertion. It matches no text, but a regex that has one is not an exact path. */
@@ -74,6 +77,8 @@ class VariantExpander {
         return this.ofAlternatives(element.alternatives);
       case 'Quantifier': {
         const once = this.ofElement(element.element);
+        const hasFixedWidth = element.min === element.max && element.max <= MOST_REPEATS && once.length === 1;
+        if (hasFixedWidth && ONE_CHARACTER.test(once[0])) return [once[0].repeat(element.max)];
         const variants = element.min ? once : ['', ...once];
         return element.max === 1 ? variants : [coveringWildcard(variants)];
       }

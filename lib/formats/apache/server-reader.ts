@@ -2,6 +2,7 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
 import { EVERY_PATH } from '../shared/paths';
+import { requireFewRules } from '../shared/limits';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { aliasDraft, isAlias } from './alias';
 import { isRedirectingRule, Rewrites } from './rewrite';
@@ -49,6 +50,7 @@ export class ServerReader {
 
   read(): void {
     const { names, directives, isVirtual, scope } = this.server;
+    if (scope) requireFewRules(directives.filter(isRedirect).length);
     if (names.length && !this.servedNames().length) return this.reportUnserved();
     if (scope || !isVirtual) warnOfUnread(directives, this.context);
     // Apache tries every RewriteRule before any Redirect, wherever they stand in the file.

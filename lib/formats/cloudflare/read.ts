@@ -2,6 +2,7 @@ import { quote, Refusal } from '../../rules/findings';
 import { QueryMode, type TargetPiece } from '../../rules/model';
 import { onlyUpgrades, splitHost } from '../../rules/sources';
 import { subtree } from '../shared/paths';
+import { requireFewRules } from '../shared/limits';
 import type { FileDraft, Reader } from '../shared/reader';
 import { withSlashAfterHost } from '../shared/targets';
 import { fromFirstUrl, readSheets, type Row, statusIn } from '../table/rows';
@@ -68,6 +69,7 @@ function firstDifference(a: number[], b: number[]): number {
 
 export const readCloudflare: Reader = (context) => {
   const rows = readSheets(context).flatMap((sheet) => fromFirstUrl(sheet.rows));
+  requireFewRules(rows.length);
   const keyed = rows.map((row) => ({ row, keys: sortKeys(row) }));
   keyed.sort((a, b) => firstDifference(a.keys, b.keys));
   for (const { row } of keyed) context.add(row.line, () => draftOf(row));

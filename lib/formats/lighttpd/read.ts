@@ -1,12 +1,11 @@
-import { count, Omission, Refusal } from '../../rules/findings';
+import { Omission, Refusal } from '../../rules/findings';
+import { requireFewRules } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
 import { type RedirectBlock, redirectBlocksOf } from './branches';
 import { notConstant, RedirectList } from './lists';
 import { parseConfig } from './syntax';
 import { warnOfUnread } from './unread';
 import { type Entry, isList, Unknown } from './values';
-
-const MOST_RULES = 500_000;
 
 function entriesOf({ list }: RedirectBlock): readonly Entry[] {
   return isList(list?.value) ? list.value : [];
@@ -22,12 +21,7 @@ export const readLighttpd: Reader = (context) => {
   const config = parseConfig(context.text());
   const blocks = redirectBlocksOf(config.blocks);
   warnOfUnread(config, context);
-  const rules = blocks.reduce((sum, block) => sum + entriesOf(block).length, 0);
-  if (rules > MOST_RULES)
-    throw new Refusal(
-      `The lists contain ${count(rules, 'rule')} in total, and the limit is ${count(MOST_RULES, 'rule')}.`,
-      'Remove the blocks of hosts that are not served.',
-    );
+  requireFewRules(blocks.reduce((sum, block) => sum + entriesOf(block).length, 0));
 
   // With +=, one entry can be in several lists. Warn that it is left out only if every list left it out.
   const used = new Set<Entry>();

@@ -1,4 +1,5 @@
 import { quote } from '../../rules/findings';
+import { requireFewRules } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
 import type { NetlifyEntry } from './entry';
 import { isToml } from './is-toml';
@@ -15,7 +16,9 @@ function entriesOf(context: ReadContext): NetlifyEntry[] {
 
 export const readNetlify: Reader = (context) => {
   const { site } = context.settings.hosts;
-  for (const { line, read } of entriesOf(context)) {
+  const entries = entriesOf(context);
+  requireFewRules(entries.length);
+  for (const { line, read } of entries) {
     context.add(line, () => {
       const rule = read();
       const drafts = netlifyDrafts(rule, site);

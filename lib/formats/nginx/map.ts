@@ -2,6 +2,7 @@
 import { covers } from '../../rules/domain-names';
 import { quote, Refusal } from '../../rules/findings';
 import { isRedirect } from '../../rules/model';
+import { requireFewRules } from '../shared/limits';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { type Answer, answerOf } from './answers';
 import { draftOfEntry, type MapUse } from './entry';
@@ -90,6 +91,7 @@ export class Maps {
     this.applied.add(variable);
     const { line, input, entries } = this.byVariable.get(variable)!;
     if (input && !SUPPORTED_INPUT.test(input)) return this.warnOfInput(line, input);
+    requireFewRules(entries.length);
     const redirects = entries.filter((entry) => !isMapSetting(entry)).sort((a, b) => matchOrderOf(a) - matchOrderOf(b));
     const mapUse: MapUse = {
       input,

@@ -1,9 +1,9 @@
 import { quote, Refusal } from '../../rules/findings';
 import { needsName } from '../../rules/late-names';
 import { PLAIN_HTTP_FIX } from '../shared/conditions';
-import { splitLines } from '../shared/limits';
+import { requireFewRules, splitLines } from '../shared/limits';
 import type { ReadContext, Reader } from '../shared/reader';
-import { redirectsElsewhere } from './answers';
+import { redirects, redirectsElsewhere } from './answers';
 import { conditionsOf, hostBranchesOf } from './drafts';
 import { refuseMalformed } from './malformed';
 import { Maps } from './map';
@@ -54,6 +54,12 @@ export const readNginx: Reader = (context) => {
   if (servers.length > MOST_SERVERS)
     throw new Refusal(`The file has more than ${MOST_SERVERS} servers.`, 'Remove those of hosts that are not served.');
   const { hosts } = context.settings;
+  const hostsByServer = assignHosts(servers, hosts, http.length > 0);
+  const inUse = [
+    ...top.filter(({ words }) => !/^(http|server)$/.test(words[0])),
+    ...servers.filter((one) => hostsByServer.has(one)),
+  ];
+  requireFewRules(everyDirective(inUse).filter(redirects).length);
   // What a whole config has outside `http` is not about requests.
   warnOfUnread(context, http.length ? http : top);
 
@@ -61,7 +67,6 @@ export const readNginx: Reader = (context) => {
   const allHosts = assignHosts([], hosts, false).get(undefined);
   if (allHosts) new ServerReader(context, maps, allHosts).read(top);
 
-  const hostsByServer = assignHosts(servers, hosts, http.length > 0);
   for (const server of servers) {
     const serverHosts = hostsByServer.get(server);
     if (serverHosts) {

@@ -1,3 +1,4 @@
+import { FIX_FOR_MANY_RULES, MOST_RULES } from '../../rules/collect';
 import { count, Refusal } from '../../rules/findings';
 
 /** An error at one line that stops the whole file from being read. */
@@ -31,6 +32,17 @@ export function requireModestSize(bytes: Buffer): void {
     throw new Refusal(
       `The file has about ${count(separators, 'value')}, and the limit is ${count(MOST_SEPARATORS, 'value')}.`,
       fix,
+    );
+}
+
+export class TooManyRules extends Refusal {}
+
+/** Readers call this as soon as they can count a file's rules, since reading each of them takes far longer. */
+export function requireFewRules(rules: number): void {
+  if (rules > MOST_RULES)
+    throw new TooManyRules(
+      `The file has about ${count(rules, 'rule')}, and the limit is ${count(MOST_RULES, 'rule')}.`,
+      FIX_FOR_MANY_RULES,
     );
 }
 

@@ -1,9 +1,13 @@
 // Shared by the readers of JSON, TOML and XML.
 import type { Node, ParseError } from 'jsonc-parser';
 import { quote, Refusal } from '../../rules/findings';
-import { FileRefusal } from './limits';
+import { FileRefusal, requireFewRules } from './limits';
 
 const SPACES_BETWEEN_VALUES = /^[ \t\u00a0]+|(?<=[":,=\]{}[])[ \u00a0]+/gm;
+const KEY_OF_RULES = /^(redirects|data|customRules|RoutingRules)$/;
+const SMALLEST_COUNTED = 2_000_000;
+const MOST_KEYS_SEARCHED = 100;
+const DEEPEST_RULES = 4;
 
 export type Fields = Record<string, unknown>;
 
@@ -76,7 +80,26 @@ interface ParsedJson {
   lines(path: JsonPath): number[];
 }
 
+/** The length of the longest list or map that is the whole document, or is under a key that names rules. */
+function mostRulesIn(value: unknown, isNamed = true, depth = 0): number {
+  if (!value || typeof value !== 'object') return 0;
+  const keys = Object.keys(value);
+  if (keys.length > MOST_KEYS_SEARCHED || depth === DEEPEST_RULES) return isNamed ? keys.length : 0;
+  return Math.max(0, ...keys.map((key) => mostRulesIn((value as Fields)[key], KEY_OF_RULES.test(key), depth + 1)));
+}
+
+/** The built-in parser keeps no lines, but is several times as fast. So it is used to refuse a huge file early. */
+function requireFewRulesInJson(text: string): void {
+  if (text.length < SMALLEST_COUNTED) return;
+  try {
+    requireFewRules(mostRulesIn(JSON.parse(text)));
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+}
+
 export function parseJson(source: string): ParsedJson {
+  requireFewRulesInJson(source);
   const jsonc = require('jsonc-parser') as typeof import('jsonc-parser');
   const text = withPlainSpaces(source);
   const errors: ParseError[] = [];

@@ -1,6 +1,7 @@
 // Rows to rules, in the order in which they apply.
 import { orRefusal, Refusal } from '../../rules/findings';
 import { onlyUpgrades } from '../../rules/sources';
+import { requireFewRules } from '../shared/limits';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { draftOf, type Table } from './draft';
 
@@ -31,6 +32,7 @@ interface Entry {
 /** The rules of a table. A faulty row is reported at once. */
 export function entriesOf(table: Table, context: ReadContext): Entry[] {
   const { rows, target } = table.columns;
+  requireFewRules(rows.length);
   const entries: Entry[] = [];
   for (const row of rows) {
     const draft = orRefusal(() => draftOf(row, table, context));

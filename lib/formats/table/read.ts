@@ -1,11 +1,12 @@
 import { quote, Refusal } from '../../rules/findings';
+import { requireFewRules } from '../shared/limits';
 import type { Reader } from '../shared/reader';
 import { findColumns } from './columns';
 import { addEntries, entriesOf } from './entries';
 import { readSheets } from './rows';
 
 export const readTable: Reader = (context) => {
-  const sheets = readSheets(context);
+  const sheets = readSheets(context, requireFewRules);
   const entries = sheets.flatMap(({ rows, delimited }) => {
     const columns = findColumns(rows, context, sheets.length === 1);
     if (columns) return entriesOf({ columns, delimited }, context);

@@ -3,7 +3,7 @@ import * as Papa from 'papaparse';
 import { quote, Refusal } from '../../rules/findings';
 import type { ReadContext } from '../shared/reader';
 import { isWorkbook } from './signature';
-import type { WorkbookRow } from './workbook';
+import type { RowCountCheck, WorkbookRow } from './workbook';
 
 const PATH_URL_OR_HOST = /^(\/|https?:\/\/|(\*\.)?[\p{L}\d-]+(\.[\p{L}\d-]+)*\.\p{L}[\p{L}\d-]+(:\d+)?([/?]|$))/iu;
 const STATUS_AMONG_WORDS = /^(?:[a-z][a-z ]*\(?)?(\d{3})(?:[.,]0+|\)|\s+[-:(a-z][^\d]*)?$/i;
@@ -169,9 +169,9 @@ function valueOf({ text, link }: WorkbookRow['cells'][number]): string {
   return link && !UNSHORTENED_URL.test(shown) ? link : shown;
 }
 
-function parseWorkbook(bytes: Buffer): Sheet[] {
+function parseWorkbook(bytes: Buffer, checkRowCount?: RowCountCheck): Sheet[] {
   const { readWorkbook } = require('./workbook') as typeof import('./workbook');
-  return readWorkbook(bytes).map((sheet) => {
+  return readWorkbook(bytes, checkRowCount).map((sheet) => {
     const rows = sheet.map(({ line, cells }) => ({ line, cells: cells.map(valueOf) }));
     return { delimited: false, rows: rows.filter(({ cells }) => cells.some(Boolean)) };
   });
@@ -182,8 +182,10 @@ function isComment({ cells }: Row): boolean {
   return cells[0].startsWith('#') && !headsRowNumbers;
 }
 
-export function readSheets(context: Pick<ReadContext, 'bytes' | 'text'>): Sheet[] {
-  const sheets = isWorkbook(context.bytes) ? parseWorkbook(context.bytes) : [parseDelimited(context.text())];
+export function readSheets(context: Pick<ReadContext, 'bytes' | 'text'>, checkRowCount?: RowCountCheck): Sheet[] {
+  const sheets = isWorkbook(context.bytes)
+    ? parseWorkbook(context.bytes, checkRowCount)
+    : [parseDelimited(context.text())];
   return sheets
     .map((sheet) => ({ ...sheet, rows: sheet.rows.filter((row) => !isComment(row)) }))
     .filter(({ rows }) => rows.length);

@@ -8,6 +8,9 @@ export interface WorkbookRow {
   readonly cells: { text: string; link?: string }[];
 }
 
+/** May refuse a workbook by its number of rows, before the slow work of parsing them. */
+export type RowCountCheck = (rows: number) => void;
+
 /** 50,000 rules come to about 15 MB. */
 const MOST_EXPANDED = 50_000_000;
 const MOST_CELLS = 1_000_000;
@@ -16,6 +19,8 @@ const CHUNK_BYTES = 16_384;
 const CELL_STRING_OR_ROW = /<(?:\w+:)?(?:c|si|row)[ >/]/;
 const HYPERLINK_RANGE = /<(?:\w+:)?hyperlink\s[^<>]*?ref=["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)/;
 const CELL_OR_RANGE = new RegExp(`${CELL_STRING_OR_ROW.source}|${HYPERLINK_RANGE.source}`, 'g');
+const WORKSHEET = /\/worksheets\/[^/]+\.xml$/i;
+const END_OF_FILLED_ROW = /<\/(v|is)><\/c><\/row>/g;
 const HYPERLINK_FORMULA = /^HYPERLINK\(\s*"([^"]*)"\s*[,;)]/i;
 const FIX = 'Save just the redirects, as a new workbook or as CSV.';
 
@@ -53,9 +58,16 @@ function requireFewCells(parts: Buffer[]): void {
   }
 }
 
-function open(bytes: Buffer): ReturnType<typeof read> {
+/** The rows that surely have a value, if there is only one sheet. Of several, some may be hidden or skipped. */
+function filledRowsIn(parts: Record<string, Buffer>): number {
+  const sheets = Object.keys(parts).filter((name) => WORKSHEET.test(name));
+  return sheets.length === 1 ? (parts[sheets[0]].toString('latin1').match(END_OF_FILLED_ROW)?.length ?? 0) : 0;
+}
+
+function open(bytes: Buffer, checkRowCount?: RowCountCheck): ReturnType<typeof read> {
   try {
     const parts = inflate(bytes);
+    checkRowCount?.(filledRowsIn(parts));
     requireFewCells(Object.values(parts));
     const workbook = read(zipSync(parts, { level: 0 }), {
       type: 'array',
@@ -83,8 +95,8 @@ function cellOf(cell?: CellObject): WorkbookRow['cells'][number] {
 }
 
 /** The rows of each visible sheet. */
-export function readWorkbook(bytes: Buffer): WorkbookRow[][] {
-  const workbook = open(bytes);
+export function readWorkbook(bytes: Buffer, checkRowCount?: RowCountCheck): WorkbookRow[][] {
+  const workbook = open(bytes, checkRowCount);
   const names = workbook.SheetNames.filter((_, i) => !workbook.Workbook?.Sheets?.[i]?.Hidden);
   return names.map((name) => {
     const rows: (CellObject | undefined)[][] = workbook.Sheets[name]['!data'] ?? [];
