@@ -40,6 +40,26 @@ test('50,000 long rules fit one store, and a hit or a miss is one read', () => {
   expect(simulate(program, [at('/nothing')])[0].reads).toBe(1);
 });
 
+test('regexes that differ only after groups of a fixed width take few reads', () => {
+  const rows = times(48, (i) => {
+    const month = String(1 + (i % 12)).padStart(2, '0');
+    const folder = ['', 'minutes', 'notes', 'talks'][Math.floor(i / 12)];
+    const to = `/${word(i)}/${'long-'.repeat(12)}`;
+    return {
+      line: `rewrite "^/a/${folder}(\\d{4})/day(\\d{4})${month}(\\d{2})" ${to}/$3 permanent;`,
+      path: `/a/${folder}2016/day2016${month}28`,
+      to,
+    };
+  });
+  const { program } = built(withFile('r.conf', rows.map(({ line }) => line).join('\n')), 0);
+  const answers = simulate(
+    program,
+    rows.map(({ path }) => at(path)),
+  );
+  expect(answers.map(summary)).toEqual(rows.map(({ to }) => `301 https://www.bulls.example${to}/28`));
+  expect(program.reads).toBeLessThanOrEqual(3);
+});
+
 test('an exact hit is one read although hundreds of splats and regexes come before it', () => {
   const patterns = [
     ...times(300, (i) => ({ source: `/${word(i)}/*`, target: '/s' })),

@@ -6,6 +6,7 @@ const path = require('node:path');
 const { copyExample } = require('../examples/examples');
 const { synthExample } = require('../examples/synth');
 const { FakeAws } = require('../support/aws/server');
+const { startBackend } = require('../support/backend');
 const { CLI, cli, commandAsync, startServe } = require('../support/commands');
 const { startDns } = require('../support/dns');
 const { blocksIn, textOf } = require('../support/manual');
@@ -19,7 +20,19 @@ const printedBy = async (args, cwd, env) => (await cli(args, { cwd, env })).stdo
 const isApp = (cwd) => fs.existsSync(`${cwd}/cdk.json`);
 const sourceIn = (cwd) => (isApp(cwd) ? fs.readFileSync(`${cwd}/lib/redirect-stack.ts`, 'utf8') : CONFIG);
 
+/** An old server with one redirect, and no HTTPS. */
+async function verifyOldServer(args, cwd) {
+  const server = await startBackend(({ url }, response) =>
+    response.writeHead(...(url === '/jobs' ? [302, { location: 'https://jobs.example/cows' }] : [200])).end(),
+  );
+  await printedBy(['usage', 'logs', '--csv', 'urls.csv'], cwd);
+  const printed = await printedBy([...args, '--via', `127.0.0.1:${server.port}`, '--retries', '0'], cwd);
+  await server.stop();
+  return printed;
+}
+
 async function verify(args, cwd) {
+  if (args.includes('--urls')) return verifyOldServer(args, cwd);
   const server = await startServe(isApp(cwd) ? ['--app', `${cwd}/cdk.out`] : ['-c', `${cwd}/redirect.yaml`]);
   const printed = await printedBy([...args, '--via', `127.0.0.1:${server.port}`, '--ca', server.certificate], cwd);
   await server.stop();
@@ -69,11 +82,15 @@ function run(line, cwd) {
   return (WITH_SERVERS[args[0]] ?? printedBy)(args, cwd);
 }
 
-/** The function's size changes with every edit to it, and the port and certificate of `serve` with every run. */
+/**
+ * The function's size changes with every edit to it, the port and certificate of `serve` with every run,
+ * and the number of requests to a host with no HTTPS with their timing.
+ */
 const steady = (text) =>
   text
     .trim()
     .replace(/Function .*/, 'Function')
+    .replace(/Checked \d+ requests: /, '')
     .replace(/127\.0\.0\.1:\d+/g, 'ADDRESS')
     .replace(/--cacert '.*?'/, '--cacert FILE');
 
@@ -95,6 +112,10 @@ function firstApp() {
 test.each(blocksIn('console'))('the commands at $place print what is shown', async ({ place, code }) => {
   const cwd = place.includes('getting-started') ? firstApp() : exampleConfig();
   expect(code).toMatch(/^\$ /);
-  for (const [, line, shown] of code.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm))
-    expect(steady(await run(line, cwd))).toBe(steady(shown));
+  for (const [, line, shown] of code.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
+    const printed = await run(line, cwd);
+    // A line of three dots stands for all but the first line and the last.
+    const shortened = shown.includes('\n...\n') ? printed.replace(/\n[^]*\n(?=.)/, '\n...\n') : printed;
+    expect(steady(shortened)).toBe(steady(shown));
+  }
 });

@@ -135,13 +135,6 @@ test.each([
     'r.csv',
     { '/old': '301 /new' },
   ],
-  [
-    'HAProxy',
-    'redirects.map',
-    'cows.example/old /new\ncows.example/a https://b.example/',
-    'r.csv',
-    { '/old': '302 /new' },
-  ],
   ['HAProxy', 'lb.cfg', 'frontend www\n  http-request redirect location /new if a', 'r.csv', { '/old': '302 /new' }],
 ])('%s is refused by name, and the file that the message describes loads', (product, name, text, newName, answers) => {
   for (const format of [undefined, 'netlify', product.toLowerCase()])
@@ -150,6 +143,19 @@ test.each([
   const quoted = Array.from(fix.matchAll(/"(.*?)"/g), ([, line]) => line);
   expectAnswers(withFile(newName, quoted.join('\n')), answers);
 });
+
+test("a map with no semicolons is named as HAProxy's", () =>
+  expect(errorsOf(withFile('r.map', '/a /b\n/c /d'))).toEqual([expect.stringMatching(/HAProxy.* nginx map/)]));
+
+test.each([
+  ['_redirects', () => '/a /b\n'.repeat(200_001)],
+  ['r.map', () => '/a /b;\n'.repeat(200_001)],
+  ['r.json', () => `{"redirects":[${Array(200_001).fill('["/a","/b"]')}]}`],
+])('%s with too many rules is refused as a whole, before any is read', (name, text) =>
+  expect(errorsOf(withFile(name, text()))).toEqual([
+    expect.stringMatching(/^[\w.]+: The file has about 200,001 rules/),
+  ]),
+);
 
 test('a GitBook file whose targets are URLs is read as data', () =>
   expectAnswers(withFile('.gitbook.yaml', 'redirects:\n  old/page: /guide/new'), { '/old/page': '301 /guide/new' }));

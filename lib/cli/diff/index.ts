@@ -22,7 +22,7 @@ export interface DiffOptions extends SideOptions {
 }
 
 /** Loaded on first use, since it brings the parsers of tables and XML. */
-const lists = (): typeof import('../shared/url-lists') => require('../check/url-lists');
+const lists = (): typeof import('../shared/url-lists') => require('../shared/url-lists');
 
 function requestOf(url: string): Request {
   const wire = toWire(url);

@@ -5,6 +5,7 @@ import { needsStrictSlash, withLeadingSlash } from '../shared/paths';
 import type { FileDraft } from '../shared/reader';
 import { type Fields, fieldsOf, optionalStatus, optionalText, textOf } from '../shared/structured';
 import { literalDraft } from '../table/draft';
+import { booleanIn } from '../table/option-columns';
 import { regexDraft } from '../table/regex';
 import { refuseShortcode } from '../table/shortcodes';
 
@@ -13,7 +14,7 @@ const QUERY_MODES: Record<string, QueryMode | undefined> = { ignore: QueryMode.D
 
 /** Older exports have 0 and 1, perhaps as text. */
 export function isTrue(value: unknown): boolean {
-  return value === true || value === 1 || value === '1';
+  return booleanIn(String(value)) === true;
 }
 
 function answerOf(fields: Fields, source: string): { status: number; target?: string } {
