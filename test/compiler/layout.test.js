@@ -1,5 +1,5 @@
 const { runInNjs } = require('../support/njs');
-const { built, errorsOf, simulate, summary, warningsOf } = require('../support/programs');
+const { built, errorsOf, simulate, summary, warningsOf, withFile } = require('../support/programs');
 const { isLongRun } = require('../support/random');
 const { testWith } = require('../support/tools');
 
