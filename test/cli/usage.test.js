@@ -73,6 +73,12 @@ describe.each(FORMATS)('in a %s log', (format) => {
   });
 });
 
+test("S3's older lines, which end before the host, are read, and a line that is cut off is damaged", async () => {
+  const line = logOf('s3', ['/a']);
+  const { logs, requests } = await usageOf({ logs: `${line.replace(/" - \w+=.*/, '" -')}${line.slice(0, 160)}\n` });
+  expect([requests.total, logs.withoutHost, logs.damaged.places]).toEqual([1, 1, ['logs:2']]);
+});
+
 test("S3's log gives visitors' requests, with the host only where a visitor sent it", async () => {
   const { uncovered, logs } = await usageOf({
     logs: logOf('s3', [

@@ -1,9 +1,11 @@
 // `verify --urls` and `--csv`: moving in by asking the old server.
 const fs = require('node:fs');
+const { RedirectFunction } = require('../../dist/lib');
 const { throwawayCertificate } = require('../../dist/lib/cli/serve/throwaway-certificate');
 const { startBackend } = require('../support/backend');
 const { cliHere, cliJson, startServe } = require('../support/commands');
 const { apache, ask, nginx, withServer } = require('../support/servers');
+const { newStack } = require('../support/stacks');
 const { scratch, testWith } = require('../support/tools');
 
 const HOSTS = { target: 'www.bulls.example', domainNames: ['cows.example', 'www.cows.example'] };
@@ -84,6 +86,7 @@ describe('against an old server whose answers the test chooses', () => {
   let server;
   const respond = ({ url, headers, socket }, response) => {
     const whole = `${socket.encrypted ? 'https' : 'http'}://${headers.host}${url}`;
+    if (answers[url] === 'drop') return response.destroy();
     const [status, location] = String(answers[whole] ?? answers[url] ?? 200).split(' ');
     response.writeHead(+status, location ? { location } : {}).end();
   };
@@ -162,6 +165,45 @@ Wrote new.csv, with 1 rule. Add it to ruleFiles, before any other file.
     ]);
   });
 
+  test("on a site's own distribution, pages stay as they are, and only the redirects need rules", async () => {
+    const stack = newStack();
+    new RedirectFunction(stack, 'Site', { target: 'www.bulls.example' });
+    const given = {
+      'http://bulls.example/page': '301 https://www.bulls.example/page',
+      'http://www.bulls.example/page': 200,
+      'http://www.bulls.example/dir': '301 /dir/',
+      'http://www.bulls.example/a': '301 /b',
+    };
+    const { csv, urls, problems } = await run(given, { flags: ['--app', stack.node.root.synth().directory] });
+    expect(urls.changes.map(({ ours }) => ours)).toEqual([{}, {}]);
+    expect([csv(), problems]).toEqual([
+      ['^https://www\\.bulls\\.example/dir$,/dir/,301,true', 'https://www.bulls.example/a,/b,301,false'],
+      [],
+    ]);
+  });
+
+  test('the port of --via is not copied into a target, but another port is', async () => {
+    const given = { '/a': `301 http://cows.example:${server.port}/b`, '/c': '301 http://cows.example:1/d' };
+    expect((await run(given)).csv()).toEqual(['/a,/b,301', '/c,http://cows.example:1/d,301']);
+  });
+
+  test('two URLs that the rules cannot tell apart get one row, and a report', async () => {
+    const { csv, problems } = await run({ '/a': '301 /x', '/A': '301 /y' }, { config: { caseSensitive: false } });
+    expect([csv(), problems]).toMatchObject([
+      ['/a,/x,301'],
+      [{ place: 'urls.txt:2', message: expect.stringContaining('cannot tell it from') }],
+    ]);
+  });
+
+  test('a request that fails is reported, and is not taken for an answer', async () => {
+    const { status, csv, problems } = await run({ '/a': 'drop', '/b': '301 http://[' });
+    expect([status, csv()]).toEqual([1, []]);
+    expect(problems.map(({ message }) => message)).toEqual([
+      'The answer for https://cows.example/a is not known: ECONNRESET.',
+      'The answer for https://cows.example/b is not known: its Location is not a URL.',
+    ]);
+  });
+
   test('a server with HTTPS is asked over it, whatever its certificate', async () => {
     const secure = await startBackend(respond, await throwawayCertificate(['else.example']));
     const given = { 'http://cows.example/a': '301 https://cows.example/a', 'https://cows.example/a': '301 /b' };
@@ -197,13 +239,14 @@ Wrote new.csv, with 1 rule. Add it to ruleFiles, before any other file.
 
   test.each([
     [['--urls', 'words.txt'], 'words.txt:2: "two words" is not a URL'],
+    [['--urls', 'word.txt'], 'word.txt:2: "hay" is not a URL'],
     [['--urls', 'empty.txt'], 'contains no URLs'],
     [['--urls', 'absent.txt'], 'There is no file "absent.txt"'],
     [['--csv', 'new.csv'], '--csv needs --urls'],
     [['--urls', 'urls.txt', '--csv', 'urls.txt'], '"urls.txt" exists, and would be lost'],
     [['--urls', 'urls.txt', '--csv', 'absent/new.csv'], 'There is no folder "absent"'],
   ])('%j is a clear error, before any request', async (flags, message) => {
-    const here = project({ 'urls.txt': '/a', 'words.txt': '/a\ntwo words', 'empty.txt': '\n' });
+    const here = project({ 'urls.txt': '/a', 'words.txt': '/a\ntwo words', 'word.txt': '/a\nhay', 'empty.txt': '\n' });
     const { status, stderr } = await cliHere(verifyAt(server.port, ...flags), here);
     expect([status, stderr, server.received]).toEqual([2, expect.stringContaining(message), []]);
   });

@@ -57,6 +57,11 @@ describe('"source" and "destination"', () => {
       '/p/x': '301 /p/x',
     }));
 
+  test('may have a status in place of a destination', () =>
+    expectAnswers(withFile('r.yml', `${list(['/a/:x', '/b/:x'])}\n- { source: "/c/:x", status: 410 }`), {
+      '/c/1': '410',
+    }));
+
   test.each([
     ['nothing shows it', ['/css/:hover', '/b'], {}],
     ['match says so', ['/css/:hover', '/b/:hover'], { match: 'literal' }],

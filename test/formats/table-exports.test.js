@@ -57,6 +57,9 @@ test('a colon that the target does not repeat is plain text', () =>
 test('under unknown headers, a status column of other words is no error', () =>
   expectAnswers(csv('Alt,Neu,Status,Aktiv\n/a,/b,fertig,302'), { '/a': '302 /b' }));
 
+test('a table with no slashes may have a header', () =>
+  expectAnswers(csv('new,old\ncattle,cows\nto,from'), { '/cows': '301 /cattle', '/from': '301 /to' }));
+
 test('in a table with no slashes, a later row that looks like a header is a rule', () => {
   const file = csv('cows,cattle\nnews,new\nhay,feed,302');
   expectAnswers(file, { '/cows': '301 /cattle', '/news': '301 /new', '/hay': '302 /feed' });
