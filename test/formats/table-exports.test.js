@@ -42,6 +42,15 @@ test("in Redirection's export, a target replaces only what its regex matches", (
     '/en/tag/hay': '301 /en/t/hay',
   }));
 
+test("in Redirection's export, a target on another host does not get the start of the path", () =>
+  expectAnswers(
+    csv('source,target,regex,code\n/a/(.*),//else.example/$1,1,301\n/b/(.*),https://else.example/$1,1,301'),
+    {
+      '/a/x': '301 https://else.example/x',
+      '/en/b/x': '301 https://else.example/x',
+    },
+  ));
+
 test.each(['/u/:name,/p/:name', '/u?id=:id,/p/:id', '/u/{id},/p/{id}', '/u/<id>,/p/<id>', '/u/[id],/p/[id]'])(
   'the placeholder in %s gets a warning, unless the kind of match is given',
   (row) => {

@@ -1,7 +1,7 @@
 // Whether our rules give a URL the answer that it gets today.
 import { Route } from '../../rules/model';
 import { canonical } from '../../rules/spelling';
-import { toWire } from '../../simulator/event';
+import { isHttpUrl, toWire } from '../../simulator/event';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
 
 export interface Answer {
@@ -42,8 +42,8 @@ export function isSameUrl(one: string | undefined, other: string | undefined): b
 
 /** Whether a URL is on one of the construct's own hosts. */
 export function isOwnUrl({ built }: LoadedRedirect, url: string): boolean {
-  const { protocol, hostname, port } = new URL(url);
-  return /^https?:$/.test(protocol) && !port && built.settings.hosts.answers(hostname);
+  const { hostname, port } = new URL(url);
+  return isHttpUrl(url) && !port && built.settings.hosts.answers(hostname);
 }
 
 /** Where a rule on `host` leads if its target is a path. */

@@ -6,6 +6,7 @@ import { notesOn, withNotes } from '../shared/notes';
 import { capped, Exit, Misuse, paint, paragraphs, problemLines, type Result, writeOutput } from '../shared/output';
 import { readListedUrls } from './listed-urls';
 import { LiveClient } from './live-client';
+import type { LiveUrl } from './old-server';
 import { requireNothingLost, ruleFileFor } from './rule-file';
 import { changeSections, changeTotal, failuresOf, type UrlReport, urlReportOf } from './url-report';
 import { askAll, type AskOptions, type Verification } from './verification';
@@ -49,10 +50,7 @@ function checkOptions({ httpPort, via, ca, csv, urls }: VerifyOptions): void {
   requireNothingLost(csv);
 }
 
-function writeRuleFile(
-  file: string,
-  { listed = [] }: Verification,
-): { rules: number; problems: Problem[]; line: string } {
+function writeRuleFile(file: string, listed: readonly LiveUrl[]): { rules: number; problems: Problem[]; line: string } {
   const { text, rules, problems } = ruleFileFor(listed);
   // The requests may have taken long enough for someone to create it.
   requireNothingLost(file);
@@ -74,7 +72,7 @@ export async function verify(options: VerifyOptions): Promise<Result> {
   const { requests, skippedRules, targets = 0, certificates, listed, ofOldServer } = verification;
   const urls = listed && urlReportOf(listed, !ofOldServer);
   const ruleSamples = ofOldServer && urlReportOf(ofOldServer, false);
-  const written = options.csv === undefined ? undefined : writeRuleFile(options.csv, verification);
+  const written = options.csv === undefined ? undefined : writeRuleFile(options.csv, listed!);
   const problems = [
     ...verification.problems,
     ...(list?.notServed ?? []),

@@ -46,7 +46,7 @@ function withRows({ definition }: LoadedRedirect, rows: readonly Row[]): LoadedR
 }
 
 /** Builds the rows of one construct, and proves each with the function that they compile to. */
-class Trial {
+class TestedRows {
   rows: Row[] = [];
   /** Why a URL has no row. */
   private readonly refused = new Map<LiveUrl, string>();
@@ -109,20 +109,20 @@ export function ruleFileFor(urls: readonly LiveUrl[]): RuleFile {
   const rows: Row[][] = [];
   const problems: Problem[] = [];
   for (const redirect of new Set(urls.map((url) => url.redirect))) {
-    const trial = new Trial(
+    const tested = new TestedRows(
       redirect,
       urls.filter((url) => url.redirect === redirect),
     );
     // The row for a path often gives the right answer with any query too, so those go first.
-    trial.add(trial.lost.filter(({ url }) => !url.includes('?')));
-    trial.add(trial.lost);
+    tested.add(tested.lost.filter(({ url }) => !url.includes('?')));
+    tested.add(tested.lost);
     // A new row may hide a rule that was right for a URL with more parameters.
-    trial.add(trial.lost);
-    rows.push(trial.rows);
-    for (const url of trial.lost)
+    tested.add(tested.lost);
+    rows.push(tested.rows);
+    for (const url of tested.lost)
       problems.push({
         place: url.place,
-        message: `The file does not give ${quote(url.url)} its answer. ${trial.reasonFor(url)}`,
+        message: `The file does not give ${quote(url.url)} its answer. ${tested.reasonFor(url)}`,
         fix: 'Write or change a rule for it by hand.',
       });
   }

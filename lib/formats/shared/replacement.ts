@@ -3,7 +3,7 @@ import type { TargetPiece } from '../../rules/model';
 import type { FileDraft } from './reader';
 import { splitTarget, withSlashAfterHost } from './targets';
 
-const ORIGIN_AND_REST = /^(https?:\/\/[^/?#$]*)?([^?#]*)(.*)$/is;
+const ORIGIN_AND_REST = /^((?:https?:)?\/\/[^/?#$]*)?([^?#]*)(.*)$/is;
 const REFERENCE = /\$(\d|<\w+>)/;
 const BACKREFERENCE_OR_ESCAPE = /\\([1-9])|\\./g;
 const FIRST_SLASH = /^\\?\/(?![?*{])/;
