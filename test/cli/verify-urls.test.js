@@ -1,4 +1,5 @@
 // `verify --urls` and `--csv`: moving in by asking the old server.
+const { pbkdf2Sync } = require('node:crypto');
 const fs = require('node:fs');
 const { RedirectFunction } = require('../../dist/lib');
 const { throwawayCertificate } = require('../../dist/lib/cli/serve/throwaway-certificate');
@@ -193,6 +194,12 @@ Wrote new.csv, with 1 rule. Add it to ruleFiles, before any other file.
       ['/a,/x,301'],
       [{ place: 'urls.txt:2', message: expect.stringContaining('cannot tell it from') }],
     ]);
+  });
+
+  test('redirects that do not fit in a store are reported, and not written', async () => {
+    const long = (i) => `301 https://else.example/${pbkdf2Sync(`${i}`, '', 1, 900, 'sha512').toString('hex')}`;
+    const { csv, problems } = await run(Object.fromEntries(Array.from({ length: 3000 }, (_, i) => [`/${i}`, long(i)])));
+    expect([csv(), problems.length, problems[0].message]).toEqual([[], 3000, expect.stringContaining('5,000,000')]);
   });
 
   test('a request that fails is reported, and is not taken for an answer', async () => {

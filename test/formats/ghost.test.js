@@ -84,6 +84,7 @@ test('a source with a query, which Ghost never matches, is skipped with a warnin
 
 test.each([
   ['redirects.json', '[\n{"from": "^/a$"}]', /:2: The redirect from "\^\/a\$" has no target/],
+  ['redirects.json', '[{"from": "^/a$", "to": "/b"},\nnull]', /:2: The redirect has no "from"/],
   ['redirects.yaml', '301:\n  /a: /b\n307:\n  /c: /d', /:3: "307" is not a status/],
 ])('a faulty %s is refused at its line', (name, content, message) =>
   expect(errorsOf(withFile(name, content))).toEqual([expect.stringMatching(message)]),

@@ -233,7 +233,7 @@ test.each([
   [numbered(2001, (i) => `$HTTP["url"] == "/${i}" {}`), ':2001: The file has more than 2000 conditions'],
   [
     `var.a = ("^/a" => "/b")\n${'var.a += a\n'.repeat(16)}${numbered(8, (i) => `$HTTP["url"] == "/${i}" { url.redirect = a }`)}`,
-    'The lists contain 524,288 rules in total, and the limit is 500,000',
+    'The file has about 524,288 rules, and the limit is 200,000',
   ],
   [`url.redirect = (${numbered(21, (i) => `"^/${i}" => "",`)} "^/a" => "/b")`, 'More than 20 earlier rules'],
   [`${A_TO_B}\n${numbered(201, (i) => `$HTTP["url"] == "/${i}" { url.redirect = () }`)}`, 'More than 200 conditions'],
