@@ -10,9 +10,10 @@ const MOST_SEPARATE = 3;
 const MOST_LINES_LISTED = 20;
 const QUOTED_OR_NUMBER = /"(?:[^"\\]|\\.)*"|\d+/g;
 
-/** Equal for warnings that differ only in the user's values. */
+/** Equal for warnings that differ only in the user's values. A host that is not served is more: each is to be named. */
 function sortOf({ kind, message, fix }: FileWarning): string {
-  return `${kind} ${message} ${fix}`.replace(QUOTED_OR_NUMBER, '');
+  const text = `${kind} ${message} ${fix}`;
+  return kind === 'unserved-host' ? text : text.replace(QUOTED_OR_NUMBER, '');
 }
 
 function merged([first, ...others]: readonly FileWarning[], label: string): FileWarning {

@@ -169,6 +169,12 @@ test('many warnings of one sort are one, with their count and lines, and other s
   ]);
 });
 
+test('each host that is not served is named, however many there are', () => {
+  const hosts = ['a', 'b', 'c', 'd', 'e'].map((label) => `${label}.example`);
+  const file = withFile('r.conf', hosts.map((host) => `server { server_name ${host}; return 301 /x; }`).join('\n'));
+  expect(warningsOf(file, 'unserved-host')).toEqual(hosts.map((host) => expect.stringContaining(`"${host}"`)));
+});
+
 describe.each([false, true])('with skipInvalid %s', (skipInvalid) => {
   test.each(['netlify', 'vercel', 'apache', 'nginx', 's3'])(
     'a table that is said to be %s gives one error',
