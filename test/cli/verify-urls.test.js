@@ -183,6 +183,14 @@ Wrote new.csv, with 1 rule. Add it to ruleFiles, before any other file.
     ]);
   });
 
+  test('with --targets, the pages that our rules lead to must exist', async () => {
+    const target = `http://127.0.0.1:${server.port}`;
+    const config = { target, rules: [{ source: '/a', target: '/b' }] };
+    const given = { '/a': `301 ${target}/b`, '/b': 404 };
+    const { urls, problems } = await run(given, { urls: ['/a'], config, flags: ['--targets', '--sample', '0'] });
+    expect([urls.changes, problems.map(({ place }) => place)]).toEqual([[], [`${target}/b`]]);
+  });
+
   test('the port of --via is not copied into a target, but another port is', async () => {
     const given = { '/a': `301 http://cows.example:${server.port}/b`, '/c': '301 http://cows.example:1/d' };
     expect((await run(given)).csv()).toEqual(['/a,/b,301', '/c,http://cows.example:1/d,301']);
@@ -257,6 +265,14 @@ Wrote new.csv, with 1 rule. Add it to ruleFiles, before any other file.
     const { status, stderr } = await cliHere(verifyAt(server.port, ...flags), here);
     expect([status, stderr, server.received]).toEqual([2, expect.stringContaining(message), []]);
   });
+});
+
+test('after the move, a URL whose answer depends on the country is left out with a note', async () => {
+  const here = project({ 'urls.txt': '/jp\n/b' }, { rules: [{ source: '/jp', countries: ['JP'], target: '/ja' }] });
+  const server = await startServe(['-c', `${here.cwd}/redirect.yaml`]);
+  const args = verifyAt(server.port, '--urls', 'urls.txt', '--ca', server.certificate);
+  const { urls, notes } = await cliJson(args, here).finally(server.stop);
+  expect([urls.total, notes]).toEqual([1, ['Not requested: 1 listed URL that a rule for countries may match.']]);
 });
 
 test('after the move, the certificate and the headers count again', async () => {

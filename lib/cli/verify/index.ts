@@ -69,7 +69,7 @@ export async function verify(options: VerifyOptions): Promise<Result> {
   const verification = await askAll(redirects, verifier, options, list?.urls);
   client.close();
 
-  const { requests, skippedRules, targets = 0, certificates, listed, ofOldServer } = verification;
+  const { requests, skippedRules, skippedUrls, targets = 0, certificates, listed, ofOldServer } = verification;
   const urls = listed && urlReportOf(listed, !ofOldServer);
   const ruleSamples = ofOldServer && urlReportOf(ofOldServer, false);
   const written = options.csv === undefined ? undefined : writeRuleFile(options.csv, listed!);
@@ -91,5 +91,8 @@ export async function verify(options: VerifyOptions): Promise<Result> {
     ],
   };
   const notes = notesOn(redirects, 'Each is compared with the same live host, but only one can be live there.');
-  return withNotes(result, ofOldServer ? [...notes, OLD_SERVER_NOTE] : notes);
+  if (ofOldServer) notes.push(OLD_SERVER_NOTE);
+  if (skippedUrls)
+    notes.push(`Not requested: ${count(skippedUrls, 'listed URL')} that a rule for countries may match.`);
+  return withNotes(result, notes);
 }

@@ -27,6 +27,8 @@ interface Question {
 export interface Verification {
   readonly requests: number;
   readonly skippedRules: number;
+  /** Those of the user's URLs whose answer depends on the country that CloudFront sees. */
+  readonly skippedUrls: number;
   /** Absent unless targets were checked. */
   readonly targets?: number;
   readonly certificates: readonly [host: string, certificate: Presented][];
@@ -101,8 +103,9 @@ export async function askAll(
   );
   const listed = askable && (await oldServer.askWithChains(askable));
 
-  for (const { redirect, url } of [...(ofOldServer ?? []), ...(listed ?? [])])
-    verifier.noteTarget(redirect, toWire(url));
+  if (options.targets)
+    for (const { redirect, url } of [...(ofOldServer ?? []), ...(listed ?? [])])
+      verifier.noteTarget(redirect, toWire(url));
   const targets = options.targets ? [...verifier.targets].sort() : [];
   const certificates = [...verifier.certificates].sort(([a], [b]) => (a < b ? -1 : 1));
   const ownProblems = [...certificates.flatMap(([host, one]) => certificateProblems(host, one)), ...hostProblems];
@@ -115,6 +118,7 @@ export async function askAll(
   return {
     requests: verifier.asked,
     skippedRules: wanted - (ofOldServer ?? ofRules).length,
+    skippedUrls: (urls?.length ?? 0) - (askable?.length ?? 0),
     targets: options.targets ? targets.length : undefined,
     certificates: isOld ? [] : certificates,
     problems,
