@@ -1,5 +1,5 @@
 // Seeded random Apache configs and .htaccess files, made of few words so that their parts collide.
-const fc = require('fast-check');
+const { picker } = require('./random');
 
 const HOSTS = ['a.example', 'www.a.example', 'x.b.example'];
 const PATHS = '/ /a /a/ /a/x /a/b/x.pdf /a/X.PDF /ab /b /b/7 /c/x /app/x /secret/x /index.php'.split(' ');
@@ -43,8 +43,7 @@ const SERVER_SURROUNDINGS = [
 ];
 
 function generator(seed) {
-  const numbers = fc.sample(fc.noBias(fc.nat(9999)), { seed, numRuns: 1000 });
-  const pick = (choices) => choices[numbers.pop() % choices.length];
+  const { numbers, pick } = picker(seed, 1000);
   const target = (endings) => `${pick(['', 'https://else.example'])}/t${numbers.length}${pick(endings)}`;
 
   function rule(conditions) {

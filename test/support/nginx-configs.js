@@ -1,5 +1,5 @@
 // Seeded random nginx servers, made of few words so that their parts collide.
-const fc = require('fast-check');
+const { picker } = require('./random');
 
 const HOSTS = ['a.example', 'www.a.example', 'x.b.example'];
 const PATHS =
@@ -62,8 +62,7 @@ map $uri $moved { ~^/b/(\\d)$ /n/$1; ~^/ab$ https://else.example/ab; }`,
 
 /** Returns the bodies of the servers, and what goes before them in `http`. */
 function randomConfig(seed) {
-  const numbers = fc.sample(fc.noBias(fc.nat(9999)), { seed, numRuns: 3000 });
-  const pick = (choices) => choices[numbers.pop() % choices.length];
+  const { numbers, pick } = picker(seed, 3000);
   const some = (counts, make) => Array.from({ length: pick(counts) }, make).join('\n');
   const someOf = (lines) => lines.filter(() => pick([true, false, false])).join('\n');
   const target = () => `${pick(['/', '/', 'https://else.example/', '', '../'])}t${numbers.length}${pick(ENDINGS)}`;

@@ -25,7 +25,7 @@ export function certificateProblems(host: string, { names, coversHost, expires, 
   return problems;
 }
 
-const show = (status?: number, location?: string): string => [status, location].filter(Boolean).join(' ');
+export const show = (status?: number, location?: string): string => [status, location].filter(Boolean).join(' ');
 
 /** Any answer from the origin will do. A 5xx, or a redirect to the same URL, shows that it was not reached. */
 function originDifference(url: string, { status, headers }: Reply): string | undefined {

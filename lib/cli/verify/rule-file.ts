@@ -10,7 +10,7 @@ import { keepsAnswer, needsRule } from './changes';
 import type { LiveUrl } from './old-server';
 import { type Row, RowWriter, tableOf } from './rule-rows';
 
-export interface RuleFile {
+interface CopiedRules {
   readonly text: string;
   readonly rules: number;
   /** The live redirects that the file does not give either. */
@@ -105,7 +105,7 @@ class TestedRows {
   }
 }
 
-export function ruleFileFor(urls: readonly LiveUrl[]): RuleFile {
+export function ruleFileFor(urls: readonly LiveUrl[]): CopiedRules {
   const rows: Row[][] = [];
   const problems: Problem[] = [];
   for (const redirect of new Set(urls.map((url) => url.redirect))) {

@@ -3,6 +3,7 @@ import { count, type Problem, withCommas } from '../../rules/findings';
 import { toWire } from '../../simulator/event';
 import { capped, paint, printable } from '../shared/output';
 import { type Answer, keepsAnswer, needsRule, ourAnswer } from './changes';
+import { show } from './comparison';
 import type { LiveUrl } from './old-server';
 
 export interface Change {
@@ -46,7 +47,7 @@ export function failuresOf(urls: readonly LiveUrl[]): Problem[] {
 }
 
 function describe({ status, location }: Answer): string {
-  return status === undefined ? "the origin's response" : [status, location].filter(Boolean).join(' ');
+  return status === undefined ? "the origin's response" : show(status, location);
 }
 
 function describeChange({ live, ours, rule }: Change): string {

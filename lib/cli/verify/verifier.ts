@@ -62,8 +62,7 @@ export class Verifier {
   }
 
   /** Keeps where our rules send a request, unless the user's own code decides that. */
-  noteTarget(redirect: LoadedRedirect, wire: WireRequest): void {
-    const { location } = redirect.answer(wire).headers;
+  noteTarget(redirect: LoadedRedirect, wire: WireRequest, { headers: { location } } = redirect.answer(wire)): void {
     if (location && !redirect.beforeOwnCode(wire)?.passed) this.targets.add(location.split('#')[0]);
   }
 
@@ -71,7 +70,7 @@ export class Verifier {
     if (this.isDown(wire)) return [];
     const expected = redirect.answer(wire);
     const isByOwnCode = !!redirect.beforeOwnCode(wire)?.passed;
-    if (rule || wire.resource === '/') this.noteTarget(redirect, wire);
+    if (rule || wire.resource === '/') this.noteTarget(redirect, wire, expected);
     const place = rule ? `${url} (${redirect.definition.locate(rule.place)})` : url;
     try {
       const message = difference(url, expected, await this.ask(wire), isByOwnCode);

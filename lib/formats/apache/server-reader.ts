@@ -2,11 +2,12 @@
 import { Omission, quote, Refusal } from '../../rules/findings';
 import { not, PLAIN_HTTP_FIX } from '../shared/conditions';
 import { EVERY_PATH } from '../shared/paths';
+import { hostTestFor } from '../shared/hosts';
 import { requireFewRules } from '../shared/limits';
 import type { FileDraft, ReadContext } from '../shared/reader';
 import { aliasDraft, isAlias } from './alias';
 import { isRedirectingRule, Rewrites } from './rewrite';
-import { hostIsAmong, type HostScope, isServed, type Server } from './servers';
+import { type HostScope, isServed, type Server } from './servers';
 import { SkippedRules } from './skipped';
 import type { Directive } from './syntax';
 import { warnOfUnread } from './unread';
@@ -23,7 +24,7 @@ function inScope(draft: FileDraft, { names, tests }: HostScope): FileDraft {
 }
 
 function withoutHost(draft: FileDraft, host: string): FileDraft[] {
-  if (!draft.hosts) return [inScope(draft, { tests: [not(hostIsAmong([host]))] })];
+  if (!draft.hosts) return [inScope(draft, { tests: [not(hostTestFor([host]))] })];
   const hosts = draft.hosts.filter((name) => name !== host);
   return hosts.length ? [{ ...draft, hosts }] : [];
 }

@@ -1,10 +1,9 @@
 // Which hosts each `<VirtualHost>` answers for, and what it inherits from the lines outside them all.
 import { covers, isLocalHost } from '../../rules/domain-names';
 import type { Hosts } from '../../rules/hosts';
-import { type RegexTest, RequestPart } from '../../rules/model';
-import { escapeRegex } from '../../rules/spelling';
+import type { RegexTest } from '../../rules/model';
 import { holdsFor, not } from '../shared/conditions';
-import { namedHosts, servesUnlistedHosts } from '../shared/hosts';
+import { hostTestFor, namedHosts, servesUnlistedHosts } from '../shared/hosts';
 import type { Directive, Section } from './syntax';
 
 const SCHEME_OR_PORT = /^https?:\/\/|:\d+$/g;
@@ -37,11 +36,6 @@ function argumentsOf(directives: readonly Directive[], ...names: string[]): stri
   return words.map((word) => word.toLowerCase());
 }
 
-export function hostIsAmong(names: readonly string[]): RegexTest {
-  const globs = names.map((name) => escapeRegex(name).replaceAll('\\*', '.*').replaceAll('\\?', '.'));
-  return { source: `^(?:${globs.join('|')})$`, on: RequestPart.HOST };
-}
-
 export function isServed(name: string, hosts: Hosts): boolean {
   return OTHER_WILDCARD.test(name) || (!isLocalHost(name) && hosts.serves(name));
 }
@@ -54,7 +48,7 @@ function scopeOf(names: readonly string[], taken: readonly string[], hosts: Host
   const lost = taken.filter((other) => !names.length || names.some((name) => overlaps(name, other)));
   if (!lost.length && names.every(isOrdinary)) return { names: names.length ? names : undefined, tests: [] };
 
-  const tests = [...(names.length ? [hostIsAmong(names)] : []), ...(lost.length ? [not(hostIsAmong(lost))] : [])];
+  const tests = [...(names.length ? [hostTestFor(names)] : []), ...(lost.length ? [not(hostTestFor(lost))] : [])];
   const isByWildcard = !names.length || names.some((name) => /[*?]/.test(name));
   if (isByWildcard && servesUnlistedHosts(hosts)) return lost.includes('*') ? undefined : { tests };
   const left = [...new Set(isByWildcard ? namedHosts(hosts) : names)].filter((name) =>

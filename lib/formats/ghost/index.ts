@@ -22,8 +22,8 @@ function isGhostList({ text, hasMatchOption }: Sample): boolean {
 }
 
 function isGhostYaml(file: Sample): boolean {
-  const [first = ''] = file.lines.filter((line) => line !== '---');
-  return !file.hasMatchOption && YAML_NAME.test(file.name) && STATUS_KEY.test(first);
+  if (file.hasMatchOption || !YAML_NAME.test(file.name)) return false;
+  return STATUS_KEY.test(file.lines.find((line) => line !== '---') ?? '');
 }
 
 export const ghost: Format = {

@@ -4,6 +4,7 @@ import { Refusal } from '../../rules/findings';
 import { type RegexTest, type RegexInput, RequestPart, type Term } from '../../rules/model';
 import { escapeRegex } from '../../rules/spelling';
 import { failingCases } from '../shared/conditions';
+import { hostTestFor } from '../shared/hosts';
 import { splitLiteralStart } from '../shared/paths';
 import { fromPcre } from '../shared/pcre';
 
@@ -44,7 +45,7 @@ export function pathStarts(path: string): Clause {
 }
 
 export function hostIsAmong(names: readonly string[]): Clause {
-  return clauseOf(`^(?:${names.map(escapeRegex).join('|')})$`, RequestPart.HOST);
+  return clauseOf(hostTestFor(names).source, RequestPart.HOST);
 }
 
 function coversAllOf(wide: Clause, narrow: Clause): boolean {

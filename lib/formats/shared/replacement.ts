@@ -11,8 +11,12 @@ const FIRST_SLASH = /^\\?\/(?![?*{])/;
 const MATCHES_FROM_START = /^(\((\?:|\?<\w+>)?)*(\^|(\\?\/)?\(*\.[*+])/;
 const REACHES_END = /(\$|\.[*+]\)*)$/;
 
-export function hasAlternatives(regex: string): boolean {
+function hasAlternatives(regex: string): boolean {
   return regex.replace(/\([^()]*\)/g, '').includes('|');
+}
+
+function startsWithSlash(regex: string): boolean {
+  return FIRST_SLASH.test(regex) && !hasAlternatives(regex);
 }
 
 /** The regex in a form that can have more before or after it. */
@@ -23,7 +27,7 @@ export function grouped(regex: string): string {
 /** Puts a group before the regex, for the text between the path's first slash and the match. */
 function withGroupBefore(regex: string): string {
   const renumbered = regex.replace(BACKREFERENCE_OR_ESCAPE, (escape, n?: string) => (n ? `\\${+n + 1}` : escape));
-  if (!FIRST_SLASH.test(regex) || hasAlternatives(regex)) return `^/?(.*?)${grouped(renumbered)}`;
+  if (!startsWithSlash(regex)) return `^/?(.*?)${grouped(renumbered)}`;
   return `^/((?:.*?/)??)${renumbered.replace(FIRST_SLASH, '')}`;
 }
 
@@ -43,7 +47,7 @@ export function asReplacement(regex: string, target: string): Pick<FileDraft, 'p
   const groupsBefore = keepsStart ? 1 : 0;
 
   // The slash that the match starts with is already in the group before it.
-  const ownPath = keepsStart && FIRST_SLASH.test(regex) && !hasAlternatives(regex) ? path.replace(/^\//, '') : path;
+  const ownPath = keepsStart && startsWithSlash(regex) ? path.replace(/^\//, '') : path;
   const start: TargetPiece[] = keepsStart
     ? ['/', { capture: '$1', written: '' }, ...piecesOf(ownPath, groupsBefore)]
     : withSlashAfterHost(piecesOf(origin + path, groupsBefore));

@@ -54,7 +54,7 @@ export function draftOf(fields: Fields): FileDraft {
     ...draft,
     status,
     ignoreCase: draft.ignoreCase || isTrue(flags.flag_case),
-    strictSlash: needsStrictSlash(draft.match, source, target ?? '#'),
+    strictSlash: target !== undefined && needsStrictSlash(draft.match, source, target),
     queryMode: draft.queryMode ?? (Object.hasOwn(QUERY_MODES, query) ? QUERY_MODES[query] : undefined),
   };
 }
