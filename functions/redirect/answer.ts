@@ -2,11 +2,12 @@
 import { fill } from './captures';
 import { Detail, type Details, Most, QueryMode, Route, Special } from './format';
 import { forward } from './forward';
+import { asFolder, isWellKnown } from './paths';
 import { namesIn, queryWithout } from './query';
 import { respond } from './respond';
 import { splitTarget, stays, Url } from './routes';
 import { expand } from './store';
-import { asFolder, isWellKnown, tidy } from './tidy';
+import { tidyPage, tidyPath, tidyQuery } from './tidy';
 import type { Request, Response } from './types';
 import { visit } from './visit';
 
@@ -27,16 +28,21 @@ function needsUpgrade(status: number): boolean | undefined {
     : stays() && !redirectsByRule(status);
 }
 
-/** Redirects to the request's own URL, tidied and over HTTPS. */
+/** Redirects to the request's own URL over HTTPS, as far as that has been tidied. */
 function redirectOnHost(status: number): Response {
   if (!isHostName(visit.host)) return respond(400);
   return respond(status, 'https://' + visit.host + visit.uri + (visit.query && '?' + visit.query));
 }
 
-/** Passes a request that no rule matched to the origin, adding the index document if the path is a folder. */
+/** The path, and the index document if it is a folder. */
+function withIndex(path: string): string {
+  const folder = !isWellKnown(visit.uri) && (path + visit.query).length < Most.INDEXED_BYTES && asFolder(path);
+  return folder ? folder + CONFIG.indexDocument : path;
+}
+
+/** Passes a request that no rule sends elsewhere to the origin. */
 function passOn(): Request {
-  const folder = !isWellKnown() && (visit.uri + visit.query).length < Most.INDEXED_BYTES && asFolder(visit.uri);
-  if (folder) visit.request.uri = folder + CONFIG.indexDocument;
+  visit.request.uri = withIndex(visit.uri);
   return visit.request;
 }
 
@@ -61,6 +67,12 @@ function queryFor(targetQuery: string): string {
       carriedOver = queryWithout(namesIn(targetQuery).concat(matched || []));
   }
   return targetQuery && carriedOver ? targetQuery + '&' + carriedOver : targetQuery || carriedOver;
+}
+
+/** Whether a rule may need the path as it was sent, once the request has been redirected to it under `base`. */
+function isNeededAsSent(base: string): boolean {
+  if (USES.leavesToSite && visit.rewriteRank < visit.rank) return true;
+  return CONFIG.needsPath ? CONFIG.needsPath.test(base + visit.uri) : false;
 }
 
 /** Redirects to the target, or serves it if the status is 200. */
@@ -104,19 +116,28 @@ function sendToTarget(status: number): Request | Response {
   } else {
     // A request for the target host gets here only through a wildcard or a CDK token. Redirecting it would loop.
     if (visit.host === host) return respond(404);
+    if (USES.tidiesPath && !isNeededAsSent(origin + path)) tidyPath();
     if (CONFIG.preservePath) path += visit.uri;
   }
+  // A request that is served without a redirect keeps its query.
+  if (CONFIG.dropped && status !== 200) tidyQuery(CONFIG.needsQuery ? origin + path : '');
   query =
     USES.queries && (query || visit.details || CONFIG.queryMode === QueryMode.DROP) ? queryFor(query) : visit.query;
 
   if (USES.forward && status === 200) {
     const isRewrite = USES.site && visit.route.length === 1;
+    if (CONFIG.indexDocument && isRewrite && path[0] === '/' && !(visit.details as Details)[Detail.SKIPS_INDEX]) {
+      path = withIndex(path);
+    }
     return forward(isRewrite ? path : origin + path, query);
   }
   if (USES.rules && (USES.returns ? visit.found : visit.host === host)) {
     const isSameUrl =
       !visit.plainHttp && query === visit.query && origin + path === 'https://' + visit.host + visit.uri;
-    if (isSameUrl) return USES.site && stays() ? visit.request : respond(404);
+    if (isSameUrl) {
+      if (USES.site && stays()) return CONFIG.indexDocument ? passOn() : visit.request;
+      return respond(404);
+    }
   }
 
   if (!visit.isGet) status = USES.statuses ? nonGetStatus(status) : CONFIG.nonGetStatus;
@@ -132,14 +153,17 @@ function nonGetStatus(status: number): number {
 }
 
 export function answer(): Request | Response {
+  // On the site that rewrite comes first, so a later rule must not answer here, unless it is for this host by name.
+  if (USES.leavesToSite && visit.rewriteRank < visit.rank && !visit.namesHost) visit.found = visit.details = undefined;
   const status = USES.statuses && visit.details ? visit.details[Detail.STATUS] || CONFIG.status : CONFIG.status;
   if (USES.wildcards && visit.route === Route.INVALID) return respond(400);
   if (USES.fixed && status === Special.PASS) return visit.request;
-  const needsTidying = USES.tidies && tidy(status);
+  const isUntidy =
+    USES.tidiesSite && visit.isGet && visit.route === Route.SITE && !redirectsByRule(status) && tidyPage();
   if (USES.upgrade && visit.plainHttp && needsUpgrade(status)) {
     return redirectOnHost(visit.isGet ? 301 : CONFIG.nonGetUpgradeStatus);
   }
-  if (USES.tidies && needsTidying && !redirectsByRule(status)) return redirectOnHost(CONFIG.status);
+  if (USES.tidiesSite && isUntidy) return redirectOnHost(CONFIG.status);
   if (USES.site && !visit.found && stays()) return CONFIG.indexDocument ? passOn() : visit.request;
   if (USES.fixed && visit.found && !visit.target) return USES.bodies ? answerWithBody(status) : respond(status);
   return sendToTarget(status);

@@ -37,6 +37,8 @@ export interface Details {
   [Detail.CONTENT_TYPE]?: string;
   [Detail.BODY]?: string;
   [Detail.HEADERS]?: Headers;
+  /** A rewrite that gets no index document. */
+  [Detail.SKIPS_INDEX]?: 1;
 }
 
 export const enum Detail {
@@ -48,6 +50,7 @@ export const enum Detail {
   CONTENT_TYPE,
   BODY,
   HEADERS,
+  SKIPS_INDEX,
 }
 
 export type Headers = Record<string, { value: string }>;
@@ -62,6 +65,8 @@ export const enum Flag {
   PROBE = 8,
   /** On a host that redirects, it does not apply to GET or HEAD. */
   REWRITE = 16,
+  /** It lists its hosts, and so answers there even if a `REWRITE` has matched before it. */
+  NAMES_HOST = 32,
 }
 
 /** A part of the request. The first three are the decoded path, and a character has the same index in each. */
@@ -211,6 +216,8 @@ export const enum Most {
   URL_BYTES = 8192,
   /** A URL that is longer leaves no room for the name of an index document. */
   INDEXED_BYTES = 7900,
+  /** How much of the end of a path is searched for a file's extension. */
+  EXTENSION_BYTES = 16,
   /** One character, escaped. */
   CHARACTER_BYTES = 12,
   /** How much of a text is searched for escapes that are not UTF-8, and how many runs of them are decoded. */
@@ -251,9 +258,11 @@ export type Feature =
   | 'parameters'
   | 'visitor' // Some rule depends on the country or language.
   | 'rewrites'
+  | 'leavesToSite' // A host that redirects to the same path on the site must know if a rewrite will answer there.
   // Answering.
   | 'upgrade' // Redirects plain HTTP to HTTPS on the same host.
-  | 'tidies'
+  | 'tidiesPath'
+  | 'tidiesSite' // The site redirects to its own tidy URLs.
   | 'addsHeaders'
   | 'statuses'
   | 'queries'
@@ -289,6 +298,9 @@ export interface Config {
   lowercasePath: boolean;
   /** Finds a run of parameters that are not carried into a Location, each with the `&` before it. */
   dropped: RegExp | 0;
+  /** The URLs that must arrive with their path, or their query, as it was sent: see lib/lookup/needed-urls.ts. */
+  needsPath: RegExp | 0;
+  needsQuery: RegExp | 0;
   indexDocument: string;
   /** The paths whose behaviour caches nothing, which alone may be served from another host. */
   forwardable: RegExp | 0;

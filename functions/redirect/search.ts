@@ -35,7 +35,8 @@ function tryItems(items: Item[], next: number): string | undefined {
     if (item[Field.RANK] >= visit.rank) continue;
     const flags = item[Field.FLAGS];
     if (USES.asItIs && visit.route === Route.AS_IT_IS && !(flags & Flag.EVERYWHERE)) continue;
-    if (USES.rewrites && flags & Flag.REWRITE && visit.isGet && !stays()) continue;
+    const yieldsToRedirect = USES.rewrites && flags & Flag.REWRITE && visit.isGet && !stays();
+    if (USES.rewrites && yieldsToRedirect && !(USES.leavesToSite && visit.route === Route.TARGET)) continue;
     const host = item[Field.HOST];
     if (host && (CONFIG.dictionary ? expand(host) : host) !== visit.host) continue;
     if (USES.tests && item[Field.TESTS] && !allHold(item[Field.TESTS], item[Field.RANK])) continue;
@@ -45,6 +46,13 @@ function tryItems(items: Item[], next: number): string | undefined {
       if (!key) continue;
       if (next < count) visit.waiting = [items, next, visit.waiting];
       return key;
+    }
+    if (USES.leavesToSite) {
+      if (yieldsToRedirect) {
+        if (!(visit.rewriteRank < item[Field.RANK])) visit.rewriteRank = item[Field.RANK];
+        continue;
+      }
+      visit.namesHost = flags & Flag.NAMES_HOST;
     }
     visit.found = true;
     visit.rank = item[Field.RANK];

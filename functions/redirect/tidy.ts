@@ -1,17 +1,7 @@
 // The canonical form of a URL: its trailing slash, its letter case, and the parameters that it does without.
-import { Most, Route } from './format';
+import { Most } from './format';
+import { asFolder, isAsset, isWellKnown } from './paths';
 import { visit } from './visit';
-
-/** The path with a final slash, or nothing if its last segment has a dot. */
-export function asFolder(path: string): string {
-  if (path.includes('.', path.lastIndexOf('/'))) return '';
-  return path.endsWith('/') ? path : path + '/';
-}
-
-/** Clients such as certificate authorities need these paths exactly as they are. */
-export function isWellKnown(): boolean {
-  return visit.uri.startsWith('/.well-known/');
-}
 
 /** Cuts out the first runs of text that the regex finds, or puts them in lower case. */
 function rework(text: string, run: RegExp, lowers?: boolean): string {
@@ -30,19 +20,33 @@ function lowerCase(path: string): string {
   return rework(path, /[A-Z](?<!%.|%..)[ -$&-~]*/, true);
 }
 
-/** Tidies the request's path and query. Returns true if a page of the site must redirect to its tidy URL. */
-export function tidy(status: number): boolean {
+/** A folder with a dot in its name keeps one slash, without which it would be taken for a file and get no index. */
+function removeSlash(path: string): string {
+  const bare = (/^.*[^/]/.exec(path) || '/')[0];
+  return CONFIG.indexDocument && bare !== path && !asFolder(bare) ? bare + '/' : bare;
+}
+
+/** For a request that no rule matches. */
+export function tidyPath(): void {
+  if (!visit.isGet || isWellKnown(visit.uri)) return;
+  if (CONFIG.addsSlash) visit.uri = asFolder(visit.uri) || visit.uri;
+  if (CONFIG.removesSlash) visit.uri = removeSlash(visit.uri);
+  if (CONFIG.lowercasePath && !isAsset(visit.uri)) visit.uri = lowerCase(visit.uri);
+}
+
+/** Drops the parameters, unless a rule may need one at `url`. */
+export function tidyQuery(url: string): void {
+  if (CONFIG.needsQuery && CONFIG.needsQuery.test(url)) return;
+  if (visit.query) visit.query = rework('&' + visit.query, CONFIG.dropped as RegExp).slice(1);
+}
+
+/** Tidies the URL of a page that the site would serve. Returns true if that changed it. */
+export function tidyPage(): boolean {
   const uri = visit.uri;
   const query = visit.query;
-  const isSitePage = USES.site && visit.isGet && visit.route === Route.SITE;
-  if (visit.isGet && !visit.found && visit.route !== Route.AS_IT_IS && !isWellKnown()) {
-    if (CONFIG.lowercasePath) visit.uri = lowerCase(visit.uri);
-    if (CONFIG.addsSlash) visit.uri = asFolder(visit.uri) || visit.uri;
-    if (CONFIG.removesSlash) visit.uri = (/^.*[^/]/.exec(visit.uri) || '/')[0];
-  }
-  // A request that is served without a redirect keeps its query.
-  if (CONFIG.dropped && query && (status !== 200 || isSitePage)) {
-    visit.query = rework('&' + query, CONFIG.dropped).slice(1);
-  }
-  return isSitePage && (visit.uri !== uri || visit.query !== query);
+  if (USES.tidiesPath && !visit.found) tidyPath();
+  // If no rule has matched the path as it stays, none needs the query.
+  if (CONFIG.dropped)
+    tidyQuery(CONFIG.needsQuery && (visit.found || visit.uri !== uri) ? 'https://' + visit.host + visit.uri : '');
+  return visit.uri !== uri || visit.query !== query;
 }

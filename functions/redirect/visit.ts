@@ -32,6 +32,8 @@ interface Visit {
   settled?: boolean;
   /** The lowest rank at which the visitor was tested. If that could have changed the answer, it is not cached. */
   variesAt: number;
+  /** On a host that redirects to the site, the lowest rank of a rewrite that matched. */
+  rewriteRank: number;
 
   /** What the tests of the current item have captured. */
   taken?: string[];
@@ -42,6 +44,7 @@ interface Visit {
   target: Template | 0;
   details?: Details | 0;
   captures: string[];
+  namesHost: number;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { exampleOf } from '../lookup/examples';
+import { exampleOf, variationsOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import type { Hops } from '../lookup/hops';
 import { textOf, type Visit, visitKey } from '../lookup/match';
@@ -44,13 +44,15 @@ function causesOf(cycle: Step[], end: Visit): string {
   return slash + letterCase;
 }
 
-function report(cycle: Step[], end: Visit, findings: Findings): void {
+type Report = (place: string, message: string, fix: string) => void;
+
+function describe(cycle: Step[], end: Visit, report: Report): void {
   const first = cycle.find(({ rule }) => rule)!.rule!;
   const causes = causesOf(cycle, end);
   if (cycle.every(({ rule }) => rule === first)) {
     const hops = cycle.slice(0, OWN_HOPS_SHOWN).map(({ visit }) => show(visit));
     hops.push(cycle.length > OWN_HOPS_SHOWN ? '...' : show(end));
-    findings.error(
+    report(
       first.place,
       `${quote(first.source)} redirects to itself (${hops.join(' -> ')}).`,
       `${causes}Remove the rule, or point it at another host.`,
@@ -60,7 +62,7 @@ function report(cycle: Step[], end: Visit, findings: Findings): void {
       .slice(0, HOPS_SHOWN)
       .map(({ visit, rule, tidiedBy }) => `${show(visit)} (${rule?.place ?? tidiedBy ?? "the host's target"})`);
     hops.push(cycle.length > HOPS_SHOWN ? `... (${cycle.length} redirects in total)` : show(end));
-    findings.error(
+    report(
       first.place,
       `${quote(first.source)} leads into a loop:\n    ${hops.join('\n    -> ')}`,
       `${causes}Remove one of these rules, or change its target.`,
@@ -82,21 +84,25 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
   const done = new Set<string>();
   const reported = new Set<CheckedRule>();
 
-  function travel(start: Visit): void {
+  /** Returns true if it ends in no loop, but met a second rule, which other requests of `own` may get past. */
+  function travel(start: Visit, own: CheckedRule, report: Report): boolean {
     const journey: Step[] = [];
     const positions = new Map<string, number>();
     const visits = new Map<CheckedRule, number>();
     let hopsWithoutRule = 0;
+    let metOther = false;
     for (let visit = start; ;) {
       const key = visitKey(visit);
-      const hop = done.has(key) ? undefined : hops.from(visit);
+      const hit = done.has(key) ? undefined : hops.matcher.first(visit);
+      const rule = hit?.rule;
+      metOther ||= done.has(key) || (!!rule && rule !== own);
+      const hop = done.has(key) ? undefined : hops.from(visit, hit ?? null);
       if (!hop) break;
-      const rule = hop.hit?.rule;
       if (rule) visits.set(rule, (visits.get(rule) ?? 0) + 1);
       if (positions.has(key) || (rule && visits.get(rule)! > MOST_VISITS)) {
         const from = positions.get(key) ?? journey.findIndex((step) => step.rule === rule);
         const cycle = cycleOf(journey, from);
-        if (cycle.some((step) => step.rule && !reported.has(step.rule))) report(cycle, visit, findings);
+        if (cycle.some((step) => step.rule && !reported.has(step.rule))) describe(cycle, visit, report);
         for (const step of cycle) if (step.rule) reported.add(step.rule);
         break;
       }
@@ -109,6 +115,7 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
       visit = hops.follow(visit, hop);
     }
     for (const key of positions.keys()) done.add(key);
+    return metOther && !reported.has(own);
   }
 
   // A target that is only a path can loop on hosts that redirect to a host of ours. One host for each is enough.
@@ -122,12 +129,22 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
     return [example.host, ...covered];
   }
 
+  const refuse: Report = (...problem) => findings.error(...problem);
+  const warn: Report = (place, message, fix) =>
+    findings.warn('partial-loop', place, `For some requests, ${message}`, fix);
+  const diverted: [Visit, CheckedRule][] = [];
   for (const rule of rules) {
     if (!isRedirect(rule.status)) continue;
     const mayComeBack = rule.target!.origin ? hosts.answers(rule.target!.host) : returning.length > 0;
     if (!mayComeBack) continue;
     const example = exampleOf(rule, hops.settings);
     if (!example) continue;
-    for (const host of startingHosts(rule, example)) travel({ ...example, host });
+    for (const host of startingHosts(rule, example)) {
+      if (travel({ ...example, host }, rule, refuse)) diverted.push([{ ...example, host }, rule]);
+    }
+  }
+  // The rule's own example works, so the rule is of some use, and is not refused.
+  for (const [example, rule] of diverted) {
+    for (const visit of variationsOf(example)) if (hops.matcher.matches(rule, visit)) travel(visit, rule, warn);
   }
 }

@@ -4,6 +4,7 @@ import { covers } from '../rules/domain-names';
 import type { Hosts } from '../rules/hosts';
 import { QueryMode, Route, urlOf } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
+import { changesPaths } from '../rules/tidying';
 import { wireHeaders } from './wire';
 
 export interface Base {
@@ -60,6 +61,8 @@ function configOf(settings: Settings, wildcards: [string, string][]): Config {
     removesSlash: tidying?.trailingSlash === 'remove',
     lowercasePath: !!tidying?.lowercasePath,
     dropped: tidying?.dropped ?? 0,
+    needsPath: 0,
+    needsQuery: 0,
     indexDocument: settings.indexDocument ?? '',
     forwardable: 0,
     hasOrigin: settings.hasOrigin,
@@ -103,7 +106,8 @@ export function compileSettings(settings: Settings): Base {
     upgrade,
     queries: mergesQuery || targets.some(({ fragment }) => fragment) || settings.queryMode === QueryMode.DROP,
     mergesQuery,
-    tidies: settings.tidying,
+    tidiesPath: changesPaths(settings.tidying),
+    tidiesSite: hosts.site && settings.tidying,
     addsHeaders: settings.headers,
     ownCode: settings.ownCode,
   };

@@ -1,4 +1,5 @@
 import { type Config, Most } from '../../functions/redirect/format';
+import { neededUrls } from '../lookup/needed-urls';
 import { FULL_LEAF, LEAF_WEIGHT } from '../lookup/partition';
 import { RuleTable } from '../lookup/rule-table';
 import type { Findings } from '../rules/findings';
@@ -43,13 +44,16 @@ const DICTIONARY_BYTES = [1500, 4000];
 /** Larger leaves of the lookup tree mean more rules to try for each request, but fewer store reads. */
 const LARGER_LEAVES = [3 * LEAF_WEIGHT, FULL_LEAF];
 
-function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Config {
+function configFor(table: RuleTable, settings: Settings, base: Base, dictionary?: Dictionary): Config {
+  const needed = neededUrls(table.rules, settings);
   let longestValue = 0;
   for (const { terms } of table.rules) {
     for (const { value = '' } of terms ?? []) longestValue = Math.max(longestValue, value.length);
   }
   return {
     ...base.config,
+    needsPath: needed.path ?? 0,
+    needsQuery: needed.query ?? 0,
     hasExactPaths: table.exact.size > 0,
     exactByHost: table.byHost,
     foldsExact: table.foldExact,
@@ -59,7 +63,7 @@ function configFor(table: RuleTable, base: Base, dictionary?: Dictionary): Confi
 }
 
 function attempt(settings: Settings, base: Base, table: RuleTable, room: number, dictionary?: Dictionary): Attempt {
-  const writer = new ItemWriter(settings, base, dictionary?.abbreviate);
+  const writer = new ItemWriter(settings, base, table, dictionary?.abbreviate);
   const { exact, root } = writeNodes(table, writer);
   if (table.rules.length) writer.features.add('rules');
   if (root.length || writer.features.has('probes')) writer.features.add('waits');
@@ -67,7 +71,7 @@ function attempt(settings: Settings, base: Base, table: RuleTable, room: number,
   if (table.byHost) writer.features.add('hostName');
   if (root.length || exact.some(({ target }) => !target)) writer.features.add('items');
 
-  const config = configFor(table, base, dictionary);
+  const config = configFor(table, settings, base, dictionary);
   const layout = layOut(
     { exact, root, writer, config, namedRoutes: base.namedRoutes, ownCode: settings.ownCode },
     room,

@@ -11,12 +11,14 @@ import {
   TestField,
 } from '../../functions/redirect/format';
 import type { Entry } from '../lookup/discriminators';
-import { appliesEverywhere } from '../lookup/match';
+import { appliesEverywhere, leavesToSite } from '../lookup/match';
+import type { RuleTable } from '../lookup/rule-table';
 import { dependsOnVisitor } from '../rules/conditions';
 import { CAPTURE, captureIndex, type CheckedRule, type Target, urlOf } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import type { Base } from './base';
 import { RuleTests, type Proven, type Test } from './conditions';
+import { rewritesWithoutIndex } from './index-document';
 import { RegexPool } from './regexes';
 import { tuple, trimmedTuple, wireHeaders, wireParameter, wirePath, wireStatus } from './wire';
 
@@ -80,13 +82,17 @@ export function isEverywhere({ wire }: Item): boolean {
 export class ItemWriter {
   readonly features: Set<Feature>;
   readonly regexes = new RegexPool();
+  private readonly withoutIndex: ReadonlySet<CheckedRule>;
 
   constructor(
     private readonly settings: Settings,
     private readonly base: Base,
+    table: RuleTable,
     private readonly abbreviate: (text: string) => string = (text) => text,
   ) {
     this.features = new Set(base.features);
+    this.withoutIndex = rewritesWithoutIndex(table, settings);
+    if (leavesToSite(table, settings)) this.features.add('leavesToSite');
   }
 
   rule(entry: Entry, proven: Proven, rank: number, flags: number): Item {
@@ -97,7 +103,7 @@ export class ItemWriter {
     if (ruleTests.needsExactDecoding || hasUndecodableEscape(rule)) this.features.add('faults');
     if (dependsOnVisitor(rule.conditions)) this.features.add('visitor');
     if (rule.yieldsToRedirect) this.features.add('rewrites');
-    fields[Field.FLAGS] = flags | this.everywhereFlag([entry]) | (rule.yieldsToRedirect ? Flag.REWRITE : 0);
+    fields[Field.FLAGS] = flags | this.everywhereFlag([entry]) | this.rewriteFlag(rule, rank);
     if (rule.target) fields[Field.ACTION] = this.target(rule, ruleTests);
     else this.features.add('fixed');
     const details = this.details(rule, ruleTests);
@@ -129,6 +135,12 @@ export class ItemWriter {
   private everywhereFlag(some: readonly (Entry | Item)[]): number {
     const applies = (one: Entry | Item): boolean => ('wire' in one ? isEverywhere(one) : appliesEverywhere(one.rule));
     return this.features.has('asItIs') && some.some(applies) ? Flag.EVERYWHERE : 0;
+  }
+
+  private rewriteFlag(rule: CheckedRule, rank: number): number {
+    if (rule.yieldsToRedirect) return Flag.REWRITE;
+    // No rewrite comes before a rule of rank 0, which may then be stored as a plain target.
+    return rule.hosts && rank && this.features.has('leavesToSite') ? Flag.NAMES_HOST : 0;
   }
 
   private noteInput(input: Input): void {
@@ -171,6 +183,7 @@ export class ItemWriter {
     if (rule.contentType) set(Detail.CONTENT_TYPE, rule.contentType, 'bodies');
     if (rule.body) set(Detail.BODY, rule.body, 'bodies');
     if (rule.headers) set(Detail.HEADERS, wireHeaders(rule.headers), 'addsHeaders');
+    if (this.withoutIndex.has(rule)) set(Detail.SKIPS_INDEX, 1);
     if (!target) return trimmedTuple(details);
 
     const matched = terms?.filter(({ kept }) => !kept).map(({ name }) => wireParameter(name));

@@ -5,7 +5,7 @@ import { type CheckedRule, type RegexTest, RequestPart, Slash, withQuery } from 
 import { conditionSamples } from '../rules/conditions';
 import { sampleHost } from '../rules/domain-names';
 import type { Settings } from '../rules/settings';
-import { endsPathWithSlash, OPAQUE_BYTES } from '../rules/spelling';
+import { endsPathWithSlash, OPAQUE_BYTES, withoutFinalSlashes } from '../rules/spelling';
 import { samplePath } from '../rules/wildcards';
 
 /** Canonical text as a client would send it. */
@@ -59,6 +59,14 @@ export function exampleOf(rule: CheckedRule, settings: Settings): Visit | undefi
 /** The example or, where a regex's assertions get in the way of that, a request that has the rest of its text. */
 export function nearExampleOf(rule: CheckedRule, settings: Settings): Visit {
   return visitFor(rule, regexSampleOf(rule), settings);
+}
+
+/** Requests like the example, of the kinds that other rules often tell from it. The rule itself may not match them. */
+export function variationsOf(example: Visit): Visit[] {
+  const bare = withoutFinalSlashes(example.path);
+  const paths = [bare || '/', `${bare}/`, `${bare}.js`, `${bare}/X.html`];
+  const otherwise = { method: 'POST', query: [example.query, 'x=1'].filter(Boolean).join('&') };
+  return paths.flatMap((path) => [{}, otherwise].map((more) => ({ ...example, path, ...more })));
 }
 
 const regexSampleOf = ({ regex }: CheckedRule): string => (regex ? sampleOf(regex).replace(/^(?!\/)/, '/') : '');

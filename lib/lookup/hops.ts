@@ -12,6 +12,7 @@ import {
   type Target,
 } from '../rules/model';
 import { methodSafe, type Settings } from '../rules/settings';
+import { withoutFinalSlashes } from '../rules/spelling';
 import { tidyPath, tidyQuery } from '../rules/tidying';
 
 export interface Hop {
@@ -52,23 +53,20 @@ export class Hops {
     return host === hosts.target.host ? hosts.target : { origin: `https://${host}`, host };
   }
 
-  /** Nothing if the answer is not a redirect. */
-  from(visit: Visit, hit = this.matcher.first(visit)): Hop | undefined {
+  /** Nothing if the answer is not a redirect. `hit` is null if it is known that no rule matches. */
+  from(visit: Visit, hit: Hit | null | undefined = this.matcher.first(visit)): Hop | undefined {
     if (!hit) return this.byHost(visit);
     const { rule, captures } = hit;
     if (rule.status === PASS_THROUGH) return undefined;
-    if (!isRedirect(rule.status)) return this.byTidying(visit, visit.path);
+    if (!isRedirect(rule.status)) return this.byTidying(visit, hit);
     const target = rule.target!;
     const { origin, host } = target.origin ? target : this.originFor(visit.host);
     const [path, own, fragment] = [target.path, target.query, target.fragment].map((part) =>
       rule.usesCaptures ? fill(part, captures) : part,
     );
     const matched = rule.terms?.flatMap(({ name, kept }) => (kept ? [] : [name])) ?? [];
-    return {
-      hit,
-      status: rule.status,
-      to: { origin, host, path, query: this.merge(own, visit.query, rule.queryMode, matched), fragment },
-    };
+    const query = this.merge(own, this.queryAt(origin + path, visit), rule.queryMode, matched);
+    return { hit, status: rule.status, to: { origin, host, path, query, fragment } };
   }
 
   /** The request that a client makes on getting this redirect. */
@@ -81,32 +79,43 @@ export class Hops {
   /** The redirect when no rule matches. */
   private byHost(visit: Visit): Hop | undefined {
     const { hosts, tidying, preservePath, queryMode, status } = this.settings;
-    const tidy = tidying && readsOnly(visit.method) ? tidyPath(visit.path, tidying) : visit.path;
     const route = hosts.routeOf(visit.host);
-    if (typeof route === 'string') return this.byTidying(visit, tidy);
+    if (typeof route === 'string') return this.byTidying(visit);
     if (route.host === visit.host) return undefined;
-    const path = preservePath ? route.path.replace(/\/$/, '') + tidy : route.path;
-    return { status, to: { ...route, path, query: this.merge(route.query, visit.query, queryMode, []) } };
+    const prefix = route.path.replace(/\/$/, '');
+    const isNeededAsSent = (): boolean =>
+      !!this.matcher.rewriteOnSite(visit) || !!this.matcher.neededUrls.path?.test(route.origin + prefix + visit.path);
+    const isTidied = tidying && readsOnly(visit.method) && !isNeededAsSent();
+    const path = preservePath ? prefix + (isTidied ? tidyPath(visit.path, tidying) : visit.path) : route.path;
+    const query = this.merge(route.query, this.queryAt(route.origin + path, visit), queryMode, []);
+    return { status, to: { ...route, path, query } };
   }
 
-  /** The site's redirect of a page that it would otherwise serve. `path` is the tidy one. */
-  private byTidying(visit: Visit, path: string): Hop | undefined {
+  /** The site's redirect of a page that it would otherwise serve, by a rule or from its origin. */
+  private byTidying(visit: Visit, hit?: Hit): Hop | undefined {
     const { hosts, tidying, status } = this.settings;
     if (!tidying || !readsOnly(visit.method) || hosts.routeOf(visit.host) !== Route.SITE) return undefined;
-    const query = tidyQuery(visit.query, tidying);
+    const origin = `https://${visit.host}`;
+    const path = hit ? visit.path : tidyPath(visit.path, tidying);
+    const query = hit || path !== visit.path ? this.queryAt(origin + path, visit) : tidyQuery(visit.query, tidying);
     const changes = {
-      lowercasePath: path.replace(/\/+$/, '') !== visit.path.replace(/\/+$/, ''),
+      lowercasePath: withoutFinalSlashes(path) !== withoutFinalSlashes(visit.path),
       trailingSlash: path.length !== visit.path.length,
       dropQueryParameters: query !== visit.query,
     };
     const props = Object.entries(changes).flatMap(([prop, isChanged]) => (isChanged ? [prop] : []));
     if (!props.length) return undefined;
-    const to = { origin: `https://${visit.host}`, host: visit.host, path, query, fragment: '' };
+    const to = { origin, host: visit.host, path, query, fragment: '' };
     return { tidiedBy: props.join(' and '), status, to };
   }
 
-  private merge(own: string, sent: string, mode: QueryMode, matched: string[]): string {
-    const query = this.settings.tidying ? tidyQuery(sent, this.settings.tidying) : sent;
+  /** The query that a request takes along to this origin and path. */
+  private queryAt(url: string, { query }: Visit): string {
+    const { tidying } = this.settings;
+    return tidying && !this.matcher.neededUrls.query?.test(url) ? tidyQuery(query, tidying) : query;
+  }
+
+  private merge(own: string, query: string, mode: QueryMode, matched: string[]): string {
     if (!query || mode === QueryMode.DROP) return own;
     const taken =
       mode === QueryMode.APPEND ? [] : [...matched, ...this.matcher.parameters(own).map(({ name }) => name)];

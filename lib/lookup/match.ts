@@ -16,6 +16,7 @@ import {
 } from '../rules/model';
 import { factsKey, meetsConditions, type RequestFacts } from '../rules/conditions';
 import { covers } from '../rules/domain-names';
+import { type NeededUrls, neededUrls } from './needed-urls';
 import type { Branch, Node } from './partition';
 import { comparableParameter, type Settings } from '../rules/settings';
 import type { RuleTable } from './rule-table';
@@ -67,6 +68,11 @@ export function appliesEverywhere(rule: CheckedRule): boolean {
   return !!rule.hosts || rule.status === PASS_THROUGH;
 }
 
+/** Whether there are rewrites, and the hosts that redirect to the site keep the path on which those will be tried. */
+export function leavesToSite({ rules }: RuleTable, { hosts, preservePath }: Settings): boolean {
+  return hosts.site && preservePath && hosts.target.path === '/' && rules.some((rule) => rule.yieldsToRedirect);
+}
+
 function partOf(part: RegexInput, { host, path, query }: Visit): string {
   switch (part) {
     case RequestPart.RAW_PATH:
@@ -114,10 +120,19 @@ function globCaptures(rule: CheckedRule, path: string): string[] {
 }
 
 export class Matcher {
+  private readonly leavesToSite: boolean;
+  private needed?: NeededUrls;
+
   constructor(
     private readonly table: RuleTable,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    this.leavesToSite = leavesToSite(table, settings);
+  }
+
+  get neededUrls(): NeededUrls {
+    return (this.needed ??= neededUrls(this.table.rules, this.settings));
+  }
 
   /** Each `name=value` of a query, with its name as it is compared. */
   parameters(query: string): { name: string; value: string; piece: string }[] {
@@ -136,13 +151,26 @@ export class Matcher {
     return rule && { rule, captures: this.capturesOf(rule, visit) };
   }
 
-  /** The first rule that matches. `usage` calls this for each of millions of lines. */
+  /** The rule that answers. `usage` calls this for each of millions of lines. */
   ruleFor(visit: Visit): CheckedRule | undefined {
+    const rule = this.firstMatch(visit);
+    const rewrite = rule && !rule.hosts ? this.rewriteOnSite(visit) : undefined;
+    return rewrite && rewrite.order < rule!.order ? undefined : rule;
+  }
+
+  /** For a page on a host that redirects to the site, the first rewrite that will match it there. */
+  rewriteOnSite(visit: Visit): CheckedRule | undefined {
+    const { hosts } = this.settings;
+    if (!this.leavesToSite || !readsOnly(visit.method) || hosts.routeOf(visit.host) !== hosts.target) return undefined;
+    return this.firstMatch({ ...visit, host: hosts.target.host }, (rule) => !!rule.yieldsToRedirect);
+  }
+
+  private firstMatch(visit: Visit, isTried?: (rule: CheckedRule) => boolean): CheckedRule | undefined {
     const text = textOf(visit.path);
     let best: CheckedRule | undefined;
     for (const { entries } of this.nodesFor(visit, text)) {
       for (const { rule } of entries) {
-        const couldWin = !best || rule.order < best.order;
+        const couldWin = (!best || rule.order < best.order) && (!isTried || isTried(rule));
         if (couldWin && this.matches(rule, visit, text)) best = rule;
       }
     }

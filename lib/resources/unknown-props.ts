@@ -12,7 +12,7 @@ function namesOf<T>() {
   return <Name extends string>(names: Name[] & Complete<Name>): Name[] => names;
 }
 
-const HSTS = namesOf<HstsOptions>()(['enabled', 'maxAge', 'includeSubdomains', 'preload']);
+export const HSTS = namesOf<HstsOptions>()(['enabled', 'maxAge', 'includeSubdomains', 'preload']);
 const RULE_FILE = namesOf<RuleFile>()(['path', 'format', 'skipInvalid', 'match', 'basePath']);
 /** The props of both constructs that decide answers and are plain data. */
 export const PLAIN_PROPS = namesOf<Omit<RedirectOptions, 'target' | 'maxAge' | 'hsts' | 'testOnDeploy'>>()([
@@ -33,7 +33,7 @@ export const PLAIN_PROPS = namesOf<Omit<RedirectOptions, 'target' | 'maxAge' | '
 ]);
 const SHARED = ['target', ...PLAIN_PROPS, 'maxAge', 'hsts', 'testOnDeploy'] as const;
 
-const PROPS = {
+export const PROPS = {
   RedirectFunction: namesOf<RedirectFunctionProps>()([
     ...SHARED,
     'domainNames',

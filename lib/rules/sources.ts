@@ -74,7 +74,7 @@ const OTHER_FIELD_TYPES: Record<Exclude<keyof Rule, ConditionName>, string> = {
   hosts: 'list',
 };
 
-const FIELD_TYPES: Record<string, string> = {
+export const FIELD_TYPES: Record<string, string> = {
   ...OTHER_FIELD_TYPES,
   ...Object.fromEntries(CONDITION_NAMES.map((name) => [name, CONDITION_KINDS[name].type])),
 };

@@ -72,3 +72,7 @@ export function escapeRegex(text: string): string {
 export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
+
+export function withoutFinalSlashes(path: string): string {
+  return path.replace(/(?<!\/)\/+$/, '');
+}

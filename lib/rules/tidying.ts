@@ -1,18 +1,21 @@
 // The canonical form of a URL, as the props ask for it. functions/redirect/tidy.ts applies it at the edge.
-import { unescape } from 'node:querystring';
-import type { RedirectOptions } from '../props/redirect-options';
+import { escape, unescape } from 'node:querystring';
+import { asFolder, isAsset, isWellKnown } from '../../functions/redirect/paths';
+import type { RedirectFunctionProps } from '../props/redirect-function-props';
 import { type Findings, listIn, quote, Refusal } from './findings';
-import { escapeRegex } from './spelling';
+import { escapeRegex, withoutFinalSlashes } from './spelling';
 import { requirePrintable } from './targets';
 
 type TidyingOptions = Pick<
-  RedirectOptions,
-  'trailingSlash' | 'lowercasePath' | 'dropQueryParameters' | 'caseSensitive'
+  RedirectFunctionProps,
+  'trailingSlash' | 'lowercasePath' | 'dropQueryParameters' | 'caseSensitive' | 'indexDocument'
 >;
 
 export interface Tidying {
   readonly trailingSlash?: 'add' | 'remove';
   readonly lowercasePath: boolean;
+  /** Whether a folder with a dot in its name needs its slash, to get an index document. */
+  readonly indexesFolders: boolean;
   /** Finds a run of parameters that are dropped, each with the `&` before it. */
   readonly dropped?: RegExp;
 }
@@ -22,7 +25,6 @@ const LONGEST_RUN = 16;
 const NEVER_ESCAPED = /[\w.-]/;
 const NAME_OR_PREFIX = /^[^*&=]+\*?$/;
 const CAPITAL_OUTSIDE_ESCAPE = /(?<!%.?)[A-Z]/g;
-const FINAL_SLASHES = /(?<!\/)\/+$/;
 
 /** A regex for a character of a name, as clients send it: escaped, or as it is. */
 function characterRegex(character: string): string {
@@ -66,15 +68,30 @@ export function checkTidying(options: TidyingOptions, findings: Findings): Tidyi
     findings.error('lowercasePath', `${quote(lowercasePath)} is not a boolean.`, 'Use true or false.');
   }
   const dropped = droppedRegex(options, findings);
-  return trailingSlash || lowercasePath || dropped ? { trailingSlash, lowercasePath, dropped } : undefined;
+  if (!trailingSlash && !lowercasePath && !dropped) return undefined;
+  return { trailingSlash, lowercasePath, dropped, indexesFolders: !!options.indexDocument };
 }
 
-export function tidyPath(sent: string, { trailingSlash, lowercasePath }: Tidying): string {
-  if (sent.startsWith('/.well-known/')) return sent;
-  const path = lowercasePath ? sent.replace(CAPITAL_OUTSIDE_ESCAPE, (letter) => letter.toLowerCase()) : sent;
-  if (trailingSlash === 'remove') return path.replace(FINAL_SLASHES, '') || '/';
-  const lastSegment = path.slice(path.lastIndexOf('/') + 1);
-  return trailingSlash === 'add' && lastSegment && !lastSegment.includes('.') ? `${path}/` : path;
+export function changesPaths(tidying: Tidying | undefined): boolean {
+  return !!(tidying?.trailingSlash || tidying?.lowercasePath);
+}
+
+function tidySlash(path: string, { trailingSlash, indexesFolders }: Tidying): string {
+  if (trailingSlash !== 'remove') return (trailingSlash && asFolder(path)) || path;
+  const bare = withoutFinalSlashes(path) || '/';
+  return indexesFolders && bare !== path && !asFolder(bare) ? `${bare}/` : bare;
+}
+
+export function tidyPath(sent: string, tidying: Tidying): string {
+  if (isWellKnown(sent)) return sent;
+  const path = tidySlash(sent, tidying);
+  const isLowered = tidying.lowercasePath && !isAsset(path);
+  return isLowered ? path.replace(CAPITAL_OUTSIDE_ESCAPE, (letter) => letter.toLowerCase()) : path;
+}
+
+/** `name` is in canonical form, as in a rule. */
+export function dropsParameter(name: string, { dropped }: Tidying): boolean {
+  return !!dropped?.test(`&${escape(name)}`);
 }
 
 export function tidyQuery(query: string, { dropped }: Tidying): string {
