@@ -33,6 +33,7 @@ const RESERVED = {
     'lib/simulator',
     'lib/rules/conditions.ts',
     'lib/rules/model.ts',
+    'lib/rules/tidying.ts',
     'functions/deploy-test/late-target.ts',
   ],
 };

@@ -5,6 +5,7 @@ import { build, type Build } from './pipeline';
 import { reasonsForStore, reasonsForTest } from './resources/asset-reasons';
 import { Assets } from './resources/assets';
 import { BehaviorCheck } from './resources/check-behaviors';
+import { checkOwnCode, checkOwnCodeOnBehaviors } from './resources/check-own-code';
 import { FORWARD_EVERYTHING } from './resources/distribution';
 import { EdgeFunction } from './resources/edge-function';
 import { Inspector } from './resources/inspect';
@@ -42,6 +43,7 @@ export class RedirectFunction extends Construct {
     const findings = new Findings();
     warnOfUnknownProps('RedirectFunction', props, findings);
     this.built = build(toBuildOptions({ ...props, site: true }, findings), findings);
+    checkOwnCode(this.built, findings);
     const assets = new Assets(this, () => [...reasonsForStore(this.built), ...reasonsForTest(props)]);
     this.edge = new EdgeFunction(this, this.built, findings, { assets, testOnDeploy: props.testOnDeploy });
     this.function = this.edge.function;
@@ -53,7 +55,8 @@ export class RedirectFunction extends Construct {
       validate: () => {
         const found = new Findings();
         behaviors.run(found);
-        this.edge.checkSize(found);
+        this.edge.checkLimits(found);
+        checkOwnCodeOnBehaviors(this.built, this.function, found);
         addWarnings(this, found);
         // The CDK would put a stack trace on errors that are returned.
         found.throwIfErrors(this.node.path);

@@ -120,7 +120,7 @@ function sendToTarget(status: number): Request | Response {
     if (CONFIG.preservePath) path += visit.uri;
   }
   // A request that is served without a redirect keeps its query.
-  if (CONFIG.dropped && status !== 200) tidyQuery(CONFIG.needsQuery ? origin + path : '');
+  if (USES.tidiesQuery && status !== 200) tidyQuery(CONFIG.needsQuery ? origin + path : '');
   query =
     USES.queries && (query || visit.details || CONFIG.queryMode === QueryMode.DROP) ? queryFor(query) : visit.query;
 

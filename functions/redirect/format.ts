@@ -262,6 +262,7 @@ export type Feature =
   // Answering.
   | 'upgrade' // Redirects plain HTTP to HTTPS on the same host.
   | 'tidiesPath'
+  | 'tidiesQuery'
   | 'tidiesSite' // The site redirects to its own tidy URLs.
   | 'addsHeaders'
   | 'statuses'
@@ -273,7 +274,8 @@ export type Feature =
   | 'placing' // Some capture is changed for its place in the target: see `Placing`.
   | 'mergesQuery'
   | 'forward'
-  | 'ownCode';
+  | 'ownCode'
+  | 'asyncOwnCode'; // Whether CloudFront awaits a promise from a handler that is not async is unknown.
 
 /** The values of a program. The linker writes each as a literal where it is read, and decides a test of just one. */
 export interface Config {

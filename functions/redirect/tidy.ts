@@ -46,7 +46,7 @@ export function tidyPage(): boolean {
   const query = visit.query;
   if (USES.tidiesPath && !visit.found) tidyPath();
   // If no rule has matched the path as it stays, none needs the query.
-  if (CONFIG.dropped)
+  if (USES.tidiesQuery)
     tidyQuery(CONFIG.needsQuery && (visit.found || visit.uri !== uri) ? 'https://' + visit.host + visit.uri : '');
   return visit.uri !== uri || visit.query !== query;
 }

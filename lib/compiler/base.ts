@@ -107,9 +107,11 @@ export function compileSettings(settings: Settings): Base {
     queries: mergesQuery || targets.some(({ fragment }) => fragment) || settings.queryMode === QueryMode.DROP,
     mergesQuery,
     tidiesPath: changesPaths(settings.tidying),
+    tidiesQuery: settings.tidying?.dropped,
     tidiesSite: hosts.site && settings.tidying,
     addsHeaders: settings.headers,
     ownCode: settings.ownCode,
+    asyncOwnCode: settings.ownCode?.isAsync,
   };
   return {
     features: new Set((Object.keys(uses) as Feature[]).filter((feature) => uses[feature])),

@@ -2,7 +2,10 @@
 // fifty parameters. The figures are measured and rounded up. The benchmark checks the sums against real runs.
 import type { AST } from '@eslint-community/regexpp';
 import { Detail, Field, RequestPart, Placing, Rest, type Input } from '../../functions/redirect/format';
+import { MOST_OCCURRENCES, type Scan, scansInCode } from '../plan/forwardable';
+import { orRefusal, Refusal } from '../rules/findings';
 import { servesTarget } from '../rules/forwarding';
+import type { Work } from '../rules/own-code/work';
 import type { Test } from './conditions';
 import type { Item, Node } from './items';
 import type { Layout } from './layout';
@@ -43,6 +46,18 @@ export const COST = {
   respell: 100_000,
   escapeCapture: 150_000,
   removeParameter: 80_000,
+  /** Looking for `..` in the path that is served, and splitting off its host. */
+  forward: 210_000,
+  /** A regex of lib/lookup/needed-urls.ts, which reads only the start of a URL. */
+  neededUrl: 15_000,
+  /** In the check of forwarded paths: each place at which a scan stops, and each escape that it stops at. */
+  stop: 450,
+  stopAtEscape: 1_300,
+  /** In the user's own code: starting it, a node of the syntax tree, a call, and a hash or an HMAC. */
+  ownCode: 15_000,
+  step: 120,
+  call: 1_200,
+  hash: 50_000,
 } as const;
 
 const LINK_BYTES = 1000;
@@ -112,6 +127,24 @@ function earlyAlternatives({ alternatives }: AST.Pattern): number {
   return early.reduce((sum, one) => sum + ('alternatives' in one ? one.alternatives.length : 0), alternatives.length);
 }
 
+/** The check that keeps forwarded requests out of a site's cache, in this code. */
+export function forwardCheckCost(code: string): number {
+  const costOfStops = ({ stopsAt }: Scan): number => {
+    if (stopsAt === '%') return (LINK_BYTES / '%20'.length) * COST.stopAtEscape;
+    return stopsAt ? (stopsAt === 'any' ? LINK_BYTES : MOST_OCCURRENCES) * COST.stop : 0;
+  };
+  return scansInCode(code).reduce((sum, scan) => sum + COST.scan + costOfStops(scan), 0);
+}
+
+export function ownCodeCost({ steps, calls, scans, hashes, regexRuns, regexScans }: Work): number {
+  const running = Array.from(regexScans, ([source, times]) => {
+    const cost = orRefusal(() => runningCost(source));
+    return times * (cost instanceof Refusal ? COST.backtracking : cost);
+  });
+  const builtIns = scans * 2 * COST.scan + hashes * COST.hash + regexRuns * COST.runRegex;
+  return running.reduce((sum, cost) => sum + cost, COST.ownCode + steps * COST.step + calls * COST.call + builtIns);
+}
+
 export class InstructionCosts implements CostModel {
   private readonly running = new Map<Regex, number>();
 
@@ -149,7 +182,7 @@ export class InstructionCosts implements CostModel {
       (respelt ? COST.respell : 0) +
       (escapesCapture ? COST.escapeCapture : 0) +
       Math.min(removed, 2) * COST.removeParameter +
-      (servesTarget(rule) ? 3 * COST.scan : 0);
+      (servesTarget(rule) ? COST.forward : 0);
     // The worst case of a backtracking regex is a failed match, which makes no answer. So the two costs are not added.
     return this.afterPrefilter(item) > COST.backtracking ? Math.max(0, cost - COST.backtracking) : cost;
   }

@@ -89,7 +89,7 @@ class Linker {
     const scope = isCompact ? this.compactScope(statements) : this.plainScope();
     const tokens = this.features.has('store')
       ? withSeparateScope({ head, statements, scope }, isCompact)
-      : [head, ...scope, ...statements];
+      : [this.features.has('asyncOwnCode') ? `async ${head}` : head, ...scope, ...statements];
     const imports = Object.entries(IMPORTS).flatMap(([name, line]) => (this.imported.has(name) ? line : []));
     return imports.join('') + withShortNames(tokens, TEMPLATE.localNames, isCompact);
   }

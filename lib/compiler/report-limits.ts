@@ -2,7 +2,7 @@
 import { Most } from '../../functions/redirect/format';
 import { exampleOf } from '../lookup/examples';
 import type { RuleTable } from '../lookup/rule-table';
-import { count, type Findings, quote, withCommas } from '../rules/findings';
+import { count, type Findings, type Problem, quote, withCommas } from '../rules/findings';
 import { type CheckedRule, urlOf } from '../rules/model';
 import type { Settings } from '../rules/settings';
 import type { WorstCaseRequest } from './worst-case-request';
@@ -49,19 +49,48 @@ function reportReads({ reads, table }: Measurements, findings: Findings): void {
     findings.warn('store-reads', place, `${message} Above ${LIMITS.reads}, CloudFront may throttle the function.`, fix);
 }
 
-function reportInstructions({ instructions, rules }: WorstCaseRequest, findings: Findings): void {
-  const [first, ...others] = rules;
-  const named = others.slice(0, 3).map(({ place, source }) => `${quote(source)} (${place})`);
-  const more = others.length > named.length ? ` and ${count(others.length - named.length, 'more rule')}` : '';
+/** `cause` follows "A long URL can need so many instructions,". */
+export function warnOfInstructions(
+  instructions: number,
+  { place, message: cause, fix }: Problem,
+  findings: Findings,
+): void {
+  if (instructions <= LIMITS.instructions) return;
   findings.warn(
     'dear-request',
-    first.place,
-    `A long URL can need about ${count(instructions, 'instruction')}, most of them for ${quote(first.source)}` +
-      `${named.map((one) => `, ${one}`).join('')}${more}. ` +
+    place,
+    `A long URL can need about ${count(instructions, 'instruction')}, ${cause}. ` +
       `Above ${withCommas(LIMITS.instructions)}, CloudFront may stop the function and answer 503.`,
-    'Start each regex with "^/" and literal text, write [^/]+ where ".*" means one segment, ' +
-      'and let rules for one path test the same few parameters.',
+    fix,
   );
+}
+
+function slowRules([first, ...others]: readonly CheckedRule[]): Problem {
+  const named = others.slice(0, 3).map(({ place, source }) => `, ${quote(source)} (${place})`);
+  const more = others.length > named.length ? ` and ${count(others.length - named.length, 'more rule')}` : '';
+  return {
+    place: first.place,
+    message: `most of them for ${quote(first.source)}${named.join('')}${more}`,
+    fix:
+      'Start each regex with "^/" and literal text, write [^/]+ where ".*" means one segment, ' +
+      'and let rules for one path test the same few parameters.',
+  };
+}
+
+const SLOW_OWN_CODE: Problem = {
+  place: 'passThroughCode',
+  message: 'if it takes every branch of this code',
+  fix: 'Use fewer loops, and fewer regexes with ".*". Or move redirects from the code into rules.',
+};
+
+function reportInstructions(
+  { instructions, rules, isMostlyOwnCode }: WorstCaseRequest,
+  { ownCode }: Settings,
+  findings: Findings,
+): void {
+  // A loop over characters has a warning of its own, with its line.
+  if (isMostlyOwnCode ? ownCode!.loopsOverCharacters : !rules.length) return;
+  warnOfInstructions(instructions, isMostlyOwnCode ? SLOW_OWN_CODE : slowRules(rules), findings);
 }
 
 function reportLongTargets({ rules }: RuleTable, { hosts }: Settings, findings: Findings): void {
@@ -141,7 +170,7 @@ export function reportLimits(measurements: Measurements, settings: Settings, fin
   } else if (reads > LIMITS.reads && table.rules.length) {
     reportReads(measurements, findings);
   }
-  if (worstCase.instructions > LIMITS.instructions && worstCase.rules.length) reportInstructions(worstCase, findings);
+  reportInstructions(worstCase, settings, findings);
   reportLongTargets(table, settings, findings);
   reportUndecodableSources(table, settings, findings);
 }

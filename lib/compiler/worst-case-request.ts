@@ -6,13 +6,15 @@ import type { RuleTable } from '../lookup/rule-table';
 import { sampleHost } from '../rules/domain-names';
 import type { CheckedRule } from '../rules/model';
 import type { Settings } from '../rules/settings';
-import { COST, InstructionCosts } from './cost';
+import { COST, forwardCheckCost, InstructionCosts, ownCodeCost } from './cost';
 import type { Layout } from './layout';
 import { type Cost, highestCost } from './worst-case';
 
 export interface WorstCaseRequest {
   /** An estimate, for a URL of up to 1,000 bytes. */
   readonly instructions: number;
+  /** Whether `passThroughCode` takes more of it than all the rules do. */
+  readonly isMostlyOwnCode: boolean;
   /** Those that account for most of it, the slowest first. */
   readonly rules: readonly CheckedRule[];
   /** Long requests for the slowest rule: a hit, a near miss, and one with many parameters. */
@@ -50,11 +52,11 @@ function lengthened(example: Visit, rule: CheckedRule | undefined, matcher: Matc
   return { ...example, query: [`q=${LONG_TEXT}`, example.query].filter(Boolean).join('&') };
 }
 
-function requestsFor(rule: CheckedRule | undefined, table: RuleTable, settings: Settings): Visit[] {
+function requestsFor(rule: CheckedRule | undefined, matcher: Matcher, settings: Settings): Visit[] {
   const { hosts } = settings;
   const host = sampleHost(hosts.allNames[0] ?? '');
   const example = (rule && exampleOf(rule, settings)) ?? { host, path: '/', query: '', method: 'GET' };
-  const long = lengthened(example, rule, new Matcher(table, settings));
+  const long = lengthened(example, rule, matcher);
   const longPath = long.path === example.path ? example.path + LONG_TEXT : long.path;
   const query = [MANY_PARAMETERS, example.query].filter(Boolean).join('&');
   return [long, { ...example, path: `${longPath}/-` }, { ...example, query }];
@@ -69,20 +71,33 @@ function fixedCost({ features, routeReads }: Layout): number {
   return COST.plainRedirect + routeReads * COST.read + forRules + forLength;
 }
 
-function tidyingCost({ tidying, indexDocument }: Settings): number {
+function tidyingCost({ tidying, indexDocument }: Settings, matcher: Matcher): number {
   const forPath = (tidying?.lowercasePath ? COST.lowercasePath : 0) + (tidying?.trailingSlash ? COST.lastSegment : 0);
-  return forPath + (tidying?.dropped ? COST.dropQueryParameters : 0) + (indexDocument ? COST.lastSegment : 0);
+  const forNeeded = Object.values(matcher.neededUrls).filter(Boolean).length * COST.neededUrl;
+  return (
+    forPath + forNeeded + (tidying?.dropped ? COST.dropQueryParameters : 0) + (indexDocument ? COST.lastSegment : 0)
+  );
+}
+
+const roundedUp = (instructions: number): number => Math.ceil(instructions / 10_000) * 10_000;
+
+/** The estimate for `code`, which has the check of forwarded paths that a site's behaviours call for. */
+export function instructionsOnSite({ instructions }: WorstCaseRequest, code: string): number {
+  return roundedUp(instructions + forwardCheckCost(code));
 }
 
 export function worstCaseRequest(layout: Layout, table: RuleTable, settings: Settings): WorstCaseRequest {
   const cost = highestCost(layout, new InstructionCosts(layout));
   const rules = costliestRules(cost);
+  const matcher = new Matcher(table, settings);
+  const ofOwnCode = settings.ownCode ? ownCodeCost(settings.ownCode.work) : 0;
   return {
-    instructions: Math.ceil((fixedCost(layout) + tidyingCost(settings) + cost.total) / 10_000) * 10_000,
+    instructions: roundedUp(fixedCost(layout) + tidyingCost(settings, matcher) + cost.total + ofOwnCode),
+    isMostlyOwnCode: ofOwnCode > cost.total,
     rules,
     // Computed on demand: synth does not need them, and running a slow regex on them takes time.
     get requests(): Visit[] {
-      return requestsFor(rules[0], table, settings);
+      return requestsFor(rules[0], matcher, settings);
     },
   };
 }

@@ -4,6 +4,8 @@ import type { Construct } from 'constructs';
 import type { Build } from '../pipeline';
 import { LATE_TARGET_BYTES } from '../compiler/compile';
 import { LIMITS } from '../compiler/program';
+import { warnOfInstructions } from '../compiler/report-limits';
+import { instructionsOnSite } from '../compiler/worst-case-request';
 import { count, type Findings, quote } from '../rules/findings';
 import { canForward, servesTarget } from '../rules/forwarding';
 import { type Provisioning, sidecarFile, writeSidecar } from '../pipeline/sidecar';
@@ -91,17 +93,22 @@ export class EdgeFunction {
     }
   }
 
-  /** The compiler leaves room for the check of forwarded paths, but many behaviours can make it larger than that. */
-  checkSize(findings: Findings): void {
+  /** The check of forwarded paths takes bytes and instructions, and more of both with more behaviours. */
+  checkLimits(findings: Findings): void {
     const { program, settings } = this.built;
     const code = this.currentCode();
+    const fix = 'Put the forwarding behaviours first, and join them under fewer patterns, such as "/hooks/*".';
+    if (program.worstCase.instructions <= LIMITS.instructions) {
+      const message = "with the check that keeps other hosts' responses out of the cache";
+      warnOfInstructions(instructionsOnSite(program.worstCase, code), { place: 'behaviours', message, fix }, findings);
+    }
     const bytes = Buffer.byteLength(code) + (settings.lateTarget ? LATE_TARGET_BYTES : 0);
     if (code.length <= program.code.length || bytes < LIMITS.functionBytes) return;
     findings.error(
       'behaviours',
       `With the check that keeps other hosts' responses out of the cache, the function takes ${count(bytes, 'byte')}. ` +
         `It must stay under ${count(LIMITS.functionBytes, 'byte')}.`,
-      'Put the forwarding behaviours first, and join them under fewer patterns, such as "/hooks/*".',
+      fix,
     );
   }
 

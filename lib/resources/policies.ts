@@ -21,40 +21,52 @@ export interface Policy {
 export const SCHEME = 'CloudFront-Forwarded-Proto';
 const COUNTRY = VISITOR_FACTS.country.header;
 const ALL_QUERY = { QueryStringsConfig: { QueryStringBehavior: 'all' } };
+const ALL_COOKIES = { CookiesConfig: { CookieBehavior: 'all' } };
 const CORS = ['Origin', 'Access-Control-Request-Headers', 'Access-Control-Request-Method'];
+const METHOD_OVERRIDES = ['X-HTTP-Method-Override', 'X-HTTP-Method', 'X-Method-Override'];
+const DEVICES = 'Android Desktop IOS Mobile SmartTV Tablet'.split(' ').map((kind) => `CloudFront-Is-${kind}-Viewer`);
+const ABOUT_VIEWER = `Address ASN City Country Country-Name Country-Region Country-Region-Name Http-Version Latitude
+  Longitude Metro-Code Postal-Code Time-Zone TLS`
+  .split(/\s+/)
+  .map((fact) => `CloudFront-Viewer-${fact}`);
 
 function allViewer(HeaderBehavior: string, ...Headers: string[]): Policy {
-  return { ...ALL_QUERY, CookiesConfig: { CookieBehavior: 'all' }, HeadersConfig: { HeaderBehavior, Headers } };
+  return { ...ALL_QUERY, ...ALL_COOKIES, HeadersConfig: { HeaderBehavior, Headers } };
 }
 
 function only(...Headers: string[]): Policy {
   return { HeadersConfig: { HeaderBehavior: 'whitelist', Headers } };
 }
 
-/** AWS's managed policies, by id. */
+const tolerated = (...parts: Policy[]): Policy => Object.assign({ tolerated: true }, ...parts);
+
+/**
+ * AWS's managed policies, by id, from "Use managed origin request policies" and "Use managed cache policies" in the
+ * CloudFront Developer Guide. Amplify's own four are left out: that guide advises against them.
+ */
 const MANAGED = new Map<string, Policy>([
   // AllViewerExceptHostHeader, AllViewerAndCloudFrontHeaders-2022-06 and AllViewer.
   ['b689b0a8-53d0-40ab-baf2-68738e2966ac', allViewer('allExcept', 'host')],
-  ['33f36d7e-f396-46d9-90e0-52428a34d9dc', allViewer('allViewerAndWhitelistCloudFront', SCHEME, COUNTRY)],
+  [
+    '33f36d7e-f396-46d9-90e0-52428a34d9dc',
+    allViewer('allViewerAndWhitelistCloudFront', SCHEME, ...DEVICES, ...ABOUT_VIEWER),
+  ],
   ['216adef6-5c7f-47e4-b989-5492eafa07d3', allViewer('allViewer')],
   // CORS-CustomOrigin, CORS-S3Origin, UserAgentRefererHeaders, HostHeaderOnly and MediaTailor's.
   ['59781a5b-3903-41f3-afcb-af62929ccde1', only('Origin')],
   ['88a5eaf4-2fd4-4709-b370-b4c650ea3fcf', only(...CORS)],
   ['acba4595-bd28-49b8-b9fe-13317c0390fa', only('User-Agent', 'Referer')],
-  ['bf0718e1-ba1e-49d1-88b1-f726733018ae', { ...only('Host'), tolerated: true }],
-  [
-    '775133bc-15f2-49f9-abea-afb2e0bf67d2',
-    { ...only(...CORS, 'User-Agent', 'X-Forwarded-For'), ...ALL_QUERY, tolerated: true },
-  ],
-  // CachingDisabled, and the two kinds of CachingOptimized.
+  ['bf0718e1-ba1e-49d1-88b1-f726733018ae', tolerated(only('Host'))],
+  ['775133bc-15f2-49f9-abea-afb2e0bf67d2', tolerated(only(...CORS, 'User-Agent', 'X-Forwarded-For'), ALL_QUERY)],
+  // CachingDisabled, which alone has a maximum TTL of 0, and the two kinds of CachingOptimized.
   ['4135ea2d-6df8-44a3-9df3-4b5a84be39ad', { MaxTTL: 0 }],
   ['658327ea-f89d-4fab-a63d-7e88639e58f6', {}],
   ['b2884449-e4de-46a7-ac36-70bc7f1ddd6d', {}],
-  // Amplify, MediaPackage's, and the two kinds of UseOriginCacheControlHeaders.
-  ['2e54312d-136d-493c-8eb9-b001f22f67d2', { ...only('Authorization', COUNTRY, 'Host'), tolerated: true }],
-  ['08627262-05a9-4f76-9ded-b50ca2e3a84f', { tolerated: true }],
-  ['83da9c7e-98b4-4e11-a168-04f0df8e2c65', { tolerated: true }],
-  ['4cc15a8a-d715-48a4-82b8-cc0b614638fe', { tolerated: true }],
+  // Amplify, MediaPackage's, and the two kinds of UseOriginCacheControlHeaders. Only the headers of these matter here.
+  ['2e54312d-136d-493c-8eb9-b001f22f67d2', tolerated(only('Authorization', COUNTRY, 'Host'))],
+  ['08627262-05a9-4f76-9ded-b50ca2e3a84f', tolerated(only('Origin'))],
+  ['83da9c7e-98b4-4e11-a168-04f0df8e2c65', tolerated(only('Host', 'Origin', ...METHOD_OVERRIDES))],
+  ['4cc15a8a-d715-48a4-82b8-cc0b614638fe', tolerated(only('Host', 'Origin', ...METHOD_OVERRIDES))],
 ]);
 
 /** The headers that CloudFront shows a function only if a policy lists them, each with what fails without it. */

@@ -9,15 +9,22 @@ const NOT_HEADER_TEXT = /[^\t -~]/;
 /** With a Location of 8 KB, this is far within what CloudFront takes as the head of a response. */
 const MOST_BYTES = 4000;
 
-/** From "Restrictions on all edge functions": those that are disallowed, and those read-only for a viewer request. */
-const FORBIDDEN = new Set(
+/** From "Restrictions on all edge functions", as are the next two. */
+const DISALLOWED = new Set(
   `connection expect keep-alive proxy-authenticate proxy-authorization proxy-connection trailer upgrade
   x-accel-buffering x-accel-charset x-accel-limit-rate x-accel-redirect x-amzn-auth x-amzn-cf-billing x-amzn-cf-id
   x-amzn-cf-xff x-amzn-errortype x-amzn-fle-profile x-amzn-header-count x-amzn-header-order
   x-amzn-lambda-integration-tag x-amzn-requestid x-cache x-forwarded-proto x-real-ip
-  cdn-loop content-length host transfer-encoding via`.split(/\s+/),
+  cloudfront-viewer-cert-pem client-cert client-cert-chain`.split(/\s+/),
 );
-const FORBIDDEN_PREFIXES = ['x-amz-cf-', 'x-edge-'];
+const DISALLOWED_PREFIXES = ['x-amz-cf-', 'x-edge-'];
+/** For a viewer request. */
+export const READ_ONLY_HEADERS = ['cdn-loop', 'content-length', 'host', 'transfer-encoding', 'via'];
+
+/** CloudFront hides such a header from a function, and answers 502 if the function adds one. `name` is in lower case. */
+export function isDisallowedHeader(name: string): boolean {
+  return DISALLOWED.has(name) || DISALLOWED_PREFIXES.some((prefix) => name.startsWith(prefix));
+}
 
 /** The headers that the function sets, and the prop that controls each. */
 const SET_BY_FUNCTION = new Map([
@@ -32,7 +39,7 @@ function checkName(written: string): string {
   if (!NAME.test(written)) {
     throw new Refusal(`${quote(written)} is not a header name.`, 'Use letters, digits and hyphens, with no colon.');
   }
-  if (FORBIDDEN.has(name) || FORBIDDEN_PREFIXES.some((prefix) => name.startsWith(prefix))) {
+  if (isDisallowedHeader(name) || READ_ONLY_HEADERS.includes(name)) {
     throw new Refusal(`CloudFront answers 502 if a function sets ${quote(written)}.`, 'Remove it.');
   }
   if (name === 'set-cookie') {

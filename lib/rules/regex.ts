@@ -13,6 +13,7 @@ export type Atom = AST.Character | AST.CharacterClass | AST.CharacterSet | AST.E
 const UNPORTABLE_ESCAPE = /^\\(?![tnrf]$|x[0-7][\da-fA-F]$)[a-zA-Z\d]/;
 const REPEAT_WITHOUT_MINIMUM = /^\{,\d+\}/;
 const ENDS_IN_CLASS_ESCAPE = /\\[dws]$/i;
+const PORTABLE_NAME = /^[^$]{1,32}$/;
 /** Such as `[:alpha:]`. */
 const POSIX_CLASS = /\[([:=.])\w+\1\]/;
 const ENDS_AS_POSIX_CLASS = /\[[:=.].*[:=.]\]$/;
@@ -58,7 +59,11 @@ export function parseRegex(source: string): ParsedRegex {
   };
   const groups: (string | null)[] = [];
   visitRegExpAST(pattern, {
-    onCapturingGroupEnter: (group) => void groups.push(group.name),
+    onCapturingGroupEnter: ({ name }) => {
+      if (name && !PORTABLE_NAME.test(name))
+        refuse(name, 'Give the group a name of at most 32 characters, with no "$".');
+      groups.push(name);
+    },
     onCharacterEnter: ({ raw, start, parent }) => {
       if (UNPORTABLE_ESCAPE.test(raw) || raw === '\\')
         refuse(raw, 'Write the character itself, or its percent escape.');

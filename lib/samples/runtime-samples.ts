@@ -108,6 +108,8 @@ function asTestRequest({ url, wire }: Sample): Sample {
   };
 }
 
+export const browserRequestFor = (url: string): Sample => asTestRequest(requestFor(url));
+
 /** With no request twice, and those that show most first. `mostRules` is for the even spread of rules. */
 export function runtimeSamples(source: Sampled, mostRules = USUAL_RULE_SAMPLES): Sample[] {
   const all = [

@@ -4,7 +4,7 @@ import { METHODS } from '../rules/conditions';
 import { LONGEST_URL } from '../rules/targets';
 import type { WireRequest } from './event';
 import { failure, type Outcome, outcomeOf } from './outcome';
-import { type RawQuery, Sandbox } from './sandbox';
+import { type Circumstances, type RawQuery, Sandbox } from './sandbox';
 
 const UNSAFE_IN_A_STRING_LITERAL = /[^!-~]|["\\]/;
 
@@ -54,10 +54,10 @@ export function withTarget(program: Program, lateTarget: string | undefined, val
 export class Edge {
   private readonly sandbox: Sandbox;
 
-  constructor(program: Program) {
+  constructor(program: Program, circumstances?: Circumstances) {
     const problems = overLimits(program);
     if (problems.length) throw new RedirectError(problems);
-    this.sandbox = new Sandbox(program);
+    this.sandbox = new Sandbox(program, circumstances);
   }
 
   request(wire: WireRequest, rawQuery?: RawQuery): Outcome {

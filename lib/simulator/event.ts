@@ -3,6 +3,7 @@ import { hostName } from '../../functions/redirect/request';
 import type { Value } from '../../functions/redirect/types';
 import { knownFacts, type Visitor, VISITOR_FACTS } from '../rules/conditions';
 import { quote, RedirectError } from '../rules/findings';
+import { isDisallowedHeader } from '../rules/headers';
 import type { Visit } from '../lookup/match';
 
 /** A request as it is on the wire. */
@@ -38,11 +39,8 @@ export interface ViewerEvent {
 const HTTP_URL = /^(https?):\/\/([^/?#:@\s]+)(:\d+)?((?:[/?][^#]*)?)(?:#.*)?$/is;
 const NOT_PRINTABLE_ASCII = /[^ -~]/;
 const NEEDS_ESCAPING = /[^!-~]+/g;
-/**
- * Sent headers that do not reach a function as they are. CloudFront hides X-Forwarded-Proto, and sets its own header
- * whatever the viewer sends.
- */
-const NOT_COPIED = ['host', 'cookie', 'x-forwarded-proto', 'cloudfront-forwarded-proto'];
+/** Sent headers that do not reach a function as they are. CloudFront sets its own whatever the viewer sends. */
+const NOT_COPIED = ['host', 'cookie', 'cloudfront-forwarded-proto'];
 
 /** The trip through a Buffer replaces lone surrogates, on which `encodeURIComponent` throws. */
 function percentEncode(text: string): string {
@@ -97,7 +95,7 @@ function pairsOf(text: string, separator: string | RegExp): [string, string][] {
 export function toEvent(wire: WireRequest): ViewerEvent {
   const { uri, rawQuery = '' } = splitResource(wire.resource);
   const sent = wire.headers.map(([name, value]) => [name.toLowerCase(), value] as const);
-  const visible = sent.filter(([name]) => !NOT_COPIED.includes(name));
+  const visible = sent.filter(([name]) => !NOT_COPIED.includes(name) && !isDisallowedHeader(name));
   const host = sent.find(([name]) => name === 'host')?.[1] ?? wire.host;
   const cookies = sent.filter(([name]) => name === 'cookie').flatMap(([, value]) => pairsOf(value, /;\s*/));
   return {

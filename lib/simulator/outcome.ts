@@ -1,5 +1,6 @@
 // What CloudFront makes of a function's output.
 import type { Value } from '../../functions/redirect/types';
+import { isDisallowedHeader, READ_ONLY_HEADERS } from '../rules/headers';
 import { LONGEST_URL } from '../rules/targets';
 import { splitResource, toEvent, type WireRequest } from './event';
 
@@ -158,12 +159,13 @@ function checked(wire: WireRequest, { result, error, origin, reads }: Execution)
   }
   const invalid = invalidField(result);
   if (invalid) return failure(502, `The function set an invalid ${invalid}.`, reads);
+  const disallowed = Object.keys(result.headers ?? {}).find(isDisallowedHeader);
+  if (disallowed) return failure(502, `The function set the header ${disallowed}, which is not allowed.`, reads);
   if ('statusCode' in result) return outcomeOfResponse(result, reads);
 
   const sent = toEvent(wire).request;
-  if (result.headers?.host?.value !== sent.headers.host.value) {
-    return failure(502, 'The function changed the Host header, which is read-only.', reads);
-  }
+  const readOnly = READ_ONLY_HEADERS.find((name) => result.headers?.[name]?.value !== sent.headers[name]?.value);
+  if (readOnly) return failure(502, `The function changed the header ${readOnly}, which is read-only.`, reads);
   const { uri } = result;
   if (uri?.[0] !== '/') return failure(502, 'The function set a URI that does not start with a slash.', reads);
   const sentQuery = splitResource(wire.resource).rawQuery ?? '';

@@ -2,6 +2,7 @@
 import { createHash, createHmac } from 'node:crypto';
 import * as querystring from 'node:querystring';
 import { format } from 'node:util';
+import { promiseHooks } from 'node:v8';
 import * as vm from 'node:vm';
 import { splitAtOwnCode } from '../compiler/own-code';
 import type { Program } from '../compiler/program';
@@ -11,15 +12,28 @@ import type { Execution } from './outcome';
 /** What becomes of `request.rawQueryString`. A visitor's request has it as sent, but a test event may not. */
 export type RawQuery = 'as sent' | 'missing' | 'empty';
 
+/** What would otherwise differ from one run to the next. */
+export interface Circumstances {
+  /** In milliseconds since 1970. */
+  readonly time: number;
+  /** What `Math.random` gives. */
+  readonly random: number;
+}
+
 /** The function gets these modules as parameters. */
 const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
 const ESCAPES = /(%[\da-f]{2})+/gi;
 const ALGORITHMS = ['md5', 'sha1', 'sha256'];
-const MOST_MILLISECONDS = 2000;
+/** Loop rounds and calls. CloudFront allows far fewer. */
+const MOST_STEPS = 1_000_000;
 /** For what the watchdog cannot interrupt, such as a regex. */
 const LAST_RESORT_MILLISECONDS = 10_000;
 const WATCHDOG = 'domainRedirect$watchdog';
-const STOPPED: Execution = { reads: 0, error: 'passThroughCode timed out. Look for an infinite loop.' };
+export const ENDLESS = 'passThroughCode timed out. Look for an infinite loop.';
+const STOPPED: Execution = { reads: 0, error: ENDLESS };
+
+/** What `HARNESS` has of the module `cloudfront`, beside the store. */
+export const HELPERS = ['updateRequestOrigin', 'selectRequestOriginById', 'createRequestOriginGroup', 'logCustomData'];
 
 const INVOKE = 'domainRedirect$invoke';
 /** Each use of a sandbox's global is a slow lookup, so those that our function uses are given to it as variables. */
@@ -34,6 +48,9 @@ let ${INVOKE};
 (function (load, { call, imports, modules, readStore, watchdog, hasOwnCode }) {
   const { JSON, Object } = globalThis;
   let execution;
+  const describe = (error) => {
+    try { return String(error); } catch { return 'An object was thrown.'; }
+  };
   const store = { get: async (key) => { execution.reads++; return readStore(key); } };
   const cf = {
     kvs: () => store,
@@ -61,9 +78,24 @@ let ${INVOKE};
       current.result = await handler(event);
       call.execution = copy(current);
     } catch (error) {
-      call.execution = { reads: current.reads, error: String(error) };
+      call.execution = { reads: current.reads, error: describe(error) };
     }
   };
+})`;
+/** Stops the clock, and reads it in UTC, as CloudFront does. */
+const FIX_CIRCUMSTANCES = `(function ({ time, random }) {
+  const { prototype } = Date;
+  for (const name of Object.getOwnPropertyNames(prototype)) {
+    if (/^[gs]etUTC/.test(name)) prototype[name.replace('UTC', '')] = prototype[name];
+  }
+  prototype.getTimezoneOffset = () => 0;
+  prototype.toString = prototype.toUTCString;
+  Date.now = () => time;
+  globalThis.Date = new Proxy(Date, {
+    construct: (Original, values) => new Original(...(values.length ? values : [time])),
+    apply: (Original) => String(new Original(time)),
+  });
+  Math.random = () => random;
 })`;
 const RUN = new vm.Script(`${INVOKE}()`);
 
@@ -92,6 +124,18 @@ function watched(code: string): string {
   return withWatchdog(code, `${WATCHDOG}()`);
 }
 
+/** Node would end the process if the user's code rejected a promise that it does not await. CloudFront does not. */
+function ignoringRejections<T>(action: () => T): T {
+  const promises: Promise<unknown>[] = [];
+  const stop = promiseHooks.onInit((promise) => promises.push(promise));
+  try {
+    return action();
+  } finally {
+    stop();
+    for (const promise of promises) promise.catch(() => {});
+  }
+}
+
 export class Sandbox {
   /** What passes in and out of the sandbox for one request. */
   private readonly call: { event?: ViewerEvent; rawQuery?: string; hasRawQuery?: boolean; execution?: Execution } = {};
@@ -99,10 +143,9 @@ export class Sandbox {
   /** A time-out costs a thread for each request, and our own code always ends. */
   private readonly timeout?: number;
   private logs: string[] = [];
-  private deadline = 0;
-  private isStopped = false;
+  private steps = 0;
 
-  constructor({ code, store }: Program) {
+  constructor({ code, store }: Program, circumstances?: Circumstances) {
     const readStore = (key: string): string => {
       const value = store?.get(key);
       if (value === undefined) throw new Error(`Key "${key}" not found`);
@@ -110,8 +153,7 @@ export class Sandbox {
     };
     const log = (...values: unknown[]): void => void this.logs.push(format('%s', ...values));
     const watchdog = (): void => {
-      this.isStopped ||= performance.now() > this.deadline;
-      if (this.isStopped) throw new Error(STOPPED.error);
+      if (++this.steps > MOST_STEPS) throw new Error(ENDLESS);
     };
     const { ours, theirs } = splitAtOwnCode(code);
     this.timeout = theirs ? LAST_RESORT_MILLISECONDS : undefined;
@@ -119,6 +161,7 @@ export class Sandbox {
       { Buffer, atob, btoa, TextEncoder, TextDecoder, console: { log } },
       { microtaskMode: 'afterEvaluate', codeGeneration: { strings: false, wasm: false } },
     );
+    if (circumstances) vm.runInContext(FIX_CIRCUMSTANCES, this.context)(circumstances);
     const imports = LEADING_IMPORTS.exec(code)?.[0] ?? '';
     const body = ours.replace(LEADING_IMPORTS, '') + (theirs && watched(theirs));
     const load = vm.runInContext(
@@ -135,20 +178,19 @@ export class Sandbox {
     this.call.hasRawQuery = rawQuery !== 'missing';
     this.call.rawQuery = rawQuery === 'as sent' ? splitResource(wire.resource).rawQuery : undefined;
     this.call.execution = undefined;
-    const execution = this.invoke();
+    const execution = this.timeout ? ignoringRejections(() => this.invoke()) : this.invoke();
     return this.logs.length ? { ...execution, logs: this.logs } : execution;
   }
 
   private invoke(): Execution {
-    this.deadline = performance.now() + MOST_MILLISECONDS;
-    this.isStopped = false;
+    this.steps = 0;
     try {
       RUN.runInContext(this.context, { timeout: this.timeout });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       return STOPPED;
     }
-    if (this.isStopped) return STOPPED;
+    if (this.steps > MOST_STEPS) return STOPPED;
     const { execution = { reads: 0, error: 'The function never returned a result.' } } = this.call;
     // An object from the sandbox has the sandbox's prototype, and so would equal no other.
     return execution.origin ? { ...execution, origin: JSON.parse(JSON.stringify(execution.origin)) } : execution;

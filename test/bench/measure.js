@@ -18,9 +18,19 @@ function scriptOf(code) {
 function request(event) {\n${code.replace(imports, '')}\nreturn handler(event);\n}
 const input = JSON.parse(require('fs').readFileSync('input.json', 'utf8'));
 globalThis.store = input.store;
-input.events.forEach((one) => { one.event.request.rawQueryString = () => one.rawQuery; });
+input.events.forEach((one) => {
+  one.event.request.rawQueryString = () => one.rawQuery;
+  one.uri = one.event.request.uri;
+  one.querystring = one.event.request.querystring;
+});
 (async () => {
-  for (let round = +process.argv[2]; round > 0; round--) for (let i = 0; i < input.events.length; i++) ${code ? 'await request' : ''}(input.events[i].event);
+  for (let round = +process.argv[2]; round > 0; round--) for (let i = 0; i < input.events.length; i++) {
+    // The round before may have rewritten the request.
+    const one = input.events[i];
+    one.event.request.uri = one.uri;
+    one.event.request.querystring = one.querystring;
+    ${code ? 'await request' : ''}(one.event);
+  }
 })();`;
 }
 

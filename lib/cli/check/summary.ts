@@ -1,5 +1,6 @@
 // A construct's rules, sizes and cost, in figures.
 import { importFile, LIMITS } from '../../compiler/program';
+import { instructionsOnSite } from '../../compiler/worst-case-request';
 import { HAS_WILD } from '../../rules/model';
 import { worstCaseSamples, hostSamples, ruleSamples } from '../../samples/requests';
 import type { LoadedRedirect } from '../shared/loaded-redirect';
@@ -34,7 +35,7 @@ export function summarise(redirect: LoadedRedirect): ConstructReport {
       mostReads: built.program.reads,
     },
     dearestRequest: {
-      instructions: built.program.worstCase.instructions,
+      instructions: instructionsOnSite(built.program.worstCase, program.code),
       limit: LIMITS.instructions,
       url: worstCaseSamples(redirect)[0].url,
       rules: built.program.worstCase.rules.map(({ place }) => redirect.definition.locate(place)),

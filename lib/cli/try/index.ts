@@ -1,6 +1,6 @@
 import { quote } from '../../rules/findings';
 import { withQuery } from '../../rules/model';
-import { HTTP_SCHEME } from '../../rules/targets';
+import { methodAfter, MOST_HOPS, nextUrl } from '../../simulator/browser';
 import type { Outcome, Passed } from '../../simulator/outcome';
 import { isHttpUrl, toVisit, toWire, URL_FIX, type WireRequest } from '../../simulator/event';
 import { Exit, Misuse, paint, paragraphs, printable, type Result } from '../shared/output';
@@ -35,7 +35,6 @@ interface Journey {
   readonly loop: boolean;
 }
 
-const MOST_HOPS = 20;
 const NAME_AND_VALUE = /^([\w-]+):\s*(.*)$/;
 
 function parseHeaders(written: readonly string[] = []): Record<string, string> {
@@ -72,18 +71,6 @@ function hopOf(redirect: LoadedRedirect, redirects: LoadedRedirect[], url: strin
   };
 }
 
-/** The method with which a browser follows a redirect. */
-function methodAfter({ status, method }: Hop): string {
-  return status! >= 307 || method === 'HEAD' ? method : 'GET';
-}
-
-/** `passThroughCode` may give a relative Location, or one that is not for HTTP. */
-function nextUrl(location: string, from: string): string | undefined {
-  if (HTTP_SCHEME.test(location)) return location;
-  const url = URL.canParse(location, from) ? new URL(location, from).href : '';
-  return HTTP_SCHEME.test(url) ? url : undefined;
-}
-
 function follow(redirects: LoadedRedirect[], url: string, method: string, headers: Record<string, string>): Journey {
   if (!isHttpUrl(url)) throw new Misuse(`${quote(url)} is not an http(s) URL. ${URL_FIX}`);
   let wire = toWire(url, method, headers);
@@ -95,7 +82,7 @@ function follow(redirects: LoadedRedirect[], url: string, method: string, header
   for (let last = hops[0]; last.location; last = hops.at(-1)!) {
     const location = nextUrl(last.location, last.url);
     if (!location) break;
-    wire = toWire(location, methodAfter(last), laterHeaders);
+    wire = toWire(location, methodAfter(last.status!, last.method), laterHeaders);
     redirect = redirectServing(nearestTo(redirect, redirects), toVisit(wire).host);
     if (!redirect) break;
     const seen = hops.some((hop) => hop.url === location && hop.method === wire.method);
