@@ -1,14 +1,16 @@
+const { FunctionCode } = require('aws-cdk-lib/aws-cloudfront');
 const { RedirectFunction } = require('../dist/lib');
 const { runInNjs } = require('./support/njs');
 const { built } = require('./support/programs');
-const { filler, newStack, programOf, redirectIn } = require('./support/stacks');
+const { filler, newStack, programOf, redirectIn, warningsOf } = require('./support/stacks');
 const { testWith } = require('./support/tools');
 
-const cases = [...require('./cases.json'), ...require('./cases-site.json')];
+const cases = [...require('./cases.json'), ...require('./cases-site.json'), ...require('./cases-options.json')];
 
 function construct({ construct: kind, props }, moreRules = []) {
   const stack = newStack();
   const all = { ...props, rules: [...(props.rules ?? []), ...moreRules] };
+  if (props.passThroughCode) all.passThroughCode = FunctionCode.fromInline(props.passThroughCode);
   return {
     stack,
     redirect: kind === 'RedirectFunction' ? new RedirectFunction(stack, 'Site', all) : redirectIn(stack, all),
@@ -55,4 +57,8 @@ describe.each(cases.filter(({ requests }) => requests))('$name', (one) => {
 
 test.each(cases.filter(({ error }) => error))('$name', (one) => {
   for (const word of one.error) expect(() => construct(one)).toThrow(word);
+});
+
+test.each(cases.filter(({ warning }) => warning))('$name', (one) => {
+  for (const word of one.warning) expect(warningsOf(construct(one).stack, '').join()).toContain(word);
 });

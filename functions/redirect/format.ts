@@ -304,7 +304,7 @@ export interface Config {
   needsPath: RegExp | 0;
   needsQuery: RegExp | 0;
   indexDocument: string;
-  /** The paths whose behaviour caches nothing, which alone may be served from another host. */
+  /** Of the paths with no `.` or `..`, those whose behaviour caches nothing, which alone may be served from another host. */
   forwardable: RegExp | 0;
   hasOrigin: boolean;
   /** Whether an origin that a forwarded request leaves from may have a path. */

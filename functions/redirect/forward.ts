@@ -6,10 +6,21 @@ import { replaceEach } from './spelling';
 import type { Request, Response } from './types';
 import { visit } from './visit';
 
+/** In lower case. */
+function withDotsDecoded(path: string): string {
+  return replaceEach(path.toLowerCase(), '%2e', '.');
+}
+
 /** Whether an origin might read a path as going up a level, however it treats escapes, backslashes and `;`. */
-function climbs(path: string): boolean {
-  const withDotsDecoded = replaceEach(path.toLowerCase(), '%2e', '.');
-  return withDotsDecoded.includes('..') && /(\/|\\|%2f|%5c)\.\.($|[/\\;]|%2f|%5c|%3b)/.test(withDotsDecoded);
+function climbs(sent: string): boolean {
+  const path = withDotsDecoded(sent);
+  return path.includes('..') && /(\/|\\|%2f|%5c)\.\.($|[/\\;]|%2f|%5c|%3b)/.test(path);
+}
+
+/** CloudFront may remove `.` and `..` before it chooses a behaviour. A regex for those would stop at every segment. */
+function mayBeCached(): boolean {
+  const path = withDotsDecoded(visit.uri) + '/';
+  return path.includes('/./') || path.includes('/../') || !(CONFIG.forwardable as RegExp).test(visit.uri);
 }
 
 /** Makes the URL's host the request's origin, and gives the URL's path. */
@@ -36,7 +47,7 @@ function useOrigin(url: string[]): string {
 export function forward(to: string, query: string): Request | Response {
   if (climbs(to)) return respond(400);
   // The cache key has neither host nor origin, so another host's response would be cached as the site's own page.
-  if (CONFIG.forwardable && to[0] !== '/' && !CONFIG.forwardable.test(visit.uri)) return respond(404);
+  if (CONFIG.forwardable && to[0] !== '/' && mayBeCached()) return respond(404);
   if (to.length + query.length >= Most.URL_BYTES - 1) return respond(414);
   if (query !== visit.query) visit.request.querystring = query;
   visit.request.uri = to[0] === '/' ? to : useOrigin(splitTarget(to));

@@ -38,7 +38,7 @@ export const LATE_TARGET_BYTES = 600;
 /** Room for the value of each token in `passThroughCode`, such as a secret. */
 const OWN_TOKEN_BYTES = 256;
 /** Room for the regex of paths that may be forwarded. It depends on a site's behaviours, which are known later. */
-const FORWARDABLE_PATHS_BYTES = 360;
+const FORWARDABLE_PATHS_BYTES = 400;
 /** The sizes to try, in order. A larger dictionary leaves less room in the function for nodes. */
 const DICTIONARY_BYTES = [1500, 4000];
 /** Larger leaves of the lookup tree mean more rules to try for each request, but fewer store reads. */

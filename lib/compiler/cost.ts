@@ -50,7 +50,8 @@ export const COST = {
   forward: 210_000,
   /** A regex of lib/lookup/needed-urls.ts, which reads only the start of a URL. */
   neededUrl: 15_000,
-  /** In the check of forwarded paths: each place at which a scan stops, and each escape that it stops at. */
+  /** In the check of forwarded paths: looking for `.` and `..`, each stop of a scan, and each stop at an escape. */
+  dotSegments: 170_000,
   stop: 450,
   stopAtEscape: 1_300,
   /** In the user's own code: starting it, a node of the syntax tree, a call, and a hash or an HMAC. */
@@ -133,7 +134,7 @@ export function forwardCheckCost(code: string): number {
     if (stopsAt === '%') return (LINK_BYTES / '%20'.length) * COST.stopAtEscape;
     return stopsAt ? (stopsAt === 'any' ? LINK_BYTES : MOST_OCCURRENCES) * COST.stop : 0;
   };
-  return scansInCode(code).reduce((sum, scan) => sum + COST.scan + costOfStops(scan), 0);
+  return scansInCode(code)?.reduce<number>((sum, scan) => sum + COST.scan + costOfStops(scan), COST.dotSegments) ?? 0;
 }
 
 export function ownCodeCost({ steps, calls, scans, hashes, regexRuns, regexScans }: Work): number {

@@ -1,6 +1,6 @@
 // Which raw paths are sure not to have come through a behaviour that caches. CloudFront chooses the behaviour from the
 // normalised path, and the function sees the raw one. What is built here holds whether or not CloudFront merges
-// slashes, removes dot segments, decodes unreserved characters or changes the case of escapes.
+// slashes, decodes unreserved characters or changes the case of escapes. The function refuses dot segments itself.
 import { escapeRegex } from '../rules/spelling';
 
 /** A behaviour that has the function. Others never run it, so they have no say. */
@@ -11,9 +11,9 @@ export interface PathBehavior {
 
 const ALWAYS = '';
 const NEVER = '(?!)';
-const DOTS = String.raw`(?:\.|%2[eE]){1,2}(?:/|$)`;
-/** A path with no dot or escape is passed without a walk over its segments. */
-const HAS_DOT_SEGMENT = `(?=[^.]*\\.|[^%]*%)${past('/')}${DOTS}`;
+/** Holds for every path. It starts the regex, so that `scansInCode` can find that. */
+const LABEL = '(?!forward)';
+const REGEX_IN_CODE = new RegExp(String.raw`/\^${escapeRegex(LABEL)}(?:\\.|\[[^\]]*\]|[^/])*`);
 const HAS_DOUBLE_SLASH = `${past('/')}/`;
 /** The lookahead spares escapes beyond ASCII a try of each alternative. */
 const UNRESERVED_HEX = String.raw`(?=[2-7])(?:2[deDE]|3\d|[46][^0]|[57][\daA]|5[fF]|7[eE])`;
@@ -198,15 +198,14 @@ const capOn = (character: string): string =>
 /** Real paths have hundreds of escapes, so only the cap on length bounds a scan for those. */
 function capsFor(condition: string): string {
   const stops = scansOf(condition).flatMap(({ stopsAt }) => stopsAt ?? []);
-  const characters = new Set(['/', ...stops.filter((stop) => stop !== '%' && stop !== 'any')]);
+  const characters = new Set(stops.filter((stop) => stop !== '%' && stop !== 'any'));
   return [...characters].map(capOn).join('') + (stops.length ? `(?!.{${LONGEST_PATH + 1}})` : '');
 }
 
-/** The scans of the regex from `forwardablePaths` in a function's code. None if it has no such regex. */
-export function scansInCode(code: string): Scan[] {
-  const [start, end] = [`^${capOn('/')}`, HAS_DOT_SEGMENT].map((source) => new RegExp(source).source);
-  const from = code.indexOf(start);
-  return from < 0 ? [] : scansOf(code.slice(from, code.indexOf(end, from) + end.length));
+/** The scans of the regex from `forwardablePaths` in a function's code. Nothing if it has no such regex. */
+export function scansInCode(code: string): Scan[] | undefined {
+  const [source] = REGEX_IN_CODE.exec(code) ?? [];
+  return source ? scansOf(source) : undefined;
 }
 
 /**
@@ -220,7 +219,7 @@ export function forwardablePaths(distributions: readonly (readonly PathBehavior[
   if (conditions.has(NEVER)) return new RegExp(`^${NEVER}`);
   let groups = 0;
   const condition = [...conditions].join('');
-  const source = `^${capsFor(condition)}${condition}(?!${HAS_DOT_SEGMENT})`
+  const source = `^${LABEL}${capsFor(condition)}${condition}`
     .replaceAll(LAST_GROUP, () => `\\${++groups}`)
     .replace(/[^ -~]+/g, (text) => encodeURIComponent(text));
   return new RegExp(source);

@@ -77,16 +77,23 @@ function describeLoop({ steps, loopsTo }: Journey): string {
   return `\n    ${[...shown, steps.length > STEPS_SHOWN ? '...' : quote(loopsTo)].join('\n    -> ')}`;
 }
 
-function reportLoops(trials: readonly Trial[], built: Build, findings: Findings): void {
-  const sure = trials.find((trial) => surelyLoops(trial, built))?.get(WORLDS[0]);
-  if (sure) {
-    findings.error(PLACE, `It leads into a loop:${describeLoop(sure)}`, fixForLoop(sure, built));
-    return;
+/** Returns true if there is one. */
+function refuseLoop(trials: readonly Trial[], built: Build, findings: Findings): boolean {
+  const journey = trials.find((trial) => surelyLoops(trial, built))?.get(WORLDS[0]);
+  if (journey) findings.error(PLACE, `It leads into a loop:${describeLoop(journey)}`, fixForLoop(journey, built));
+  return !!journey;
+}
+
+function warnOfLoop(trials: readonly Trial[], built: Build, findings: Findings): void {
+  for (const trial of trials) {
+    const [, journey] = [...trial].find(([world, one]) => world !== PAST && loops(one)) ?? [];
+    if (!journey) continue;
+    const when = surelyLoops(trial, built)
+      ? 'For some requests'
+      : "Depending on the time, on chance or on a token's value";
+    const message = `${when}, it leads into a loop:${describeLoop(journey)}`;
+    return findings.warn('partial-loop', PLACE, message, fixForLoop(journey, built));
   }
-  const [, possible] = trials.flatMap((trial) => [...trial]).find(([world, one]) => world !== PAST && loops(one)) ?? [];
-  if (!possible) return;
-  const message = `Depending on the time, on chance or on a token's value, it leads into a loop:${describeLoop(possible)}`;
-  findings.warn('partial-loop', PLACE, message, fixForLoop(possible, built));
 }
 
 function reportFailures(trials: readonly Trial[], { settings }: Build, findings: Findings): void {
@@ -116,11 +123,7 @@ export function checkAnyPage(built: Build, findings: Findings): void {
     PAGE_ENDINGS.map((ending) => ANY_PAGE + ending),
   );
   const trials = trialsOf(built, samples, (path) => path.startsWith(ANY_PAGE));
-  reportLoops(
-    trials.filter((trial) => surelyLoops(trial, built)),
-    built,
-    findings,
-  );
+  refuseLoop(trials, built, findings);
 }
 
 /** The whole check, once the behaviours are known. A redirect to a path that lacks the function ends there. */
@@ -128,10 +131,12 @@ export function tryOwnCode(built: Build, routing: Routing, findings: Findings): 
   const { hosts, ownCode } = built.settings;
   const pages = [ANY_PAGE, ...routing.paths].flatMap((page) => PAGE_ENDINGS.map((ending) => page + ending));
   const samples = [
-    ...pageSamples(built, ['/', ...pages, ...ownCode!.paths.slice(0, MOST_PATHS)]),
+    ...pageSamples(built, ['/', ...pages]),
     ...runtimeSamples({ built, sampleHosts: hosts.allNames.map(sampleHost) }),
   ];
-  const trials = trialsOf(built, samples, routing.reachesFunction);
-  reportLoops(trials, built, findings);
-  reportFailures(trials, built, findings);
+  const usual = trialsOf(built, samples, routing.reachesFunction);
+  // Code that works for all of those is of use, so a loop at one of the paths that it names is only a warning.
+  const named = trialsOf(built, pageSamples(built, ownCode!.paths.slice(0, MOST_PATHS)), routing.reachesFunction);
+  if (!refuseLoop(usual, built, findings)) warnOfLoop([...usual, ...named], built, findings);
+  reportFailures([...usual, ...named], built, findings);
 }

@@ -25,7 +25,7 @@ const LEADING_IMPORTS = /^(?:import (?:cf|crypto) from\s*["']\w+["'];?\s*)+/;
 const ESCAPES = /(%[\da-f]{2})+/gi;
 const ALGORITHMS = ['md5', 'sha1', 'sha256'];
 /** Loop rounds and calls. CloudFront allows far fewer. */
-const MOST_STEPS = 1_000_000;
+const MOST_STEPS = 100_000;
 /** For what the watchdog cannot interrupt, such as a regex. */
 const LAST_RESORT_MILLISECONDS = 10_000;
 const WATCHDOG = 'domainRedirect$watchdog';

@@ -12,6 +12,17 @@ const regexes = (n, source) => () => ({
 });
 const realMap = (name) => [name, () => ({ ruleFiles: [{ path: path.join(MAPS, name) }] })];
 
+const ownCode = (statements) => () => ({
+  site: true,
+  passThroughCode: `function handler(event) { var request = event.request; ${statements}; return request; }`,
+});
+const SORTS_QUERY = `var pairs = [];
+  for (var name in request.querystring) pairs.push(name + '=' + request.querystring[name].value);
+  request.querystring = pairs.sort().join('&')`;
+const SIGNS_PATH = `var hmac = require('crypto').createHmac('sha256', 'key').update(request.uri.toLowerCase());
+  if (!/\\.(js|css)$/.test(request.uri)) request.headers['x-signature'] = { value: hmac.digest('hex') }`;
+const SUMS_PATH = 'for (var i = 0, sum = 0; i < request.uri.length; i++) sum += request.uri.charCodeAt(i)';
+
 const REAL_MAPS = [
   'cert-manager._redirects',
   'nova.htaccess',
@@ -28,6 +39,7 @@ const ROWS = [
     'path to query',
     'either case',
     'Apache',
+    'forwarding',
     'tidying',
     'every feature',
   ].map((name) => [name, RULE_SETS[name]]),
@@ -35,6 +47,9 @@ const ROWS = [
   ['240 unanchored regexes', regexes(240, (i) => `/old${i}/(.*)`)],
   ['a regex with two `.*`', regexes(1, () => '^/p/(.*)/(.*)\\.html$')],
   ['an unanchored regex that starts with a loop', regexes(1, () => '([^/]+)\\.php$')],
+  ['own code that sorts the query', ownCode(SORTS_QUERY)],
+  ['own code that signs the path', ownCode(SIGNS_PATH)],
+  ['own code that loops over the path', ownCode(SUMS_PATH)],
   ...(fs.existsSync(MAPS) ? REAL_MAPS.map(realMap) : []),
 ].map(([name, options]) => ({ name: `Estimate for ${name}`, options }));
 

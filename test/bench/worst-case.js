@@ -68,12 +68,27 @@ const BEHAVIORS = [
   { pattern: '/p/*', caches: false },
   { pattern: '*', caches: true },
 ];
+const IMAGE_BEHAVIORS = 'jpg png gif css js svg woff2 ico webp pdf'
+  .split(' ')
+  .map((type) => ({ pattern: `*.${type}`, caches: true }))
+  .concat(BEHAVIORS);
 const GUARDED_URLS = [
   ['Cyrillic', `/p/${kilobyteOf(cyrillic(1))}.html`],
   ['segments with dots', `/p/${kilobyteOf('a.b/')}`],
 ].map(([holds, resource]) => [`With forwarding beside a cache: 1 KB of ${holds}`, onSite, resource, 500, BEHAVIORS]);
 
-const ROWS = [...EXAMPLES, ...KILOBYTE_URLS, ...GUARDED_URLS].map(
+const BESIDE_IMAGES = [
+  ['dots', `/p/${kilobyteOf('.')}a`],
+  ['escapes', `/p/${kilobyteOf('%20')}.html`],
+].map(([holds, resource]) => [
+  `With forwarding beside ten cached file types: 1 KB of ${holds}`,
+  onSite,
+  resource,
+  700,
+  IMAGE_BEHAVIORS,
+]);
+
+const ROWS = [...EXAMPLES, ...KILOBYTE_URLS, ...GUARDED_URLS, ...BESIDE_IMAGES].map(
   ([name, options, resource, thousands, behaviors]) => ({
     name,
     options,

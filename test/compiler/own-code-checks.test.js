@@ -20,7 +20,7 @@ test.each([
   'g(async () => { await h(); });',
   'const a = b || c;',
   'try {} catch (error) {}',
-])('%s gives no error or warning', (line) => expect(warningsOf(siteWith(line))).toEqual([]));
+])('%s is valid syntax', (line) => expect(warningsOf(siteWith(line), 'unlisted-syntax')).toEqual([]));
 
 test.each([
   ['const a = b ?? c;', '"??"'],

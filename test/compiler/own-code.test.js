@@ -146,8 +146,25 @@ describe.each([
     );
     expect(seen.map(answerOf)).toEqual(expected.map(answerOf));
     const uris = without.map(({ passed }) => passed?.uri);
-    expect(uris).toEqual(expect.arrayContaining(['/index.html', '/shell.html', '/pass/x', '/x.js', '/same/same/x']));
+    expect(uris).toEqual(
+      expect.arrayContaining(['/index.html', '/shell.html', '/pass/x', '/x.js', '/same/same/x/index.html']),
+    );
   });
+});
+
+testWith('njs').each([
+  [PASS, false],
+  [`async ${PASS}`, true],
+  ['const handler = async (event) => event.request;', true],
+  ['async function later(request) { return request; } function handler(event) { return later(event.request); }', true],
+  ['function handler(event) { return Promise.resolve(event.request); }', true],
+])('our handler is async if theirs may give a promise: %s', (code, isAsync) => {
+  const site = siteWith(code, { rules: [{ source: '/old/*', target: '/new/:splat' }] });
+  expect(/^async function handler/m.test(programOf(site.stack).code.split('function ownCode')[0])).toBe(isAsync);
+  expect(outcomes(site, [{ url: `${SITE}/a` }, { url: `${SITE}/old/a` }])).toMatchObject([
+    { passed: { uri: '/a' } },
+    { status: 301 },
+  ]);
 });
 
 test('its bytes push rules to the store, and then are an error', () => {

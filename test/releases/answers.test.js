@@ -55,8 +55,19 @@ const SINCE_1 = {
   },
 };
 
+const SINCE_2 = {
+  // A later rule answered on the old host, and the rewrite on the site.
+  'a page that the site rewrites is redirected there': ({ options, request, current }) => {
+    const { table, settings } = built(options);
+    const matcher = new Matcher(table, settings);
+    const visit = toVisit(toWire(request.url, request.method, request.headers));
+    const isRedirectedThere = current.headers.location?.startsWith(settings.hosts.target.origin + visit.path);
+    return !!matcher.rewriteOnSite(visit) && !matcher.ruleFor(visit) && isRedirectedThere;
+  },
+};
+
 /** By release, the corrections that have come after it. */
-const CORRECTIONS = { 1: SINCE_1, 2: {} };
+const CORRECTIONS = { 1: { ...SINCE_1, ...SINCE_2 }, 2: SINCE_2 };
 
 const SEED = seedOr(1);
 const RUNS = runsOf(10, 120);

@@ -3,6 +3,7 @@ const cloudfront = require('aws-cdk-lib/aws-cloudfront');
 const { HttpOrigin, OriginGroup, VpcOrigin } = require('aws-cdk-lib/aws-cloudfront-origins');
 const fc = require('fast-check');
 const { RedirectFunction } = require('../../dist/lib');
+const { cliJson } = require('../support/commands');
 const { runInNjs } = require('../support/njs');
 const { filler, newStack, programOf, propertiesOf, redirectIn, synth, warningsOf } = require('../support/stacks');
 
@@ -40,6 +41,25 @@ function forwardedOf(stack, paths, host = SITE) {
   return paths.filter((_, i) => outcomes[i].passed?.origin);
 }
 
+test('the check of forwarded paths is in the estimate, and a slow one is a warning', async () => {
+  const estimateWith = async (behaviors) => {
+    const { stack } = site({ rules: [HOOK] }, behaviors);
+    const warnings = warningsOf(stack, 'dear-request').length;
+    const { constructs } = await cliJson(['check', '--app', stack.node.root.outdir]);
+    return { warnings, instructions: constructs[0].dearestRequest.instructions };
+  };
+  const images = Object.fromEntries(['jpg', 'png', 'gif', 'webp', 'svg'].map((type) => [`*.${type}`, 'caches']));
+  const estimates = [
+    await estimateWith(undefined),
+    await estimateWith({ '/hooks/*': 'forwards' }),
+    await estimateWith({ ...images, '/hooks/*': 'forwards' }),
+    await estimateWith({ '/*/img/*': 'caches', '/hooks/*': 'forwards' }),
+  ];
+  expect(estimates.map(({ warnings }) => warnings)).toEqual([0, 0, 0, 1]);
+  const figures = estimates.map(({ instructions }) => instructions);
+  expect(figures).toEqual([...new Set(figures)].sort((a, b) => a - b));
+});
+
 test('only spellings that the forwarding behaviour is sure to get are forwarded', () => {
   const { stack, canonical } = site(
     { rules: [HOOK], caseSensitive: false },
@@ -54,7 +74,16 @@ test('only spellings that the forwarding behaviour is sure to get are forwarded'
     `/hooks/${'a.%20/'.repeat(1300)}`,
     `/hooks/${'a/'.repeat(3900)}`,
   ];
-  const cached = ['/hooks', '/HOOKS/a', '/hooks/../a', '/hooks/%2E%2e/a', '/hooks/a.jpg', '/hooks/a.%6apg'];
+  const cached = [
+    '/hooks',
+    '/HOOKS/a',
+    '/hooks/../a',
+    '/hooks/%2E%2e/a',
+    '/hooks/./a',
+    '/hooks/%2E',
+    '/hooks/a.jpg',
+    '/hooks/a.%6apg',
+  ];
   expect(canonical.simulate(`${SITE}/hooks`)).toMatchObject({ status: 404, headers: { 'cache-control': 'no-store' } });
   expect(forwardedOf(stack, [...sound, ...cached])).toEqual(sound);
   expect(warningsOf(stack, '')).toEqual([]);
@@ -130,7 +159,7 @@ test('a target that is a token still reaches the guarded code', () => {
   distribute(stack, new RedirectFunction(stack, 'Canonical', { target, rules: [HOOK] }), { '/hooks/*': 'forwards' });
   const [{ FunctionCode }] = propertiesOf(synth(stack).template, 'AWS::CloudFront::Function');
   expect(FunctionCode['Fn::Join'][1]).toContainEqual({ Ref: 'Target' });
-  expect(JSON.stringify(FunctionCode)).toContain('%2[eE]');
+  expect(JSON.stringify(FunctionCode)).toContain('(?!forward)');
 });
 
 test('an imported cache policy forwards, with a warning, only if a rule falls under it', () => {

@@ -1,19 +1,15 @@
-// What the CloudFront Functions runtime is documented to have.
+// Holds our own function to the names that users' code is held to, and to less syntax than the runtime lists.
 const acorn = require('acorn');
 const walk = require('acorn-walk');
-const { analyze } = require('eslint-scope');
+const { unlistedNames } = require('../../dist/lib/rules/own-code/built-ins');
+const { Source } = require('../../dist/lib/rules/own-code/source');
 
-// From "JavaScript runtime 2.0 features for CloudFront Functions", cut down to what we have a use for.
 const NODES =
   `Program ImportDeclaration ImportDefaultSpecifier FunctionDeclaration ArrowFunctionExpression VariableDeclaration VariableDeclarator
   BlockStatement EmptyStatement ExpressionStatement IfStatement ForStatement WhileStatement BreakStatement ContinueStatement ReturnStatement
   TryStatement CatchClause Identifier Literal ArrayExpression ObjectExpression Property MemberExpression CallExpression NewExpression
   UnaryExpression UpdateExpression BinaryExpression LogicalExpression AssignmentExpression ConditionalExpression AwaitExpression
   SwitchStatement SwitchCase SequenceExpression`.split(/\s+/);
-const GLOBALS = `Object RegExp JSON Math Buffer require encodeURI decodeURI encodeURIComponent undefined`.split(' ');
-const METHODS =
-  `keys assign parse reduce repeat sort byteLength unescape indexOf lastIndexOf replace slice split substr toLowerCase trim endsWith includes startsWith exec test
-  concat forEach join map push some createHash update digest kvs get updateRequestOrigin rawQueryString`.split(/\s+/);
 
 function violations(code) {
   // ES2018 has no `?.`, `??` or bare catch.
@@ -23,13 +19,6 @@ function violations(code) {
     if (!NODES.includes(node.type)) found.push(node.type);
     if (node.type === 'Property' && (node.shorthand || node.computed || node.method))
       found.push('a short or computed property');
-    if (
-      node.type === 'CallExpression' &&
-      node.callee.type === 'MemberExpression' &&
-      !node.callee.computed &&
-      !METHODS.includes(node.callee.property.name)
-    )
-      found.push(node.callee.property.name);
     if (node.type === 'AwaitExpression' && ancestors.at(-2).type !== 'VariableDeclarator')
       found.push('await within an expression');
     if (node.type === 'ImportDeclaration' && !['cloudfront', 'crypto'].includes(node.source.value))
@@ -37,10 +26,7 @@ function violations(code) {
     if (node.regex && /[^gi]/.test(node.regex.flags)) found.push(node.raw);
     if (node.generator || (node.async && node.id?.name !== 'handler')) found.push('a generator or an async closure');
   });
-  const globals = analyze(program, { ecmaVersion: 2018, sourceType: 'module' }).globalScope.through.map(
-    ({ identifier }) => identifier.name,
-  );
-  return [...found, ...globals.filter((name) => !GLOBALS.includes(name))];
+  return [...found, ...unlistedNames(new Source(program)).map(({ name }) => name)];
 }
 
-module.exports = { METHODS, violations };
+module.exports = { violations };

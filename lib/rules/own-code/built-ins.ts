@@ -50,7 +50,9 @@ function isFromCloudFront(node: AnyNode, source: Source): boolean {
 
 /** What the code uses of the module `cloudfront`. */
 export function helpersIn(source: Source): string[] {
-  const members = source.nodes.filter((node) => node.type === 'MemberExpression' && isFromCloudFront(node.object, source));
+  const members = source.nodes.filter(
+    (node) => node.type === 'MemberExpression' && isFromCloudFront(node.object, source),
+  );
   return members.map((node) => propertyOf(node) ?? '');
 }
 

@@ -23,7 +23,7 @@ export const placeOf = (node: AnyNode): string => `${PLACE}:${node.loc!.start.li
 export function propertyOf(node: AnyNode | undefined): string | undefined {
   if (node?.type !== 'MemberExpression') return undefined;
   const { property, computed } = node;
-  if (property.type === 'Literal') return String(property.value);
+  if (property.type === 'Literal') return typeof property.value === 'string' ? property.value : undefined;
   return !computed && property.type === 'Identifier' ? property.name : undefined;
 }
 

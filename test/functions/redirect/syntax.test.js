@@ -4,10 +4,11 @@ const { link } = require('../../../dist/lib/compiler/link');
 const { compileSettings } = require('../../../dist/lib/compiler/base');
 const { switchFunction } = require('../../../dist/lib/compiler/literals');
 const { withOwnCode } = require('../../../dist/lib/compiler/own-code');
+const { METHODS, STATICS } = require('../../../dist/lib/rules/own-code/runtime');
 const template = require('../../../dist/functions/redirect/template.json');
 const { built } = require('../../support/programs');
 const { RULE_SETS } = require('../../support/rule-sets');
-const { METHODS, violations } = require('../../support/runtime');
+const { violations } = require('../../support/runtime');
 
 const { config: plain } = compileSettings(built({}).settings);
 const switches = [...new Set(JSON.stringify(template).match(/(?<="feature":")\w+/g))];
@@ -38,7 +39,9 @@ test('with all features, none, and each one on or off alone, the code keeps to w
 test('a method that a large program calls by a short name is listed too', () => {
   const properties = JSON.stringify(template).match(/(?<="property":")\w+(?="\},"\()/g);
   expect(properties.length).toBeGreaterThan(50);
-  expect(properties.filter((name) => !METHODS.includes(name))).toEqual([]);
+  const listed = [METHODS, ...STATICS.values()].flatMap((names) => [...names]);
+  const ofCloudFront = ['kvs', 'get', 'updateRequestOrigin'];
+  expect(properties.filter((name) => ![...listed, ...ofCloudFront].includes(name))).toEqual([]);
 });
 
 test('a program with rules keeps to it too', () => {
@@ -61,16 +64,17 @@ test.each([
   'function f(a = 1) {}',
   'new Map();',
   '"".charCodeAt(0);',
-  '"".replaceAll("", "");',
+  '"".at(0);',
+  'Array.from("");',
   'export const a = 1;',
   'async function handler() { parseInt(await 1); }',
 ])('the allow-list refuses %s', (code) => expect(violations(code)).not.toEqual([]));
 
-test('with every feature, the code takes at most 8.5 KB before rules', () => {
+test('with every feature, the code takes at most 9 KB before rules', () => {
   // A program has its routes in the function or in the store, and adds or removes a trailing slash.
   for (const routes of ['inlineRoutes', 'storedRoutes']) {
     for (const slash of ['addsSlash', 'removesSlash']) {
-      expect(codeWith(switches.filter((one) => one !== routes && one !== slash)).length).toBeLessThanOrEqual(8500);
+      expect(codeWith(switches.filter((one) => one !== routes && one !== slash)).length).toBeLessThanOrEqual(9000);
     }
   }
 });

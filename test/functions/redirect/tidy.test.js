@@ -58,10 +58,30 @@ describe.each([
     expectAnswers({ caseSensitive: false, dropQueryParameters: ['utm_*'] }, { '/?UTM_a=4': '301 /' }, run);
   });
 
-  check('the index document is for folders that pass through with no rule', () => {
+  check('what a page loads keeps its case, and pages and documents do not', () => {
+    const kept = `/A/b-X9.js /a/B.js.map /B.CSS /F/I.woff2 /L.Svg /V.mp4 /V.3gp /D.json /R.txt /S.webmanifest /M.glb
+      /UniGB.bcmap /G.wasm`.split(/\s+/);
+    const lowered = '/A.html /A.HTM /A.Aspx /A.php /M.PDF /R.docx /V1.2 /John.Smith /A.js/ /A.js/B'.split(' ');
+    const table = [...kept.map((path) => [path, path]), ...lowered.map((path) => [path, path.toLowerCase()])];
+    expectAnswers({ lowercasePath: true }, Object.fromEntries(table.map(([from, to]) => [from, `301 ${to}`])), run);
+  });
+
+  check('a folder with a dot keeps one slash, if there is an index document', () => {
+    const options = { ...SITE, trailingSlash: 'remove', lowercasePath: true };
+    const table = { '/V1.2//': '301 /v1.2/', '/v1.2': '301 /v1.2', '/v1.2/a/': '301 /v1.2/a' };
+    expectAnswers({ ...options, indexDocument: 'index.html' }, table, run);
+    expectAnswers(options, { '/v1.2/': '301 /v1.2', '/App.js/': '301 /App.js' }, run);
+  });
+
+  check('the index document is for every folder that the origin is asked for, unless that passes through', () => {
     const rules = [
       { source: '/api/*', passThrough: true },
       { source: '/app/*', target: '/app', status: 200 },
+      { source: '/v1/*', target: '/api/:splat', status: 200 },
+      { source: '/token', target: '/.well-known/token', status: 200 },
+      { source: '/.well-known/*', target: '/known/:splat', status: 200 },
+      { source: '/hooks/*', target: 'https://hooks.example/:splat', status: 200 },
+      { source: '/same/:a/:b', target: '/:a/same/:b' },
     ];
     const long = `/${'a'.repeat(8180)}`;
     expectAnswers(
@@ -69,7 +89,12 @@ describe.each([
       {
         [`${WWW}/a?b=1.2`]: 'pass /a/index.html?b=1.2',
         [`${WWW}/api/cows`]: 'pass /api/cows',
-        [`${WWW}/app/x`]: 'pass /app',
+        [`${WWW}/app/x`]: 'pass /app/index.html',
+        [`${WWW}/v1/cows`]: 'pass /api/cows',
+        [`${WWW}/token`]: 'pass /.well-known/token',
+        [`${WWW}/.well-known/a`]: 'pass /known/a',
+        [`${WWW}/hooks/a`]: 'pass hooks.example/a',
+        [`${WWW}/same/same/x`]: 'pass /same/same/x/index.html',
         'https://api.bulls.example/': 'pass /index.html',
         [WWW + long]: `pass ${long}`,
       },
@@ -77,17 +102,81 @@ describe.each([
     );
   });
 
-  check('a rewrite leaves a page on a host that redirects to a later rule, or to the host', () => {
+  check('a page that the site will rewrite is sent there as it is, unless a rule names the old host', () => {
     const rules = [
-      { source: '/a', target: '/index.html', status: 200 },
-      { source: '/a', target: '/b' },
-      { source: '/*', target: '/index.html', status: 200 },
+      { source: '/app/early', target: '/b' },
+      { source: '/app/*', target: '/index.html', status: 200 },
+      { source: '/app/named', target: '/b', hosts: ['cows.example'] },
+      { source: '/app/late', target: '/b' },
+      { source: '/*.php', status: 410 },
     ];
+    const options = { ...SITE, rules, lowercasePath: true, hostTargets: { 'shop.example': 'away.example' } };
+    const table = {
+      '/app/early': '301 /b',
+      '/app/named': '301 /b',
+      '/app/late': '301 /app/late',
+      '/app/X.php': '301 /app/X.php',
+      '/X.php': '410',
+      '/Other': '301 /other',
+      'POST /app/late': 'pass /index.html',
+      'https://shop.example/app/late': '301 https://away.example/b',
+    };
+    expectAnswers(options, table, run);
+    expectAnswers({ ...options, preservePath: false }, { '/app/late': '301 /b' }, run);
+  });
+
+  check('a path is left for the next host to tidy, if a rule there may need it', () => {
+    const rules = [
+      { source: '/invite/*', target: '/index.html', status: 200, hosts: ['www.bulls.example'] },
+      { source: '/blog/Old', target: '/new' },
+    ];
+    const hostTargets = { 'blog.example': 'www.bulls.example/blog', 'shop.example': 'away.example' };
     expectAnswers(
-      { ...SITE, rules },
-      { '/a': '301 /b', '/c': '301 /c', 'POST /c': 'pass /index.html', [`${WWW}/a`]: 'pass /index.html' },
+      { ...SITE, rules, hostTargets, lowercasePath: true },
+      {
+        '/invite/AbC': '301 /invite/AbC',
+        '/%69nvite/AbC': '301 /%69nvite/AbC',
+        '/Other': '301 /other',
+        'https://blog.example/Old': '301 /blog/Old',
+        'https://blog.example/Older': '301 /blog/older',
+        'https://shop.example/invite/AbC': '301 https://away.example/invite/abc',
+      },
       run,
     );
+  });
+
+  check('a parameter is kept on its way to a rule that reads it, and nowhere else', () => {
+    const rules = [
+      { source: '/list?page=:n', target: '/list/:n.html', status: 200 },
+      { source: '/older', target: '/old' },
+      { source: '/old', target: '/list' },
+      { source: '/away', target: 'https://away.example/list' },
+      { source: '/app/*', target: '/index.html', status: 200 },
+    ];
+    expectAnswers(
+      { ...SITE, rules, lowercasePath: true, dropQueryParameters: ['page', 'utm_*'] },
+      {
+        '/list?page=2': '301 /list?page=2',
+        '/older?page=2': '301 /old?page=2',
+        '/away?page=2': '301 https://away.example/list',
+        '/lists?page=2': '301 /lists',
+        'http://www.bulls.example/list?page=2': '301 /list?page=2',
+        [`${WWW}/LIST?page=2`]: '301 /list?page=2',
+        [`${WWW}/list?utm_a=1`]: '301 /list',
+        [`${WWW}/app/A?page=2`]: '301 /app/A',
+      },
+      run,
+    );
+  });
+
+  check('the upgrade to HTTPS changes nothing that the same request over HTTPS would keep', () => {
+    const options = { lowercasePath: true, dropQueryParameters: ['ref'], hsts: { preload: true } };
+    expectAnswers(options, { 'http://cows.example/A?ref=1': '301 https://cows.example/A?ref=1' }, run);
+    const table = {
+      'POST http://www.bulls.example/A?ref=1': '308 /A?ref=1',
+      'http://api.bulls.example/A?ref=1': '301 https://api.bulls.example/A?ref=1',
+    };
+    expectAnswers({ ...SITE, ...options }, table, run);
   });
 
   check('the checks know where the function sends a request, and the site serves what it has tidied', () => {
@@ -133,15 +222,19 @@ describe.each([
 test.each([
   [{ lowercasePath: true }, '/about', '/About', /\/About \(lowercasePath\)/],
   [{ trailingSlash: 'add' }, '^/a/$', '/a', /\/a \(trailingSlash\)/],
-  [{ dropQueryParameters: ['ref'] }, '^/a$', '/b?ref=1', /\/b\?ref=1 \(dropQueryParameters\)/],
 ])('a loop through %j is an error that names the prop', (tidying, source, target, hop) => {
-  const rules = [
-    { source: '/b?ref=1', target: '/b.html', status: 200 },
-    { source: '/b', target: '/a' },
-  ].filter(() => tidying.dropQueryParameters);
-  rules.push({ source, target, match: source[0] === '^' ? 'regex' : 'pattern' });
+  const rules = [{ source, target, match: source[0] === '^' ? 'regex' : 'pattern' }];
   expect(errorsOf({ ...SITE, rules })).toEqual([]);
   expect(errorsOf({ ...SITE, rules, ...tidying })).toEqual([expect.stringMatching(hop)]);
+});
+
+test.each([
+  [{ source: '^/[^.]*$', match: 'regex', target: '/index.html', status: 200 }, '/x.js'],
+  [{ source: '/new/*', passThrough: true, methods: ['GET'] }, '/new/new/x'],
+])('a loop that %j hides from the example is a warning', (earlier, shown) => {
+  const rules = [earlier, { source: '/*', target: '/new/:splat' }];
+  expect(warningsOf({ ...SITE, rules }, 'partial-loop')).toEqual([expect.stringContaining(shown)]);
+  expect(warningsOf({ ...SITE, rules: [{ source: '/new/*', passThrough: true }, rules[1]] })).toEqual([]);
 });
 
 test('a target that the site would tidy is a chain', () => {
