@@ -2,7 +2,7 @@
 import { exampleOf } from '../lookup/examples';
 import { type Findings, quote } from '../rules/findings';
 import { appliesEverywhere, type Matcher } from '../lookup/match';
-import { type CheckedRule, describeTarget, PASS_THROUGH, type Term, urlOf, Wild } from '../rules/model';
+import { type CheckedRule, describeTarget, isRedirect, PASS_THROUGH, type Term, urlOf, Wild } from '../rules/model';
 import { conditionsCover } from '../rules/conditions';
 import { covers } from '../rules/domain-names';
 import type { Node } from '../lookup/partition';
@@ -130,22 +130,41 @@ function mayBeShadowed(table: RuleTable): readonly CheckedRule[] {
   return [...crowded].sort((a, b) => a.order - b.order);
 }
 
+/** A catch-all for an app's routes is easily put before the redirects, and its regex cannot be compared with them. */
+function warnIfRewritten(rule: CheckedRule, path: string, earlier: readonly CheckedRule[], findings: Findings): void {
+  const rewrite = earlier.find(({ yieldsToRedirect }) => yieldsToRedirect);
+  const isFallback = rule.glob === `/${Wild.ANY}`;
+  if (!rewrite || !isRedirect(rule.status) || isFallback) return;
+  findings.warn(
+    'shadowed-rule',
+    rule.place,
+    `${quote(rule.source)} is not used for ${quote(path)}, ` +
+      `since the rewrite ${quote(rewrite.source)} (${rewrite.place}) matches first.`,
+    'Move it above that rule. To keep it for the hosts that redirect, list those in its hosts.',
+  );
+}
+
 export function findShadowed(table: RuleTable, matcher: Matcher, settings: Settings, findings: Findings): void {
   const widths = new Map<CheckedRule, RegExp | undefined>();
+  const coversPaths = (wide: CheckedRule, rule: CheckedRule): boolean => {
+    if (!widths.has(wide)) widths.set(wide, widthOf(wide));
+    const shapes = rule.regex?.shapes ?? [rule.glob];
+    const isOnePath = !!exactForms(rule) && shapes.length === 1;
+    return isOnePath || shapes.every((shape) => widths.get(wide)?.test(shape));
+  };
   for (const rule of mayBeShadowed(table)) {
-    const exact = !!exactForms(rule);
     const example = exampleOf(rule, settings);
     if (!example) continue;
-    let shadow: CheckedRule | undefined;
-    for (const { rule: wide } of matcher.nodesFor(example).flatMap(({ entries }) => entries)) {
-      if (wide.order >= (shadow ?? rule).order) continue;
-      if (!coversAllButPath(wide, rule, settings) || !matcher.matches(wide, example)) continue;
-      if (!widths.has(wide)) widths.set(wide, widthOf(wide));
-      const shapes = rule.regex?.shapes ?? [rule.glob];
-      const isOnePath = exact && shapes.length === 1;
-      if (isOnePath || shapes.every((shape) => widths.get(wide)?.test(shape))) shadow = wide;
-    }
-    if (shadow)
+    const earlier = matcher
+      .nodesFor(example)
+      .flatMap(({ entries }) => entries.map((entry) => entry.rule))
+      .filter(
+        (wide) => wide.order < rule.order && coversAllButPath(wide, rule, settings) && matcher.matches(wide, example),
+      )
+      .sort((a, b) => a.order - b.order);
+    const shadow = earlier.find((wide) => coversPaths(wide, rule));
+    if (!shadow) warnIfRewritten(rule, example.path, earlier, findings);
+    else
       findings.warn(
         'shadowed-rule',
         rule.place,

@@ -19,8 +19,8 @@ export interface RedirectFunctionProps extends RedirectOptions {
    */
   readonly forceHttps?: boolean;
   /**
-   * The file that serves a folder, such as `index.html`. It is for requests that pass through with no rule, and whose
-   * path ends in `/` or has no dot in its last segment. Paths under `/.well-known/` stay.
+   * The file that serves a folder, such as `index.html`. It is for paths that end in `/` or have no dot in their last
+   * segment, also after a rewrite. Paths under `/.well-known/`, and those of `passThrough` rules, stay.
    * @default - paths go to the origin as they are
    */
   readonly indexDocument?: string;

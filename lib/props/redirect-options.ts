@@ -29,7 +29,7 @@ export interface HstsOptions {
 export enum TrailingSlash {
   /** A slash, unless its last segment has a dot. */
   ADD = 'add',
-  /** No slash, unless it is the root. */
+  /** No slash, unless it is the root, or a folder with a dot that needs its `indexDocument`. */
   REMOVE = 'remove',
 }
 
@@ -108,12 +108,14 @@ export interface RedirectOptions {
    */
   readonly trailingSlash?: TrailingSlash;
   /**
-   * Whether the ASCII letters of such a request's path become lower case. Escapes and the query stay.
+   * Whether the ASCII letters of such a request's path become lower case. Escapes and the query stay, and so do the
+   * paths of files that a page loads, such as scripts and images.
    * @default false
    */
   readonly lowercasePath?: boolean;
   /**
-   * Parameters that are not carried into a `Location`: names, or prefixes that end in `*`. A target's own stay.
+   * Parameters that are not carried into a `Location`: names, or prefixes that end in `*`. A target's own stay, and
+   * so do those on their way to a rule that reads them.
    * @default - none
    */
   readonly dropQueryParameters?: string[];

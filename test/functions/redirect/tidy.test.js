@@ -237,6 +237,14 @@ test.each([
   expect(warningsOf({ ...SITE, rules: [{ source: '/new/*', passThrough: true }, rules[1]] })).toEqual([]);
 });
 
+test('a redirect behind a catch-all rewrite is a warning, unless it names an old host', () => {
+  const app = { source: '^/[^.]*$', match: 'regex', target: '/index.html', status: 200 };
+  const warningsWith = (rule) => warningsOf({ ...SITE, rules: [app, { target: 'https://away.example/', ...rule }] });
+  expect(warningsWith({ source: '/blog/*' })).toEqual([expect.stringContaining('is not used for "/blog/x"')]);
+  expect(warningsWith({ source: '/blog/*', hosts: ['cows.example'] })).toEqual([]);
+  for (const source of ['/*.php', '/*']) expect(warningsWith({ source })).toEqual([]);
+});
+
 test('a target that the site would tidy is a chain', () => {
   const options = { lowercasePath: true, trailingSlash: 'add', rules: [{ source: '/old', target: '/New' }] };
   expect(warningsOf({ ...SITE, ...options })).toEqual([
