@@ -217,7 +217,7 @@ export const enum Most {
   /** A URL that is longer leaves no room for the name of an index document. */
   INDEXED_BYTES = 7900,
   /** How much of the end of a path is searched for a file's extension. */
-  EXTENSION_BYTES = 16,
+  EXTENSION_BYTES = 20,
   /** One character, escaped. */
   CHARACTER_BYTES = 12,
   /** How much of a text is searched for escapes that are not UTF-8, and how many runs of them are decoded. */
@@ -304,7 +304,7 @@ export interface Config {
   needsPath: RegExp | 0;
   needsQuery: RegExp | 0;
   indexDocument: string;
-  /** Of the paths with no `.` or `..`, those whose behaviour caches nothing, which alone may be served from another host. */
+  /** The paths whose behaviour caches nothing, which alone may be served from another host. It ignores `.` and `..`. */
   forwardable: RegExp | 0;
   hasOrigin: boolean;
   /** Whether an origin that a forwarded request leaves from may have a path. */

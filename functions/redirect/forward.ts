@@ -6,7 +6,7 @@ import { replaceEach } from './spelling';
 import type { Request, Response } from './types';
 import { visit } from './visit';
 
-/** In lower case. */
+/** The path in lower case, with each escaped dot as a dot. */
 function withDotsDecoded(path: string): string {
   return replaceEach(path.toLowerCase(), '%2e', '.');
 }

@@ -18,9 +18,7 @@ export function isWellKnown(path: string): boolean {
  */
 export function isAsset(path: string): boolean {
   const end = path.slice(-Most.EXTENSION_BYTES);
-  return (
-    /\.(?!([sx]?html?|php\d?|(as|js)px?|cfm|cgi|do|pdf|(doc|xls|ppt)x?|od[pst]|rtf|epub)$)([a-z]\w*|3gp|7z)$/i.test(
-      end,
-    ) && !/\.[A-Z][a-z]{4,}$/.test(end)
-  );
+  const hasFileType =
+    /\.(?!([sx]?html?|php\d?|(as|js)px?|cfm|cgi|do|pdf|(doc|xls|ppt)x?|od[pst]|rtf|epub)$)([a-z]\w*|3gp|7z)$/i;
+  return hasFileType.test(end) && !/\.[A-Z][a-z]{4,}$/.test(end);
 }

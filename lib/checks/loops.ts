@@ -145,6 +145,10 @@ export function findLoops(rules: readonly CheckedRule[], hops: Hops, findings: F
   }
   // The rule's own example works, so the rule is of some use, and is not refused.
   for (const [example, rule] of diverted) {
-    for (const visit of variationsOf(example)) if (hops.matcher.matches(rule, visit)) travel(visit, rule, warn);
+    // A rule that answers its example with a fixed target gives the same for any other path.
+    const variesPath = rule.usesCaptures || hops.matcher.ruleFor(example) !== rule;
+    for (const visit of variationsOf(example, variesPath)) {
+      if (hops.matcher.matches(rule, visit)) travel(visit, rule, warn);
+    }
   }
 }

@@ -62,11 +62,12 @@ export function nearExampleOf(rule: CheckedRule, settings: Settings): Visit {
 }
 
 /** Requests like the example, of the kinds that other rules often tell from it. The rule itself may not match them. */
-export function variationsOf(example: Visit): Visit[] {
+export function variationsOf(example: Visit, variesPath: boolean): Visit[] {
   const bare = withoutFinalSlashes(example.path);
-  const paths = [bare || '/', `${bare}/`, `${bare}.js`, `${bare}/X.html`];
-  const otherwise = { method: 'POST', query: [example.query, 'x=1'].filter(Boolean).join('&') };
-  return paths.flatMap((path) => [{}, otherwise].map((more) => ({ ...example, path, ...more })));
+  const paths = variesPath ? [bare || '/', `${bare}/`, `${bare}.js`, `${bare}/X.html`] : [];
+  const others = paths.map((path) => ({ ...example, path }));
+  const query = [example.query, 'x=1'].filter(Boolean).join('&');
+  return [...others, ...[example, ...others].map((visit) => ({ ...visit, method: 'POST', query }))];
 }
 
 const regexSampleOf = ({ regex }: CheckedRule): string => (regex ? sampleOf(regex).replace(/^(?!\/)/, '/') : '');

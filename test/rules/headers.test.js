@@ -25,6 +25,8 @@ test('they are on an upgrade and on a 503 too', () => {
 
 test.each([
   [{ 'X-Amz-Cf-Id': '1' }, /502 if a function sets "X-Amz-Cf-Id"/],
+  [{ 'Client-Cert-Chain': '1' }, /502 if a function sets "Client-Cert-Chain"/],
+  [{ 'CloudFront-Viewer-Cert-PEM': '1' }, /502 if a function sets "CloudFront-Viewer-Cert-PEM"/],
   [{ Via: '1' }, /502 if a function sets "Via"/],
   [{ 'Set-Cookie': 'a=1' }, /"Set-Cookie"/],
   [{ 'Cache-Control': 'no-store' }, /sets "Cache-Control" itself. Use maxAge/],

@@ -135,3 +135,8 @@ test.each([
   };
   expect(() => errorsOf({ [prop]: [Object.defineProperty({}, field, { get })] })).toThrow(error);
 });
+
+test.each(['$a', 'a'.repeat(33)])('a group named %s is refused, since the runtime cannot compile it', (name) => {
+  const rules = [{ source: `^/(?<${name}>.+)`, match: 'regex', target: '/b' }];
+  expect(errorsOf({ rules })).toEqual([expect.stringContaining('at most 32 characters')]);
+});

@@ -112,6 +112,13 @@ test.each([
   ['secret().toString("base64")', 'const secret = () => "hay";'],
 ])('%s no longer encodes', (...code) => expect(kindsFor(...code)).toEqual(['string-encoding']));
 
+test.each([
+  [`1${'+1'.repeat(3000)}`, 'nested too deeply'],
+  ['uri;'.repeat(10_000), 'several times what a function can hold'],
+])('absurd code is an error, and not a crash (%#)', (statements, text) => {
+  expect(verdictsOf(buildWith(statements))).toEqual([expect.stringContaining(text)]);
+});
+
 describe('a loop over the characters of a request', () => {
   test.each([
     ['for (var i = 0; i < uri.length; i++) uri[i]'],

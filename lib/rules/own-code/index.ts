@@ -1,6 +1,6 @@
 // The user's own viewer-request function: whether it can be joined to ours, and in what form.
 import { type ImportDeclaration, parse, type Program } from 'acorn';
-import { type Findings, quote } from '../findings';
+import { count, type Findings, quote } from '../findings';
 import { TOKEN_MARKERS } from '../late-names';
 import { checkBuiltIns, helpersIn } from './built-ins';
 import { Loops, warnOfCharacterLoops } from './loops';
@@ -34,6 +34,8 @@ const SHARED_IMPORTS = new Map<unknown, 'cf' | 'crypto'>([
   ['crypto', 'crypto'],
 ]);
 const MODULES = ['cloudfront', 'crypto', 'querystring', 'buffer'];
+/** Longer code would take seconds to check, only to be refused for its size. */
+const FAR_TOO_LONG = 30_000;
 const PATH = /^\/(?!\/)[!-~]*$/;
 const POSITION_AT_END = / \(\d+:\d+\)$/;
 
@@ -85,10 +87,7 @@ function bodyOf(source: string, imports: readonly ImportDeclaration[], findings:
   return `return function(${names.join()}){${body}}(${modules.join()})`;
 }
 
-/** Nothing if it cannot be parsed. */
-export function parseOwnCode(text: string, findings: Findings): OwnCode | undefined {
-  const program = parseProgram(text, findings);
-  if (!program) return undefined;
+function analyse(text: string, program: Program, findings: Findings): OwnCode {
   const source = new Source(program);
   const isExported = program.body.some(({ type }) => type.startsWith('Export'));
   if (!source.handler && !isExported) {
@@ -121,4 +120,21 @@ export function parseOwnCode(text: string, findings: Findings): OwnCode | undefi
     work: workOf(source, values, loops),
     loopsOverCharacters,
   };
+}
+
+/** Nothing if it cannot be read. */
+export function parseOwnCode(text: string, findings: Findings): OwnCode | undefined {
+  if (text.length > FAR_TOO_LONG) {
+    const message = `It has ${count(text.length, 'character')}, which is several times what a function can hold.`;
+    findings.error(PLACE, message, 'Leave out bundled libraries and comments, or replace parts of it with rules.');
+    return undefined;
+  }
+  const program = parseProgram(text, findings);
+  try {
+    return program && analyse(text, program, findings);
+  } catch (error) {
+    if ((error as Error).name !== 'RangeError') throw error;
+    findings.error(PLACE, 'It is nested too deeply to be checked.', 'Split its longest expression into statements.');
+    return undefined;
+  }
 }

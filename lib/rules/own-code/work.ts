@@ -26,6 +26,8 @@ interface Times {
 
 /** For the same request as the rest of the estimate: 1,000 bytes, with up to fifty parameters. */
 const ROUNDS = { characters: 1000, pieces: 50, own: 10 };
+/** Enough to pass any limit. */
+const MOST_ROUNDS = 10_000;
 const READS_A_PART = /^(startsWith|endsWith|charAt|charCodeAt|codePointAt|push|pop|slice|substr|substring)$/;
 const SENT = Kind.SENT_TEXT | Kind.SENT_PIECES | Kind.SENT_CHARACTERS;
 
@@ -33,7 +35,7 @@ const SENT = Kind.SENT_TEXT | Kind.SENT_PIECES | Kind.SENT_CHARACTERS;
 function timesIn(loop: Loop, outside: Times): Times {
   const { runs, passes, isPerPiece } = outside;
   if (loop.over === 'own') {
-    const rounds = loop.rounds ?? ROUNDS.own;
+    const rounds = Math.min(loop.rounds ?? ROUNDS.own, MOST_ROUNDS);
     return { runs: runs * rounds, passes: passes * rounds, isPerPiece };
   }
   const rounds = ROUNDS[loop.over] / (isPerPiece ? ROUNDS.pieces : 1);
