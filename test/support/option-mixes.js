@@ -67,6 +67,8 @@ const SOURCES = [
   ['/invite/:code', ':code'],
   ['/list?page=:n', ':n'],
   ['/old?ref=:r', ':r'],
+  ['/*?page=:n', ':n'],
+  ['/docs/*?ref=a', ':splat'],
   ['^/[^.]*$', 'intro'],
   ['^/old/$', 'intro'],
   ['^/docs/([a-z]+)$', '$1'],

@@ -128,6 +128,18 @@ function expectHarmlessTidying(deployment, journey, untidied) {
   if (file && rules.length === rulesBefore.length) expectSame((one) => deployment.fileOf(one), journey, before);
 }
 
+/** The origin would answer 404 for a folder without its index document. Only a `passThrough` rule may ask for that. */
+function expectIndexDocument(deployment, journey) {
+  const { visit, outcome } = journey.at(-1);
+  const uri = outcome.passed?.uri;
+  if (!uri || outcome.passed.origin || deployment.fileOf(journey) || !fileAt(uri, {})) return;
+  const passes = (path) =>
+    deployment.matcher.someCandidate({ ...visit, host: SITE, path }, ({ status }) => status === PASS_THROUGH);
+  const isExempt = journey.at(-1).rule?.status === PASS_THROUGH || passes(uri);
+  // A folder with a dot is known only by its slash.
+  if (!isExempt && !/\.[^/]*$/.test(uri)) throw new Error(`${uri} gets no index document:\n${show(journey)}`);
+}
+
 function expectTidiedOnce({ hops }, journey) {
   const tidying = journey.map(({ visit }) => hops.from(visit)?.tidiedBy);
   // The second redirect drops what a rule for the tidy path might have needed.
@@ -181,6 +193,7 @@ function holds(given, requests) {
     expectSameEnd(deployment, (origin) => journeys.get(origin), method);
     for (const journey of journeys.values()) {
       expectHarmlessTidying(deployment, journey, untidied);
+      expectIndexDocument(deployment, journey);
       expectTidiedOnce(deployment, journey);
     }
   }
