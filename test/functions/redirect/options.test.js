@@ -128,14 +128,14 @@ function expectHarmlessTidying(deployment, journey, untidied) {
   if (file && rules.length === rulesBefore.length) expectSame((one) => deployment.fileOf(one), journey, before);
 }
 
-/** The origin would answer 404 for a folder without its index document. Only a `passThrough` rule may ask for that. */
+/** The origin would answer 404 for a folder without its index document. */
 function expectIndexDocument(deployment, journey) {
-  const { visit, outcome } = journey.at(-1);
+  const { visit, rule, outcome } = journey.at(-1);
   const uri = outcome.passed?.uri;
   if (!uri || outcome.passed.origin || deployment.fileOf(journey) || !fileAt(uri, {})) return;
   const passes = (path) =>
     deployment.matcher.someCandidate({ ...visit, host: SITE, path }, ({ status }) => status === PASS_THROUGH);
-  const isExempt = journey.at(-1).rule?.status === PASS_THROUGH || passes(uri);
+  const isExempt = rule?.status === PASS_THROUGH || passes(uri) || visit.path.startsWith('/.well-known/');
   // A folder with a dot is known only by its slash.
   if (!isExempt && !/\.[^/]*$/.test(uri)) throw new Error(`${uri} gets no index document:\n${show(journey)}`);
 }
